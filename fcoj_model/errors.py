@@ -1,0 +1,57 @@
+"""The ways a command ends badly, each with its status and exit code."""
+
+from collections.abc import Iterable
+
+from fcoj_model.findings import Finding, error, errors_in
+
+
+class FcojError(Exception):
+    """A fault of the product or of the machine: a crash, a full disk, a solve out of time."""
+
+    status = "failed"
+    exit_code = 1
+    retry_may_help = True
+
+    def __init__(self, cause: str | Iterable[Finding]) -> None:
+        self.findings = [error(cause)] if isinstance(cause, str) else list(cause)
+        super().__init__(self.findings)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, errors_in(self.findings)))
+
+
+class SourceDown(FcojError):
+    """A file store or database did not answer."""
+
+
+class Unpublishable(FcojError):
+    """The solver gave no proven optimum, or the audit rejected it."""
+
+    retry_may_help = False
+
+
+class UsageError(FcojError):
+    """The call itself is wrong."""
+
+    exit_code = 2
+    retry_may_help = False
+
+
+class BadInput(FcojError):
+    """The tables or settings are wrong; `findings` says where."""
+
+    status = "invalid"
+    exit_code = 3
+    retry_may_help = False
+
+
+class NoSeason(BadInput):
+    """No season holds the as-of date or begins after it."""
+
+
+class Infeasible(FcojError):
+    """No plan meets every limit; `findings` says which conflict and what change would do."""
+
+    status = "infeasible"
+    exit_code = 4
+    retry_may_help = False

@@ -1,0 +1,67 @@
+"""A finding: one thing that is wrong or worth a look, and where it is."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Literal
+
+MOST_PER_RULE = 200
+
+
+@dataclass(frozen=True)
+class Finding:
+    """An error stops the run; a warning travels with the plan. `row` is as an editor numbers it."""
+
+    severity: Literal["error", "warning"]
+    message: str
+    table: str | None = None
+    file: str | None = None
+    row: int | None = None
+    column: str | None = None
+    value: str | None = None
+    expected: str | None = None
+
+    @property
+    def place(self) -> str:
+        parts = [self.file or self.table, self.row and f"row {self.row}", self.column]
+        return ", ".join(part for part in parts if part)
+
+    def as_dict(self) -> dict[str, Any]:
+        """The fields that apply."""
+        return {name: value for name, value in asdict(self).items() if value is not None}
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.message}" if self.place else self.message
+
+
+def error(message: str, **place: Any) -> Finding:
+    return Finding("error", message, **place)
+
+
+def warning(message: str, **place: Any) -> Finding:
+    return Finding("warning", message, **place)
+
+
+def errors_in(findings: Iterable[Finding]) -> list[Finding]:
+    return [finding for finding in findings if finding.severity == "error"]
+
+
+def capped(findings: Sequence[Finding], total: int | None = None) -> list[Finding]:
+    """One rule's findings, the tail folded into a count, so that a wrong column cannot bury the rest."""
+    more = (len(findings) if total is None else total) - MOST_PER_RULE
+    kept = list(findings[:MOST_PER_RULE])
+    if more > 0:
+        kept.append(replace(kept[-1], message=f"{more:,} more like the one above.", row=None, value=None))
+    return kept
+
+
+def listed(names: Iterable[object], most: int = 6) -> str:
+    """Names for a sentence: "a, b and c", or "a, b and 12 more"."""
+    words = [str(name) for name in names]
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def amount(value: float) -> str:
+    """A quantity for a sentence: whole above 100, three figures below."""
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"

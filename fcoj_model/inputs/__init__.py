@@ -1,0 +1,1 @@
+"""The input tables, declared once, and how a season is found and read as of a date."""

@@ -1,0 +1,83 @@
+"""Choosing the season and the as-of date."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from fcoj_model.errors import BadInput, NoSeason
+from fcoj_model.findings import error, errors_in, listed
+from fcoj_model.inputs.names import did_you_mean, fold
+from fcoj_model.inputs.reader import SeasonReader
+from fcoj_model.inputs.seasons import SeasonFiles
+
+Span = tuple[date, date]
+
+
+def season_span(files: SeasonFiles, day: date, overrides: Mapping[str, Any]) -> Span:
+    """The season's first and last day, as known on `day`."""
+    reader = SeasonReader(files, day, overrides)
+    periods = reader.read("periods")
+    if periods is None or periods.empty or periods[["start", "end"]].isna().any(axis=None):
+        message = f"The dates of season {files.name} are unknown. Give it a periods table with every start and end."
+        raise BadInput([*errors_in(reader.findings), error(message, table="periods")])
+    return periods["start"].min().date(), periods["end"].max().date()
+
+
+def named_season(seasons: list[SeasonFiles], name: str) -> SeasonFiles:
+    found = [files for files in seasons if fold(files.name) == fold(name)]
+    if len(found) > 1:
+        raise BadInput(f"The source has two seasons named '{name}', a folder and a workbook. Keep one.")
+    if not found:
+        names = [files.name for files in seasons]
+        raise BadInput(f"The source has no season '{name}', only {listed(names)}.{did_you_mean(name, names)}")
+    return found[0]
+
+
+def choose_season(
+    seasons: list[SeasonFiles], as_of: date | None, today: date, overrides: Mapping[str, Any]
+) -> SeasonFiles:
+    """The one that holds `as_of`, else the next to begin; with no date, the newest that has begun."""
+    day = as_of or today
+    spans: list[tuple[date, date, SeasonFiles]] = []
+    refusals: list[BadInput] = []
+    for files in seasons:
+        try:
+            if len(seasons) == 1 or any(each.versions or each.findings for each in files.listings(day)):
+                spans.append((*season_span(files, day, overrides), files))
+        except BadInput as refusal:
+            if len(seasons) == 1:
+                return files  # reading it will report this fault with all the others
+            refusals.append(refusal)
+    spans.sort(key=lambda span: span[0])
+    begun = [span for span in spans if span[0] <= day]
+    holding = [span for span in begun if day <= span[1]]
+    if refusals and not holding:  # the unreadable season may be the one that was meant
+        raise BadInput([finding for refusal in refusals for finding in refusal.findings])
+    if not spans:
+        raise BadInput("The source holds no season with a periods table. `fcoj init DIR` writes a template.")
+    candidates = (holding if as_of else begun)[-1:] or spans[len(begun) : len(begun) + 1]
+    if not candidates:
+        _, last_day, last = spans[-1]
+        raise NoSeason(
+            f"No season to plan on {day}: the last one, {last.name}, ended on {last_day}. "
+            "Add the next season, or give an earlier as-of date."
+        )
+    first, _, chosen = candidates[0]
+    if len(twins := [files.name for start, _, files in spans if start == first]) > 1:
+        raise BadInput(f"The seasons {listed(twins)} begin on the same day. Name the one to plan with --season.")
+    return chosen
+
+
+def newest_date(files: SeasonFiles, today: date, overrides: Mapping[str, Any]) -> date:
+    """The as-of date when none is given: the newest drop or count up to today, else the first day."""
+    try:
+        first_day, _ = season_span(files, today, overrides)
+    except BadInput:
+        return today  # no plan will come of it
+    stock = SeasonReader(files, today, overrides).read("stock")
+    days = list(files.drops())
+    if stock is not None:
+        days += [first_day if pd.isna(day) else day.date() for day in stock["date"].unique()]
+    return max((day for day in days if day <= today), default=first_day)

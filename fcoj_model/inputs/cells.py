@@ -1,0 +1,145 @@
+"""What a cell says, as people in Brazil and the US type it.
+
+A number or date may have two readings. Each function returns every valid one, by the locale that reads it
+so; choosing between them takes the rest of the file and is `typed.py`'s job.
+"""
+
+import math
+import re
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from typing import Any
+
+from fcoj_model.inputs.names import fold, tidy
+
+BRAZIL, US = "pt-BR", "en-US"
+Readings = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Broken:
+    """A cell that holds no value to read, such as `#N/A`."""
+
+    shown: str
+    why: str
+
+    def __str__(self) -> str:
+        return self.shown
+
+
+@dataclass(frozen=True)
+class Merged:
+    """A cell under a merged range, other than the range's first."""
+
+    value: Any
+
+    def __str__(self) -> str:
+        return str(self.value)
+
+
+def _number_pattern(group: str, point: str) -> re.Pattern[str]:
+    whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(?:[{group}][0-9]{{3}})+|[1-9][0-9]{{0,2}}(?: [0-9]{{3}})+"
+    return re.compile(rf"(?:(?:{whole})(?:[{point}][0-9]*)?|[{point}][0-9]+)(?:[eE][+-]?[0-9]{{1,3}})?")
+
+
+_NUMBER = {
+    BRAZIL: (_number_pattern(".", ","), str.maketrans(",", ".", ". ")),
+    US: (_number_pattern(",", "."), str.maketrans("", "", ", ")),
+}
+_DRESSED = re.compile(r"([+-]?) ?(?:R\$|US\$|\$|€|BRL|USD)? ?([+-]?)(.*?) ?(%?)", re.IGNORECASE)
+_SPACES = str.maketrans("\u202f\u2009−", "  -")
+_TIME = r"(?:[ T][0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:\.[0-9]+)?)?(?: ?[AP]M)?)?"
+_ISO = re.compile(rf"([0-9]{{4}})[-/.]([0-9]{{1,2}})[-/.]([0-9]{{1,2}}){_TIME}")
+_DAY_MONTH = re.compile(rf"([0-9]{{1,2}})[-/.]([0-9]{{1,2}})[-/.]([0-9]{{4}}|[0-9]{{2}}){_TIME}")
+_NAMED_MONTH = re.compile(r"([0-9]{1,2})(?: de |[-/ ])([^\W\d]{3,9})\.?(?: de |[-/ ])([0-9]{4}|[0-9]{2})")
+_MONTH_FIRST = re.compile(r"([^\W\d]{3,9})\.? ([0-9]{1,2}),? ([0-9]{4})")
+_MONTH_NAMES = (
+    "january february march april may june july august september october november december",
+    "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro",
+)
+MONTHS = {
+    spelling: month
+    for names in _MONTH_NAMES
+    for month, name in enumerate(names.split(), 1)
+    for spelling in (name, name[:3])
+}
+_FLAGS = dict.fromkeys(["sim", "s", "yes", "y", "true", "verdadeiro"], 1.0) | dict.fromkeys(
+    ["não", "nao", "n", "no", "false", "falso"], 0.0
+)
+_EXCEL_EPOCH = date(1899, 12, 30)
+_EXCEL_DAYS = range(30_000, 80_000)  # 1982 to 2119
+
+
+def _either(value: Any) -> Readings:
+    return {} if value is None else {BRAZIL: value, US: value}
+
+
+def _as_excel_shows(value: float) -> float:
+    """15 digits, so that a formula's 0.15000000000000002 and a typed 0.15 give one plan_id."""
+    return float(f"{value:.15g}") + 0.0
+
+
+def is_blank(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str) and not tidy(cell))
+
+
+def read_text(cell: Any) -> str:
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    if isinstance(cell, datetime):
+        return cell.date().isoformat()
+    return tidy(str(cell))
+
+
+def read_number(cell: Any, per_cent_unit: bool = False) -> Readings:
+    """With `per_cent_unit` the column is itself in per cent, so `0,8%` is 0.8."""
+    if isinstance(cell, int | float | Decimal):
+        return {} if math.isnan(cell) else _either(_as_excel_shows(float(cell)))
+    if not isinstance(cell, str):
+        return {}
+    dressed = _DRESSED.fullmatch(" ".join(tidy(cell).translate(_SPACES).split()))
+    if not dressed or (dressed[1] and dressed[2]):
+        return {}
+    sign, digits = dressed[1] or dressed[2], dressed[3]
+    divisor = 100 if dressed[4] and not per_cent_unit else 1
+    return {
+        locale: _as_excel_shows(float(sign + digits.translate(plain)) / divisor)
+        for locale, (pattern, plain) in _NUMBER.items()
+        if pattern.fullmatch(digits)
+    }
+
+
+def read_flag(cell: Any) -> Readings:
+    """Words for yes and no, or any number: that it is 0 or 1 is for the suites to check."""
+    if isinstance(cell, str) and fold(cell) in _FLAGS:
+        return _either(_FLAGS[fold(cell)])
+    return read_number(cell)
+
+
+def day_or_none(year: str | int, month: str | int | None, day: str | int) -> date | None:
+    try:
+        found = date(int(year) + (2000 if len(str(year)) == 2 else 0), int(month or 0), int(day))
+    except ValueError:
+        return None
+    return found if 1900 <= found.year <= 2200 else None
+
+
+def read_date(cell: Any) -> Readings:
+    if isinstance(cell, date):
+        return _either(day_or_none(cell.year, cell.month, cell.day))
+    text = read_text(cell)
+    if serial := re.fullmatch(r"([0-9]{5})(?:[.,][0-9]+)?", text):
+        days = int(serial[1])
+        return _either(_EXCEL_EPOCH + timedelta(days) if days in _EXCEL_DAYS else None)
+    if iso := _ISO.fullmatch(text) or re.fullmatch(r"([0-9]{4})([0-9]{2})([0-9]{2})", text):
+        return _either(day_or_none(*iso.groups()))
+    if named := _NAMED_MONTH.fullmatch(fold(text)):
+        return _either(day_or_none(named[3], MONTHS.get(named[2]), named[1]))
+    if named := _MONTH_FIRST.fullmatch(fold(text)):
+        return _either(day_or_none(named[3], MONTHS.get(named[1]), named[2]))
+    if parts := _DAY_MONTH.fullmatch(text):
+        first, second, year = parts.groups()
+        readings = {BRAZIL: day_or_none(year, second, first), US: day_or_none(year, first, second)}
+        return {locale: day for locale, day in readings.items() if day}
+    return {}

@@ -1,0 +1,77 @@
+"""Settings from the season's table and from `--set`, checked and typed."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import ValidationError
+
+from fcoj_model.findings import Finding, error
+from fcoj_model.inputs.cells import US, Broken, is_blank, read_number, read_text
+from fcoj_model.inputs.grids import Grid
+from fcoj_model.inputs.layout import lay_out
+from fcoj_model.inputs.names import did_you_mean, squash
+from fcoj_model.inputs.period_labels import PeriodLabels
+from fcoj_model.inputs.tables import TABLES
+from fcoj_model.settings import Settings
+
+_NAMES = {squash(name): name for name in Settings.model_fields}
+_WORDS = {squash(word): word for word in ["total", "each", "fail", "relax", "pt-BR", "en-US"]}
+_Given = dict[str, tuple[Any, dict[str, Any]]]  # a setting's raw value, and where it was given
+
+
+def _named(entries: list[tuple[Any, Any, dict[str, Any]]], findings: list[Finding]) -> _Given:
+    given: _Given = {}
+    for raw_name, value, place in entries:
+        text = "" if is_blank(raw_name) else read_text(raw_name)
+        name = _NAMES.get(squash(text))
+        if name is None:
+            hint = did_you_mean(text, _NAMES.values()) or f" The settings are {', '.join(_NAMES.values())}."
+            findings.append(error(f"Unknown setting '{text}'.{hint}", **place, column="name", value=text))
+        elif name in given:
+            findings.append(error(f"The setting {name} is given twice. Keep one.", **place, column="name"))
+        else:
+            given[name] = value, place
+    return given
+
+
+def _value(name: str, cell: Any, locale: str | None) -> Any:
+    if is_blank(cell) or squash(read_text(cell)) == "none":
+        return Settings.model_fields[name].default
+    if isinstance(cell, Broken):
+        raise ValueError(f"{cell} {cell.why}")
+    readings = read_number(cell)
+    if len(set(readings.values())) > 1:
+        if locale not in readings:
+            raise ValueError(f"'{cell}' has two readings. Write it otherwise, or set `locale` to pt-BR or en-US.")
+        return readings[locale]
+    return next(iter(readings.values())) if readings else _WORDS.get(squash(read_text(cell)), read_text(cell))
+
+
+def read_settings(grid: Grid | None, overrides: Mapping[str, Any]) -> tuple[Settings, list[Finding]]:
+    """A setting that is wrong gives an error and keeps its default, so that the tables can still be checked."""
+    findings: list[Finding] = []
+    given: _Given = {}
+    if grid is not None:
+        laid = lay_out(grid, TABLES["settings"], PeriodLabels([]))
+        findings += laid.findings
+        rows = laid.cells[["name", "value", "_row"]].itertuples(index=False)
+        entries = [(n, v, {"table": "settings", "file": grid.file, "row": int(r)}) for n, v, r in rows]
+        given = _named(entries, findings)
+    given |= _named([(name, value, {"table": "settings"}) for name, value in overrides.items()], findings)
+
+    values: dict[str, Any] = {}
+    for name in sorted(given, key=lambda name: name != "locale"):
+        cell, place = given[name]
+        try:
+            # On a command line the decimal mark is a point, whatever the files' locale.
+            locale = US if "file" not in place and "," not in str(cell) else values.get("locale")
+            value = _value(name, cell, locale)
+            Settings.model_validate(values | {name: value})
+            values[name] = value
+        except ValueError as cause:
+            reason = cause.errors()[0]["msg"] if isinstance(cause, ValidationError) else str(cause)
+            reason = reason.removeprefix("Value error, ").replace("Input should", "It should").rstrip(".")
+            hint = did_you_mean(str(cell), _WORDS.values())
+            message = f"The setting {name} cannot be '{cell}'. {reason}.{hint}"
+            findings.append(error(message, **place, column="value", value=str(cell)))
+    return Settings.model_validate(values), findings

@@ -1,0 +1,40 @@
+"""Giving every name the one spelling that the table which introduces it uses."""
+
+from collections.abc import Callable, Mapping
+
+import pandas as pd
+
+from fcoj_model.inputs.names import fold
+from fcoj_model.inputs.period_labels import PeriodLabels
+from fcoj_model.inputs.tables import DECLARED_IN
+
+Frames = Mapping[str, pd.DataFrame]
+
+
+def declared_names(tables: Frames, kind: str) -> list[str]:
+    places = [(table, column) for table, column in DECLARED_IN[kind] if table in tables]
+    return [name for table, column in places for name in sorted(tables[table][column].dropna().unique())]
+
+
+def respelt(tables: Frames, like: Frames) -> dict[str, pd.DataFrame]:
+    """`tables`, spelt as `like` declares the names. An unknown name stays, for validation to report."""
+    matchers: dict[str, Callable[[str], str | None]] = {
+        "period": PeriodLabels(declared_names(like, "period")).match
+    }
+    # Products and bases share one pool of names, so that a clash between them shows whatever the case.
+    for kind, pool in [("supplier",) * 2, ("fruit",) * 2, ("item",) * 2, ("product", "item"), ("base", "item")]:
+        matchers[kind] = _matcher(declared_names(like, pool))
+
+    def respell(column: pd.Series) -> pd.Series:
+        changes = {name: matchers[column.name](name) or name for name in column.dropna().unique()}
+        return column if all(a == b for a, b in changes.items()) else column.map(changes).astype("str")
+
+    return {
+        name: frame.assign(**{kind: respell(frame[kind]) for kind in matchers if kind in frame})
+        for name, frame in tables.items()
+    }
+
+
+def _matcher(names: list[str]) -> Callable[[str], str | None]:
+    spelt = {fold(name): name for name in reversed(names)}
+    return lambda name: spelt.get(fold(name))

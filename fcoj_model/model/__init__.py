@@ -1,0 +1,1 @@
+"""Season data in, plan out. Nothing here touches a file or runs SQL."""

@@ -1,0 +1,13 @@
+"""A plan's headline figures."""
+
+from pydantic import BaseModel
+
+
+class Figures(BaseModel):
+    min_cost: float
+    cost: float
+    ratio_deviation: float
+    ratio_deviation_at_min_cost: float
+    shortage_at_min_cost: float  # tonnes, summed over items and periods: what cost_slack may not exceed
+    product_shortage: float  # tonnes of product owed in the worst period
+    base_shortage: float  # tonnes of base blended before they are made, in the worst period

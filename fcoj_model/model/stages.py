@@ -1,0 +1,61 @@
+"""The two stages of (19): least cost, then least ratio deviation at that cost."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fcoj_model.errors import Infeasible, Unpublishable
+from fcoj_model.model import relax
+from fcoj_model.model.highs import NoFeasiblePlan, Solution, minimise, optimal_face
+from fcoj_model.model.program import Program
+from fcoj_model.model.season import Season
+from fcoj_model.settings import Settings
+
+
+@dataclass(frozen=True)
+class CostStage:
+    solution: Solution  # of the program loosened by `bends`
+    bends: np.ndarray  # how far each row had to give; all 0 unless the plan is relaxed
+
+
+def cost_stage(season: Season, program: Program) -> CostStage:
+    seconds = season.settings.time_limit
+    try:
+        return CostStage(minimise(program, program.cost, seconds), np.zeros(len(program.row_lower)))
+    except NoFeasiblePlan:
+        bent = relax.least_bent(season, program)
+    if season.settings.on_infeasible == "fail":
+        raise Infeasible(relax.diagnose(season, program, bent))
+    return CostStage(minimise(program.loosened(bent.bends), program.cost, seconds), bent.bends)
+
+
+def without_more_shortage(program: Program, cheapest: Solution) -> Program:
+    """Else a plan with money to spend would centre its ratios by making less."""
+    shortage = np.zeros(len(program.cost))
+    shortage[program.columns["shortage"].at] = 1
+    return program.with_cap(shortage, float(shortage @ cheapest.x))
+
+
+def _within_budget(program: Program, cheapest: Solution, settings: Settings) -> np.ndarray:
+    budget = float(program.cost @ cheapest.x) * (1 + settings.cost_slack)
+    scale = 1 / max(float(np.median(program.cost[program.cost > 0])), 1e-12) if program.cost.any() else 1.0
+    capped = without_more_shortage(program, cheapest).with_cap(program.cost * scale, budget * scale)
+    centred = minimise(capped, program.deviation, settings.time_limit)
+    if centred.duals[-1] != 0:
+        return centred.x
+    # The budget is more than centring can use: spend only what it takes.
+    return minimise(optimal_face(capped, centred), program.cost, settings.time_limit).x
+
+
+def goal_stage(program: Program, first: CostStage, settings: Settings) -> np.ndarray:
+    """The plan's values. They depend on the arguments alone, so any process finds the same among ties."""
+    program, seconds = program.loosened(first.bends), settings.time_limit
+    try:
+        if settings.cost_slack > 0:
+            return _within_budget(program, first.solution, settings)
+        best = first.solution
+        if settings.goal_price:
+            best = minimise(program, program.cost + settings.goal_price * program.deviation, seconds)
+        return minimise(optimal_face(program, best), program.deviation, seconds).x
+    except NoFeasiblePlan:
+        raise Unpublishable("The goal stage lost the cost stage's plan to rounding. Check the inputs' units.") from None

@@ -1,0 +1,52 @@
+"""The settings of a plan: names, defaults, meanings and allowed values."""
+
+from typing import Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    brix: float = Field(default=66.0, ge=5, le=85, description="acidity = brix / ratio")
+    commitment: Literal["total", "each"] = Field(
+        default="total",
+        description="`total`: as many boxes are picked as are contracted, and spot fruit may stand in; "
+        "`each`: every contracted lot is picked in full",
+    )
+    cost_slack: float = Field(
+        default=0.0,
+        ge=0,
+        le=10,
+        description="the goal stage may cost up to min_cost × (1 + this); total shortage may not grow",
+    )
+    goal_price: float | None = Field(
+        default=None,
+        ge=0,
+        le=1e9,
+        description="minimise cost + goal_price × ratio_deviation instead; not together with cost_slack",
+    )
+    acidity_budget: float = Field(
+        default=0.0,
+        ge=0,
+        le=1000,
+        description="blends stay in specification although this many of their bases (fractions too) "
+        "are off by their acidity_error",
+    )
+    on_infeasible: Literal["fail", "relax"] = Field(
+        default="fail", description="`relax` publishes the plan that bends the limits least, marked `relaxed`"
+    )
+    time_limit: float = Field(default=600.0, gt=0, le=1e6, description="seconds a solve")
+    locale: Literal["pt-BR", "en-US"] | None = Field(
+        default=None, description="`pt-BR` or `en-US`: settles numbers and dates that a file leaves ambiguous"
+    )
+
+    @model_validator(mode="after")
+    def _one_trade_off(self) -> Self:
+        if self.goal_price is not None and self.cost_slack > 0:
+            raise ValueError("goal_price and cost_slack are two forms of one trade-off: set only one")
+        return self
+
+    def deciding(self) -> dict[str, Any]:
+        """The settings that can change a plan, and so are part of its plan_id."""
+        return self.model_dump(exclude={"locale", "time_limit"})

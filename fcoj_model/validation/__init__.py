@@ -1,0 +1,1 @@
+"""The gate: Great Expectations suites for each table, SQL for checks across tables."""

@@ -1,0 +1,27 @@
+"""Running the checks across tables, which are the queries in sql/checks/."""
+
+import re
+from collections.abc import Mapping
+
+from duckdb import DuckDBPyConnection
+
+from fcoj_model import bundled
+from fcoj_model.findings import Finding, capped
+
+
+def run_checks(
+    db: DuckDBPyConnection, files: Mapping[str, str], unreadable: set[str], advice: bool
+) -> list[Finding]:
+    findings = []
+    for path in sorted((bundled.SQL / "checks").glob("*.sql")):
+        query = path.read_text(encoding="utf-8")
+        needs = re.match(r"-- needs: (.*)", query)
+        if path.name.startswith("advice_") != advice or (needs and unreadable & set(needs[1].split(", "))):
+            continue
+        found = []
+        for row in db.execute(query).to_arrow_table().to_pylist():
+            if row["message"] is not None:  # it is about an empty cell, which the suites report
+                file, line = row.pop("_file", None) or files.get(row["table"]), row.pop("_row", None)
+                found.append(Finding(**row, file=file, row=line))
+        findings += capped(sorted(found, key=lambda finding: (finding.severity, finding.row or 0, finding.message)))
+    return findings

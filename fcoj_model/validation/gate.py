@@ -1,0 +1,28 @@
+"""All of a season's faults at once, each told once."""
+
+from typing import Any
+
+from fcoj_model.findings import Finding, errors_in
+from fcoj_model.inputs.staging import Staged
+from fcoj_model.inputs.tables import TABLES
+from fcoj_model.validation.checks import run_checks
+from fcoj_model.validation.suites import run_suites
+
+
+def validate(staged: Staged, so_far: list[Finding]) -> tuple[list[Finding], dict[str, Any]]:
+    """`so_far`, the reader's findings, with those of the suites and checks; and the suites' raw results."""
+    files, unreadable = staged.files(), staged.unreadable()
+    from_suites, results = run_suites(staged.tables(), files, unreadable)
+    findings = list(so_far)
+    # A cell that could not be read is empty to the suites, and one out of bounds is unusual too.
+    told = {(f.file, f.row, f.column) for f in errors_in(so_far) if f.row}
+    for finding in sorted(from_suites + run_checks(staged.db, files, unreadable, False), key=lambda f: f.severity):
+        if not finding.row or (finding.file, finding.row, finding.column) not in told:
+            findings.append(finding)
+        if finding.severity == "error" and finding.message.startswith(f"{finding.column} is"):
+            told.add((finding.file, finding.row, finding.column))
+    if not errors_in(findings):
+        findings += run_checks(staged.db, files, unreadable, True)
+    order = {name: at for at, name in enumerate(TABLES)}
+    findings.sort(key=lambda f: (f.severity, order.get(f.table or "", -1), f.row or 0, f.message))
+    return list(dict.fromkeys(findings)), results

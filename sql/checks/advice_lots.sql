@@ -1,0 +1,10 @@
+SELECT 'warning' AS severity, 'harvest_forecast' AS "table", _file, _row, 'boxes' AS "column",
+    format('{} / {} is forecast at {:,} boxes, but {:,} are already picked. Nothing more is planned from it.',
+        supplier, fruit, forecast::BIGINT, harvested::BIGINT) AS message
+FROM lots WHERE harvested > forecast * (1 + 1e-9) + 1e-6
+UNION ALL
+SELECT 'warning', 'harvest_forecast', _file, _row, 'boxes',
+    format('{:,} boxes of {} / {} are written off: the lot is {}.', boxes::BIGINT, supplier, fruit,
+        if(EXISTS (FROM ripe WHERE ripe.supplier = lots.supplier AND ripe.fruit = lots.fruit),
+            'available in none of the remaining periods', 'never available. Check availability or maturation'))
+FROM lots WHERE written_off AND boxes > 1e-9 * forecast;

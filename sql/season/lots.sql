@@ -1,0 +1,1 @@
+FROM lots ORDER BY lower(supplier), supplier, lower(fruit), fruit;

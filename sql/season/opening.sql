@@ -1,0 +1,10 @@
+-- Opening backlog belongs to the season's first day. Once there are shipments, a product's is part of demand.sql.
+WITH backlogs AS (
+    SELECT product AS item,
+        if(EXISTS (FROM shipped, position WHERE date < plan_from), 0, opening_backlog) AS backlog
+    FROM products
+    UNION ALL SELECT base, opening_backlog FROM bases
+)
+SELECT item, coalesce(tonnes, 0) AS stock, if(mid_season, 0, backlog) AS backlog
+FROM backlogs LEFT JOIN stock USING (item), position
+ORDER BY lower(item), item;

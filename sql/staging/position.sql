@@ -1,0 +1,27 @@
+-- Where the season stands on plan_from. The pull has already dropped what is dated after the as-of
+-- date, and every count but the newest. Sums are ordered so that row order cannot change a digit.
+CREATE TABLE position AS
+SELECT first_day, counted_on, greatest(first_day, counted_on) AS plan_from, plan_from > first_day AS mid_season
+FROM (SELECT min("start") AS first_day FROM periods), (SELECT max(date) AS counted_on FROM stock);
+
+CREATE TABLE remaining_periods AS
+SELECT periods.*, ("end" - greatest("start", plan_from) + 1) / ("end" - "start" + 1) AS share_left
+FROM periods, position
+WHERE "end" >= plan_from AND "end" >= "start";
+
+CREATE VIEW items AS SELECT product AS item FROM products UNION SELECT base FROM bases;
+
+-- Each name under itself and under `*`, so that expanding a table is a plain join.
+CREATE MACRO patterns(name) AS unnest([name, '*']);
+CREATE VIEW period_keys AS SELECT period, patterns(period) AS pattern FROM periods;
+CREATE VIEW base_keys AS SELECT base, patterns(base) AS pattern FROM bases;
+CREATE VIEW item_keys AS SELECT item, patterns(item) AS pattern FROM items;
+CREATE VIEW supplier_keys AS SELECT supplier, patterns(supplier) AS pattern FROM suppliers;
+CREATE VIEW lot_keys AS
+SELECT supplier, fruit, supplier_pattern, patterns(fruit) AS fruit_pattern
+FROM (SELECT DISTINCT supplier, fruit, patterns(supplier) AS supplier_pattern FROM harvest_forecast);
+
+-- For the checks' messages: a group's first few names.
+CREATE MACRO some_of(name) AS
+    array_to_string(list_sort(list(DISTINCT name))[:4], ', ')
+    || if(count(DISTINCT name) > 4, format(' and {} more', count(DISTINCT name) - 4), '');
