@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Literal
 
 Kind = Literal["text", "number", "flag", "date"]
-SQL_TYPES: dict[Kind, str] = {"text": "VARCHAR", "number": "DOUBLE", "flag": "DOUBLE", "date": "DATE"}
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ class FcojError(Exception):
 
     def __init__(self, cause: str | Iterable[Finding]) -> None:
         self.findings = [error(cause)] if isinstance(cause, str) else list(cause)
+        self.known: dict[str, object] = {}  # what the run had found out by then, for --json
         super().__init__(self.findings)
 
     def __str__(self) -> str:

@@ -20,7 +20,9 @@ def season_span(files: SeasonFiles, day: date, overrides: Mapping[str, Any]) -> 
     reader = SeasonReader(files, day, overrides)
     periods = reader.read("periods")
     if periods is None or periods.empty or periods[["start", "end"]].isna().any(axis=None):
-        message = f"The dates of season {files.name} are unknown. Give it a periods table with every start and end."
+        message = (
+            f"The dates of season {files.name} are unknown. Give it a periods table with every start and end."
+        )
         raise BadInput([*errors_in(reader.findings), error(message, table="periods")])
     return periods["start"].min().date(), periods["end"].max().date()
 
@@ -66,7 +68,9 @@ def choose_season(
         )
     first, _, chosen = candidates[0]
     if len(twins := [files.name for start, _, files in spans if start == first]) > 1:
-        raise BadInput(f"The seasons {listed(twins)} begin on the same day. Name the one to plan with --season.")
+        raise BadInput(
+            f"The seasons {listed(twins)} begin on the same day. Name the one to plan with --season."
+        )
     return chosen
 
 

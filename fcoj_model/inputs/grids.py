@@ -46,7 +46,9 @@ def check_size(file: str, rows: int, columns: int) -> None:
         (rows * columns, limits.CELLS, "cells"),
     ]:
         if count > limit:
-            raise unreadable(file, f"More than {limit:,} {what}. Keep one season's rows, and shorten with `*`.")
+            raise unreadable(
+                file, f"More than {limit:,} {what}. Keep one season's rows, and shorten with `*`."
+            )
 
 
 def plain(cell: Any) -> Any:
@@ -117,7 +119,9 @@ def from_csv(file: str, data: bytes, table: Table) -> Grid:
     delimiter = _delimiter(text, table)
     grid = Grid(file, [], [], comma_separated=delimiter == ",")
     # Strict, since an unclosed quote would otherwise swallow every row after it.
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
+    reader = csv.reader(
+        io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True
+    )
     line = 1
     try:
         for row in reader:
@@ -126,7 +130,9 @@ def from_csv(file: str, data: bytes, table: Table) -> Grid:
                 grid.lines.append(line)
             line = reader.line_num + 1
     except csv.Error as cause:
-        message = f"The row cannot be split into cells ({cause}). Look for a stray or unclosed quotation mark."
+        message = (
+            f"The row cannot be split into cells ({cause}). Look for a stray or unclosed quotation mark."
+        )
         raise unreadable(file, message, line) from cause
     check_size(file, len(grid.rows) - 1, max(map(len, grid.rows), default=0))
     return grid

@@ -59,7 +59,9 @@ def lay_out(grid: Grid, table: Table, periods: PeriodLabels) -> Laid:
     width = max(map(len, grid.rows[top:]))
     header = ["" if is_blank(cell) else read_text(cell) for cell in grid.rows[top]]
     header += [""] * (width - len(header))
-    rows = [row if len(row) == width else [*row, *[None] * (width - len(row))] for row in grid.rows[top + 1 :]]
+    rows = [
+        row if len(row) == width else [*row, *[None] * (width - len(row))] for row in grid.rows[top + 1 :]
+    ]
     body = pd.DataFrame(rows, columns=range(width), dtype=object)
     lines = np.array(grid.lines[top + 1 :], dtype=int)
     place = {"table": table.name, "file": grid.file, "row": grid.lines[top]}
@@ -69,13 +71,19 @@ def lay_out(grid: Grid, table: Table, periods: PeriodLabels) -> Laid:
     others = [at for at in range(width) if at not in known]
     present = list(known.values())
     by_period: list[int] = []
-    if len(table.values) == 1 and "period" in table.keys and not {"period", table.values[0].name} & {*present}:
+    if (
+        len(table.values) == 1
+        and "period" in table.keys
+        and not {"period", table.values[0].name} & {*present}
+    ):
         by_period = [at for at in others if _is_period_column(header[at], body[at], periods)]
         present += ["period", table.values[0].name] if by_period else []
         others = [at for at in others if at not in by_period and not says_total(header[at])]
 
     findings = _column_findings(table, present, [header[at] for at in others if header[at]], place)
-    findings += _stray_numbers(grid, top, body, [at for at in others if not header[at]], bool(by_period), place)
+    findings += _stray_numbers(
+        grid, top, body, [at for at in others if not header[at]], bool(by_period), place
+    )
     if errors_in(findings):
         raise BadInput(findings)
 

@@ -26,13 +26,16 @@ def engine_for(url: str) -> sqlalchemy.Engine:
 def run_query(file: str, query: str, season: str, as_of: date, connections: Connections | None) -> Grid:
     named = _NAMED.search(query)
     if not named:
-        raise unreadable(file, "The query names no database. Start it with a line such as `-- connection: erp`.")
+        raise unreadable(
+            file, "The query names no database. Start it with a line such as `-- connection: erp`."
+        )
     name = named[1]
     variable = "FCOJ_DB_" + re.sub(r"\W", "_", name).upper()
     url = os.environ.get(variable) or (connections(name) if connections else None)
     if not url:
         raise unreadable(
-            file, f"No database '{name}' is known. Put its URL in {variable}, or add it as an Airflow connection."
+            file,
+            f"No database '{name}' is known. Put its URL in {variable}, or add it as an Airflow connection.",
         )
 
     def fetch() -> Grid:
@@ -43,9 +46,13 @@ def run_query(file: str, query: str, season: str, as_of: date, connections: Conn
             return from_records(file, list(result.keys()), result)
 
     try:
-        return patiently(fetch, f"The database '{name}' ({file})", url, lambda e: isinstance(e, OperationalError))
+        return patiently(
+            fetch, f"The database '{name}' ({file})", url, lambda e: isinstance(e, OperationalError)
+        )
     except ImportError as cause:
-        message = f"The driver {cause.name} is not installed. For PostgreSQL, install fcoj's `postgres` extra."
+        message = (
+            f"The driver {cause.name} is not installed. For PostgreSQL, install fcoj's `postgres` extra."
+        )
     except (ArgumentError, ValueError):
         message = f"The URL of '{name}' is not a database URL such as postgresql://user:password@host/name."
     except SQLAlchemyError as cause:

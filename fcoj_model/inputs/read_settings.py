@@ -42,7 +42,9 @@ def _value(name: str, cell: Any, locale: str | None) -> Any:
     readings = read_number(cell)
     if len(set(readings.values())) > 1:
         if locale not in readings:
-            raise ValueError(f"'{cell}' has two readings. Write it otherwise, or set `locale` to pt-BR or en-US.")
+            raise ValueError(
+                f"'{cell}' has two readings. Write it otherwise, or set `locale` to pt-BR or en-US."
+            )
         return readings[locale]
     return next(iter(readings.values())) if readings else _WORDS.get(squash(read_text(cell)), read_text(cell))
 

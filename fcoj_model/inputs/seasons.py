@@ -125,7 +125,9 @@ class _Finder:
         return SeasonFiles(self.season, own, drops)
 
     def _drop(self, tops: list[Entry], day: date) -> Listing:
-        return self._listing([e for top in tops for e in (self.store.children(top) if top.is_folder else [top])], day)
+        return self._listing(
+            [e for top in tops for e in (self.store.children(top) if top.is_folder else [top])], day
+        )
 
     def _listing(self, entries: list[Entry], drop: date | None) -> Listing:
         listing = Listing()
@@ -142,14 +144,18 @@ class _Finder:
         file, table = self.store.label(entry), _table_of(entry)
         if entry.is_folder:
             if re.search(r"[0-9]+[-_. ][0-9]+[-_. ][0-9]+|^[0-9]{8}$", entry.name):
-                raise grids.unreadable(file, "A drop is named by its date alone, as in 2025-09-10. Rename it.")
+                raise grids.unreadable(
+                    file, "A drop is named by its date alone, as in 2025-09-10. Rename it."
+                )
             if any(map(_table_of, self.store.children(entry))):
                 message = "This folder's tables are not read. To use them, name it by their date: 2025-09-10."
                 listing.findings.append(warning(message, file=file))
         elif table and entry.suffix in _NOT_READ:
             raise grids.unreadable(file, f"{entry.suffix} files are not read. Save it as .xlsx or .csv.")
         elif table and entry.suffix in _READ:
-            yield Version(table, file, drop, partial(self._grid, entry, TABLES[table]), entry.suffix == ".sql")
+            yield Version(
+                table, file, drop, partial(self._grid, entry, TABLES[table]), entry.suffix == ".sql"
+            )
         elif entry.is_workbook:
             book = self.store.workbook(entry)
             sheets = {title: _TABLE_OF.get(squash(title)) for title in book.sheets}
@@ -178,14 +184,18 @@ class _Finder:
         titles = [title for title in book.sheets if _TABLE_OF.get(squash(title)) == table.name]
         titles = titles or [t for t in book.sheets if not NOTES.match(fold(t)) and book.grid(t).rows]
         if len(titles) > 1:
-            raise grids.unreadable(file, f"It has the sheets {listed(titles)}. Name the one to read '{table.name}'.")
+            raise grids.unreadable(
+                file, f"It has the sheets {listed(titles)}. Name the one to read '{table.name}'."
+            )
         return book.grid((titles or book.sheets)[0])
 
 
 def find_seasons(store: Store, connections: Connections | None = None) -> list[SeasonFiles]:
     root = store.root
     if not root.is_folder and not root.is_workbook:
-        raise BadInput(f"{store.shown} is not a season. Give the folder that holds the tables, or one workbook.")
+        raise BadInput(
+            f"{store.shown} is not a season. Give the folder that holds the tables, or one workbook."
+        )
     tops = [root]
     if root.is_folder:
         entries = store.children(root)

@@ -32,6 +32,8 @@ class Snapshot:
     findings: list[Finding] = field(default_factory=list)
     unreadable: set[str] = field(default_factory=set)  # missing or refused, and already reported
     files: dict[str, str] = field(default_factory=dict)  # the file that gave each table
+    source: str | None = None  # without credentials
+    digests: dict[str, str] = field(default_factory=dict)  # SHA-256 of those files
 
 
 def take_snapshot(files: SeasonFiles, as_of: date, overrides: Mapping[str, Any]) -> Snapshot:
@@ -53,7 +55,9 @@ def take_snapshot(files: SeasonFiles, as_of: date, overrides: Mapping[str, Any])
     if "stock" in tables:
         before = reader.read_previous("stock") if reader.previous_count is None else reader.previous_count
         if before is not None:
-            findings += drift.since_previous_count(tables["stock"], respelt({"stock": before}, tables)["stock"])
+            findings += drift.since_previous_count(
+                tables["stock"], respelt({"stock": before}, tables)["stock"]
+            )
     origins = {name: files.versions(name, as_of)[-1].file for name in tables}
     return Snapshot(files.name, as_of, reader.settings, tables, findings, unreadable, origins)
 
@@ -64,7 +68,9 @@ def plan_id(snapshot: Snapshot, mid_season: bool) -> str:
     digest = hashlib.sha256(json.dumps(head, sort_keys=True).encode())
     periods = snapshot.tables["periods"]
     # A label that is a date counts as its period's start, so that Excel's rewriting of it changes nothing.
-    dated = {p: str(start) for p, start in zip(periods["period"], periods["start"], strict=True) if days_meant(p)}
+    dated = {
+        p: str(start) for p, start in zip(periods["period"], periods["start"], strict=True) if days_meant(p)
+    }
     for name, table in STAGED.items():
         frame = snapshot.tables.get(name)
         # An empty table says nothing, but for a log in mid-season: then nothing has happened yet.
@@ -77,7 +83,9 @@ def plan_id(snapshot: Snapshot, mid_season: bool) -> str:
             cells = frame[column.name]
             if column.kind == "text":
                 special = dated if column.name == "period" else {}
-                frame[column.name] = cells.map({n: special.get(n) or fold(n) for n in cells.dropna().unique()})
+                frame[column.name] = cells.map(
+                    {n: special.get(n) or fold(n) for n in cells.dropna().unique()}
+                )
             elif column.kind == "date":
                 frame[column.name] = cells.dt.strftime("%Y-%m-%d")
         digest.update(name.encode())

@@ -22,7 +22,13 @@ def respelt(tables: Frames, like: Frames) -> dict[str, pd.DataFrame]:
         "period": PeriodLabels(declared_names(like, "period")).match
     }
     # Products and bases share one pool of names, so that a clash between them shows whatever the case.
-    for kind, pool in [("supplier",) * 2, ("fruit",) * 2, ("item",) * 2, ("product", "item"), ("base", "item")]:
+    for kind, pool in [
+        ("supplier",) * 2,
+        ("fruit",) * 2,
+        ("item",) * 2,
+        ("product", "item"),
+        ("base", "item"),
+    ]:
         matchers[kind] = _matcher(declared_names(like, pool))
 
     def respell(column: pd.Series) -> pd.Series:

@@ -65,7 +65,9 @@ def stage(snapshot: Snapshot, path: Path) -> None:
         for name, table in STAGED.items():
             db.register("frame", snapshot.tables.get(name, empty_frame(table)))
             types = {"text": "VARCHAR", "date": "DATE"}
-            columns = ", ".join(f'"{c.name}"::{types.get(c.kind, "DOUBLE")} AS "{c.name}"' for c in table.columns)
+            columns = ", ".join(
+                f'"{c.name}"::{types.get(c.kind, "DOUBLE")} AS "{c.name}"' for c in table.columns
+            )
             db.execute(f"CREATE TABLE {name} AS SELECT {columns}, _file::VARCHAR AS _file, _row FROM frame")
         db.execute("CREATE TABLE run AS SELECT ?::DATE AS as_of", [snapshot.as_of])
         for name, tables in [("given", snapshot.tables), ("unreadable", snapshot.unreadable)]:
@@ -81,7 +83,9 @@ def stage(snapshot: Snapshot, path: Path) -> None:
                     f"The table stands for {rows:,} combinations, over the limit of {limits.EXPANDED_ROWS:,}. "
                     "Use fewer `*`, or fewer lots or periods."
                 )
-                raise BadInput([*snapshot.findings, error(message, table=name, file=snapshot.files.get(name))])
+                raise BadInput(
+                    [*snapshot.findings, error(message, table=name, file=snapshot.files.get(name))]
+                )
         db.execute(bundled.sql("staging/expand"))
         db.execute(bundled.sql("staging/ripeness"))
         db.commit()

@@ -84,7 +84,9 @@ class Store:
         except (FileNotFoundError, NotADirectoryError):
             path = Path(what)
             beside = [each.name for each in path.parent.glob("*")] if path.is_absolute() else []
-            raise BadInput(f"{what} does not exist. Check the path.{did_you_mean(path.name, beside)}") from None
+            raise BadInput(
+                f"{what} does not exist. Check the path.{did_you_mean(path.name, beside)}"
+            ) from None
         except OSError as cause:
             raise BadInput(f"{what} cannot be read ({cause.strerror}). Check its permissions.") from None
 

@@ -149,7 +149,9 @@ TABLES = by_name(
         "Stock counts. Each is taken at the start of its day and is complete.",
         (
             key("item", "a product or a base"),
-            Column("date", "date", "if empty: its drop's, else the season's first day", key=True, optional=True),
+            Column(
+                "date", "date", "if empty: its drop's, else the season's first day", key=True, optional=True
+            ),
             number("tonnes", "t", "in the tanks"),
         ),
         optional=True,

@@ -48,5 +48,7 @@ def unlabelled_totals(table: Table, frame: pd.DataFrame, keyless: np.ndarray) ->
         if "_header" in frame:
             others = others[others["_header"] == row["_header"]]
         given = [name for name in numbers if pd.notna(row[name])]
-        totals[at] = bool(given) and all(np.isclose(row[name], others[name].sum(), rtol=1e-4) for name in given)
+        totals[at] = bool(given) and all(
+            np.isclose(row[name], others[name].sum(), rtol=1e-4) for name in given
+        )
     return totals

@@ -59,14 +59,19 @@ class _Fault:
 
 
 def empty_frame(table: Table) -> pd.DataFrame:
-    dtypes = {column.name: _DTYPES[column.kind] for column in table.columns} | {"_file": "str", "_row": "int64"}
+    dtypes = {column.name: _DTYPES[column.kind] for column in table.columns} | {
+        "_file": "str",
+        "_row": "int64",
+    }
     return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in dtypes.items()})
 
 
 def _readings(cell: Any, column: Column) -> Readings | _Fault | None:
     if isinstance(cell, Merged):
         if not column.key:
-            return _Fault("The cell is merged with another, so its own value is unclear. Unmerge and fill it.")
+            return _Fault(
+                "The cell is merged with another, so its own value is unclear. Unmerge and fill it."
+            )
         cell = cell.value
     if is_blank(cell):
         return None
@@ -115,7 +120,9 @@ def _choose(cell: Any, readings: Any, locale: str | None) -> Any:
         return next(iter(readings.values()))
     if locale:
         return readings[locale]
-    either = " or ".join(f"{value:g}" if isinstance(value, float) else str(value) for value in readings.values())
+    either = " or ".join(
+        f"{value:g}" if isinstance(value, float) else str(value) for value in readings.values()
+    )
     return _Fault(f"'{cell}' may be {either}, and nothing in the file says which. {_SETTLE}", "one reading")
 
 
@@ -147,10 +154,14 @@ def read_table(grid: Grid, table: Table, context: Context) -> Typed:
         alike = [each for other in given if other.kind == column.kind for each in readings[other]]
         proven = _proven(readings[column]) or _proven(alike)
         locale = next(iter(proven)) if len(proven) == 1 else context.locale
-        unsettled = [cell for cell, each in zip(distinct, readings[column], strict=True) if _is_ambiguous(each)]
+        unsettled = [
+            cell for cell, each in zip(distinct, readings[column], strict=True) if _is_ambiguous(each)
+        ]
         if unsettled and not locale and not proven and _as_programs_write(grid, column, unsettled):
             locale = US
-            message = f"'{unsettled[0]}' was read with a decimal point, as the file is comma-separated. {_SETTLE}"
+            message = (
+                f"'{unsettled[0]}' was read with a decimal point, as the file is comma-separated. {_SETTLE}"
+            )
             findings.append(warning(message, **place, column=column.name))
         values = [_choose(cell, each, locale) for cell, each in zip(distinct, readings[column], strict=True)]
         is_fault = np.array([*(isinstance(value, _Fault) for value in values), False])[codes]

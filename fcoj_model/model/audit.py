@@ -32,7 +32,9 @@ class _Audit:
         self.picked = _sums(plan["harvest"], "supplier fruit period", "boxes")
         self.picks = plan["harvest"].merge(season.availability, on=["supplier", "fruit", "base", "period"])
         # Rounding error is relative to the largest quantity in the model, not to the one being compared.
-        self.tonnes = 1e-6 + 1e-9 * max(season.demand["tonnes"].max(), *self.closing.values(), *self.short.values())
+        self.tonnes = 1e-6 + 1e-9 * max(
+            season.demand["tonnes"].max(), *self.closing.values(), *self.short.values()
+        )
         self.boxes = 1e-3 + 1e-9 * season.lots["boxes"].max()
 
     def bent(self, limit: str, keys: str) -> defaultdict:
@@ -80,14 +82,19 @@ class _Audit:
             if each and lot.committed and self.over(lot.boxes - released[name], taken, noise):
                 yield f"contracted lot {name} is not picked in full"
             row = stated.get(name, {"planned": -1e9, "unpicked": -1e9})
-            if self.differ(row["planned"], taken, noise) or self.differ(row["unpicked"], lot.boxes - taken, noise):
+            if self.differ(row["planned"], taken, noise) or self.differ(
+                row["unpicked"], lot.boxes - taken, noise
+            ):
                 yield f"lots does not match the harvest of {name}"
         owed = self.season.lots.query("committed")["boxes"].sum() - sum(released.values())
         if self.over(owed, self.plan["harvest"]["boxes"].sum(), self.boxes):
             yield "fewer boxes are picked than are contracted"
 
     def capacity(self) -> Faults:
-        load, stated = _sums(self.plan["harvest"], "period", "boxes"), _sums(self.plan["periods"], "period", "boxes")
+        load, stated = (
+            _sums(self.plan["harvest"], "period", "boxes"),
+            _sums(self.plan["periods"], "period", "boxes"),
+        )
         idle = self.bent("plant_minimum", "period")
         for row in self.season.periods.itertuples():
             if self.over(load[row.period], row.boxes_per_day * row.max_days, self.boxes):
@@ -101,14 +108,18 @@ class _Audit:
             if self.over(delivered[key], boxes, self.boxes):
                 yield f"supplier capacity is exceeded for {key}"
         missed = self.bent("firm_minimum", "supplier fruit period")
-        for order in self.season.firm_harvest.fillna({"min_boxes": 0, "max_boxes": float("inf")}).itertuples():
+        for order in self.season.firm_harvest.fillna(
+            {"min_boxes": 0, "max_boxes": float("inf")}
+        ).itertuples():
             key = order.supplier, order.fruit, order.period
             low, high = order.min_boxes - missed[key], order.max_boxes
             if self.over(low, self.picked[key], self.boxes) or self.over(self.picked[key], high, self.boxes):
                 yield f"the firm order for {key} is not kept"
 
     def balances(self) -> Faults:
-        made = _sums(self.picks.assign(t=self.picks["boxes"] / self.picks["boxes_per_tonne"]), "base period", "t")
+        made = _sums(
+            self.picks.assign(t=self.picks["boxes"] / self.picks["boxes_per_tonne"]), "base period", "t"
+        )
         stated = _sums(self.plan["production"], "base period", "tonnes")
         for key in {*made, *stated}:
             if self.differ(stated[key], made[key], self.tonnes):
@@ -200,7 +211,9 @@ class _Audit:
             yield "cost is below min_cost, or further above it than the settings allow"
         if self.over(figures.ratio_deviation, figures.ratio_deviation_at_min_cost, 100 * self.tonnes):
             yield "the goal stage made the ratio deviation worse"
-        if settings.cost_slack and self.over(sum(self.short.values()), figures.shortage_at_min_cost, self.tonnes):
+        if settings.cost_slack and self.over(
+            sum(self.short.values()), figures.shortage_at_min_cost, self.tonnes
+        ):
             yield "cost_slack was spent on more shortage"
 
 

@@ -28,14 +28,18 @@ class Terms:
         self.season = season
         self.periods: list[str] = season.periods["period"].tolist()
         self.products: list[str] = season.products["product"].tolist()
-        self.acidity = {base: season.settings.brix / ratio for base, ratio in records(season.bases, "base", "ratio")}
+        self.acidity = {
+            base: season.settings.brix / ratio for base, ratio in records(season.bases, "base", "ratio")
+        }
         self.early = [base for base, early in records(season.bases, "base", "early") if early]
         self.blends = [(product, period) for product in self.products for period in self.periods]
         self.model = pyo.ConcreteModel()
         self.variables: dict[str, dict] = {}
 
         # (12), (13): a harvest variable exists only where the fruit is available.
-        self.harvest = self._add("harvest", records(season.availability, "supplier", "fruit", "base", "period"))
+        self.harvest = self._add(
+            "harvest", records(season.availability, "supplier", "fruit", "base", "period")
+        )
         self.blend = self._add("blend", [(*blend, base) for blend in self.blends for base in self.acidity])
         self.closing = self._add("closing", records(season.stock_costs, "item", "period"))
         self.shortage = self._add("shortage", self.closing)
@@ -51,16 +55,24 @@ class Terms:
         # Stands in for an empty sum, so that a limit on nothing stays a row which can be named and bent.
         self.model.nothing = pyo.Var(bounds=(0, 0))
 
-        self.of_lot, self.of_period, self.of_supplier = defaultdict(list), defaultdict(list), defaultdict(list)
+        self.of_lot, self.of_period, self.of_supplier = (
+            defaultdict(list),
+            defaultdict(list),
+            defaultdict(list),
+        )
         self.made = defaultdict(list)
         yields = season.availability["boxes_per_tonne"].tolist()
-        for ((supplier, fruit, base, period), boxes), per_tonne in zip(self.harvest.items(), yields, strict=True):
+        for ((supplier, fruit, base, period), boxes), per_tonne in zip(
+            self.harvest.items(), yields, strict=True
+        ):
             self.of_lot[supplier, fruit].append(boxes)
             self.of_period[period].append(boxes)
             self.of_supplier[supplier, period].append(boxes)
             self.made[base, period].append(BOXES / per_tonne * boxes)  # (14), (15)
 
-        self._opening = {i: stock - owed for i, stock, owed in records(season.opening, "item", "stock", "backlog")}
+        self._opening = {
+            i: stock - owed for i, stock, owed in records(season.opening, "item", "stock", "backlog")
+        }
         self._before = dict(zip(self.periods[1:], self.periods, strict=False))
 
     def _add(self, name: str, keys: Iterable[Hashable]) -> dict:
@@ -102,7 +114,9 @@ def total_commitment(m: Terms) -> Rows:
 def lot_commitment(m: Terms) -> Rows:
     """(3), read lot by lot: Σ harvest of a contracted lot ≥ its boxes."""
     if m.season.settings.commitment == "each":
-        for supplier, fruit, boxes, committed in records(m.season.lots, "supplier", "fruit", "boxes", "committed"):
+        for supplier, fruit, boxes, committed in records(
+            m.season.lots, "supplier", "fruit", "boxes", "committed"
+        ):
             if committed:
                 yield (supplier, fruit), m.total(m.of_lot[supplier, fruit]) >= boxes / BOXES
 
@@ -125,7 +139,10 @@ def product_balance(m: Terms) -> Rows:
     """(5), (11) Σ blend + net stock before − net stock after = demand."""
     for product, period, tonnes in records(m.season.demand, "product", "period", "tonnes"):
         blended = m.total(m.blend[product, period, base] for base in m.acidity)
-        yield (product, period), blended + m.net_stock_before(product, period) - m.net_stock(product, period) == tonnes
+        yield (
+            (product, period),
+            blended + m.net_stock_before(product, period) - m.net_stock(product, period) == tonnes,
+        )
 
 
 def base_balance(m: Terms) -> Rows:
@@ -134,7 +151,10 @@ def base_balance(m: Terms) -> Rows:
         for period in m.periods:
             made = m.total(m.made[base, period])
             used = m.total(m.blend[product, period, base] for product in m.products)
-            yield (base, period), made - used + m.net_stock_before(base, period) - m.net_stock(base, period) == 0
+            yield (
+                (base, period),
+                made - used + m.net_stock_before(base, period) - m.net_stock(base, period) == 0,
+            )
 
 
 def ratio_minimum(m: Terms) -> Rows:
@@ -188,7 +208,11 @@ def _firm_orders(m: Terms, bound: str) -> Iterator[tuple[tuple, Any, float]]:
     orders = m.season.firm_harvest.dropna(subset=bound)
     for supplier, fruit, period, boxes in records(orders, "supplier", "fruit", "period", bound):
         keys = [(supplier, fruit, base, period) for base in m.acidity]
-        yield (supplier, fruit, period), m.total(m.harvest[key] for key in keys if key in m.harvest), boxes / BOXES
+        yield (
+            (supplier, fruit, period),
+            m.total(m.harvest[key] for key in keys if key in m.harvest),
+            boxes / BOXES,
+        )
 
 
 def firm_minimum(m: Terms) -> Rows:
@@ -236,7 +260,9 @@ def cost(m: Terms) -> Any:
     """(2), (20) Σ price × harvest + Σ holding × closing + Σ shortage price × shortage."""
     prices = m.season.availability["price"].tolist()
     terms = [BOXES * price * boxes for price, boxes in zip(prices, m.harvest.values(), strict=True)]
-    for item, period, holding, short in records(m.season.stock_costs.fillna({"shortage": 0}), "item", "period", "holding", "shortage"):
+    for item, period, holding, short in records(
+        m.season.stock_costs.fillna({"shortage": 0}), "item", "period", "holding", "shortage"
+    ):
         terms += [holding * m.closing[item, period], short * m.shortage[item, period]]
     return m.total(terms)
 

@@ -52,14 +52,23 @@ def _scale(objective: np.ndarray) -> float:
 def _load(program: Program, objective: np.ndarray, time_limit: float) -> highspy.Highs:
     matrix = program.matrix
     bounds = np.concatenate([program.row_lower, program.row_upper])
-    if not all((np.abs(part) < _LARGEST).all() for part in (matrix.data, objective, bounds[~np.isinf(bounds)])):
+    if not all(
+        (np.abs(part) < _LARGEST).all() for part in (matrix.data, objective, bounds[~np.isinf(bounds)])
+    ):
         raise Unpublishable("The model holds a number too large to solve with. Check the inputs' units.")
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("time_limit", float(time_limit))
     rows, columns = matrix.shape
     status = highs.passModel(
-        *(columns, rows, matrix.nnz, int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0),
+        *(
+            columns,
+            rows,
+            matrix.nnz,
+            int(highspy.MatrixFormat.kColwise),
+            int(highspy.ObjSense.kMinimize),
+            0.0,
+        ),
         *(objective, np.zeros(columns), program.upper, program.row_lower, program.row_upper),
         *(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data),
         np.zeros(columns, dtype=np.int32),

@@ -26,7 +26,11 @@ def marginal_values(season: Season, program: Program, cheapest: Solution) -> pd.
     lots["dual"] += lots["must"].fillna(0.0) + lots["committed"] * total["dual"].sum()
 
     # The share is a coefficient of (10), share / (1 − share), whose slope is 1 / (1 − share)².
-    early = blend_table(program, cheapest.x).merge(duals("early_share", "product", "period")).merge(season.early_limits)
+    early = (
+        blend_table(program, cheapest.x)
+        .merge(duals("early_share", "product", "period"))
+        .merge(season.early_limits)
+    )
     early["dual"] *= early["tonnes"] / (1 - early["max_share"]) ** 2
     early = early.groupby(["base", "period"], sort=False, as_index=False)["dual"].sum()
 

@@ -42,7 +42,9 @@ def assemble(season: Season, program: Program, first: CostStage, x: np.ndarray) 
         product_shortage=worst["product"],
         base_shortage=worst["base"],
     )
-    return Plan(_declared(tables), figures, [*relax.as_findings(tables["violations"], "warning"), *_cautions(tables)])
+    return Plan(
+        _declared(tables), figures, [*relax.as_findings(tables["violations"], "warning"), *_cautions(tables)]
+    )
 
 
 def explain(season: Season, program: Program, first: CostStage, plan: Plan) -> Tables:
@@ -69,5 +71,11 @@ def _cautions(tables: Tables) -> Iterator[Finding]:
     left = lots[(lots["terms"] == "contracted") & (lots["unpicked"] > 1e-6 * lots["forecast"])]
     if len(left):
         names = listed(left["supplier"] + " / " + left["fruit"])
-        cure = "" if len(tables["violations"]) else " Spot fruit stands in; commitment=each picks every lot in full."
-        yield warning(f"{amount(left['unpicked'].sum())} contracted boxes are left unpicked, of {names}.{cure}")
+        cure = (
+            ""
+            if len(tables["violations"])
+            else " Spot fruit stands in; commitment=each picks every lot in full."
+        )
+        yield warning(
+            f"{amount(left['unpicked'].sum())} contracted boxes are left unpicked, of {names}.{cure}"
+        )

@@ -50,7 +50,9 @@ class Program:
         return replace(self, row_lower=self.row_lower - by, row_upper=self.row_upper + by)
 
 
-def build(season: Season, constraints: Sequence[Callable[[Terms], Rows]] = formulation.CONSTRAINTS) -> Program:
+def build(
+    season: Season, constraints: Sequence[Callable[[Terms], Rows]] = formulation.CONSTRAINTS
+) -> Program:
     with PauseGC():
         terms = Terms(season)
         model, relations = terms.model, {}

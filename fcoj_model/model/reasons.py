@@ -37,7 +37,9 @@ class _Easing:
     def promise(self, at: Solution) -> float:
         """The saving, to first order."""
         moved = sum(at.duals[row] * by for row, by in self.bounds.items())
-        return sum(at.duals[row] * by * at.x[column] for (row, column), by in self.coefficients.items()) - moved
+        return (
+            sum(at.duals[row] * by * at.x[column] for (row, column), by in self.coefficients.items()) - moved
+        )
 
     def applied(self, program: Program) -> Program:
         rise = np.zeros(len(program.row_lower))
@@ -46,7 +48,9 @@ class _Easing:
         if self.coefficients:
             places = tuple(zip(*self.coefficients, strict=True))
             matrix = matrix + sparse.csc_array((list(self.coefficients.values()), places), shape=matrix.shape)
-        return replace(program, matrix=matrix, row_lower=program.row_lower + rise, row_upper=program.row_upper + rise)
+        return replace(
+            program, matrix=matrix, row_lower=program.row_lower + rise, row_upper=program.row_upper + rise
+        )
 
 
 @dataclass(frozen=True)
@@ -66,9 +70,13 @@ def _positions(program: Program, name: str) -> dict:
 def _plant_and_fruit(season: Season, program: Program) -> Iterator[_Easing]:
     rate = {period: boxes / BOXES for period, boxes in records(season.periods, "period", "boxes_per_day")}
     for period, row in _positions(program, "plant_maximum").items():
-        yield _Easing("plant_maximum", period, f"one more processing day in {period}", {row: rate[period]}, {})
+        yield _Easing(
+            "plant_maximum", period, f"one more processing day in {period}", {row: rate[period]}, {}
+        )
     for period, row in _positions(program, "plant_minimum").items():
-        yield _Easing("plant_minimum", period, f"one day less of minimum running in {period}", {row: -rate[period]}, {})
+        yield _Easing(
+            "plant_minimum", period, f"one day less of minimum running in {period}", {row: -rate[period]}, {}
+        )
 
     sizes, each = _positions(program, "lot_size"), _positions(program, "lot_commitment")
     total = list(_positions(program, "total_commitment").values())
@@ -114,7 +122,11 @@ def _recipes(season: Season, program: Program) -> Iterator[_Easing]:
         for base, period, share in records(season.early_limits, "base", "period", "max_share")
         if share < 1 - 2 * STEP
     }
-    changes = {(rows[k[:2]], at): room[k[2], k[1]] for k, at in blend.items() if k[:2] in rows and (k[2], k[1]) in room}
+    changes = {
+        (rows[k[:2]], at): room[k[2], k[1]]
+        for k, at in blend.items()
+        if k[:2] in rows and (k[2], k[1]) in room
+    }
     yield _Easing("early_share", "", "one percentage point more early base in every blend", {}, changes)
 
 
@@ -158,7 +170,9 @@ def _no_limit_found(season: Season, item: str, last: str) -> str:
 def reasons(season: Season, stock: pd.DataFrame, trials: list[Trial]) -> pd.DataFrame:
     """One row for each cause of each spell of shortage in `stock`, then the bottlenecks."""
     rows: list[tuple] = []
-    for (item, short), group in groupby(records(stock, "item", "period", "shortage"), lambda r: (r[0], r[2] > 0)):
+    for (item, short), group in groupby(
+        records(stock, "item", "period", "shortage"), lambda r: (r[0], r[2] > 0)
+    ):
         if not short:
             continue
         _, periods, tonnes = zip(*group, strict=True)
@@ -168,7 +182,9 @@ def reasons(season: Season, stock: pd.DataFrame, trials: list[Trial]) -> pd.Data
         causes = [(r.max(), trial) for r, trial in reliefs if r.sum() > 1e-6 * max(tonnes) + 1e-6]
         for relief, trial in sorted(causes, key=lambda pair: -pair[0])[:CAUSES]:
             cause = f"With {trial.wording} it would be up to {amount(relief)} t less, saving {amount(trial.saving)}."
-            rows.append(("shortage", item, periods[0], trial.limit, trial.subject, trial.saving, f"{lead} {cause}"))
+            rows.append(
+                ("shortage", item, periods[0], trial.limit, trial.subject, trial.saving, f"{lead} {cause}")
+            )
         if not causes:
             message = f"{lead} {_no_limit_found(season, item, periods[-1])}"
             rows.append(("shortage", item, periods[0], None, None, None, message))

@@ -58,7 +58,9 @@ def least_bent(season: Season, program: Program) -> Bent:
     rows = np.concatenate([program.rows[name].at for name in tonnes_per_unit])
     weights = np.concatenate([np.full(len(program.rows[n].at), w) for n, w in tonnes_per_unit.items()])
     signs = np.where(np.isfinite(program.row_lower[rows]), 1.0, -1.0)
-    slacks = sparse.csc_array((signs, (rows, np.arange(len(rows)))), shape=(len(program.row_lower), len(rows)))
+    slacks = sparse.csc_array(
+        (signs, (rows, np.arange(len(rows)))), shape=(len(program.row_lower), len(rows))
+    )
     elastic = replace(
         program,
         matrix=sparse.hstack([program.matrix, slacks], format="csc"),
@@ -107,7 +109,9 @@ def _spread_over_lots(season: Season, program: Program, x: np.ndarray, boxes: fl
     lots = season.lots[season.lots["committed"]].set_index(["supplier", "fruit"], drop=False)
     sizes = program.rows["lot_size"]
     picked = pd.Series((program.matrix @ x)[sizes.at] * BOXES, index=pd.MultiIndex.from_tuples(sizes.keys))
-    for lot, left in (lots["boxes"] - picked.reindex(lots.index)).sort_values(ascending=False, kind="stable").items():
+    for lot, left in (
+        (lots["boxes"] - picked.reindex(lots.index)).sort_values(ascending=False, kind="stable").items()
+    ):
         if (cut := min(left, boxes)) > _NOISE * BOXES:
             yield _unpicked(lots.loc[lot], cut)
             boxes -= cut
@@ -141,7 +145,9 @@ def _describe(season: Season, name: str, key: Any, by: float) -> dict:
     else:
         cure = f"Lower {column} from {_down(given)} to {_down(needed)}."
     unit = "boxes" if name in _IN_BOXES else "t"
-    return _violation(row, table, column, given, needed, limit=name, amount=by, unit=unit, message=f"{what} {cure}")
+    return _violation(
+        row, table, column, given, needed, limit=name, amount=by, unit=unit, message=f"{what} {cure}"
+    )
 
 
 def violations(season: Season, program: Program, bends: np.ndarray, x: np.ndarray) -> pd.DataFrame:

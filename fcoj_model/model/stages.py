@@ -58,4 +58,6 @@ def goal_stage(program: Program, first: CostStage, settings: Settings) -> np.nda
             best = minimise(program, program.cost + settings.goal_price * program.deviation, seconds)
         return minimise(optimal_face(program, best), program.deviation, seconds).x
     except NoFeasiblePlan:
-        raise Unpublishable("The goal stage lost the cost stage's plan to rounding. Check the inputs' units.") from None
+        raise Unpublishable(
+            "The goal stage lost the cost stage's plan to rounding. Check the inputs' units."
+        ) from None

@@ -76,7 +76,9 @@ def _orchard(season: Season, harvest: pd.DataFrame) -> pd.DataFrame:
 
 
 def _lots(season: Season, harvest: pd.DataFrame, orchard: pd.DataFrame) -> pd.DataFrame:
-    lots = season.lots.join(harvest.groupby(LOT)["boxes"].sum().rename("planned"), on=LOT).fillna({"planned": 0.0})
+    lots = season.lots.join(harvest.groupby(LOT)["boxes"].sum().rename("planned"), on=LOT).fillna(
+        {"planned": 0.0}
+    )
     terms = np.select([lots["written_off"], lots["spot"]], ["written off", "spot"], "contracted")
     return lots.assign(terms=terms).join(orchard.groupby(LOT)["boxes_left"].last().rename("unpicked"), on=LOT)
 
@@ -87,17 +89,25 @@ def plan_tables(season: Season, program: Program, x: np.ndarray, cheapest: np.nd
     harvest = harvest[harvest["boxes"] > 0]
     made = harvest.assign(tonnes=harvest["boxes"] / harvest["boxes_per_tonne"])
     production = made.groupby(["base", "period"], as_index=False)["tonnes"].sum()
-    blend, stock, orchard = blend_table(program, x), stock_table(season, program, x), _orchard(season, harvest)
+    blend, stock, orchard = (
+        blend_table(program, x),
+        stock_table(season, program, x),
+        _orchard(season, harvest),
+    )
     before = quality_table(season, blend_table(program, cheapest)).set_index(["product", "period"])["ratio"]
     return {
         "harvest": harvest,
         "orchard": orchard,
         "production": stock[["item", "period"]].rename(columns={"item": "base"}).merge(production),
         "blend": blend,
-        "quality": quality_table(season, blend).join(before.rename("ratio_at_min_cost"), on=["product", "period"]),
+        "quality": quality_table(season, blend).join(
+            before.rename("ratio_at_min_cost"), on=["product", "period"]
+        ),
         "stock": stock,
         "costs": _costs(season, harvest, stock),
-        "periods": season.periods.join(harvest.groupby("period")["boxes"].sum(), on="period").fillna({"boxes": 0.0}),
+        "periods": season.periods.join(harvest.groupby("period")["boxes"].sum(), on="period").fillna(
+            {"boxes": 0.0}
+        ),
         "lots": _lots(season, harvest, orchard),
         "demand": season.demand,
         "availability": season.availability,

@@ -23,5 +23,7 @@ def run_checks(
             if row["message"] is not None:  # it is about an empty cell, which the suites report
                 file, line = row.pop("_file", None) or files.get(row["table"]), row.pop("_row", None)
                 found.append(Finding(**row, file=file, row=line))
-        findings += capped(sorted(found, key=lambda finding: (finding.severity, finding.row or 0, finding.message)))
+        findings += capped(
+            sorted(found, key=lambda finding: (finding.severity, finding.row or 0, finding.message))
+        )
     return findings

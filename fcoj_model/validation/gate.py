@@ -16,7 +16,9 @@ def validate(staged: Staged, so_far: list[Finding]) -> tuple[list[Finding], dict
     findings = list(so_far)
     # A cell that could not be read is empty to the suites, and one out of bounds is unusual too.
     told = {(f.file, f.row, f.column) for f in errors_in(so_far) if f.row}
-    for finding in sorted(from_suites + run_checks(staged.db, files, unreadable, False), key=lambda f: f.severity):
+    for finding in sorted(
+        from_suites + run_checks(staged.db, files, unreadable, False), key=lambda f: f.severity
+    ):
         if not finding.row or (finding.file, finding.row, finding.column) not in told:
             findings.append(finding)
         if finding.severity == "error" and finding.message.startswith(f"{finding.column} is"):

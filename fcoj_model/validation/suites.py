@@ -98,7 +98,9 @@ def _findings(table: str, frame: pd.DataFrame, file: str | None, outcome: dict[s
         row = frame.loc[at]
         expected, message = _wording(config, row, column)
         value = None if pd.isna(row[column]) else _shown(row[column])
-        findings.append(Finding(severity, message, table, row["_file"], int(row["_row"]), column, value, expected))
+        findings.append(
+            Finding(severity, message, table, row["_file"], int(row["_row"]), column, value, expected)
+        )
     if findings:
         return capped(findings, result["unexpected_count"])
     message = "The table has no rows. Fill it in." if frame.empty else f"The table fails {config['type']}."
@@ -119,12 +121,16 @@ def run_suites(
                 names = sorted(frame[kind].dropna().unique())  # nothing to know them by, which is reported
             parameters |= {f"{kind}_names": names or [""], f"{kind}_names_or_star": [*names, STAR]}
         if name == "periods":
-            frame = frame.assign(days_in_period=((frame["end"] - frame["start"]).dt.days + 1).where(lambda d: d > 0))
+            frame = frame.assign(
+                days_in_period=((frame["end"] - frame["start"]).dt.days + 1).where(lambda d: d > 0)
+            )
         results[name] = _validate(json.loads(text), frame, parameters)
         for outcome in results[name]["results"]:
             if crash := _crash(outcome):
                 check = outcome["expectation_config"]["type"]
-                raise FcojError(f"The check {check} in expectations/{name}.json crashed, not the data: {crash}")
+                raise FcojError(
+                    f"The check {check} in expectations/{name}.json crashed, not the data: {crash}"
+                )
             if not outcome["success"]:
                 findings += _findings(name, frame, files.get(name), outcome)
     return findings, results

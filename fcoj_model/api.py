@@ -1,0 +1,61 @@
+"""The functions of the public Python API."""
+
+import tempfile
+from collections.abc import Mapping
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any
+
+from fcoj_model import steps
+from fcoj_model.errors import BadInput, UsageError
+from fcoj_model.findings import Finding
+from fcoj_model.inputs.request import Request, Source
+from fcoj_model.result import Result
+from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.runs import Run
+
+
+def as_date(day: date | str | None) -> date | None:
+    try:
+        day = date.fromisoformat(day) if isinstance(day, str) else day
+    except ValueError:
+        raise UsageError(f"'{day}' is not a date. Write it as 2025-09-10.") from None
+    return day.date() if isinstance(day, datetime) else day
+
+
+def plan(
+    source: Source,
+    *,
+    season: str | None = None,
+    as_of: date | str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    home: str | Path | None = None,
+) -> Result:
+    """Plan a season and publish it under `home`.
+
+    `source` is a path, a URL, or DataFrames by table name; for those, `season` gives the season its name.
+    Raises BadInput, Infeasible or, for any other failure, their base FcojError; each has `findings`.
+    """
+    request = Request(source, date.today(), season, as_date(as_of), settings or {})
+    run = Run.start(Home.at(home), "api")
+    steps.pull(run, request.snapshot)
+    return steps.after_pull(run)
+
+
+def check(
+    source: Source,
+    *,
+    season: str | None = None,
+    as_of: date | str | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> list[Finding]:
+    """Validate a season without solving it or keeping anything. Returns its errors and warnings."""
+    request = Request(source, date.today(), season, as_date(as_of), settings or {})
+    with tempfile.TemporaryDirectory() as folder:
+        run = Run.start(Home.at(folder), "api")
+        try:
+            steps.pull(run, request.snapshot)
+            steps.validate(run)
+        except BadInput as refusal:
+            return refusal.findings
+        return run.load().findings

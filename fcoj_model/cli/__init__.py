@@ -1,0 +1,58 @@
+"""The `fcoj` command. Every failure leaves through `main`, as a message and an exit status."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+import typer
+
+from fcoj_model.cli import planning
+from fcoj_model.cli.output import err, print_findings, print_json
+from fcoj_model.errors import FcojError, UsageError
+
+app = typer.Typer(
+    help="Weekly harvest, production and blending plans for frozen concentrated orange juice.",
+    epilog="Exit status: 0 done, 1 a fault, 2 usage, 3 bad input, 4 infeasible.",
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for command in (
+    planning.plan,
+    planning.check,
+):
+    app.command()(command)
+
+_PLAN_KEYS = ["plan_id", "season", "as_of", "plan_from", "min_cost", "cost", "ratio_deviation", "ratio_deviation_at_min_cost", "folder"]
+
+
+def _as_ours(cause: Exception) -> FcojError:
+    if isinstance(cause, FcojError):
+        return cause
+    if getattr(cause, "exit_code", None) == UsageError.exit_code and hasattr(cause, "format_message"):
+        return UsageError(f"{cause.format_message()} See `fcoj --help`.")
+    if isinstance(cause, OSError):
+        return FcojError(f"{cause}. Check the path, its permissions and the free space.")
+    return FcojError(f"Unexpected {type(cause).__name__}: {cause}. FCOJ_DEBUG=1 shows where.")
+
+
+def run(arguments: Sequence[str]) -> int:
+    try:
+        code = app(list(arguments) or ["--help"], prog_name="fcoj", standalone_mode=False) or 0
+        if code != 130:  # Typer's answer to Ctrl-C
+            return int(code)
+        failure = FcojError("Stopped. Nothing is half published.")
+    except Exception as cause:
+        if os.environ.get("FCOJ_DEBUG"):
+            raise
+        failure = _as_ours(cause)
+    if "--json" in arguments:
+        findings = [finding.as_dict() for finding in failure.findings]
+        blank = dict.fromkeys(_PLAN_KEYS)
+        print_json({"status": failure.status, **blank, "seconds": {}, **failure.known, "findings": findings})
+    else:
+        print_findings(failure.findings, err)
+    return failure.exit_code
+
+
+def main() -> None:
+    sys.exit(run(sys.argv[1:]))

@@ -1,0 +1,59 @@
+"""What commands print. Users' text is never taken for markup."""
+
+import json
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from rich.console import Console
+from rich.text import Text
+
+from fcoj_model.findings import Finding, amount
+
+if TYPE_CHECKING:
+    from fcoj_model.result import Result
+
+out = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
+err = Console(markup=False, emoji=False, highlight=False, soft_wrap=True, stderr=True)
+MOST_WARNINGS = 10
+
+
+def print_json(data: dict[str, Any]) -> None:
+    print(json.dumps(data, default=str, allow_nan=False))
+
+
+def print_findings(findings: Sequence[Finding], console: Console = out, every: bool = False) -> None:
+    warnings = [finding for finding in findings if finding.severity == "warning"]
+    hidden = set() if every else set(warnings[MOST_WARNINGS:])
+    for finding in findings:
+        if finding not in hidden:
+            style = "red" if finding.severity == "error" else "yellow"
+            console.print(Text.assemble((f"{finding.severity}: ", style), str(finding)))
+    if hidden:
+        console.print(f"{len(hidden)} more warnings; --json lists them all.")
+
+
+def print_result(result: "Result") -> None:
+    head = f"Plan {result.plan_id} ({result.status}): season {result.season}, as of {result.as_of}"
+    out.print(f"{head}, from {result.plan_from}", style="bold")
+    above = result.cost / result.min_cost - 1 if result.min_cost else 0
+    short = [
+        f"up to {amount(tonnes)} t of {kind}"
+        for kind, tonnes in [("product", result.product_shortage), ("base", result.base_shortage)]
+        if tonnes
+    ]
+    before, after = amount(result.ratio_deviation_at_min_cost), amount(result.ratio_deviation)
+    for label, text in [
+        ("Cost", f"{result.cost:,.2f}" + (f" ({above:.2%} above the least)" if above > 1e-7 else "")),
+        ("Ratio deviation", f"{before} before the goal stage, {after} after"),
+        ("Shortages", " and ".join(short) + f" (fcoj explain {result.plan_id})" if short else "none"),
+        ("Tables", str(result.folder)),
+        ("Warehouse", str(result.folder.parent.parent / "warehouse.duckdb")),
+    ]:
+        out.print(f"  {label:<16} {text}")
+    if not result.new:
+        out.print("These inputs were planned before, so nothing new is published.")
+    if not result.current:
+        out.print(
+            "This is not the season's current plan. `fcoj plans` shows which is; `fcoj withdraw` retires one."
+        )
+    print_findings(result.findings)

@@ -1,0 +1,62 @@
+"""What a run gives back."""
+
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fcoj_model.findings import Finding
+from fcoj_model.inputs.names import did_you_mean
+from fcoj_model.outputs import OUTPUTS
+from fcoj_model.warehouse import catalog, parquet
+from fcoj_model.warehouse.records import STEPS
+from fcoj_model.warehouse.runs import Run
+
+
+@dataclass(frozen=True)
+class Result:
+    """A published plan. `new` is False if an earlier run had published the same one."""
+
+    status: str
+    plan_id: str
+    season: str
+    as_of: date
+    plan_from: date
+    min_cost: float
+    cost: float
+    ratio_deviation: float
+    ratio_deviation_at_min_cost: float
+    product_shortage: float
+    base_shortage: float
+    folder: Path
+    current: bool
+    new: bool
+    findings: list[Finding]
+    seconds: dict[str, float]
+
+    def table(self, name: str) -> pd.DataFrame:
+        """One of the plan's tables, such as `harvest` or `blend`."""
+        if name not in OUTPUTS:
+            raise KeyError(f"A plan has no table '{name}'.{did_you_mean(name, OUTPUTS)}")
+        return parquet.read_arrow(self.folder / f"{name}.parquet").to_pandas(date_as_object=False)
+
+    def as_dict(self) -> dict[str, Any]:
+        """As `fcoj plan --json` prints it."""
+        texts = {name: str(getattr(self, name)) for name in ("as_of", "plan_from", "folder")}
+        return vars(self) | texts | {"findings": [finding.as_dict() for finding in self.findings]}
+
+
+def result_of(run: Run) -> Result:
+    """Of a run that has published."""
+    record = run.load()
+    row = next(row for row in catalog.plans(run.home) if row["plan_id"] == record.plan_id)
+    extra = {
+        "folder": run.home.root / row["folder"],
+        "current": row["is_current"],
+        "new": row["run_id"] == run.run_id,
+        "findings": record.findings,
+        "seconds": {step: record.seconds.get(step, 0.0) for step in STEPS},
+    }
+    return Result(**{name: (row | extra)[name] for name in Result.__dataclass_fields__})

@@ -1,0 +1,174 @@
+"""Pull, validate, solve, goal, publish: what the DAG's tasks and `fcoj plan` both call.
+
+A step reads only what earlier steps left in the run's folder, so it can be run again, in any process.
+"""
+
+import json
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import fields
+from datetime import UTC, datetime
+from functools import lru_cache
+from importlib.metadata import version
+
+import numpy as np
+import pandas as pd
+
+from fcoj_model.errors import BadInput, FcojError, NoSeason, Unpublishable
+from fcoj_model.findings import error, errors_in
+from fcoj_model.inputs import staging
+from fcoj_model.inputs.snapshot import MODEL_VERSION, Snapshot, plan_id
+from fcoj_model.model import plan, stages
+from fcoj_model.model.audit import audit
+from fcoj_model.model.highs import Solution
+from fcoj_model.model.program import Program, build
+from fcoj_model.model.season import Season
+from fcoj_model.outputs import OUTPUTS
+from fcoj_model.result import Result, result_of
+from fcoj_model.validation import gate
+from fcoj_model.warehouse import index, parquet, publishing
+from fcoj_model.warehouse.records import Manifest, RunRecord
+from fcoj_model.warehouse.runs import Run
+
+_LIBRARIES = ("fcoj", "highspy", "pyomo", "duckdb", "great-expectations", "pandas", "numpy")
+
+
+def _as_ours(cause: BaseException, run: Run, step: str) -> FcojError:
+    if isinstance(cause, FcojError):
+        return cause
+    if not isinstance(cause, Exception):
+        return FcojError(f"Stopped in the {step} step. Run it again.")
+    with suppress(OSError):
+        (run.folder / "traceback.txt").write_text(
+            "".join(traceback.format_exception(cause)), encoding="utf-8"
+        )
+    cure = f"Check the space and permissions of {run.home.root}" if isinstance(cause, OSError) else "See"
+    details = "" if isinstance(cause, OSError) else f" {run.folder / 'traceback.txt'}"
+    return FcojError(f"The {step} step failed ({type(cause).__name__}: {cause}). {cure}{details}.")
+
+
+@contextmanager
+def _step(run: Run, name: str, after: str | None) -> Iterator[RunRecord]:
+    """Times the step and records how it ends, in the warehouse too if it fails."""
+    record, began = run.load(), time.perf_counter()
+    if after and (after not in record.seconds or not run.database.exists()):
+        raise Unpublishable(f"Run {run.run_id} has no finished {after} step. Start again from the pull.")
+    if after not in (None, "pull") and errors_in(record.findings_by_step[str(after)]):
+        raise Unpublishable(f"The {after} step of run {run.run_id} failed. Start again from the pull.")
+    record.status, record.finished_at, record.findings_by_step[name] = "running", None, []
+    try:
+        yield record
+        if not record.finished_at:
+            record.seconds[name] = time.perf_counter() - began
+            run.save(record)
+    except BaseException as cause:
+        failure = _as_ours(cause, run, name)
+        record.status = "skipped" if isinstance(cause, NoSeason) else failure.status
+        record.findings_by_step[name], record.finished_at = failure.findings, datetime.now(UTC)
+        record.seconds[name] = time.perf_counter() - began
+        failure.findings = record.findings
+        with suppress(Exception):  # on a full disk the first cause is the one to report
+            run.save(record)
+            with run.home.lock():
+                index.sync(run.home)
+        if failure is cause or not isinstance(cause, Exception):
+            raise
+        raise failure from cause
+
+
+def load_season(run: Run) -> Season:
+    with staging.opened(run.database) as staged:
+        frames = {f.name: staged.query(f"season/{f.name}") for f in fields(Season) if f.type is pd.DataFrame}
+        return Season(staged.position()[0], run.load().settings, **frames)
+
+
+@lru_cache(maxsize=1)
+def _model(run: Run) -> tuple[Season, Program]:
+    """Built once if the steps share a process, and to the same matrix again if they do not."""
+    season = load_season(run)
+    return season, build(season)
+
+
+def pull(run: Run, take_snapshot: Callable[[], Snapshot]) -> None:
+    """The season's tables, as of the date, into the run's DuckDB file."""
+    with _step(run, "pull", None) as record:
+        _model.cache_clear()
+        snapshot = take_snapshot()
+        record.season, record.as_of, record.settings = snapshot.season, snapshot.as_of, snapshot.settings
+        record.source, record.digests = snapshot.source, snapshot.digests
+        record.findings_by_step, record.seconds = {"pull": snapshot.findings}, {}
+        staging.stage(snapshot, run.database)
+        with staging.opened(run.database) as staged:
+            record.plan_from, mid_season = staged.position()
+        if not errors_in(snapshot.findings):
+            record.plan_id = plan_id(snapshot, mid_season)
+
+
+def validate(run: Run) -> None:
+    """Raises BadInput with every fault, the pull's included."""
+    with _step(run, "validate", "pull") as record:
+        with staging.opened(run.database) as staged:
+            findings, results = gate.validate(staged, record.findings_by_step["pull"])
+        (run.work / "validation.json").write_text(json.dumps(results), encoding="utf-8")
+        record.findings_by_step["validate"] = findings
+        if errors_in(findings):
+            record.plan_id = None
+            raise BadInput(findings)
+
+
+def solve(run: Run) -> None:
+    """The cost stage. Raises Infeasible with the cause."""
+    with _step(run, "build", "validate"):
+        season, program = _model(run)
+    with _step(run, "cost", "build"):
+        first = stages.cost_stage(season, program)
+        np.savez(run.work / "cost_stage.npz", bends=first.bends, **vars(first.solution))
+
+
+def goal(run: Run) -> None:
+    """The goal stage, and the plan's tables."""
+    with _step(run, "goal", "cost") as record:
+        season, program = _model(run)
+        with np.load(run.work / "cost_stage.npz") as saved:
+            first = stages.CostStage(Solution(*(saved[f.name] for f in fields(Solution))), saved["bends"])
+        solved = plan.assemble(season, program, first, stages.goal_stage(program, first, season.settings))
+        parquet.write_tables(run.work / "plan", solved.tables | plan.explain(season, program, first, solved))
+        record.figures, record.findings_by_step["goal"] = solved.figures, solved.warnings
+
+
+def publish(run: Run) -> Result:
+    """Audits the tables as they lie on disk, then publishes them in one step."""
+    began = time.perf_counter()
+    with _step(run, "publish", "goal") as record:
+        assert record.figures
+        tables = parquet.read_tables(run.work / "plan")
+        if faults := audit(load_season(run), tables, record.figures):
+            raise Unpublishable(error(f"The audit refused the plan: {fault}.") for fault in faults[:20])
+        tables["findings"] = pd.DataFrame(map(vars, record.findings), columns=OUTPUTS["findings"].names)
+        manifest = Manifest(
+            **record.model_dump(exclude={"status"}),
+            status="relaxed" if len(tables["violations"]) else "optimal",
+            versions={name: version(name) for name in _LIBRARIES} | {"model": str(MODEL_VERSION)},
+            published_at=datetime.now(UTC),
+        )
+        with staging.opened(run.database) as staged:
+            folder = publishing.prepare(run, tables, staged.tables())
+
+        def finish_run() -> None:
+            record.status, record.finished_at = manifest.status, datetime.now(UTC)
+            record.seconds["publish"] = time.perf_counter() - began
+            run.save(record)
+
+        publishing.promote(run, folder, manifest, finish_run)
+    return result_of(run)
+
+
+def after_pull(run: Run, on_step: Callable[[str], object] = str) -> Result:
+    """The other four steps in this process. `on_step` hears each one's name as it begins."""
+    for step in (validate, solve, goal):
+        on_step(step.__name__)
+        step(run)
+    on_step("publish")
+    return publish(run)

@@ -1,0 +1,73 @@
+"""The layout of HOME, and writing into it so that a crash leaves the old file or the new."""
+
+import json
+import os
+import uuid
+from dataclasses import dataclass
+from pathlib import Path
+
+from filelock import FileLock
+
+from fcoj_model.errors import FcojError
+from fcoj_model.warehouse.records import FORMAT
+
+
+def flush(path: Path) -> None:
+    """To the disk, so that a rename cannot outlive its content in a power cut."""
+    if path.is_dir() and os.name == "nt":
+        return
+    descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def write_whole(path: Path, text: str) -> None:
+    aside = path.with_name(f".{path.name}.{uuid.uuid4().hex}")
+    try:
+        aside.write_text(text, encoding="utf-8")
+        flush(aside)
+        aside.replace(path)
+    finally:
+        aside.unlink(missing_ok=True)
+
+
+@dataclass(frozen=True)
+class Home:
+    root: Path
+
+    @classmethod
+    def at(cls, path: str | Path | None = None) -> "Home":
+        """`path`, else $FCOJ_HOME, else ./fcoj-home. Nothing is created yet."""
+        home = cls(Path(path or os.environ.get("FCOJ_HOME") or "fcoj-home").expanduser().resolve())
+        stamp = home.root / "store.json"
+        if stamp.is_file() and json.loads(stamp.read_text(encoding="utf-8"))["format"] > FORMAT:
+            raise FcojError(f"{home.root} was written by a newer fcoj. Upgrade fcoj, or use another --home.")
+        return home
+
+    def create(self) -> None:
+        for folder in (self.runs, self.plans, self.withdrawn):
+            folder.mkdir(parents=True, exist_ok=True)
+        if not (self.root / "store.json").exists():
+            write_whole(self.root / "store.json", json.dumps({"format": FORMAT}))
+
+    @property
+    def runs(self) -> Path:
+        return self.root / "runs"
+
+    @property
+    def plans(self) -> Path:
+        return self.root / "plans"
+
+    @property
+    def withdrawn(self) -> Path:
+        return self.root / "withdrawn"
+
+    @property
+    def warehouse(self) -> Path:
+        return self.root / "warehouse.duckdb"
+
+    def lock(self) -> FileLock:
+        """Held by whoever changes the warehouse. The system frees it if the holder dies."""
+        return FileLock(self.root / ".publish.lock", timeout=600)

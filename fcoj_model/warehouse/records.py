@@ -1,0 +1,56 @@
+"""What is written down about a run and about a published plan."""
+
+from datetime import date, datetime
+
+from pydantic import BaseModel
+
+from fcoj_model.findings import Finding
+from fcoj_model.model.figures import Figures
+from fcoj_model.settings import Settings
+
+FORMAT = 1  # of everything under HOME
+STEPS = ("pull", "validate", "build", "cost", "goal", "publish")
+
+
+class RunRecord(BaseModel):
+    """`runs/<run_id>/run.json`. A run that was killed stays `running`."""
+
+    run_id: str
+    origin: str  # `cli`, `api`, `backfill`, or the Airflow run's id
+    started_at: datetime
+    finished_at: datetime | None = None
+    status: str = "running"  # or optimal, relaxed, infeasible, invalid, failed, skipped
+    source: str | None = None  # without credentials
+    season: str | None = None
+    as_of: date | None = None
+    plan_from: date | None = None
+    plan_id: str | None = None
+    settings: Settings = Settings()
+    digests: dict[str, str] = {}  # SHA-256 of each file read
+    seconds: dict[str, float] = {}
+    findings_by_step: dict[str, list[Finding]] = {}  # so that a retried step replaces its own
+    figures: Figures | None = None
+
+    @property
+    def findings(self) -> list[Finding]:
+        found = dict.fromkeys(finding for step in self.findings_by_step.values() for finding in step)
+        return sorted(found, key=lambda finding: finding.severity)
+
+
+class Manifest(BaseModel):
+    """`plan.json` in a published folder."""
+
+    format: int = FORMAT
+    plan_id: str
+    season: str
+    as_of: date
+    plan_from: date
+    status: str
+    figures: Figures
+    settings: Settings
+    source: str | None
+    digests: dict[str, str]
+    versions: dict[str, str]
+    run_id: str
+    sequence: int = 0  # the order of publishing, which no clock can upset
+    published_at: datetime

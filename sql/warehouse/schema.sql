@@ -1,0 +1,33 @@
+-- The warehouse's own tables. plan_<table> and current_<table> follow from fcoj_model/outputs.py.
+CREATE TABLE IF NOT EXISTS store (format INTEGER);
+
+CREATE TABLE IF NOT EXISTS published (
+    plan_id VARCHAR, season VARCHAR, as_of DATE, plan_from DATE, status VARCHAR,
+    min_cost DOUBLE, cost DOUBLE, ratio_deviation DOUBLE, ratio_deviation_at_min_cost DOUBLE,
+    product_shortage DOUBLE, base_shortage DOUBLE,
+    settings VARCHAR, source VARCHAR, versions VARCHAR, run_id VARCHAR,
+    sequence BIGINT, published_at TIMESTAMP,
+    folder VARCHAR,  -- from HOME down, so that HOME can move
+    withdrawn BOOLEAN
+);
+
+CREATE OR REPLACE VIEW plans AS
+SELECT *, NOT withdrawn AND row_number() OVER (
+    PARTITION BY lower(season) ORDER BY withdrawn, as_of DESC, sequence DESC
+) = 1 AS is_current
+FROM published;
+
+CREATE OR REPLACE VIEW current_plans AS SELECT * FROM plans WHERE is_current;
+
+CREATE TABLE IF NOT EXISTS runs (
+    run_id VARCHAR, origin VARCHAR, status VARCHAR, source VARCHAR, season VARCHAR, as_of DATE, plan_id VARCHAR,
+    started_at TIMESTAMP, finished_at TIMESTAMP,
+    revision VARCHAR  -- tells whether the run's record has changed since
+);
+
+CREATE TABLE IF NOT EXISTS run_steps (run_id VARCHAR, step VARCHAR, seconds DOUBLE);
+
+CREATE TABLE IF NOT EXISTS run_findings (
+    run_id VARCHAR, severity VARCHAR, message VARCHAR, "table" VARCHAR, file VARCHAR, "row" BIGINT,
+    "column" VARCHAR, value VARCHAR, expected VARCHAR
+);
