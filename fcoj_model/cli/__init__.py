@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import typer
 
-from fcoj_model.cli import planning
+from fcoj_model.cli import backfill, planning, published, upkeep
 from fcoj_model.cli.output import err, print_findings, print_json
 from fcoj_model.errors import FcojError, UsageError
 
@@ -19,10 +19,27 @@ app = typer.Typer(
 for command in (
     planning.plan,
     planning.check,
+    backfill.backfill,
+    published.plans,
+    published.explain,
+    published.withdraw,
+    published.reproduce,
+    upkeep.clean,
+    upkeep.rebuild,
 ):
     app.command()(command)
 
-_PLAN_KEYS = ["plan_id", "season", "as_of", "plan_from", "min_cost", "cost", "ratio_deviation", "ratio_deviation_at_min_cost", "folder"]
+_PLAN_KEYS = [
+    "plan_id",
+    "season",
+    "as_of",
+    "plan_from",
+    "min_cost",
+    "cost",
+    "ratio_deviation",
+    "ratio_deviation_at_min_cost",
+    "folder",
+]
 
 
 def _as_ours(cause: Exception) -> FcojError:

@@ -1,0 +1,92 @@
+"""Planning past weeks in parallel, without a server."""
+
+import multiprocessing
+import shutil
+import signal
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from typing import Literal
+
+from fcoj_model import steps
+from fcoj_model.errors import FcojError, NoSeason, UsageError
+from fcoj_model.findings import Finding, errors_in
+from fcoj_model.inputs.calendar import named_season, season_span
+from fcoj_model.inputs.request import Request
+from fcoj_model.inputs.seasons import find_seasons
+from fcoj_model.inputs.store import Store
+from fcoj_model.warehouse import catalog
+from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.runs import Run
+
+
+@dataclass(frozen=True)
+class Week:
+    as_of: date
+    outcome: Literal["published", "present", "skipped", "failed"]
+    plan_id: str | None = None
+    status: str | None = None  # of a failure
+    exit_code: int = 0
+    findings: list[Finding] = field(default_factory=list)
+
+
+def mondays(request: Request, first: date | None, last: date | None) -> list[date]:
+    """The days that the weekly DAG runs on: from `first` to `last`, within the season if named, up to today."""
+    seasons = find_seasons(Store(str(request.source)))
+    last = min(last or request.today, request.today)
+    if request.season:
+        begins, ends = season_span(named_season(seasons, request.season), last, request.settings)
+        first, last = max(first or begins, begins), min(last, ends)
+    if first is None:
+        raise UsageError("Say what to backfill: --season NAME, or --from DATE and perhaps --to DATE.")
+    days = [first + timedelta(n) for n in range(-first.weekday() % 7, (last - first).days + 1, 7)]
+    if not days:
+        raise UsageError(f"There is no past Monday to plan from {first} to {last}. Widen the dates.")
+    return days
+
+
+def _failed(as_of: date, failure: FcojError) -> Week:
+    return Week(as_of, "failed", None, failure.status, failure.exit_code, errors_in(failure.findings))
+
+
+def _plan_week(home: Home, request: Request, as_of: date, present: set[str]) -> Week:
+    run = Run.start(home, "backfill")
+    try:
+        steps.pull(run, replace(request, as_of=as_of).snapshot)
+        if (plan_id := run.load().plan_id) in present:
+            shutil.rmtree(run.folder)  # nothing was done, so there is nothing to record
+            return Week(as_of, "present", plan_id)
+        result = steps.after_pull(run)
+    except NoSeason as reason:
+        return Week(as_of, "skipped", findings=reason.findings)
+    except FcojError as failure:
+        return _failed(as_of, failure)
+    shutil.rmtree(run.work)
+    return Week(as_of, "published", result.plan_id)
+
+
+def _leave_ctrl_c_to_the_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def backfill(home: Home, request: Request, days: Sequence[date], jobs: int) -> Iterator[Week]:
+    """Each week as it ends. A bad week stops no other."""
+    present = {plan["plan_id"] for plan in catalog.plans(home)}
+    if jobs == 1:
+        yield from (_plan_week(home, request, day, present) for day in days)
+        return
+    # Spawned, since a forked child hangs if its parent has run HiGHS. Each worker imports once.
+    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _leave_ctrl_c_to_the_parent)
+    try:
+        futures = {pool.submit(_plan_week, home, request, day, present): day for day in days}
+        for future in as_completed(futures):
+            try:
+                yield future.result()
+            except BrokenProcessPool:
+                yield _failed(
+                    futures[future], FcojError("A worker was killed. Run again, with fewer --jobs.")
+                )
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,102 @@
+"""Commands about plans that are already published."""
+
+from typing import Annotated
+
+from typer import Option
+
+from fcoj_model.cli.options import HomeOption, JsonOption, PlanArgument
+from fcoj_model.cli.output import out, print_json
+from fcoj_model.errors import FcojError
+from fcoj_model.findings import listed
+
+
+def plans(
+    season: Annotated[str | None, Option("--season", help="Only this season's.")] = None,
+    home: HomeOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """List the published plans."""
+    from fcoj_model.inputs.names import fold
+    from fcoj_model.warehouse import catalog
+    from fcoj_model.warehouse.home import Home
+
+    store = Home.at(home)
+    rows = [row for row in catalog.plans(store) if not season or fold(row["season"]) == fold(season)]
+    if as_json:
+        print_json(
+            {"status": "done", "plans": [row | {"folder": store.root / row["folder"]} for row in rows]}
+        )
+    elif not rows:
+        out.print(f"No plans in {store.root}. `fcoj plan SOURCE` makes one.")
+    else:
+        width = max(len("season"), *(len(row["season"]) for row in rows))
+        out.print(f"{'plan':<17} {'season':<{width}}  {'as of':<11} {'status':<8} {'cost':>15}", style="bold")
+        for row in rows:
+            mark = "  current" if row["is_current"] else "  withdrawn" if row["withdrawn"] else ""
+            out.print(
+                f"{row['plan_id']}  {row['season']:<{width}}  {row['as_of']}  {row['status']:<8} "
+                f"{row['cost']:>15,.0f}{mark}"
+            )
+
+
+def explain(plan: PlanArgument = "current", home: HomeOption = None, as_json: JsonOption = False) -> None:
+    """Say why a plan is short, and which limits cost it most."""
+    from fcoj_model.warehouse import catalog, parquet
+    from fcoj_model.warehouse.home import Home
+
+    store = Home.at(home)
+    plan_id = catalog.find(store, plan).plan_id
+    reasons = parquet.read_arrow(store.plans / plan_id / "reasons.parquet").to_pylist()
+    if as_json:
+        print_json({"status": "done", "plan_id": plan_id, "reasons": reasons})
+        return
+    for kind, title in [("shortage", "Shortages"), ("bottleneck", "Bottlenecks, dearest first")]:
+        out.print(title, style="bold")
+        for message in [row["message"] for row in reasons if row["kind"] == kind] or ["None."]:
+            out.print(f"  {message}")
+
+
+def withdraw(
+    plan: PlanArgument,
+    undo: Annotated[bool, Option("--undo", help="Put a withdrawn plan back.")] = False,
+    home: HomeOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Take a bad plan out of the current_* views, without deleting it."""
+    from fcoj_model.warehouse import catalog
+    from fcoj_model.warehouse.home import Home
+
+    store = Home.at(home)
+    found = catalog.find(store, plan)
+    catalog.withdraw(store, found.plan_id, undo)
+    rows = catalog.plans(store)
+    current = next(
+        (row["plan_id"] for row in rows if row["is_current"] and row["season"] == found.season), None
+    )
+    if as_json:
+        print_json({"status": "done", "plan_id": found.plan_id, "withdrawn": not undo, "current": current})
+    else:
+        state = "back" if undo else "withdrawn"
+        out.print(f"Plan {found.plan_id} is {state}. Current for {found.season}: {current or 'no plan'}.")
+
+
+def reproduce(plan: PlanArgument, home: HomeOption = None, as_json: JsonOption = False) -> None:
+    """Solve a plan again from the inputs it kept, and compare. The source is not needed."""
+    from fcoj_model import reproduce as work
+    from fcoj_model.warehouse import catalog
+    from fcoj_model.warehouse.home import Home
+
+    store = Home.at(home)
+    found = catalog.find(store, plan)
+    outcome = work.reproduce(store, found)
+    versions = f" Versions differ: {listed(outcome.other_versions)}." if outcome.other_versions else ""
+    if outcome.faults:
+        raise FcojError(f"Plan {found.plan_id} does not reproduce: {'; '.join(outcome.faults)}.{versions}")
+    if as_json:
+        figures = found.figures.model_dump()
+        print_json({"status": found.status, "plan_id": found.plan_id, **figures, **vars(outcome)})
+    elif outcome.other_tables:
+        tables = listed(outcome.other_tables)
+        out.print(f"Plan {found.plan_id} reproduces in cost and deviation, with a tie in {tables}.{versions}")
+    else:
+        out.print(f"Plan {found.plan_id} reproduces: the same cost, deviation and tables.{versions}")

@@ -1,1 +1,0 @@
-"""Pages and workbooks, drawn from published tables."""
