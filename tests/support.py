@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 
+import duckdb
 import pandas as pd
 
 from fcoj_model import bundled
@@ -21,3 +22,17 @@ def copy_case(name, folder):
 
 def frames(name):
     return {path.stem: pd.read_csv(path) for path in case(name).glob("*.csv")}
+
+
+def edit(folder, table, old, new):
+    """Replace text in one table of a copied case."""
+    path = folder / f"{table}.csv"
+    text = path.read_text()
+    assert old in text
+    path.write_text(text.replace(old, new, 1))
+
+
+def query(home, sql):
+    """What an analyst would get from the warehouse."""
+    with duckdb.connect(str(home / "warehouse.duckdb"), read_only=True) as db:
+        return db.execute(sql).fetchall()

@@ -19,7 +19,7 @@ def run_checks(
         if path.name.startswith("advice_") != advice or (needs and unreadable & set(needs[1].split(", "))):
             continue
         found = []
-        for row in db.execute(query).to_arrow_table().to_pylist():
+        for row in db.sql(query).to_arrow_table().to_pylist():
             if row["message"] is not None:  # it is about an empty cell, which the suites report
                 file, line = row.pop("_file", None) or files.get(row["table"]), row.pop("_row", None)
                 found.append(Finding(**row, file=file, row=line))

@@ -15,7 +15,7 @@ def validate(staged: Staged, so_far: list[Finding]) -> tuple[list[Finding], dict
     from_suites, results = run_suites(staged.tables(), files, unreadable)
     findings = list(so_far)
     # A cell that could not be read is empty to the suites, and one out of bounds is unusual too.
-    told = {(f.file, f.row, f.column) for f in errors_in(so_far) if f.row}
+    told: set[tuple] = {(f.file, f.row, f.column) for f in errors_in(so_far) if f.row}
     for finding in sorted(
         from_suites + run_checks(staged.db, files, unreadable, False), key=lambda f: f.severity
     ):

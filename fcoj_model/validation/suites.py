@@ -114,7 +114,7 @@ def run_suites(
     findings, results = [], {}
     for name, frame in tables.items():
         text = (bundled.EXPECTATIONS / f"{name}.json").read_text(encoding="utf-8")
-        parameters = {}
+        parameters: dict[str, list[str]] = {}
         for kind in filter(frame.columns.__contains__, DECLARED_IN):
             names = declared_names(tables, kind)
             if not names or any(table in unreadable for table, _ in DECLARED_IN[kind]):

@@ -20,7 +20,7 @@ def _read(path: Path, query: str) -> list[dict[str, Any]]:
     # Attached, not opened: DuckDB would hand back a connection that this process holds to an older file.
     with connect() as db:
         db.execute("ATTACH '{}' AS store (READ_ONLY); USE store".format(str(path).replace("'", "''")))
-        return db.execute(query).to_arrow_table().to_pylist()
+        return db.sql(query).to_arrow_table().to_pylist()
 
 
 def select(home: Home, query: str) -> list[dict[str, Any]]:
