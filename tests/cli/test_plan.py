@@ -1,0 +1,66 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import case
+
+KEYS = {"status", "plan_id", "season", "as_of", "plan_from", "min_cost", "cost", "ratio_deviation"}
+KEYS |= {"ratio_deviation_at_min_cost", "folder", "findings", "seconds"}
+
+
+def test_json_is_all_that_a_real_process_prints():
+    command = [sys.executable, "-m", "fcoj_model", "plan", case("paper-1"), "--json"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    answer = json.loads(done.stdout)
+    assert set(answer) >= KEYS
+    assert (answer["status"], answer["as_of"], done.stderr) == ("optimal", "2025-07-01", "")
+    assert list(answer["seconds"]) == ["pull", "validate", "build", "cost", "goal", "publish"]
+
+
+def test_the_summary_and_the_reasons(fcoj):
+    text = fcoj("plan", case("paper-1")).out
+    for words in ("177,184,785.39", "18,827 after", "Shortages", "plans"):
+        assert words in text
+    assert "would save" in fcoj("explain").out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "status", "words"),
+    [
+        ([case("paper-1"), "--set", "time_limit=0.000001"], 1, "failed", "time_limit"),
+        ([case("paper-1"), "--set", "brix"], 2, "failed", "NAME=VALUE"),
+        ([case("paper-1"), "--as-of", "soon"], 2, "failed", "2025-09-10"),
+        ([case("paper-1"), "--colour"], 2, "failed", "--colour"),
+        ([case("paper-1"), "--set", "comitment=each"], 3, "invalid", "Did you mean 'commitment'"),
+        ([case("paper-1"), "--as-of", "2026-08-01"], 3, "invalid", "ended on 2026-06-30"),
+        (["[red]nowhere"], 3, "invalid", "[red]nowhere does not exist"),
+        ([case("too-much-fruit")], 4, "infeasible", "No plan"),
+    ],
+)
+def test_each_failure_has_its_status_and_cause(fcoj, arguments, code, status, words):
+    answer = fcoj("plan", *arguments, "--json")
+    assert (answer.code, answer.json["status"]) == (code, status)
+    assert set(answer.json) >= KEYS
+    assert words in answer.json["findings"][0]["message"]
+    plain = fcoj("plan", *arguments)
+    assert (plain.code, plain.out) == (code, "")
+    assert words in plain.err
+
+
+def test_a_home_that_cannot_be_written_is_named(fcoj, tmp_path):
+    (tmp_path / "file").touch()
+    answer = fcoj("plan", case("paper-1"), "--home", tmp_path / "file")
+    assert answer.code == 1
+    assert str(tmp_path / "file") in answer.err
+
+
+def test_help_imports_nothing_heavy():
+    code = (
+        "import sys; from fcoj_model import cli; cli.run(['--help'])\n"
+        "sys.exit(sorted({'pandas', 'pyomo', 'airflow', 'great_expectations', 'duckdb'} & set(sys.modules)) or 0)"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "backfill" in done.stdout

@@ -1,0 +1,83 @@
+"""Readers see the old state or the new, whatever happens to a publisher."""
+
+import subprocess
+import sys
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from fcoj_model import FcojError, plan, steps
+from fcoj_model.inputs.request import Request
+from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.runs import Run
+from tests.support import case, query
+
+STATE = """SELECT plan_id, is_current, (SELECT count(*) FROM plan_stock s WHERE s.plan_id = p.plan_id)
+    FROM plans p ORDER BY as_of"""
+
+
+def solved(home, day):
+    run = Run.start(Home(home), "test")
+    steps.pull(run, Request(case("paper-1"), day, as_of=day).snapshot)
+    for step in (steps.validate, steps.solve, steps.goal):
+        step(run)
+    return run
+
+
+@pytest.mark.system
+@pytest.mark.parametrize("how", ["kill", "full"])
+def test_stopped_at_each_write_point(home, how):
+    old = plan(case("paper-1")).plan_id
+    run = solved(home, date(2025, 7, 8))
+    before, after = [(old, True, 132)], [(old, False, 132), (run.load().plan_id, True, 132)]
+    subprocess.run([sys.executable, Path(__file__).with_name("crash.py"), home, run.run_id, how], check=True)
+
+    copies = list(home.parent.glob("home-*"))
+    assert len(copies) >= 8
+    states = []
+    for copy in copies:
+        states.append(query(copy, STATE))
+        assert states[-1] in (before, after)
+        assert all((folder / "plan.json").exists() for folder in (copy / "plans").iterdir())
+        steps.publish(Run(Home(copy), run.run_id))
+        assert query(copy, STATE) == after
+    assert before in states
+    assert after in states
+
+
+@pytest.mark.system
+def test_concurrent_publishers_lose_nothing(home):
+    runs = [solved(home, date(2025, 7, day)) for day in (3, 2, 1, 1)]
+    code = (
+        "import sys; from fcoj_model import steps; from fcoj_model.warehouse.home import Home\n"
+        "print(flush=True); sys.stdin.read(); steps.publish(steps.Run(Home.at(), sys.argv[1]))"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    processes = [subprocess.Popen([sys.executable, "-c", code, run.run_id], **pipes) for run in runs]
+    assert all(process.stdout.readline() for process in processes)
+    for process in processes:
+        process.stdin.close()
+    assert [process.wait() for process in processes] == [0] * 4
+    assert query(home, STATE) == [(runs[n].load().plan_id, n == 0, 132) for n in (2, 1, 0)]
+    assert query(home, "SELECT status, count(*) FROM runs GROUP BY ALL") == [("optimal", 4)]
+
+
+def test_a_plan_that_fails_the_audit_is_not_published(home):
+    run = solved(home, date(2025, 7, 1))
+    path = run.work / "plan" / "blend.parquet"
+    pd.read_parquet(path).eval("tonnes = tonnes * 1.001").to_parquet(path)
+    with pytest.raises(FcojError, match="The audit refused"):
+        steps.publish(run)
+    assert not list((home / "plans").iterdir())
+    assert query(home, "SELECT status FROM runs") == [("failed",)]
+
+
+def test_no_step_runs_after_one_that_failed(home):
+    run = Run.start(Home(home), "test")
+    steps.pull(run, Request(case("paper-1"), date(2025, 7, 1), settings={"brix": 0}).snapshot)
+    with pytest.raises(FcojError, match="brix"):
+        steps.validate(run)
+    with pytest.raises(FcojError, match=r"validate step .* failed"):
+        steps.solve(run)

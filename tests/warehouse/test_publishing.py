@@ -1,0 +1,157 @@
+"""What is published, which plan is current, and what survives."""
+
+import json
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import duckdb
+import pandas as pd
+import pytest
+
+from fcoj_model import BadInput, FcojError, Infeasible, plan
+from fcoj_model.outputs import OUTPUTS
+from tests.support import case, copy_case, edit, frames, query
+
+CONTRACT = {
+    "harvest": "supplier fruit base period boxes",
+    "orchard": "supplier fruit period boxes_left",
+    "production": "base period tonnes",
+    "blend": "product period base tonnes",
+    "quality": "product period tonnes acidity ratio ratio_target early_share",
+    "stock": "item period closing shortage",
+    "costs": "period category amount",
+}
+
+
+def current(home):
+    return [plan_id for (plan_id,) in query(home, "SELECT DISTINCT plan_id FROM current_blend")]
+
+
+def test_the_folder_and_the_warehouse_hold_the_same_tables(home):
+    result = plan(case("paper-1"))
+    for name, columns in CONTRACT.items():
+        assert set(columns.split()) <= set(pd.read_parquet(result.folder / f"{name}.parquet"))
+    for name in OUTPUTS:
+        assert query(home, f"SELECT count(*) FROM current_{name}") == [(len(result.table(name)),)]
+    assert query(home, "SELECT sum(amount) FROM plan_costs")[0][0] == pytest.approx(177184785.39)
+    assert len(result.table("stock")) == (4 + 7) * 12
+    manifest = json.loads((result.folder / "plan.json").read_text())
+    assert {"highspy", "pyomo", "duckdb"} <= set(manifest["versions"])
+    assert "demand.csv" in manifest["digests"]
+    # Bytes 12 to 20 hold the storage version; 64 is the one that every DuckDB 1.x reads.
+    assert int.from_bytes((home / "warehouse.duckdb").read_bytes()[12:20], "little") == 64
+
+
+def test_the_same_inputs_publish_once_and_corrected_ones_beside(tmp_path, home):
+    season = copy_case("paper-1", tmp_path / "paper")
+    first = plan(season)
+    shuffled = {name: frame.sample(frac=1, random_state=1) for name, frame in frames("paper-1").items()}
+    again = plan(shuffled, season="paper", settings={"time_limit": 50})
+    assert (again.plan_id, first.new, again.new) == (first.plan_id, True, False)
+    pd.testing.assert_frame_equal(
+        plan(shuffled, home=tmp_path / "other").table("blend"), first.table("blend")
+    )
+    edit(season, "demand", "1500", "1400")
+    corrected = plan(season)
+    assert query(home, "SELECT plan_id FROM plans ORDER BY sequence") == [
+        (first.plan_id,),
+        (corrected.plan_id,),
+    ]
+    assert current(home) == [corrected.plan_id]
+
+
+def test_an_earlier_plan_never_displaces_a_later_one_until_that_is_withdrawn(home, fcoj):
+    later, earlier = (plan(case("paper-1"), as_of=day) for day in ("2025-07-08", "2025-07-01"))
+    assert (earlier.current, current(home)) == (False, [later.plan_id])
+    assert fcoj("withdraw", later.plan_id[:8], "--json").json["current"] == earlier.plan_id
+    assert "withdrawn" in fcoj("plans").out
+    assert later.folder.exists()
+
+    before = query(home, "FROM plans ORDER BY sequence"), query(home, "FROM plan_blend ORDER BY ALL")
+    moved = home.rename(home.with_name("it's [moved] *"))
+    assert current(moved) == [earlier.plan_id]
+    (moved / "warehouse.duckdb").unlink()
+    assert fcoj("rebuild", "--home", moved).code == 0
+    assert (
+        query(moved, "FROM plans ORDER BY sequence"),
+        query(moved, "FROM plan_blend ORDER BY ALL"),
+    ) == before
+    fcoj("withdraw", later.plan_id, "--undo", "--home", moved)
+    assert current(moved) == [later.plan_id]
+
+
+def test_a_damaged_warehouse_is_rebuilt_by_the_next_publish(home):
+    plan(case("paper-1"))
+    (home / "warehouse.duckdb").write_bytes(b"not a database" * 1000)
+    plan(case("paper-3"))
+    assert len(current(home)) == 2
+
+
+@contextmanager
+def analyst(home, read_only):
+    code = (
+        "import duckdb, sys\n"
+        f"db = duckdb.connect(sys.argv[1], read_only={read_only})\n"
+        f"db.execute({'FROM plans' if read_only else 'CREATE TABLE mine AS SELECT 1'!r})\n"
+        "print(flush=True); sys.stdin.read()"
+    )
+    command = [sys.executable, "-c", code, home / "warehouse.duckdb"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+        assert process.stdout.readline()
+        yield
+
+
+@pytest.mark.parametrize("read_only", [True, False])
+def test_an_analyst_with_the_warehouse_open_blocks_nothing(home, fcoj, read_only):
+    plan(case("paper-1"))
+    with analyst(home, read_only):
+        assert len(fcoj("plans", "--json").json["plans"]) == 1
+        plan(case("paper-3"))
+        assert len(current(home)) == 2
+    assert len(current(home)) == 2
+
+
+def test_a_connection_in_the_same_process_blocks_nothing(home):
+    plan(case("paper-1"))
+    with duckdb.connect(str(home / "warehouse.duckdb")):
+        assert plan(case("paper-3")).current
+
+
+def test_every_run_is_recorded_and_cleaning_keeps_the_record(tmp_path, home, fcoj):
+    plan(case("paper-1"))
+    with pytest.raises(Infeasible):
+        plan(case("too-much-fruit"))
+    with pytest.raises(BadInput):
+        plan(tmp_path / "nowhere")
+    assert "0 runs" in fcoj("clean").out
+    assert "3 runs" in fcoj("clean", "--older-than", "0").out
+    assert not list(home.glob("runs/*/work"))
+    fcoj("rebuild")
+    assert query(
+        home,
+        """SELECT status, (SELECT count(*) FROM run_steps s WHERE s.run_id = r.run_id AND seconds > 0),
+            EXISTS (FROM run_findings f WHERE f.run_id = r.run_id AND severity = 'error')
+        FROM runs r ORDER BY started_at""",
+    ) == [("optimal", 6, False), ("infeasible", 4, True), ("invalid", 1, True)]
+
+
+def test_a_plan_reproduces_with_its_source_gone_and_a_tampered_one_does_not(tmp_path, fcoj):
+    season = copy_case("mid-season", tmp_path / "season")
+    result = plan(season, settings={"cost_slack": 0.001})
+    shutil.rmtree(season)
+    assert "the same cost, deviation and tables" in fcoj("reproduce", result.plan_id).out
+    path = result.folder / "inputs" / "fruit_prices.parquet"
+    pd.read_parquet(path).eval("price = price * 2").to_parquet(path)
+    answer = fcoj("reproduce", result.plan_id)
+    assert answer.code == 1
+    assert "min_cost was 173,742,480.98" in answer.err
+
+
+def test_a_store_from_a_newer_release_is_left_alone(home):
+    home.mkdir()
+    (home / "store.json").write_text('{"format": 2}')
+    with pytest.raises(FcojError, match="newer fcoj"):
+        plan(case("paper-1"))
+    assert [path.name for path in home.iterdir()] == ["store.json"]
