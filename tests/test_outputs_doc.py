@@ -1,0 +1,28 @@
+"""docs/outputs.md lists the tables as declared. `python -m tests.test_outputs_doc` rewrites that part."""
+
+from pathlib import Path
+
+from fcoj_model.outputs import OUTPUTS
+
+PAGE = Path(__file__).parents[1] / "docs" / "outputs.md"
+HEADING = "## Plan tables\n"
+
+
+def rendered():
+    lines = ["", "| table | what it holds | columns |", "|---|---|---|"]
+    for table in OUTPUTS.values():
+        columns = [
+            f"**{c.name}**" if c.key else c.name + (f" ({note})" if note else "")
+            for c in table.columns
+            for note in [", ".join(filter(None, [c.unit, c.meaning]))]
+        ]
+        lines.append(f"| `{table.name}` | {table.meaning} | {'; '.join(columns)} |")
+    return PAGE.read_text().partition(HEADING)[0] + HEADING + "\n".join(lines) + "\n"
+
+
+def test_the_page_is_up_to_date():
+    assert PAGE.read_text() == rendered()
+
+
+if __name__ == "__main__":
+    PAGE.write_text(rendered())
