@@ -11,8 +11,12 @@ from fcoj_model.validation.suites import run_suites
 
 def validate(staged: Staged, so_far: list[Finding]) -> tuple[list[Finding], dict[str, Any]]:
     """`so_far`, the reader's findings, with those of the suites and checks; and the suites' raw results."""
-    files, unreadable = staged.files(), staged.unreadable()
-    from_suites, results = run_suites(staged.tables(), files, unreadable)
+    tables, files = staged.tables(), staged.files()
+    # A required table with no rows is one fault, not one for everything that needs it.
+    unreadable = staged.unreadable() | {
+        n for n, frame in tables.items() if frame.empty and not TABLES[n].optional
+    }
+    from_suites, results = run_suites(tables, files, unreadable)
     findings = list(so_far)
     # A cell that could not be read is empty to the suites, and one out of bounds is unusual too.
     told: set[tuple] = {(f.file, f.row, f.column) for f in errors_in(so_far) if f.row}

@@ -93,9 +93,14 @@ def test_infinity_in_a_dataframe_is_stopped():
 
 def test_empty_and_missing_tables_are_named_without_a_cascade(season):
     (season / "demand.csv").write_text("product,period,tonnes\n")
-    (season / "yields.csv").unlink()
+    (season / "yields.csv").write_text("base,period,boxes_per_tonne\n")
     (season / "suppliers.csv").unlink()
     assert sorted(f.table for f in errors(check(season))) == ["demand", "suppliers", "yields"]
+
+
+def test_a_period_with_no_label_is_bad_input(season):
+    edit(season, "periods", "2026-06,2026-06-01", ",2026-06-01")
+    assert ("periods", 13, "period") in [(f.table, f.row, f.column) for f in errors(check(season))]
 
 
 def test_gaps_and_ties_across_tables(season):
