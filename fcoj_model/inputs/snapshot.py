@@ -66,7 +66,7 @@ def plan_id(snapshot: Snapshot, mid_season: bool) -> str:
     """The same for the same content, whatever the row order, file format or spelling."""
     head = [MODEL_VERSION, fold(snapshot.season), str(snapshot.as_of), snapshot.settings.deciding()]
     digest = hashlib.sha256(json.dumps(head, sort_keys=True).encode())
-    periods = snapshot.tables["periods"]
+    periods = snapshot.tables["periods"].dropna(subset="period")  # not yet validated
     # A label that is a date counts as its period's start, so that Excel's rewriting of it changes nothing.
     dated = {
         p: str(start) for p, start in zip(periods["period"], periods["start"], strict=True) if days_meant(p)
