@@ -7,13 +7,29 @@ from fcoj_model.errors import BadInput, FcojError, Infeasible
 from fcoj_model.findings import Finding
 
 if TYPE_CHECKING:
+    from fcoj_model.analysis.api import Analysis, compare, frontier, scenarios, stress, table
     from fcoj_model.api import Result, check, plan
 
-__all__ = ["BadInput", "FcojError", "Finding", "Infeasible", "Result", "check", "plan"]
+__all__ = [
+    "Analysis",
+    "BadInput",
+    "FcojError",
+    "Finding",
+    "Infeasible",
+    "Result",
+    "check",
+    "compare",
+    "frontier",
+    "plan",
+    "scenarios",
+    "stress",
+    "table",
+]
 
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `fcoj --help` and DAG parsing do not wait for pandas and Pyomo.
-    if name in __all__:
-        return getattr(import_module("fcoj_model.api"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    module = "api" if name in ("Result", "check", "plan") else "analysis.api"
+    return getattr(import_module(f"fcoj_model.{module}"), name)

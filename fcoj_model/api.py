@@ -1,6 +1,5 @@
 """The functions of the public Python API."""
 
-import tempfile
 from collections.abc import Mapping
 from datetime import date, datetime
 from pathlib import Path
@@ -51,8 +50,7 @@ def check(
 ) -> list[Finding]:
     """Validate a season without solving it or keeping anything. Returns its errors and warnings."""
     request = Request(source, date.today(), season, as_date(as_of), settings or {})
-    with tempfile.TemporaryDirectory() as folder:
-        run = Run.start(Home.at(folder), "api")
+    with Run.scratch() as run:
         try:
             steps.pull(run, request.snapshot)
             steps.validate(run)

@@ -1,13 +1,10 @@
 """Planning past weeks in parallel, without a server."""
 
-import multiprocessing
 import shutil
-import signal
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
-from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from functools import partial
 from typing import Literal
 
 from fcoj_model import steps
@@ -17,6 +14,7 @@ from fcoj_model.inputs.calendar import named_season, season_span
 from fcoj_model.inputs.request import Request
 from fcoj_model.inputs.seasons import find_seasons
 from fcoj_model.inputs.store import Store
+from fcoj_model.parallel import in_parallel
 from fcoj_model.warehouse import catalog
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.runs import Run
@@ -51,7 +49,7 @@ def _failed(as_of: date, failure: FcojError) -> Week:
     return Week(as_of, "failed", None, failure.status, failure.exit_code, errors_in(failure.findings))
 
 
-def _plan_week(home: Home, request: Request, as_of: date, present: set[str]) -> Week:
+def _plan_week(home: Home, request: Request, present: set[str], as_of: date) -> Week:
     run = Run.start(home, "backfill")
     try:
         steps.pull(run, replace(request, as_of=as_of).snapshot)
@@ -67,26 +65,7 @@ def _plan_week(home: Home, request: Request, as_of: date, present: set[str]) -> 
     return Week(as_of, "published", result.plan_id)
 
 
-def _leave_ctrl_c_to_the_parent() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-
 def backfill(home: Home, request: Request, days: Sequence[date], jobs: int) -> Iterator[Week]:
     """Each week as it ends. A bad week stops no other."""
     present = {plan["plan_id"] for plan in catalog.plans(home)}
-    if jobs == 1:
-        yield from (_plan_week(home, request, day, present) for day in days)
-        return
-    # Spawned, since a forked child hangs if its parent has run HiGHS. Each worker imports once.
-    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _leave_ctrl_c_to_the_parent)
-    try:
-        futures = {pool.submit(_plan_week, home, request, day, present): day for day in days}
-        for future in as_completed(futures):
-            try:
-                yield future.result()
-            except BrokenProcessPool:
-                yield _failed(
-                    futures[future], FcojError("A worker was killed. Run again, with fewer --jobs.")
-                )
-    finally:
-        pool.shutdown(cancel_futures=True)
+    return in_parallel(partial(_plan_week, home, request, present), days, jobs, _failed)

@@ -1,15 +1,11 @@
 """Solving a published plan again from the inputs kept in its folder."""
 
-import tempfile
 from dataclasses import dataclass
 from math import isclose
 
 import pandas as pd
 
 from fcoj_model import steps
-from fcoj_model.inputs.snapshot import Snapshot
-from fcoj_model.inputs.tables import STAGED
-from fcoj_model.inputs.typed import empty_frame
 from fcoj_model.model.audit import audit
 from fcoj_model.warehouse import catalog, parquet
 from fcoj_model.warehouse.home import Home
@@ -37,13 +33,8 @@ def _same(one: pd.DataFrame, other: pd.DataFrame) -> bool:
 def reproduce(home: Home, plan: Manifest) -> Reproduction:
     """In a temporary HOME, so that nothing is published."""
     folder = home.plans / plan.plan_id
-    inputs = {
-        name: frame.astype(empty_frame(STAGED[name]).dtypes)
-        for name, frame in parquet.read_tables(folder / "inputs").items()
-    }
-    with tempfile.TemporaryDirectory() as scratch:
-        run = Run.start(Home.at(scratch), "reproduce")
-        steps.pull(run, lambda: Snapshot(plan.season, plan.as_of, plan.settings, inputs))
+    with Run.scratch() as run:
+        steps.pull(run, lambda: catalog.stored_snapshot(home, plan), plan.scenario)
         result = steps.after_pull(run)
         again, published = catalog.find(run.home, result.plan_id), parquet.read_tables(folder)
         audited = audit(steps.load_season(run), published, plan.figures)

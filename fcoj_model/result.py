@@ -15,6 +15,12 @@ from fcoj_model.warehouse.records import STEPS
 from fcoj_model.warehouse.runs import Run
 
 
+def read_table(folder: Path, name: str) -> pd.DataFrame:
+    if name not in OUTPUTS:
+        raise KeyError(f"A plan has no table '{name}'.{did_you_mean(name, OUTPUTS)}")
+    return parquet.read_arrow(folder / f"{name}.parquet").to_pandas(date_as_object=False)
+
+
 @dataclass(frozen=True)
 class Result:
     """A published plan. `new` is False if an earlier run had published the same one."""
@@ -38,9 +44,7 @@ class Result:
 
     def table(self, name: str) -> pd.DataFrame:
         """One of the plan's tables, such as `harvest` or `blend`."""
-        if name not in OUTPUTS:
-            raise KeyError(f"A plan has no table '{name}'.{did_you_mean(name, OUTPUTS)}")
-        return parquet.read_arrow(self.folder / f"{name}.parquet").to_pandas(date_as_object=False)
+        return read_table(self.folder, name)
 
     def as_dict(self) -> dict[str, Any]:
         """As `fcoj plan --json` prints it."""

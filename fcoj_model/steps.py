@@ -29,7 +29,7 @@ from fcoj_model.outputs import OUTPUTS
 from fcoj_model.result import Result, result_of
 from fcoj_model.validation import gate
 from fcoj_model.warehouse import index, parquet, publishing
-from fcoj_model.warehouse.records import Manifest, RunRecord
+from fcoj_model.warehouse.records import Manifest, RunRecord, short_id
 from fcoj_model.warehouse.runs import Run
 
 _LIBRARIES = ("fcoj", "highspy", "pyomo", "duckdb", "great-expectations", "pandas", "numpy")
@@ -91,19 +91,21 @@ def _model(run: Run) -> tuple[Season, Program]:
     return season, build(season)
 
 
-def pull(run: Run, take_snapshot: Callable[[], Snapshot]) -> None:
-    """The season's tables, as of the date, into the run's DuckDB file."""
+def pull(run: Run, take_snapshot: Callable[[], Snapshot], scenario: str | None = None) -> None:
+    """The season's tables, as of the date, into the run's DuckDB file. `scenario` makes it a what-if."""
     with _step(run, "pull", None) as record:
         _model.cache_clear()
         snapshot = take_snapshot()
         record.season, record.as_of, record.settings = snapshot.season, snapshot.as_of, snapshot.settings
-        record.source, record.digests = snapshot.source, snapshot.digests
+        record.source, record.digests, record.scenario = snapshot.source, snapshot.digests, scenario
         record.findings_by_step, record.seconds = {"pull": snapshot.findings}, {}
         staging.stage(snapshot, run.database)
         with staging.opened(run.database) as staged:
             record.plan_from, mid_season = staged.position()
         if not errors_in(snapshot.findings):
             record.plan_id = plan_id(snapshot, mid_season)
+            if scenario is not None:  # its own id, or the same inputs planned for real could never be current
+                record.plan_id = short_id(record.plan_id, scenario)
 
 
 def validate(run: Run) -> None:

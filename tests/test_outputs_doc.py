@@ -2,22 +2,27 @@
 
 from pathlib import Path
 
-from fcoj_model.outputs import OUTPUTS
+from fcoj_model.outputs import ANALYSES, OUTPUTS
 
 PAGE = Path(__file__).parents[1] / "docs" / "outputs.md"
-HEADING = "## Plan tables\n"
+HEADING = "## Tables\n"
 
 
-def rendered():
-    lines = ["", "| table | what it holds | columns |", "|---|---|---|"]
-    for table in OUTPUTS.values():
+def listing(title, tables):
+    lines = ["", f"### {title}", "", "| table | what it holds | columns |", "|---|---|---|"]
+    for table in tables.values():
         columns = [
             f"**{c.name}**" if c.key else c.name + (f" ({note})" if note else "")
             for c in table.columns
             for note in [", ".join(filter(None, [c.unit, c.meaning]))]
         ]
         lines.append(f"| `{table.name}` | {table.meaning} | {'; '.join(columns)} |")
-    return PAGE.read_text().partition(HEADING)[0] + HEADING + "\n".join(lines) + "\n"
+    return "\n".join(lines) + "\n"
+
+
+def rendered():
+    head = PAGE.read_text().partition(HEADING)[0]
+    return head + HEADING + listing("Of a plan", OUTPUTS) + listing("Of analyses", ANALYSES)
 
 
 def test_the_page_is_up_to_date():

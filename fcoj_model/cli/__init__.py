@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import typer
 
-from fcoj_model.cli import backfill, planning, published, upkeep
+from fcoj_model.cli import airflow, analysis, backfill, example, planning, published, upkeep
 from fcoj_model.cli.output import err, print_findings, print_json
 from fcoj_model.errors import FcojError, UsageError
 
@@ -19,9 +19,17 @@ app = typer.Typer(
 for command in (
     planning.plan,
     planning.check,
+    example.example,
+    airflow.run,
+    airflow.airflow,
     backfill.backfill,
     published.plans,
     published.explain,
+    analysis.values,
+    analysis.compare,
+    analysis.frontier,
+    analysis.stress,
+    analysis.scenarios,
     published.withdraw,
     published.reproduce,
     upkeep.clean,

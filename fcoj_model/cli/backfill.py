@@ -1,6 +1,5 @@
 """`fcoj backfill`."""
 
-import os
 from collections import Counter
 from datetime import date
 from typing import Annotated
@@ -8,7 +7,15 @@ from typing import Annotated
 from rich.progress import MofNCompleteColumn, Progress
 from typer import Exit, Option
 
-from fcoj_model.cli.options import HomeOption, JsonOption, SetOption, SourceArgument, settings_from
+from fcoj_model.cli.options import (
+    JOBS,
+    HomeOption,
+    JobsOption,
+    JsonOption,
+    SetOption,
+    SourceArgument,
+    settings_from,
+)
 from fcoj_model.cli.output import err, out, print_findings, print_json
 
 
@@ -17,7 +24,7 @@ def backfill(
     season: Annotated[str | None, Option("--season", help="Every Monday of this season.")] = None,
     first: Annotated[str | None, Option("--from", metavar="DATE", help="First day.")] = None,
     last: Annotated[str | None, Option("--to", metavar="DATE", help="Last day, inclusive.")] = None,
-    jobs: Annotated[int, Option(min=1, help="Weeks planned at once.")] = min(os.cpu_count() or 1, 8),
+    jobs: JobsOption = JOBS,
     settings: SetOption = None,
     home: HomeOption = None,
     as_json: JsonOption = False,
@@ -32,7 +39,7 @@ def backfill(
     days = work.mondays(request, as_date(first), as_date(last))
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     with Progress(*columns, console=err, disable=as_json) as bar:
-        ended = work.backfill(Home.at(home), request, days, min(jobs, len(days)))
+        ended = work.backfill(Home.at(home), request, days, jobs)
         weeks = sorted(bar.track(ended, len(days), description="Weeks"), key=lambda week: week.as_of)
 
     worst = min((week for week in weeks if week.exit_code), key=lambda week: week.exit_code, default=None)

@@ -1,5 +1,6 @@
 """Arguments that several commands share."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -23,6 +24,8 @@ HomeOption = Annotated[
     Path | None,
     Option("--home", metavar="DIR", help="Where all is written. Default: $FCOJ_HOME or ./fcoj-home."),
 ]
+JobsOption = Annotated[int, Option("--jobs", min=1, help="Plans solved at once.")]
+JOBS = min(os.cpu_count() or 1, 8)
 JsonOption = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 
 

@@ -33,6 +33,7 @@ def plans(
         out.print(f"{'plan':<17} {'season':<{width}}  {'as of':<11} {'status':<8} {'cost':>15}", style="bold")
         for row in rows:
             mark = "  current" if row["is_current"] else "  withdrawn" if row["withdrawn"] else ""
+            mark += f"  what-if: {row['scenario']}" if row["scenario"] else ""
             out.print(
                 f"{row['plan_id']}  {row['season']:<{width}}  {row['as_of']}  {row['status']:<8} "
                 f"{row['cost']:>15,.0f}{mark}"

@@ -47,7 +47,7 @@ class Home:
         return home
 
     def create(self) -> None:
-        for folder in (self.runs, self.plans, self.withdrawn):
+        for folder in (self.runs, self.plans, self.analyses, self.withdrawn):
             folder.mkdir(parents=True, exist_ok=True)
         if not (self.root / "store.json").exists():
             write_whole(self.root / "store.json", json.dumps({"format": FORMAT}))
@@ -59,6 +59,10 @@ class Home:
     @property
     def plans(self) -> Path:
         return self.root / "plans"
+
+    @property
+    def analyses(self) -> Path:
+        return self.root / "analyses"
 
     @property
     def withdrawn(self) -> Path:

@@ -15,7 +15,7 @@ import pyarrow as pa
 
 from fcoj_model import bundled
 from fcoj_model.inputs.staging import connect
-from fcoj_model.outputs import OUTPUTS
+from fcoj_model.outputs import ANALYSES, OUTPUTS
 from fcoj_model.warehouse import parquet
 from fcoj_model.warehouse.home import Home, flush
 from fcoj_model.warehouse.records import FORMAT, Manifest, RunRecord
@@ -34,15 +34,24 @@ def _insert(db: duckdb.DuckDBPyConnection, table: str, rows: list[dict[str, Any]
         db.execute(f"INSERT INTO {table} FROM incoming")
 
 
+def _create(db: duckdb.DuckDBPyConnection, kind: str, name: str) -> None:
+    db.register("incoming", parquet.schema(name).empty_table())
+    db.execute(
+        f"CREATE TABLE IF NOT EXISTS {kind}_{name} AS SELECT ''::VARCHAR AS {kind}_id, * FROM incoming"
+    )
+
+
+def _append(db: duckdb.DuckDBPyConnection, kind: str, name: str, folder: Path) -> None:
+    db.register("incoming", parquet.read_arrow(folder / f"{name}.parquet"))
+    db.execute(f"INSERT INTO {kind}_{name} BY NAME SELECT ? AS {kind}_id, * FROM incoming", [folder.name])
+
+
 def _sync_plans(db: duckdb.DuckDBPyConnection, home: Home) -> None:
     indexed = {plan_id for (plan_id,) in db.execute("SELECT plan_id FROM published").fetchall()}
     plans = list(manifests(home))
     gone = sorted(indexed - {plan.plan_id for plan in plans})
     for name in OUTPUTS:
-        db.register("incoming", parquet.schema(name).empty_table())
-        db.execute(
-            f"CREATE TABLE IF NOT EXISTS plan_{name} AS SELECT ''::VARCHAR AS plan_id, * FROM incoming"
-        )
+        _create(db, "plan", name)
         db.execute(
             f"CREATE VIEW IF NOT EXISTS current_{name} AS "
             f"SELECT t.*, p.season, p.as_of FROM plan_{name} t JOIN current_plans p USING (plan_id)"
@@ -51,10 +60,7 @@ def _sync_plans(db: duckdb.DuckDBPyConnection, home: Home) -> None:
             db.execute(f"DELETE FROM plan_{name} WHERE list_contains(?, plan_id)", [gone])
         for plan in plans:
             if plan.plan_id not in indexed:
-                db.register("incoming", parquet.read_arrow(home.plans / plan.plan_id / f"{name}.parquet"))
-                db.execute(
-                    f"INSERT INTO plan_{name} BY NAME SELECT ? AS plan_id, * FROM incoming", [plan.plan_id]
-                )
+                _append(db, "plan", name, home.plans / plan.plan_id)
     db.execute("DELETE FROM published")
     rows = [
         plan.model_dump(mode="json")
@@ -89,6 +95,18 @@ def _sync_runs(db: duckdb.DuckDBPyConnection, home: Home) -> None:
         _insert(db, table, rows)
 
 
+def _sync_analyses(db: duckdb.DuckDBPyConnection, home: Home) -> None:
+    indexed = {analysis_id for (analysis_id,) in db.execute("SELECT analysis_id FROM analyses").fetchall()}
+    for path in sorted(home.analyses.glob("*/analysis.json")):
+        if (analysis_id := path.parent.name) not in indexed:
+            row = json.loads(path.read_bytes())
+            row |= {"parameters": json.dumps(row["parameters"]), "folder": f"analyses/{analysis_id}"}
+            _insert(db, "analyses", [row])
+            for name in filter(lambda name: (path.parent / f"{name}.parquet").exists(), ANALYSES):
+                _create(db, "analysis", name)
+                _append(db, "analysis", name, path.parent)
+
+
 def _update(path: Path, home: Home) -> None:
     with connect(path) as db:
         db.begin()
@@ -96,6 +114,7 @@ def _update(path: Path, home: Home) -> None:
         db.execute("DELETE FROM store")
         db.execute("INSERT INTO store VALUES (?)", [FORMAT])
         _sync_plans(db, home)
+        _sync_analyses(db, home)
         _sync_runs(db, home)
         db.commit()
         db.execute("CHECKPOINT")  # closing would do it too, but keeps quiet about a full disk

@@ -7,14 +7,15 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from fcoj_model.outputs import OUTPUTS
+from fcoj_model.outputs import ANALYSES, OUTPUTS
 
 _TYPES = {"text": pa.string(), "number": pa.float64(), "date": pa.date32()}
 
 
 def schema(name: str) -> pa.Schema:
     return pa.schema(
-        (c.name, pa.int64() if c.name == "row" else _TYPES[c.kind]) for c in OUTPUTS[name].columns
+        (c.name, pa.int64() if c.name == "row" else _TYPES[c.kind])
+        for c in (OUTPUTS | ANALYSES)[name].columns
     )
 
 

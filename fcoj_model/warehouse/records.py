@@ -1,5 +1,7 @@
 """What is written down about a run and about a published plan."""
 
+import hashlib
+import json
 from datetime import date, datetime
 
 from pydantic import BaseModel
@@ -10,6 +12,10 @@ from fcoj_model.settings import Settings
 
 FORMAT = 1  # of everything under HOME
 STEPS = ("pull", "validate", "build", "cost", "goal", "publish")
+
+
+def short_id(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]
 
 
 class RunRecord(BaseModel):
@@ -25,6 +31,7 @@ class RunRecord(BaseModel):
     as_of: date | None = None
     plan_from: date | None = None
     plan_id: str | None = None
+    scenario: str | None = None
     settings: Settings = Settings()
     digests: dict[str, str] = {}  # SHA-256 of each file read
     seconds: dict[str, float] = {}
@@ -45,6 +52,7 @@ class Manifest(BaseModel):
     season: str
     as_of: date
     plan_from: date
+    scenario: str | None  # a what-if's name; such a plan is never current
     status: str
     figures: Figures
     settings: Settings

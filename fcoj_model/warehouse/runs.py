@@ -2,6 +2,9 @@
 
 import secrets
 import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -25,6 +28,13 @@ class Run:
         run.work.mkdir(parents=True)
         run.save(RunRecord(run_id=run.run_id, origin=origin, started_at=now))
         return run
+
+    @classmethod
+    @contextmanager
+    def scratch(cls) -> Iterator["Run"]:
+        """A run in a temporary HOME, for work that must publish nothing."""
+        with tempfile.TemporaryDirectory() as folder:
+            yield cls.start(Home.at(folder), "scratch")
 
     @property
     def folder(self) -> Path:

@@ -3,6 +3,7 @@ CREATE TABLE IF NOT EXISTS store (format INTEGER);
 
 CREATE TABLE IF NOT EXISTS published (
     plan_id VARCHAR, season VARCHAR, as_of DATE, plan_from DATE, status VARCHAR,
+    scenario VARCHAR,  -- a what-if's name
     min_cost DOUBLE, cost DOUBLE, ratio_deviation DOUBLE, ratio_deviation_at_min_cost DOUBLE,
     product_shortage DOUBLE, base_shortage DOUBLE,
     settings VARCHAR, source VARCHAR, versions VARCHAR, run_id VARCHAR,
@@ -12,8 +13,8 @@ CREATE TABLE IF NOT EXISTS published (
 );
 
 CREATE OR REPLACE VIEW plans AS
-SELECT *, NOT withdrawn AND row_number() OVER (
-    PARTITION BY lower(season) ORDER BY withdrawn, as_of DESC, sequence DESC
+SELECT *, NOT withdrawn AND scenario IS NULL AND row_number() OVER (
+    PARTITION BY lower(season) ORDER BY withdrawn, scenario IS NOT NULL, as_of DESC, sequence DESC
 ) = 1 AS is_current
 FROM published;
 
@@ -30,4 +31,9 @@ CREATE TABLE IF NOT EXISTS run_steps (run_id VARCHAR, step VARCHAR, seconds DOUB
 CREATE TABLE IF NOT EXISTS run_findings (
     run_id VARCHAR, severity VARCHAR, message VARCHAR, "table" VARCHAR, file VARCHAR, "row" BIGINT,
     "column" VARCHAR, value VARCHAR, expected VARCHAR
+);
+
+-- Frontiers, stress tests, what-ifs and comparisons. Their tables are analysis_<table>, with analysis_id.
+CREATE TABLE IF NOT EXISTS analyses (
+    analysis_id VARCHAR, kind VARCHAR, parameters VARCHAR, published_at TIMESTAMP, folder VARCHAR
 );

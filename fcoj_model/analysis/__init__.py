@@ -1,0 +1,1 @@
+"""Decision support: trade-offs, stress tests, what-ifs and comparisons."""

@@ -1,0 +1,72 @@
+"""The analyses, as functions of the public Python API."""
+
+from collections.abc import Mapping
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fcoj_model.analysis import compare as comparing
+from fcoj_model.analysis import frontier as trade_off
+from fcoj_model.analysis import scenarios as what_ifs
+from fcoj_model.analysis import stress as stressing
+from fcoj_model.analysis.common import Analysis
+from fcoj_model.api import as_date
+from fcoj_model.inputs.request import Request, Source
+from fcoj_model.result import read_table
+from fcoj_model.warehouse import catalog
+from fcoj_model.warehouse.home import Home
+
+
+def frontier(
+    source: Source,
+    *,
+    season: str | None = None,
+    as_of: date | str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    home: str | Path | None = None,
+) -> Analysis:
+    """Extra cost against ratio deviation, from the cheapest plan to the best-centred one."""
+    return trade_off.frontier(
+        Home.at(home), Request(source, date.today(), season, as_date(as_of), settings or {})
+    )
+
+
+def scenarios(
+    source: Source,
+    file: str | Path,
+    *,
+    season: str | None = None,
+    as_of: date | str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    jobs: int = 1,
+    home: str | Path | None = None,
+) -> Analysis:
+    """Plan each what-if of `file`. With `jobs` above 1, call it under `if __name__ == "__main__":`."""
+    request = Request(source, date.today(), season, as_date(as_of), settings or {})
+    return what_ifs.scenarios(Home.at(home), request, Path(file), jobs)
+
+
+def stress(
+    plan: str = "current",
+    *,
+    draws: int = 2000,
+    seed: int = 0,
+    yield_error: float = 0.03,
+    crop_error: float = 0.1,
+    home: str | Path | None = None,
+) -> Analysis:
+    """Simulate a published plan under errors in acidity, yield and crop size, and price more robustness."""
+    return stressing.stress(Home.at(home), plan, draws, seed, float(yield_error), float(crop_error))
+
+
+def compare(before: str | None = None, after: str = "current", *, home: str | Path | None = None) -> Analysis:
+    """Which inputs differ between two plans, and what that did. By default, this week against last."""
+    return comparing.compare(Home.at(home), before, after)
+
+
+def table(name: str, plan: str = "current", *, home: str | Path | None = None) -> pd.DataFrame:
+    """A table of a published plan, such as `reasons` or `marginal_values`."""
+    store = Home.at(home)
+    return read_table(store.plans / catalog.find(store, plan).plan_id, name)

@@ -1,0 +1,111 @@
+"""Applying a what-if's changes to a season's tables."""
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from fcoj_model import steps
+from fcoj_model.analysis.scenario_file import Change, Scenario
+from fcoj_model.columns import Column
+from fcoj_model.errors import BadInput
+from fcoj_model.findings import error, errors_in
+from fcoj_model.inputs import staging
+from fcoj_model.inputs.cells import US, read_date, read_flag, read_number
+from fcoj_model.inputs.names import did_you_mean
+from fcoj_model.inputs.read_settings import read_settings
+from fcoj_model.inputs.snapshot import Snapshot
+from fcoj_model.inputs.spelling import declared_names, respelt
+from fcoj_model.inputs.tables import DECLARED_IN, STAGED
+from fcoj_model.inputs.typed import empty_frame
+from fcoj_model.warehouse.runs import Run
+
+Tables = dict[str, pd.DataFrame]
+
+
+def _spelt_out(snapshot: Snapshot, names: set[str]) -> Tables:
+    """With `*` expanded, so that a filter also finds what a `*` row stands for. The season must be sound."""
+    with Run.scratch() as run:
+        steps.pull(run, lambda: snapshot)
+        steps.validate(run)
+        with staging.opened(run.database) as staged:
+            found = {
+                name: staged.query("staging/availability_in_full")
+                if name == "availability"
+                else staged.db.execute(f"FROM {name}_matches").df()
+                for name in names
+            }
+    blanks = {name: empty_frame(STAGED[name]) for name in names}
+    return {
+        name: frame.drop_duplicates(STAGED[name].keys)
+        .reindex(columns=blanks[name].columns)
+        .fillna({"_row": 0})
+        .astype(blanks[name].dtypes)
+        for name, frame in found.items()
+    }
+
+
+def _value(text: str, column: Column) -> Any:
+    if not text:
+        return column.default
+    readings = {"date": read_date, "flag": read_flag}.get(column.kind, read_number)(text)
+    if US not in readings or (("," in text or column.kind == "date") and len(set(readings.values())) > 1):
+        raise ValueError(
+            f"'{text}' is no value for {column.name}. Write numbers as 1620.5 and dates as 2025-09-10."
+        )
+    return pd.Timestamp(readings[US]) if column.kind == "date" else readings[US]
+
+
+def _wanted(tables: Tables, column: Column, given: str | list[str]) -> list[Any]:
+    texts = [given] if isinstance(given, str) else given
+    if column.kind == "date":
+        return [_value(text, column) for text in texts]
+    names = respelt({"": pd.DataFrame({column.name: texts})}, tables)[""][column.name].tolist()
+    known = declared_names(tables, column.name) if column.name in DECLARED_IN else names
+    for name in sorted(set(names) - set(known)):
+        raise ValueError(f"Unknown {column.name} '{name}'.{did_you_mean(name, known)}")
+    return names
+
+
+def _applied(tables: Tables, change: Change, label: str) -> pd.DataFrame:
+    table = STAGED[change.table]
+    frame = tables.get(table.name, empty_frame(table)).reset_index(drop=True)
+    wanted = {name: _wanted(tables, table.column(name), given) for name, given in change.where.items()}
+    if change.set and set(wanted) == set(table.keys):  # a row named in full is added if it is not there
+        named = pd.MultiIndex.from_product(list(wanted.values()), names=list(wanted)).to_frame(index=False)
+        defaults = {column.name: column.default for column in table.values if column.default is not None}
+        frame = pd.concat([frame, named.assign(**defaults, _row=0)]).drop_duplicates(table.keys)
+        frame = frame.astype(empty_frame(table).dtypes).reset_index(drop=True)
+    chosen = pd.Series(True, index=frame.index)
+    for name, values in wanted.items():
+        chosen &= frame[name].isin(values)
+    if not chosen.any():
+        raise ValueError(f"No row of {table.name} matches. Check `where`; to add rows, name every key in it.")
+    if change.remove:
+        return frame[~chosen]
+    for name, factor in change.scale.items():
+        frame.loc[chosen, name] *= factor
+    for name, text in change.set.items():
+        frame.loc[chosen, name] = _value(text, table.column(name))
+    frame.loc[chosen, "_file"] = frame["_file"][chosen].fillna(table.name) + f" as changed by {label}"
+    return frame
+
+
+def changed(snapshot: Snapshot, scenario: Scenario) -> Snapshot:
+    names = {change.table for change in scenario.changes}
+    starred = {name for name in names if any(column.star for column in STAGED[name].columns)}
+    if errors_in(snapshot.findings):
+        raise BadInput(snapshot.findings)
+    tables = snapshot.tables | (_spelt_out(snapshot, starred) if starred else {})
+    for number, change in enumerate(scenario.changes, 1):
+        try:
+            tables[change.table] = _applied(tables, change, f"'{scenario.name}'")
+        except ValueError as cause:
+            raise BadInput(
+                [error(f"Change {number} of '{scenario.name}': {cause}", table=change.table)]
+            ) from None
+    kept = {
+        name: value for name, value in snapshot.settings.model_dump().items() if name not in scenario.settings
+    }
+    settings, findings = read_settings(None, kept | scenario.settings)
+    return replace(snapshot, tables=tables, settings=settings, findings=snapshot.findings + findings)

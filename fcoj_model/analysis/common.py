@@ -1,0 +1,61 @@
+"""What the analyses share: their result, and solving a season under other settings."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fcoj_model import steps
+from fcoj_model.errors import Unpublishable
+from fcoj_model.inputs.snapshot import Snapshot
+from fcoj_model.model.audit import audit
+from fcoj_model.model.plan import Plan, assemble
+from fcoj_model.model.program import Program
+from fcoj_model.model.season import Season
+from fcoj_model.model.stages import CostStage, goal_stage
+from fcoj_model.warehouse import parquet, publishing
+from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.runs import Run
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """A published frontier, stress test, set of what-ifs or comparison."""
+
+    analysis_id: str
+    kind: str
+    parameters: dict[str, Any]
+    folder: Path
+    tables: dict[str, pd.DataFrame]
+
+    def as_dict(self) -> dict[str, Any]:
+        """As `--json` prints it."""
+        rows = {name: parquet.read_arrow(self.folder / f"{name}.parquet").to_pylist() for name in self.tables}
+        return {"status": "done"} | vars(self) | {"folder": str(self.folder), "tables": rows}
+
+
+def publish(home: Home, kind: str, parameters: dict[str, Any], tables: dict[str, pd.DataFrame]) -> Analysis:
+    folder = publishing.publish_analysis(home, kind, parameters, tables)
+    return Analysis(folder.name, kind, parameters, folder, parquet.read_tables(folder))
+
+
+def validated_season(take_snapshot: Callable[[], Snapshot]) -> tuple[Season, str]:
+    """The season, and the id that its plan has."""
+    with Run.scratch() as run:
+        steps.pull(run, take_snapshot)
+        steps.validate(run)
+        return steps.load_season(run), str(run.load().plan_id)
+
+
+def with_settings(season: Season, **changes: Any) -> Season:
+    return replace(season, settings=season.settings.model_copy(update=changes))
+
+
+def audited_plan(season: Season, program: Program, first: CostStage) -> Plan:
+    """A figure in an analysis is held to the same audit as a published plan."""
+    plan = assemble(season, program, first, goal_stage(program, first, season.settings))
+    if faults := audit(season, plan.tables, plan.figures):
+        raise Unpublishable(f"The audit refused a plan of this analysis: {faults[0]}.")
+    return plan

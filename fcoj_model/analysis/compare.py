@@ -1,0 +1,113 @@
+"""Two plans side by side: which inputs changed, and what that did."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from fcoj_model.analysis.common import Analysis, publish
+from fcoj_model.errors import BadInput
+from fcoj_model.inputs.snapshot import Snapshot
+from fcoj_model.inputs.spelling import respelt
+from fcoj_model.inputs.tables import LOGS, STAGED
+from fcoj_model.inputs.typed import empty_frame
+from fcoj_model.outputs import ANALYSES
+from fcoj_model.warehouse import catalog, parquet
+from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.records import Manifest
+
+# measure: its table, the columns that name its subject, and its value
+_MEASURES = {
+    "cost": ("costs", ["category"], "amount"),
+    "harvest": ("harvest", ["supplier", "fruit"], "boxes"),
+    "blend": ("blend", ["product", "base"], "tonnes"),
+    "shortage": ("stock", ["item"], "shortage"),
+}
+
+
+def _text(value: Any) -> str | None:
+    if pd.isna(value):
+        return None
+    return f"{value:.12g}" if isinstance(value, float) else str(value).removesuffix(" 00:00:00")
+
+
+def _input_changes(before: Snapshot, after: Snapshot) -> Iterator[tuple]:
+    old, new = (side.settings.deciding() | {"as_of": side.as_of} for side in (before, after))
+    yield from (
+        ("settings", name, "value", _text(old[name]), _text(new[name]))
+        for name in old
+        if old[name] != new[name]
+    )
+    earlier = respelt(before.tables, like=after.tables)
+    for name, table in STAGED.items():
+        # A count or a log has new dates every week; what matters is its figure for each name.
+        keys = [key for key in table.keys if key != "date" or name not in (*LOGS, "stock")]
+        values = [column.name for column in table.values]
+        sides = [side.get(name, empty_frame(table)).groupby(keys)[values] for side in (earlier, after.tables)]
+        one, other = (side.sum() if name in LOGS else side.first() for side in sides)
+        one, other = one.align(other)
+        for column in values:
+            differs = (one[column] != other[column]) & (one[column].notna() | other[column].notna())
+            for key, was, now in zip(
+                one.index[differs], one[column][differs], other[column][differs], strict=True
+            ):
+                if _text(was) != _text(now):
+                    label = " / ".join(
+                        str(_text(part)) for part in (key if isinstance(key, tuple) else [key])
+                    )
+                    yield name, label, column, _text(was), _text(now)
+
+
+def _plan_changes(
+    before: dict[str, pd.DataFrame], after: dict[str, pd.DataFrame], periods: list[str]
+) -> Iterator[tuple]:
+    for measure, (table, subject, value) in _MEASURES.items():
+        old, new = (
+            side[table].groupby([*subject, "period"])[value].sum().to_dict() for side in (before, after)
+        )
+        for key in sorted(
+            (k for k in {*old, *new} if k[-1] in periods), key=lambda k: (k[:-1], periods.index(k[-1]))
+        ):
+            was, now = old.get(key, 0.0), new.get(key, 0.0)
+            if abs(now - was) > 1e-6 + 1e-9 * was:
+                yield measure, " / ".join(key[:-1]), key[-1], was, now, now - was
+
+
+def _week_before(home: Home, plan: Manifest) -> Manifest:
+    earlier = [
+        row
+        for row in catalog.plans(home)
+        if row["season"] == plan.season
+        and row["as_of"] < plan.as_of
+        and not (row["withdrawn"] or row["scenario"])
+    ]
+    if not earlier:
+        raise BadInput(
+            f"Season {plan.season} has no plan from before {plan.as_of}. Name two plans to compare."
+        )
+    return catalog.find(home, earlier[-1]["plan_id"])
+
+
+def compare(home: Home, before: str | None, after: str) -> Analysis:
+    """With no `before`, the season's plan with the next earlier as-of date."""
+    second = catalog.find(home, after)
+    first = catalog.find(home, before) if before else _week_before(home, second)
+    inputs = [catalog.stored_snapshot(home, plan) for plan in (first, second)]
+    old, new = (parquet.read_tables(home.plans / plan.plan_id) for plan in (first, second))
+    old = respelt(old, like=inputs[1].tables)
+    shared = new["periods"].merge(old["periods"], on=["period", "start", "end"])
+    # Where the plans enter a period on different days, its figures are for different stretches of time.
+    whole = (shared["start"].dt.date >= max(first.plan_from, second.plan_from)) | (
+        first.plan_from == second.plan_from
+    )
+    periods = shared["period"][whole].tolist()
+    tables = {
+        name: pd.DataFrame(list(rows), columns=ANALYSES[name].names)
+        for name, rows in [
+            ("input_changes", _input_changes(*inputs)),
+            ("plan_changes", _plan_changes(old, new, periods)),
+        ]
+    }
+    return publish(
+        home, "compare", {"before": first.plan_id, "after": second.plan_id, "periods": periods}, tables
+    )

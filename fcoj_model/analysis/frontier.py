@@ -1,0 +1,39 @@
+"""Extra cost against ratio deviation. One model and one cost stage serve every point."""
+
+import math
+
+import pandas as pd
+
+from fcoj_model.analysis.common import Analysis, audited_plan, publish, validated_season, with_settings
+from fcoj_model.inputs.request import Request
+from fcoj_model.model.program import build
+from fcoj_model.model.stages import cost_stage
+from fcoj_model.warehouse.home import Home
+
+_LADDER = [digit / 10**power for power in (4, 3, 2, 1, 0) for digit in (1, 2, 5)]
+_WIDEST = 10.0  # the largest cost_slack allowed
+
+
+def frontier(home: Home, request: Request) -> Analysis:
+    season, plan_id = validated_season(request.snapshot)
+    program = build(season)
+    first = cost_stage(season, program)
+
+    def point(slack: float) -> dict[str, float]:
+        return audited_plan(
+            with_settings(season, cost_slack=slack, goal_price=None), program, first
+        ).figures.model_dump()
+
+    cheapest, centred = point(0.0), point(_WIDEST)
+    points = {0.0: cheapest}
+    if centred["cost"] > cheapest["cost"] * (1 + 1e-9) > 0:
+        enough = min(math.ceil((centred["cost"] / cheapest["cost"] - 1) * 1e6) / 1e6, _WIDEST)
+        points |= {slack: point(slack) for slack in _LADDER if slack < enough} | {enough: centred}
+    table = pd.DataFrame(points.values()).assign(cost_slack=list(points))
+    start = cheapest["ratio_deviation"]
+    table = table.assign(
+        setting=[f"cost_slack={slack:.6f}".rstrip("0").rstrip(".") for slack in points],
+        extra_cost=table["cost"] - cheapest["cost"],
+        deviation_cut=1 - table["ratio_deviation"] / start if start else 0.0,
+    )
+    return publish(home, "frontier", {"plan_id": plan_id}, {"frontier": table})

@@ -1,0 +1,88 @@
+"""Reading a file of what-ifs."""
+
+from pathlib import Path
+from typing import Self
+
+import yaml
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from fcoj_model.errors import BadInput
+from fcoj_model.findings import error
+from fcoj_model.inputs.grids import decode, unreadable
+from fcoj_model.inputs.names import did_you_mean, fold
+from fcoj_model.inputs.tables import STAGED
+
+UNCHANGED = "unchanged"
+
+
+class Change(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+    table: str
+    where: dict[str, str | list[str]] = {}
+    scale: dict[str, float] = {}
+    set: dict[str, str] = {}
+    remove: bool = False
+
+    @model_validator(mode="after")
+    def _fits_its_table(self) -> Self:
+        if self.table not in STAGED:
+            raise ValueError(f"Unknown table '{self.table}'.{did_you_mean(self.table, STAGED)}")
+        if bool(self.scale or self.set) == self.remove:
+            raise ValueError("Give `scale` or `set`, or else `remove: true`.")
+        table = STAGED[self.table]
+        numbers = [column.name for column in table.values if column.kind == "number"]
+        for given, allowed in [
+            (self.where, table.keys),
+            (self.scale, numbers),
+            (self.set, [c.name for c in table.values]),
+        ]:
+            for name in given.keys() - allowed:
+                hint = did_you_mean(name, allowed) or f" Use {', '.join(allowed)}."
+                raise ValueError(f"'{name}' is not a column of {self.table} that can stand here.{hint}")
+        return self
+
+
+class Scenario(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    name: str = Field(min_length=1)
+    changes: list[Change] = []
+    settings: dict[str, str] = {}
+
+
+def read_scenarios(path: Path) -> list[Scenario]:
+    """The unchanged season first, then the file's scenarios."""
+    file = str(path)
+    try:
+        # Every scalar stays text, so that `007`, `no` and `2025-07` are still names.
+        entries = yaml.load(decode(file, path.read_bytes()), yaml.BaseLoader)
+    except OSError as cause:
+        raise unreadable(file, f"The file cannot be read ({cause.strerror}). Check the path.") from None
+    except yaml.YAMLError as cause:
+        mark = getattr(cause, "problem_mark", None)
+        message = f"This is not YAML ({getattr(cause, 'problem', cause)}). Check the indentation and quotes."
+        raise unreadable(file, message, mark and mark.line + 1) from None
+    if not isinstance(entries, list) or not entries:
+        raise unreadable(file, "The file must be a list of scenarios, each starting with `- name:`.")
+    scenarios, findings = [Scenario(name=UNCHANGED)], []
+    for number, entry in enumerate(entries, 1):
+        try:
+            scenario = Scenario.model_validate(entry)
+        except ValidationError as refusal:
+            for fault in refusal.errors():
+                where = " ".join(str(part + 1 if isinstance(part, int) else part) for part in fault["loc"])
+                reason = fault["msg"].removeprefix("Value error, ")
+                if fault["type"] == "extra_forbidden":
+                    known = [*Scenario.model_fields, *Change.model_fields]
+                    reason = f"Unknown word.{did_you_mean(str(fault['loc'][-1]), known)}"
+                findings.append(error(f"Scenario {number}, {where}: {reason}", file=file))
+            continue
+        if fold(scenario.name) in {fold(other.name) for other in scenarios}:
+            findings.append(
+                error(f"Scenario {number}: the name '{scenario.name}' is taken. Change it.", file=file)
+            )
+        scenarios.append(scenario)
+    if findings:
+        raise BadInput(findings)
+    return scenarios

@@ -1,0 +1,67 @@
+"""Running what-ifs. Each is validated, audited and published as a plan that never becomes current."""
+
+import shutil
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fcoj_model import steps
+from fcoj_model.analysis.changes import changed
+from fcoj_model.analysis.common import Analysis, publish, validated_season
+from fcoj_model.analysis.scenario_file import Scenario, read_scenarios
+from fcoj_model.errors import BadInput, FcojError, Infeasible
+from fcoj_model.findings import errors_in
+from fcoj_model.inputs.request import Request
+from fcoj_model.outputs import ANALYSES
+from fcoj_model.parallel import in_parallel
+from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.runs import Run
+
+Outcome = dict[str, Any]  # a row of the `scenarios` table
+_COLUMNS = ANALYSES["scenarios"].names
+
+
+def _no_plan(scenario: Scenario, failure: FcojError) -> Outcome:
+    return {
+        "scenario": scenario.name,
+        "status": failure.status,
+        "message": str(errors_in(failure.findings)[0]),
+    }
+
+
+def run_scenario(home: Home, request: Request, scenario: Scenario) -> Outcome:
+    """An infeasible or invalid what-if is an outcome. A fault of the machine is raised, to be tried again."""
+    run = Run.start(home, "scenario")
+    try:
+        steps.pull(run, lambda: changed(request.snapshot(), scenario), scenario.name)
+        result = steps.after_pull(run).as_dict()
+    except (BadInput, Infeasible) as failure:
+        return _no_plan(scenario, failure)
+    shutil.rmtree(run.work)
+    return {name: result[name] for name in _COLUMNS if name in result} | {"scenario": scenario.name}
+
+
+def _attempt(home: Home, request: Request, scenario: Scenario) -> Outcome:
+    try:
+        return run_scenario(home, request, scenario)
+    except FcojError as failure:
+        return _no_plan(scenario, failure)
+
+
+def summarise(home: Home, outcomes: list[Outcome]) -> Analysis:
+    """`outcomes` in the file's order, the unchanged season first."""
+    table = pd.DataFrame(outcomes, columns=_COLUMNS)
+    table["cost_change"] = table["cost"] - table["cost"][0]
+    parameters = {outcome["scenario"]: outcome.get("plan_id") or outcome["message"] for outcome in outcomes}
+    return publish(home, "scenarios", parameters, {"scenarios": table})
+
+
+def scenarios(home: Home, request: Request, file: Path, jobs: int) -> Analysis:
+    wanted = read_scenarios(file)
+    validated_season(request.snapshot)  # a fault of the season is told once, not for each what-if
+    ended = {
+        row["scenario"]: row for row in in_parallel(partial(_attempt, home, request), wanted, jobs, _no_plan)
+    }
+    return summarise(home, [ended[scenario.name] for scenario in wanted])

@@ -1,0 +1,65 @@
+"""How a published plan stands up to errors, and what more protection would cost."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fcoj_model.analysis.common import Analysis, audited_plan, publish, validated_season, with_settings
+from fcoj_model.errors import Infeasible, UsageError
+from fcoj_model.model import simulation
+from fcoj_model.model.program import build
+from fcoj_model.model.season import Season
+from fcoj_model.model.stages import cost_stage
+from fcoj_model.outputs import ANALYSES
+from fcoj_model.warehouse import catalog, parquet
+from fcoj_model.warehouse.home import Home
+
+
+def _summary(values: np.ndarray) -> dict[str, float]:
+    return {
+        "mean": values.mean(),
+        "standard_error": values.std(ddof=1) / np.sqrt(len(values)),
+        "p95": float(np.quantile(values, 0.95)),
+        "worst": values.max(),
+    }
+
+
+def _at_budget(season: Season, budget: float, draws: simulation.Draws) -> dict[str, Any]:
+    season = with_settings(season, acidity_budget=budget)
+    program = build(season)
+    try:
+        plan = audited_plan(season, program, cost_stage(season, program))
+    except Infeasible:
+        return {"acidity_budget": budget, "status": "infeasible"}
+    risk = _summary(simulation.off_specification(season, plan.tables, draws))
+    status = "relaxed" if len(plan.tables["violations"]) else "optimal"
+    return (
+        plan.figures.model_dump()
+        | risk
+        | {"acidity_budget": budget, "status": status, "off_specification": risk["mean"]}
+    )
+
+
+def stress(home: Home, plan: str, draws: int, seed: int, yield_error: float, crop_error: float) -> Analysis:
+    if not (2 <= draws <= 100_000 and seed >= 0 and 0 <= yield_error < 1 and 0 <= crop_error < 1):
+        raise UsageError(
+            "Give 2 to 100,000 draws, a seed of 0 or more, and errors as shares from 0 to under 1."
+        )
+    found = catalog.find(home, plan)
+    season, _ = validated_season(lambda: catalog.stored_snapshot(home, found))
+    tables = parquet.read_tables(home.plans / found.plan_id)
+    drawn = simulation.draw(season, draws, seed, yield_error, crop_error)
+    measures = [
+        {"measure": "off specification"} | _summary(simulation.off_specification(season, tables, drawn)),
+        {"measure": "shortfall"} | _summary(simulation.shortfall(season, tables, drawn)),
+    ]
+    full = float((season.bases["acidity_error"] > 0).sum())
+    budgets = [*(budget for budget in (0.0, 0.5, 1.0, 2.0, 3.0) if budget < full), full]
+    prices = [_at_budget(season, budget, drawn) for budget in budgets]
+    parameters = {"draws": draws, "seed": seed, "yield_error": yield_error, "crop_error": crop_error}
+    results = {
+        "stress": pd.DataFrame(measures),
+        "robustness": pd.DataFrame(prices, columns=ANALYSES["robustness"].names),
+    }
+    return publish(home, "stress", {"plan_id": found.plan_id} | parameters, results)

@@ -1,0 +1,45 @@
+import pytest
+
+from fcoj_model import compare, plan, table
+from tests.support import case, copy_case, edit
+
+
+def test_two_plans_of_one_day(fcoj):
+    before, after = plan(case("paper-1")), plan(case("paper-4"))
+    found = compare(before.plan_id, after.plan_id).tables
+    assert found["input_changes"].values.tolist() == [
+        ["fruit_prices", "Spot / precoce / *", "price", "4.8", "12"]
+    ]
+    changes = found["plan_changes"]
+    assert changes.query("measure == 'cost'")["change"].sum() == pytest.approx(178720142.08 - 177184785.39)
+    early_spot = changes.query("subject == 'Spot / precoce'")
+    assert early_spot["before"].sum() > early_spot["after"].sum() == 0
+    assert "4.8 → 12" in fcoj("compare", before.plan_id, after.plan_id).out
+    assert all(frame.empty for frame in compare(before.plan_id, before.plan_id).tables.values())
+
+
+def test_with_no_arguments_this_week_against_last(tmp_path, fcoj):
+    season = copy_case("mid-season", tmp_path / "season")
+    last = plan(season, as_of="2025-10-01")
+    assert fcoj("compare").code == 3
+    edit(season, "demand", "P00,2025-07,4199.325\n", "")
+    this = plan(season, as_of="2025-10-13")
+    answer = fcoj("compare", "--json").json
+    assert (answer["parameters"]["before"], answer["parameters"]["after"]) == (last.plan_id, this.plan_id)
+    # October is planned whole in one and from the 10th in the other.
+    assert answer["parameters"]["periods"][0] == "2025-11"
+    assert {row["period"] for row in answer["tables"]["plan_changes"]} <= set(answer["parameters"]["periods"])
+    lost = {
+        "table": "demand",
+        "key": "P00 / 2025-07",
+        "column": "tonnes",
+        "before": "4199.325",
+        "after": None,
+    }
+    assert lost in answer["tables"]["input_changes"]
+
+
+def test_marginal_values_from_the_command_line_and_python(fcoj):
+    plan(case("paper-1"))
+    assert len(fcoj("values", "--json").json["marginal_values"]) == len(table("marginal_values")) > 0
+    assert "-2.00  Own / media" in fcoj("values").out  # an own box at 4 replaces a spot box at 6

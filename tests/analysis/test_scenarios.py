@@ -1,0 +1,87 @@
+from datetime import date
+
+import pytest
+
+from fcoj_model import BadInput, bundled, plan, scenarios
+from fcoj_model.analysis.changes import changed
+from fcoj_model.analysis.scenario_file import read_scenarios
+from fcoj_model.inputs.request import Request
+from tests.support import case, query
+
+PAPER = bundled.EXAMPLES / "paper-scenarios.yaml"
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(text):
+        (tmp_path / "what-ifs.yaml").write_text(text, encoding="utf-8")
+        return tmp_path / "what-ifs.yaml"
+
+    return write
+
+
+def apply(file, change):
+    scenario = read_scenarios(file(f"- name: x\n  changes: [{change}]"))[1]
+    return changed(Request(case("paper-1"), date(2025, 7, 1)).snapshot(), scenario).tables
+
+
+@pytest.mark.parametrize("jobs", [1, pytest.param(2, marks=pytest.mark.system)])
+def test_the_papers_scenarios_give_the_known_answers_and_none_is_current(home, jobs):
+    table = scenarios(case("paper-1"), PAPER, jobs=jobs).tables["scenarios"]
+    costs = [177184785.39, 231160784.27, 160727037.17, 178720142.08, 151328358.25]
+    assert table["cost"].tolist() == pytest.approx(costs, rel=1e-7)
+    assert table["ratio_deviation"].tolist() == pytest.approx(
+        [18826.58, 8584.78, 19506.14, 23777.54, 8121.21], rel=1e-3
+    )
+    assert query(home, "SELECT count(*) FROM current_blend") == [(0,)]
+    real = plan(case("paper-1"))
+    assert real.current
+    assert real.plan_id not in set(table["plan_id"])
+
+
+def test_infeasible_is_a_result_and_invalid_is_bad_input(fcoj, file):
+    halved = "- name: Half the plant −50 %\n  changes: [{table: periods, scale: {boxes_per_day: 0.5}}]\n"
+    answer = fcoj("scenarios", case("paper-1"), file(halved), "--jobs", "1")
+    assert (answer.code, "Half the plant −50 %: infeasible" in answer.out) == (0, True)
+    others = (
+        "- name: Long month\n  changes: [{table: periods, where: {period: 2025-07}, set: {max_days: 40}}]\n"
+        "- name: Robust\n  settings: {acidity_budget: 1}\n"
+    )
+    answer = fcoj("scenarios", case("paper-1"), file(others), "--jobs", "1", "--json")
+    _, long_month, robust = answer.json["tables"]["scenarios"]
+    assert (answer.code, long_month["status"]) == (3, "invalid")
+    assert "periods.csv as changed by 'Long month', row 2, max_days" in long_month["message"]
+    assert robust["cost_change"] == pytest.approx(182981608.36 - 177184785.39, rel=1e-6)
+    assert fcoj("reproduce", robust["plan_id"]).code == 0
+
+
+def test_a_filter_reaches_into_a_star_row(file):
+    change = "{table: fruit_prices, where: {supplier: spot, period: [2025-09, 2025-10]}, scale: {price: 2}}"
+    prices = apply(file, change)["fruit_prices"].set_index(["supplier", "fruit", "period"])["price"]
+    assert [prices["Spot", "media", period] for period in ("2025-08", "2025-09", "2025-10")] == [6, 12, 12]
+    assert prices["Own", "media", "2025-09"] == 4
+
+
+def test_set_adds_a_row_that_is_named_in_full(file):
+    change = "{table: stock_limits, where: {item: PA11, period: 2026-06}, set: {min_tonnes: 500}}"
+    assert apply(file, change)["stock_limits"][["item", "period", "min_tonnes"]].values.tolist() == [
+        ["PA11", "2026-06", 500]
+    ]
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ("{table: demands, remove: true}", "Did you mean 'demand'"),
+        ("{table: demand, wher: {product: PA11}, remove: true}", "Did you mean 'where'"),
+        ("{table: demand, scale: {tons: 2}}", "Did you mean 'tonnes'"),
+        ("{table: demand}", "Give `scale` or `set`"),
+        ("{table: harvest_forecast, where: {fruit: medio}, scale: {boxes: 0.85}}", "Did you mean 'media'"),
+        ("{table: stock, where: {item: BA17}, scale: {tonnes: 2}}", "No row of stock matches"),
+        ("{table: demand, set: {tonnes: '1,500'}}", "Write numbers as"),
+        ("{table: demand", "not YAML"),
+    ],
+)
+def test_a_wrong_change_is_named(file, change, words):
+    with pytest.raises(BadInput, match=words):
+        apply(file, change)
