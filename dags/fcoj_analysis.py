@@ -1,0 +1,63 @@
+"""### Frontier, stress test or comparison
+
+| kind | reads |
+|---|---|
+| `frontier` | `source`, `season`, `as_of`, `settings` |
+| `stress` | `plan`, and `options`: any of `draws`, `seed`, `yield_error`, `crop_error` |
+| `compare` | `plan`, and `against`: by default the plan of the week before |
+
+The task returns the `analysis_id`. Its tables are in `FCOJ_HOME/analyses/` and the warehouse's `analysis_*`.
+"""
+
+from datetime import timedelta
+from typing import Any
+
+from airflow.sdk import Param, dag, task
+
+import fcoj_model
+from fcoj_model.orchestration.parameters import season_parameters
+from fcoj_model.orchestration.planning import as_task_outcome, snapshot_for
+
+OPTIONS = {"draws": "integer", "seed": "integer", "yield_error": "number", "crop_error": "number"}
+
+
+@dag(
+    description="A frontier, a stress test or a comparison of two plans",
+    doc_md=__doc__,
+    schedule=None,
+    default_args={"owner": "fcoj", "retries": 1, "retry_delay": timedelta(minutes=1)},
+    params={
+        "kind": Param(
+            "compare", type="string", enum=["frontier", "stress", "compare"], description="Which analysis."
+        ),
+        "plan": Param("current", type="string", description="A plan_id, or `current`."),
+        "against": Param(None, type=["null", "string"], description="The earlier plan of a comparison."),
+        "options": Param(
+            {},
+            type=["object", "null"],
+            properties={name: {"type": kind} for name, kind in OPTIONS.items()},
+            additionalProperties=False,
+            description='Of a stress test, as {"draws": 5000}.',
+        ),
+    }
+    | season_parameters(),
+    tags=["fcoj"],
+)
+def fcoj_analysis() -> None:
+    @task(execution_timeout=timedelta(hours=4))
+    def analyse(**context: Any) -> str:
+        from fcoj_model.analysis.frontier import frontier
+        from fcoj_model.warehouse.home import Home
+
+        params = context["params"]
+        with as_task_outcome():
+            if params["kind"] == "frontier":
+                return frontier(Home.at(), lambda: snapshot_for(params, context["dag_run"])).analysis_id
+            if params["kind"] == "stress":
+                return fcoj_model.stress(params["plan"], **(params["options"] or {})).analysis_id
+            return fcoj_model.compare(params["against"], params["plan"]).analysis_id
+
+    analyse()
+
+
+fcoj_analysis()

@@ -1,0 +1,90 @@
+"""### The weekly plan
+
+Plans the rest of a season's harvest, production and blending, and publishes it under `FCOJ_HOME`.
+
+| task | does |
+|---|---|
+| pull | reads the tables as they stood on the as-of date; skips the run if there is no season to plan |
+| validate | reports every fault at the end of its log; bad data is not retried |
+| solve | finds the least cost, or says which limits conflict |
+| goal | centres the products' ratios at that cost |
+| publish | audits the plan, publishes it in one step and announces it on the asset `fcoj_plans` |
+
+The as-of date is the `as_of` parameter, else the run's logical date, else the day it was triggered. If every
+season has ended, a manual run with no date plans the last one as of its newest data.
+
+After mending the data, clear **pull** with its downstream tasks: the others work on what it read.
+The same inputs publish nothing twice, and a backfill never displaces a later plan as the current one.
+"""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from airflow.sdk import CronTriggerTimetable, dag, task
+
+from fcoj_model.orchestration import deployment
+from fcoj_model.orchestration.parameters import season_parameters
+from fcoj_model.orchestration.planning import PLANS, announcement, new_run, resumed, snapshot_for
+
+CRON, ZONE = deployment.schedule(), deployment.zone()
+
+
+@dag(
+    description="From a season's tables to an audited, published plan",
+    doc_md=__doc__,
+    # This timetable dates a run by its own tick; the data-interval one would date it a week back.
+    schedule=CronTriggerTimetable(CRON, timezone=ZONE.key) if CRON else None,
+    # Long ago, since a run dated before this would succeed without running a task.
+    start_date=datetime(1970, 1, 2, tzinfo=ZONE),
+    catchup=False,
+    max_active_runs=2,
+    default_args={"owner": "fcoj", "retries": 1, "retry_delay": timedelta(minutes=1)},
+    params=season_parameters(),
+    tags=["fcoj"],
+)
+def fcoj_plan() -> None:
+    # Each task imports the steps itself: they bring pandas, Pyomo and HiGHS, which parsing must not wait for.
+
+    @task(retries=3, retry_delay=timedelta(minutes=5), execution_timeout=timedelta(minutes=30))
+    def pull(**context: Any) -> str:
+        from fcoj_model import steps
+
+        with new_run(origin=context["run_id"]) as run:
+            steps.pull(run, lambda: snapshot_for(context["params"], context["dag_run"]))
+        return run.run_id
+
+    @task(execution_timeout=timedelta(minutes=15))
+    def validate(run_key: str) -> str:
+        from fcoj_model import steps
+
+        with resumed(run_key) as run:
+            steps.validate(run)
+        return run_key
+
+    @task(execution_timeout=timedelta(hours=2))
+    def solve(run_key: str) -> str:
+        from fcoj_model import steps
+
+        with resumed(run_key) as run:
+            steps.solve(run)
+        return run_key
+
+    @task(execution_timeout=timedelta(hours=2))
+    def goal(run_key: str) -> str:
+        from fcoj_model import steps
+
+        with resumed(run_key) as run:
+            steps.goal(run)
+        return run_key
+
+    @task(retries=3, execution_timeout=timedelta(minutes=30), outlets=[PLANS])
+    def publish(run_key: str, **context: Any) -> None:
+        from fcoj_model import steps
+
+        with resumed(run_key) as run:
+            context["outlet_events"][PLANS].extra = announcement(steps.publish(run))
+
+    publish(goal(solve(validate(pull()))))  # type: ignore[arg-type]
+
+
+fcoj_plan()

@@ -1,0 +1,67 @@
+"""### What-ifs
+
+Plans each scenario of a YAML file in a task of its own, and publishes the table `scenarios` that sets them beside
+the unchanged season. No what-if becomes current. An infeasible one is a result; an invalid one fails the last task,
+after the table is published.
+"""
+
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+from airflow.sdk import Param, dag, task
+
+from fcoj_model import BadInput, bundled
+from fcoj_model.orchestration.parameters import season_parameters
+from fcoj_model.orchestration.planning import as_task_outcome, snapshot_for
+
+FILE = Param(
+    str(bundled.EXAMPLES / "paper-scenarios.yaml"), type="string", description="The what-ifs, in YAML."
+)
+
+
+@dag(
+    description="What-ifs of a season, side by side",
+    doc_md=__doc__,
+    schedule=None,
+    default_args={"owner": "fcoj", "retries": 2, "retry_delay": timedelta(minutes=1)},
+    params=season_parameters() | {"file": FILE},
+    tags=["fcoj"],
+)
+def fcoj_scenarios() -> None:
+    @task(execution_timeout=timedelta(minutes=30))
+    def list_scenarios(**context: Any) -> list[str]:
+        from fcoj_model.analysis import scenarios
+
+        with as_task_outcome():
+            params = context["params"]
+            wanted = scenarios.checked(lambda: snapshot_for(params, context["dag_run"]), Path(params["file"]))
+        return [scenario.name for scenario in wanted]
+
+    @task(execution_timeout=timedelta(hours=4))
+    def plan_scenario(name: str, **context: Any) -> dict[str, Any]:
+        from fcoj_model.analysis import scenario_file, scenarios
+        from fcoj_model.warehouse.home import Home
+
+        with as_task_outcome():
+            params = context["params"]
+            scenario = scenario_file.named(Path(params["file"]), name)
+            return scenarios.run_scenario(
+                Home.at(), lambda: snapshot_for(params, context["dag_run"]), scenario
+            )
+
+    @task(execution_timeout=timedelta(minutes=30))
+    def summarise(outcomes: Any) -> str:
+        from fcoj_model.analysis import scenarios
+        from fcoj_model.warehouse.home import Home
+
+        with as_task_outcome():
+            analysis = scenarios.summarise(Home.at(), list(outcomes))
+            if invalid := [outcome["message"] for outcome in outcomes if outcome["status"] == "invalid"]:
+                raise BadInput("\n".join(invalid))
+        return analysis.analysis_id
+
+    summarise(plan_scenario.expand(name=list_scenarios()))
+
+
+fcoj_scenarios()

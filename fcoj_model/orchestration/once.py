@@ -1,0 +1,42 @@
+"""One run of the real DAG, with no server."""
+
+import os
+import tempfile
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from fcoj_model.errors import BadInput, FcojError, Infeasible, NoSeason
+from fcoj_model.findings import error, errors_in
+from fcoj_model.orchestration.local import LocalAirflow, stopped_by_signals
+from fcoj_model.result import Result, result_of
+from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.runs import Run
+
+_FAILURES = {"invalid": BadInput, "skipped": NoSeason, "infeasible": Infeasible}
+
+
+def new_log(home: Home) -> Path:
+    return home.root / "airflow-runs" / f"{datetime.now(UTC):%Y%m%dT%H%M%S}-{os.getpid()}.log"
+
+
+def run_dag(home: Home, source: str | None, parameters: dict[str, Any], log: Path) -> Result:
+    """Raises what `fcoj plan` would."""
+    home.create()
+    log.parent.mkdir(exist_ok=True)
+    # A database for this run alone: `dag.test` clears the DAG's other runs, and a scheduler would adopt its tasks.
+    with stopped_by_signals(), tempfile.TemporaryDirectory(dir=log.parent) as folder:
+        told = LocalAirflow(home, Path(folder), source).prepare(log, then_run=parameters)
+
+    # Newest first, since each try of the pull starts a run.
+    runs = (Run(home, path.parent.name) for path in sorted(home.runs.glob("*/run.json"), reverse=True))
+    run = next((run for run in runs if run.load().origin == told["run_id"]), None)
+    if run is None:
+        raise FcojError(f"Airflow did not start the pull. See {log}.")
+    record = run.load()
+    if told["succeeded"] and record.status in ("optimal", "relaxed"):
+        return result_of(run)
+    findings = record.findings if errors_in(record.findings) else [error(f"The DAG failed. See {log}.")]
+    failure = _FAILURES.get(record.status, FcojError)(findings)
+    failure.known = record.model_dump(include={"season", "as_of", "plan_from", "seconds"})
+    raise failure

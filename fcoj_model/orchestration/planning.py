@@ -1,0 +1,105 @@
+"""Between an Airflow run and the steps: its parameters in, its failures and its asset event out."""
+
+import logging
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import date
+from typing import TYPE_CHECKING, Any
+from urllib.parse import quote
+
+from airflow.sdk import Asset, Connection
+from airflow.sdk.exceptions import AirflowFailException, AirflowNotFoundException, AirflowSkipException
+from airflow.sdk.log import mask_secret
+
+from fcoj_model.errors import FcojError, NoSeason
+from fcoj_model.orchestration import deployment
+
+if TYPE_CHECKING:
+    from fcoj_model.inputs.snapshot import Snapshot
+    from fcoj_model.result import Result
+    from fcoj_model.warehouse.runs import Run
+
+PLANS = Asset(name="fcoj_plans", uri="fcoj://plans")
+log = logging.getLogger(__name__)
+
+
+def connection_url(name: str) -> str | None:
+    """The database URL of an Airflow connection, if there is one of that name."""
+    try:
+        connection = Connection.get(name)
+    except AirflowNotFoundException:
+        return None
+    if connection.password:
+        for spelling in (connection.password, quote(connection.password, safe="")):
+            mask_secret(spelling)
+    if connection.conn_type == "sqlite":  # Airflow would percent-encode the path as a host
+        return f"sqlite:///{connection.host or connection.schema}"
+    return str(connection.get_uri())
+
+
+def snapshot_for(params: Mapping[str, Any], dag_run: Any) -> "Snapshot":
+    """The tables that this run may see. Its date is never the clock's, so a run cleared later sees the same."""
+    from fcoj_model.inputs.request import Request
+
+    zone = deployment.zone()
+    asked_on = dag_run.run_after.astimezone(zone).date()
+    run_day = (dag_run.logical_date or dag_run.run_after).astimezone(zone).date()
+    source = deployment.source() if params["source"] == deployment.shown_source() else params["source"]
+    as_of = date.fromisoformat(params["as_of"]) if params["as_of"] else run_day
+    request = Request(source, asked_on, params["season"], as_of, params["settings"] or {}, connection_url)
+    try:
+        return request.snapshot()
+    except NoSeason:
+        # The trigger form fills in the present as the logical date, so that is no choice of a date either.
+        if dag_run.run_type != "manual" or params["as_of"] or run_day != asked_on:
+            raise
+    log.info("Every season had ended by %s. Planning the last one as of its newest data.", asked_on)
+    return replace(request, as_of=None).snapshot()
+
+
+@contextmanager
+def as_task_outcome() -> Iterator[None]:
+    """A failure inside becomes a skip, a retry or a final failure, as its kind deserves."""
+    try:
+        yield
+    except NoSeason as reason:
+        raise AirflowSkipException(str(reason)) from None
+    except FcojError as failure:
+        if failure.retry_may_help:
+            raise
+        # Airflow logs the exception last, which is where someone opening the log looks.
+        raise AirflowFailException(f"{failure.status}, so not retried:\n{failure}") from None
+
+
+@contextmanager
+def new_run(origin: str) -> Iterator["Run"]:
+    """Like `resumed`, for the first task."""
+    from fcoj_model.warehouse.home import Home
+    from fcoj_model.warehouse.runs import Run
+
+    with as_task_outcome():
+        yield Run.start(Home.at(), origin)
+
+
+@contextmanager
+def resumed(run_id: str) -> Iterator["Run"]:
+    """The run, inside `as_task_outcome`."""
+    from fcoj_model.warehouse.home import Home
+    from fcoj_model.warehouse.runs import Run
+
+    with as_task_outcome():
+        run = Run(Home.at(), run_id)
+        if not run.folder.is_dir():
+            raise AirflowFailException(
+                f"Run {run_id} is not in {run.home.root}. Give every worker the same shared FCOJ_HOME."
+            )
+        yield run
+
+
+def announcement(result: "Result") -> dict[str, Any]:
+    """The asset event's `extra`. The plan's warnings go to the task's log."""
+    for finding in result.findings:
+        log.warning("%s", finding)
+    told = result.as_dict()
+    return {key: told[key] for key in ("plan_id", "season", "as_of", "status", "current", "new", "folder")}

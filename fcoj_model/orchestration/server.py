@@ -1,0 +1,98 @@
+"""The local Airflow's servers: started together, watched, stopped together."""
+
+import json
+import secrets
+import shlex
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, closing, suppress
+from http.client import HTTPConnection, HTTPException
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from fcoj_model.errors import FcojError, UsageError
+from fcoj_model.orchestration.local import HOST, LocalAirflow, stopped_by_signals
+
+SECONDS_TO_START = 300
+# The log server would listen on every interface, and the logs are on this disk anyway. No task defers: no triggerer.
+_COMPONENTS = {"api-server": [], "dag-processor": [], "scheduler": ["--skip-serve-logs"]}
+
+
+def _require_free(port: int) -> None:
+    with socket.socket() as probe:
+        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)  # as the server will
+        try:
+            probe.bind((HOST, port))
+        except OSError as cause:
+            raise UsageError(
+                f"Port {port} cannot be used ({cause.strerror}). Choose another: fcoj airflow --port NUMBER."
+            ) from None
+
+
+def _write_access(airflow: LocalAirflow) -> None:
+    if not airflow.passwords.exists():  # left to Airflow, the password would be printed in its log
+        airflow.passwords.touch(mode=0o600)
+        airflow.passwords.write_text(
+            json.dumps({"admin": secrets.token_urlsafe(12)}) + "\n", encoding="utf-8"
+        )
+    lines = [f"export {name}={shlex.quote(value)}" for name, value in airflow.variables().items()]
+    lines.append(f'export PATH={shlex.quote(str(Path(sys.executable).parent))}:"$PATH"')
+    (airflow.folder / "env.sh").write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+def _healthy(port: int, *parts: str) -> bool:
+    try:
+        with closing(HTTPConnection(HOST, port, timeout=5)) as connection:
+            connection.request("GET", "/api/v2/monitor/health")
+            health = json.load(connection.getresponse())
+    except (OSError, HTTPException, ValueError):
+        return False
+    return all(health.get(part, {}).get("status") == "healthy" for part in parts)
+
+
+def _watch(running: Mapping[Path, subprocess.Popen[bytes]]) -> None:
+    for log, process in running.items():
+        if process.poll() is not None:
+            raise FcojError(f"Airflow's {log.stem} stopped with status {process.returncode}. See {log}.")
+    time.sleep(0.5)
+
+
+def serve(airflow: LocalAirflow, on_ready: Callable[[], None]) -> None:
+    """Returns after Ctrl-C or SIGTERM, with every process ended."""
+    airflow.home.create()
+    airflow.folder.mkdir(mode=0o700, exist_ok=True)
+    logs = airflow.folder / "logs"
+    with suppress(KeyboardInterrupt), stopped_by_signals(), ExitStack() as stack:
+        try:
+            stack.enter_context(FileLock(airflow.folder / ".lock", timeout=0))
+        except Timeout:
+            raise UsageError(
+                f"An Airflow is already running on {airflow.home.root}. Stop it, or use another --home."
+            ) from None
+        _require_free(airflow.port)
+        _write_access(airflow)
+        airflow.prepare(logs / "prepare.log")
+
+        running: dict[Path, subprocess.Popen[bytes]] = {}
+        deadline = time.monotonic() + SECONDS_TO_START
+        # The scheduler starts last and stops first: its tasks fail unless the API server answers.
+        for names, parts in [
+            (["api-server", "dag-processor"], "dag_processor"),
+            (["scheduler"], "scheduler"),
+        ]:
+            for name in names:
+                log = logs / f"{name}.log"
+                running[log] = stack.enter_context(
+                    airflow.started("airflow", [name, *_COMPONENTS[name]], log)
+                )
+            while not _healthy(airflow.port, "metadatabase", parts):
+                if time.monotonic() > deadline:
+                    raise FcojError(f"Airflow was not ready in {SECONDS_TO_START} s. See the logs in {logs}.")
+                _watch(running)
+        on_ready()
+        while True:
+            _watch(running)
