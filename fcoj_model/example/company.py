@@ -1,0 +1,140 @@
+"""The processor's figures. Only the belt's forecasts are published ones; about.md says what is assumed."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+SHARE_OF_BELT = 0.05
+BOXES_PER_DAY = 100_000
+EARLY_SHARE = 0.3
+RATIO_PER_DAY = 0.045
+
+# By month, July first.
+MIN_DAYS = (4, 4, 4, 6, 6, 6, 4, 0, 0, 0, 0, 0)
+MAX_DAYS = (26, 27, 27, 28, 27, 26, 26, 22, 22, 18, 0, 0)
+BOXES_PER_TONNE = (305, 294, 283, 273, 267, 266, 271, 278, 287, 296, 305, 305)
+
+
+@dataclass(frozen=True)
+class Variety:
+    early: bool
+    ripe_after: int  # days from 1 July until the ratio is 12
+    picking: tuple[int, ...]  # per cent of the crop by month, July first
+
+
+@dataclass(frozen=True)
+class Supplier:
+    spot: bool
+    share: float  # of the company's fruit
+    days_late: int  # in ripening
+    price: float  # against the season's contract price
+
+
+@dataclass(frozen=True)
+class Base:
+    early: bool
+    ratio: float
+    ratio_from: float
+    ratio_to: float
+    opening: float  # tonnes on the first season's first day
+    carry_over: float  # least tonnes on 30 June
+
+
+@dataclass(frozen=True)
+class Product:
+    ratio: float  # the specification is this ± 1
+    share: float  # of demand
+    cover: float  # tonnes kept ready to ship
+
+
+VARIETIES = {
+    "Hamlin": Variety(True, -25, (42, 40, 18)),
+    "Other early": Variety(True, -15, (45, 40, 15)),
+    "Pera": Variety(False, 105, (0, 0, 27, 36, 22, 15)),
+    "Valencia": Variety(False, 143, (0, 0, 0, 0, 22, 26, 26, 15, 8, 3)),
+    "Natal": Variety(False, 147, (0, 0, 0, 0, 14, 24, 28, 18, 11, 5)),
+}
+SUPPLIERS = {
+    "Own groves": Supplier(False, 0.38, -8, 0.6),
+    "Contracts North": Supplier(False, 0.27, -20, 1.0),
+    "Contracts South": Supplier(False, 0.22, 6, 0.97),
+    "Spot market": Supplier(True, 0.13, 0, 1.2),
+}
+BASES = {
+    "Early": Base(True, 15, 12, 19, 500, 0),
+    "Base 11": Base(False, 11, 10, 12, 1800, 0),
+    "Base 13": Base(False, 13, 12, 14, 2200, 2500),
+    "Base 15": Base(False, 15, 14, 16, 2200, 2500),
+    "Base 17": Base(False, 17.5, 16, 20, 1900, 2000),
+}
+PRODUCTS = {
+    "FCOJ Low": Product(12.5, 0.33, 600),
+    "FCOJ Standard": Product(14, 0.52, 900),
+    "FCOJ High": Product(15.5, 0.15, 300),
+}
+LOTS = [(supplier, fruit) for supplier in SUPPLIERS for fruit in VARIETIES]
+
+
+@dataclass(frozen=True)
+class Crop:
+    """One season. `forecasts` are the belt's, in million boxes by variety; the first precedes the season."""
+
+    year: int
+    box_price: float  # R$ under contract
+    monthly_demand: float  # tonnes
+    forecasts: dict[date, tuple[float, ...]]
+
+    @property
+    def name(self) -> str:
+        return f"{self.year}-{(self.year + 1) % 100}"
+
+    def month_start(self, month: int) -> date:
+        """Month 0 is July; month 12 begins the next season."""
+        years, index = divmod(month + 6, 12)
+        return date(self.year + years, index + 1, 1)
+
+    def month_end(self, month: int) -> date:
+        return self.month_start(month + 1) - timedelta(1)
+
+    def days_in(self, month: int) -> int:
+        return self.month_end(month).day
+
+    def demand(self, product: str) -> int:
+        return round(self.monthly_demand * PRODUCTS[product].share)
+
+    def ratio(self, supplier: str, fruit: str, days_after_july_first: float) -> float:
+        ripe_after = VARIETIES[fruit].ripe_after + SUPPLIERS[supplier].days_late
+        return 12 + RATIO_PER_DAY * (days_after_july_first - ripe_after)
+
+
+def _scaled(varieties: tuple[float, ...], total: float) -> tuple[float, ...]:
+    """For a release of which only the total is known."""
+    return tuple(boxes * total / sum(varieties) for boxes in varieties)
+
+
+_DECEMBER_2024 = (37.63, 15.40, 72.51, 71.87, 25.73)
+_MAY_2025 = (49.48, 19.86, 90.51, 114.58, 40.17)
+CROPS = (
+    Crop(
+        2024,
+        80,
+        3300,
+        {
+            date(2024, 5, 10): (37.12, 15.72, 70.97, 81.58, 26.99),
+            date(2024, 9, 10): (36.47, 14.89, 63.42, 74.39, 26.61),
+            date(2024, 12, 10): _DECEMBER_2024,
+            date(2025, 2, 10): _scaled(_DECEMBER_2024, 228.52),
+            date(2025, 4, 10): (37.63, 15.60, 74.70, 75.99, 26.95),
+        },
+    ),
+    Crop(
+        2025,
+        42,
+        4200,
+        {
+            date(2025, 5, 10): _MAY_2025,
+            date(2025, 9, 10): _scaled(_MAY_2025, 306.74),
+            date(2025, 12, 10): _scaled(_MAY_2025, 294.81),
+            date(2026, 2, 10): _scaled(_MAY_2025, 292.60),
+        },
+    ),
+)
