@@ -55,6 +55,9 @@ class _Audit:
         ]:
             if not all(isfinite(value) and value >= 0 for value in self.plan[table][column].tolist()):
                 yield f"{table}.{column} holds a negative or missing number"
+        for table, keys in [("quality", ["product", "period"]), ("lots", ["supplier", "fruit"])]:
+            if self.plan[table].duplicated(keys).any():
+                yield f"{table} holds a row twice"
         every = set(pairs(self.season.opening["item"], self.periods))
         if set(self.closing) != every or len(self.plan["stock"]) != len(every):
             yield "stock does not have one row for every item and period"
@@ -151,6 +154,15 @@ class _Audit:
             if not isnan(row.max_tonnes) and self.over(net, row.max_tonnes + above[key], self.tonnes):
                 yield f"{key} is over its maximum stock"
 
+    def worst_shortages(self) -> Faults:
+        for kind, items in [
+            ("product", self.season.products["product"]),
+            ("base", self.season.bases["base"]),
+        ]:
+            worst = max(sum(self.short[item, period] for item in items) for period in self.periods)
+            if self.differ(worst, getattr(self.figures, f"{kind}_shortage"), self.tonnes):
+                yield f"{kind}_shortage is not that of the worst period"
+
     def blends(self) -> Faults:
         brix, budget = self.season.settings.brix, self.season.settings.acidity_budget
         bases = {row.base: row for row in self.season.bases.itertuples()}
@@ -222,5 +234,8 @@ def audit(season: Season, plan: Mapping[str, pd.DataFrame], figures: Figures) ->
     check = _Audit(season, plan, figures)
     if malformed := list(check.quantities()):
         return malformed
-    parts = (check.fruit, check.capacity, check.balances, check.stock_bounds, check.blends, check.money)
+    parts = (
+        *(check.fruit, check.capacity, check.balances, check.stock_bounds),
+        *(check.worst_shortages, check.blends, check.money),
+    )
     return [fault for part in parts for fault in part()]

@@ -49,14 +49,18 @@ def _scale(objective: np.ndarray) -> float:
     return float(2.0 ** np.round(np.log2(min(_TYPICAL_COST / np.median(sizes), 1e12 / sizes.max()))))
 
 
-def _load(program: Program, objective: np.ndarray, time_limit: float) -> highspy.Highs:
-    matrix = program.matrix
+def _refuse_absurd_numbers(program: Program, objective: np.ndarray) -> None:
+    """NaN too. The objective is taken unscaled: scaling down one huge price would hide all the others."""
     bounds = np.concatenate([program.row_lower, program.row_upper])
     if not all(
-        (np.abs(part) < _LARGEST).all() for part in (matrix.data, objective, bounds[~np.isinf(bounds)])
+        (np.abs(part) < _LARGEST).all()
+        for part in (program.matrix.data, objective, bounds[~np.isinf(bounds)])
     ):
         raise Unpublishable("The model holds a number too large to solve with. Check the inputs' units.")
-    highs = highspy.Highs()
+
+
+def _load(program: Program, objective: np.ndarray, time_limit: float) -> highspy.Highs:
+    matrix, highs = program.matrix, highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("time_limit", float(time_limit))
     rows, columns = matrix.shape
@@ -102,6 +106,7 @@ def minimise(
     program: Program, objective: np.ndarray, time_limit: float, start: Solution | None = None
 ) -> Solution:
     """`start` is the solution of a program of the same shape, to go on from with simplex."""
+    _refuse_absurd_numbers(program, objective)
     scale = _scale(objective)
     highs = _load(program, objective * scale, time_limit)
     columns = len(objective)
@@ -131,5 +136,5 @@ def minimise(
         np.where(np.abs(values) > _ZERO_DUAL, values, 0.0) / scale
         for values in (np.array(found.col_dual), np.array(found.row_dual))
     )
-    statuses = np.array([status.value for status in basis.col_status + basis.row_status], dtype=np.int8)
-    return Solution(np.maximum(np.array(found.col_value), 0.0), reduced_costs, duals, statuses)
+    codes = np.array([status.value for status in basis.col_status + basis.row_status], dtype=np.int8)
+    return Solution(np.maximum(np.array(found.col_value), 0.0), reduced_costs, duals, codes)

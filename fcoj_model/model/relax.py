@@ -1,4 +1,4 @@
-"""When no plan exists: the least that the limits must bend, what stands in their way, and what change would do.
+"""When no plan exists: the least that the limits must bend, and what change of input would allow that.
 
 Promises bend: contracts, minimum days, firm orders, stock limits and forbidden shortages. Ratio specifications,
 the early share, mass balances and what the plant, suppliers and trees can physically give never do.
@@ -14,9 +14,9 @@ import pandas as pd
 from scipy import sparse
 
 from fcoj_model.errors import Unpublishable
-from fcoj_model.findings import Finding, amount, capped, error, listed
-from fcoj_model.model.formulation import BOXES
-from fcoj_model.model.highs import minimise, optimal_face
+from fcoj_model.findings import Finding, amount, capped
+from fcoj_model.model.formulation import BOXES, records
+from fcoj_model.model.highs import Solution, minimise, optimal_face
 from fcoj_model.model.program import Program
 from fcoj_model.model.season import Season
 from fcoj_model.outputs import OUTPUTS
@@ -24,30 +24,14 @@ from fcoj_model.outputs import OUTPUTS
 _IN_BOXES = ("total_commitment", "lot_commitment", "plant_minimum", "firm_minimum")
 _IN_TONNES = ("stock_minimum", "stock_maximum", "no_shortage")
 _NOISE = 1e-7
-# How each limit is named in a conflict, and how many leading parts of its key say whose it is.
-_CONFLICTS = {
-    "total_commitment": ("the contracted fruit that must be picked", 0),
-    "lot_commitment": ("the contract for {}", 2),
-    "plant_minimum": ("the plant's minimum days", 0),
-    "plant_maximum": ("what the plant can process", 0),
-    "supplier_capacity": ("what {} can deliver", 1),
-    "lot_size": ("the boxes left of {}", 2),
-    "firm_minimum": ("the firm order for {}", 2),
-    "firm_maximum": ("the firm maximum for {}", 2),
-    "stock_minimum": ("the minimum stock of {}", 1),
-    "stock_maximum": ("the maximum stock of {}", 1),
-    "no_shortage": ("the ban on shortage of {}", 1),
-    "ratio_minimum": ("the lowest ratio allowed for {}", 1),
-    "ratio_maximum": ("the highest ratio allowed for {}", 1),
-    "early_share": ("the early share of {}", 1),
-}
 
 
 @dataclass(frozen=True)
 class Bent:
     bends: np.ndarray  # for each row, in the row's unit
-    conflicts: np.ndarray  # the rows that, if eased, would lessen the bending
     x: np.ndarray
+    elastic: Program  # with a slack column for each row that may bend, and the tonnes bent as its cost
+    least: Solution  # of `elastic`
 
 
 def least_bent(season: Season, program: Program) -> Bent:
@@ -65,19 +49,20 @@ def least_bent(season: Season, program: Program) -> Bent:
         program,
         matrix=sparse.hstack([program.matrix, slacks], format="csc"),
         upper=np.append(program.upper, np.full(len(rows), np.inf)),
+        cost=np.append(np.zeros_like(program.cost), weights),
     )
     columns, seconds = len(program.cost), season.settings.time_limit
-    least = minimise(elastic, np.append(np.zeros(columns), weights), seconds)
+    least = minimise(elastic, elastic.cost, seconds)
     x = minimise(optimal_face(elastic, least), np.append(program.cost, np.zeros(len(rows))), seconds).x
     bends = np.zeros(len(program.row_lower))
     bends[rows] = np.where(x[columns:] > _NOISE, x[columns:], 0.0)
     if not bends.any():
         raise Unpublishable("The solver found no plan, yet no limit has to bend. Check the inputs' units.")
-    return Bent(bends, least.duals != 0, x[:columns])
+    return Bent(bends, x[:columns], elastic, least)
 
 
 def _down(value: float) -> str:
-    return f"{math.floor(max(value, 0) * 100 + 1e-6) / 100:,.2f}".removesuffix(".00")
+    return f"{math.floor(max(value, 0) * 100 + 1e-6) / 100:,.2f}".rstrip("0").removesuffix(".")
 
 
 def _up(value: float) -> str:
@@ -124,11 +109,17 @@ def _describe(season: Season, name: str, key: Any, by: float) -> dict:
         row = _row_of(season.periods, period=key)
         table, column, given = "periods", "min_days", row["min_days"] / row["share_left"]
         needed = max(0.0, given - by / row["boxes_per_day"] / row["share_left"])
-        what = f"In {key} the plant lacks {amount(by)} boxes that it could take to run its minimum days."
+        what = (
+            f"In {key} the plant is {amount(by)} boxes short of what its minimum days need."
+            if key in set(season.availability["period"])
+            else f"No fruit is ripe in {key}, yet the plant's minimum days need {amount(by)} boxes."
+        )
     elif name == "firm_minimum":
         row = _row_of(season.firm_harvest, supplier=key[0], fruit=key[1], period=key[2])
         table, column, given, needed = "firm_harvest", "min_boxes", row["min_boxes"], row["min_boxes"] - by
-        what = f"{amount(by)} boxes of the firm order for {key[0]} / {key[1]} cannot be picked in {key[2]}."
+        ripe = key in records(season.availability, "supplier", "fruit", "period")
+        what = f"{amount(by)} boxes of the firm order for {key[0]} / {key[1]} cannot be picked in {key[2]}"
+        what += "." if ripe else ": it is not ripe then."
     elif name == "no_shortage":
         row = _row_of(season.stock_costs, item=key[0], period=key[1])
         table, column, given, needed = "stock_costs", "shortage", math.nan, math.nan
@@ -171,31 +162,3 @@ def as_findings(table: pd.DataFrame, severity: Any) -> list[Finding]:
             for row in table.to_dict("records")
         ]
     )
-
-
-def _conflict(season: Season, program: Program, name: str, conflicts: np.ndarray) -> str | None:
-    block, (wording, owners) = program.rows[name], _CONFLICTS[name]
-    hits = np.flatnonzero(conflicts[block.at])
-    if not hits.size:
-        return None
-    keys = [key if isinstance(key := block.keys[at], tuple) else (key,) for at in hits]
-    text = wording.format(listed(dict.fromkeys(" / ".join(key[:owners]) for key in keys)))
-    when = {key[-1] for key in keys if len(key) > owners and name != "total_commitment"}
-    if when:
-        text += f" in {listed((period for period in season.periods['period'] if period in when), 12)}"
-    if name in (*_IN_BOXES, "plant_maximum", "supplier_capacity", "lot_size", "firm_maximum"):
-        bounds = (program.row_lower if name in _IN_BOXES else program.row_upper)[block.at[hits]]
-        text += f" ({amount(bounds.sum() * BOXES)} boxes)"
-    return text
-
-
-def diagnose(season: Season, program: Program, bent: Bent) -> list[Finding]:
-    table = violations(season, program, bent.bends, bent.x)
-    limits = [text for name in _CONFLICTS if (text := _conflict(season, program, name, bent.conflicts))]
-    gaps = [f"{amount(total)} {unit}" for unit, total in table.groupby("unit")["amount"].sum().items()]
-    headline = (
-        f"No plan meets every limit: the nearest misses by {listed(gaps)}. With fruit picked only while it is "
-        f"ripe, {'these conflict' if len(limits) > 1 else 'this cannot be met'}: {'; '.join(limits)}. "
-        "Making every change below gives a plan; so does on_infeasible=relax, which publishes the nearest one."
-    )
-    return [error(headline), *as_findings(table, "error")]

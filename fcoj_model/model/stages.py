@@ -6,6 +6,7 @@ import numpy as np
 
 from fcoj_model.errors import Infeasible, Unpublishable
 from fcoj_model.model import relax
+from fcoj_model.model.conflict import diagnose
 from fcoj_model.model.highs import NoFeasiblePlan, Solution, minimise, optimal_face
 from fcoj_model.model.program import Program
 from fcoj_model.model.season import Season
@@ -25,7 +26,7 @@ def cost_stage(season: Season, program: Program) -> CostStage:
     except NoFeasiblePlan:
         bent = relax.least_bent(season, program)
     if season.settings.on_infeasible == "fail":
-        raise Infeasible(relax.diagnose(season, program, bent))
+        raise Infeasible(diagnose(season, program, bent))
     return CostStage(minimise(program.loosened(bent.bends), program.cost, seconds), bent.bends)
 
 

@@ -94,14 +94,14 @@ def plan_tables(season: Season, program: Program, x: np.ndarray, cheapest: np.nd
         stock_table(season, program, x),
         _orchard(season, harvest),
     )
-    before = quality_table(season, blend_table(program, cheapest)).set_index(["product", "period"])["ratio"]
+    before = quality_table(season, blend_table(program, cheapest))[["product", "period", "ratio"]]
     return {
         "harvest": harvest,
         "orchard": orchard,
         "production": stock[["item", "period"]].rename(columns={"item": "base"}).merge(production),
         "blend": blend,
-        "quality": quality_table(season, blend).join(
-            before.rename("ratio_at_min_cost"), on=["product", "period"]
+        "quality": quality_table(season, blend).merge(
+            before.rename(columns={"ratio": "ratio_at_min_cost"}), how="left"
         ),
         "stock": stock,
         "costs": _costs(season, harvest, stock),
