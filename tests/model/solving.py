@@ -1,0 +1,66 @@
+"""The model's own functions from tables to an audited plan, without validation or publishing."""
+
+import tempfile
+from dataclasses import replace
+from datetime import date
+from functools import cache
+
+from fcoj_model import steps
+from fcoj_model.findings import errors_in
+from fcoj_model.inputs.request import Request
+from fcoj_model.model import plan, stages
+from fcoj_model.model.audit import audit
+from fcoj_model.model.program import build
+from fcoj_model.settings import Settings
+from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.runs import Run
+from tests.support import case
+
+
+def read(source, **settings):
+    """The Season of a folder, or of DataFrames by table name."""
+    with tempfile.TemporaryDirectory() as folder:
+        run = Run.start(Home.at(folder), "api")
+        steps.pull(run, Request(source, date(2026, 6, 30), settings=settings).snapshot)
+        assert not errors_in(run.load().findings)
+        return steps.load_season(run)
+
+
+@cache
+def _read_case(name):
+    return read(case(name))
+
+
+def known(name, **settings):
+    """The Season of one of tests/cases."""
+    return under(_read_case(name), **settings)
+
+
+def under(season, **settings):
+    return replace(season, settings=Settings(**settings))
+
+
+def changed(season, table, where, **values):
+    """A copy in which the rows of `table` that match the query `where` hold `values`, or a function of their own."""
+    frame = getattr(season, table).copy()
+    rows = frame.eval(where) if where else frame.index.notna()
+    assert rows.any(), where
+    for column, value in values.items():
+        frame.loc[rows, column] = value(frame.loc[rows, column]) if callable(value) else value
+    return replace(season, **{table: frame})
+
+
+def min_cost(season):
+    program = build(season)
+    return program.cost @ stages.cost_stage(season, program).solution.x
+
+
+def solve(season, explained=False):
+    """The plan, which has passed the audit."""
+    program = build(season)
+    first = stages.cost_stage(season, program)
+    solved = plan.assemble(season, program, first, stages.goal_stage(program, first, season.settings))
+    assert audit(season, solved.tables, solved.figures) == []
+    if explained:
+        solved.tables.update(plan.explain(season, program, first, solved))
+    return solved

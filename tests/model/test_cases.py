@@ -1,0 +1,35 @@
+"""Seasons whose answers come from a separate implementation of the paper's equations."""
+
+import json
+
+import pytest
+
+from fcoj_model.errors import Infeasible
+from tests.model.solving import known, solve
+from tests.support import CASES
+
+# The company-sized seasons are for measuring speed, and are not kept here.
+ENTRIES = [
+    e for e in json.loads((CASES / "expected.json").read_text()) if not e["case"].startswith("company")
+]
+
+
+def _name(entry):
+    return " ".join([entry["case"], *(f"{name}={value}" for name, value in entry["settings"].items())])
+
+
+@pytest.mark.parametrize("entry", ENTRIES, ids=_name)
+def test_known_answer(entry):
+    season = known(entry["case"], **entry["settings"])
+    if entry["status"] == "infeasible":
+        with pytest.raises(Infeasible):
+            solve(season)
+        return
+    figures = solve(season).figures
+    assert str(season.plan_from) == entry["plan_from"]
+    assert figures.min_cost == pytest.approx(entry["min_cost"], rel=1e-7)
+    if "cost_slack" in entry["settings"]:  # the entry spends all its slack, even where less centres as well
+        assert figures.cost <= entry["cost"] * (1 + 1e-7)
+    else:
+        assert figures.cost == pytest.approx(entry["cost"], rel=1e-7)
+    assert figures.ratio_deviation == pytest.approx(entry["ratio_deviation"], rel=1e-3)

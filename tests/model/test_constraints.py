@@ -1,0 +1,103 @@
+"""Each constraint, in a season of tiny.py where it binds. The costs are worked out by hand."""
+
+from functools import wraps
+
+import pytest
+
+from fcoj_model.model import formulation, plan, stages
+from fcoj_model.model.audit import audit
+from fcoj_model.model.program import build
+from tests.model.tiny import MARKET, PRICES, periods, tiny
+
+# constraint: (what differs from the tiny season, min_cost, min_cost without the constraint, the audit's complaint)
+BINDING = {
+    # 400 t must be picked; the cheapest 200 t more are Early in August, at 510 with holding.
+    "total_commitment": (
+        {"harvest_forecast": f"{MARKET} Farm,sour,100000"},
+        *(327_000, 225_000, "fewer boxes are picked than are contracted"),
+    ),
+    # 40 t of Sour cost 1,000 more each.
+    "lot_commitment": (
+        {"harvest_forecast": f"{MARKET} Farm,sour,10000", "settings": {"commitment": "each"}},
+        *(265_000, 225_000, "is not picked in full"),
+    ),
+    # 100 t more than is needed, at 510.
+    "plant_minimum": ({"periods": periods(august="5,20")}, 276_000, 225_000, "under its minimum days in Aug"),
+    # 20 t are made a month early.
+    "plant_maximum": ({"periods": periods(august="0,2")}, 225_200, 225_000, "over its capacity in Aug"),
+    "supplier_capacity": (
+        {"supplier_capacity": "Market,Aug,20000"},
+        225_200,
+        225_000,
+        "capacity is exceeded",
+    ),
+    "product_balance": ({}, 225_000, 0, "('Juice', 'Jul') does not balance"),
+    "base_balance": ({}, 225_000, 0, "('Sour', 'Jul') does not balance"),
+    # Without it, all Sour.
+    "ratio_minimum": ({}, 225_000, 200_000, "below its lowest ratio"),
+    # Sweet at 500 a tonne still needs a fifth of Sour.
+    "ratio_maximum": (
+        {"fruit_prices": PRICES.replace("sweet,*,6", "sweet,*,2")},
+        *(120_000, 100_000, "above its highest ratio"),
+    ),
+    # Sour may be as acid as 6.3, so its share is (5.5 − 4) / (6.3 − 4).
+    "acidity_protection": (
+        {"settings": {"acidity_budget": 1}},
+        *(200 * (1500 - 500 * 1.5 / 2.3), 225_000, "below its lowest ratio"),
+    ),
+    # 20% Early, 65% Sour and 15% Sweet; without it, all Early.
+    "early_share": ({"early_limits": "*,*,0.2"}, 195_000, 100_000, "too much early base"),
+    # Only 100 t of Sour.
+    "lot_size": (
+        {"harvest_forecast": MARKET.replace("sour,1000000", "sour,25000") + " Farm,sour,0"},
+        *(250_000, 225_000, "than the lot holds"),
+    ),
+    # 10 t of Early at 510.
+    "firm_minimum": ({"firm_harvest": "Market,early,Aug,2500,"}, 230_100, 225_000, "is not kept"),
+    # August's 25 t of Sweet are made in July.
+    "firm_maximum": ({"firm_harvest": "Market,sweet,Aug,,0"}, 225_250, 225_000, "is not kept"),
+    # 10 t more at 1,135.
+    "stock_minimum": ({"stock_limits": "Juice,Aug,10,"}, 236_350, 225_000, "under its minimum stock"),
+    # August's fruit costs double, and nothing can be kept from July.
+    "stock_maximum": (
+        {"fruit_prices": f"{PRICES} Market,sour,Aug,8 Market,sweet,Aug,12", "stock_limits": "*,Jul,,0"},
+        *(337_500, 226_000, "over its maximum stock"),
+    ),
+    "no_shortage": ({"stock_costs": "*,*,10,"}, 225_000, 0, "shortage is forbidden"),
+}
+
+
+def without(name):
+    """The constraints, with this one giving no rows."""
+    nothing = wraps(getattr(formulation, name))(lambda terms: iter(()))
+    return [nothing if constraint.__name__ == name else constraint for constraint in formulation.CONSTRAINTS]
+
+
+def solved(season, constraints):
+    program = build(season, constraints)
+    first = stages.cost_stage(season, program)
+    return plan.assemble(season, program, first, stages.goal_stage(program, first, season.settings))
+
+
+def test_every_constraint_has_a_test():
+    assert {constraint.__name__ for constraint in formulation.CONSTRAINTS} == {*BINDING, "ratio_goal"}
+
+
+@pytest.mark.parametrize("name", BINDING)
+def test_without_it_the_plan_is_cheaper_and_fails_the_audit(name):
+    differences, cost, cost_without, complaint = BINDING[name]
+    season = tiny(**differences)
+    whole, lacking = solved(season, formulation.CONSTRAINTS), solved(season, without(name))
+    assert whole.figures.min_cost == pytest.approx(cost)
+    assert audit(season, whole.tables, whole.figures) == []
+    assert lacking.figures.min_cost == pytest.approx(cost_without)
+    assert complaint in "\n".join(audit(season, lacking.tables, lacking.figures))
+
+
+def test_ratio_goal_centres_blends_that_cost_the_same():
+    season = tiny(fruit_prices=PRICES.replace("sweet,*,6", "sweet,*,4"))
+    assert solved(season, formulation.CONSTRAINTS).tables["quality"]["ratio"].tolist() == pytest.approx(
+        [13.2] * 2
+    )
+    # Every corner of the tie is at an end of the specification, at least 0.5 points from the target.
+    assert solved(season, without("ratio_goal")).figures.ratio_deviation >= 100 - 1e-6

@@ -1,0 +1,72 @@
+"""A season small enough to solve on paper.
+
+Acidities are 6 (Sour), 4 (Sweet) and 5 (Early); Juice must lie between 4.4 and 5.5, and aims at 5. At 250 boxes a
+tonne, the market's fruit costs 1,000 a tonne of Sour, 1,500 of Sweet and 500 of Early, and the farm's Sour 2,000.
+No early base is allowed, so the cheapest Juice is 3/4 Sour at 1,125 a tonne: 225,000 for the 200 t demanded.
+"""
+
+from functools import cache
+from io import StringIO
+
+import pandas as pd
+
+from tests.model.solving import read, under
+
+COLUMNS = {
+    "periods": "period,start,end,boxes_per_day,min_days,max_days",
+    "products": "product,ratio_min,ratio_max,ratio_target",
+    "bases": "base,ratio,early,acidity_error",
+    "suppliers": "supplier,spot",
+    "harvest_forecast": "supplier,fruit,boxes",
+    "availability": "supplier,fruit,base,period,available",
+    "yields": "base,period,boxes_per_tonne",
+    "fruit_prices": "supplier,fruit,period,price",
+    "supplier_capacity": "supplier,period,boxes",
+    "demand": "product,period,tonnes",
+    "stock_costs": "item,period,holding,shortage",
+    "early_limits": "base,period,max_share",
+    "stock": "item,tonnes,date",
+    "harvested": "date,supplier,fruit,boxes",
+    "firm_harvest": "supplier,fruit,period,min_boxes,max_boxes",
+    "stock_limits": "item,period,min_tonnes,max_tonnes",
+}
+MARKET = "Market,sour,1000000 Market,sweet,1000000 Market,early,1000000"
+RIPE = "*,sour,Sour,*,1 *,sweet,Sweet,*,1 *,early,Early,*,1"
+PRICES = "Market,sour,*,4 Market,sweet,*,6 Market,early,*,2 Farm,*,*,8"
+
+
+def periods(july="0,20", august="0,20"):
+    """Each month's min_days and max_days, at 10,000 boxes (40 t) a day."""
+    return f"Jul,2025-07-01,2025-07-31,10000,{july} Aug,2025-08-01,2025-08-31,10000,{august}"
+
+
+ROWS = {
+    "periods": periods(),
+    "products": "Juice,12,15,13.2",
+    "bases": "Sour,11,0,0.05 Sweet,16.5,0,0 Early,13.2,1,0",
+    "suppliers": "Market,1 Farm,0",
+    "harvest_forecast": f"{MARKET} Farm,sour,0",
+    "availability": RIPE,
+    "yields": "*,*,250",
+    "fruit_prices": PRICES,
+    "demand": "Juice,Jul,100 Juice,Aug,100",
+    "stock_costs": "*,*,10,9000 Juice,*,10,5000",
+    "early_limits": "*,*,0",
+}
+
+
+def tables(**replaced):
+    """The tables as DataFrames. Each argument replaces one: its rows as CSV, separated by spaces."""
+    return {
+        name: pd.read_csv(StringIO("\n".join([COLUMNS[name], *rows.split()])))
+        for name, rows in (ROWS | replaced).items()
+    }
+
+
+@cache
+def _season(**replaced):
+    return read(tables(**replaced))
+
+
+def tiny(settings=None, **replaced):
+    return under(_season(**replaced), **(settings or {}))
