@@ -28,9 +28,8 @@ def frontier(
     home: str | Path | None = None,
 ) -> Analysis:
     """Extra cost against ratio deviation, from the cheapest plan to the best-centred one."""
-    return trade_off.frontier(
-        Home.at(home), Request(source, date.today(), season, as_date(as_of), settings or {})
-    )
+    request = Request(source, date.today(), season, as_date(as_of), settings or {})
+    return trade_off.frontier(Home.at(home), request.snapshot)
 
 
 def scenarios(
@@ -45,7 +44,7 @@ def scenarios(
 ) -> Analysis:
     """Plan each what-if of `file`. With `jobs` above 1, call it under `if __name__ == "__main__":`."""
     request = Request(source, date.today(), season, as_date(as_of), settings or {})
-    return what_ifs.scenarios(Home.at(home), request, Path(file), jobs)
+    return what_ifs.scenarios(Home.at(home), request.snapshot, Path(file), jobs)
 
 
 def stress(

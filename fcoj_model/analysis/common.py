@@ -19,6 +19,8 @@ from fcoj_model.warehouse import parquet, publishing
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.runs import Run
 
+TakeSnapshot = Callable[[], Snapshot]
+
 
 @dataclass(frozen=True)
 class Analysis:
@@ -41,7 +43,7 @@ def publish(home: Home, kind: str, parameters: dict[str, Any], tables: dict[str,
     return Analysis(folder.name, kind, parameters, folder, parquet.read_tables(folder))
 
 
-def validated_season(take_snapshot: Callable[[], Snapshot]) -> tuple[Season, str]:
+def validated_season(take_snapshot: TakeSnapshot) -> tuple[Season, str]:
     """The season, and the id that its plan has."""
     with Run.scratch() as run:
         steps.pull(run, take_snapshot)

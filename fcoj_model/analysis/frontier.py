@@ -4,8 +4,14 @@ import math
 
 import pandas as pd
 
-from fcoj_model.analysis.common import Analysis, audited_plan, publish, validated_season, with_settings
-from fcoj_model.inputs.request import Request
+from fcoj_model.analysis.common import (
+    Analysis,
+    TakeSnapshot,
+    audited_plan,
+    publish,
+    validated_season,
+    with_settings,
+)
 from fcoj_model.model.program import build
 from fcoj_model.model.stages import cost_stage
 from fcoj_model.warehouse.home import Home
@@ -14,8 +20,8 @@ _LADDER = [digit / 10**power for power in (4, 3, 2, 1, 0) for digit in (1, 2, 5)
 _WIDEST = 10.0  # the largest cost_slack allowed
 
 
-def frontier(home: Home, request: Request) -> Analysis:
-    season, plan_id = validated_season(request.snapshot)
+def frontier(home: Home, take_snapshot: TakeSnapshot) -> Analysis:
+    season, plan_id = validated_season(take_snapshot)
     program = build(season)
     first = cost_stage(season, program)
 

@@ -33,11 +33,11 @@ class Change(BaseModel):
         table = STAGED[self.table]
         numbers = [column.name for column in table.values if column.kind == "number"]
         for given, allowed in [
-            (self.where, table.keys),
-            (self.scale, numbers),
-            (self.set, [c.name for c in table.values]),
+            (list(self.where), table.keys),
+            (list(self.scale), numbers),
+            (list(self.set), [c.name for c in table.values]),
         ]:
-            for name in given.keys() - allowed:
+            for name in (name for name in given if name not in allowed):
                 hint = did_you_mean(name, allowed) or f" Use {', '.join(allowed)}."
                 raise ValueError(f"'{name}' is not a column of {self.table} that can stand here.{hint}")
         return self
@@ -86,3 +86,10 @@ def read_scenarios(path: Path) -> list[Scenario]:
     if findings:
         raise BadInput(findings)
     return scenarios
+
+
+def named(path: Path, name: str) -> Scenario:
+    for scenario in read_scenarios(path):
+        if scenario.name == name:
+            return scenario
+    raise unreadable(str(path), f"The scenario '{name}' is no longer in the file. Start the run again.")

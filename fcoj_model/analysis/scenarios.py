@@ -9,11 +9,10 @@ import pandas as pd
 
 from fcoj_model import steps
 from fcoj_model.analysis.changes import changed
-from fcoj_model.analysis.common import Analysis, publish, validated_season
+from fcoj_model.analysis.common import Analysis, TakeSnapshot, publish, validated_season
 from fcoj_model.analysis.scenario_file import Scenario, read_scenarios
 from fcoj_model.errors import BadInput, FcojError, Infeasible
 from fcoj_model.findings import errors_in
-from fcoj_model.inputs.request import Request
 from fcoj_model.outputs import ANALYSES
 from fcoj_model.parallel import in_parallel
 from fcoj_model.warehouse.home import Home
@@ -31,11 +30,11 @@ def _no_plan(scenario: Scenario, failure: FcojError) -> Outcome:
     }
 
 
-def run_scenario(home: Home, request: Request, scenario: Scenario) -> Outcome:
+def run_scenario(home: Home, take_snapshot: TakeSnapshot, scenario: Scenario) -> Outcome:
     """An infeasible or invalid what-if is an outcome. A fault of the machine is raised, to be tried again."""
     run = Run.start(home, "scenario")
     try:
-        steps.pull(run, lambda: changed(request.snapshot(), scenario), scenario.name)
+        steps.pull(run, lambda: changed(take_snapshot(), scenario), scenario.name)
         result = steps.after_pull(run).as_dict()
     except (BadInput, Infeasible) as failure:
         return _no_plan(scenario, failure)
@@ -43,9 +42,9 @@ def run_scenario(home: Home, request: Request, scenario: Scenario) -> Outcome:
     return {name: result[name] for name in _COLUMNS if name in result} | {"scenario": scenario.name}
 
 
-def _attempt(home: Home, request: Request, scenario: Scenario) -> Outcome:
+def _attempt(home: Home, take_snapshot: TakeSnapshot, scenario: Scenario) -> Outcome:
     try:
-        return run_scenario(home, request, scenario)
+        return run_scenario(home, take_snapshot, scenario)
     except FcojError as failure:
         return _no_plan(scenario, failure)
 
@@ -58,10 +57,17 @@ def summarise(home: Home, outcomes: list[Outcome]) -> Analysis:
     return publish(home, "scenarios", parameters, {"scenarios": table})
 
 
-def scenarios(home: Home, request: Request, file: Path, jobs: int) -> Analysis:
+def checked(take_snapshot: TakeSnapshot, file: Path) -> list[Scenario]:
+    """The file's scenarios. A fault of the season itself is told once, here, and not for each what-if."""
     wanted = read_scenarios(file)
-    validated_season(request.snapshot)  # a fault of the season is told once, not for each what-if
+    validated_season(take_snapshot)
+    return wanted
+
+
+def scenarios(home: Home, take_snapshot: TakeSnapshot, file: Path, jobs: int) -> Analysis:
+    wanted = checked(take_snapshot, file)
     ended = {
-        row["scenario"]: row for row in in_parallel(partial(_attempt, home, request), wanted, jobs, _no_plan)
+        row["scenario"]: row
+        for row in in_parallel(partial(_attempt, home, take_snapshot), wanted, jobs, _no_plan)
     }
     return summarise(home, [ended[scenario.name] for scenario in wanted])

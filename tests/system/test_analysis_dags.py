@@ -1,0 +1,44 @@
+"""The decision-support DAGs, through real Airflow."""
+
+import json
+
+import pytest
+
+from fcoj_model import plan
+from fcoj_model.orchestration.local import LocalAirflow
+from fcoj_model.warehouse.home import Home
+from tests.support import case, query
+
+pytestmark = pytest.mark.system
+
+
+def test_each_analysis_publishes_its_tables(home, tmp_path):
+    plan(case("paper-1"))
+    current = plan(case("paper-1"), as_of="2025-07-07", settings={"cost_slack": 0.001}).plan_id
+    airflow, log = LocalAirflow(Home(home), tmp_path / "airflow", None), tmp_path / "airflow.log"
+    airflow.folder.mkdir()
+    airflow.prepare(log)
+    (tmp_path / "what-ifs.yaml").write_text(
+        "- name: No PA11\n  changes: [{table: demand, where: {product: PA11}, remove: true}]\n"
+        "- name: Half the plant\n  changes: [{table: periods, scale: {boxes_per_day: 0.5}}]\n"
+    )
+    for dag, parameters in [
+        ("fcoj_scenarios", {"as_of": "2025-07-08", "file": str(tmp_path / "what-ifs.yaml")}),
+        ("fcoj_analysis", {"kind": "frontier", "as_of": "2025-07-01"}),
+        ("fcoj_analysis", {"kind": "stress", "options": {"draws": 100}}),
+        ("fcoj_analysis", {"kind": "compare"}),
+    ]:
+        with airflow.started(
+            "airflow", ["dags", "test", dag, "--conf", json.dumps(parameters)], log
+        ) as process:
+            assert process.wait(600) == 0, log.read_text()[-3000:]
+
+    assert query(home, "SELECT scenario, status, round(cost) FROM analysis_scenarios") == [
+        ("unchanged", "optimal", 177184785),
+        ("No PA11", "optimal", 151328358),
+        ("Half the plant", "infeasible", None),
+    ]
+    assert query(home, "SELECT plan_id FROM current_plans") == [(current,)]
+    assert query(home, "SELECT round(min(ratio_deviation)) FROM analysis_frontier") == [(6782,)]
+    assert query(home, "SELECT parameters ->> 'draws' FROM analyses WHERE kind = 'stress'") == [("100",)]
+    assert ("cost_slack",) in query(home, "SELECT key FROM analysis_input_changes")
