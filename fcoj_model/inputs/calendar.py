@@ -43,7 +43,7 @@ def choose_season(
     """The one that holds `as_of`, else the next to begin; with no date, the newest that has begun."""
     day = as_of or today
     spans: list[tuple[date, date, SeasonFiles]] = []
-    refusals: list[BadInput] = []
+    refusals: dict[str, BadInput] = {}
     for files in seasons:
         try:
             if len(seasons) == 1 or any(each.versions or each.findings for each in files.listings(day)):
@@ -51,15 +51,18 @@ def choose_season(
         except BadInput as refusal:
             if len(seasons) == 1:
                 return files  # reading it will report this fault with all the others
-            refusals.append(refusal)
+            refusals[files.name] = refusal
     spans.sort(key=lambda span: span[0])
     begun = [span for span in spans if span[0] <= day]
     holding = [span for span in begun if day <= span[1]]
+    coming = spans[len(begun) : len(begun) + 1]
+    if as_of and coming:  # without dates, only its name can say that a season is later still
+        refusals = {name: refusal for name, refusal in refusals.items() if name < coming[0][2].name}
     if refusals and not holding:  # the unreadable season may be the one that was meant
-        raise BadInput([finding for refusal in refusals for finding in refusal.findings])
+        raise BadInput([finding for refusal in refusals.values() for finding in refusal.findings])
     if not spans:
         raise BadInput("The source holds no season with a periods table. `fcoj init DIR` writes a template.")
-    candidates = (holding if as_of else begun)[-1:] or spans[len(begun) : len(begun) + 1]
+    candidates = (holding if as_of else begun)[-1:] or coming
     if not candidates:
         _, last_day, last = spans[-1]
         raise NoSeason(
