@@ -31,8 +31,9 @@ def write_tables(folder: Path, tables: Mapping[str, pd.DataFrame]) -> None:
 
 
 def read_arrow(path: Path) -> pa.Table:
-    with path.open("rb") as file:  # not by name, which a reader could take for a pattern or a URL
-        return pq.ParquetFile(file).read()
+    # Arrow's own file, in one thread: its pool lets go of a Python file late, which can abort the process at exit.
+    with pa.OSFile(str(path)) as file:
+        return pq.ParquetFile(file, pre_buffer=False).read(use_threads=False)
 
 
 def read_tables(folder: Path) -> dict[str, pd.DataFrame]:
