@@ -66,7 +66,7 @@ class LocalAirflow:
             "FCOJ_SCHEDULE": deployment.schedule() or "none",
             "FCOJ_TIMEZONE": deployment.zone().key,
             "AIRFLOW_HOME": str(self.folder),
-            "AIRFLOW__DATABASE__SQL_ALCHEMY_CONN": f"sqlite:///{self.folder / 'airflow.db'}",
+            "AIRFLOW__DATABASE__SQL_ALCHEMY_CONN": f"sqlite:///{self.folder / 'airflow.db'}?timeout=60",
             "AIRFLOW__CORE__DAGS_FOLDER": str(bundled.DAGS),
             "AIRFLOW__CORE__PLUGINS_FOLDER": str(bundled.PLUGINS),
             "AIRFLOW__CORE__LOAD_EXAMPLES": "False",

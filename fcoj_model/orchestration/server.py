@@ -20,6 +20,12 @@ from fcoj_model.orchestration.local import HOST, LocalAirflow, stopped_by_signal
 SECONDS_TO_START = 300
 # The log server would listen on every interface, and the logs are on this disk anyway. No task defers: no triggerer.
 _COMPONENTS = {"api-server": [], "dag-processor": [], "scheduler": ["--skip-serve-logs"]}
+_LOCAL_SETTINGS = """\
+# Written anew by `fcoj airflow` at every start.
+from fcoj_model.orchestration.sqlite_locks import lock_before_savepoints
+
+lock_before_savepoints()
+"""
 
 
 def _require_free(port: int) -> None:
@@ -33,7 +39,9 @@ def _require_free(port: int) -> None:
             ) from None
 
 
-def _write_access(airflow: LocalAirflow) -> None:
+def _write_configuration(airflow: LocalAirflow) -> None:
+    (airflow.folder / "config").mkdir(exist_ok=True)
+    (airflow.folder / "config" / "airflow_local_settings.py").write_text(_LOCAL_SETTINGS, encoding="utf-8")
     if not airflow.passwords.exists():  # left to Airflow, the password would be printed in its log
         airflow.passwords.touch(mode=0o600)
         airflow.passwords.write_text(
@@ -74,7 +82,7 @@ def serve(airflow: LocalAirflow, on_ready: Callable[[], None]) -> None:
                 f"An Airflow is already running on {airflow.home.root}. Stop it, or use another --home."
             ) from None
         _require_free(airflow.port)
-        _write_access(airflow)
+        _write_configuration(airflow)
         airflow.prepare(logs / "prepare.log")
 
         running: dict[Path, subprocess.Popen[bytes]] = {}

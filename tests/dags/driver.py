@@ -1,0 +1,71 @@
+"""Runs inside a real Airflow, for test_plan_dag.py: loads the DAGs, tries each given run, and writes down what it saw.
+
+One process serves every test, since starting Airflow costs more than the runs do.
+"""
+
+import json
+import sys
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from airflow.dag_processing.dagbag import DagBag
+from airflow.models.asset import AssetEvent
+from airflow.utils import db
+from airflow.utils.session import create_session
+from sqlalchemy import select
+
+from fcoj_model import bundled
+
+
+def rules(dag):
+    return {
+        "page": dag.doc_md,
+        "catchup": dag.catchup,
+        "schedule": dag.timetable.__class__.__name__,
+        "defaults": {name: dag.params[name] for name in dag.params},
+        "tasks": {
+            task.task_id: {
+                "after": sorted(task.upstream_task_ids),
+                "retries": task.retries,
+                "timeout": task.execution_timeout and task.execution_timeout.total_seconds(),
+                "pool": task.pool,
+                "depends_on_past": task.depends_on_past,
+            }
+            for task in dag.tasks
+        },
+    }
+
+
+def attempt(dag, number, conf, logical_date=None, run_after="2030-01-07T12:00Z"):
+    run = dag.test(
+        run_conf={"as_of": None} | conf,  # dag.test keeps one run's parameters for the next
+        logical_date=logical_date and datetime.fromisoformat(logical_date),
+        run_after=datetime.fromisoformat(run_after) + timedelta(seconds=number),  # the run's id is made of it
+    )
+    with create_session() as session:
+        tasks = run.get_task_instances(session=session)
+        events = session.scalars(select(AssetEvent).where(AssetEvent.source_run_id == run.run_id))
+        return {
+            "run_id": run.run_id,
+            "state": run.state,
+            "tasks": {task.task_id: [task.state, task.try_number] for task in tasks},
+            "handed_on": [task.xcom_pull(task.task_id, session=session) for task in tasks],
+            "events": [event.extra for event in events],
+        }
+
+
+if __name__ == "__main__":
+    before = set(sys.modules)
+    bag = DagBag(bundled.DAGS)
+    seen = {
+        "imported": sorted({name.partition(".")[0] for name in set(sys.modules) - before}),
+        "import_errors": bag.import_errors,
+        "dags": {name: rules(dag) for name, dag in bag.dags.items()},
+    }
+    db.upgradedb()
+    plan = bag.dags["fcoj_plan"]
+    for each in plan.tasks:
+        each.retry_delay = timedelta(0)
+    runs = enumerate(json.loads(sys.argv[2]).items())
+    seen["runs"] = {name: attempt(plan, number, **run) for number, (name, run) in runs}
+    Path(sys.argv[1]).write_text(json.dumps(seen))

@@ -1,0 +1,139 @@
+"""The DAGs in a real Airflow with no server. driver.py makes the runs; these tests read what it saw."""
+
+import json
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+from types import SimpleNamespace
+
+import pandas as pd
+import pytest
+
+import fcoj_model
+from fcoj_model.orchestration.local import LocalAirflow
+from fcoj_model.warehouse.home import Home
+from tests.support import case, copy_case, edit, query
+
+TASKS = ["pull", "validate", "solve", "goal", "publish"]
+PASSWORD = "made-up/Pa55"
+
+
+@pytest.fixture(scope="module")
+def seen(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dags")
+    bad, erp, down = (copy_case("paper-1", folder / name) for name in ("bad", "erp", "down"))
+    edit(bad, "demand", "PA11,2025-07,1500", "PA11,2025-07,-1500")
+    with closing(sqlite3.connect(folder / "erp.db")) as database:
+        pd.read_csv(erp / "demand.csv").to_sql("orders", database, index=False)
+    for season in (erp, down):
+        (season / "demand.csv").unlink()
+        (season / "demand.sql").write_text(f"-- connection: {season.name}\nSELECT * FROM orders")
+    unknown = copy_case("paper-1", folder / "unknown")
+    (unknown / "shipped.sql").write_text("-- connection: nowhere\nSELECT 1")
+
+    paper, refused = str(case("paper-1")), {"source": str(bad)}
+    runs = {
+        # 01:30 UTC is still the day before in São Paulo.
+        "logical date": {"conf": refused, "logical_date": "2025-09-09T01:30Z"},
+        "no date": {"conf": refused, "run_after": "2025-10-02T01:30Z"},
+        "parameter": {"conf": refused | {"as_of": "2025-08-04"}, "logical_date": "2025-11-03T12:00Z"},
+        "trigger form": {"conf": refused, "logical_date": "2030-01-07T11:59Z"},
+        "too late": {"conf": {"source": paper}, "logical_date": "2029-01-01T12:00Z"},
+        "database": {"conf": {"source": str(erp)}},
+        "outage": {"conf": {"source": str(down)}},
+        "unknown connection": {"conf": {"source": str(unknown)}},
+    }
+    home = Home.at(folder / "home")
+    airflow = LocalAirflow(home, folder / "airflow", f"ftp://planner:{PASSWORD}@127.0.0.1/never-read")
+    airflow.folder.mkdir()
+    answer, log = folder / "seen.json", folder / "airflow.log"
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PYTHONPATH", str(Path(__file__).parent))
+        patch.delenv("FCOJ_SCHEDULE", raising=False)
+        patch.delenv("FCOJ_TIMEZONE", raising=False)
+        patch.setenv("AIRFLOW_CONN_ERP", json.dumps({"conn_type": "sqlite", "host": str(folder / "erp.db")}))
+        # A socket folder that no PostgreSQL listens in.
+        outage = {"conn_type": "postgres", "login": "u", "password": PASSWORD, "extra": {"host": str(folder)}}
+        patch.setenv("AIRFLOW_CONN_DOWN", json.dumps(outage))
+        with airflow.started("driver", [str(answer), json.dumps(runs)], log) as process:
+            assert process.wait(600) == 0, log.read_text()[-3000:]
+    return SimpleNamespace(**json.loads(answer.read_text()), home=home.root, log=log.read_text(), erp=erp)
+
+
+def recorded(seen, name, columns):
+    return query(seen.home, f"SELECT {columns} FROM runs WHERE origin = '{seen.runs[name]['run_id']}'")
+
+
+def test_parsing_is_clean_and_light(seen):
+    assert seen.import_errors == {}
+    assert "fcoj_model" in seen.imported
+    assert not {"pandas", "pyomo", "highspy", "duckdb", "great_expectations"} & set(seen.imported)
+
+
+def test_operating_rules(seen):
+    assert {"fcoj_plan", "fcoj_picking_list"} <= set(seen.dags)
+    for dag in seen.dags.values():
+        assert dag["page"] and not dag["catchup"]
+        for task in dag["tasks"].values():
+            assert task["retries"] >= 1 and task["timeout"]
+            assert task["pool"] == "default_pool"  # a missing pool waits for ever
+            assert not task["depends_on_past"]  # one bad old week would block the live run
+    plan = seen.dags["fcoj_plan"]
+    assert plan["schedule"] == "CronTriggerTimetable"
+    assert [plan["tasks"][name]["after"] for name in TASKS] == [[], *([name] for name in TASKS[:-1])]
+
+
+@pytest.mark.parametrize(
+    ("run", "as_of"),
+    [
+        ("logical date", "2025-09-08"),
+        ("no date", "2025-10-01"),
+        ("parameter", "2025-08-04"),
+        ("trigger form", "2025-07-01"),
+    ],
+)
+def test_the_as_of_date_comes_from_the_run(seen, run, as_of):
+    assert recorded(seen, run, "as_of::VARCHAR") == [(as_of,)]
+
+
+def test_bad_data_fails_at_once_and_says_where(seen):
+    run = seen.runs["no date"]
+    assert (run["state"], run["events"]) == ("failed", [])
+    assert run["tasks"]["validate"] == ["failed", 1]
+    assert run["tasks"]["solve"][0] == "upstream_failed"
+    assert "not retried:\ndemand.csv, row 2, tonnes" in seen.log
+
+
+def test_a_date_with_no_season_is_skipped_with_the_reason(seen):
+    assert {state for state, _ in seen.runs["too late"]["tasks"].values()} == {"skipped"}
+    assert recorded(seen, "too late", "status") == [("skipped",)]
+    assert "No season to plan on 2029-01-01" in seen.log
+
+
+def test_a_query_through_a_connection_gives_the_plan_of_the_csv_file(seen, tmp_path):
+    direct = fcoj_model.plan(copy_case("paper-1", tmp_path / "erp"))
+    run = seen.runs["database"]
+    assert run["events"] == [
+        {
+            "plan_id": direct.plan_id,
+            "season": "erp",
+            "as_of": "2025-07-01",
+            "status": "optimal",
+            "current": True,
+            "new": True,
+            "folder": str(seen.home / "plans" / direct.plan_id),
+        }
+    ]
+    assert set(run["handed_on"]) == {None, *recorded(seen, "database", "run_id")[0]}
+
+
+def test_an_outage_is_retried_and_an_unknown_connection_is_not(seen):
+    assert seen.runs["outage"]["tasks"]["pull"] == ["failed", 4]
+    assert "The database 'down' (demand.sql) could not be read" in seen.log
+    assert seen.runs["unknown connection"]["tasks"]["validate"] == ["failed", 1]
+    assert "No database 'nowhere' is known" in seen.log
+
+
+def test_no_password_is_logged_or_shown(seen):
+    assert "Pa55" not in seen.log
+    assert seen.dags["fcoj_plan"]["defaults"]["source"] == "ftp://127.0.0.1/never-read"
