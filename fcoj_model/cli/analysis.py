@@ -92,7 +92,7 @@ def stress(
         )
     if tables := _rows(found, as_json):
         off, short = tables["stress"]
-        out.print(f"Over {draws:,} draws, mean ± its standard error:")
+        out.print(f"Plan {found.parameters['plan_id']} over {draws:,} draws, mean ± its standard error:")
         out.print(
             f"  Off specification  {off['mean']:.1%} ± {off['standard_error']:.1%} of tonnes; "
             f"one draw in 20 over {off['p95']:.1%}"

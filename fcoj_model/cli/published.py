@@ -46,11 +46,13 @@ def explain(plan: PlanArgument = "current", home: HomeOption = None, as_json: Js
     from fcoj_model.warehouse.home import Home
 
     store = Home.at(home)
-    plan_id = catalog.find(store, plan).plan_id
+    found = catalog.find(store, plan)
+    plan_id = found.plan_id
     reasons = parquet.read_arrow(store.plans / plan_id / "reasons.parquet").to_pylist()
     if as_json:
         print_json({"status": "done", "plan_id": plan_id, "reasons": reasons})
         return
+    out.print(f"Plan {plan_id}: season {found.season}, as of {found.as_of}")
     for kind, title in [("shortage", "Shortages"), ("bottleneck", "Bottlenecks, dearest first")]:
         out.print(title, style="bold")
         for message in [row["message"] for row in reasons if row["kind"] == kind] or ["None."]:

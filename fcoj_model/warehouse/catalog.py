@@ -48,7 +48,9 @@ def find(home: Home, name: str) -> Manifest:
     """By plan_id or the start of one, or `current` for the current plan with the latest as-of date."""
     rows = plans(home)
     if name == "current":
-        matches = sorted((row for row in rows if row["is_current"]), key=lambda row: row["as_of"])[-1:]
+        matches = sorted(
+            (row for row in rows if row["is_current"]), key=lambda row: (row["as_of"], row["sequence"])
+        )[-1:]
     else:
         matches = [row for row in rows if name and row["plan_id"].startswith(name.lower())]
     if len(matches) > 1:

@@ -164,7 +164,7 @@ def test_a_shortage_is_traced_to_the_limit_behind_it():
     [message] = solve(season, explained=True).tables["reasons"].query("kind == 'shortage'")["message"]
     assert message == (
         "Juice is short in Jul, by 60 t. "
-        "With one more processing day in Jul it would be up to 40 t less, saving 200,000."
+        "One more processing day in Jul would save 200,000 and cut this by up to 40 t."
     )
     assert solve(eased(season, "plant_maximum", "Jul")).figures.product_shortage == pytest.approx(20)
 
