@@ -1,0 +1,2 @@
+# No container deployment is defined yet. `make up` runs Airflow as local processes.
+services: {}
