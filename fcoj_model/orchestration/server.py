@@ -39,14 +39,24 @@ def _require_free(port: int) -> None:
             ) from None
 
 
+def _keep_secret(path: Path, text: str) -> None:
+    if not path.exists():
+        path.touch(mode=0o600)
+        path.write_text(text, encoding="utf-8")
+
+
 def _write_configuration(airflow: LocalAirflow) -> None:
     (airflow.folder / "config").mkdir(exist_ok=True)
     (airflow.folder / "config" / "airflow_local_settings.py").write_text(_LOCAL_SETTINGS, encoding="utf-8")
-    if not airflow.passwords.exists():  # left to Airflow, the password would be printed in its log
-        airflow.passwords.touch(mode=0o600)
-        airflow.passwords.write_text(
-            json.dumps({"admin": secrets.token_urlsafe(12)}) + "\n", encoding="utf-8"
-        )
+    # Left to Airflow, the password would be printed in its log.
+    _keep_secret(airflow.passwords, json.dumps({"admin": secrets.token_urlsafe(12)}) + "\n")
+    # Left to Airflow, components that start together each make their own keys and refuse each other's tokens.
+    _keep_secret(
+        airflow.folder / "airflow.cfg",
+        f"[core]\nfernet_key = {secrets.token_urlsafe(32)}=\n\n"
+        f"[api]\nsecret_key = {secrets.token_hex(32)}\n\n"
+        f"[api_auth]\njwt_secret = {secrets.token_hex(64)}\n",
+    )
     lines = [f"export {name}={shlex.quote(value)}" for name, value in airflow.variables().items()]
     lines.append(f'export PATH={shlex.quote(str(Path(sys.executable).parent))}:"$PATH"')
     (airflow.folder / "env.sh").write_text("\n".join(lines) + "\n", encoding="utf-8")
