@@ -74,7 +74,9 @@ class SeasonReader:
         return typed.frame if typed else None
 
     def _typed(self, version: Version) -> Typed:
-        typed = read_table(version.grid(self.as_of), TABLES[version.table], self._context)
+        dated = version.table in (*LOGS, "stock")
+        grid = version.grid(self.as_of)
+        typed = read_table(grid, TABLES[version.table], self._context, self.as_of if dated else None)
         frame = typed.frame
         if version.table == "stock":
             if version.is_query and frame["date"].isna().any():
@@ -82,7 +84,7 @@ class SeasonReader:
                 raise BadInput([error(message, file=version.file, column="date")])
             if version.drop:
                 frame["date"] = frame["date"].fillna(pd.Timestamp(version.drop))
-        if version.table in (*LOGS, "stock"):
+        if dated:
             return _without(typed, frame["date"] > pd.Timestamp(self.as_of))
         return typed
 

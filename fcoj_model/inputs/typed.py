@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -131,14 +132,35 @@ def _without_totals(table: Table, cells: pd.DataFrame, context: Context) -> tupl
     for name in filter(cells.columns.__contains__, table.keys):
         codes, distinct = pd.factorize(cells[name])
         texts[name] = np.array([*map(read_text, distinct), None], dtype=object)[codes]
-    required = [column.name for column in table.columns if not column.optional]
+    # An empty `shortage` has a meaning, so it does not mark a row as a total.
+    required = [column.name for column in table.columns if not column.optional and column.name != "shortage"]
     incomplete = np.any([blanks(cells[name]) for name in required], axis=0)
     totals = labelled_totals(table, texts, incomplete, context.declared)
     return cells[~totals].reset_index(drop=True), list(cells["_row"][totals])
 
 
-def read_table(grid: Grid, table: Table, context: Context) -> Typed:
-    """Raises BadInput if the layout is wrong. Faults of single cells come back as findings."""
+def _evidence(readings: dict[Column, list[Any]], column: Column) -> set[str]:
+    """The locales proven by the column itself, else by the others of its kind."""
+    alike = [each for other in readings if other.kind == column.kind for each in readings[other]]
+    return _proven(readings[column]) or _proven(alike)
+
+
+def _up_to(
+    day: date, factors: dict[Column, Any], readings: dict[Column, list[Any]]
+) -> dict[Column, list[Any]]:
+    """The readings of the rows that may be dated `day` or earlier."""
+    seen: Any = slice(None)
+    for column in (column for column in readings if column.kind == "date"):
+        later = [isinstance(each, dict) and min(each.values()) > day for each in readings[column]]
+        seen = ~np.array([*later, False])[factors[column][0]]
+    return {c: [readings[c][code] for code in np.unique(factors[c][0][seen]) if code >= 0] for c in readings}
+
+
+def read_table(grid: Grid, table: Table, context: Context, as_of: date | None = None) -> Typed:
+    """Raises BadInput if the layout is wrong. Faults of single cells come back as findings.
+
+    Rows dated after `as_of` settle a cell only if nothing else does, so adding them changes no earlier reading.
+    """
     laid = lay_out(grid, table, context.periods)
     cells, total_rows = _without_totals(table, laid.cells, context)
     findings, place = laid.findings, {"table": table.name, "file": grid.file}
@@ -147,12 +169,13 @@ def read_table(grid: Grid, table: Table, context: Context) -> Typed:
     factors = {column: pd.factorize(cells[column.name]) for column in given}
     readings = {column: [_readings(cell, column) for cell in factors[column][1]] for column in given}
 
+    seen = _up_to(as_of, factors, readings) if as_of else readings
+
     frame = cells[[name for name in ("_row", "_header") if name in cells]].assign(_file=grid.file)
     faulty = np.zeros(len(cells), dtype=bool)
     for column in given:
         codes, distinct = factors[column]
-        alike = [each for other in given if other.kind == column.kind for each in readings[other]]
-        proven = _proven(readings[column]) or _proven(alike)
+        proven = _evidence(seen, column)
         locale = next(iter(proven)) if len(proven) == 1 else context.locale
         unsettled = [
             cell for cell, each in zip(distinct, readings[column], strict=True) if _is_ambiguous(each)
@@ -163,6 +186,8 @@ def read_table(grid: Grid, table: Table, context: Context) -> Typed:
                 f"'{unsettled[0]}' was read with a decimal point, as the file is comma-separated. {_SETTLE}"
             )
             findings.append(warning(message, **place, column=column.name))
+        if not locale and not proven and len(in_all_rows := _evidence(readings, column)) == 1:
+            [locale] = in_all_rows
         values = [_choose(cell, each, locale) for cell, each in zip(distinct, readings[column], strict=True)]
         is_fault = np.array([*(isinstance(value, _Fault) for value in values), False])[codes]
         for at, row in zip(np.flatnonzero(is_fault), frame["_row"][is_fault], strict=True):
