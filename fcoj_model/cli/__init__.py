@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import typer
 
-from fcoj_model.cli import airflow, analysis, backfill, example, planning, published, upkeep
+from fcoj_model.cli import airflow, analysis, backfill, example, init, planning, published, upkeep
 from fcoj_model.cli.output import err, print_findings, print_json
 from fcoj_model.errors import FcojError, UsageError
 
@@ -19,6 +19,7 @@ app = typer.Typer(
 for command in (
     planning.plan,
     planning.check,
+    init.init,
     example.example,
     airflow.run,
     airflow.airflow,

@@ -58,7 +58,9 @@ def take_snapshot(files: SeasonFiles, as_of: date, overrides: Mapping[str, Any])
             findings += drift.since_previous_count(
                 tables["stock"], respelt({"stock": before}, tables)["stock"]
             )
-    origins = {name: files.versions(name, as_of)[-1].file for name in tables}
+    origins = {
+        name: versions[-1].file for name in [*tables, "settings"] if (versions := files.versions(name, as_of))
+    }
     return Snapshot(files.name, as_of, reader.settings, tables, findings, unreadable, origins)
 
 

@@ -1,0 +1,20 @@
+"""The command that writes a template."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option, echo
+
+
+def init(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")],
+    workbook: Annotated[bool, Option("--workbook", help="One Excel workbook instead of CSV files.")] = False,
+) -> None:
+    """Write a small season, with units and notes, to type your own numbers over."""
+    from fcoj_model.inputs.template import write_template
+
+    source = shlex.quote(str(write_template(folder, workbook)))
+    echo(
+        f"Wrote a template; its README explains the tables. Try:\n  fcoj check {source}\n  fcoj plan {source}"
+    )
