@@ -73,9 +73,9 @@ def from_frame(file: str, frame: pd.DataFrame) -> Grid:
 
 def from_parquet(file: str, data: bytes) -> Grid:
     try:
-        parquet = pq.ParquetFile(pa.BufferReader(data))
+        parquet = pq.ParquetFile(pa.BufferReader(data), pre_buffer=False)
         check_size(file, parquet.metadata.num_rows, parquet.metadata.num_columns)
-        table = parquet.read()
+        table = parquet.read(use_threads=False)  # a pool thread holding `data` can abort the exit
     except (pa.ArrowException, OSError) as cause:
         raise unreadable(file, "This is not a readable Parquet file. Write it again.") from cause
     names = [name for name in table.column_names if not name.startswith("__index_level_")]
