@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import boto3
+import pandas as pd
 import psycopg
 import pytest
 from moto.server import ThreadedMotoServer
@@ -168,3 +169,12 @@ def test_a_database_that_comes_back_is_read(erp, closed_port, tmp_path, monkeypa
     monkeypatch.setenv("FCOJ_DB_ERP", erp)
     assert len(request(queried(tmp_path), "2025-07-06").snapshot().tables["demand"]) == 3
     assert ports == []
+
+
+def test_the_dag_queries_postgresql_through_an_airflow_connection(erp, tmp_path, home, monkeypatch, fcoj):
+    monkeypatch.setenv("AIRFLOW_CONN_ERP", erp)
+    answer = fcoj("run", queried(tmp_path), "--as-of", "2025-07-04", "--json")
+    assert answer.code == 0, answer.json["findings"]
+    demand = pd.read_parquet(Path(answer.json["folder"]) / "inputs" / "demand.parquet")
+    assert sorted(demand["tonnes"]) == [60, 100]
+    assert_no_secret(answer, home)
