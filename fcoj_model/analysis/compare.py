@@ -100,7 +100,8 @@ def compare(home: Home, before: str | None, after: str) -> Analysis:
     whole = (shared["start"].dt.date >= max(first.plan_from, second.plan_from)) | (
         first.plan_from == second.plan_from
     )
-    periods = shared["period"][whole].tolist()
+    periods = shared["period"].tolist()
+    part_run = shared["period"][~whole].tolist()
     tables = {
         name: pd.DataFrame(list(rows), columns=ANALYSES[name].names)
         for name, rows in [
@@ -109,5 +110,8 @@ def compare(home: Home, before: str | None, after: str) -> Analysis:
         ]
     }
     return publish(
-        home, "compare", {"before": first.plan_id, "after": second.plan_id, "periods": periods}, tables
+        home,
+        "compare",
+        {"before": first.plan_id, "after": second.plan_id, "periods": periods, "part_run": part_run},
+        tables,
     )

@@ -170,9 +170,11 @@ def compare(
         changes = (f"{row.key} {row.column} {row.before} → {row.after}" for row in rows.itertuples())
         out.print(f"  {name}: {listed(changes, 3)}")
     if not given["periods"]:
-        out.print("No period is covered from the same day by both plans.")
+        out.print("The plans have no period in common.")
         return
     out.print(f"Effects, {given['periods'][0]} to {given['periods'][-1]}", style="bold")
+    for period in given["part_run"]:
+        out.print(f"  The plans enter {period} on different days, so its changes include the days between.")
     for measure, unit in [("cost", ""), ("harvest", " boxes"), ("blend", " t"), ("shortage", " t-periods")]:
         rows = effects[effects["measure"] == measure]
         largest = rows.loc[rows["change"].abs().nlargest(3).index]

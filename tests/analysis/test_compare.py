@@ -27,7 +27,8 @@ def test_with_no_arguments_this_week_against_last(tmp_path, fcoj):
     answer = fcoj("compare", "--json").json
     assert (answer["parameters"]["before"], answer["parameters"]["after"]) == (last.plan_id, this.plan_id)
     # October is planned whole in one and from the 10th in the other.
-    assert answer["parameters"]["periods"][0] == "2025-11"
+    assert answer["parameters"]["periods"][0] == "2025-10"
+    assert answer["parameters"]["part_run"] == ["2025-10"]
     assert {row["period"] for row in answer["tables"]["plan_changes"]} <= set(answer["parameters"]["periods"])
     lost = {
         "table": "demand",
