@@ -22,6 +22,13 @@ def as_date(day: date | str | None) -> date | None:
     return day.date() if isinstance(day, datetime) else day
 
 
+def request_for(
+    source: Source, season: str | None, as_of: date | str | None, settings: Mapping[str, Any] | None
+) -> Request:
+    """A request made today, from a caller's own arguments."""
+    return Request(source, date.today(), season, as_date(as_of), settings or {})
+
+
 def plan(
     source: Source,
     *,
@@ -35,7 +42,7 @@ def plan(
     `source` is a path, a URL, or DataFrames by table name; for those, `season` gives the season its name.
     Raises BadInput, Infeasible or, for any other failure, their base FcojError; each has `findings`.
     """
-    request = Request(source, date.today(), season, as_date(as_of), settings or {})
+    request = request_for(source, season, as_of, settings)
     run = Run.start(Home.at(home), "api")
     steps.pull(run, request.snapshot)
     return steps.after_pull(run)
@@ -49,7 +56,7 @@ def check(
     settings: Mapping[str, Any] | None = None,
 ) -> list[Finding]:
     """Validate a season without solving it or keeping anything. Returns its errors and warnings."""
-    request = Request(source, date.today(), season, as_date(as_of), settings or {})
+    request = request_for(source, season, as_of, settings)
     with Run.scratch() as run:
         try:
             steps.pull(run, request.snapshot)

@@ -12,8 +12,8 @@ from fcoj_model.analysis import frontier as trade_off
 from fcoj_model.analysis import scenarios as what_ifs
 from fcoj_model.analysis import stress as stressing
 from fcoj_model.analysis.common import Analysis
-from fcoj_model.api import as_date
-from fcoj_model.inputs.request import Request, Source
+from fcoj_model.api import request_for
+from fcoj_model.inputs.request import Source
 from fcoj_model.result import read_table
 from fcoj_model.warehouse import catalog
 from fcoj_model.warehouse.home import Home
@@ -28,7 +28,7 @@ def frontier(
     home: str | Path | None = None,
 ) -> Analysis:
     """Extra cost against ratio deviation, from the cheapest plan to the best-centred one."""
-    request = Request(source, date.today(), season, as_date(as_of), settings or {})
+    request = request_for(source, season, as_of, settings)
     return trade_off.frontier(Home.at(home), request.snapshot)
 
 
@@ -43,7 +43,7 @@ def scenarios(
     home: str | Path | None = None,
 ) -> Analysis:
     """Plan each what-if of `file`. With `jobs` above 1, call it under `if __name__ == "__main__":`."""
-    request = Request(source, date.today(), season, as_date(as_of), settings or {})
+    request = request_for(source, season, as_of, settings)
     return what_ifs.scenarios(Home.at(home), request.snapshot, Path(file), jobs)
 
 

@@ -1,7 +1,6 @@
 """`fcoj backfill`."""
 
 from collections import Counter
-from datetime import date
 from typing import Annotated
 
 from rich.progress import MofNCompleteColumn, Progress
@@ -31,11 +30,10 @@ def backfill(
 ) -> None:
     """Plan each past Monday as it would have been planned then. Run again, it does only what is missing."""
     from fcoj_model import backfill as work
-    from fcoj_model.api import as_date
-    from fcoj_model.inputs.request import Request
+    from fcoj_model.api import as_date, request_for
     from fcoj_model.warehouse.home import Home
 
-    request = Request(source, date.today(), season, settings=settings_from(settings))
+    request = request_for(source, season, None, settings_from(settings))
     days = work.mondays(request, as_date(first), as_date(last))
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     with Progress(*columns, console=err, disable=as_json) as bar:

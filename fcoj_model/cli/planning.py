@@ -1,7 +1,5 @@
 """Commands that read a season. Heavy imports are inside them, so that `--help` answers at once."""
 
-from datetime import date
-
 from fcoj_model.cli.options import (
     AsOfOption,
     HomeOption,
@@ -26,12 +24,11 @@ def plan(
 ) -> None:
     """Plan a season and publish it, without Airflow."""
     from fcoj_model import steps
-    from fcoj_model.api import as_date
-    from fcoj_model.inputs.request import Request
+    from fcoj_model.api import request_for
     from fcoj_model.warehouse.home import Home
     from fcoj_model.warehouse.runs import Run
 
-    request = Request(source, date.today(), season, as_date(as_of), settings_from(settings))
+    request = request_for(source, season, as_of, settings_from(settings))
     run = Run.start(Home.at(home), "cli")
     try:
         with err.status("pull") as status:

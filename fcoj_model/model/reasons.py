@@ -31,7 +31,7 @@ class Trial:
     subject: str
     wording: str
     saving: float
-    relief: pd.Series  # tonnes less short, by item and period
+    relief: pd.DataFrame  # tonnes less short: a row an item, a column a period
 
     @property
     def gain(self) -> str:
@@ -62,7 +62,9 @@ def try_easings(season: Season, program: Program, cheapest: Solution) -> list[Tr
         except NoFeasiblePlan:  # more contracted fruit is also more that must be picked
             continue
         if (saving := cost - float(program.cost @ x)) > noise:
-            trials.append(Trial(easing.limit, easing.subject, easing.wording, saving, short - shortage(x)))
+            trials.append(
+                Trial(easing.limit, easing.subject, easing.wording, saving, (short - shortage(x)).unstack())
+            )
     return sorted(trials, key=lambda trial: -trial.saving)
 
 
@@ -81,7 +83,7 @@ def _causes(
     trials: list[Trial], items: list[str], periods: list[str], tonnes: float
 ) -> list[tuple[float, Trial]]:
     """The easings that reduce these items' shortage in these periods, with the most they take off in one."""
-    reliefs = [(trial.relief.unstack().loc[items, periods].sum(), trial) for trial in trials]
+    reliefs = [(trial.relief.loc[items, periods].sum(), trial) for trial in trials]
     found = [(relief.max(), trial) for relief, trial in reliefs if relief.sum() > 1e-6 * tonnes + 1e-6]
     return sorted(found, key=lambda pair: -pair[0])
 
