@@ -59,7 +59,7 @@ def product(folder: Path, cost_slack: str = "0") -> None:
     from dataclasses import replace
 
     from fcoj_model.model import program, stages
-    from fcoj_model.settings import Settings
+    from fcoj_model.schema.settings import Settings
 
     season = replace(_season(folder), settings=Settings(cost_slack=float(cost_slack)))
     with _clock():

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fcoj_model.model.season import Season
+from fcoj_model.schema.season import Season
 
 
 def build(season: Season) -> tuple[highspy.Highs, np.ndarray, np.ndarray]:

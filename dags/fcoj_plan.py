@@ -22,13 +22,13 @@ from typing import Any
 
 from airflow.sdk import CronTriggerTimetable, dag, task
 
-from fcoj_model.orchestration import deployment
+from fcoj_model import environment
 from fcoj_model.orchestration.failures import RunFailed, task_defaults
 from fcoj_model.orchestration.links import ReportLink, ValidationLink, linked
 from fcoj_model.orchestration.parameters import season_parameters
 from fcoj_model.orchestration.planning import PLANS, announcement, new_run, origin_of, resumed, snapshot_for
 
-CRON, ZONE = deployment.schedule(), deployment.zone()
+CRON, ZONE = environment.schedule(), environment.zone()
 
 
 @dag(

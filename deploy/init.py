@@ -5,7 +5,7 @@ import subprocess
 import sys
 import tempfile
 
-from fcoj_model.orchestration import deployment
+from fcoj_model import environment
 
 
 def check_volumes() -> None:
@@ -16,7 +16,7 @@ def check_volumes() -> None:
             tempfile.TemporaryFile(dir=folder).close()
         except OSError as cause:
             sys.exit(f"Cannot write in {folder} ({cause.strerror}). On the host, chown its folder to {user}.")
-    source = deployment.source()
+    source = environment.source()
     if "://" not in source and not os.access(source, os.R_OK):
         sys.exit(
             f"Cannot read {source}. FCOJ_SOURCE is a path in the container, where DEPLOY_INPUTS is "

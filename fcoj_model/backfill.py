@@ -12,7 +12,7 @@ from fcoj_model.errors import FcojError, NoSeason, UsageError
 from fcoj_model.findings import Finding, errors_in
 from fcoj_model.inputs.calendar import named_season, season_span
 from fcoj_model.inputs.request import Request
-from fcoj_model.inputs.seasons import find_seasons
+from fcoj_model.inputs.season_files import find_seasons
 from fcoj_model.inputs.store import Store
 from fcoj_model.parallel import in_parallel
 from fcoj_model.warehouse import catalog

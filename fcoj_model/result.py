@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from fcoj_model.findings import Finding
-from fcoj_model.inputs.names import did_you_mean
-from fcoj_model.outputs import OUTPUTS
+from fcoj_model.names import did_you_mean
+from fcoj_model.topics import OUTPUTS
 from fcoj_model.warehouse import catalog, parquet
 from fcoj_model.warehouse.publishing import REPORT
 from fcoj_model.warehouse.records import STEPS

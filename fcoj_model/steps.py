@@ -8,7 +8,6 @@ import time
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import fields
 from datetime import UTC, datetime
 from functools import lru_cache
 from importlib.metadata import version
@@ -19,16 +18,16 @@ import pandas as pd
 from fcoj_model.errors import BadInput, FcojError, NoSeason, Unpublishable
 from fcoj_model.findings import error, errors_in
 from fcoj_model.inputs import staging
-from fcoj_model.inputs.snapshot import MODEL_VERSION, Snapshot, plan_id
+from fcoj_model.inputs.plan_id import MODEL_VERSION, plan_id
+from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.model import plan, stages
 from fcoj_model.model.audit import audit
-from fcoj_model.model.highs import Solution
 from fcoj_model.model.program import Program, build
-from fcoj_model.model.season import Season
-from fcoj_model.outputs import OUTPUTS
 from fcoj_model.report.plan_page import write_report
 from fcoj_model.report.workbook import write_workbook
 from fcoj_model.result import Result, result_of
+from fcoj_model.schema.season import Season
+from fcoj_model.topics import OUTPUTS
 from fcoj_model.validation import gate
 from fcoj_model.warehouse import index, parquet, publishing
 from fcoj_model.warehouse.records import Manifest, RunRecord, short_id
@@ -83,8 +82,7 @@ def _step(run: Run, name: str, after: str | None) -> Iterator[RunRecord]:
 
 def load_season(run: Run) -> Season:
     with staging.opened(run.database) as staged:
-        frames = {f.name: staged.query(f"season/{f.name}") for f in fields(Season) if f.type is pd.DataFrame}
-        return Season(staged.position()[0], run.load().settings, **frames)
+        return staged.season(run.load().settings)
 
 
 @lru_cache(maxsize=1)
@@ -101,6 +99,7 @@ def pull(run: Run, take_snapshot: Callable[[], Snapshot], scenario: str | None =
         snapshot = take_snapshot()
         record.season, record.as_of, record.settings = snapshot.season, snapshot.as_of, snapshot.settings
         record.source, record.digests, record.scenario = snapshot.source, snapshot.digests, scenario
+        record.drops = snapshot.drops
         record.findings_by_step, record.seconds = {"pull": snapshot.findings}, {}
         staging.stage(snapshot, run.database)
         with staging.opened(run.database) as staged:
@@ -129,7 +128,7 @@ def solve(run: Run) -> None:
         season, program = _model(run)
     with _step(run, "cost", "build"):
         first = stages.cost_stage(season, program)
-        np.savez(run.work / "cost_stage.npz", bends=first.bends, **vars(first.solution))
+        np.savez(run.work / "cost_stage.npz", allow_pickle=False, **first.arrays())
 
 
 def goal(run: Run) -> None:
@@ -137,7 +136,7 @@ def goal(run: Run) -> None:
     with _step(run, "goal", "cost") as record:
         season, program = _model(run)
         with np.load(run.work / "cost_stage.npz") as saved:
-            first = stages.CostStage(Solution(*(saved[f.name] for f in fields(Solution))), saved["bends"])
+            first = stages.CostStage.of(saved)
         solved = plan.assemble(season, program, first, stages.goal_stage(program, first, season.settings))
         parquet.write_tables(run.work / "plan", solved.tables | plan.explain(season, program, first, solved))
         record.figures, record.findings_by_step["goal"] = solved.figures, solved.warnings

@@ -6,7 +6,7 @@ from typing import Any
 
 from airflow.plugins_manager import AirflowPlugin
 
-from fcoj_model.orchestration.deployment import PLAN_DAG
+from fcoj_model.environment import PLAN_DAG
 from fcoj_model.orchestration.links import PREFIX, ui_url
 
 ORANGE = (

@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from fcoj_model.outputs import ANALYSES, OUTPUTS
+from fcoj_model.schema.analyses import ANALYSES
+from fcoj_model.topics import OUTPUTS
 
 PAGE = Path(__file__).parents[1] / "docs" / "outputs.md"
 HEADING = "## Tables\n"

@@ -7,17 +7,16 @@ import pandas as pd
 
 from fcoj_model import steps
 from fcoj_model.analysis.scenario_file import Change, Scenario
-from fcoj_model.columns import Column
 from fcoj_model.errors import BadInput
 from fcoj_model.findings import error, errors_in
 from fcoj_model.inputs import staging
-from fcoj_model.inputs.cells import US, read_date, read_flag, read_number
-from fcoj_model.inputs.names import did_you_mean
-from fcoj_model.inputs.read_settings import read_settings
+from fcoj_model.inputs.reading.cells import US, read_date, read_flag, read_number
+from fcoj_model.inputs.reading.settings import read_settings
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.spelling import declared_names, respelt
-from fcoj_model.inputs.tables import DECLARED_IN, STAGED
-from fcoj_model.inputs.typed import empty_frame
+from fcoj_model.names import did_you_mean
+from fcoj_model.schema.tables import Column, empty_frame
+from fcoj_model.topics import DECLARED_IN, STAGED
 from fcoj_model.warehouse.runs import Run
 
 Tables = dict[str, pd.DataFrame]

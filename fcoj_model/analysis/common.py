@@ -13,8 +13,8 @@ from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.model.audit import audit
 from fcoj_model.model.plan import Plan, assemble
 from fcoj_model.model.program import Program
-from fcoj_model.model.season import Season
 from fcoj_model.model.stages import CostStage, goal_stage
+from fcoj_model.schema.season import Season
 from fcoj_model.warehouse import parquet, publishing
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.records import RunRecord

@@ -10,14 +10,14 @@ from fcoj_model.analysis.common import Analysis, publish
 from fcoj_model.errors import BadInput
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.spelling import respelt
-from fcoj_model.inputs.tables import LOGS, STAGED
-from fcoj_model.inputs.typed import empty_frame
-from fcoj_model.outputs import ANALYSES
 from fcoj_model.report.analysis_pages import compare_page
 from fcoj_model.report.movement import Movement
-from fcoj_model.report.plans import PlanFolder, history
+from fcoj_model.schema.analyses import ANALYSES
+from fcoj_model.schema.tables import empty_frame
+from fcoj_model.topics import LOGS, STAGED
 from fcoj_model.warehouse import catalog, parquet
 from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.plan_folders import PlanFolder, history
 from fcoj_model.warehouse.records import Manifest
 
 # measure: its table, the columns that name its subject, and its value
@@ -38,9 +38,9 @@ def _text(value: Any) -> str | None:
 def _input_changes(before: Snapshot, after: Snapshot) -> Iterator[tuple]:
     old, new = (side.settings.deciding() | {"as_of": side.as_of} for side in (before, after))
     yield from (
-        ("settings", name, "value", _text(old[name]), _text(new[name]))
-        for name in old
-        if old[name] != new[name]
+        ("settings", name, "value", _text(old.get(name)), _text(new.get(name)))
+        for name in old | new
+        if old.get(name) != new.get(name)
     )
     earlier = respelt(before.tables, like=after.tables)
     for name, table in STAGED.items():

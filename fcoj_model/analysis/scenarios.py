@@ -13,10 +13,11 @@ from fcoj_model.analysis.common import Analysis, TakeSnapshot, publish, validate
 from fcoj_model.analysis.scenario_file import Scenario, read_scenarios
 from fcoj_model.errors import BadInput, FcojError, Infeasible
 from fcoj_model.findings import errors_in
-from fcoj_model.inputs.snapshot import Snapshot, plan_id
-from fcoj_model.outputs import ANALYSES
+from fcoj_model.inputs.plan_id import plan_id
+from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.parallel import in_parallel
 from fcoj_model.report.analysis_pages import scenarios_page
+from fcoj_model.schema.analyses import ANALYSES
 from fcoj_model.warehouse import catalog
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.runs import Run

@@ -10,10 +10,10 @@ from fcoj_model.analysis.common import Analysis, audited_plan, publish, validate
 from fcoj_model.errors import Infeasible, UsageError
 from fcoj_model.model import simulation
 from fcoj_model.model.program import build
-from fcoj_model.model.season import Season
 from fcoj_model.model.stages import cost_stage
-from fcoj_model.outputs import ANALYSES
 from fcoj_model.report.analysis_pages import stress_page
+from fcoj_model.schema.analyses import ANALYSES
+from fcoj_model.schema.season import Season
 from fcoj_model.warehouse import catalog, parquet
 from fcoj_model.warehouse.home import Home
 

@@ -22,7 +22,7 @@ from fcoj_model.cli import (
 from fcoj_model.cli.output import err, print_findings, print_json
 from fcoj_model.cli.progress import show_progress
 from fcoj_model.errors import FcojError, UsageError
-from fcoj_model.garbage import collect_seldom
+from fcoj_model.gc_tuning import tune_collector
 
 app = typer.Typer(
     help="Weekly harvest, production and blending plans for frozen concentrated orange juice.",
@@ -98,6 +98,6 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> None:
-    collect_seldom()
+    tune_collector()
     show_progress()
     sys.exit(run(sys.argv[1:]))

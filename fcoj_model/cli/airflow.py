@@ -23,15 +23,15 @@ def run(
 ) -> None:
     """Run the fcoj_plan DAG once through Airflow, with no server."""
     from fcoj_model.api import as_date
-    from fcoj_model.orchestration import once
+    from fcoj_model.orchestration import single_run
     from fcoj_model.warehouse.home import Home
 
     day, store = as_date(as_of), Home.at(home)
     parameters = {"season": season, "as_of": day and day.isoformat(), "settings": settings_from(settings)}
-    log = once.new_log(store)
+    log = single_run.new_log(store)
     (err if as_json else out).print(f"Running the fcoj_plan DAG. Airflow's log: {log}")
     with err.status("Airflow"):
-        result = once.run_dag(store, source, parameters, log)
+        result = single_run.run_dag(store, source, parameters, log)
     if as_json:
         print_json(result.as_dict())
     else:

@@ -16,7 +16,7 @@ def plans(
     as_json: JsonOption = False,
 ) -> None:
     """List the published plans."""
-    from fcoj_model.inputs.names import fold
+    from fcoj_model.names import fold
     from fcoj_model.warehouse import catalog
     from fcoj_model.warehouse.home import Home
 

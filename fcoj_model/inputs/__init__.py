@@ -1,1 +1,1 @@
-"""The input tables, declared once, and how a season is found and read as of a date."""
+"""Finding a season as of a date, reading it, and staging it in DuckDB."""

@@ -8,9 +8,9 @@ import pandas as pd
 
 from fcoj_model.errors import BadInput, NoSeason
 from fcoj_model.findings import error, errors_in, listed
-from fcoj_model.inputs.names import did_you_mean, fold
-from fcoj_model.inputs.reader import SeasonReader
-from fcoj_model.inputs.seasons import SeasonFiles
+from fcoj_model.inputs.season_files import SeasonFiles
+from fcoj_model.inputs.season_reader import SeasonReader
+from fcoj_model.names import did_you_mean, fold
 
 Span = tuple[date, date]
 

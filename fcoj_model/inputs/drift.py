@@ -3,7 +3,7 @@
 import pandas as pd
 
 from fcoj_model.findings import Finding, amount, listed, warning
-from fcoj_model.inputs.tables import STAR
+from fcoj_model.schema.tables import STAR
 
 SHARP = 0.2
 # The column whose move is watched: its total where rows add up, else its average.

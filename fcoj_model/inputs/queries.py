@@ -8,8 +8,9 @@ from datetime import date
 import sqlalchemy
 from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError, SQLAlchemyError
 
-from fcoj_model.inputs.grids import Grid, from_records, unreadable
-from fcoj_model.inputs.remote import first_line, patiently
+from fcoj_model.credentials import first_line
+from fcoj_model.inputs.reading.grids import Grid, from_records, unreadable
+from fcoj_model.inputs.remote import with_retries
 
 Connections = Callable[[str], str | None]  # a connection's name to its URL; the DAG passes Airflow's
 _NAMED = re.compile(r"^\s*--\s*connection:\s*([\w.-]+)\s*$", re.MULTILINE | re.IGNORECASE)
@@ -46,7 +47,7 @@ def run_query(file: str, query: str, season: str, as_of: date, connections: Conn
             return from_records(file, list(result.keys()), result)
 
     try:
-        return patiently(
+        return with_retries(
             fetch, f"The database '{name}' ({file})", url, lambda e: isinstance(e, OperationalError)
         )
     except ImportError as cause:

@@ -1,8 +1,8 @@
 """The declared tables and settings in words, for the manual and for a template's notes."""
 
-from fcoj_model.columns import Column, Table
-from fcoj_model.inputs.tables import TABLES
-from fcoj_model.settings import Settings
+from fcoj_model.schema.settings import Settings
+from fcoj_model.schema.tables import Column, Table
+from fcoj_model.topics import TABLES
 
 _KINDS = {"text": "text", "number": "number", "flag": "1 or 0", "date": "date"}
 

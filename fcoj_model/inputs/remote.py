@@ -1,33 +1,20 @@
-"""Talking to file stores and databases: retries, and messages that carry no credentials."""
+"""Trying a file store or a database again when it does not answer."""
 
-import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import TypeVar
-from urllib.parse import unquote
 
 from tenacity import Retrying, retry_if_exception, stop_after_attempt, wait_exponential
 
+from fcoj_model.credentials import first_line
 from fcoj_model.errors import SourceDown
 
 ATTEMPTS = 3
 T = TypeVar("T")
-_USER = re.compile(r"(?<=://)\S*@")
-_QUERY = re.compile(r"(://[^\s?]*)\?[^\s'\"]*")
 
 
-def redact(text: str, urls: Iterable[str] = ()) -> str:
-    """Text with the user, password and query string of any URL removed, and the passwords of `urls` too."""
-    for url in urls:
-        if (user := _USER.search(url)) and (password := user[0][:-1].partition(":")[2]):
-            text = text.replace(password, "***").replace(unquote(password), "***")
-    return _QUERY.sub(r"\1", _USER.sub("", text))
-
-
-def first_line(cause: BaseException, url: str) -> str:
-    return redact(str(cause), [url]).strip().partition("\n")[0] or type(cause).__name__
-
-
-def patiently(action: Callable[[], T], what: str, url: str, is_outage: Callable[[BaseException], bool]) -> T:
+def with_retries(
+    action: Callable[[], T], what: str, url: str, is_outage: Callable[[BaseException], bool]
+) -> T:
     """Run `action`, again after a pause if the other side is down."""
     retrying = Retrying(
         retry=retry_if_exception(is_outage),

@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 
 import pandas as pd
 
-from fcoj_model.inputs.names import fold
-from fcoj_model.inputs.period_labels import PeriodLabels
-from fcoj_model.inputs.tables import DECLARED_IN
+from fcoj_model.inputs.reading.period_labels import PeriodLabels
+from fcoj_model.names import fold
+from fcoj_model.topics import DECLARED_IN
 
 Frames = Mapping[str, pd.DataFrame]
 

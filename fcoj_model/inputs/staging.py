@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import date
 from pathlib import Path
 
@@ -12,10 +12,12 @@ import pandas as pd
 from fcoj_model import bundled
 from fcoj_model.errors import BadInput
 from fcoj_model.findings import error
-from fcoj_model.inputs import limits
+from fcoj_model.inputs.reading import size_limits
 from fcoj_model.inputs.snapshot import Snapshot
-from fcoj_model.inputs.tables import STAGED
-from fcoj_model.inputs.typed import empty_frame
+from fcoj_model.schema.season import Season
+from fcoj_model.schema.settings import Settings
+from fcoj_model.schema.tables import empty_frame
+from fcoj_model.topics import STAGED
 
 
 def connect(path: Path | str = ":memory:", read_only: bool = False) -> duckdb.DuckDBPyConnection:
@@ -39,6 +41,10 @@ class Staged:
             for name, table in STAGED.items()
             if name in given
         }
+
+    def season(self, settings: Settings) -> Season:
+        frames = {f.name: self.query(f"season/{f.name}") for f in fields(Season) if f.type is pd.DataFrame}
+        return Season(self.position()[0], settings, **frames)
 
     def files(self) -> dict[str, str]:
         return dict(self.db.execute("FROM files").fetchall())
@@ -78,9 +84,9 @@ def stage(snapshot: Snapshot, path: Path) -> None:
         )
         db.execute(bundled.sql("staging/position"))
         for name, rows in db.execute(bundled.sql("staging/expanded_size")).fetchall():
-            if (rows or 0) > limits.EXPANDED_ROWS:
+            if (rows or 0) > size_limits.EXPANDED_ROWS:
                 message = (
-                    f"The table stands for {rows:,} combinations, over the limit of {limits.EXPANDED_ROWS:,}. "
+                    f"The table stands for {rows:,} combinations, over the limit of {size_limits.EXPANDED_ROWS:,}. "
                     "Use fewer `*`, or fewer lots or periods."
                 )
                 raise BadInput(

@@ -8,12 +8,13 @@ from typing import Any, TypeVar
 
 import fsspec
 
+from fcoj_model.credentials import first_line, redact
 from fcoj_model.errors import BadInput
-from fcoj_model.inputs import limits
-from fcoj_model.inputs.grids import unreadable
-from fcoj_model.inputs.names import did_you_mean
-from fcoj_model.inputs.remote import first_line, patiently, redact
-from fcoj_model.inputs.workbooks import Workbook
+from fcoj_model.inputs.reading import size_limits
+from fcoj_model.inputs.reading.grids import unreadable
+from fcoj_model.inputs.reading.workbooks import Workbook
+from fcoj_model.inputs.remote import with_retries
+from fcoj_model.names import did_you_mean
 
 T = TypeVar("T")
 
@@ -80,7 +81,7 @@ class Store:
             return is_url(self._source) and not isinstance(cause, FileNotFoundError)
 
         try:
-            return patiently(action, f"The source {self.shown}", self._source, is_outage)
+            return with_retries(action, f"The source {self.shown}", self._source, is_outage)
         except (FileNotFoundError, NotADirectoryError):
             path = Path(what)
             beside = [each.name for each in path.parent.glob("*")] if path.is_absolute() else []
@@ -106,8 +107,8 @@ class Store:
     def read(self, entry: Entry) -> bytes:
         if entry not in self._data:
             label = self.label(entry)
-            if entry.size > limits.FILE_BYTES:
-                size = f"{limits.FILE_BYTES // 2**20} MiB"
+            if entry.size > size_limits.FILE_BYTES:
+                size = f"{size_limits.FILE_BYTES // 2**20} MiB"
                 raise unreadable(label, f"The file is larger than {size}. Keep one season's rows in it.")
             self._data[entry] = self._call(lambda: self._fs.cat_file(entry.path), label)
             self.digests[label] = hashlib.sha256(self._data[entry]).hexdigest()

@@ -9,7 +9,7 @@ import xlsxwriter
 
 from fcoj_model.errors import UsageError
 from fcoj_model.inputs.reference import column_note, markdown, setting_rows, table_note
-from fcoj_model.inputs.tables import LOGS, TABLES
+from fcoj_model.topics import LOGS, TABLES
 
 _INTRO = (
     "The numbers are made up: type your own over them. Boxes are 40.8 kg, tonnes are of concentrate and "

@@ -7,8 +7,8 @@ from math import isfinite, isnan
 
 import pandas as pd
 
-from fcoj_model.model.figures import Figures
-from fcoj_model.model.season import Season
+from fcoj_model.schema.figures import Figures
+from fcoj_model.schema.season import Season
 
 TOLERANCE = 1e-6
 Faults = Iterator[str]

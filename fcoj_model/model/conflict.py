@@ -9,7 +9,7 @@ from fcoj_model.model.formulation import BOXES
 from fcoj_model.model.highs import minimise
 from fcoj_model.model.program import Program
 from fcoj_model.model.relax import Bent, as_findings, violations
-from fcoj_model.model.season import Season
+from fcoj_model.schema.season import Season
 
 # How each limit is named in a conflict, and how many leading parts of its key say whose it is.
 _WORDING = {

@@ -10,7 +10,7 @@ from scipy import sparse
 from fcoj_model.model.formulation import BOXES, records
 from fcoj_model.model.highs import Solution
 from fcoj_model.model.program import Program
-from fcoj_model.model.season import Season
+from fcoj_model.schema.season import Season
 
 STEP = 0.01
 

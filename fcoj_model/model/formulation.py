@@ -11,7 +11,7 @@ import pandas as pd
 import pyomo.core as pyo
 from pyomo.core.expr import LinearExpression
 
-from fcoj_model.model.season import Season
+from fcoj_model.schema.season import Season
 
 BOXES = 1000.0  # harvest is in thousands of boxes, which keeps coefficients near 1
 Rows = Iterator[tuple[Hashable, Any]]

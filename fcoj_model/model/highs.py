@@ -9,7 +9,7 @@ import numpy as np
 
 from fcoj_model.errors import Unpublishable
 from fcoj_model.model.program import Program
-from fcoj_model.model.watch import Watch, watched
+from fcoj_model.model.progress import Watch, watched
 
 _STATUS = highspy.HighsModelStatus
 _BASIS = highspy.HighsBasisStatus

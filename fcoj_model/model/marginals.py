@@ -6,8 +6,8 @@ import pandas as pd
 from fcoj_model.model.formulation import BOXES
 from fcoj_model.model.highs import Solution
 from fcoj_model.model.program import Program
-from fcoj_model.model.season import Season
-from fcoj_model.model.tables import LOT, blend_table, denoised, keyed
+from fcoj_model.model.results import LOT, blend_table, denoised, keyed
+from fcoj_model.schema.season import Season
 
 
 def marginal_values(season: Season, program: Program, cheapest: Solution) -> pd.DataFrame:

@@ -7,14 +7,14 @@ import numpy as np
 
 from fcoj_model.findings import Finding, amount, listed, warning
 from fcoj_model.model import relax
-from fcoj_model.model.figures import Figures
 from fcoj_model.model.marginals import entry_prices, marginal_values
 from fcoj_model.model.program import Program
 from fcoj_model.model.reasons import reasons
-from fcoj_model.model.season import Season
+from fcoj_model.model.results import Tables, blend_table, plan_tables, ratio_deviation
 from fcoj_model.model.stages import CostStage
-from fcoj_model.model.tables import Tables, blend_table, plan_tables, ratio_deviation
-from fcoj_model.outputs import OUTPUTS
+from fcoj_model.schema.figures import Figures
+from fcoj_model.schema.season import Season
+from fcoj_model.topics import OUTPUTS
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from fcoj_model.model import formulation
 from fcoj_model.model.formulation import Rows, Terms
-from fcoj_model.model.season import Season
+from fcoj_model.schema.season import Season
 
 
 @dataclass(frozen=True)

@@ -17,9 +17,9 @@ from fcoj_model.model.easings import easings
 from fcoj_model.model.formulation import records
 from fcoj_model.model.highs import Solution, cheapest_after
 from fcoj_model.model.program import Program
-from fcoj_model.model.season import Season
-from fcoj_model.model.tables import denoised
-from fcoj_model.outputs import OUTPUTS
+from fcoj_model.model.results import denoised
+from fcoj_model.schema.season import Season
+from fcoj_model.topics import OUTPUTS
 
 TRIED, TRIED_WHEN_SHORT, TRIED_OF_A_KIND = 6, 16, 4
 CAUSES = 3

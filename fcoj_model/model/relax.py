@@ -18,8 +18,8 @@ from fcoj_model.findings import Finding, amount, capped
 from fcoj_model.model.formulation import BOXES, records
 from fcoj_model.model.highs import Solution, minimise, optimal_face
 from fcoj_model.model.program import Program
-from fcoj_model.model.season import Season
-from fcoj_model.outputs import OUTPUTS
+from fcoj_model.schema.season import Season
+from fcoj_model.topics import OUTPUTS
 
 _IN_BOXES = ("total_commitment", "lot_commitment", "plant_minimum", "firm_minimum")
 _IN_TONNES = ("stock_minimum", "stock_maximum", "no_shortage")

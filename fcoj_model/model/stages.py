@@ -1,6 +1,7 @@
 """The two stages of (19): least cost, then least ratio deviation at that cost."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -9,14 +10,22 @@ from fcoj_model.model import relax
 from fcoj_model.model.conflict import diagnose
 from fcoj_model.model.highs import NoFeasiblePlan, Solution, minimise, optimal_face
 from fcoj_model.model.program import Program
-from fcoj_model.model.season import Season
-from fcoj_model.settings import Settings
+from fcoj_model.schema.season import Season
+from fcoj_model.schema.settings import Settings
 
 
 @dataclass(frozen=True)
 class CostStage:
     solution: Solution  # of the program loosened by `bends`
     bends: np.ndarray  # how far each row had to give; all 0 unless the plan is relaxed
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        """To save, for a goal stage in another process."""
+        return {"bends": self.bends, **vars(self.solution)}
+
+    @classmethod
+    def of(cls, arrays: Mapping[str, np.ndarray]) -> "CostStage":
+        return cls(Solution(*(arrays[f.name] for f in fields(Solution))), arrays["bends"])
 
 
 def cost_stage(season: Season, program: Program) -> CostStage:

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from string import Template
 from typing import Any
 
-from fcoj_model.monitoring.history import is_own_file
-from fcoj_model.validation.suites import hush
+from fcoj_model.monitoring.run_records import is_own_file
+from fcoj_model.validation.suites import silence_great_expectations
 from fcoj_model.warehouse.home import write_whole
 from fcoj_model.warehouse.runs import Run
 
@@ -69,7 +69,7 @@ def _expectation(section: str, status: dict[str, Any], content: Any, observed: A
 
 
 def _suite(table: str, result: dict[str, Any]) -> Suite:
-    hush()
+    silence_great_expectations()
     from great_expectations.core.expectation_validation_result import ExpectationSuiteValidationResultSchema
     from great_expectations.render.renderer import ValidationResultsPageRenderer
 

@@ -5,12 +5,12 @@ from dataclasses import asdict, dataclass
 from datetime import UTC, date, datetime, timedelta
 from typing import Any, Literal
 
+from fcoj_model import environment
 from fcoj_model.errors import BadInput, FcojError, Infeasible
 from fcoj_model.findings import amount, errors_in
-from fcoj_model.monitoring import history, outbox
-from fcoj_model.monitoring.plans import CurrentPlan, current_plans
+from fcoj_model.monitoring import outbox, run_records
+from fcoj_model.monitoring.current_plans import CurrentPlan, current_plans
 from fcoj_model.monitoring.schedule import last_due
-from fcoj_model.orchestration import deployment
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.records import RunRecord
 
@@ -102,7 +102,10 @@ def _is_new(plan: CurrentPlan, live: Sequence[RunRecord], since: datetime) -> bo
 
 
 def _is_mended(failed: RunRecord, later: Sequence[RunRecord], plans: Sequence[CurrentPlan]) -> bool:
-    day, own = failed.as_of or failed.started_at.astimezone(deployment.zone()).date(), _plan_of(failed, plans)
+    day, own = (
+        failed.as_of or failed.started_at.astimezone(environment.zone()).date(),
+        _plan_of(failed, plans),
+    )
     if any(plan.as_of >= day and plan.published_at > failed.started_at for plan in ([own] if own else plans)):
         return True  # by a backfill, perhaps
     # A season in use is mended only by a run of its own. A stray one, such as a mistyped source, by any.
@@ -189,8 +192,8 @@ def _undelivered(home: Home, now: datetime) -> Iterator[Problem]:
 
 
 def check(home: Home, now: datetime | None = None) -> Health:
-    now = (now or datetime.now(UTC)).astimezone(deployment.zone())
-    plans, runs, due = current_plans(home), history.records(home, now), last_due(now)
+    now = (now or datetime.now(UTC)).astimezone(environment.zone())
+    plans, runs, due = current_plans(home), run_records.records(home, now), last_due(now)
     live = [run for run in runs if _is_live(run, plans)]
     problems = list(_failures(live, plans))
     if due and (instead := _missing(home, live, plans, due)):
@@ -202,7 +205,7 @@ def check(home: Home, now: datetime | None = None) -> Health:
         )
         subject = f"The plan due on {due:%Y-%m-%d at %H:%M} is late"
         problems.append(Problem("late", due.isoformat(), subject, f"{instead} {state}", FcojError.exit_code))
-    since, jump = due or now - NEW_FOR, deployment.cost_jump_percent()
+    since, jump = due or now - NEW_FOR, environment.cost_jump_percent()
     problems += [problem for plan in plans if _is_new(plan, live, since) for problem in _warnings(plan, jump)]
     problems += [*_dated_ahead(plans, now.date()), *_passed_over(home, live, plans), *_undelivered(home, now)]
     return Health(now, problems, plans, runs)

@@ -4,16 +4,16 @@ from datetime import datetime, timedelta
 
 from croniter import CroniterError, croniter
 
+from fcoj_model import environment
 from fcoj_model.errors import UsageError
-from fcoj_model.orchestration import deployment
 
 
 def last_due(now: datetime) -> datetime | None:
     """The latest scheduled time whose plan should be there by now. None with no schedule."""
-    if (cron := deployment.schedule()) is None:
+    if (cron := environment.schedule()) is None:
         return None
     # A second on, since croniter looks strictly before.
-    before = now - timedelta(hours=deployment.late_hours(), seconds=-1)
+    before = now - timedelta(hours=environment.late_hours(), seconds=-1)
     try:
         return croniter(cron, before).get_prev(datetime)
     except CroniterError:

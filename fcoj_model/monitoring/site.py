@@ -11,7 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from fcoj_model.errors import FcojError
 from fcoj_model.findings import amount
-from fcoj_model.monitoring import data_docs, health, history
+from fcoj_model.monitoring import data_docs, health, run_records
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.publishing import REPORT, WORKBOOK
 from fcoj_model.warehouse.records import STEPS, RunRecord
@@ -39,13 +39,15 @@ def _files_of(home: Home, plan_id: str | None) -> dict[str, str]:
     if not plan_id or not re.fullmatch(r"[0-9a-f]{16}", plan_id):
         return {}
     return {
-        name: label for name, label in FILES.items() if history.is_own_file(home, home.plans / plan_id / name)
+        name: label
+        for name, label in FILES.items()
+        if run_records.is_own_file(home, home.plans / plan_id / name)
     }
 
 
 def _record(home: Home, run_id: str) -> RunRecord:
     named = re.fullmatch(r"[0-9]{8}T[0-9]{6}-[0-9a-f]{8}", run_id)
-    if not named or not (record := history.record_of(home, run_id, datetime.now(UTC))):
+    if not named or not (record := run_records.record_of(home, run_id, datetime.now(UTC))):
         raise HTTPException(
             404, "There is no such run. Check that the API server has the workers' FCOJ_HOME."
         )

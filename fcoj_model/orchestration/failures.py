@@ -11,9 +11,9 @@ from airflow.sdk import BaseNotifier
 from airflow.sdk.exceptions import AirflowFailException
 from airflow.sdk.log import redact as masked
 
+from fcoj_model import environment
+from fcoj_model.credentials import redact
 from fcoj_model.errors import FcojError
-from fcoj_model.inputs.remote import redact
-from fcoj_model.orchestration import deployment
 from fcoj_model.orchestration.links import ui_url
 from fcoj_model.orchestration.notifiers import raise_alert
 from fcoj_model.orchestration.planning import origin_of
@@ -44,7 +44,7 @@ class RunFailed(BaseNotifier):
     """
 
     def notify(self, context: Any) -> None:
-        from fcoj_model.monitoring import history
+        from fcoj_model.monitoring import run_records
         from fcoj_model.monitoring.outbox import Alert
         from fcoj_model.warehouse.home import Home
 
@@ -53,10 +53,10 @@ class RunFailed(BaseNotifier):
         exception = context.get("exception")
         where = f" in {context['ti'].task_id}" if exception is not None else ""
         detail = f"Run {run_id}: {_cause(exception)}"
-        if run_type == "manual" or (run_type == "scheduled" and dag_id == deployment.PLAN_DAG):
+        if run_type == "manual" or (run_type == "scheduled" and dag_id == environment.PLAN_DAG):
             occasion = f"{run_id} {dag_run.clear_number if dag_run else 0}"
         else:  # a backfill's weeks, the consumers that they set off, and the hourly watch fail in numbers
-            occasion = str(datetime.now(deployment.zone()).date())
+            occasion = str(datetime.now(environment.zone()).date())
             detail += f"\nOther such runs of {dag_id} that fail today send no alert."
         raise_alert(
             Alert(
@@ -67,9 +67,9 @@ class RunFailed(BaseNotifier):
                 url=ui_url(f"dags/{dag_id}/runs/{quote(run_id, safe='')}"),
             )
         )
-        if dag_id == deployment.PLAN_DAG and dag_run:
+        if dag_id == environment.PLAN_DAG and dag_run:
             with suppress(OSError, FcojError):
-                history.close(Home.at(), origin_of(dag_run))
+                run_records.close(Home.at(), origin_of(dag_run))
 
 
 def _end_log_with_findings(context: Any) -> None:

@@ -11,10 +11,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from fcoj_model import bundled
+from fcoj_model import bundled, environment
 from fcoj_model.errors import FcojError, UsageError
 from fcoj_model.inputs.store import absolute
-from fcoj_model.orchestration import deployment
 from fcoj_model.warehouse.home import Home
 
 HOST = "127.0.0.1"
@@ -64,17 +63,17 @@ class LocalAirflow:
         """What any `airflow` command needs to work on this instance. None is a secret."""
         return {
             "FCOJ_HOME": str(self.home.root),
-            "FCOJ_SCHEDULE": deployment.schedule() or "none",
-            "FCOJ_TIMEZONE": deployment.zone().key,
-            "FCOJ_LATE_HOURS": str(deployment.late_hours()),
-            "FCOJ_COST_JUMP_PERCENT": str(deployment.cost_jump_percent()),
+            "FCOJ_SCHEDULE": environment.schedule() or "none",
+            "FCOJ_TIMEZONE": environment.zone().key,
+            "FCOJ_LATE_HOURS": str(environment.late_hours()),
+            "FCOJ_COST_JUMP_PERCENT": str(environment.cost_jump_percent()),
             "AIRFLOW_HOME": str(self.folder),
             "AIRFLOW__DATABASE__SQL_ALCHEMY_CONN": f"sqlite:///{self.folder / 'airflow.db'}?timeout=60",
             "AIRFLOW__CORE__DAGS_FOLDER": str(bundled.DAGS),
             "AIRFLOW__CORE__PLUGINS_FOLDER": str(bundled.PLUGINS),
             "AIRFLOW__CORE__LOAD_EXAMPLES": "False",
             "AIRFLOW__CORE__DAGS_ARE_PAUSED_AT_CREATION": "False",
-            "AIRFLOW__CORE__DEFAULT_TIMEZONE": deployment.zone().key,
+            "AIRFLOW__CORE__DEFAULT_TIMEZONE": environment.zone().key,
             "AIRFLOW__CORE__EXECUTOR": "LocalExecutor",
             "AIRFLOW__CORE__PARALLELISM": "4",
             "AIRFLOW__CORE__AUTH_MANAGER": (
@@ -97,7 +96,7 @@ class LocalAirflow:
         return {
             **inherited,
             **self.variables(),
-            "FCOJ_SOURCE": absolute(self.source or deployment.source()),
+            "FCOJ_SOURCE": absolute(self.source or environment.source()),
             "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", os.defpath)]),
             "no_proxy": direct,
             "NO_PROXY": direct,
@@ -132,7 +131,7 @@ class LocalAirflow:
         answer = self.folder / "answer.json"
         answer.unlink(missing_ok=True)
         arguments = [str(answer), json.dumps(then_run)]
-        with self.started("fcoj_model.orchestration.inside", arguments, log) as process:
+        with self.started("fcoj_model.orchestration.airflow_process", arguments, log) as process:
             process.wait()
         if not answer.exists():
             raise FcojError(f"Airflow stopped with status {process.returncode}. See {log}.")

@@ -2,13 +2,13 @@
 
 from airflow.sdk import Param
 
-from fcoj_model.orchestration import deployment
+from fcoj_model import environment
 
 
 def season_parameters() -> dict[str, Param]:
     return {
         "source": Param(
-            deployment.shown_source(),
+            environment.shown_source(),
             type="string",
             minLength=1,
             description="A season (folder or workbook), a folder of seasons, or a URL.",

@@ -12,8 +12,8 @@ from airflow.sdk import Asset, Connection
 from airflow.sdk.exceptions import AirflowFailException, AirflowNotFoundException, AirflowSkipException
 from airflow.sdk.log import mask_secret
 
+from fcoj_model import environment
 from fcoj_model.errors import FcojError, NoSeason
-from fcoj_model.orchestration import deployment
 
 if TYPE_CHECKING:
     from fcoj_model.inputs.snapshot import Snapshot
@@ -42,10 +42,10 @@ def snapshot_for(params: Mapping[str, Any], dag_run: Any) -> "Snapshot":
     """The tables that this run may see. Its date is never the clock's, so a run cleared later sees the same."""
     from fcoj_model.inputs.request import Request
 
-    zone = deployment.zone()
+    zone = environment.zone()
     asked_on = dag_run.run_after.astimezone(zone).date()
     run_day = (dag_run.logical_date or dag_run.run_after).astimezone(zone).date()
-    source = deployment.source() if params["source"] == deployment.shown_source() else params["source"]
+    source = environment.source() if params["source"] == environment.shown_source() else params["source"]
     as_of = date.fromisoformat(params["as_of"]) if params["as_of"] else run_day
     request = Request(source, asked_on, params["season"], as_of, params["settings"] or {}, connection_url)
     try:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from fcoj_model.findings import Finding, listed
 from fcoj_model.report.formats import DUST, counted
-from fcoj_model.report.plans import PlanFolder
+from fcoj_model.warehouse.plan_folders import PlanFolder
 
 
 @dataclass(frozen=True)

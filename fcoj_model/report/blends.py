@@ -7,7 +7,7 @@ from typing import Any
 from fcoj_model.report.charts import GREY
 from fcoj_model.report.formats import fixed, number
 from fcoj_model.report.plan_charts import item_colours
-from fcoj_model.report.plans import PlanFolder
+from fcoj_model.warehouse.plan_folders import PlanFolder
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,11 @@ from functools import cached_property
 
 import pandas as pd
 
-from fcoj_model.inputs.names import fold
-from fcoj_model.inputs.tables import LOGS, STAGED
+from fcoj_model.names import fold
 from fcoj_model.report.formats import DUST
-from fcoj_model.report.plans import PlanFolder
 from fcoj_model.report.spending import spent_between
+from fcoj_model.topics import LOGS, STAGED
+from fcoj_model.warehouse.plan_folders import PlanFolder
 
 _AT_PERIOD_END = ("holding", "shortage")  # the categories of cost that are charged on closing stock
 
@@ -124,9 +124,9 @@ class Movement:
     def settings(self) -> list[str]:
         old, new = (plan.manifest.settings.deciding() for plan in self._sides)
         return [
-            f"{name} {old[name]} → {new[name]}".replace("None", "none")
-            for name in old
-            if old[name] != new[name]
+            f"{name} {old.get(name)} → {new.get(name)}".replace("None", "none")
+            for name in old | new
+            if old.get(name) != new.get(name)
         ]
 
     @cached_property

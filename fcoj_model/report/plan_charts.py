@@ -6,7 +6,7 @@ import pandas as pd
 
 from fcoj_model.report.charts import BLUE, GREEN, GREY, INK, ORANGE, RED, Chart, Series, coloured, stacked
 from fcoj_model.report.formats import fixed
-from fcoj_model.report.plans import PlanFolder
+from fcoj_model.warehouse.plan_folders import PlanFolder
 
 MONEY = "in the prices' currency"
 COST_COLOURS = {"contracted fruit": ORANGE, "spot fruit": BLUE, "holding": GREEN, "shortage": RED}

@@ -8,8 +8,8 @@ from fcoj_model.report import answers, plan_charts
 from fcoj_model.report.blends import blend_tables
 from fcoj_model.report.movement import Movement
 from fcoj_model.report.pages import render
-from fcoj_model.report.plans import PlanFolder, history
 from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.plan_folders import PlanFolder, history
 from fcoj_model.warehouse.publishing import REPORT
 from fcoj_model.warehouse.records import Manifest
 

@@ -8,15 +8,15 @@ from pathlib import Path
 import pandas as pd
 
 from fcoj_model.errors import BadInput
-from fcoj_model.inputs.names import did_you_mean, fold
+from fcoj_model.names import did_you_mean, fold
 from fcoj_model.report.charts import BLUE, GREEN, GREY, INK, ORANGE, RED, Chart, Series, stacked
 from fcoj_model.report.formats import day
 from fcoj_model.report.movement import Movement
 from fcoj_model.report.pages import render
 from fcoj_model.report.plan_charts import COST_COLOURS, MONEY
-from fcoj_model.report.plans import PlanFolder, history
 from fcoj_model.warehouse import index
 from fcoj_model.warehouse.home import Home, write_whole
+from fcoj_model.warehouse.plan_folders import PlanFolder, history
 from fcoj_model.warehouse.publishing import REPORT
 from fcoj_model.warehouse.records import short_id
 

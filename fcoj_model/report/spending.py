@@ -5,9 +5,9 @@ from itertools import product
 
 import pandas as pd
 
-from fcoj_model.inputs.names import fold
+from fcoj_model.names import fold
 from fcoj_model.report.formats import DUST
-from fcoj_model.report.plans import PlanFolder
+from fcoj_model.warehouse.plan_folders import PlanFolder
 
 _KEYS = ["supplier", "fruit", "period"]
 _STARS = sorted(product([False, True], repeat=len(_KEYS)), key=sum)  # the row with the fewest `*` wins

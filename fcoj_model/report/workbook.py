@@ -10,11 +10,11 @@ from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.worksheet import Worksheet
 
-from fcoj_model.columns import Column, Table, key
-from fcoj_model.model.figures import Figures
-from fcoj_model.outputs import OUTPUTS
 from fcoj_model.report.workbook_periods import Tables, grids
 from fcoj_model.report.workbook_sheets import WIDEST, Sheets, heighten, put
+from fcoj_model.schema.figures import Figures
+from fcoj_model.schema.tables import Column, Table, key
+from fcoj_model.topics import OUTPUTS
 from fcoj_model.warehouse.records import Manifest
 
 _MOST_NOTICES = 5  # from each table

@@ -17,8 +17,8 @@ from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
-from fcoj_model.columns import Column, Table
 from fcoj_model.report.workbook_periods import Grid
+from fcoj_model.schema.tables import Column, Table
 
 MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 1_048_576, 16_384, 32_767
 _CUT = " … (cut here; the Parquet file has it all)"

@@ -4,7 +4,7 @@ from typing import Any
 
 from fcoj_model.findings import Finding, errors_in
 from fcoj_model.inputs.staging import Staged
-from fcoj_model.inputs.tables import TABLES
+from fcoj_model.topics import TABLES
 from fcoj_model.validation.checks import run_checks
 from fcoj_model.validation.suites import run_suites
 

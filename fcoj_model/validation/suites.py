@@ -13,16 +13,17 @@ import pandas as pd
 from fcoj_model import bundled
 from fcoj_model.errors import FcojError
 from fcoj_model.findings import MOST_PER_RULE, Finding, capped, listed
-from fcoj_model.inputs.names import did_you_mean
 from fcoj_model.inputs.spelling import declared_names
-from fcoj_model.inputs.tables import DECLARED_IN, STAR
+from fcoj_model.names import did_you_mean
+from fcoj_model.schema.tables import STAR
+from fcoj_model.topics import DECLARED_IN
 
 # A backfill sees most tables unchanged from week to week; the same suite on the same rows is run once.
 _REMEMBERED: dict[str, dict[str, Any]] = {}
 _MOST_REMEMBERED = 200
 
 
-def hush() -> None:
+def silence_great_expectations() -> None:
     """Before Great Expectations is imported: no usage statistics sent, and no chatter in the log."""
     os.environ.setdefault("GX_ANALYTICS_ENABLED", "false")
     logging.getLogger("great_expectations").setLevel(logging.ERROR)
@@ -30,7 +31,7 @@ def hush() -> None:
 
 @cache
 def _context() -> tuple[Any, Any]:
-    hush()
+    silence_great_expectations()
     import great_expectations as gx  # three seconds, so only when something is validated
 
     context = gx.get_context(mode="ephemeral")

@@ -9,11 +9,11 @@ import duckdb
 
 from fcoj_model.errors import BadInput
 from fcoj_model.findings import listed
-from fcoj_model.inputs.names import did_you_mean
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.staging import connect
-from fcoj_model.inputs.tables import STAGED
-from fcoj_model.inputs.typed import empty_frame
+from fcoj_model.names import did_you_mean
+from fcoj_model.schema.tables import empty_frame
+from fcoj_model.topics import STAGED
 from fcoj_model.warehouse import index, parquet
 from fcoj_model.warehouse.home import Home, write_whole
 from fcoj_model.warehouse.records import Manifest
@@ -69,7 +69,7 @@ def stored_snapshot(home: Home, plan: Manifest) -> Snapshot:
     """The inputs that the plan saw."""
     stored = parquet.read_tables(home.plans / plan.plan_id / "inputs")
     tables = {name: frame.astype(empty_frame(STAGED[name]).dtypes) for name, frame in stored.items()}
-    return Snapshot(plan.season, plan.as_of, plan.settings, tables)
+    return Snapshot(plan.season, plan.as_of, plan.settings, tables, drops=plan.drops)
 
 
 def withdraw(home: Home, plan_id: str, undo: bool = False) -> None:

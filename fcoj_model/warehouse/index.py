@@ -15,7 +15,8 @@ import pyarrow as pa
 
 from fcoj_model import bundled
 from fcoj_model.inputs.staging import connect
-from fcoj_model.outputs import ANALYSES, OUTPUTS
+from fcoj_model.schema.analyses import ANALYSES
+from fcoj_model.topics import OUTPUTS
 from fcoj_model.warehouse import parquet
 from fcoj_model.warehouse.home import Home, flush
 from fcoj_model.warehouse.records import FORMAT, Manifest, RunRecord

@@ -7,7 +7,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from fcoj_model.outputs import ANALYSES, OUTPUTS
+from fcoj_model.schema.analyses import ANALYSES
+from fcoj_model.topics import OUTPUTS
 
 _TYPES = {"text": pa.string(), "number": pa.float64(), "date": pa.date32()}
 

@@ -7,8 +7,8 @@ from datetime import date, datetime
 from pydantic import BaseModel
 
 from fcoj_model.findings import Finding
-from fcoj_model.model.figures import Figures
-from fcoj_model.settings import Settings
+from fcoj_model.schema.figures import Figures
+from fcoj_model.schema.settings import Settings
 
 FORMAT = 1  # of everything under HOME
 STEPS = ("pull", "validate", "build", "cost", "goal", "publish")
@@ -34,6 +34,7 @@ class RunRecord(BaseModel):
     scenario: str | None = None
     settings: Settings = Settings()
     digests: dict[str, str] = {}  # SHA-256 of each file read
+    drops: dict[str, date] = {}  # for each table that a drop gave, the drop's day
     seconds: dict[str, float] = {}
     findings_by_step: dict[str, list[Finding]] = {}  # so that a retried step replaces its own
     figures: Figures | None = None
@@ -62,6 +63,7 @@ class Manifest(BaseModel):
     settings: Settings
     source: str | None
     digests: dict[str, str]
+    drops: dict[str, date] = {}
     versions: dict[str, str]
     run_id: str
     sequence: int = 0  # the order of publishing, which no clock can upset

@@ -1,4 +1,4 @@
--- The warehouse's own tables. plan_<table> and current_<table> follow from fcoj_model/outputs.py.
+-- The warehouse's own tables. plan_<table> and current_<table> follow from the tables that fcoj_model/topics declares.
 CREATE TABLE IF NOT EXISTS store (format INTEGER);
 
 CREATE TABLE IF NOT EXISTS published (

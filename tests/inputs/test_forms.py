@@ -12,8 +12,8 @@ import pytest
 import xlsxwriter
 
 from fcoj_model.findings import errors_in
-from fcoj_model.inputs import limits
-from fcoj_model.inputs.snapshot import plan_id
+from fcoj_model.inputs.plan_id import plan_id
+from fcoj_model.inputs.reading import size_limits
 from tests.inputs.small_season import request, season
 from tests.support import case, frames
 
@@ -236,7 +236,7 @@ def test_a_name_that_begins_with_total_is_data(folder):
     [("ROWS", 50, "50 rows"), ("CELLS", 200, "200 cells"), ("FILE_BYTES", 1000, "larger than")],
 )
 def test_a_file_over_a_limit_is_refused(folder, monkeypatch, limit, value, words):
-    monkeypatch.setattr(limits, limit, value)
+    monkeypatch.setattr(size_limits, limit, value)
     save(folder, "demand", HEAD + "NA,2025-07,5\n" * 100)
     found = refusal(folder)
     assert (found.file, words in found.message) == ("demand.csv", True)
@@ -248,7 +248,7 @@ def test_too_many_columns_are_refused(folder):
 
 
 def test_a_workbook_that_unpacks_too_large_is_refused(folder, monkeypatch):
-    monkeypatch.setattr(limits, "UNPACKED_BYTES", 2**20)
+    monkeypatch.setattr(size_limits, "UNPACKED_BYTES", 2**20)
     data = io.BytesIO(workbook([["product", "period", "tonnes"]]))
     with zipfile.ZipFile(data, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/padding.xml", b" " * 2**21)

@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fcoj_model.errors import BadInput
-from fcoj_model.inputs.cells import BRAZIL, US, read_date, read_flag, read_number
-from fcoj_model.inputs.grids import from_csv
-from fcoj_model.inputs.tables import TABLES
-from fcoj_model.inputs.typed import Context, read_table
+from fcoj_model.inputs.reading.cells import BRAZIL, US, read_date, read_flag, read_number
+from fcoj_model.inputs.reading.grids import from_csv
+from fcoj_model.inputs.reading.typed import Context, read_table
+from fcoj_model.topics import TABLES
 
 DAYS = st.dates(date(2000, 1, 1), date(2099, 12, 31))
 LOCALES = st.sampled_from([BRAZIL, US])

@@ -11,7 +11,7 @@ import psycopg
 import pytest
 from moto.server import ThreadedMotoServer
 
-from fcoj_model.inputs.snapshot import plan_id
+from fcoj_model.inputs.plan_id import plan_id
 from tests.inputs.small_season import request, season, write
 from tests.servers import postgres
 

@@ -11,7 +11,7 @@ from fcoj_model.inputs.request import Request
 from fcoj_model.model import plan, stages
 from fcoj_model.model.audit import audit
 from fcoj_model.model.program import build
-from fcoj_model.settings import Settings
+from fcoj_model.schema.settings import Settings
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.runs import Run
 from tests.support import case

@@ -5,7 +5,7 @@ from functools import cache
 import pandas as pd
 import pytest
 
-from fcoj_model.model.tables import quality_table, ratio_deviation
+from fcoj_model.model.results import quality_table, ratio_deviation
 from tests.model.solving import known, solve
 from tests.support import CASES
 

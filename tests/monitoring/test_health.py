@@ -11,7 +11,7 @@ import pytest
 
 import fcoj_model
 from fcoj_model.findings import error
-from fcoj_model.monitoring import health, history
+from fcoj_model.monitoring import health, run_records
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.records import RunRecord
 from fcoj_model.warehouse.runs import Run
@@ -182,7 +182,7 @@ def test_airflow_closes_only_its_own_unfinished_run(world):
     ]
     for run in runs:
         (run.folder / "run.json").touch()
-    history.close(world.store, "a")
+    run_records.close(world.store, "a")
     assert [run.load().status for run in runs] == ["failed", "running", "invalid"]
 
 

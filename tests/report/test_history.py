@@ -10,10 +10,10 @@ from tenacity import Retrying, stop_after_delay, wait_fixed
 
 from fcoj_model import compare, plan
 from fcoj_model.report.plan_page import last_plan, write_report
-from fcoj_model.report.plans import PlanFolder
 from fcoj_model.report.spending import spent_between
 from fcoj_model.warehouse import catalog
 from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.plan_folders import PlanFolder
 from tests.inputs.small_season import season
 from tests.report.reading import page, readings, rows, text, three_weeks
 

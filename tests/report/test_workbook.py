@@ -11,9 +11,9 @@ import pytest
 from openpyxl.utils.escape import unescape
 
 import fcoj_model
-from fcoj_model.outputs import OUTPUTS
 from fcoj_model.report import workbook_sheets
 from fcoj_model.report.workbook import write_workbook
+from fcoj_model.topics import OUTPUTS
 from fcoj_model.warehouse import parquet
 from fcoj_model.warehouse.records import Manifest
 from tests.model import tiny

@@ -16,7 +16,7 @@ import pytest
 from benchmarks import seasons
 
 pytestmark = pytest.mark.system
-EAGER = "import fcoj_model.cli, fcoj_model.model.watch as w; w.PROGRESS_EVERY = 0.2; fcoj_model.cli.main()"
+EAGER = "import fcoj_model.cli, fcoj_model.model.progress as w; w.PROGRESS_EVERY = 0.2; fcoj_model.cli.main()"
 
 
 @pytest.fixture(scope="module")

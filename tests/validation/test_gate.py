@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from fcoj_model import BadInput, FcojError, bundled, check, plan
-from fcoj_model.inputs.tables import STAGED
+from fcoj_model.topics import STAGED
 from tests.support import case, copy_case, edit, frames, query
 
 # table, text, its replacement, then the row, column and words of the error

@@ -22,7 +22,7 @@ import pytest
 import fcoj_model
 from fcoj_model.errors import BadInput, FcojError
 from fcoj_model.orchestration.local import LocalAirflow
-from fcoj_model.outputs import OUTPUTS
+from fcoj_model.topics import OUTPUTS
 from fcoj_model.warehouse import catalog, index, parquet, postgres
 from fcoj_model.warehouse.home import Home
 from tests import servers

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from fcoj_model import BadInput, FcojError, Infeasible, plan
-from fcoj_model.outputs import OUTPUTS
+from fcoj_model.topics import OUTPUTS
 from tests.support import case, copy_case, edit, frames, query
 
 CONTRACT = {

@@ -8,17 +8,17 @@ from functools import cache, partial
 
 import pandas as pd
 
-from fcoj_model.columns import Table
 from fcoj_model.errors import BadInput
 from fcoj_model.findings import Finding, error, listed, warning
-from fcoj_model.inputs import grids
-from fcoj_model.inputs.cells import day_or_none
-from fcoj_model.inputs.grids import Grid
-from fcoj_model.inputs.layout import NOTES
-from fcoj_model.inputs.names import closest, did_you_mean, fold, squash, tidy
 from fcoj_model.inputs.queries import Connections, run_query
+from fcoj_model.inputs.reading import grids
+from fcoj_model.inputs.reading.cells import day_or_none
+from fcoj_model.inputs.reading.grids import Grid
+from fcoj_model.inputs.reading.layout import NOTES
 from fcoj_model.inputs.store import Entry, Store
-from fcoj_model.inputs.tables import TABLES
+from fcoj_model.names import closest, did_you_mean, fold, squash, tidy
+from fcoj_model.schema.tables import Table
+from fcoj_model.topics import TABLES
 
 _TABLE_OF = {squash(name): name for name in TABLES}
 _READ = (".csv", ".tsv", ".txt", ".parquet", ".sql", ".xlsx", ".xlsm")

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fcoj_model.columns import Table
 from fcoj_model.errors import BadInput
 from fcoj_model.findings import Finding, capped, error, errors_in, listed, warning
-from fcoj_model.inputs.cells import Broken, is_blank, read_flag, read_text
-from fcoj_model.inputs.grids import HEADER_SEARCH_ROWS, Grid
-from fcoj_model.inputs.names import closest, did_you_mean, fold, squash
-from fcoj_model.inputs.period_labels import PeriodLabels
-from fcoj_model.inputs.totals import says_total
+from fcoj_model.inputs.reading.cells import Broken, is_blank, read_flag, read_text
+from fcoj_model.inputs.reading.grids import HEADER_SEARCH_ROWS, Grid
+from fcoj_model.inputs.reading.period_labels import PeriodLabels
+from fcoj_model.inputs.reading.totals import says_total
+from fcoj_model.names import closest, did_you_mean, fold, squash
+from fcoj_model.schema.tables import Table
 
 NOTES = re.compile(r"(notes?|notas?|obs|observ\w+|comments?|coment\w+|remarks?|unnamed\W*\d*)\b|#|_")
 

@@ -7,9 +7,9 @@ from pyarrow import ArrowException
 
 from fcoj_model import bundled
 from fcoj_model.report.movement import Movement
-from fcoj_model.report.plans import PlanFolder
 from fcoj_model.warehouse import catalog
 from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.plan_folders import PlanFolder
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from fcoj_model.model.formulation import BOXES
 from fcoj_model.model.program import Block, Program
-from fcoj_model.model.season import Season
+from fcoj_model.schema.season import Season
 
 Tables = dict[str, pd.DataFrame]
 LOT = ["supplier", "fruit"]

@@ -12,11 +12,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from fcoj_model.columns import Table
 from fcoj_model.errors import BadInput
 from fcoj_model.findings import error
-from fcoj_model.inputs import limits
-from fcoj_model.inputs.names import squash
+from fcoj_model.inputs.reading import size_limits
+from fcoj_model.names import squash
+from fcoj_model.schema.tables import Table
 
 HEADER_SEARCH_ROWS = 50
 _MARKS = [
@@ -41,9 +41,9 @@ def unreadable(file: str, message: str, row: int | None = None) -> BadInput:
 
 def check_size(file: str, rows: int, columns: int) -> None:
     for count, limit, what in [
-        (rows, limits.ROWS, "rows"),
-        (columns, limits.COLUMNS, "columns"),
-        (rows * columns, limits.CELLS, "cells"),
+        (rows, size_limits.ROWS, "rows"),
+        (columns, size_limits.COLUMNS, "columns"),
+        (rows * columns, size_limits.CELLS, "cells"),
     ]:
         if count > limit:
             raise unreadable(
@@ -58,7 +58,7 @@ def plain(cell: Any) -> Any:
 
 def from_records(file: str, header: Sequence[Any], records: Iterable[Sequence[Any]]) -> Grid:
     rows: list[Sequence[Any]] = [list(header)]
-    rows += [[plain(cell) for cell in record] for record in islice(records, limits.ROWS + 1)]
+    rows += [[plain(cell) for cell in record] for record in islice(records, size_limits.ROWS + 1)]
     check_size(file, len(rows) - 1, len(header))
     return Grid(file, rows, list(range(1, len(rows) + 1)))
 

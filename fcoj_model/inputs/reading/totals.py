@@ -6,9 +6,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from fcoj_model.columns import Table
-from fcoj_model.inputs.names import fold
-from fcoj_model.inputs.tables import DECLARED_IN
+from fcoj_model.names import fold
+from fcoj_model.schema.tables import Table
+from fcoj_model.topics import DECLARED_IN
 
 _WORD = r"(?:sub-?|grand )?tota(?:l|ls|is)(?: geral)?|soma|sum"
 _ONLY = re.compile(rf"(?:{_WORD}):?")

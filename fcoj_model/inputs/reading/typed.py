@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fcoj_model.columns import Column, Table
 from fcoj_model.findings import Finding, error, warning
-from fcoj_model.inputs import limits
-from fcoj_model.inputs.cells import (
+from fcoj_model.inputs.reading import size_limits
+from fcoj_model.inputs.reading.cells import (
     US,
     Broken,
     Merged,
@@ -23,13 +22,12 @@ from fcoj_model.inputs.cells import (
     read_number,
     read_text,
 )
-from fcoj_model.inputs.grids import Grid
-from fcoj_model.inputs.layout import blanks, lay_out
-from fcoj_model.inputs.period_labels import PeriodLabels
-from fcoj_model.inputs.tables import ORIGIN
-from fcoj_model.inputs.totals import labelled_totals, unlabelled_totals
+from fcoj_model.inputs.reading.grids import Grid
+from fcoj_model.inputs.reading.layout import blanks, lay_out
+from fcoj_model.inputs.reading.period_labels import PeriodLabels
+from fcoj_model.inputs.reading.totals import labelled_totals, unlabelled_totals
+from fcoj_model.schema.tables import DTYPES, ORIGIN, Column, Table, empty_frame
 
-_DTYPES = {"text": "str", "number": "float64", "flag": "float64", "date": "datetime64[s]"}
 _EXPECTED = {
     "number": "a number, such as 1620.5 or 1.620,5",
     "flag": "1 or 0, yes or no, sim or não",
@@ -59,14 +57,6 @@ class _Fault:
     expected: str | None = None
 
 
-def empty_frame(table: Table) -> pd.DataFrame:
-    dtypes = {column.name: _DTYPES[column.kind] for column in table.columns} | {
-        "_file": "str",
-        "_row": "int64",
-    }
-    return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in dtypes.items()})
-
-
 def _readings(cell: Any, column: Column) -> Readings | _Fault | None:
     if isinstance(cell, Merged):
         if not column.key:
@@ -80,8 +70,8 @@ def _readings(cell: Any, column: Column) -> Readings | _Fault | None:
         return _Fault(f"{cell} {cell.why}")
     if column.kind == "text":
         text = read_text(cell)
-        if len(text) > limits.NAME_LENGTH or re.search(r"[\x00-\x1f\x7f]", text):
-            expected = f"one line of at most {limits.NAME_LENGTH} characters"
+        if len(text) > size_limits.NAME_LENGTH or re.search(r"[\x00-\x1f\x7f]", text):
+            expected = f"one line of at most {size_limits.NAME_LENGTH} characters"
             return _Fault(f"A name is {expected}.", expected)
         return {"any": text}
     if column.kind == "date":
@@ -132,8 +122,7 @@ def _without_totals(table: Table, cells: pd.DataFrame, context: Context) -> tupl
     for name in filter(cells.columns.__contains__, table.keys):
         codes, distinct = pd.factorize(cells[name])
         texts[name] = np.array([*map(read_text, distinct), None], dtype=object)[codes]
-    # An empty `shortage` has a meaning, so it does not mark a row as a total.
-    required = [column.name for column in table.columns if not column.optional and column.name != "shortage"]
+    required = [column.name for column in table.columns if column.required]
     incomplete = np.any([blanks(cells[name]) for name in required], axis=0)
     totals = labelled_totals(table, texts, incomplete, context.declared)
     return cells[~totals].reset_index(drop=True), list(cells["_row"][totals])
@@ -197,7 +186,7 @@ def read_table(grid: Grid, table: Table, context: Context, as_of: date | None = 
             findings.append(error(fault.message + where, **place, **details))
         faulty |= is_fault
         sound = [None if isinstance(value, _Fault) else value for value in values]
-        frame[column.name] = pd.Series([*sound, None], dtype=_DTYPES[column.kind]).take(codes).to_numpy()
+        frame[column.name] = pd.Series([*sound, None], dtype=DTYPES[column.kind]).take(codes).to_numpy()
 
     frame = frame.reindex(columns=list(dict.fromkeys([*table.names, *frame.columns])))
     own_keys = [name for name in table.keys if not (name == "period" and "_header" in frame)]

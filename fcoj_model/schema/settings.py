@@ -4,6 +4,8 @@ from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+_IN_EVERY_ID = {"brix", "commitment", "cost_slack", "goal_price", "acidity_budget", "on_infeasible"}
+
 
 class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
@@ -48,5 +50,9 @@ class Settings(BaseModel):
         return self
 
     def deciding(self) -> dict[str, Any]:
-        """The settings that can change a plan, and so are part of its plan_id."""
-        return self.model_dump(exclude={"locale", "time_limit"})
+        """The settings that can change a plan, and so are part of its plan_id.
+
+        One that is later than format 1 counts only where it is set, so that adding it changes no plan_id.
+        """
+        values = self.model_dump(include=_IN_EVERY_ID) | self.model_dump(exclude_defaults=True)
+        return {name: value for name, value in values.items() if name not in ("locale", "time_limit")}

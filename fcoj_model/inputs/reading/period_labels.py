@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from datetime import date
 
-from fcoj_model.inputs.cells import MONTHS, day_or_none, read_date
-from fcoj_model.inputs.names import fold
+from fcoj_model.inputs.reading.cells import MONTHS, day_or_none, read_date
+from fcoj_model.names import fold
 
 
 def days_meant(label: str) -> set[date]:

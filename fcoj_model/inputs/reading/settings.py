@@ -6,13 +6,13 @@ from typing import Any
 from pydantic import ValidationError
 
 from fcoj_model.findings import Finding, error
-from fcoj_model.inputs.cells import US, Broken, is_blank, read_number, read_text
-from fcoj_model.inputs.grids import Grid
-from fcoj_model.inputs.layout import lay_out
-from fcoj_model.inputs.names import did_you_mean, squash
-from fcoj_model.inputs.period_labels import PeriodLabels
-from fcoj_model.inputs.tables import TABLES
-from fcoj_model.settings import Settings
+from fcoj_model.inputs.reading.cells import US, Broken, is_blank, read_number, read_text
+from fcoj_model.inputs.reading.grids import Grid
+from fcoj_model.inputs.reading.layout import lay_out
+from fcoj_model.inputs.reading.period_labels import PeriodLabels
+from fcoj_model.names import did_you_mean, squash
+from fcoj_model.schema.settings import Settings
+from fcoj_model.topics import TABLES
 
 _NAMES = {squash(name): name for name in Settings.model_fields}
 _WORDS = {squash(word): word for word in ["total", "each", "fail", "relax", "pt-BR", "en-US"]}

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from fcoj_model.inputs.names import fold
+from fcoj_model.names import fold
 from fcoj_model.warehouse import index, parquet
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.records import Manifest

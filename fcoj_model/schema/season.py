@@ -5,7 +5,7 @@ from datetime import date
 
 import pandas as pd
 
-from fcoj_model.settings import Settings
+from fcoj_model.schema.settings import Settings
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,9 @@ import openpyxl
 from openpyxl.utils import coordinate_to_tuple, range_boundaries
 
 from fcoj_model.errors import BadInput
-from fcoj_model.inputs import limits
-from fcoj_model.inputs.cells import Broken, Merged
-from fcoj_model.inputs.grids import Grid, check_size, plain, unreadable
+from fcoj_model.inputs.reading import size_limits
+from fcoj_model.inputs.reading.cells import Broken, Merged
+from fcoj_model.inputs.reading.grids import Grid, check_size, plain, unreadable
 
 _NO_VALUE = "is a formula with no stored value. Open the workbook in Excel and save it, or paste values."
 _Cells = dict[int, dict[int, Any]]
@@ -26,8 +26,8 @@ class Workbook:
         self.file = file
         with self._reading():
             self._archive = zipfile.ZipFile(io.BytesIO(data))
-            if sum(entry.file_size for entry in self._archive.infolist()) > limits.UNPACKED_BYTES:
-                size = f"{limits.UNPACKED_BYTES // 2**20} MiB"
+            if sum(entry.file_size for entry in self._archive.infolist()) > size_limits.UNPACKED_BYTES:
+                size = f"{size_limits.UNPACKED_BYTES // 2**20} MiB"
                 raise unreadable(file, f"The workbook unpacks to over {size}. Save its big tables as CSV.")
             self._book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         self.sheets: list[str] = [sheet.title for sheet in self._book.worksheets]
@@ -95,6 +95,6 @@ def _mark_merged(cells: _Cells, root: ElementTree.Element) -> None:
         if (value := cells.get(top, {}).get(left)) is None:
             continue
         for line in filter(cells.__contains__, range(top, min(bottom, max(cells)) + 1)):
-            for column in range(left, min(right, limits.COLUMNS) + 1):
+            for column in range(left, min(right, size_limits.COLUMNS) + 1):
                 if (line, column) != (top, left):
                     cells[line][column] = Merged(value)

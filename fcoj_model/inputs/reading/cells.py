@@ -11,7 +11,7 @@ from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
-from fcoj_model.inputs.names import fold, tidy
+from fcoj_model.names import fold, tidy
 
 BRAZIL, US = "pt-BR", "en-US"
 Readings = dict[str, Any]

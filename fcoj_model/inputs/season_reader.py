@@ -10,13 +10,13 @@ import pandas as pd
 
 from fcoj_model.errors import BadInput
 from fcoj_model.findings import Finding, capped, error
-from fcoj_model.inputs.names import fold
-from fcoj_model.inputs.period_labels import PeriodLabels
-from fcoj_model.inputs.read_settings import read_settings
-from fcoj_model.inputs.seasons import SeasonFiles, Version
-from fcoj_model.inputs.tables import DECLARED_IN, LOGS, TABLES
-from fcoj_model.inputs.typed import Context, Typed, read_table
-from fcoj_model.settings import Settings
+from fcoj_model.inputs.reading.period_labels import PeriodLabels
+from fcoj_model.inputs.reading.settings import read_settings
+from fcoj_model.inputs.reading.typed import Context, Typed, read_table
+from fcoj_model.inputs.season_files import SeasonFiles, Version
+from fcoj_model.names import fold
+from fcoj_model.schema.settings import Settings
+from fcoj_model.topics import DECLARED_IN, LOGS, TABLES
 
 
 class SeasonReader:

@@ -5,8 +5,8 @@ from contextlib import suppress
 from zoneinfo import ZoneInfo
 
 from fcoj_model import bundled
+from fcoj_model.credentials import redact
 from fcoj_model.errors import UsageError
-from fcoj_model.inputs.remote import redact
 
 PLAN_DAG = "fcoj_plan"
 

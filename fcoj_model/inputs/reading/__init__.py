@@ -1,0 +1,1 @@
+"""From the bytes of one file, or the rows of one query, to a typed table."""

@@ -1,0 +1,119 @@
+"""How a table is declared. Readers, checks, `*` expansion, templates, the warehouse and the docs all follow it."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import pandas as pd
+
+Kind = Literal["text", "number", "flag", "date"]
+Tables = dict[str, pd.DataFrame]
+
+STAR = "*"
+ORIGIN = ["_file", "_row"]  # every staged row says where it came from
+DTYPES = {"text": "str", "number": "float64", "flag": "float64", "date": "datetime64[s]"}
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Kind
+    meaning: str
+    unit: str = ""
+    key: bool = False
+    star: bool = False  # the key may hold `*`, meaning all
+    optional: bool = False  # the column may be left out, and its cells empty
+    may_be_empty: bool = False  # the column is needed, but an empty cell has a meaning
+    default: float | None = None
+    small: bool = False  # never reaches 1,000, so `13.500` can only be thirteen and a half
+    introduces: tuple[str, ...] = ()  # the kinds of name that it makes known to other tables
+    refers_to: str | None = None  # the kind of name that it holds, if that is not its own name
+
+    @property
+    def heading(self) -> str:
+        """With its unit, unless the name says it."""
+        says_it = self.unit in ("", *self.name.split("_")) or self.name == "tonnes"
+        return self.name if says_it else f"{self.name} ({self.unit})"
+
+    @property
+    def required(self) -> bool:
+        """Whether every row must fill it."""
+        return not (self.optional or self.may_be_empty)
+
+    @property
+    def name_kind(self) -> str:
+        """Where some table introduces names of this kind, the column may hold only those."""
+        return self.refers_to or self.name
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    meaning: str
+    columns: tuple[Column, ...]
+    optional: bool = False
+    missing_row: str = ""
+    log: bool = False  # its rows are dated events, and those with one key add up
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    @property
+    def keys(self) -> list[str]:
+        return [column.name for column in self.columns if column.key]
+
+    @property
+    def values(self) -> list[Column]:
+        return [column for column in self.columns if not column.key]
+
+    @property
+    def has_stars(self) -> bool:
+        return any(column.star for column in self.columns)
+
+    def column(self, name: str) -> Column:
+        return self.columns[self.names.index(name)]
+
+
+def key(name: str, meaning: str = "") -> Column:
+    return Column(name, "text", meaning, key=True)
+
+
+def new_name(name: str, meaning: str = "", also: tuple[str, ...] = ()) -> Column:
+    """A key that introduces names: of its own kind, and `also` of these."""
+    return replace(key(name, meaning), introduces=(name, *also))
+
+
+def starred(name: str) -> Column:
+    return replace(key(name), star=True)
+
+
+def text(name: str, meaning: str = "") -> Column:
+    return Column(name, "text", meaning)
+
+
+def number(name: str, unit: str, meaning: str) -> Column:
+    return Column(name, "number", meaning, unit)
+
+
+def small(name: str, unit: str, meaning: str) -> Column:
+    return replace(number(name, unit, meaning), small=True)
+
+
+def optional(column: Column, default: float | None = None) -> Column:
+    return replace(column, optional=True, default=default)
+
+
+LOG_DATE = Column("date", "date", "the day it happened", key=True)
+
+
+def by_name(*tables: Table) -> dict[str, Table]:
+    return {table.name: table for table in tables}
+
+
+def empty_frame(table: Table) -> pd.DataFrame:
+    """An input table with no rows."""
+    dtypes = {column.name: DTYPES[column.kind] for column in table.columns} | {
+        "_file": "str",
+        "_row": "int64",
+    }
+    return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in dtypes.items()})

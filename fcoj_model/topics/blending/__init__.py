@@ -1,0 +1,1 @@
+"""Blends and their ratios."""

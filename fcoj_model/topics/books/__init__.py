@@ -1,0 +1,1 @@
+"""How far a plan's inputs can be trusted."""

@@ -1,0 +1,1 @@
+"""Lots, ripeness, contracts and picking."""

@@ -1,0 +1,80 @@
+"""The tables about demand, stock and shortage."""
+
+from fcoj_model.schema.tables import LOG_DATE, Column, Table, key, number, optional, starred, text
+
+INPUTS = (
+    Table(
+        "demand",
+        "What customers take.",
+        (key("product"), key("period"), number("tonnes", "t", "due in the period")),
+        missing_row="0",
+    ),
+    Table(
+        "stock_costs",
+        "What it costs to hold an item (a product or a base) and to be short of it.",
+        (
+            starred("item"),
+            starred("period"),
+            number("holding", "money/t", "a tonne in stock at the period's end"),
+            Column(
+                "shortage",
+                "number",
+                "a tonne owed at the period's end; empty forbids shortage",
+                "money/t",
+                may_be_empty=True,
+            ),
+        ),
+        missing_row="an error",
+    ),
+    Table(
+        "stock",
+        "Stock counts. Each is taken at the start of its day and is complete.",
+        (
+            key("item", "a product or a base"),
+            Column(
+                "date", "date", "if empty: its drop's, else the season's first day", key=True, optional=True
+            ),
+            number("tonnes", "t", "in the tanks"),
+        ),
+        optional=True,
+        missing_row="0",
+    ),
+    Table(
+        "shipped",
+        "A log of product shipped since the season's first day; rows add up.",
+        (LOG_DATE, key("product"), number("tonnes", "t", "shipped")),
+        optional=True,
+        log=True,
+    ),
+    Table(
+        "stock_limits",
+        "Bounds on closing stock: cover, tanks, carry-over.",
+        (
+            starred("item"),
+            starred("period"),
+            optional(number("min_tonnes", "t", "at least")),
+            optional(number("max_tonnes", "t", "at most")),
+        ),
+        optional=True,
+        missing_row="free",
+    ),
+)
+
+OUTPUTS = (
+    Table(
+        "stock",
+        "Stock and backlog of every item in every period.",
+        (
+            key("item"),
+            key("period"),
+            number("closing", "t", "in stock at the period's end"),
+            number("shortage", "t", "owed at the period's end; it carries into the next"),
+            text("kind", "`product` or `base`"),
+        ),
+    ),
+    Table(
+        "demand",
+        "What the plan had to serve, after past shipments or the part-run period.",
+        (key("product"), key("period"), number("tonnes", "t", "due")),
+    ),
+)
