@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from fcoj_model.errors import BadInput
-from fcoj_model.findings import Finding, capped, error
+from fcoj_model.findings import Finding, capped, error, errors_in
 from fcoj_model.inputs.reading.period_labels import PeriodLabels
 from fcoj_model.inputs.reading.settings import read_settings
 from fcoj_model.inputs.reading.typed import Context, Typed, read_table
@@ -71,7 +71,27 @@ class SeasonReader:
             return None
         if typed and name == "stock":
             typed, _ = self._newest_count(typed)
-        return typed.frame if typed else None
+        return typed.frame if typed and not errors_in(typed.findings) else None
+
+    def earlier_counts(self, newest: pd.DataFrame) -> pd.DataFrame | None:
+        """Every sound count before `newest`, dated. Of two files with a count of one day, the later holds."""
+        before = newest["date"].fillna(self._first_day).max()
+        counts: dict[pd.Timestamp, pd.DataFrame] = {}
+        for version in self.files.versions("stock", self.as_of):
+            try:
+                typed = self._typed(version)
+            except BadInput:
+                continue
+            faults = errors_in(typed.findings)
+            if any(fault.column == "date" for fault in faults):
+                continue  # any of its counts may lack that row
+            frame = typed.frame.fillna({"date": self._first_day})
+            faulty = frame["_row"].isin([fault.row for fault in faults])
+            faulty |= frame["item"].isna() | ~(frame["tonnes"] >= 0)
+            for day, count in frame[frame["date"] < before].groupby("date"):
+                if not faulty[count.index].any():
+                    counts[day] = count
+        return pd.concat([counts[day] for day in sorted(counts)], ignore_index=True) if counts else None
 
     def _typed(self, version: Version) -> Typed:
         dated = version.table in (*LOGS, "stock")

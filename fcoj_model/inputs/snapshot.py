@@ -28,6 +28,8 @@ class Snapshot:
     source: str | None = None  # without credentials
     digests: dict[str, str] = field(default_factory=dict)  # SHA-256 of those files
     drops: dict[str, date] = field(default_factory=dict)  # for each table that a drop gave, the drop's day
+    earlier_counts: pd.DataFrame | None = None  # the sound counts before the newest, with every date filled
+    replaced: dict[str, pd.DataFrame] = field(default_factory=dict)  # what those drops replaced, if sound
 
 
 def take_snapshot(files: SeasonFiles, as_of: date, overrides: Mapping[str, Any]) -> Snapshot:
@@ -43,9 +45,13 @@ def take_snapshot(files: SeasonFiles, as_of: date, overrides: Mapping[str, Any])
             message = f"The table is missing. Add {name}.csv, or a sheet, with {', '.join(table.names)}."
             findings.append(error(message, table=name))
 
-    for name in filter(tables.__contains__, drift.COMPARED):
-        if (before := reader.read_previous(name)) is not None:
-            findings += drift.since_previous_drop(name, tables[name], respelt({name: before}, tables)[name])
+    replaced = {name: frame for name in tables if (frame := reader.read_previous(name)) is not None}
+    replaced = respelt(replaced, like=tables)
+    earlier = reader.earlier_counts(tables["stock"]) if "stock" in tables else None
+    if earlier is not None:
+        earlier = respelt({"stock": earlier}, like=tables)["stock"]
+    for name in filter(replaced.__contains__, drift.COMPARED):
+        findings += drift.since_previous_drop(name, tables[name], replaced[name])
     if "stock" in tables:
         before = reader.read_previous("stock") if reader.previous_count is None else reader.previous_count
         if before is not None:
@@ -56,4 +62,15 @@ def take_snapshot(files: SeasonFiles, as_of: date, overrides: Mapping[str, Any])
         name: versions[-1].file for name in [*tables, "settings"] if (versions := files.versions(name, as_of))
     }
     drops = {name: day for name in tables if (day := files.versions(name, as_of)[-1].drop)}
-    return Snapshot(files.name, as_of, reader.settings, tables, findings, unreadable, origins, drops=drops)
+    return Snapshot(
+        files.name,
+        as_of,
+        reader.settings,
+        tables,
+        findings,
+        unreadable,
+        origins,
+        drops=drops,
+        earlier_counts=earlier,
+        replaced=replaced,
+    )
