@@ -1,1 +1,1 @@
-"""The gate: Great Expectations suites for each table, SQL for checks across tables."""
+"""The gate: checks from the declarations, Great Expectations suites for ranges, and SQL across tables."""

@@ -6,6 +6,7 @@ from fcoj_model.findings import Finding, errors_in
 from fcoj_model.inputs.staging import Staged
 from fcoj_model.topics import TABLES
 from fcoj_model.validation.checks import run_checks
+from fcoj_model.validation.declared import check_declarations, declaration
 from fcoj_model.validation.suites import run_suites
 
 
@@ -14,14 +15,15 @@ def validate(staged: Staged, so_far: list[Finding]) -> tuple[list[Finding], dict
     tables, files = staged.tables(), staged.files()
     # A required table with no rows is one fault, not one for everything that needs it.
     unreadable = staged.unreadable() | {
-        n for n, frame in tables.items() if frame.empty and not TABLES[n].optional
+        n for n, frame in tables.items() if frame.empty and not declaration(n, tables).optional
     }
-    from_suites, results = run_suites(tables, files, unreadable)
+    from_suites, results = run_suites(tables, files)
+    in_tables = check_declarations(tables, files, unreadable) + from_suites
     findings = list(so_far)
     # A cell that could not be read is empty to the suites, and one out of bounds is unusual too.
     told: set[tuple] = {(f.file, f.row, f.column) for f in errors_in(so_far) if f.row}
     for finding in sorted(
-        from_suites + run_checks(staged.db, files, unreadable, False), key=lambda f: f.severity
+        in_tables + run_checks(staged.db, files, unreadable, False), key=lambda f: f.severity
     ):
         if not finding.row or (finding.file, finding.row, finding.column) not in told:
             findings.append(finding)

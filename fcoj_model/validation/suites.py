@@ -2,31 +2,31 @@
 
 import hashlib
 import json
-import logging
-import os
 from collections.abc import Mapping
+from copy import deepcopy
 from functools import cache
 from typing import Any
 
 import pandas as pd
 
-from fcoj_model import bundled
-from fcoj_model.errors import FcojError
-from fcoj_model.findings import MOST_PER_RULE, Finding, capped, listed
+from fcoj_model.findings import MOST_PER_RULE, Finding, capped
 from fcoj_model.inputs.spelling import declared_names
-from fcoj_model.names import did_you_mean
 from fcoj_model.schema.tables import STAR
-from fcoj_model.topics import DECLARED_IN
+from fcoj_model.topics import STAGED
+from fcoj_model.validation.cells import at_cell, must_be, shown
+from fcoj_model.validation.suite_files import (
+    DAYS_IN_PERIOD,
+    SuiteFault,
+    parameters_in,
+    read_suites,
+    silence_great_expectations,
+)
+
+__all__ = ["run_suites", "silence_great_expectations"]
 
 # A backfill sees most tables unchanged from week to week; the same suite on the same rows is run once.
 _REMEMBERED: dict[str, dict[str, Any]] = {}
 _MOST_REMEMBERED = 200
-
-
-def silence_great_expectations() -> None:
-    """Before Great Expectations is imported: no usage statistics sent, and no chatter in the log."""
-    os.environ.setdefault("GX_ANALYTICS_ENABLED", "false")
-    logging.getLogger("great_expectations").setLevel(logging.ERROR)
 
 
 @cache
@@ -46,7 +46,7 @@ def _validate(suite: dict[str, Any], frame: pd.DataFrame, parameters: dict[str, 
     if (key := digest.hexdigest()) not in _REMEMBERED:
         gx, batches = _context()
         result = batches.get_batch({"dataframe": frame}).validate(
-            gx.ExpectationSuite(**suite),
+            gx.ExpectationSuite(**deepcopy(suite)),
             expectation_parameters=parameters,
             result_format={"result_format": "SUMMARY", "partial_unexpected_count": MOST_PER_RULE},
         )
@@ -64,30 +64,14 @@ def _crash(outcome: dict[str, Any]) -> str | None:
     return None
 
 
-def _shown(value: Any, thousands: str = "") -> str:
-    if isinstance(value, pd.Timestamp):
-        return str(value.date())
-    return f"{value:{thousands}.12g}" if isinstance(value, float | int) else str(value)
-
-
 def _wording(config: dict[str, Any], row: pd.Series, column: str) -> tuple[str, str]:
     """What was expected, and the message."""
-    kind, arguments, value = config["type"], config["kwargs"], _shown(row[column])
+    kind, arguments, value = config["type"], config["kwargs"], shown(row[column])
     if expected := (config.get("meta") or {}).get("expected"):
-        return expected, f"{column} is {value}, but must be {expected}."
-    if kind.endswith("not_be_null"):
-        return "a value", f"The cell is empty. Fill in the {column}."
-    if kind.endswith("unique"):
-        keys = arguments.get("column_list", [column])
-        names = " / ".join(_shown(row[key]) for key in keys)
-        return f"one row for each {listed(keys)}", f"{names} stands in more than one row. Keep one."
-    if kind.endswith("to_be_in_set") and column in DECLARED_IN:
-        tables = " or ".join(table for table, _ in DECLARED_IN[column])
-        hint = did_you_mean(value, arguments["value_set"]) or f" Add it to {tables}, or mend the name."
-        return f"a name from {tables}", f"Unknown {column} '{value}'.{hint}"
+        return must_be(row, column, expected)
     if kind.endswith("values_to_be_between"):
         bounds = [("at least", arguments.get("min_value")), ("at most", arguments.get("max_value"))]
-        expected = " and ".join(f"{word} {_shown(bound, ',')}" for word, bound in bounds if bound is not None)
+        expected = " and ".join(f"{word} {shown(bound, ',')}" for word, bound in bounds if bound is not None)
         verb = "must be" if config["severity"] == "critical" else "is usually"
         return expected, f"{column} is {value}, but {verb} {expected}. Check the value and its unit."
     return kind, f"{column} is {value}, which fails {kind}."
@@ -102,39 +86,33 @@ def _findings(table: str, frame: pd.DataFrame, file: str | None, outcome: dict[s
     findings = []
     for at in result.get("partial_unexpected_index_list") or []:
         row = frame.loc[at]
-        expected, message = _wording(config, row, column)
-        value = None if pd.isna(row[column]) else _shown(row[column])
-        findings.append(
-            Finding(severity, message, table, row["_file"], int(row["_row"]), column, value, expected)
-        )
+        findings.append(at_cell(severity, table, row, column, *_wording(config, row, column)))
     if findings:
         return capped(findings, result["unexpected_count"])
-    message = "The table has no rows. Fill it in." if frame.empty else f"The table fails {config['type']}."
-    return [Finding(severity, message, table, file, column=column)]
+    return [Finding(severity, f"The table fails {config['type']}.", table, file, column=column)]
+
+
+def _names(parameter: str, tables: Mapping[str, pd.DataFrame]) -> list[str]:
+    kind, _, star = parameter.rpartition("_names")
+    return declared_names(tables, kind) + [STAR] * bool(star) or [""]
 
 
 def run_suites(
-    tables: Mapping[str, pd.DataFrame], files: Mapping[str, str], unreadable: set[str]
+    tables: Mapping[str, pd.DataFrame], files: Mapping[str, str]
 ) -> tuple[list[Finding], dict[str, dict[str, Any]]]:
-    """The findings, and Great Expectations' own result for each table."""
-    findings, results = [], {}
-    for name, frame in tables.items():
-        text = (bundled.EXPECTATIONS / f"{name}.json").read_text(encoding="utf-8")
-        parameters: dict[str, list[str]] = {}
-        for kind in filter(frame.columns.__contains__, DECLARED_IN):
-            names = declared_names(tables, kind)
-            if not names or any(table in unreadable for table, _ in DECLARED_IN[kind]):
-                names = sorted(frame[kind].dropna().unique())  # nothing to know them by, which is reported
-            parameters |= {f"{kind}_names": names or [""], f"{kind}_names_or_star": [*names, STAR]}
+    """The findings, and Great Expectations' own result for each table that has a suite."""
+    findings, results, suites = [], {}, read_suites()
+    for name in filter(suites.__contains__, tables):
+        frame = tables[name]
+        frame = frame.assign(**{column: float("nan") for column in STAGED[name].names if column not in frame})
         if name == "periods":
-            frame = frame.assign(
-                days_in_period=((frame["end"] - frame["start"]).dt.days + 1).where(lambda d: d > 0)
-            )
-        results[name] = _validate(json.loads(text), frame, parameters)
+            frame[DAYS_IN_PERIOD] = ((frame["end"] - frame["start"]).dt.days + 1).where(lambda days: days > 0)
+        parameters = {parameter: _names(parameter, tables) for parameter in parameters_in(suites[name])}
+        results[name] = _validate(suites[name], frame, parameters)
         for outcome in results[name]["results"]:
             if crash := _crash(outcome):
                 check = outcome["expectation_config"]["type"]
-                raise FcojError(
+                raise SuiteFault(
                     f"The check {check} in expectations/{name}.json crashed, not the data: {crash}"
                 )
             if not outcome["success"]:

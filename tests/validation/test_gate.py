@@ -1,12 +1,8 @@
 """The suites and SQL checks stop each kind of bad data, and say where it is."""
 
-import json
-import shutil
-
 import pytest
 
-from fcoj_model import BadInput, FcojError, bundled, check, plan
-from fcoj_model.topics import STAGED
+from fcoj_model import BadInput, check, plan
 from tests.support import case, copy_case, edit, frames, query
 
 # table, text, its replacement, then the row, column and words of the error
@@ -127,39 +123,3 @@ def test_a_tie_that_agrees_or_is_overridden_is_no_error(season):
         "base,period,max_share\n*,*,0.15\nBA11,*,0.1\n*,2025-07,0.1\n*,2025-08,0.2\nBA11,2025-08,0.3\n"
     )
     assert check(season) == []
-
-
-@pytest.fixture
-def suites(tmp_path, monkeypatch):
-    folder = shutil.copytree(bundled.EXPECTATIONS, tmp_path / "expectations")
-    monkeypatch.setattr(bundled, "EXPECTATIONS", folder)
-
-    def add(table, kind, **kwargs):
-        suite = json.loads((folder / f"{table}.json").read_text())
-        suite["expectations"].append({"type": kind, "kwargs": kwargs, "severity": "critical"})
-        (folder / f"{table}.json").write_text(json.dumps(suite))
-
-    return add
-
-
-def test_the_json_suites_are_the_gate(suites):
-    suites("stock", "expect_column_values_to_be_between", column="tonnes", max_value=10000)
-    assert [(f.table, f.row, f.value) for f in check(case("paper-1"))] == [("stock", 4, "17500")]
-
-
-def test_a_crashed_check_is_our_fault_not_bad_data(suites):
-    suites("stock", "expect_column_values_to_be_between", column="no_such_column", max_value=1)
-    with pytest.raises(FcojError, match=r"expectations/stock\.json crashed") as caught:
-        plan(case("paper-1"))
-    assert caught.value.exit_code == 1
-
-
-@pytest.mark.parametrize("table", STAGED)
-def test_each_suite_bounds_every_number_and_requires_every_key(table):
-    expectations = json.loads((bundled.EXPECTATIONS / f"{table}.json").read_text())["expectations"]
-    checked = {(e["kwargs"].get("column"), e["type"]) for e in expectations if e["severity"] == "critical"}
-    for column in STAGED[table].columns:
-        if column.kind == "number":
-            assert (column.name, "expect_column_values_to_be_between") in checked
-        if column.key and not column.optional:
-            assert (column.name, "expect_column_values_to_not_be_null") in checked

@@ -1,0 +1,97 @@
+"""The checks that follow from a table's declaration: rows, required cells, flags, names and unique keys."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+
+import pandas as pd
+
+from fcoj_model.findings import MOST_PER_RULE, Finding, capped, error, listed
+from fcoj_model.inputs.spelling import declared_names
+from fcoj_model.names import did_you_mean
+from fcoj_model.schema.tables import STAR, Column, Table
+from fcoj_model.topics import DECLARED_IN, STAGED
+from fcoj_model.validation.cells import at_cell, must_be, shown
+
+Frames = Mapping[str, pd.DataFrame]
+# The rows that break it, the column to point at, and for one row what was expected and the message.
+Rule = tuple[pd.Series, str, Callable[[pd.Series], tuple[str, str]]]
+
+# Two rows with one key may be two orders, tanks or groves here, so keeping one would lose the other's quantity.
+_ADDING_UP = ("demand", "stock", "harvest_forecast")
+
+
+def declaration(name: str, tables: Frames) -> Table:
+    """How a season that gives `tables` must give this one."""
+    return STAGED[name]
+
+
+def _empty(column: str, _: pd.Series) -> tuple[str, str]:
+    return "a value", f"The cell is empty. Fill in the {column}."
+
+
+def _unknown(column: Column, known: list[str], tables: Frames, row: pd.Series) -> tuple[str, str]:
+    kind, name = column.name_kind, row[column.name]
+    sources = [table for table, _ in DECLARED_IN[kind]]
+    where = " or ".join(sources)
+    if any(table in tables for table in sources):
+        cure = did_you_mean(name, known) or f" Add it to {where}, or mend the name."
+    else:
+        cure = f" The season has no {where} table. Add one that names it."
+    return f"a name from {where}", f"Unknown {kind} '{name}'.{cure}"
+
+
+def _repeated(table: str, keys: list[str], row: pd.Series) -> tuple[str, str]:
+    names = " / ".join(shown(row[key]) for key in keys)
+    cure = "Keep one."
+    if table in _ADDING_UP:
+        cure = "If they all count, add them up into one row; otherwise it may be a typo."
+    return f"one row for each {listed(keys)}", f"{names} stands in more than one row. {cure}"
+
+
+def _known_names(column: Column, tables: Frames, unreadable: set[str]) -> list[str] | None:
+    """None if any name will do, or if there is nothing to know them by, which is reported where it is."""
+    sources = [table for table, _ in DECLARED_IN.get(column.name_kind, [])]
+    if not sources or column.name_kind in column.introduces or unreadable.intersection(sources):
+        return None
+    names = declared_names(tables, column.name_kind)
+    return names if names or all(declaration(table, tables).optional for table in sources) else None
+
+
+def _rules(table: Table, tables: Frames, unreadable: set[str]) -> Iterator[Rule]:
+    frame = tables[table.name]
+    used = [c for c in table.columns if c.name in frame and (c.required or frame[c.name].notna().any())]
+    # An optional date says when a count was taken, and the pull keeps one count: it tells no rows apart.
+    keys = [c.name for c in used if c.key and not (c.optional and c.kind == "date")]
+    for column in used:
+        name, cells = column.name, frame[column.name]
+        if column.required or name in keys:
+            yield cells.isna(), name, partial(_empty, name)
+        if column.kind == "flag":
+            yield cells.notna() & ~cells.isin([0, 1]), name, partial(must_be, column=name, expected="0 or 1")
+        if column.kind != "text":
+            continue
+        if (known := _known_names(column, tables, unreadable)) is not None:
+            unknown = cells.notna() & ~cells.isin([*known, STAR] if column.star else known)
+            yield unknown, name, partial(_unknown, column, known, tables)
+        elif column.key and not column.star:
+            yield (
+                cells == STAR,
+                name,
+                partial(must_be, column=name, expected="a name: `*` is not allowed here"),
+            )
+    if keys and not table.log:
+        repeated = frame.duplicated(keys, keep=False) & frame[keys].notna().all(axis=1)
+        yield repeated, keys[-1], partial(_repeated, table.name, keys)
+
+
+def check_declarations(tables: Frames, files: Mapping[str, str], unreadable: set[str]) -> list[Finding]:
+    findings = []
+    for name, frame in tables.items():
+        table = declaration(name, tables)
+        if frame.empty and not table.optional:
+            findings.append(error("The table has no rows. Fill it in.", table=name, file=files.get(name)))
+        for broken, column, wording in _rules(table, tables, unreadable):
+            if total := int(broken.sum()):
+                rows = frame[broken].head(MOST_PER_RULE).iterrows()
+                findings += capped([at_cell("error", name, r, column, *wording(r)) for _, r in rows], total)
+    return findings
