@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u2060\ufeff"))
+_LINKS = {"de", "da", "do", "das", "dos"}
 
 
 def tidy(text: str) -> str:
@@ -33,3 +34,9 @@ def did_you_mean(text: str, known: Iterable[str]) -> str:
     """A sentence to append to a message, or nothing."""
     match = closest(text, known)
     return f" Did you mean '{match}'?" if match else ""
+
+
+def bare(text: str) -> str:
+    """`squash`, also without accents, full stops and Portuguese linking words: `Preço da fruta`, `preco_fruta`."""
+    letters = "".join(c for c in unicodedata.normalize("NFD", fold(text)) if not unicodedata.combining(c))
+    return "".join(word for word in re.split(r"[\s_\-.]+", letters) if word not in _LINKS)

@@ -38,6 +38,16 @@ class Merged:
         return str(self.value)
 
 
+@dataclass(frozen=True)
+class Percent:
+    """A number that its sheet shows in per cent: 0.0085 as 0.85%."""
+
+    value: float
+
+    def __str__(self) -> str:
+        return f"{self.value * 100:g}%"
+
+
 def _number_pattern(group: str, point: str) -> re.Pattern[str]:
     whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(?:[{group}][0-9]{{3}})+|[1-9][0-9]{{0,2}}(?: [0-9]{{3}})+"
     return re.compile(rf"(?:(?:{whole})(?:[{point}][0-9]*)?|[{point}][0-9]+)(?:[eE][+-]?[0-9]{{1,3}})?")
@@ -94,6 +104,8 @@ def read_text(cell: Any) -> str:
 
 def read_number(cell: Any, per_cent_unit: bool = False) -> Readings:
     """With `per_cent_unit` the column is itself in per cent, so `0,8%` is 0.8."""
+    if isinstance(cell, Percent):
+        cell = cell.value * 100 if per_cent_unit else cell.value
     if isinstance(cell, int | float | Decimal):
         return {} if math.isnan(cell) else _either(_as_excel_shows(float(cell)))
     if not isinstance(cell, str):

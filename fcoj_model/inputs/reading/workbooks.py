@@ -1,36 +1,42 @@
-"""A workbook's sheets as grids: stored values, with merged and valueless cells marked."""
+"""A workbook's sheets as grids. Its kind is told by its content, since exports are often misnamed."""
 
 import io
-import re
 import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
-from xml.etree import ElementTree
-
-import openpyxl
-from openpyxl.utils import coordinate_to_tuple, range_boundaries
 
 from fcoj_model.errors import BadInput
 from fcoj_model.inputs.reading import size_limits
-from fcoj_model.inputs.reading.cells import Broken, Merged
-from fcoj_model.inputs.reading.grids import Grid, check_size, plain, unreadable
+from fcoj_model.inputs.reading.grids import Grid, unreadable
+from fcoj_model.inputs.reading.sheets.calamine import Calamine
+from fcoj_model.inputs.reading.sheets.disguised import Disguised
+from fcoj_model.inputs.reading.sheets.xlsx import Xlsx
 
-_NO_VALUE = "is a formula with no stored value. Open the workbook in Excel and save it, or paste values."
-_Cells = dict[int, dict[int, Any]]
+SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+
+
+def _opened(file: str, data: bytes) -> Xlsx | Calamine | Disguised:
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        return Calamine(data, None)
+    if not data.startswith(b"PK"):
+        return Disguised(file, data)
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    if sum(entry.file_size for entry in archive.infolist()) > size_limits.UNPACKED_BYTES:
+        size = f"{size_limits.UNPACKED_BYTES // 2**20} MiB"
+        raise unreadable(file, f"The workbook unpacks to over {size}. Save its big tables as CSV.")
+    if {"content.xml", "xl/workbook.bin"} & set(archive.namelist()):
+        return Calamine(data, archive)
+    return Xlsx(data, archive)
 
 
 class Workbook:
     def __init__(self, file: str, data: bytes) -> None:
         self.file = file
         with self._reading():
-            self._archive = zipfile.ZipFile(io.BytesIO(data))
-            if sum(entry.file_size for entry in self._archive.infolist()) > size_limits.UNPACKED_BYTES:
-                size = f"{size_limits.UNPACKED_BYTES // 2**20} MiB"
-                raise unreadable(file, f"The workbook unpacks to over {size}. Save its big tables as CSV.")
-            self._book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        self.sheets: list[str] = [sheet.title for sheet in self._book.worksheets]
+            self._book = _opened(file, data)
+        self.sheets: list[str] = list(self._book.visible)
+        self.hidden: list[str] = [title for title, shown in self._book.visible.items() if not shown]
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -39,62 +45,14 @@ class Workbook:
                 yield
         except BadInput:
             raise
-        except Exception as cause:  # openpyxl raises whatever the damage happens to trip
+        except BaseException as cause:
+            # The libraries raise whatever the damage happens to trip, and a panic in Rust is no Exception.
+            if not isinstance(cause, Exception) and type(cause).__name__ != "PanicException":
+                raise
             message = "This is not a readable workbook. Save it again as .xlsx, with no password."
             raise unreadable(self.file, message) from cause
 
     def grid(self, title: str) -> Grid:
         file = f"{self.file}[{title}]"
         with self._reading():
-            sheet = self._book[title]
-            cells = _stored_cells(file, sheet)
-            # In read-only mode openpyxl shows neither merged ranges nor which values come from formulas.
-            xml = self._archive.read(sheet._worksheet_path)
-            if re.search(rb"<(\w+:)?(f|mergeCell)[ >/]", xml):
-                root = ElementTree.fromstring(xml)
-                _mark_formulas(cells, root, bool(getattr(self._book.calculation, "fullCalcOnLoad", False)))
-                _mark_merged(cells, root)
-        lines = sorted(cells)
-        return Grid(file, [[cells[n].get(c) for c in range(1, max(cells[n]) + 1)] for n in lines], lines)
-
-
-def _stored_cells(file: str, sheet: Any) -> _Cells:
-    sheet.reset_dimensions()  # some programs state a wrong size, which would cut rows off
-    cells: _Cells = {}
-    width = 0
-    for line, row in enumerate(sheet.iter_rows(), 1):
-        if filled := {cell.column: _value(cell) for cell in row if cell.value is not None}:
-            cells[line] = filled
-            width = max(width, *filled)
-        check_size(file, line - 1, 1)
-        check_size(file, len(cells), width)
-    return cells
-
-
-def _value(cell: Any) -> Any:
-    if cell.data_type == "e":
-        return Broken(cell.value, "is an Excel error. Mend the formula, or type the value.")
-    if type(cell.value) is int and re.fullmatch("00+", cell.number_format or ""):
-        return str(cell.value).zfill(len(cell.number_format))  # a code such as 007
-    return plain(cell.value)
-
-
-def _mark_formulas(cells: _Cells, root: ElementTree.Element, never_calculated: bool) -> None:
-    formulas = [cell for cell in root.iterfind(".//{*}c") if cell.find("{*}f") is not None]
-    # Libraries that write formulas store 0 for each and ask Excel to calculate on opening.
-    placeholders = never_calculated and all(cell.findtext("{*}v") in (None, "", "0") for cell in formulas)
-    for cell in formulas:
-        if cell.get("t") != "str" and (placeholders or not cell.findtext("{*}v")):
-            line, column = coordinate_to_tuple(cell.attrib["r"])
-            cells.setdefault(line, {})[column] = Broken(f"={cell.findtext('{*}f')}", _NO_VALUE)
-
-
-def _mark_merged(cells: _Cells, root: ElementTree.Element) -> None:
-    for merged in root.iterfind(".//{*}mergeCell"):
-        left, top, right, bottom = range_boundaries(merged.attrib["ref"])
-        if (value := cells.get(top, {}).get(left)) is None:
-            continue
-        for line in filter(cells.__contains__, range(top, min(bottom, max(cells)) + 1)):
-            for column in range(left, min(right, size_limits.COLUMNS) + 1):
-                if (line, column) != (top, left):
-                    cells[line][column] = Merged(value)
+            return self._book.sheet(file, title).grid()
