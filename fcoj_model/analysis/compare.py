@@ -13,11 +13,12 @@ from fcoj_model.inputs.spelling import respelt
 from fcoj_model.report.analysis_pages import compare_page
 from fcoj_model.report.movement import Movement
 from fcoj_model.schema.analyses import ANALYSES
-from fcoj_model.schema.tables import empty_frame
+from fcoj_model.schema.tables import Table, Tables, empty_frame
 from fcoj_model.topics import LOGS, STAGED
 from fcoj_model.warehouse import catalog, parquet
+from fcoj_model.warehouse.history import plan_before
 from fcoj_model.warehouse.home import Home
-from fcoj_model.warehouse.plan_folders import PlanFolder, history
+from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.records import Manifest
 
 # measure: its table, the columns that name its subject, and its value
@@ -35,6 +36,19 @@ def _text(value: Any) -> str | None:
     return f"{value:.12g}" if isinstance(value, float) else str(value).removesuffix(" 00:00:00")
 
 
+def _label(key: Any) -> str:
+    return " / ".join(filter(None, map(_text, key if isinstance(key, tuple) else [key])))
+
+
+def _row_changes(table: Table, *sides: Tables) -> Iterator[tuple]:
+    old, new = (
+        set(map(_label, side.get(table.name, empty_frame(table))[table.keys].itertuples(index=False)))
+        for side in sides
+    )
+    for label in sorted(old ^ new):
+        yield table.name, label, "row", *("given" if label in side else None for side in (old, new))
+
+
 def _input_changes(before: Snapshot, after: Snapshot) -> Iterator[tuple]:
     old, new = (side.settings.deciding() | {"as_of": side.as_of} for side in (before, after))
     yield from (
@@ -47,8 +61,18 @@ def _input_changes(before: Snapshot, after: Snapshot) -> Iterator[tuple]:
         # A count or a log has new dates every week; what matters is its figure for each name.
         keys = [key for key in table.keys if key != "date" or name not in (*LOGS, "stock")]
         values = [column.name for column in table.values]
-        sides = [side.get(name, empty_frame(table)).groupby(keys)[values] for side in (earlier, after.tables)]
-        one, other = (side.sum() if name in LOGS else side.first() for side in sides)
+        if not values:  # its rows say all by being there
+            yield from _row_changes(table, earlier, after.tables)
+            continue
+        blanks = {key: "" for key in keys if table.column(key).kind == "text"}  # groupby would drop the row
+        sides = [
+            side.get(name, empty_frame(table)).fillna(blanks).groupby(keys, dropna=False)[values]
+            for side in (earlier, after.tables)
+        ]
+        one, other = (
+            side.agg({c.name: "sum" if table.log and c.kind == "number" else "first" for c in table.values})
+            for side in sides
+        )
         one, other = one.align(other)
         for column in values:
             differs = (one[column] != other[column]) & (one[column].notna() | other[column].notna())
@@ -56,10 +80,7 @@ def _input_changes(before: Snapshot, after: Snapshot) -> Iterator[tuple]:
                 one.index[differs], one[column][differs], other[column][differs], strict=True
             ):
                 if _text(was) != _text(now):
-                    label = " / ".join(
-                        str(_text(part)) for part in (key if isinstance(key, tuple) else [key])
-                    )
-                    yield name, label, column, _text(was), _text(now)
+                    yield name, _label(key), column, _text(was), _text(now)
 
 
 def _plan_changes(
@@ -77,19 +98,16 @@ def _plan_changes(
                 yield measure, " / ".join(key[:-1]), key[-1], was, now, now - was
 
 
-def _week_before(home: Home, plan: Manifest) -> Manifest:
-    earlier = [old for old in history(home, plan.season) if old.as_of < plan.as_of]
-    if not earlier:
-        raise BadInput(
-            f"Season {plan.season} has no plan from before {plan.as_of}. Name two plans to compare."
-        )
-    return earlier[-1]
+def _plan_before(home: Home, plan: Manifest) -> Manifest:
+    if before := plan_before(home, plan.season, plan.as_of, plan.plan_id):
+        return before
+    raise BadInput(f"Season {plan.season} has no plan from before {plan.as_of}. Name two plans to compare.")
 
 
 def compare(home: Home, before: str | None, after: str) -> Analysis:
-    """With no `before`, the season's plan with the next earlier as-of date."""
+    """With no `before`, against the plan before."""
     second = catalog.find(home, after)
-    first = catalog.find(home, before) if before else _week_before(home, second)
+    first = catalog.find(home, before) if before else _plan_before(home, second)
     inputs = [catalog.stored_snapshot(home, plan) for plan in (first, second)]
     old, new = (parquet.read_tables(home.plans / plan.plan_id) for plan in (first, second))
     old = respelt(old, like=inputs[1].tables)

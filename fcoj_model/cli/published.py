@@ -16,12 +16,11 @@ def plans(
     as_json: JsonOption = False,
 ) -> None:
     """List the published plans."""
-    from fcoj_model.names import fold
     from fcoj_model.warehouse import catalog
     from fcoj_model.warehouse.home import Home
 
     store = Home.at(home)
-    rows = [row for row in catalog.plans(store) if not season or fold(row["season"]) == fold(season)]
+    rows = catalog.plans(store, season)
     if as_json:
         print_json(
             {"status": "done", "plans": [row | {"folder": store.root / row["folder"]} for row in rows]}
@@ -72,10 +71,7 @@ def withdraw(
     store = Home.at(home)
     found = catalog.find(store, plan)
     catalog.withdraw(store, found.plan_id, undo)
-    rows = catalog.plans(store)
-    current = next(
-        (row["plan_id"] for row in rows if row["is_current"] and row["season"] == found.season), None
-    )
+    current = next((row["plan_id"] for row in catalog.plans(store, found.season) if row["is_current"]), None)
     if as_json:
         print_json({"status": "done", "plan_id": found.plan_id, "withdrawn": not undo, "current": current})
     else:

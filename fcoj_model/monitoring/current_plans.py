@@ -1,13 +1,15 @@
 """Each season's current plan, and how its cost moved since the plan before."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
+from typing import Any
 
 from pyarrow import ArrowException
 
 from fcoj_model import bundled
 from fcoj_model.report.movement import Movement
-from fcoj_model.warehouse import catalog
+from fcoj_model.warehouse import catalog, history
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
@@ -28,14 +30,18 @@ class CurrentPlan:
     cost_change: float | None  # like for like, as in the report, and as a share of the previous plan's cost
 
 
-def _cost_change(home: Home, *plan_ids: str | None) -> float | None:
-    try:
-        sides = [PlanFolder.of(home, catalog.manifest(home, plan_id)) for plan_id in plan_ids if plan_id]
-        if len(sides) == 2 and (moved := Movement(*sides)).comparable and moved.cost.before > 0:
-            return float(moved.cost.by / moved.cost.before)
-    except (OSError, ArrowException):  # damage to an old plan's folder must not hide the rest of the health
-        pass
-    return None
+def _against_plan_before(home: Home, row: dict[str, Any]) -> dict[str, Any]:
+    before, change = None, None
+    with suppress(
+        OSError, ArrowException
+    ):  # damage to an old plan's folder must not hide the rest of the health
+        if before := history.plan_before(home, row["season"], row["as_of"], row["plan_id"]):
+            moved = Movement(
+                PlanFolder.of(home, before), PlanFolder.of(home, history.manifest(home, row["plan_id"]))
+            )
+            if moved.comparable and moved.cost.before:
+                change = float(moved.cost.by / abs(moved.cost.before))
+    return {"previous_plan_id": before and before.plan_id, "cost_change": change}
 
 
 def current_plans(home: Home) -> list[CurrentPlan]:
@@ -43,7 +49,7 @@ def current_plans(home: Home) -> list[CurrentPlan]:
     return [
         CurrentPlan(
             **row | {"published_at": row["published_at"].replace(tzinfo=UTC)},
-            cost_change=_cost_change(home, row["previous_plan_id"], row["plan_id"]),
+            **_against_plan_before(home, row),
         )
         for row in catalog.select(home, bundled.sql("monitoring/current_plans"))
     ]

@@ -11,6 +11,7 @@ from fcoj_model.findings import amount, errors_in
 from fcoj_model.monitoring import outbox, run_records
 from fcoj_model.monitoring.current_plans import CurrentPlan, current_plans
 from fcoj_model.monitoring.schedule import last_due
+from fcoj_model.warehouse.history import season_key
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.records import RunRecord
 
@@ -79,7 +80,7 @@ class Health:
 
 
 def _plan_of(run: RunRecord, plans: Sequence[CurrentPlan]) -> CurrentPlan | None:
-    return next((plan for plan in plans if plan.season.lower() == (run.season or "").lower()), None)
+    return next((plan for plan in plans if season_key(plan.season) == season_key(run.season or "")), None)
 
 
 def _is_live(run: RunRecord, plans: Sequence[CurrentPlan]) -> bool:

@@ -8,18 +8,11 @@ from fcoj_model.report import answers, plan_charts
 from fcoj_model.report.blends import blend_tables
 from fcoj_model.report.movement import Movement
 from fcoj_model.report.pages import render
+from fcoj_model.warehouse.history import plan_before
 from fcoj_model.warehouse.home import Home
-from fcoj_model.warehouse.plan_folders import PlanFolder, history
+from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.publishing import REPORT
 from fcoj_model.warehouse.records import Manifest
-
-
-def last_plan(home: Home, plan: Manifest) -> Manifest | None:
-    """The one that was current on the plan's as-of date, so that a backfilled week never sees a later one."""
-    earlier = [
-        old for old in history(home, plan.season) if old.as_of <= plan.as_of and old.plan_id != plan.plan_id
-    ]
-    return earlier[-1] if earlier else None
 
 
 def plan_page(home: Home, plan: PlanFolder) -> str:
@@ -55,7 +48,7 @@ def plan_page(home: Home, plan: PlanFolder) -> str:
             )
         },
     }
-    last = last_plan(home, plan.manifest)
+    last = plan_before(home, plan.manifest.season, plan.manifest.as_of, plan.manifest.plan_id)
     try:
         return render("plan", **context, last=last, moved=last and Movement(PlanFolder.of(home, last), plan))
     except (OSError, ArrowException):  # damage to an old plan's folder must not hold up a new plan

@@ -14,9 +14,9 @@ from fcoj_model.report.formats import day
 from fcoj_model.report.movement import Movement
 from fcoj_model.report.pages import render
 from fcoj_model.report.plan_charts import COST_COLOURS, MONEY
-from fcoj_model.warehouse import index
+from fcoj_model.warehouse import history
 from fcoj_model.warehouse.home import Home, write_whole
-from fcoj_model.warehouse.plan_folders import PlanFolder, history
+from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.publishing import REPORT
 from fcoj_model.warehouse.records import short_id
 
@@ -73,16 +73,16 @@ def _charts(plans: list[PlanFolder], weeks: pd.DataFrame) -> list[Chart]:
 
 def write_season_report(home: Home, season: str) -> Path:
     """Written anew each time, from the plan that stands for each as-of date."""
-    standing = {plan.as_of: plan for plan in history(home, season)}
+    standing = history.standing(home, season)
     if not standing:
-        hint = did_you_mean(season, {plan.season for plan in index.manifests(home)} - {season})
+        hint = did_you_mean(season, {row["season"] for row in history.published(home)} - {season})
         raise BadInput(
             f"Season '{season}' has no standing plan in {home.root}. `fcoj plans` lists the plans.{hint}"
         )
-    plans = [PlanFolder.of(home, plan) for plan in standing.values()]
+    plans = [PlanFolder.of(home, plan) for plan in standing]
     weeks, name = _weeks(plans), plans[-1].manifest.season
     page = render("season", season=name, weeks=weeks.to_dict("records"), charts=_charts(plans, weeks))
-    folder = home.root / "seasons" / short_id(fold(name))  # a season's name need not be fit for a path
+    folder = home.root / "seasons" / short_id(history.season_key(name))  # a name need not be fit for a path
     folder.mkdir(parents=True, exist_ok=True)
     write_whole(folder / REPORT, page)
     return folder / REPORT
@@ -90,5 +90,11 @@ def write_season_report(home: Home, season: str) -> Path:
 
 def write_season_reports(home: Home, plan_ids: Container[str | None]) -> dict[str, Path]:
     """For each season of these plans that has any left standing."""
-    seasons = {fold(plan.season): plan.season for plan in index.manifests(home) if plan.plan_id in plan_ids}
-    return {name: write_season_report(home, name) for name in sorted(seasons.values()) if history(home, name)}
+    rows = history.published(home)
+    seasons = {history.season_key(row["season"]) for row in rows if row["plan_id"] in plan_ids}
+    current = (row["season"] for row in rows if row["is_current"])
+    return {
+        name: write_season_report(home, name)
+        for name in sorted(current)
+        if history.season_key(name) in seasons
+    }

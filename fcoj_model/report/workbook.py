@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -114,11 +115,22 @@ def _summary(sheet: Worksheet, sheets: Sheets, plan: Manifest, tables: Tables) -
             row += 1
 
 
+def _in_use(tables: Tables) -> Iterator[Table]:
+    """An optional table with no rows gets no sheet, and an optional column with no cells is left out."""
+    for name, table in OUTPUTS.items():
+        if name in tables and not (table.optional and tables[name].empty):
+            filled = tables[name].dropna(axis="columns", how="all")
+            yield replace(
+                table, columns=tuple(c for c in table.columns if not c.optional or c.name in filled)
+            )
+
+
 def write_workbook(path: Path, manifest: Manifest, tables: Tables) -> None:
-    """`tables` holds every table of OUTPUTS. Raises OSError if the file cannot be written."""
+    """Raises OSError if the file cannot be written."""
+    shown = list(_in_use(tables))
     glossary = [
         (table.name, column.name, column.unit or None, column.meaning.replace("`", "") or None)
-        for table in OUTPUTS.values()
+        for table in shown
         for column in table.columns
         if column.unit or column.meaning
     ]
@@ -129,8 +141,8 @@ def write_workbook(path: Path, manifest: Manifest, tables: Tables) -> None:
         summary = sheets.blank("Summary")
         for grid in grids(tables):
             sheets.add_grid(grid, tables["periods"])
-        for name, table in OUTPUTS.items():
-            sheets.add_table(table, tables[name])
+        for table in shown:
+            sheets.add_table(table, tables[table.name].reindex(columns=table.names))
         sheets.add_table(_GLOSSARY, pd.DataFrame(glossary, columns=_GLOSSARY.names))
         _summary(summary, sheets, manifest, tables)
         try:

@@ -1,51 +1,58 @@
 """Reading the warehouse, and withdrawing a plan."""
 
-import shutil
 import tempfile
 from pathlib import Path
 from typing import Any
 
 import duckdb
+import pyarrow as pa
 
 from fcoj_model.errors import BadInput
 from fcoj_model.findings import listed
 from fcoj_model.inputs.snapshot import Snapshot
-from fcoj_model.inputs.staging import connect
 from fcoj_model.names import did_you_mean
-from fcoj_model.schema.tables import empty_frame
-from fcoj_model.topics import STAGED
-from fcoj_model.warehouse import index, parquet
+from fcoj_model.warehouse import database, history, index, parquet, shape
+from fcoj_model.warehouse.history import manifest
 from fcoj_model.warehouse.home import Home, write_whole
-from fcoj_model.warehouse.records import Manifest
+from fcoj_model.warehouse.records import MANIFEST, Manifest
 
 
-def _read(path: Path, query: str) -> list[dict[str, Any]]:
-    # Attached, not opened: DuckDB would hand back a connection that this process holds to an older file.
-    with connect() as db:
-        db.execute("ATTACH '{}' AS store (READ_ONLY); USE store".format(str(path).replace("'", "''")))
-        return db.sql(query).to_arrow_table().to_pylist()
+def _if_up_to_date(home: Home, query: str) -> pa.Table | None:
+    if not home.warehouse.exists():
+        return None
+    try:
+        stamp, answer = database.read(home.warehouse, "SELECT shape FROM store", query)
+    except (duckdb.CatalogException, duckdb.BinderException):  # an earlier release wrote it
+        return None
+    return answer if stamp["shape"].to_pylist() == [shape.stamp()] else None
+
+
+def answer(home: Home, query: str) -> pa.Table:
+    """From the warehouse, which is first made or upgraded if it needs to be."""
+    if (found := _if_up_to_date(home, query)) is not None:
+        return found
+    try:
+        with home.lock():
+            index.sync(home)
+    except OSError:  # this reader may not write to HOME
+        with tempfile.TemporaryDirectory() as folder:
+            index.update(own := Path(folder, home.warehouse.name), home)
+            return database.read(own, query)[0]
+    return database.read(home.warehouse, query)[0]
 
 
 def select(home: Home, query: str) -> list[dict[str, Any]]:
-    if not home.warehouse.exists():
-        if not any(home.plans.glob("*/plan.json")):
-            return []
-        with home.lock():
-            index.sync(home)
-    try:
-        return _read(home.warehouse, query)
-    except duckdb.Error:  # someone has it open for writing
-        with tempfile.TemporaryDirectory() as folder:
-            return _read(Path(shutil.copy(home.warehouse, folder)), query)
+    """Creates nothing in a HOME that has no plans."""
+    if not home.warehouse.exists() and not any(home.plans.glob(f"*/{MANIFEST}")):
+        return []
+    return answer(home, query).to_pylist()
 
 
-def plans(home: Home) -> list[dict[str, Any]]:
-    """The rows of `plans`, oldest first."""
-    return select(home, "FROM plans ORDER BY lower(season), as_of, sequence")
-
-
-def manifest(home: Home, plan_id: str) -> Manifest:
-    return Manifest.model_validate_json((home.plans / plan_id / "plan.json").read_bytes())
+def plans(home: Home, season: str | None = None) -> list[dict[str, Any]]:
+    """The rows of `plans`, or those of one season, by season and then oldest first."""
+    key = history.season_key
+    rows = [row for row in select(home, "FROM plans") if not season or key(row["season"]) == key(season)]
+    return sorted(rows, key=lambda row: (key(row["season"]), row["as_of"], row["sequence"]))
 
 
 def find(home: Home, name: str) -> Manifest:
@@ -67,8 +74,7 @@ def find(home: Home, name: str) -> Manifest:
 
 def stored_snapshot(home: Home, plan: Manifest) -> Snapshot:
     """The inputs that the plan saw."""
-    stored = parquet.read_tables(home.plans / plan.plan_id / "inputs")
-    tables = {name: frame.astype(empty_frame(STAGED[name]).dtypes) for name, frame in stored.items()}
+    tables = parquet.read_tables(home.plans / plan.plan_id / parquet.INPUTS)
     return Snapshot(plan.season, plan.as_of, plan.settings, tables, drops=plan.drops)
 
 

@@ -33,6 +33,12 @@ def write_whole(path: Path, text: str) -> None:
         aside.unlink(missing_ok=True)
 
 
+def revision(path: Path) -> str:
+    """Changes whenever the file is written or replaced."""
+    stat = path.stat()
+    return f"{stat.st_mtime_ns}-{stat.st_ino}"
+
+
 @dataclass(frozen=True)
 class Home:
     root: Path

@@ -5,71 +5,56 @@ DuckDB lets a reader lock writers out, so the live file is never opened for writ
 
 import json
 import shutil
-from collections.abc import Iterator
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 import duckdb
-import pandas as pd
 import pyarrow as pa
 
-from fcoj_model import bundled
 from fcoj_model.inputs.staging import connect
 from fcoj_model.schema.analyses import ANALYSES
 from fcoj_model.topics import OUTPUTS
-from fcoj_model.warehouse import parquet
-from fcoj_model.warehouse.home import Home, flush
-from fcoj_model.warehouse.records import FORMAT, Manifest, RunRecord
+from fcoj_model.warehouse import history, parquet, shape
+from fcoj_model.warehouse.home import Home, flush, revision
+from fcoj_model.warehouse.records import RunRecord
 
 
-def manifests(home: Home) -> Iterator[Manifest]:
-    for path in sorted(home.plans.glob("*/plan.json")):
-        yield Manifest.model_validate_json(path.read_bytes())
+def _cell(value: Any) -> Any:
+    """Times are kept in UTC, without a zone."""
+    if isinstance(value, datetime) and value.tzinfo:
+        return value.astimezone(UTC).replace(tzinfo=None)
+    return value
 
 
 def _insert(db: duckdb.DuckDBPyConnection, table: str, rows: list[dict[str, Any]]) -> None:
     if rows:
-        columns = [column[0] for column in db.execute(f"FROM {table} LIMIT 0").description]
-        frame = pd.DataFrame(rows).reindex(columns=columns).astype(object)
-        db.register("incoming", pa.Table.from_pandas(frame.where(frame.notna(), None)))
-        db.execute(f"INSERT INTO {table} FROM incoming")
-
-
-def _create(db: duckdb.DuckDBPyConnection, kind: str, name: str) -> None:
-    db.register("incoming", parquet.schema(name).empty_table())
-    db.execute(
-        f"CREATE TABLE IF NOT EXISTS {kind}_{name} AS SELECT ''::VARCHAR AS {kind}_id, * FROM incoming"
-    )
+        columns = {name: pa.array([_cell(row.get(name)) for row in rows]) for name in db.table(table).columns}
+        db.from_arrow(pa.table(columns)).insert_into(table)
 
 
 def _append(db: duckdb.DuckDBPyConnection, kind: str, name: str, folder: Path) -> None:
-    db.register("incoming", parquet.read_arrow(folder / f"{name}.parquet"))
-    db.execute(f"INSERT INTO {kind}_{name} BY NAME SELECT ? AS {kind}_id, * FROM incoming", [folder.name])
+    rows, table = parquet.read_arrow(folder / f"{name}.parquet"), f"{kind}_{name}"
+    if len(rows):
+        rows = rows.append_column(f"{kind}_id", pa.repeat(folder.name, len(rows)))
+        columns = db.table(table).columns  # in an upgraded file, the later ones come last
+        for column in set(columns) - set(rows.column_names):
+            rows = rows.append_column(column, pa.nulls(len(rows)))
+        db.from_arrow(rows.select(columns)).insert_into(table)
 
 
 def _sync_plans(db: duckdb.DuckDBPyConnection, home: Home) -> None:
-    indexed = {plan_id for (plan_id,) in db.execute("SELECT plan_id FROM published").fetchall()}
-    plans = list(manifests(home))
-    gone = sorted(indexed - {plan.plan_id for plan in plans})
+    known = {row["plan_id"]: row for row in db.sql("FROM published").to_arrow_table().to_pylist()}
+    rows = history.refreshed(home, known)
+    # With its run, since a deleted plan may have been published again.
+    indexed, wanted = ({(row["plan_id"], row["run_id"]) for row in side} for side in (known.values(), rows))
+    gone, added = (sorted(plan_id for plan_id, _ in side) for side in (indexed - wanted, wanted - indexed))
     for name in OUTPUTS:
-        _create(db, "plan", name)
-        db.execute(
-            f"CREATE VIEW IF NOT EXISTS current_{name} AS "
-            f"SELECT t.*, p.season, p.as_of FROM plan_{name} t JOIN current_plans p USING (plan_id)"
-        )
         if gone:
             db.execute(f"DELETE FROM plan_{name} WHERE list_contains(?, plan_id)", [gone])
-        for plan in plans:
-            if plan.plan_id not in indexed:
-                _append(db, "plan", name, home.plans / plan.plan_id)
+        for plan_id in added:
+            _append(db, "plan", name, home.plans / plan_id)
     db.execute("DELETE FROM published")
-    rows = [
-        plan.model_dump(mode="json")
-        | plan.figures.model_dump()
-        | {"settings": plan.settings.model_dump_json(), "versions": json.dumps(plan.versions)}
-        | {"folder": f"plans/{plan.plan_id}", "withdrawn": (home.withdrawn / plan.plan_id).exists()}
-        for plan in plans
-    ]
     _insert(db, "published", rows)
 
 
@@ -78,21 +63,20 @@ def _sync_runs(db: duckdb.DuckDBPyConnection, home: Home) -> None:
     runs, steps, findings = [], [], []
     for path in home.runs.glob("*/run.json"):
         try:
-            stat = path.stat()
-            if indexed.get(path.parent.name) == (revision := f"{stat.st_mtime_ns}-{stat.st_ino}"):
+            if indexed.get(path.parent.name) == (now := revision(path)):
                 continue
             record = RunRecord.model_validate_json(path.read_bytes())
         except FileNotFoundError:  # a backfill has just discarded it
             continue
         run = {"run_id": record.run_id}
-        runs.append(record.model_dump(mode="json") | {"revision": revision})
+        runs.append(record.model_dump(mode="json") | {"revision": now})
         steps += [run | {"step": step, "seconds": seconds} for step, seconds in record.seconds.items()]
         findings += [run | finding.as_dict() for finding in record.findings]
-    stale = [run["run_id"] for run in runs] + [
-        run_id for run_id in indexed if not (home.runs / run_id).exists()
-    ]
+    changed = {run["run_id"] for run in runs}
+    stale = [run_id for run_id in indexed if run_id in changed or not (home.runs / run_id).exists()]
     for table, rows in [("runs", runs), ("run_steps", steps), ("run_findings", findings)]:
-        db.execute(f"DELETE FROM {table} WHERE list_contains(?::VARCHAR[], run_id)", [stale])
+        if stale:
+            db.execute(f"DELETE FROM {table} WHERE list_contains(?, run_id)", [stale])
         _insert(db, table, rows)
 
 
@@ -104,16 +88,16 @@ def _sync_analyses(db: duckdb.DuckDBPyConnection, home: Home) -> None:
             row |= {"parameters": json.dumps(row["parameters"]), "folder": f"analyses/{analysis_id}"}
             _insert(db, "analyses", [row])
             for name in filter(lambda name: (path.parent / f"{name}.parquet").exists(), ANALYSES):
-                _create(db, "analysis", name)
+                shape.create_analysis_table(db, name)
                 _append(db, "analysis", name, path.parent)
 
 
-def _update(path: Path, home: Home) -> None:
+def update(path: Path, home: Home) -> None:
+    """Make or update a warehouse file that nobody else has open."""
+    is_new = not path.exists()
     with connect(path) as db:
+        shape.bring_up_to_date(db, is_new)
         db.begin()
-        db.execute(bundled.sql("warehouse/schema"))
-        db.execute("DELETE FROM store")
-        db.execute("INSERT INTO store VALUES (?)", [FORMAT])
         _sync_plans(db, home)
         _sync_analyses(db, home)
         _sync_runs(db, home)
@@ -132,7 +116,7 @@ def sync(home: Home, rebuild: bool = False) -> None:
             if not rebuild and home.warehouse.exists() and file.exists():
                 shutil.copyfile(file, aside / file.name)
         try:
-            _update(copy, home)
+            update(copy, home)
         except duckdb.Error:
             if rebuild:
                 raise

@@ -1,12 +1,11 @@
-"""Published plans as the pages read them, and which of them are a season's history."""
+"""Published plans as the pages read them."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
 
-from fcoj_model.names import fold
-from fcoj_model.warehouse import index, parquet
+from fcoj_model.warehouse import parquet
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.records import Manifest
 
@@ -39,15 +38,3 @@ class PlanFolder:
     def stock_of(self, kind: str, value: str) -> pd.DataFrame:
         """`closing` or `shortage` by period, of each `product` or `base`."""
         return self.by_period(self["stock"][self["stock"]["kind"] == kind], "item", value)
-
-
-def history(home: Home, season: str) -> list[Manifest]:
-    """The season's plans by as-of date and then as published, without what-ifs and withdrawn ones."""
-    plans = [
-        plan
-        for plan in index.manifests(home)
-        if fold(plan.season) == fold(season)
-        and plan.scenario is None
-        and not (home.withdrawn / plan.plan_id).exists()
-    ]
-    return sorted(plans, key=lambda plan: (plan.as_of, plan.sequence))

@@ -23,13 +23,20 @@ from fcoj_model.warehouse.records import FORMAT
 
 try:
     import psycopg
-    from psycopg.sql import SQL, Composable, Identifier, Literal
+    from psycopg.sql import SQL, Composable, Identifier, Literal, Placeholder
 except ImportError:
     raise UsageError("The driver psycopg is not installed. Install fcoj's `postgres` extra.") from None
 
 Database = psycopg.Connection[tuple[Any, ...]]
 _SCHEMES = ("postgres://", "postgresql://", "postgresql+psycopg://")
-_TYPES = {pa.string(): "text", pa.float64(): "double precision", pa.int64(): "bigint", pa.date32(): "date"}
+_TYPES = {
+    pa.string(): "text",
+    pa.float64(): "double precision",
+    pa.int64(): "bigint",
+    pa.date32(): "date",
+    pa.bool_(): "boolean",
+    pa.timestamp("us"): "timestamp",
+}
 _OURS = {"plans", "current_plans", *(f"{kind}_{name}" for kind in ("plan", "current") for name in OUTPUTS)}
 _ELSEWHERE = "name another schema in FCOJ_POSTGRES_SCHEMA"
 
@@ -62,8 +69,13 @@ def _run(db: Database, file: str, **parts: Composable) -> None:
     db.execute(SQL(bundled.sql(f"postgres/{file}")).format(**parts))
 
 
-def _open_schema(db: Database, schema: str) -> set[str]:
-    """Take our turn in the schema, made and stamped if new. Returns the names that were in it."""
+def _relations(db: Database, schema: str) -> dict[str, list[str]]:
+    """Each name in the schema, with its columns in their order."""
+    return dict(db.execute(bundled.sql("postgres/relations"), [schema]).fetchall())
+
+
+def _open_schema(db: Database, schema: str) -> None:
+    """Take our turn in the schema, made and stamped if new."""
     _run(db, "turn", name=Literal(schema), schema=Identifier(schema))
     # IF NOT EXISTS would ask for a right on the database that a role with a ready schema does not need.
     if not db.execute("SELECT FROM pg_namespace WHERE nspname = %s", [schema]).rowcount:
@@ -72,8 +84,7 @@ def _open_schema(db: Database, schema: str) -> set[str]:
         raise BadInput(
             f"The schema '{schema}' cannot be used. Grant USAGE on it, or keep its name within 63 bytes."
         )
-    there = "SELECT relname FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace WHERE nspname = %s"
-    names = {name for (name,) in db.execute(there, [schema])}
+    names = _relations(db, schema).keys()
     if "fcoj_store" not in names:
         if taken := sorted(names & _OURS):
             raise BadInput(
@@ -86,7 +97,37 @@ def _open_schema(db: Database, schema: str) -> set[str]:
             f"The schema '{schema}' is not of format {FORMAT}: another release of fcoj wrote it. "
             f"Use that release, or {_ELSEWHERE}."
         )
-    return names
+
+
+def _typed(fields: Iterable[pa.Field]) -> list[Composable]:
+    return [SQL("{} {}").format(Identifier(field.name), SQL(_TYPES[field.type])) for field in fields]
+
+
+def _add_columns(db: Database, table: str, there: list[str], fields: pa.Schema) -> None:
+    """Those that an earlier release did not have. They are empty for its plans."""
+    for column in _typed(field for field in fields if field.name not in there):
+        db.execute(SQL("ALTER TABLE {} ADD COLUMN {}").format(Identifier(table), column))
+
+
+def _widen_view(db: Database, name: str, there: list[str], wanted: list[str]) -> None:
+    """New columns go last, which is the one change that keeps users' grants and their views on this one."""
+    if lacking := [column for column in wanted if column not in there]:
+        columns = SQL(", ").join(map(Identifier, [*there, *lacking]))
+        if name == "plans":
+            _run(db, "current_plans", columns=columns)
+        else:
+            _run(
+                db,
+                "current",
+                table=Identifier(f"plan_{name}"),
+                view=Identifier(f"current_{name}"),
+                columns=columns,
+            )
+
+
+def _storable(row: Iterable[Any]) -> tuple[Any, ...]:
+    """NUL is the one character that PostgreSQL cannot hold."""
+    return tuple(cell.replace("\0", "␀") if isinstance(cell, str) else cell for cell in row)
 
 
 def _copy(db: Database, table: str, columns: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
@@ -94,19 +135,34 @@ def _copy(db: Database, table: str, columns: Iterable[str], rows: Iterable[Itera
         Identifier(table), SQL(", ").join(map(Identifier, columns))
     )
     with db.cursor().copy(statement) as copy:
-        for row in rows:  # NUL is the one character that PostgreSQL cannot hold
-            copy.write_row([cell.replace("\0", "␀") if isinstance(cell, str) else cell for cell in row])
+        for row in rows:
+            copy.write_row(_storable(row))
 
 
 def _rows(home: Home, name: str, plan_ids: Sequence[str]) -> Iterator[tuple[Any, ...]]:
     for plan_id in plan_ids:
-        table = parquet.read_arrow(home.plans / plan_id / f"{name}.parquet").select(OUTPUTS[name].names)
+        table = parquet.read_arrow(home.plans / plan_id / f"{name}.parquet")
         for batch in table.to_batches(max_chunksize=10_000):
             yield from zip([plan_id] * len(batch), *batch.to_pydict().values(), strict=True)
 
 
+def _level_plans(db: Database, plans: dict[str, dict[str, Any]], names: list[str]) -> None:
+    """Writes only the rows that are new or differ."""
+    columns = SQL(", ").join(map(Identifier, names))
+    there = {row[0]: row for row in db.execute(SQL("SELECT {} FROM plans").format(columns))}
+    rows = {plan_id: _storable(plan.values()) for plan_id, plan in plans.items()}
+    if new := [row for plan_id, row in rows.items() if plan_id not in there]:
+        _copy(db, "plans", names, new)
+    places = SQL(", ").join(Placeholder() * len(names))
+    db.cursor().executemany(
+        SQL("UPDATE plans SET ({}) = ({}) WHERE plan_id = %s").format(columns, places),
+        [(*row, plan_id) for plan_id, row in rows.items() if there.get(plan_id, row) != row],
+    )
+
+
 def _level(db: Database, home: Home, schema: str) -> Load:
-    there = _open_schema(db, schema)
+    _open_schema(db, schema)
+    there = _relations(db, schema)
     # Only now that it is our turn: a list read while waiting could be older than what the last loader wrote.
     plans = {plan["plan_id"]: plan for plan in catalog.plans(home)}
     # Two HOMEs may publish the same plan_id, but never from the same run.
@@ -119,20 +175,18 @@ def _level(db: Database, home: Home, schema: str) -> Load:
     added, removed = (sorted(plan_id for plan_id, _ in side) for side in (ours - loaded, loaded - ours))
 
     db.execute("DELETE FROM plans WHERE plan_id = ANY(%s)", [removed])
-    if added:
-        _copy(db, "plans", plans[added[0]], (plans[plan_id].values() for plan_id in added))
-    db.cursor().executemany(
-        "UPDATE plans SET withdrawn = %(withdrawn)s, is_current = %(is_current)s "
-        "WHERE plan_id = %(plan_id)s AND (withdrawn, is_current) <> (%(withdrawn)s, %(is_current)s)",
-        plans.values(),
-    )
+    if plans:
+        fields = catalog.answer(home, "FROM plans LIMIT 0").schema
+        _add_columns(db, "plans", there["plans"], fields)
+        _widen_view(db, "plans", there.get("current_plans", []), fields.names)
+        _level_plans(db, plans, fields.names)
     for name in OUTPUTS:
-        table, view, fields = f"plan_{name}", f"current_{name}", parquet.schema(name)
-        if table not in there:
-            columns = (SQL("{} {}").format(Identifier(f.name), SQL(_TYPES[f.type])) for f in fields)
-            _run(db, "table", table=Identifier(table), columns=SQL(", ").join(columns))
-        if view not in there:
-            _run(db, "current", table=Identifier(table), view=Identifier(view))
+        table, fields = f"plan_{name}", parquet.schema(name)
+        if table in there:
+            _add_columns(db, table, there[table], fields)
+        else:
+            _run(db, "table", table=Identifier(table), columns=SQL(", ").join(_typed(fields)))
+        _widen_view(db, name, there.get(f"current_{name}", []), ["plan_id", *fields.names, "season", "as_of"])
         if removed:
             db.execute(SQL("DELETE FROM {} WHERE plan_id = ANY(%s)").format(Identifier(table)), [removed])
         if lacking := added if table in there else list(plans):

@@ -11,6 +11,27 @@ from fcoj_model.schema.figures import Figures
 from fcoj_model.schema.settings import Settings
 
 FORMAT = 1  # of everything under HOME
+MANIFEST = "plan.json"
+# The tables of a plan whose plan.json does not list its own.
+FIRST_TABLES = (
+    "harvest",
+    "orchard",
+    "production",
+    "lots",
+    "availability",
+    "ripening",
+    "entry_prices",
+    "periods",
+    "blend",
+    "quality",
+    "stock",
+    "demand",
+    "costs",
+    "violations",
+    "marginal_values",
+    "reasons",
+    "findings",
+)
 STEPS = ("pull", "validate", "build", "cost", "goal", "publish")
 
 
@@ -64,6 +85,7 @@ class Manifest(BaseModel):
     source: str | None
     digests: dict[str, str]
     drops: dict[str, date] = {}
+    tables: tuple[str, ...] = FIRST_TABLES
     versions: dict[str, str]
     run_id: str
     sequence: int = 0  # the order of publishing, which no clock can upset

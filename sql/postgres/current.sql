@@ -1,1 +1,2 @@
-CREATE VIEW {view} AS SELECT t.*, p.season, p.as_of FROM {table} t JOIN plans p USING (plan_id) WHERE p.is_current;
+CREATE OR REPLACE VIEW {view} AS
+SELECT {columns} FROM {table} JOIN (SELECT plan_id, season, as_of FROM plans WHERE is_current) p USING (plan_id);

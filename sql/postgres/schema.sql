@@ -2,6 +2,7 @@
 CREATE TABLE fcoj_store (format integer NOT NULL);
 
 -- A copy of the warehouse's view of that name. is_current comes with it, so the rule for it is written once.
+-- The load adds any further column that the warehouse has.
 CREATE TABLE plans (
     plan_id text PRIMARY KEY, season text, as_of date, plan_from date, status text, scenario text,
     min_cost double precision, cost double precision,

@@ -1,4 +1,5 @@
--- The warehouse's own tables. plan_<table> and current_<table> follow from the tables that fcoj_model/topics declares.
+-- The warehouse's own tables, as format 1 first had them. Later columns, plan_<table> and current_<table> are added
+-- by fcoj_model/warehouse/shape.py, so that a new file and an upgraded one get them in the same way.
 CREATE TABLE IF NOT EXISTS store (format INTEGER);
 
 CREATE TABLE IF NOT EXISTS published (
@@ -11,14 +12,6 @@ CREATE TABLE IF NOT EXISTS published (
     folder VARCHAR,  -- from HOME down, so that HOME can move
     withdrawn BOOLEAN
 );
-
-CREATE OR REPLACE VIEW plans AS
-SELECT *, NOT withdrawn AND scenario IS NULL AND row_number() OVER (
-    PARTITION BY lower(season) ORDER BY withdrawn, scenario IS NOT NULL, as_of DESC, sequence DESC
-) = 1 AS is_current
-FROM published;
-
-CREATE OR REPLACE VIEW current_plans AS SELECT * FROM plans WHERE is_current;
 
 CREATE TABLE IF NOT EXISTS runs (
     run_id VARCHAR, origin VARCHAR, status VARCHAR, source VARCHAR, season VARCHAR, as_of DATE, plan_id VARCHAR,

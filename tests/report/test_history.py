@@ -9,9 +9,10 @@ import pytest
 from tenacity import Retrying, stop_after_delay, wait_fixed
 
 from fcoj_model import compare, plan
-from fcoj_model.report.plan_page import last_plan, write_report
+from fcoj_model.report.plan_page import write_report
 from fcoj_model.report.spending import spent_between
 from fcoj_model.warehouse import catalog
+from fcoj_model.warehouse.history import plan_before
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
 from tests.inputs.small_season import season
@@ -70,16 +71,23 @@ def test_the_log_is_priced_by_the_most_specific_of_the_earlier_plans_rows(weeks,
     assert spent(("Farm", "Pera", "P1", 2), ("Market", "*", "*", 8)) == 20_000 * (2 + 5)  # P2 at the mean
 
 
-def test_the_last_plan_is_never_a_later_a_withdrawn_or_a_what_if_one(weeks, home):
+def test_the_plan_before_is_never_a_later_a_withdrawn_or_a_what_if_one(weeks, home):
     store, (first, second, third) = Home(home), weeks
-    assert last_plan(store, first) is None
-    assert last_plan(store, second.model_copy(update={"plan_id": "corrected"})) == second
-    assert last_plan(store, third.model_copy(update={"season": "August"})) is None
+    assert plan_before(store, "July", first.as_of, first.plan_id) is None
+    assert plan_before(store, "ＪＵＬＹ ", third.as_of) == second
+    assert plan_before(store, "August", third.as_of) is None
     catalog.withdraw(store, second.plan_id)
-    assert last_plan(store, third) == first
+    assert plan_before(store, "July", third.as_of) == first
     what_if = first.model_copy(update={"scenario": "frost"})
     (store.plans / first.plan_id / "plan.json").write_text(what_if.model_dump_json())
-    assert last_plan(store, third) is None
+    assert plan_before(store, "July", third.as_of) is None
+
+
+def test_a_correction_is_set_against_the_plan_it_corrects_only_in_the_first_week(weeks, home):
+    store, (first, second, _) = Home(home), weeks
+    assert plan_before(store, "July", second.as_of, "corrected") == first
+    assert plan_before(store, "July", first.as_of, "corrected") == first
+    assert plan_before(store, "July", first.as_of) is None
 
 
 def test_damage_to_the_last_plan_does_not_stop_the_page(weeks, home):
