@@ -15,11 +15,9 @@ from fcoj_model.inputs.reading.settings import read_settings
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.spelling import declared_names, respelt
 from fcoj_model.names import did_you_mean
-from fcoj_model.schema.tables import Column, empty_frame
+from fcoj_model.schema.tables import Column, Tables, empty_frame
 from fcoj_model.topics import DECLARED_IN, STAGED
 from fcoj_model.warehouse.runs import Run
-
-Tables = dict[str, pd.DataFrame]
 
 
 def _spelt_out(snapshot: Snapshot, names: set[str]) -> Tables:
@@ -28,12 +26,7 @@ def _spelt_out(snapshot: Snapshot, names: set[str]) -> Tables:
         steps.pull(run, lambda: snapshot)
         steps.validate(run)
         with staging.opened(run.database) as staged:
-            found = {
-                name: staged.query("staging/availability_in_full")
-                if name == "availability"
-                else staged.db.execute(f"FROM {name}_matches").df()
-                for name in names
-            }
+            found = {name: staged.in_full(name) for name in names}
     blanks = {name: empty_frame(STAGED[name]) for name in names}
     return {
         name: frame.drop_duplicates(STAGED[name].keys)
@@ -92,7 +85,7 @@ def _applied(tables: Tables, change: Change, label: str) -> pd.DataFrame:
 
 def changed(snapshot: Snapshot, scenario: Scenario) -> Snapshot:
     names = {change.table for change in scenario.changes}
-    starred = {name for name in names if any(column.star for column in STAGED[name].columns)}
+    starred = {name for name in names if STAGED[name].has_stars}
     if errors_in(snapshot.findings):
         raise BadInput(snapshot.findings)
     tables = snapshot.tables | (_spelt_out(snapshot, starred) if starred else {})

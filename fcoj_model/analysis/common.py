@@ -1,7 +1,7 @@
 """What the analyses share: their result, and solving a season under other settings."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +12,8 @@ from fcoj_model.errors import Unpublishable
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.model.audit import audit
 from fcoj_model.model.plan import Plan, assemble
-from fcoj_model.model.program import Program
 from fcoj_model.model.stages import CostStage, goal_stage
+from fcoj_model.schema.program import Program
 from fcoj_model.schema.season import Season
 from fcoj_model.warehouse import parquet, publishing
 from fcoj_model.warehouse.home import Home
@@ -57,10 +57,6 @@ def validated_season(take_snapshot: TakeSnapshot) -> tuple[Season, RunRecord]:
         steps.pull(run, take_snapshot)
         steps.validate(run)
         return steps.load_season(run), run.load()
-
-
-def with_settings(season: Season, **changes: Any) -> Season:
-    return replace(season, settings=season.settings.model_copy(update=changes))
 
 
 def audited_plan(season: Season, program: Program, first: CostStage) -> Plan:

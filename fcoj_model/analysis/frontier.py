@@ -11,7 +11,6 @@ from fcoj_model.analysis.common import (
     audited_plan,
     publish,
     validated_season,
-    with_settings,
 )
 from fcoj_model.model.program import build
 from fcoj_model.model.stages import cost_stage
@@ -29,7 +28,7 @@ def frontier(home: Home, take_snapshot: TakeSnapshot) -> Analysis:
 
     def point(slack: float) -> dict[str, float]:
         return audited_plan(
-            with_settings(season, cost_slack=slack, goal_price=None), program, first
+            season.with_settings(cost_slack=slack, goal_price=None), program, first
         ).figures.model_dump()
 
     cheapest, centred = point(0.0), point(_WIDEST)

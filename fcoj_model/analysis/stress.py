@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fcoj_model.analysis.common import Analysis, audited_plan, publish, validated_season, with_settings
+from fcoj_model.analysis.common import Analysis, audited_plan, publish, validated_season
 from fcoj_model.errors import Infeasible, UsageError
 from fcoj_model.model import simulation
 from fcoj_model.model.program import build
@@ -28,7 +28,7 @@ def _summary(values: np.ndarray) -> dict[str, float]:
 
 
 def _at_budget(season: Season, budget: float, draws: simulation.Draws) -> dict[str, Any]:
-    season = with_settings(season, acidity_budget=budget)
+    season = season.with_settings(acidity_budget=budget)
     program = build(season)
     try:
         plan = audited_plan(season, program, cost_stage(season, program))

@@ -1,8 +1,8 @@
 """The run's own DuckDB file: the typed tables, and what the SQL in sql/staging/ derives from them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
@@ -12,12 +12,15 @@ import pandas as pd
 from fcoj_model import bundled
 from fcoj_model.errors import BadInput
 from fcoj_model.findings import error
+from fcoj_model.inputs import expansion
 from fcoj_model.inputs.reading import size_limits
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.settings import Settings
-from fcoj_model.schema.tables import empty_frame
-from fcoj_model.topics import STAGED
+from fcoj_model.schema.tables import Table, empty_frame
+from fcoj_model.topics import FRAMES, STAGED
+
+_TYPES = {"text": "VARCHAR", "date": "DATE"}
 
 
 def connect(path: Path | str = ":memory:", read_only: bool = False) -> duckdb.DuckDBPyConnection:
@@ -43,8 +46,20 @@ class Staged:
         }
 
     def season(self, settings: Settings) -> Season:
-        frames = {f.name: self.query(f"season/{f.name}") for f in fields(Season) if f.type is pd.DataFrame}
-        return Season(self.position()[0], settings, **frames)
+        return Season(self.position()[0], settings, {name: self._frame(name) for name in FRAMES})
+
+    def _frame(self, name: str) -> pd.DataFrame:
+        """From the query of that name, else from the table itself. Text is typed although there is no row."""
+        own = (bundled.SQL / "season" / f"{name}.sql").exists()
+        frame = self.db.execute(
+            bundled.sql(f"season/{name}") if own else expansion.remaining(STAGED[name])
+        ).df()
+        return frame.astype({column: "str" for column, dtype in frame.dtypes.items() if dtype == "object"})
+
+    def in_full(self, name: str) -> pd.DataFrame:
+        """A table that may hold `*`, without any."""
+        own = (bundled.SQL / "staging" / f"{name}_in_full.sql").exists()
+        return self.query(f"staging/{name}_in_full") if own else self.db.execute(f"FROM {name}_matches").df()
 
     def files(self) -> dict[str, str]:
         return dict(self.db.execute("FROM files").fetchall())
@@ -63,18 +78,46 @@ def opened(path: Path) -> Iterator[Staged]:
         yield Staged(db)
 
 
+def _load(db: duckdb.DuckDBPyConnection, table: Table, frame: pd.DataFrame | None) -> None:
+    types = {column.name: _TYPES.get(column.kind, "DOUBLE") for column in table.columns}
+    types |= {"_file": "VARCHAR", "_row": "BIGINT"}
+    cells = {} if frame is None else {name: f'"{name}"' for name in frame.columns}
+    columns = ", ".join(f'{cells.get(name, "NULL")}::{kind} AS "{name}"' for name, kind in types.items())
+    if frame is None:
+        db.execute(f"CREATE VIEW {table.name} AS SELECT {columns} WHERE false")
+    else:
+        db.register("frame", frame)
+        db.execute(f"CREATE TABLE {table.name} AS SELECT {columns} FROM frame")
+
+
+def expanded(name: str, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """One of `tables` without `*`, by the names that the others introduce."""
+    with connect() as db:
+        for each in expansion.needed_for(STAGED[name]):
+            _load(db, STAGED[each], tables.get(each))
+        return db.execute(expansion.matches(STAGED[name])).df().drop_duplicates(STAGED[name].keys)
+
+
+def _refuse_too_many_rows(db: duckdb.DuckDBPyConnection, snapshot: Snapshot, starred: list[Table]) -> None:
+    sizes = [*map(expansion.size, starred), bundled.sql("staging/model_size")]
+    for name, rows in db.execute(" UNION ALL ".join(f"({size})" for size in sizes)).fetchall():
+        if (rows or 0) > size_limits.EXPANDED_ROWS:
+            message = (
+                f"The table stands for {rows:,} combinations, over the limit of {size_limits.EXPANDED_ROWS:,}. "
+                "Use fewer `*`, or fewer lots or periods."
+            )
+            raise BadInput([*snapshot.findings, error(message, table=name, file=snapshot.files.get(name))])
+
+
 def stage(snapshot: Snapshot, path: Path) -> None:
     for stale in path.parent.glob(f"{path.name}*"):
         stale.unlink()
+    starred = [table for table in STAGED.values() if table.has_stars]
+    given = [table for table in starred if table.name in snapshot.tables]
     with connect(path) as db:
         db.begin()
         for name, table in STAGED.items():
-            db.register("frame", snapshot.tables.get(name, empty_frame(table)))
-            types = {"text": "VARCHAR", "date": "DATE"}
-            columns = ", ".join(
-                f'"{c.name}"::{types.get(c.kind, "DOUBLE")} AS "{c.name}"' for c in table.columns
-            )
-            db.execute(f"CREATE TABLE {name} AS SELECT {columns}, _file::VARCHAR AS _file, _row FROM frame")
+            _load(db, table, snapshot.tables.get(name))
         db.execute("CREATE TABLE run AS SELECT ?::DATE AS as_of", [snapshot.as_of])
         for name, tables in [("given", snapshot.tables), ("unreadable", snapshot.unreadable)]:
             db.execute(f"CREATE TABLE {name} AS SELECT unnest(?::VARCHAR[]) AS name", [list(tables)])
@@ -83,15 +126,12 @@ def stage(snapshot: Snapshot, path: Path) -> None:
             [list(snapshot.files), list(snapshot.files.values())],
         )
         db.execute(bundled.sql("staging/position"))
-        for name, rows in db.execute(bundled.sql("staging/expanded_size")).fetchall():
-            if (rows or 0) > size_limits.EXPANDED_ROWS:
-                message = (
-                    f"The table stands for {rows:,} combinations, over the limit of {size_limits.EXPANDED_ROWS:,}. "
-                    "Use fewer `*`, or fewer lots or periods."
-                )
-                raise BadInput(
-                    [*snapshot.findings, error(message, table=name, file=snapshot.files.get(name))]
-                )
-        db.execute(bundled.sql("staging/expand"))
+        _refuse_too_many_rows(db, snapshot, given)
+        for table in starred:
+            made = f"TABLE {table.name}_matches AS {expansion.matches(table)}"
+            db.execute(
+                f"CREATE {made if table in given else f'VIEW {table.name}_matches AS FROM {table.name}'}"
+            )
+        db.execute(f"CREATE VIEW star_ties AS {expansion.ties(given)}")
         db.execute(bundled.sql("staging/ripeness"))
         db.commit()

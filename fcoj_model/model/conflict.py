@@ -5,33 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from fcoj_model.findings import Finding, amount, error, listed
-from fcoj_model.model.formulation import BOXES
 from fcoj_model.model.highs import minimise
-from fcoj_model.model.program import Program
 from fcoj_model.model.relax import Bent, as_findings, violations
+from fcoj_model.schema.limits import Limit
+from fcoj_model.schema.program import BOXES, Program, Solved
 from fcoj_model.schema.season import Season
+from fcoj_model.topics import LIMITS
 
-# How each limit is named in a conflict, and how many leading parts of its key say whose it is.
-_WORDING = {
-    "total_commitment": ("the contracted fruit that must be picked", 0),
-    "lot_commitment": ("the contract for {}", 2),
-    "plant_minimum": ("the plant's minimum days", 0),
-    "plant_maximum": ("what the plant can process", 0),
-    "supplier_capacity": ("what {} can deliver", 1),
-    "lot_size": ("the boxes left of {}", 2),
-    "firm_minimum": ("the firm order for {}", 2),
-    "firm_maximum": ("the firm maximum for {}", 2),
-    "stock_minimum": ("the minimum stock of {}", 1),
-    "stock_maximum": ("the maximum stock of {}", 1),
-    "no_shortage": ("the ban on shortage of {}", 1),
-    "ratio_minimum": ("the lowest ratio allowed for {}", 1),
-    "ratio_maximum": ("the highest ratio allowed for {}", 1),
-    "early_share": ("the early share of {}", 1),
-}
-_IN_BOXES = {
-    *("total_commitment", "lot_commitment", "plant_minimum", "plant_maximum"),
-    *("supplier_capacity", "lot_size", "firm_minimum", "firm_maximum"),
-}
+# Those that a planner could change: about fruit first, then about stock, then about recipes.
+_BLAMABLE = sorted(
+    (x for x in LIMITS if x.wording), key=lambda limit: (limit.unit is None, limit.unit != BOXES)
+)
 _TRIED_SINGLY = 40  # each costs a solve; beyond this, limits are tried a kind at a time only
 
 
@@ -43,8 +27,8 @@ def _conflicting_rows(bent: Bent, time_limit: float) -> np.ndarray:
     """
     elastic, least = bent.elastic, float(bent.elastic.cost @ bent.least.x)
     limits = np.zeros(len(elastic.row_lower), dtype=bool)
-    for name in _WORDING:
-        limits[elastic.rows[name].at] = True
+    for limit in _BLAMABLE:
+        limits[elastic.rows[limit.name].at] = True
     kept = limits & (bent.least.duals != 0)
 
     def lift_if_idle(rows: np.ndarray) -> None:
@@ -58,8 +42,8 @@ def _conflicting_rows(bent: Bent, time_limit: float) -> np.ndarray:
         if elastic.cost @ minimise(freer, elastic.cost, time_limit, start=bent.least).x > least * (1 - 1e-9):
             kept[rows] = False
 
-    for name in reversed(_WORDING):  # recipes first: they are the likeliest bystanders
-        if kept[rows := elastic.rows[name].at].any() and not bent.bends[rows].any():
+    for limit in reversed(_BLAMABLE):  # recipes first: they are the likeliest bystanders
+        if kept[rows := elastic.rows[limit.name].at].any() and not bent.bends[rows].any():
             lift_if_idle(rows)
     if len(unbent := np.flatnonzero(kept & (bent.bends == 0))) <= _TRIED_SINGLY:
         for row in unbent:
@@ -67,32 +51,30 @@ def _conflicting_rows(bent: Bent, time_limit: float) -> np.ndarray:
     return kept
 
 
-def _worded(season: Season, program: Program, name: str, conflicts: np.ndarray) -> str:
-    block, (wording, owners) = program.rows[name], _WORDING[name]
-    hits = np.flatnonzero(conflicts[block.at])
-    keys = [key if isinstance(key := block.keys[at], tuple) else (key,) for at in hits]
-    text = wording.format(listed(dict.fromkeys(" / ".join(key[:owners]) for key in keys)))
-    when = {key[-1] for key in keys if len(key) > owners and name != "total_commitment"}
-    if when:
-        text += f" in {listed((period for period in season.periods['period'] if period in when), 12)}"
-    if name in _IN_BOXES:
-        bounds = np.where(np.isfinite(program.row_lower), program.row_lower, program.row_upper)
-        text += f" ({amount(bounds[block.at[hits]].sum() * BOXES)} boxes)"
+def _worded(season: Season, program: Program, limit: Limit, conflicts: np.ndarray) -> str:
+    block = program.rows[limit.name]
+    rows = block.index[conflicts[block.at]]
+    text = str(limit.wording).format(listed(dict.fromkeys(map(limit.whose, rows.to_dict("records")))))
+    if "period" in limit.keys:
+        periods = season.periods["period"]
+        text += f" in {listed(periods[periods.isin(rows['period'])], 12)}"
+    if limit.unit == BOXES:
+        text += f" ({amount(program.bounds[block.at[rows.index]].sum() * BOXES.size)} boxes)"
     return text
 
 
 def diagnose(season: Season, program: Program, bent: Bent) -> list[Finding]:
     """What conflicts and by how much, then each change to make."""
-    table = violations(season, program, bent.bends, bent.x)
+    table = violations(season, Solved(program, bent.x), bent.bends)
     conflicts = _conflicting_rows(bent, season.settings.time_limit)
-    names = [name for name in _WORDING if conflicts[program.rows[name].at].any()]
-    limits = "; ".join(_worded(season, program, name, conflicts) for name in names)
+    blamed = [limit for limit in _BLAMABLE if conflicts[program.rows[limit.name].at].any()]
+    limits = "; ".join(_worded(season, program, limit, conflicts) for limit in blamed)
     gaps = [f"{amount(total)} {unit}" for unit, total in table.groupby("unit")["amount"].sum().items()]
     # A tonne that stays short for ten periods is bent ten times.
     summed = ", summed over periods" if table[table["unit"] == "t"]["period"].nunique() > 1 else ""
     headline = (
         f"No plan meets every limit: the nearest misses by {listed(gaps)}{summed}. Given the stock in hand "
-        f"and when fruit is ripe, {'these conflict' if len(names) > 1 else 'this cannot be met'}: {limits}. "
+        f"and when fruit is ripe, {'these conflict' if len(blamed) > 1 else 'this cannot be met'}: {limits}. "
         "Making every change listed gives a plan; so does on_infeasible=relax, which publishes the nearest one."
     )
     return [error(headline), *as_findings(table, "error")]

@@ -1,15 +1,15 @@
 """Solving a Program with HiGHS. Only a proven optimum comes back."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import highspy
 import numpy as np
 
 from fcoj_model.errors import Unpublishable
-from fcoj_model.model.program import Program
 from fcoj_model.model.progress import Watch, watched
+from fcoj_model.schema.program import Program, Solution
 
 _STATUS = highspy.HighsModelStatus
 _BASIS = highspy.HighsBasisStatus
@@ -24,22 +24,13 @@ class NoFeasiblePlan(Exception):
     pass
 
 
-@dataclass(frozen=True)
-class Solution:
-    x: np.ndarray
-    reduced_costs: np.ndarray  # this and `duals` are exactly 0 where they are 0 within tolerance
-    duals: np.ndarray  # the objective's change for each unit that a row's bound rises
-    basic: np.ndarray  # the positions of the basic variables among the columns, then the rows
-
-
 def optimal_face(program: Program, solution: Solution) -> Program:
     """Exactly the plans that tie with `solution`: by complementary slackness, what has a price stays put."""
     priced = solution.duals != 0
-    one_sided = np.where(np.isfinite(program.row_lower), program.row_lower, program.row_upper)
     return replace(
         program,
-        row_lower=np.where(priced, one_sided, program.row_lower),
-        row_upper=np.where(priced, one_sided, program.row_upper),
+        row_lower=np.where(priced, program.bounds, program.row_lower),
+        row_upper=np.where(priced, program.bounds, program.row_upper),
         upper=np.where(solution.reduced_costs > 0, 0.0, program.upper),
     )
 

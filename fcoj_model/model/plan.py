@@ -1,20 +1,24 @@
 """A solved plan: its tables, its figures, and what a planner should know before using it."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
-from fcoj_model.findings import Finding, amount, listed, warning
+from fcoj_model.findings import Finding
 from fcoj_model.model import relax
-from fcoj_model.model.marginals import entry_prices, marginal_values
-from fcoj_model.model.program import Program
 from fcoj_model.model.reasons import reasons
-from fcoj_model.model.results import Tables, blend_table, plan_tables, ratio_deviation
 from fcoj_model.model.stages import CostStage
+from fcoj_model.schema.costs import Category, Charge
 from fcoj_model.schema.figures import Figures
+from fcoj_model.schema.limits import Built
+from fcoj_model.schema.program import Program, Solution, Solved
 from fcoj_model.schema.season import Season
-from fcoj_model.topics import OUTPUTS
+from fcoj_model.schema.tables import Tables
+from fcoj_model.schema.topic import Caution, Explanation, Results
+from fcoj_model.topics import CATEGORIES, LIMITS, OUTPUTS, declared
+from fcoj_model.topics.blending.results import ratio_deviation
+from fcoj_model.topics.stock.results import netted
 
 
 @dataclass(frozen=True)
@@ -24,60 +28,64 @@ class Plan:
     warnings: list[Finding]
 
 
-def _declared(tables: Tables) -> Tables:
-    return {name: frame[OUTPUTS[name].names].reset_index(drop=True) for name, frame in tables.items()}
+def _as_declared(tables: Tables) -> Tables:
+    """The one site of a season without `sites` has no name, and is published as empty."""
+    shaped = {name: frame.reindex(columns=OUTPUTS[name].names) for name, frame in tables.items()}
+    for frame in shaped.values():
+        if "site" in frame:
+            frame["site"] = frame["site"].astype("str").where(frame["site"] != "")
+    return {name: frame.reset_index(drop=True) for name, frame in shaped.items()}
+
+
+def _costs(season: Season, plan: Solved) -> pd.DataFrame:
+    amounts: dict[str, pd.Series] = {}
+    periods = season.periods["period"]
+    for charge in declared(Charge):
+        if isinstance(charge.to, Category):
+            charged = charge.rates(season, plan.program.columns[charge.variable].index)
+            if charge.to.always_listed or len(charged):
+                spent = charged["rate"] * plan.values(charge.variable)[charged.index.to_numpy(int)]
+                by_period = spent.groupby(charged["period"].to_numpy()).sum().reindex(periods, fill_value=0.0)
+                amounts[charge.to.name] = amounts.get(charge.to.name, 0.0) + by_period
+    table = pd.DataFrame({name: amounts[name] for name in CATEGORIES if name in amounts})
+    return table.rename_axis(columns="category").stack().rename("amount").reset_index()
 
 
 def assemble(season: Season, program: Program, first: CostStage, x: np.ndarray) -> Plan:
-    cheapest = first.solution.x
-    tables = plan_tables(season, program, x, cheapest)
-    tables["violations"] = relax.violations(season, program, first.bends, x)
+    plan, cheapest = netted(season, Solved(program, x)), Solved(program, first.solution.x)
+    tables = {"costs": _costs(season, plan), "violations": relax.violations(season, plan, first.bends)}
+    for results in declared(Results):
+        tables |= results.tables(season, plan, cheapest)
     worst = tables["stock"].groupby(["kind", "period"])["shortage"].sum().groupby("kind").max()
     figures = Figures(
-        min_cost=program.cost @ cheapest,
+        min_cost=program.cost @ cheapest.x,
         cost=tables["costs"]["amount"].sum(),
         ratio_deviation=ratio_deviation(season, tables["blend"]),
-        ratio_deviation_at_min_cost=ratio_deviation(season, blend_table(program, cheapest)),
-        shortage_at_min_cost=cheapest[program.columns["shortage"].at].sum(),
+        ratio_deviation_at_min_cost=ratio_deviation(season, cheapest.table("blend", "tonnes")),
+        shortage_at_min_cost=cheapest.x[program.columns["shortage"].at].sum(),
         product_shortage=worst["product"],
         base_shortage=worst["base"],
     )
-    return Plan(
-        _declared(tables), figures, [*relax.as_findings(tables["violations"], "warning"), *_cautions(tables)]
-    )
+    warnings = relax.as_findings(tables["violations"], "warning")
+    warnings += [found for caution in declared(Caution) for found in caution.warnings(season, tables)]
+    return Plan(_as_declared(tables), figures, warnings)
+
+
+def _marginal_values(season: Season, program: Program, cheapest: Solution) -> pd.DataFrame:
+    """What one more unit of each input is worth, from the duals, in the planner's units."""
+    present = [limit for limit in LIMITS if len(program.rows[limit.name].at)]
+    parts = [limit.values(Built(limit, season, program), cheapest) for limit in present if limit.values]
+    values = pd.concat(parts, ignore_index=True)
+    return values.assign(cost_change=values["cost_change"] + 0.0)  # no minus zero
 
 
 def explain(season: Season, program: Program, first: CostStage, plan: Plan) -> Tables:
     """The tables that say why: all of them about the cost stage."""
-    program, cheapest = program.loosened(first.bends), first.solution
-    return _declared(
-        {
-            "marginal_values": marginal_values(season, program, cheapest),
-            "entry_prices": entry_prices(season, program, cheapest),
-            "reasons": reasons(season, program, cheapest, plan.tables["stock"]),
-        }
-    )
-
-
-def _cautions(tables: Tables) -> Iterator[Finding]:
-    stock, lots = tables["stock"], tables["lots"]
-    for base, short in stock[(stock["kind"] == "base") & (stock["shortage"] > 0)].groupby("item", sort=False):
-        yield warning(
-            f"The plan blends or owes up to {amount(short['shortage'].max())} t of {base} that is not yet made, in "
-            f"{listed(short['period'])}. It has to be bought or borrowed; to forbid this, leave the base's "
-            "shortage cost empty.",
-            table="stock_costs",
-        )
-    left = lots[
-        (lots["terms"] == "contracted") & (lots["unpicked"] - lots["written_off"] > 1e-6 * lots["forecast"])
-    ]
-    if len(left):
-        names = listed(left["supplier"] + " / " + left["fruit"])
-        cure = (
-            ""
-            if len(tables["violations"])
-            else " Spot fruit stands in; commitment=each picks every lot in full."
-        )
-        yield warning(
-            f"{amount(left['unpicked'].sum())} contracted boxes are left unpicked, of {names}.{cure}"
-        )
+    program, cheapest = first.within(program), first.solution
+    tables = {
+        "marginal_values": _marginal_values(season, program, cheapest),
+        "reasons": reasons(season, program, cheapest, plan.tables["stock"]),
+    }
+    for explanation in declared(Explanation):
+        tables |= explanation.tables(season, program, cheapest)
+    return _as_declared(tables)

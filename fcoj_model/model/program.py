@@ -1,89 +1,78 @@
-"""The Pyomo model compiled to a matrix whose rows and columns keep their names."""
+"""The topics' variables, limits and charges as a Pyomo model, compiled to a matrix."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy import sparse
 
-from fcoj_model.model import formulation
-from fcoj_model.model.formulation import Rows, Terms
-from fcoj_model.schema.season import Season
+from fcoj_model.schema.costs import Charge
+from fcoj_model.schema.limits import Limit
+from fcoj_model.schema.program import Block, Program, Unit
+from fcoj_model.schema.season import Season, index_of, rows
+from fcoj_model.schema.terms import Terms, Variable
+from fcoj_model.topics import LIMITS, declared
 
 
-@dataclass(frozen=True)
-class Block:
-    """The columns of one variable, or the rows of one constraint."""
-
-    keys: list[Any]
-    at: np.ndarray
-
-
-@dataclass(frozen=True)
-class Program:
-    """row_lower ≤ matrix · x ≤ row_upper, 0 ≤ x ≤ upper, with two objectives."""
-
-    matrix: sparse.csc_array
-    row_lower: np.ndarray
-    row_upper: np.ndarray
-    upper: np.ndarray
-    cost: np.ndarray
-    deviation: np.ndarray
-    columns: dict[str, Block]
-    rows: dict[str, Block]
-
-    def with_cap(self, coefficients: np.ndarray, limit: float) -> "Program":
-        """One more row, last: coefficients · x ≤ limit."""
-        return replace(
-            self,
-            matrix=sparse.vstack([self.matrix, sparse.csr_array(coefficients[None, :])], format="csc"),
-            row_lower=np.append(self.row_lower, -np.inf),
-            row_upper=np.append(self.row_upper, limit),
-        )
-
-    def loosened(self, by: np.ndarray) -> "Program":
-        """Each row's bound moved outwards."""
-        return replace(self, row_lower=self.row_lower - by, row_upper=self.row_upper + by)
+def _objective(m: Terms, charges: list[Charge], sizes: dict[str, float]) -> Any:
+    """Σ rate × variable over the charges: for cost, equations (2) and (20)."""
+    rates: dict[str, np.ndarray] = {}
+    for charge in charges:
+        index = m.families[charge.variable].index
+        charged = charge.rates(m.season, index)
+        total = rates.setdefault(charge.variable, np.zeros(len(index)))
+        np.add.at(total, charged.index.to_numpy(int), charged["rate"].to_numpy(float))
+    weights = [rate for name, each in rates.items() for rate in (each * sizes[name]).tolist()]
+    return m.weighted(weights, (variable for name in rates for variable in m.families[name].variables))
 
 
-def build(
-    season: Season, constraints: Sequence[Callable[[Terms], Rows]] = formulation.CONSTRAINTS
-) -> Program:
+def _block(index: pd.DataFrame, parts: list[Any], position: dict[int, int], unit: Unit | None) -> Block:
+    """The compiler drops a row whose coefficients are all zero, and a column that is in no row."""
+    at = np.array([position.get(id(part), -1) for part in parts], dtype=int)
+    kept = index if (at >= 0).all() else index[at >= 0].reset_index(drop=True)
+    return Block(kept, at[at >= 0], unit.size if unit else 1.0)
+
+
+def build(season: Season, limits: Sequence[Limit] = LIMITS) -> Program:
+    variables, charges = declared(Variable), declared(Charge)
+    sizes = {variable.name: variable.unit.size for variable in variables}
+    objectives = list(dict.fromkeys(["cost", *(charge.objective for charge in charges)]))
     with PauseGC():
-        terms = Terms(season)
-        model, relations = terms.model, {}
-        for constraint in constraints:
-            rows = pyo.ConstraintList()
-            model.add_component(constraint.__name__, rows)
-            relations[constraint.__name__] = {key: rows.add(relation) for key, relation in constraint(terms)}
-        model.cost = pyo.Objective(expr=formulation.cost(terms))
-        model.deviation = pyo.Objective(expr=formulation.deviation(terms))
-        form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
+        m = Terms(season, variables)
+        indexes, constraints = {limit.name: index_of(limit.over, season) for limit in limits}, {}
+        for limit in limits:
+            added = pyo.ConstraintList()
+            m.model.add_component(limit.name, added)
+            relations = (limit.rule(m, at) for at in rows(indexes[limit.name]))
+            constraints[limit.name] = [None if each is None else added.add(each) for each in relations]
+        for name in objectives:
+            total = _objective(m, [charge for charge in charges if charge.objective == name], sizes)
+            m.model.add_component(f"least_{name}", pyo.Objective(expr=total))
+        form = LinearStandardFormCompiler().write(m.model, format=StandardFormFormat.MIXED_STANDARD_FORM)
 
+        column_at = {id(column): at for at, column in enumerate(form.columns)}
+        row_at = {id(row.constraint): at for at, row in enumerate(form.rows)}
+        columns = {
+            variable.name: _block(family.index, family.variables, column_at, variable.unit)
+            for variable in variables
+            for family in [m.families[variable.name]]
+        }
+        upper = np.array([0.0 if column is m.model.nothing else np.inf for column in form.columns])
+        for block in columns.values():
+            if "closed" in block.index:
+                upper[block.at[block.index["closed"].to_numpy(bool)]] = 0.0
         rhs = np.asarray(form.rhs, dtype=float)
         sense = np.array([int(row.bound_type) for row in form.rows])  # -1 is ≥, 0 is =, 1 is ≤
-        cost, deviation = form.c.toarray()
         return Program(
             matrix=sparse.csc_array(form.A),
             row_lower=np.where(sense <= 0, rhs, -np.inf),
             row_upper=np.where(sense >= 0, rhs, np.inf),
-            upper=np.array([0.0 if column is model.nothing else np.inf for column in form.columns]),
-            cost=cost,
-            deviation=deviation,
-            columns=_blocks(terms.variables, form.columns),
-            rows=_blocks(relations, [row.constraint for row in form.rows]),
+            upper=upper,
+            objectives=dict(zip(objectives, form.c.toarray(), strict=True)),
+            columns=columns,
+            rows={x.name: _block(indexes[x.name], constraints[x.name], row_at, x.unit) for x in limits},
         )
-
-
-def _blocks(named: dict[str, dict], compiled: list[Any]) -> dict[str, Block]:
-    """The compiler drops a row whose coefficients are all zero, and a column that is in no row."""
-    position = {id(part): at for at, part in enumerate(compiled)}
-    blocks = {}
-    for name, parts in named.items():
-        kept = {key: position[id(part)] for key, part in parts.items() if id(part) in position}
-        blocks[name] = Block(list(kept), np.fromiter(kept.values(), dtype=int, count=len(kept)))
-    return blocks

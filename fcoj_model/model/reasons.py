@@ -13,11 +13,9 @@ import numpy as np
 import pandas as pd
 
 from fcoj_model.findings import amount
-from fcoj_model.model.easings import easings
-from fcoj_model.model.formulation import records
-from fcoj_model.model.highs import Solution, cheapest_after
-from fcoj_model.model.program import Program
-from fcoj_model.model.results import denoised
+from fcoj_model.model.easings import applied, easings, promise
+from fcoj_model.model.highs import cheapest_after
+from fcoj_model.schema.program import Program, Solution, denoised
 from fcoj_model.schema.season import Season
 from fcoj_model.topics import OUTPUTS
 
@@ -51,15 +49,17 @@ def _try_easings(season: Season, program: Program, cheapest: Solution) -> list[T
     noise = 1e-8 * cost + 1e-9
     rank: dict[str, int] = defaultdict(int)
     nominees = []
-    for promise, easing in sorted(
-        ((e.promise(cheapest), e) for e in easings(season, program)), key=lambda pair: -pair[0]
+    for saving, easing in sorted(
+        ((promise(e, cheapest), e) for e in easings(season, program)), key=lambda pair: -pair[0]
     ):
         rank[easing.limit] += 1
-        if promise > noise and rank[easing.limit] <= TRIED_OF_A_KIND:
+        if saving > noise and rank[easing.limit] <= TRIED_OF_A_KIND:
             nominees.append(easing)
 
     tried = nominees[: TRIED_WHEN_SHORT if short.any() else TRIED]
-    plans = cheapest_after([e.applied for e in tried], program, cheapest, season.settings.time_limit)
+    plans = cheapest_after(
+        [partial(applied, e) for e in tried], program, cheapest, season.settings.time_limit
+    )
     trials = []
     for easing, x in zip(tried, plans, strict=True):
         # There may be no plan: more contracted fruit is also more that must be picked.
@@ -110,7 +110,7 @@ def reasons(season: Season, program: Program, cheapest: Solution, stock: pd.Data
     rows: list[tuple] = []
     unexplained: dict[int, tuple[int, ...]] = {}  # a row here: its spell's rows of `stock`
     for (item, short), group in groupby(
-        records(stock.assign(at=range(len(stock))), "item", "period", "shortage", "at"),
+        zip(stock["item"], stock["period"], stock["shortage"], range(len(stock)), strict=True),
         lambda r: (r[0], r[2] > 0),
     ):
         if not short:

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fcoj_model.model.results import LOT, Tables
 from fcoj_model.schema.season import Season
+from fcoj_model.schema.tables import Tables
+from fcoj_model.topics.fruit.limits import LOT
 
 _TOLERANCE = 1e-6  # the audit's: a blend that sits on its limit is within it
 

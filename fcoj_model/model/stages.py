@@ -1,15 +1,16 @@
 """The two stages of (19): least cost, then least ratio deviation at that cost."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
+from scipy import sparse
 
 from fcoj_model.errors import Infeasible, Unpublishable
 from fcoj_model.model import relax
 from fcoj_model.model.conflict import diagnose
-from fcoj_model.model.highs import NoFeasiblePlan, Solution, minimise, optimal_face
-from fcoj_model.model.program import Program
+from fcoj_model.model.highs import NoFeasiblePlan, minimise, optimal_face
+from fcoj_model.schema.program import Program, Solution
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.settings import Settings
 
@@ -18,6 +19,10 @@ from fcoj_model.schema.settings import Settings
 class CostStage:
     solution: Solution  # of the program loosened by `bends`
     bends: np.ndarray  # how far each row had to give; all 0 unless the plan is relaxed
+
+    def within(self, program: Program) -> Program:
+        """The program that `solution` solves."""
+        return program.loosened(self.bends)
 
     def arrays(self) -> dict[str, np.ndarray]:
         """To save, for a goal stage in another process."""
@@ -39,11 +44,21 @@ def cost_stage(season: Season, program: Program) -> CostStage:
     return CostStage(minimise(program.loosened(bent.bends), program.cost, seconds), bent.bends)
 
 
-def without_more_shortage(program: Program, cheapest: Solution) -> Program:
+def _capped(program: Program, coefficients: np.ndarray, limit: float) -> Program:
+    """With one more row, last: coefficients · x ≤ limit."""
+    return replace(
+        program,
+        matrix=sparse.vstack([program.matrix, sparse.csr_array(coefficients[None, :])], format="csc"),
+        row_lower=np.append(program.row_lower, -np.inf),
+        row_upper=np.append(program.row_upper, limit),
+    )
+
+
+def _without_more_shortage(program: Program, cheapest: Solution) -> Program:
     """Else a plan with money to spend would centre its ratios by making less."""
     shortage = np.zeros(len(program.cost))
     shortage[program.columns["shortage"].at] = 1
-    return program.with_cap(shortage, float(shortage @ cheapest.x))
+    return _capped(program, shortage, float(shortage @ cheapest.x))
 
 
 def _typical(coefficients: np.ndarray) -> float:
@@ -52,9 +67,9 @@ def _typical(coefficients: np.ndarray) -> float:
 
 def _within_budget(program: Program, cheapest: Solution, settings: Settings) -> np.ndarray:
     cost = program.cost / _typical(program.cost)
-    capped = without_more_shortage(program, cheapest).with_cap(
-        cost, float(cost @ cheapest.x) * (1 + settings.cost_slack)
-    )
+    least = float(cost @ cheapest.x)
+    budget = least * (1 + np.sign(least) * settings.cost_slack)
+    capped = _capped(_without_more_shortage(program, cheapest), cost, budget)
     # Interior point stalls on deviation alone, which leaves most columns unpriced. A little of the cost
     # cures that, and is a constant among the plans that spend the whole budget: then the optimum is the same.
     centred = minimise(capped, program.deviation + _typical(program.deviation) * cost, settings.time_limit)
@@ -68,7 +83,7 @@ def _within_budget(program: Program, cheapest: Solution, settings: Settings) -> 
 
 def goal_stage(program: Program, first: CostStage, settings: Settings) -> np.ndarray:
     """The plan's values. They depend on the arguments alone, so any process finds the same among ties."""
-    program, seconds = program.loosened(first.bends), settings.time_limit
+    program, seconds = first.within(program), settings.time_limit
     try:
         if settings.cost_slack > 0:
             return _within_budget(program, first.solution, settings)

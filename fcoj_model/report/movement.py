@@ -13,10 +13,10 @@ import pandas as pd
 from fcoj_model.names import fold
 from fcoj_model.report.formats import DUST
 from fcoj_model.report.spending import spent_between
-from fcoj_model.topics import LOGS, STAGED
+from fcoj_model.topics import CATEGORIES, LOGS, STAGED
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
-_AT_PERIOD_END = ("holding", "shortage")  # the categories of cost that are charged on closing stock
+_AT_PERIOD_END = [name for name, category in CATEGORIES.items() if category.at_period_end]
 
 
 @dataclass(frozen=True)

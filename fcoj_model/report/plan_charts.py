@@ -4,12 +4,13 @@ from functools import partial
 
 import pandas as pd
 
-from fcoj_model.report.charts import BLUE, GREEN, GREY, INK, ORANGE, RED, Chart, Series, coloured, stacked
+from fcoj_model.report.charts import BLUE, GREEN, GREY, INK, ORANGE, Chart, Series, coloured, stacked
 from fcoj_model.report.formats import fixed
+from fcoj_model.topics import CATEGORIES
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
 MONEY = "in the prices' currency"
-COST_COLOURS = {"contracted fruit": ORANGE, "spot fruit": BLUE, "holding": GREEN, "shortage": RED}
+COST_COLOURS = {name: category.colour for name, category in CATEGORIES.items()}
 _RATIO = partial(fixed, decimals=2)
 
 

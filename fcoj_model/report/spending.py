@@ -1,16 +1,13 @@
 """What the fruit picked between two plans cost."""
 
-from collections import defaultdict
-from itertools import product
-
 import pandas as pd
 
-from fcoj_model.names import fold
+from fcoj_model.inputs.spelling import respelt
+from fcoj_model.inputs.staging import expanded
 from fcoj_model.report.formats import DUST
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
 _KEYS = ["supplier", "fruit", "period"]
-_STARS = sorted(product([False, True], repeat=len(_KEYS)), key=sum)  # the row with the fewest `*` wins
 
 
 def spent_between(earlier: PlanFolder, later: PlanFolder) -> float:
@@ -18,29 +15,29 @@ def spent_between(earlier: PlanFolder, later: PlanFolder) -> float:
 
     Fruit that has no price in its period is taken at the mean of the prices given.
     """
-    periods = earlier["inputs/periods"].sort_values("start")
-    gained: dict[tuple[str, ...], float] = defaultdict(float)
-    for sign, plan in [(-1, earlier), (1, later)]:
-        if plan.was_given("harvested"):
-            log = plan["inputs/harvested"]
-            log = log[log["date"] < pd.Timestamp(plan.manifest.plan_from)]
-            at = (periods["start"].searchsorted(log["date"], side="right") - 1).clip(0)
-            boxes = log.assign(period=periods["period"].to_numpy()[at]).groupby(_KEYS)["boxes"].sum()
-            for key, picked in boxes.items():
-                gained[key] += sign * picked
-    gained = {key: boxes for key, boxes in gained.items() if abs(boxes) > DUST}
-    if not gained:
+    given = {
+        name: earlier[f"inputs/{name}"]
+        for name in ("periods", "suppliers", "harvest_forecast", "fruit_prices")
+    }
+    logs = [
+        log[log["date"] < pd.Timestamp(plan.manifest.plan_from)].assign(sign=sign)
+        for sign, plan in [(-1, earlier), (1, later)]
+        if plan.was_given("harvested")
+        for log in [plan["inputs/harvested"]]
+    ]
+    if not logs:
         return 0.0
-    given = earlier["inputs/fruit_prices"]
-    rows = given[given["period"].isin({"*", *(key[-1] for key in gained)})]
-    prices = {tuple(map(fold, row[:-1])): row[-1] for row in rows[[*_KEYS, "price"]].itertuples(index=False)}
-    mean = given["price"].mean() if len(given) else 0.0
-
-    def price(key: tuple[str, ...]) -> float:
-        patterns = (
-            tuple("*" if star else fold(name) for name, star in zip(key, stars, strict=True))
-            for stars in _STARS
-        )
-        return next((prices[pattern] for pattern in patterns if pattern in prices), mean)
-
-    return sum(boxes * price(key) for key, boxes in gained.items())
+    log, periods = respelt({"": pd.concat(logs)}, like=given)[""], given["periods"].sort_values("start")
+    at = (periods["start"].searchsorted(log["date"], side="right") - 1).clip(0)
+    log = log.assign(period=periods["period"].to_numpy()[at], boxes=log["boxes"] * log["sign"])
+    gained = log.groupby(_KEYS, as_index=False)["boxes"].sum()
+    if (gained := gained[gained["boxes"].abs() > DUST]).empty:
+        return 0.0
+    wanted = {
+        "harvest_forecast": gained,
+        "periods": gained[["period"]],
+        "fruit_prices": given["fruit_prices"],
+    }
+    prices = gained.merge(expanded("fruit_prices", wanted), on=_KEYS, how="left")["price"]
+    mean = given["fruit_prices"]["price"].mean() if len(given["fruit_prices"]) else 0.0
+    return float(gained["boxes"].to_numpy() @ prices.fillna(mean).to_numpy())

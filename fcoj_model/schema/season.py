@@ -1,32 +1,75 @@
 """What is left of a season on plan_from: validated, with every `*` expanded. The model's only input."""
 
-from dataclasses import dataclass
+from collections import namedtuple
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cache, wraps
+from typing import Any, TypeVar
 
 import pandas as pd
 
 from fcoj_model.schema.settings import Settings
 
+T = TypeVar("T")
+
 
 @dataclass(frozen=True)
 class Season:
-    """Each frame comes from the query of its name in sql/season/, in an order that only its content decides.
+    """`season.lots` is the frame of sql/season/lots.sql; each topic names its frames in `FRAMES`.
 
-    Frames that hold a limit which a plan may have to bend also say where it was given, in `_file` and `_row`.
+    A frame's order follows from its content alone. One that holds a limit says where each row was given, in
+    `_file` and `_row`. A season without `sites` has one site, whose name is empty.
     """
 
     plan_from: date
     settings: Settings
-    periods: pd.DataFrame  # period, start, end, boxes_per_day, min_days, max_days (scaled), share_left
-    products: pd.DataFrame  # product, ratio_min, ratio_max, ratio_target, goal_weight
-    bases: pd.DataFrame  # base, ratio, early, acidity_error
-    lots: pd.DataFrame  # supplier, fruit, spot, forecast, harvested, boxes (left), written_off, committed
-    availability: pd.DataFrame  # supplier, fruit, base, period, price, boxes_per_tonne, source
-    ripening: pd.DataFrame  # supplier, fruit, period, ratio
-    supplier_capacity: pd.DataFrame  # supplier, period, boxes
-    demand: pd.DataFrame  # product, period, tonnes; every pair
-    opening: pd.DataFrame  # item, stock, backlog; every item
-    stock_costs: pd.DataFrame  # item, period, holding, shortage; every pair, by item and then period
-    early_limits: pd.DataFrame  # base, period, max_share; bases that are not early
-    firm_harvest: pd.DataFrame  # supplier, fruit, period, min_boxes, max_boxes
-    stock_limits: pd.DataFrame  # item, period, min_tonnes, max_tonnes
+    frames: Mapping[str, pd.DataFrame]
+    _derived: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    def __getattr__(self, name: str) -> pd.DataFrame:
+        try:
+            return vars(self)["frames"][name]
+        except KeyError:
+            raise AttributeError(name) from None
+
+    def with_frames(self, **frames: pd.DataFrame) -> "Season":
+        return replace(self, frames={**self.frames, **frames})
+
+    def with_settings(self, **changes: Any) -> "Season":
+        return replace(self, settings=self.settings.model_copy(update=changes))
+
+    @property
+    def has_sites(self) -> bool:
+        return bool(self.sites["site"].iloc[0])
+
+
+Index = str | Callable[[Season], pd.DataFrame]  # a frame of the season by name, or one made from them
+
+
+def index_of(index: Index, season: Season) -> pd.DataFrame:
+    return (season.frames[index] if isinstance(index, str) else index(season)).reset_index(drop=True)
+
+
+def derived(make: Callable[[Season], T]) -> Callable[[Season], T]:
+    """Worked out once for each season."""
+    name = f"{make.__module__}.{make.__name__}"
+
+    @wraps(make)
+    def remembered(season: Season) -> T:
+        if name not in season._derived:
+            season._derived[name] = make(season)
+        return season._derived[name]
+
+    return remembered
+
+
+@cache
+def _row_type(columns: tuple[str, ...]) -> Any:
+    return namedtuple("Row", columns)
+
+
+def rows(frame: pd.DataFrame) -> list[Any]:
+    """With the columns as attributes, but for those that begin with `_`. Several times quicker than itertuples."""
+    columns = tuple(name for name in frame.columns if not name.startswith("_"))
+    return list(map(_row_type(columns)._make, zip(*(frame[name].tolist() for name in columns), strict=True)))

@@ -21,6 +21,7 @@ class Column:
     unit: str = ""
     key: bool = False
     star: bool = False  # the key may hold `*`, meaning all
+    among: str = ""  # an SQL condition on the table that introduces the names, if `*` means only some
     optional: bool = False  # the column may be left out, and its cells empty
     may_be_empty: bool = False  # the column is needed, but an empty cell has a meaning
     default: float | None = None
@@ -53,6 +54,7 @@ class Table:
     optional: bool = False
     missing_row: str = ""
     log: bool = False  # its rows are dated events, and those with one key add up
+    audited: bool = False  # of an output: the audit refuses a doubled key, and a negative or missing quantity
 
     @property
     def names(self) -> list[str]:
@@ -83,8 +85,8 @@ def new_name(name: str, meaning: str = "", also: tuple[str, ...] = ()) -> Column
     return replace(key(name, meaning), introduces=(name, *also))
 
 
-def starred(name: str) -> Column:
-    return replace(key(name), star=True)
+def starred(name: str, among: str = "") -> Column:
+    return replace(key(name), star=True, among=among)
 
 
 def text(name: str, meaning: str = "") -> Column:

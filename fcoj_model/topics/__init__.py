@@ -1,22 +1,43 @@
-"""The business, a folder a topic, and all that the topics declare."""
+"""The business, a folder a topic, and all that the topics declare. docs/adding-a-limit.md shows how to add to it."""
 
-from fcoj_model.schema.tables import by_name
-from fcoj_model.topics import general
-from fcoj_model.topics.blending import tables as blending
-from fcoj_model.topics.books import tables as books
-from fcoj_model.topics.fruit import tables as fruit
-from fcoj_model.topics.plants import tables as plants
-from fcoj_model.topics.stock import tables as stock
+from typing import TypeVar
 
-_INPUTS = [table for topic in (plants, blending, fruit, stock, general) for table in topic.INPUTS]
+from fcoj_model.schema.costs import Category, Charge
+from fcoj_model.schema.limits import Limit
+from fcoj_model.schema.tables import Table, by_name
+from fcoj_model.schema.topic import Topic
 
-# In the order of reading: a table that introduces names comes before those that use them.
-TABLES = by_name(*sorted(_INPUTS, key=lambda table: not any(column.introduces for column in table.columns)))
+T = TypeVar("T")
+
+_NAMES = [
+    "fruit",
+    "plants",
+    "stock",
+    "blending",
+    "general",
+    "books",
+]
+TOPICS = [Topic.at(f"{__name__}.{name}") for name in _NAMES]
+
+
+def declared(kind: type[T]) -> list[T]:
+    """Every topic's variables, charges, audit rules or the like. One that two modules name counts once."""
+    return list({id(each): each for topic in TOPICS for each in topic.declared(kind)}.values())
+
+
+def _reading_order(table: Table) -> tuple[bool, bool, bool]:
+    """A table that introduces names comes before those that use them."""
+    introduces = [kind for column in table.columns for kind in column.introduces]
+    return "period" not in introduces, "item" not in introduces, not introduces
+
+
+TABLES = by_name(*sorted((table for topic in TOPICS for table in topic.listed("INPUTS")), key=_reading_order))
 STAGED = {name: table for name, table in TABLES.items() if name != "settings"}
 LOGS = tuple(name for name, table in TABLES.items() if table.log)
-OUTPUTS = by_name(
-    *(table for topic in (fruit, plants, blending, stock, general, books) for table in topic.OUTPUTS)
-)
+OUTPUTS = by_name(*(table for topic in TOPICS for table in topic.listed("OUTPUTS")))
+FRAMES: list[str] = [name for topic in TOPICS for name in topic.listed("FRAMES")]
+LIMITS = sorted(declared(Limit), key=lambda limit: limit.place)
+CATEGORIES = {each.to.name: each.to for each in declared(Charge) if isinstance(each.to, Category)}
 
 # For each kind of name, the tables that introduce it, and their column. Any other table only refers to it.
 DECLARED_IN: dict[str, list[tuple[str, str]]] = {}

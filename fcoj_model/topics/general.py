@@ -20,7 +20,7 @@ OUTPUTS = (
         "The cost from plan_from on. It sums to `cost`.",
         (
             key("period"),
-            key("category", "`contracted fruit`, `spot fruit`, `holding` or `shortage`"),
+            key("category", "what for; model.md lists them"),
             number("amount", "money", "in the currency of the prices"),
         ),
     ),

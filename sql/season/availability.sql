@@ -1,4 +1,4 @@
-SELECT DISTINCT supplier, fruit, base, period, price, boxes_per_tonne, source
+SELECT DISTINCT supplier, fruit, base, '' AS site, period, price, boxes_per_tonne, source
 FROM ripe
 JOIN remaining_periods USING (period)
 JOIN fruit_prices_matches USING (supplier, fruit, period)

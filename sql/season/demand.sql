@@ -11,7 +11,7 @@ WITH sent AS (
     ) AS so_far
     FROM due LEFT JOIN sent USING (product)
 )
-SELECT product, period,
+SELECT product, '' AS site, period,
     CASE WHEN mid_season AND 'shipped' IN (FROM given) OR EXISTS (FROM sent)
         THEN so_far - lag(so_far, 1, 0) OVER (PARTITION BY product ORDER BY owed."start")
         ELSE tonnes * share_left

@@ -5,6 +5,6 @@ WITH backlogs AS (
     FROM products
     UNION ALL SELECT base, opening_backlog FROM bases
 )
-SELECT item, coalesce(tonnes, 0) AS stock, if(mid_season, 0, backlog) AS backlog
+SELECT item, '' AS site, coalesce(tonnes, 0) AS stock, if(mid_season, 0, backlog) AS backlog
 FROM backlogs LEFT JOIN stock USING (item), position
 ORDER BY lower(item), item;

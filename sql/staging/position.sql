@@ -11,16 +11,6 @@ WHERE "end" >= plan_from AND "end" >= "start";
 
 CREATE VIEW items AS SELECT product AS item FROM products UNION SELECT base FROM bases;
 
--- Each name under itself and under `*`, so that expanding a table is a plain join.
-CREATE MACRO patterns(name) AS unnest([name, '*']);
-CREATE VIEW period_keys AS SELECT period, patterns(period) AS pattern FROM periods;
-CREATE VIEW base_keys AS SELECT base, patterns(base) AS pattern FROM bases;
-CREATE VIEW item_keys AS SELECT item, patterns(item) AS pattern FROM items;
-CREATE VIEW supplier_keys AS SELECT supplier, patterns(supplier) AS pattern FROM suppliers;
-CREATE VIEW lot_keys AS
-SELECT supplier, fruit, supplier_pattern, patterns(fruit) AS fruit_pattern
-FROM (SELECT DISTINCT supplier, fruit, patterns(supplier) AS supplier_pattern FROM harvest_forecast);
-
 -- For the checks' messages: a group's first few names.
 CREATE MACRO some_of(name) AS
     array_to_string(list_sort(list(DISTINCT name))[:4], ', ')

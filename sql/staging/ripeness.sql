@@ -3,7 +3,10 @@ CREATE TABLE ripening AS
 WITH segments AS (
     SELECT supplier, fruit, date, ratio,
         coalesce(lead(date) OVER lot, date) AS next_date, coalesce(lead(ratio) OVER lot, ratio) AS next_ratio
-    FROM maturation_matches
+    FROM (
+        SELECT DISTINCT ON (supplier, fruit, date) * REPLACE (coalesce(ratio, brix / nullif(acid, 0)) AS ratio)
+        FROM maturation_matches
+    )
     WINDOW lot AS (PARTITION BY supplier, fruit ORDER BY date)
 ), placed AS (
     SELECT *, (("start" - date) + ("end" - date)) / 2 AS days_in, next_date - date AS days FROM segments, periods

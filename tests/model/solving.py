@@ -47,7 +47,7 @@ def changed(season, table, where, **values):
     assert rows.any(), where
     for column, value in values.items():
         frame.loc[rows, column] = value(frame.loc[rows, column]) if callable(value) else value
-    return replace(season, **{table: frame})
+    return season.with_frames(**{table: frame})
 
 
 def min_cost(season):

@@ -1,11 +1,14 @@
 """Tampered plans. Plans that break a limit, but are otherwise consistent, are in test_constraints.py."""
 
+import re
 from functools import cache
 from math import nan
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
+import fcoj_model
 from fcoj_model.model.audit import audit
 from tests.model.solving import known, solve
 
@@ -89,3 +92,12 @@ def test_limits_bent_without_leave():
 def test_a_changed_figure(figure, factor, settings, complaint):
     true = getattr(sound(**settings)[1].figures, figure)
     assert complaint in faults(figures={figure: true * factor}, **settings)
+
+
+def test_the_audit_imports_nothing_that_builds_the_model_or_its_tables():
+    package = Path(fcoj_model.__file__).parent
+    allowed = {f"fcoj_model.schema.{name}" for name in ("audit", "figures", "season")} | {"fcoj_model.topics"}
+    files = list(package.rglob("audit.py"))
+    assert len(files) > 4
+    for file in files:
+        assert set(re.findall(r"^ *(?:from|import) (fcoj_model\S*)", file.read_text(), re.M)) <= allowed, file

@@ -11,11 +11,15 @@ from tests.support import CASES
 ENTRIES = json.loads((CASES / "expected.json").read_text())
 
 
+def _marked(entry):
+    return pytest.param(entry, marks=[pytest.mark.system] * entry["case"].startswith("company-"))
+
+
 def _name(entry):
     return " ".join([entry["case"], *(f"{name}={value}" for name, value in entry["settings"].items())])
 
 
-@pytest.mark.parametrize("entry", ENTRIES, ids=_name)
+@pytest.mark.parametrize("entry", [_marked(entry) for entry in ENTRIES], ids=_name)
 def test_known_answer(entry):
     season = known(entry["case"], **entry["settings"])
     if entry["status"] == "infeasible":

@@ -1,12 +1,14 @@
 """Each constraint, in a season of tiny.py where it binds. The costs are worked out by hand."""
 
-from functools import wraps
+from dataclasses import replace
 
 import pytest
 
-from fcoj_model.model import formulation, plan, stages
+from fcoj_model.model import plan, stages
 from fcoj_model.model.audit import audit
 from fcoj_model.model.program import build
+from fcoj_model.schema.audit import Audited, AuditRule
+from fcoj_model.topics import LIMITS, STAGED, declared
 from tests.model.tiny import MARKET, PRICES, periods, tiny
 
 # constraint: (what differs from the tiny season, min_cost, min_cost without the constraint, the audit's complaint)
@@ -70,9 +72,12 @@ BINDING = {
 
 
 def without(name):
-    """The constraints, with this one giving no rows."""
-    nothing = wraps(getattr(formulation, name))(lambda terms: iter(()))
-    return [nothing if constraint.__name__ == name else constraint for constraint in formulation.CONSTRAINTS]
+    """The limits, with this one giving no rows."""
+    return [replace(limit, rule=lambda m, at: None) if limit.name == name else limit for limit in LIMITS]
+
+
+def its_rules(name):
+    return [rule for rule in declared(AuditRule) if name in rule.limits]
 
 
 def solved(season, constraints):
@@ -81,25 +86,31 @@ def solved(season, constraints):
     return plan.assemble(season, program, first, stages.goal_stage(program, first, season.settings))
 
 
-def test_every_constraint_has_a_test():
-    assert {constraint.__name__ for constraint in formulation.CONSTRAINTS} == {*BINDING, "ratio_goal"}
+def test_every_limit_has_a_test():
+    assert sorted(limit.name for limit in LIMITS) == sorted({*BINDING, "ratio_goal"})
+
+
+@pytest.mark.parametrize("limit", LIMITS, ids=lambda limit: limit.name)
+def test_every_limit_has_an_audit_rule_and_a_real_input_cell(limit):
+    assert its_rules(limit.name)
+    assert not limit.cell or limit.cell.column in STAGED[limit.cell.table].names
 
 
 @pytest.mark.parametrize("name", BINDING)
 def test_without_it_the_plan_is_cheaper_and_fails_the_audit(name):
     differences, cost, cost_without, complaint = BINDING[name]
     season = tiny(**differences)
-    whole, lacking = solved(season, formulation.CONSTRAINTS), solved(season, without(name))
+    whole, lacking = solved(season, LIMITS), solved(season, without(name))
     assert whole.figures.min_cost == pytest.approx(cost)
     assert audit(season, whole.tables, whole.figures) == []
     assert lacking.figures.min_cost == pytest.approx(cost_without)
     assert complaint in "\n".join(audit(season, lacking.tables, lacking.figures))
+    broken = Audited(season, lacking.tables, lacking.figures)
+    assert complaint in "\n".join(fault for rule in its_rules(name) for fault in rule.check(broken))
 
 
 def test_ratio_goal_centres_blends_that_cost_the_same():
     season = tiny(fruit_prices=PRICES.replace("sweet,*,6", "sweet,*,4"))
-    assert solved(season, formulation.CONSTRAINTS).tables["quality"]["ratio"].tolist() == pytest.approx(
-        [13.2] * 2
-    )
+    assert solved(season, LIMITS).tables["quality"]["ratio"].tolist() == pytest.approx([13.2] * 2)
     # Every corner of the tie is at an end of the specification, at least 0.5 points from the target.
     assert solved(season, without("ratio_goal")).figures.ratio_deviation >= 100 - 1e-6

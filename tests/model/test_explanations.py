@@ -1,6 +1,5 @@
 """Marginal values, entry prices and reasons, checked by changing the input and solving again."""
 
-from dataclasses import replace
 from functools import cache
 
 import pandas as pd
@@ -25,7 +24,7 @@ def tight(commitment="total"):
 def owing(season, boxes):
     """So many more boxes must be picked, with no more on any tree."""
     nowhere = season.lots[:1].assign(fruit="none", boxes=boxes, committed=True)
-    return replace(season, lots=pd.concat([season.lots, nowhere], ignore_index=True))
+    return season.with_frames(lots=pd.concat([season.lots, nowhere], ignore_index=True))
 
 
 def plus(season, table, where, column, step):

@@ -1,6 +1,5 @@
 """HiGHS can say "optimal" of a model it has half dropped. Nothing but a proven optimum may become a plan."""
 
-from dataclasses import replace
 from math import inf, nan
 
 import pytest
@@ -60,6 +59,6 @@ def test_the_currency_does_not_change_the_plan(rate):
     season = changed(season, "availability", None, price=lambda price: price * rate)
     costs = season.stock_costs
     costs = costs.assign(holding=costs["holding"] * rate, shortage=costs["shortage"] * rate)
-    figures = solve(replace(season, stock_costs=costs)).figures
+    figures = solve(season.with_frames(stock_costs=costs)).figures
     assert figures.min_cost / rate == pytest.approx(177_184_785.39, rel=1e-7)
     assert figures.ratio_deviation == pytest.approx(18_826.58, rel=1e-3)

@@ -5,7 +5,7 @@ from functools import cache
 import pandas as pd
 import pytest
 
-from fcoj_model.model.results import quality_table, ratio_deviation
+from fcoj_model.topics.blending.results import quality_table, ratio_deviation
 from tests.model.solving import known, solve
 from tests.support import CASES
 
@@ -19,7 +19,7 @@ def printed(table):
 
 
 def as_blend(rows):
-    return rows[BASES].rename_axis(columns="base").stack().rename("tonnes").reset_index()
+    return rows[BASES].rename_axis(columns="base").stack().rename("tonnes").reset_index().assign(site="")
 
 
 @cache

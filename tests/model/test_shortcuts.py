@@ -1,11 +1,13 @@
 """What makes solving quick must change no optimum. Each shortcut is set against SciPy solving the plain LP."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, milp
 
 from fcoj_model.model import stages
-from fcoj_model.model.easings import easings
+from fcoj_model.model.easings import applied, easings
 from fcoj_model.model.highs import cheapest_after
 from fcoj_model.model.program import build
 from tests.model.solving import known
@@ -34,7 +36,7 @@ def test_the_cost_mixed_into_the_goal_does_not_hold_back_centring(name, slack):
 def test_easings_solved_from_the_basis_and_side_by_side_cost_what_they_do_from_scratch():
     season = known("varied")
     program = build(season)
-    changes = [easing.applied for easing in easings(season, program)]
+    changes = [partial(applied, easing) for easing in easings(season, program)]
     plans = cheapest_after(changes, program, stages.cost_stage(season, program).solution, 60)
     expected = [least(change(program), program.cost) for change in changes]
     assert len(set(expected)) > 10

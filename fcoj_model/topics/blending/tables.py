@@ -34,7 +34,7 @@ INPUTS = (
         "early_limits",
         "How much early base may go with each other base.",
         (
-            starred("base"),
+            starred("base", among="early = 0"),
             starred("period"),
             small("max_share", "share", "of the two together; 1 lifts the cap"),
         ),
@@ -48,6 +48,7 @@ OUTPUTS = (
         "blend",
         "The recipes. Only rows above zero.",
         (key("product"), key("period"), key("base"), number("tonnes", "t", "of the base in the blend")),
+        audited=True,
     ),
     Table(
         "quality",
@@ -64,5 +65,6 @@ OUTPUTS = (
             number("ratio_max", "ratio", "its high end"),
             number("ratio_at_min_cost", "ratio", "before the goal stage; empty if nothing was blended then"),
         ),
+        audited=True,
     ),
 )

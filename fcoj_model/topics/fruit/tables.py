@@ -114,16 +114,19 @@ OUTPUTS = (
         "harvest",
         "What to pick, when, and for which base. Only rows above zero.",
         (*_LOT, key("base"), key("period"), number("boxes", "boxes", "to pick")),
+        audited=True,
     ),
     Table(
         "orchard",
         "What is still on the trees, for every lot and period.",
         (*_LOT, key("period"), number("boxes_left", "boxes", "at the period's end")),
+        audited=True,
     ),
     Table(
         "production",
         "Base made from the harvest. Only rows above zero.",
         (key("base"), key("period"), number("tonnes", "t", "made")),
+        audited=True,
     ),
     Table(
         "lots",
@@ -137,6 +140,7 @@ OUTPUTS = (
             number("unpicked", "boxes", "left on the trees"),
             number("written_off", "boxes", "of those, the ones of a lot that can no longer be picked"),
         ),
+        audited=True,
     ),
     Table(
         "availability",

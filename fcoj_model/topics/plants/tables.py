@@ -30,5 +30,6 @@ OUTPUTS = (
             number("max_days", "days", "at most"),
             number("boxes", "boxes", "planned"),
         ),
+        audited=True,
     ),
 )

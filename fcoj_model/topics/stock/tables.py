@@ -71,6 +71,7 @@ OUTPUTS = (
             number("shortage", "t", "owed at the period's end; it carries into the next"),
             text("kind", "`product` or `base`"),
         ),
+        audited=True,
     ),
     Table(
         "demand",

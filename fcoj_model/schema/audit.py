@@ -1,0 +1,83 @@
+"""How an audit rule is declared, and what it has to work with. Nothing here is shared with the formulation."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from fcoj_model.schema.figures import Figures
+from fcoj_model.schema.season import Season
+
+TOLERANCE = 1e-6
+Faults = Iterator[str]
+Amounts = Iterable[tuple[str, str, float]]  # period, category of cost, money
+
+
+def sums(frame: pd.DataFrame, keys: str, value: str) -> defaultdict:
+    """`value` summed by the space-separated `keys`; 0 for any other key."""
+    columns = [frame[name].tolist() for name in keys.split()]
+    totals: defaultdict = defaultdict(float)
+    for key, number in zip(zip(*columns, strict=True), frame[value].tolist(), strict=True):
+        totals[key if len(key) > 1 else key[0]] += number
+    return totals
+
+
+def named(key: tuple) -> str:
+    """A key for a message, without a nameless site."""
+    return str(tuple(filter(None, key)))
+
+
+def over(value: float, limit: float, noise: float) -> bool:
+    return not value <= limit + noise + TOLERANCE * abs(limit)
+
+
+def differ(a: float, b: float, noise: float) -> bool:
+    return over(a, b, noise) or over(b, a, noise)
+
+
+class Audited:
+    """A plan as its tables state it, beside the season that it is for."""
+
+    def __init__(self, season: Season, plan: Mapping[str, pd.DataFrame], figures: Figures) -> None:
+        self.season, self.figures = season, figures
+        self.plan = {
+            name: frame.assign(site=frame["site"].astype("str").fillna("") if "site" in frame else "")
+            for name, frame in plan.items()
+        }
+        self.periods: list[str] = season.periods["period"].tolist()
+        self.closing = sums(self.plan["stock"], "item site period", "closing")
+        self.short = sums(self.plan["stock"], "item site period", "shortage")
+        # Rounding error is relative to the largest quantity in the model, not to the one being compared.
+        largest = max(season.demand["tonnes"].max(), *self.closing.values(), *self.short.values())
+        self.tonnes = 1e-6 + 1e-9 * largest
+        self.boxes = 1e-3 + 1e-9 * season.lots["boxes"].max()
+
+    @cached_property
+    def picks(self) -> pd.DataFrame:
+        """The harvest, with the price and yield of each row that is available."""
+        keys = ["supplier", "fruit", "base", "site", "period"]
+        return self.plan["harvest"][[*keys, "boxes"]].merge(self.season.availability, on=keys)
+
+    def bent(self, limit: str, keys: str) -> defaultdict:
+        violations = self.plan["violations"]
+        return sums(violations[violations["limit"] == limit], keys, "amount")
+
+
+@dataclass(frozen=True)
+class AuditRule:
+    check: Callable[[Audited], Faults]
+    limits: tuple[str, ...]  # those whose breach it finds
+    first: bool  # it finds malformed tables, on which the other rules would trip
+
+
+@dataclass(frozen=True)
+class AuditedCosts:
+    """What a topic's categories of cost come to, worked out from the tables."""
+
+    amounts: Callable[[Audited], Amounts]
+
+
+def audits(*limits: str, first: bool = False) -> Callable[[Callable[[Audited], Faults]], AuditRule]:
+    return lambda check: AuditRule(check, limits, first)

@@ -1,0 +1,111 @@
+"""The usual ways in which a limit bends, is eased and is valued, to name in its declaration."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import pandas as pd
+
+from fcoj_model.findings import amount
+from fcoj_model.schema.limits import Bend, Bends, Built, Easing, Easings, Values
+from fcoj_model.schema.program import Solution
+
+STEP = 0.01  # what "a little more" is, as a share
+
+
+def rounded_down(value: float) -> str:
+    return f"{math.floor(max(value, 0) * 100 + 1e-6) / 100:,.2f}".rstrip("0").removesuffix(".")
+
+
+def rounded_up(value: float) -> str:
+    return rounded_down(math.ceil(value * 100 - 1e-6) / 100)
+
+
+def violation(bend: Bend, message: str, given: float = math.nan, needed: float = math.nan) -> dict[str, Any]:
+    """A row of `violations`, at the input cell of the row that bent."""
+    limit, row = bend.of.limit, bend.row
+    assert limit.cell and limit.unit
+    return {
+        **{key: row[key] for key in limit.keys},
+        **{"limit": limit.name, "amount": bend.by, "unit": limit.unit.name, "message": message},
+        **{"table": limit.cell.table, "file": row["_file"], "row": row["_row"], "column": limit.cell.column},
+        **{"given": given, "needed": needed},
+    }
+
+
+def by_changing_the_cell(says: str | Callable[[Bend], str]) -> Bends:
+    """`says` what is wrong. As a text, it may hold {amount}, {whose} and the columns of the limit's index.
+
+    If the bound is not the cell as given, the index has `given_<column>`, and `share_left` if it was scaled.
+    """
+
+    def bends(bend: Bend) -> Iterator[dict[str, Any]]:
+        limit, program, row = bend.of.limit, bend.of.program, bend.row
+        assert limit.cell
+        column, rate = limit.cell.column, row[limit.cell.rate] if limit.cell.rate else 1.0
+        given = row.get(f"given_{column}", row[column])
+        allowed = row[column] + program.outwards[bend.at] * bend.by / rate
+        needed = max(0.0, allowed / row.get("share_left", 1.0))
+        names = {**row, "amount": amount(bend.by), "whose": limit.whose(row)}
+        what = says.format_map(names) if isinstance(says, str) else says(bend)
+        verb, to = ("Raise", rounded_up) if needed > given else ("Lower", rounded_down)
+        cure = f"{verb} {column} from {rounded_down(given)} to {to(needed)}."
+        yield violation(bend, f"{what} {cure}", given, needed)
+
+    return bends
+
+
+def by_a_share(wording: str, *each: str) -> Easings:
+    """1% further out, for all the rows that share the keys `each`. `wording` has {} for whose they are."""
+
+    def easings(built: Built) -> Iterator[Easing]:
+        program = built.program
+        for names, rows in built.rows.groupby(list(each), sort=False):
+            at, subject = rows["at"].to_numpy(), " / ".join(filter(None, names))
+            steps = STEP * program.bounds[at] * program.outwards[at]
+            bounds = dict(zip(at.tolist(), steps.tolist(), strict=True))
+            yield Easing(built.limit.name, subject, wording.format(subject), bounds)
+
+    return easings
+
+
+def by_one(wording: str) -> Easings:
+    """One unit of the input cell further out, a row at a time. `wording` may hold the limit's keys."""
+
+    def easings(built: Built) -> Iterator[Easing]:
+        limit, at = built.limit, built.block.at
+        steps = built.cell_size * built.program.outwards[at]
+        for row, place, step in zip(
+            built.block.index[list(limit.keys)].to_dict("records"), at, steps, strict=True
+        ):
+            subject = " / ".join(filter(None, row.values()))
+            yield Easing(limit.name, subject, wording.format_map(row), {int(place): step})
+
+    return easings
+
+
+def entries(built: Built, variable: str, on: list[str]) -> pd.DataFrame:
+    """The limit's rows (`at`) joined to the variable's columns (`column`) that share the keys `on`."""
+    block = built.program.columns[variable]
+    return built.rows.merge(block.index.assign(column=block.at), on=on, suffixes=("", "_of_column"))
+
+
+def by_coefficients(built: Built, subject: str, wording: str, changed: pd.DataFrame, by: pd.Series) -> Easing:
+    """`changed` holds rows of `entries`, whose coefficients rise `by` so much."""
+    places = zip(changed["at"].tolist(), changed["column"].tolist(), strict=True)
+    return Easing(built.limit.name, subject, wording, {}, dict(zip(places, by.tolist(), strict=True)))
+
+
+def valued_as(kind: str) -> Values:
+    """Each row's dual, for one more unit of the input cell."""
+
+    def values(built: Built, cheapest: Solution) -> pd.DataFrame:
+        limit = built.limit
+        assert limit.unit
+        return built.block.index[list(limit.keys)].assign(
+            kind=kind,
+            unit=(limit.cell and limit.cell.unit) or limit.unit.singular,
+            cost_change=cheapest.duals[built.block.at] * built.cell_size,
+        )
+
+    return values

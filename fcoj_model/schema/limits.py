@@ -1,0 +1,120 @@
+"""How a limit is declared. Conflicts, relaxing, marginal values and reasons all work from that."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fcoj_model.schema.program import Block, Program, Solution, Solved, Unit
+from fcoj_model.schema.season import Index, Season
+from fcoj_model.schema.terms import Terms
+
+Rule = Callable[[Terms, Any], Any]  # from a row of the limit's index to a Pyomo relation, or None for no row
+
+
+@dataclass(frozen=True)
+class Cell:
+    """The input that gives a limit's bound."""
+
+    table: str
+    column: str
+    unit: str | None = None  # if it is not the limit's own: `day`
+    rate: str | None = None  # then the index's column that says how many of the limit's units that is
+
+
+@dataclass(frozen=True)
+class Easing:
+    """A small change of input that a planner could ask for, as a change to the program."""
+
+    limit: str
+    subject: str
+    wording: str
+    bounds: Mapping[int, float] = field(default_factory=dict)  # row: how far its bound rises
+    coefficients: Mapping[tuple[int, int], float] = field(default_factory=dict)  # (row, column): likewise
+
+
+@dataclass(frozen=True)
+class Built:
+    """A limit in one season's program."""
+
+    limit: "Limit"
+    season: Season
+    program: Program
+
+    @property
+    def block(self) -> Block:
+        return self.program.rows[self.limit.name]
+
+    @property
+    def rows(self) -> pd.DataFrame:
+        """Its index, with each row's position in the program as `at`."""
+        return self.block.index.assign(at=self.block.at)
+
+    @property
+    def cell_size(self) -> np.ndarray:
+        """For each row, what one unit of the input cell is in the solver's unit."""
+        rate = self.limit.cell and self.limit.cell.rate
+        return (self.block.index[rate].to_numpy() if rate else np.ones(len(self.block.at))) / self.block.size
+
+
+@dataclass(frozen=True)
+class Bend:
+    """One row that had to give."""
+
+    of: Built
+    row: pd.Series  # of the limit's index
+    at: int  # in the program
+    by: float  # in the limit's unit
+    plan: Solved
+
+
+Bends = Callable[[Bend], Iterable[dict[str, Any]]]  # rows of `violations`
+Easings = Callable[[Built], Iterable[Easing]]
+Values = Callable[[Built, Solution], pd.DataFrame]  # rows of `marginal_values`
+
+
+@dataclass(frozen=True)
+class Limit:
+    name: str
+    rule: Rule
+    over: Index  # it applies to each row of this frame
+    keys: tuple[str, ...]  # the columns that tell those rows apart
+    unit: Unit | None  # of its bound; None if that is always 0, as in a recipe
+    cell: Cell | None  # None for a balance or a definition
+    wording: (
+        str | None
+    )  # in a conflict, with {} for whose it is; None likewise, since nobody can change those
+    bends: Bends | None  # None if no plan may ever break it
+    easings: Easings | None
+    values: Values | None
+    place: int
+
+    def whose(self, row: Mapping[str, Any]) -> str:
+        """`Farm / Pera`: its keys, but for the period and a nameless site."""
+        return " / ".join(str(row[key]) for key in self.keys if key != "period" and row[key])
+
+
+def limit(
+    *,
+    over: Index,
+    keys: tuple[str, ...],
+    unit: Unit | None,
+    cell: Cell | None = None,
+    wording: str | None = None,
+    bends: Bends | None = None,
+    easings: Easings | None = None,
+    values: Values | None = None,
+    place: int = 100,
+) -> Callable[[Rule], Limit]:
+    """`place` orders the matrix's rows. Among plans that tie, HiGHS chooses by that order, so the limits of
+    format 1 keep their places, and a new limit takes the default.
+    """
+
+    def declare(rule: Rule) -> Limit:
+        if (cell is None) != (wording is None) or (bends and not (cell and unit)):
+            raise TypeError(f"{rule.__name__} needs a cell and a wording together, and with a unit to bend")
+        return Limit(rule.__name__, rule, over, keys, unit, cell, wording, bends, easings, values, place)
+
+    return declare

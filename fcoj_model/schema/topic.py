@@ -1,0 +1,59 @@
+"""A topic: one part of the business, with all that the rest of fcoj needs to know of it."""
+
+import pkgutil
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from importlib import import_module
+from types import ModuleType
+from typing import Any, TypeVar
+
+from fcoj_model.findings import Finding
+from fcoj_model.schema.program import Program, Solution, Solved
+from fcoj_model.schema.season import Season
+from fcoj_model.schema.tables import Tables
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Results:
+    """Output tables from the plan and the cost stage's plan. They may hold more columns than are published."""
+
+    tables: Callable[[Season, Solved, Solved], Tables]
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """Output tables from the cost stage's duals."""
+
+    tables: Callable[[Season, Program, Solution], Tables]
+
+
+@dataclass(frozen=True)
+class Caution:
+    """What a planner should know before using a plan, from its tables."""
+
+    warnings: Callable[[Season, Tables], Iterable[Finding]]
+
+
+@dataclass(frozen=True)
+class Topic:
+    """Whatever its modules declare is found there, so that no list can lack it."""
+
+    modules: tuple[ModuleType, ...]
+
+    @classmethod
+    def at(cls, name: str) -> "Topic":
+        """A module, or a package with all of its modules."""
+        top = import_module(name)
+        inner = pkgutil.iter_modules(getattr(top, "__path__", []), f"{name}.")
+        return cls((top, *(import_module(each.name) for each in inner)))
+
+    def declared(self, kind: type[T]) -> list[T]:
+        return [
+            value for module in self.modules for value in vars(module).values() if isinstance(value, kind)
+        ]
+
+    def listed(self, name: str) -> list[Any]:
+        """Its `INPUTS`, `OUTPUTS` or `FRAMES`."""
+        return [each for module in self.modules for each in getattr(module, name, ())]

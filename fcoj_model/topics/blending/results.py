@@ -1,0 +1,36 @@
+"""What a plan says about its blends."""
+
+import pandas as pd
+
+from fcoj_model.schema.program import Solved
+from fcoj_model.schema.season import Season
+from fcoj_model.schema.tables import Tables
+from fcoj_model.schema.topic import Results
+from fcoj_model.topics.blending.limits import BLEND
+
+
+def quality_table(season: Season, blend: pd.DataFrame) -> pd.DataFrame:
+    """Equation (1): acidities, not ratios, average by weight."""
+    parts = blend[[*BLEND, "base", "tonnes"]].merge(season.bases, on="base")
+    parts = parts.assign(
+        acid=parts["tonnes"] * season.settings.brix / parts["ratio"], early=parts["tonnes"] * parts["early"]
+    )
+    sums = parts.groupby(list(BLEND), sort=False, as_index=False)[["tonnes", "acid", "early"]].sum()
+    acidity = sums["acid"] / sums["tonnes"]
+    return sums.assign(
+        acidity=acidity, ratio=season.settings.brix / acidity, early_share=sums["early"] / sums["tonnes"]
+    ).merge(season.products, on="product")
+
+
+def ratio_deviation(season: Season, blend: pd.DataFrame) -> float:
+    quality = quality_table(season, blend)
+    off_target = (quality["acidity"] - season.settings.brix / quality["ratio_target"]).abs()
+    return float((quality["goal_weight"] * quality["tonnes"] * off_target).sum())
+
+
+@Results
+def recipes(season: Season, plan: Solved, cheapest: Solved) -> Tables:
+    blend = plan.table("blend", "tonnes")
+    before = quality_table(season, cheapest.table("blend", "tonnes"))[[*BLEND, "ratio"]]
+    before = before.rename(columns={"ratio": "ratio_at_min_cost"})
+    return {"blend": blend, "quality": quality_table(season, blend).merge(before, how="left")}

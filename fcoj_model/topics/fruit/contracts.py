@@ -1,0 +1,85 @@
+"""Contracted fruit must be picked: in total, as equation (3) is printed, or lot by lot, as its prose asks."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from fcoj_model.findings import amount
+from fcoj_model.schema.explaining import STEP, rounded_down, valued_as, violation
+from fcoj_model.schema.limits import Bend, Built, Cell, Easing, limit
+from fcoj_model.schema.program import BOXES
+from fcoj_model.schema.season import Season
+from fcoj_model.schema.terms import Terms
+from fcoj_model.topics.fruit.limits import LOT
+
+_DUST = 1e-4  # boxes
+
+
+def _contracted(season: Season) -> pd.DataFrame:
+    return season.lots[season.lots["committed"]]
+
+
+def _release(bend: Bend) -> Iterator[dict[str, Any]]:
+    lot = bend.row
+    needed = lot["forecast"] - bend.by
+    message = (
+        f"{amount(bend.by)} contracted boxes of {lot['supplier']} / {lot['fruit']} cannot be picked while ripe. "
+        f"Release them: lower the lot from {amount(lot['forecast'])} to {rounded_down(needed)} boxes."
+    )
+    yield violation(bend, message, lot["forecast"], needed) | {"limit": "commitment", **lot[LOT]}
+
+
+def _release_the_least_picked(bend: Bend) -> Iterator[dict[str, Any]]:
+    """The limit is about a total, but a change must name lots: those that the plan leaves most of."""
+    picked = bend.plan.table("harvest", "picked").groupby(LOT)["picked"].sum()
+    lots = _contracted(bend.of.season).join(picked, on=LOT)
+    lots = lots.assign(left=lots["boxes"] - lots["picked"].fillna(0.0))
+    boxes = bend.by
+    for _, lot in lots.sort_values("left", ascending=False, kind="stable").iterrows():
+        if (cut := min(lot["left"], boxes)) > _DUST:
+            yield from _release(replace(bend, row=lot, by=cut))
+            boxes -= cut
+
+
+def _free_to_leave_some(built: Built) -> Iterator[Easing]:
+    if owed := {row: -STEP * built.program.bounds[row] for row in built.block.at.tolist()}:
+        yield Easing("commitment", "", "being free to leave 1% of the contracted fruit", owed)
+
+
+def _in_total(season: Season) -> pd.DataFrame:
+    boxes = [_contracted(season)["boxes"].sum()] if season.settings.commitment == "total" else []
+    return pd.DataFrame({"boxes": boxes}, dtype=float)
+
+
+@limit(
+    over=_in_total,
+    keys=(),
+    unit=BOXES,
+    cell=Cell("harvest_forecast", "boxes"),
+    wording="the contracted fruit that must be picked",
+    bends=_release_the_least_picked,
+    easings=_free_to_leave_some,
+    values=valued_as("commitment"),
+    place=2,
+)
+def total_commitment(m: Terms, at: Any) -> Any:
+    """(3) Σ intake ≥ Σ boxes of contracted lots."""
+    return m.intake().sum() >= at.boxes / BOXES.size
+
+
+@limit(
+    over=lambda season: _contracted(season)[: None if season.settings.commitment == "each" else 0],
+    keys=("supplier", "fruit"),
+    unit=BOXES,
+    cell=Cell("harvest_forecast", "boxes"),
+    wording="the contract for {}",
+    bends=_release,
+    easings=_free_to_leave_some,
+    values=valued_as("commitment"),
+    place=3,
+)
+def lot_commitment(m: Terms, at: Any) -> Any:
+    """(3), read lot by lot: Σ harvest of a contracted lot ≥ its boxes."""
+    return m.harvest(supplier=at.supplier, fruit=at.fruit).sum() >= at.boxes / BOXES.size

@@ -1,0 +1,135 @@
+"""Picking: its variable, costs and limits. Numbers in brackets are Munhoz and Morabito's equations."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from fcoj_model.findings import amount
+from fcoj_model.schema.costs import Category, charge
+from fcoj_model.schema.explaining import STEP, by_a_share, by_changing_the_cell, valued_as
+from fcoj_model.schema.limits import Bend, Built, Cell, Easing, limit
+from fcoj_model.schema.program import BOXES, Solution
+from fcoj_model.schema.season import Season, derived
+from fcoj_model.schema.terms import Terms, Variable
+
+FRAMES = ("lots", "availability", "ripening", "supplier_capacity", "firm_harvest")
+LOT = ["supplier", "fruit"]
+
+
+@derived
+def offers(season: Season) -> pd.DataFrame:
+    """(12), (13): fruit can be picked only where it is available. (14), (15): `tonnes` is what it yields."""
+    offers = season.availability.merge(season.lots[[*LOT, "spot"]], how="left")
+    return offers.assign(tonnes=BOXES.size / offers["boxes_per_tonne"])
+
+
+HARVEST = Variable("harvest", offers, BOXES)
+
+
+@charge(Category("contracted fruit", "#e8871e", always_listed=True), "harvest")
+def contracted_fruit(season: Season, harvest: pd.DataFrame) -> pd.DataFrame:
+    return harvest.assign(rate=harvest["price"])[~harvest["spot"]]
+
+
+@charge(Category("spot fruit", "#2f7f9f", always_listed=True), "harvest")
+def spot_fruit(season: Season, harvest: pd.DataFrame) -> pd.DataFrame:
+    return harvest.assign(rate=harvest["price"])[harvest["spot"]]
+
+
+def _rows_of_a_box(built: Built) -> pd.DataFrame:
+    """One more box of a lot may be picked (row `at`), and if it is contracted it also must be (row `must`)."""
+    total, each = (built.program.rows[name] for name in ("total_commitment", "lot_commitment"))
+    lots = built.rows
+    if len(total.at):
+        return lots.assign(must=lots["committed"].map({True: total.at[0], False: -1}))
+    lots = lots.merge(each.index[LOT].assign(must=each.at), how="left")
+    return lots.assign(must=lots["must"].fillna(-1).astype(int))
+
+
+def _more_on_the_trees(built: Built) -> Iterator[Easing]:
+    lots = _rows_of_a_box(built)
+    rows = pd.concat([lots, lots.assign(at=lots["must"]).query("at >= 0")])
+    for fruit, crop in rows.groupby("fruit", sort=False):
+        rises = STEP * crop.groupby("at")["boxes"].sum() / BOXES.size
+        yield Easing("lot_size", fruit, f"1% more {fruit} on the trees", rises.to_dict())
+
+
+def _value_of_a_box(built: Built, cheapest: Solution) -> pd.DataFrame:
+    lots, values = _rows_of_a_box(built), valued_as("lot")(built, cheapest)
+    must = cheapest.duals[lots["must"].to_numpy(int)] * (lots["must"] >= 0)
+    return values.assign(cost_change=values["cost_change"] + must / BOXES.size)
+
+
+@limit(
+    over="lots",
+    keys=("supplier", "fruit"),
+    unit=BOXES,
+    cell=Cell("harvest_forecast", "boxes"),
+    wording="the boxes left of {}",
+    easings=_more_on_the_trees,
+    values=_value_of_a_box,
+    place=12,
+)
+def lot_size(m: Terms, at: Any) -> Any:
+    """(16), (17) Σ harvest of a lot ≤ its boxes."""
+    picks = m.harvest(supplier=at.supplier, fruit=at.fruit)
+    return picks.sum() <= at.boxes / BOXES.size if picks else None
+
+
+@limit(
+    over="supplier_capacity",
+    keys=("supplier", "period"),
+    unit=BOXES,
+    cell=Cell("supplier_capacity", "boxes"),
+    wording="what {} can deliver",
+    easings=by_a_share("1% more delivery capacity at {}", "supplier"),
+    values=valued_as("supplier capacity"),
+    place=13,
+)
+def supplier_capacity(m: Terms, at: Any) -> Any:
+    """(18) Σ harvest from a supplier in a period ≤ its capacity."""
+    picks = m.harvest(supplier=at.supplier, period=at.period)
+    return picks.sum() <= at.boxes / BOXES.size if picks else None
+
+
+def _order_not_kept(bend: Bend) -> str:
+    keys, order = [*LOT, "period"], bend.row
+    ripe = (bend.of.season.availability[keys] == order[keys]).all(axis=1).any()
+    return (
+        f"{amount(bend.by)} boxes of the firm order for {order['supplier']} / {order['fruit']} "
+        f"cannot be picked in {order['period']}{'' if ripe else ': it is not ripe then'}."
+    )
+
+
+@limit(
+    over=lambda season: season.firm_harvest.dropna(subset="min_boxes"),
+    keys=("supplier", "fruit", "period"),
+    unit=BOXES,
+    cell=Cell("firm_harvest", "min_boxes"),
+    wording="the firm order for {}",
+    bends=by_changing_the_cell(_order_not_kept),
+    easings=by_a_share("1% smaller firm orders at {}", "supplier"),
+    place=14,
+)
+def firm_minimum(m: Terms, at: Any) -> Any:
+    """Σ harvest of a lot in a period ≥ min_boxes."""
+    return (
+        m.harvest(supplier=at.supplier, fruit=at.fruit, period=at.period).sum() >= at.min_boxes / BOXES.size
+    )
+
+
+@limit(
+    over=lambda season: season.firm_harvest.dropna(subset="max_boxes"),
+    keys=("supplier", "fruit", "period"),
+    unit=BOXES,
+    cell=Cell("firm_harvest", "max_boxes"),
+    wording="the firm maximum for {}",
+    easings=by_a_share("1% higher firm maximums at {}", "supplier"),
+    place=15,
+)
+def firm_maximum(m: Terms, at: Any) -> Any:
+    """Σ harvest of a lot in a period ≤ max_boxes."""
+    return (
+        m.harvest(supplier=at.supplier, fruit=at.fruit, period=at.period).sum() <= at.max_boxes / BOXES.size
+    )

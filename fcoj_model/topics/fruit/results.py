@@ -1,0 +1,80 @@
+"""What a plan says about fruit."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from fcoj_model.findings import Finding, amount, listed, warning
+from fcoj_model.schema.program import BOXES, Program, Solution, Solved
+from fcoj_model.schema.season import Season
+from fcoj_model.schema.tables import Tables
+from fcoj_model.schema.topic import Caution, Explanation, Results
+from fcoj_model.topics.fruit.limits import LOT
+
+
+def _orchard(season: Season, harvest: pd.DataFrame) -> pd.DataFrame:
+    grid = season.lots[[*LOT, "boxes"]].merge(season.periods[["period"]], how="cross")
+    picked = harvest.groupby([*LOT, "period"])["boxes"].sum().rename("picked")
+    grid = grid.join(picked, on=[*LOT, "period"]).fillna({"picked": 0.0})
+    left = grid["boxes"] - grid.groupby(LOT)["picked"].cumsum()
+    return grid.assign(boxes_left=left.where(left > 1e-9 * grid["boxes"], 0.0))
+
+
+def _lots(season: Season, harvest: pd.DataFrame, orchard: pd.DataFrame) -> pd.DataFrame:
+    lots = season.lots.join(harvest.groupby(LOT)["boxes"].sum().rename("planned"), on=LOT)
+    lots = lots.fillna({"planned": 0.0}).assign(
+        terms=np.where(lots["spot"], "spot", "contracted"), written_off=lots["boxes"] * lots["written_off"]
+    )
+    return lots.join(orchard.groupby(LOT)["boxes_left"].last().rename("unpicked"), on=LOT)
+
+
+@Results
+def picking(season: Season, plan: Solved, cheapest: Solved) -> Tables:
+    harvest, keys = plan.table("harvest", "boxes"), ["base", "site", "period"]
+    made = harvest.assign(tonnes=harvest["boxes"] / harvest["boxes_per_tonne"])
+    in_order = season.stock_costs.rename(columns={"item": "base"})[keys]
+    orchard = _orchard(season, harvest)
+    return {
+        "harvest": harvest,
+        "orchard": orchard,
+        "production": in_order.merge(made.groupby(keys, as_index=False)["tonnes"].sum()),
+        "lots": _lots(season, harvest, orchard),
+        "availability": season.availability.drop_duplicates([*LOT, "base", "period"]),
+        "ripening": season.ripening,
+    }
+
+
+@Explanation
+def entry_prices(season: Season, program: Program, cheapest: Solution) -> Tables:
+    harvest = program.columns["harvest"]
+    offers = harvest.index.assign(
+        boxes=Solved(program, cheapest.x).values("harvest"),
+        too_dear_by=np.maximum(cheapest.reduced_costs[harvest.at], 0) / BOXES.size,
+    )
+    offers = offers.groupby([*LOT, "period"], sort=False, as_index=False).agg(
+        price=("price", "first"), boxes=("boxes", "sum"), too_dear_by=("too_dear_by", "min")
+    )
+    offers["entry_price"] = offers["price"] - offers["too_dear_by"]
+    # Fruit that is picked in another period is not for sale at any price.
+    picked = offers.groupby(LOT)["boxes"].transform("sum")
+    left = offers[LOT].merge(season.lots, how="left")["boxes"] * (1 - 1e-9) - picked
+    return {"entry_prices": offers[(offers["boxes"] == 0) & (left > 0)]}
+
+
+@Caution
+def contracted_fruit_left(season: Season, tables: Tables) -> Iterator[Finding]:
+    lots = tables["lots"]
+    left = lots[
+        (lots["terms"] == "contracted") & (lots["unpicked"] - lots["written_off"] > 1e-6 * lots["forecast"])
+    ]
+    if len(left):
+        names = listed(left["supplier"] + " / " + left["fruit"])
+        cure = (
+            ""
+            if len(tables["violations"])
+            else " Spot fruit stands in; commitment=each picks every lot in full."
+        )
+        yield warning(
+            f"{amount(left['unpicked'].sum())} contracted boxes are left unpicked, of {names}.{cure}"
+        )

@@ -1,0 +1,68 @@
+"""Stock and shortage, checked from the plan's tables."""
+
+from itertools import product as pairs
+from math import isnan
+
+from fcoj_model.schema.audit import Amounts, Audited, AuditedCosts, Faults, audits, differ, named, over, sums
+
+
+@audits(first=True)
+def every_row(it: Audited) -> Faults:
+    opening = it.season.opening
+    every = set(pairs(set(opening["item"]), set(opening["site"]), it.periods))
+    if set(it.closing) != every or len(it.plan["stock"]) != len(every):
+        yield "stock does not have one row for every item and period"
+
+
+@audits("product_balance", "base_balance")
+def balances(it: Audited) -> Faults:
+    made = sums(it.plan["production"], "base site period", "tonnes")
+    blended = sums(it.plan["blend"], "product site period", "tonnes")
+    used = sums(it.plan["blend"], "base site period", "tonnes")
+    due = sums(it.season.demand, "product site period", "tonnes")
+    for item in it.season.opening.itertuples():
+        before = item.stock - item.backlog
+        for key in pairs([item.item], [item.site], it.periods):
+            after = it.closing[key] - it.short[key]
+            if differ(before + made[key] + blended[key], after + used[key] + due[key], it.tonnes):
+                yield f"the stock of {named(key)} does not balance"
+            if min(it.closing[key], it.short[key]) > it.tonnes:
+                yield f"{named(key)} is both in stock and short"
+            before = after
+
+
+@audits("no_shortage")
+def forbidden_shortage(it: Audited) -> Faults:
+    allowed = it.bent("no_shortage", "item site period")
+    for key, price in sums(it.season.stock_costs, "item site period", "shortage").items():
+        if isnan(price) and over(it.short[key], allowed[key], it.tonnes):
+            yield f"{named(key)} is short where shortage is forbidden"
+
+
+@audits("stock_minimum", "stock_maximum")
+def stock_bounds(it: Audited) -> Faults:
+    closing, short = (sums(it.plan["stock"], "item period", column) for column in ("closing", "shortage"))
+    under, above = it.bent("stock_minimum", "item period"), it.bent("stock_maximum", "item period")
+    for row in it.season.stock_limits.itertuples():
+        key = row.item, row.period
+        if row.min_tonnes > 0 and over(row.min_tonnes - under[key], closing[key] - short[key], it.tonnes):
+            yield f"{key} is under its minimum stock"
+        if not isnan(row.max_tonnes) and over(closing[key], row.max_tonnes + above[key], it.tonnes):
+            yield f"{key} is over its maximum stock"
+
+
+@audits()
+def worst_shortages(it: Audited) -> Faults:
+    short = sums(it.plan["stock"], "item period", "shortage")
+    for kind, items in [("product", it.season.products["product"]), ("base", it.season.bases["base"])]:
+        worst = max(sum(short[item, period] for item in items.tolist()) for period in it.periods)
+        if differ(worst, getattr(it.figures, f"{kind}_shortage"), it.tonnes):
+            yield f"{kind}_shortage is not that of the worst period"
+
+
+@AuditedCosts
+def holding_and_owing(it: Audited) -> Amounts:
+    for row in it.season.stock_costs.fillna({"shortage": 0}).itertuples():
+        key = row.item, row.site, row.period
+        yield row.period, "holding", row.holding * it.closing[key]
+        yield row.period, "shortage", row.shortage * it.short[key]

@@ -1,0 +1,1 @@
+SELECT '' AS site, period FROM remaining_periods ORDER BY "start";

@@ -1,0 +1,1 @@
+SELECT '' AS site, true AS blending;

@@ -1,3 +1,0 @@
-SELECT DISTINCT ON (item, period) t.*
-FROM stock_limits_matches t JOIN remaining_periods USING (period)
-ORDER BY lower(item), item, "start", t._row;
