@@ -4,7 +4,7 @@ from pathlib import Path
 
 from pyarrow import ArrowException
 
-from fcoj_model.report import answers, plan_charts
+from fcoj_model.report import answers, attention, plan_charts
 from fcoj_model.report.blends import blend_tables
 from fcoj_model.report.movement import Movement
 from fcoj_model.report.pages import render
@@ -17,7 +17,6 @@ from fcoj_model.warehouse.records import Manifest
 
 def plan_page(home: Home, plan: PlanFolder) -> str:
     backlogs = {kind: answers.backlog(plan, kind) for kind in ("product", "base")}
-    found = answers.warnings(plan)
     reasons, lots = plan["reasons"], plan["lots"]
     context = {
         "plan": plan.manifest,
@@ -26,7 +25,7 @@ def plan_page(home: Home, plan: PlanFolder) -> str:
         "due": plan["demand"]["tonnes"].sum(),
         "on_time": answers.on_time(plan),
         **backlogs,
-        "notices": list(answers.notices(plan, backlogs, found)),
+        "notices": list(attention.notices(plan)),
         "costs": plan["costs"].groupby("category", sort=False)["amount"].sum().to_dict(),
         "cost_colours": plan_charts.COST_COLOURS,
         "fruits": lots.groupby("fruit").sum(numeric_only=True).reset_index().to_dict("records"),
@@ -35,7 +34,7 @@ def plan_page(home: Home, plan: PlanFolder) -> str:
         "bent": plan["violations"]["message"].tolist(),
         "shortages": reasons["message"][reasons["kind"] == "shortage"].tolist(),
         "bottlenecks": reasons[reasons["kind"] == "bottleneck"].to_dict("records"),
-        "findings": found,
+        "findings": attention.warnings(plan),
         "charts": {
             draw.__name__: draw(plan)
             for draw in (

@@ -11,14 +11,16 @@ from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.worksheet import Worksheet
 
+from fcoj_model.report.attention import Concern, concerns
 from fcoj_model.report.workbook_periods import Tables, grids
 from fcoj_model.report.workbook_sheets import WIDEST, Sheets, heighten, put
 from fcoj_model.schema.figures import Figures
 from fcoj_model.schema.tables import Column, Table, key
 from fcoj_model.topics import OUTPUTS
+from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.records import Manifest
 
-_MOST_NOTICES = 5  # from each table
+_MOST_NOTICES = 5  # of each kind
 _GLOSSARY = Table(
     "Columns",
     "The unit and meaning of each table's columns.",
@@ -63,26 +65,22 @@ def _costs(figures: Figures, tables: Tables) -> Iterator[_Row]:
     yield _Row("Least cost", figures.min_cost, "money", "before the goal stage")
 
 
-def _notices(tables: Tables) -> Iterator[_Row]:
-    bent, findings = tables["violations"], tables["findings"]
-    for label, sheet, frame in [
-        ("Limit bent", "violations", bent),
-        ("Shortage", "reasons", tables["reasons"][tables["reasons"]["kind"] == "shortage"]),
-        ("Warning", "findings", findings[~findings["message"].isin(bent["message"])]),
-    ]:
-        for message in frame["message"].head(_MOST_NOTICES):
-            yield _Row(label, None, "name", message)
-        if (more := len(frame) - _MOST_NOTICES) > 0:
-            yield _Row(label, None, "name", f"And {more:,} more, on the sheet {sheet}.")
+def _notices(concerns: list[Concern]) -> Iterator[_Row]:
+    """Without the notes, which a sound plan has too."""
+    for concern in (concern for concern in concerns if concern.tone != "note"):
+        for text in concern.texts[:_MOST_NOTICES]:
+            yield _Row(concern.label, None, "name", text)
+        if (more := len(concern.texts) - _MOST_NOTICES) > 0:
+            yield _Row(concern.label, None, "name", f"And {more:,} more, on the sheet {concern.sheet}.")
 
 
-def _summary(sheet: Worksheet, sheets: Sheets, plan: Manifest, tables: Tables) -> None:
+def _summary(sheet: Worksheet, sheets: Sheets, plan: Manifest, tables: Tables, to_see: list[Concern]) -> None:
     settings = plan.settings.deciding().items()
     sections: dict[str, Iterable[_Row]] = {
         "Plan": _plan(plan),
         "Figures": _figures(plan.figures, tables),
         "Costs": _costs(plan.figures, tables),
-        "Needs attention": _notices(tables),
+        "Needs attention": _notices(to_see),
         "Settings": (_Row(name, "none" if value is None else value, "prose") for name, value in settings),
         "Sheets and their rows": (
             _Row(name, rows, "count", meaning, is_sheet=True) for name, rows, meaning in sheets.contents
@@ -144,7 +142,7 @@ def write_workbook(path: Path, manifest: Manifest, tables: Tables) -> None:
         for table in shown:
             sheets.add_table(table, tables[table.name].reindex(columns=table.names))
         sheets.add_table(_GLOSSARY, pd.DataFrame(glossary, columns=_GLOSSARY.names))
-        _summary(summary, sheets, manifest, tables)
+        _summary(summary, sheets, manifest, tables, concerns(PlanFolder(manifest, path.parent, dict(tables))))
         try:
             book.close()
         except FileCreateError as wrapped:

@@ -37,4 +37,6 @@ class PlanFolder:
 
     def stock_of(self, kind: str, value: str) -> pd.DataFrame:
         """`closing` or `shortage` by period, of each `product` or `base`."""
-        return self.by_period(self["stock"][self["stock"]["kind"] == kind], "item", value)
+        if (name := f"{value} of each {kind}") not in self._read:
+            self._read[name] = self.by_period(self["stock"][self["stock"]["kind"] == kind], "item", value)
+        return self._read[name].copy()
