@@ -13,7 +13,7 @@ up: install
 	@$(BIN)/fcoj airflow
 
 test: .venv/.installed-dev
-	$(BIN)/pytest -n 2 -m "not system"
+	$(BIN)/pytest -n 2 --dist loadfile -m "not system"
 
 test-system: .venv/.installed-dev
 	$(BIN)/pytest -m system
@@ -21,6 +21,7 @@ test-system: .venv/.installed-dev
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 
 bench: .venv/.installed-dev

@@ -8,17 +8,17 @@ Airflow merges events, and a backfill sends them out of order. So an event only 
 loads whatever is missing, in one transaction. It also runs hourly, since `fcoj withdraw` and `fcoj plan` send no event.
 """
 
-import os
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from airflow.sdk import AssetOrTimeSchedule, CronTriggerTimetable, dag, task
 from airflow.sdk.exceptions import AirflowFailException, AirflowSkipException
 
+from fcoj_model import environment
 from fcoj_model.orchestration.failures import RunFailed, task_defaults
 from fcoj_model.orchestration.planning import PLANS, as_task_outcome, connection_url
 
-CONNECTION = os.environ.get("FCOJ_POSTGRES_CONNECTION")
+CONNECTION = environment.postgres_connection()
 HOURLY = CronTriggerTimetable("35 * * * *", timezone="UTC")
 
 

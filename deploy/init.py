@@ -11,7 +11,7 @@ from fcoj_model import environment
 def check_volumes() -> None:
     """A folder mounted from the host keeps the host's owner. Better to say so now than in Monday's run."""
     user = os.getuid()
-    for folder in (os.environ["FCOJ_HOME"], os.environ["AIRFLOW__LOGGING__BASE_LOG_FOLDER"]):
+    for folder in (environment.home(), os.environ["AIRFLOW__LOGGING__BASE_LOG_FOLDER"]):
         try:
             tempfile.TemporaryFile(dir=folder).close()
         except OSError as cause:

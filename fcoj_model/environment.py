@@ -1,4 +1,8 @@
-"""What a deployment chooses through its environment. Read whenever the DAGs are parsed, so it stays light."""
+"""What a deployment chooses through its FCOJ_* variables. An empty one is as good as unset.
+
+Each is read and checked only when it is wanted, so that a wrong one stops nothing that does not use it. This is
+imported whenever the DAGs are parsed, so it stays light.
+"""
 
 import os
 from contextlib import suppress
@@ -9,6 +13,15 @@ from fcoj_model.credentials import redact
 from fcoj_model.errors import UsageError
 
 PLAN_DAG = "fcoj_plan"
+
+
+def home() -> str:
+    return os.environ.get("FCOJ_HOME") or "fcoj-home"
+
+
+def debug() -> bool:
+    """Whether a command that fails shows its traceback."""
+    return bool(os.environ.get("FCOJ_DEBUG"))
 
 
 def schedule() -> str | None:
@@ -49,3 +62,25 @@ def late_hours() -> float:
 
 def cost_jump_percent() -> float:
     return _number("FCOJ_COST_JUMP_PERCENT", 10, 10_000, "10 for a rise of 10%")
+
+
+def alert_webhook() -> str | None:
+    return os.environ.get("FCOJ_ALERT_WEBHOOK") or None
+
+
+def alert_email() -> str | None:
+    return os.environ.get("FCOJ_ALERT_EMAIL") or None
+
+
+def postgres_url() -> str | None:
+    """For `fcoj load-postgres`."""
+    return os.environ.get("FCOJ_POSTGRES_URL") or None
+
+
+def postgres_connection() -> str | None:
+    """The id of an Airflow connection, for the DAG."""
+    return os.environ.get("FCOJ_POSTGRES_CONNECTION") or None
+
+
+def postgres_schema() -> str:
+    return os.environ.get("FCOJ_POSTGRES_SCHEMA") or "fcoj"

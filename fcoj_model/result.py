@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from fcoj_model.errors import FcojError
 from fcoj_model.findings import Finding
 from fcoj_model.names import did_you_mean
 from fcoj_model.topics import OUTPUTS
@@ -55,6 +56,13 @@ class Result:
         """As `fcoj plan --json` prints it."""
         texts = {name: str(getattr(self, name)) for name in ("as_of", "plan_from", "folder", "report")}
         return vars(self) | texts | {"findings": [finding.as_dict() for finding in self.findings]}
+
+
+def failure_as_dict(failure: FcojError) -> dict[str, Any]:
+    """Every key of `Result.as_dict`, with None for what is not known."""
+    unknown = dict.fromkeys([*Result.__dataclass_fields__, "report"])
+    findings = [finding.as_dict() for finding in failure.findings]
+    return unknown | {"status": failure.status, "seconds": {}} | failure.known | {"findings": findings}
 
 
 def result_of(run: Run) -> Result:

@@ -5,7 +5,9 @@ import pytest
 from hypothesis import settings
 
 from fcoj_model import cli
+from fcoj_model.gc_tuning import tune_collector
 
+tune_collector()  # as the command does
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 

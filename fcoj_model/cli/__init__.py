@@ -1,11 +1,11 @@
 """The `fcoj` command. Every failure leaves through `main`, as a message and an exit status."""
 
-import os
 import sys
 from collections.abc import Sequence
 
 import typer
 
+from fcoj_model import environment
 from fcoj_model.cli import (
     airflow,
     analysis,
@@ -55,18 +55,6 @@ for command in (
 ):
     app.command()(command)
 
-_PLAN_KEYS = [
-    "plan_id",
-    "season",
-    "as_of",
-    "plan_from",
-    "min_cost",
-    "cost",
-    "ratio_deviation",
-    "ratio_deviation_at_min_cost",
-    "folder",
-]
-
 
 def _as_ours(cause: Exception) -> FcojError:
     if isinstance(cause, FcojError):
@@ -85,13 +73,13 @@ def run(arguments: Sequence[str]) -> int:
             return int(code)
         failure = FcojError("Stopped. Nothing is half published.")
     except Exception as cause:
-        if os.environ.get("FCOJ_DEBUG"):
+        if environment.debug():
             raise
         failure = _as_ours(cause)
     if "--json" in arguments:
-        findings = [finding.as_dict() for finding in failure.findings]
-        blank = dict.fromkeys(_PLAN_KEYS)
-        print_json({"status": failure.status, **blank, "seconds": {}, **failure.known, "findings": findings})
+        from fcoj_model.result import failure_as_dict
+
+        print_json(failure_as_dict(failure))
     else:
         print_findings(failure.findings, err)
     return failure.exit_code

@@ -149,9 +149,7 @@ def scenarios(
 
 
 def compare(
-    before: Annotated[
-        str | None, Argument(metavar="A", help="Default: the plan of the week before B.")
-    ] = None,
+    before: Annotated[str | None, Argument(metavar="A", help="Default: the plan before B.")] = None,
     after: Annotated[str, Argument(metavar="B")] = "current",
     home: HomeOption = None,
     as_json: JsonOption = False,

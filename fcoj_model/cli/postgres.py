@@ -1,10 +1,10 @@
 """Loading the plans into PostgreSQL without Airflow."""
 
-import os
 from typing import Annotated
 
 from typer import Option
 
+from fcoj_model import environment
 from fcoj_model.cli.options import HomeOption, JsonOption
 from fcoj_model.cli.output import out, print_json
 from fcoj_model.errors import BadInput, UsageError
@@ -19,7 +19,7 @@ def load_postgres(
 ) -> None:
     """Bring the PostgreSQL database at $FCOJ_POSTGRES_URL level with the published plans."""
     # Never an argument: a password there would show in the process list and the shell's history.
-    if not (url := os.environ.get("FCOJ_POSTGRES_URL")):
+    if not (url := environment.postgres_url()):
         raise UsageError("Put the database in FCOJ_POSTGRES_URL, as postgresql://user:password@host/name.")
     from fcoj_model.warehouse import postgres
     from fcoj_model.warehouse.home import Home

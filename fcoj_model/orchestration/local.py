@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from sqlalchemy import URL
+
 from fcoj_model import bundled, environment
 from fcoj_model.errors import FcojError, UsageError
 from fcoj_model.inputs.store import absolute
@@ -61,6 +63,7 @@ class LocalAirflow:
 
     def variables(self) -> dict[str, str]:
         """What any `airflow` command needs to work on this instance. None is a secret."""
+        database = URL.create("sqlite", database=str(self.folder / "airflow.db"), query={"timeout": "60"})
         return {
             "FCOJ_HOME": str(self.home.root),
             "FCOJ_SCHEDULE": environment.schedule() or "none",
@@ -68,7 +71,7 @@ class LocalAirflow:
             "FCOJ_LATE_HOURS": str(environment.late_hours()),
             "FCOJ_COST_JUMP_PERCENT": str(environment.cost_jump_percent()),
             "AIRFLOW_HOME": str(self.folder),
-            "AIRFLOW__DATABASE__SQL_ALCHEMY_CONN": f"sqlite:///{self.folder / 'airflow.db'}?timeout=60",
+            "AIRFLOW__DATABASE__SQL_ALCHEMY_CONN": database.render_as_string(),
             "AIRFLOW__CORE__DAGS_FOLDER": str(bundled.DAGS),
             "AIRFLOW__CORE__PLUGINS_FOLDER": str(bundled.PLUGINS),
             "AIRFLOW__CORE__LOAD_EXAMPLES": "False",

@@ -2,7 +2,6 @@
 
 import html
 import logging
-import os
 from collections.abc import Callable
 from functools import partial
 from threading import Thread
@@ -11,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from airflow.sdk import BaseNotifier, Connection
 from airflow.sdk.exceptions import AirflowNotFoundException
 
+from fcoj_model import environment
 from fcoj_model.errors import FcojError
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ def _mail(recipients: str, alert: "Alert") -> BaseNotifier:
 
 
 def _webhook_url() -> str | None:
-    if url := os.environ.get("FCOJ_ALERT_WEBHOOK"):
+    if url := environment.alert_webhook():
         return url
     try:
         # The password is the one field that Airflow both encrypts and hides.
@@ -75,7 +75,7 @@ def channels() -> "Channels":
     """Those that are configured."""
     wanted: list[tuple[str, Callable[[str, Alert], BaseNotifier], str | None]] = [
         ("webhook", WebhookNotifier, _webhook_url()),
-        ("e-mail", _mail, os.environ.get("FCOJ_ALERT_EMAIL")),
+        ("e-mail", _mail, environment.alert_email()),
     ]
     return {name: partial(_send, partial(notifier, to)) for name, notifier, to in wanted if to}
 

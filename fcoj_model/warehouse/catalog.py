@@ -34,7 +34,7 @@ def answer(home: Home, query: str) -> pa.Table:
     try:
         with home.lock():
             index.sync(home)
-    except OSError:  # this reader may not write to HOME
+    except (OSError, duckdb.Error):  # this reader may not write to HOME
         with tempfile.TemporaryDirectory() as folder:
             index.update(own := Path(folder, home.warehouse.name), home)
             return database.read(own, query)[0]

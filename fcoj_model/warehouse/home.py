@@ -8,7 +8,8 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from fcoj_model.errors import FcojError
+from fcoj_model import environment
+from fcoj_model.errors import FcojError, UsageError
 from fcoj_model.warehouse.records import FORMAT
 
 
@@ -46,13 +47,17 @@ class Home:
     @classmethod
     def at(cls, path: str | Path | None = None) -> "Home":
         """`path`, else $FCOJ_HOME, else ./fcoj-home. Nothing is created yet."""
-        home = cls(Path(path or os.environ.get("FCOJ_HOME") or "fcoj-home").expanduser().resolve())
+        home = cls(Path(path or environment.home()).expanduser().resolve())
         stamp = home.root / "store.json"
         if stamp.is_file() and json.loads(stamp.read_text(encoding="utf-8"))["format"] > FORMAT:
             raise FcojError(f"{home.root} was written by a newer fcoj. Upgrade fcoj, or use another --home.")
         return home
 
     def create(self) -> None:
+        if "?" in str(self.root):  # DuckDB takes the rest of such a path for a URL's query
+            raise UsageError(
+                f"DuckDB cannot write below {self.root}, whose path has a '?'. Use another --home."
+            )
         for folder in (self.runs, self.plans, self.analyses, self.withdrawn):
             folder.mkdir(parents=True, exist_ok=True)
         if not (self.root / "store.json").exists():

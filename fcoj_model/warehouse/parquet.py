@@ -25,9 +25,8 @@ def schema(name: str) -> pa.Schema:
 
 
 def _column(frame: pd.DataFrame, field: pa.Field) -> pa.Array:
-    if field.name not in frame or frame[field.name].isna().all():
-        return pa.nulls(len(frame), field.type)
-    return pa.array(frame[field.name]).cast(field.type)
+    cells = pa.array(frame[field.name]) if field.name in frame else pa.nulls(len(frame))
+    return cells.cast(field.type) if cells.null_count < len(cells) else pa.nulls(len(cells), field.type)
 
 
 def write_tables(folder: Path, tables: Mapping[str, pd.DataFrame]) -> None:

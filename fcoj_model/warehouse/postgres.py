@@ -3,7 +3,6 @@
 A load is told no plan: it compares the two sides. So loads may be repeated, missed or run in any order.
 """
 
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +10,7 @@ from typing import Any
 import pyarrow as pa
 from sqlalchemy.exc import ArgumentError
 
-from fcoj_model import bundled
+from fcoj_model import bundled, environment
 from fcoj_model.credentials import first_line
 from fcoj_model.errors import BadInput, FcojError, UsageError
 from fcoj_model.findings import listed
@@ -197,7 +196,7 @@ def _level(db: Database, home: Home, schema: str) -> Load:
 
 def load(home: Home, url: str, schema: str | None = None) -> Load:
     """Into `schema`, else $FCOJ_POSTGRES_SCHEMA, else `fcoj`. Readers see all of the change or none."""
-    schema = schema or os.environ.get("FCOJ_POSTGRES_SCHEMA") or "fcoj"
+    schema = schema or environment.postgres_schema()
     try:
         with _connect(url) as db:
             return _level(db, home, schema)

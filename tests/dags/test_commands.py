@@ -11,7 +11,10 @@ from fcoj_model.result import read_table
 from tests.support import case, copy_case, edit
 
 
-def test_run_publishes_what_plan_does(fcoj, home, tmp_path, monkeypatch):
+@pytest.mark.system
+def test_run_publishes_what_plan_does(fcoj, tmp_path, monkeypatch):
+    home = tmp_path / "My%20plans #1 & 100% {é} [a] $HOME"
+    monkeypatch.setenv("FCOJ_HOME", str(home))
     monkeypatch.setenv("PATH", os.defpath)  # the environment is not activated
     monkeypatch.delenv("FCOJ_SOURCE", raising=False)
     monkeypatch.setenv("AIRFLOW__DATABASE__SQL_ALCHEMY_CONN", f"sqlite:///{tmp_path}/theirs.db")
@@ -48,6 +51,12 @@ def test_a_wrong_time_zone_is_named(fcoj, monkeypatch):
     monkeypatch.setenv("FCOJ_TIMEZONE", "Brazil/Araraquara")
     ran = fcoj("run")
     assert (ran.code, "FCOJ_TIMEZONE" in ran.err) == (2, True)
+
+
+@pytest.mark.parametrize("command", [["run"], ["airflow"], ["plan", case("paper-1")]])
+def test_a_home_that_duckdb_cannot_take_is_refused_before_anything_is_written(fcoj, tmp_path, command):
+    ran = fcoj(*command, "--home", tmp_path / "why?")
+    assert (ran.code, "has a '?'" in ran.err, list(tmp_path.iterdir())) == (2, True, [])
 
 
 def test_a_port_in_use_is_named(fcoj):

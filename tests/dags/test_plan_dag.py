@@ -15,6 +15,8 @@ from fcoj_model.warehouse.home import Home
 from tests.receivers import TOKEN, webhook_receiver
 from tests.support import case, copy_case, edit, query
 
+pytestmark = pytest.mark.system
+
 TASKS = ["pull", "validate", "solve", "goal", "publish"]
 PASSWORD = "made-up/Pa55"
 

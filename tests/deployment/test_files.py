@@ -112,6 +112,7 @@ def test_secrets_are_private_new_each_time_and_never_overwritten(folder, tmp_pat
 
 
 @pytest.mark.parametrize("missing", [None, *SECRETS])
+@pytest.mark.system
 def test_compose_refuses_to_start_without_a_secret(folder, tmp_path, missing):
     checkout_in(tmp_path)
     if missing:
@@ -122,6 +123,7 @@ def test_compose_refuses_to_start_without_a_secret(folder, tmp_path, missing):
     assert "run python3 deploy/make_env.py" in done.stderr
 
 
+@pytest.mark.system
 def test_every_component_has_the_same_keys_and_only_init_the_password(folder, services):
     secrets = secrets_of(folder)
     for name in AIRFLOW:
@@ -140,6 +142,7 @@ def test_the_choices_shown_in_env_are_the_defaults(folder, tmp_path):
     assert shown == set(re.findall(r"\$\{(DEPLOY_\w+):-([^}]*)\}", TEXT))
 
 
+@pytest.mark.system
 def test_settings_and_connections_in_env_reach_every_component(folder, tmp_path):
     added = {
         "FCOJ_SOURCE": "/srv/inputs/seasons",
@@ -161,6 +164,7 @@ def test_only_the_ui_is_published_and_on_loopback():
     assert "network_mode" not in TEXT
 
 
+@pytest.mark.system
 def test_images_are_pinned_and_nothing_runs_as_root(services):
     [[base]] = dockerfile("FROM")
     assert re.fullmatch(r"python:\d+\.\d+\.\d+-slim-[a-z]+", base)
@@ -175,6 +179,7 @@ def test_images_are_pinned_and_nothing_runs_as_root(services):
     assert dockerfile("USER") == [[useradd[useradd.index("--uid") + 1]]] != [["0"]]
 
 
+@pytest.mark.system
 def test_servers_are_checked_and_start_after_what_they_need(services):
     def awaited(name):
         needs = services[name].get("depends_on", {})
@@ -189,6 +194,7 @@ def test_servers_are_checked_and_start_after_what_they_need(services):
     assert "container_name" not in services["worker"]  # it would forbid --scale
 
 
+@pytest.mark.system
 def test_inputs_are_read_only_and_what_is_written_is_on_volumes_of_our_user(services):
     [source] = [value for [line] in dockerfile("ENV") for value in re.findall("FCOJ_SOURCE=(.*)", line)]
     for name in AIRFLOW:
@@ -199,6 +205,7 @@ def test_inputs_are_read_only_and_what_is_written_is_on_volumes_of_our_user(serv
         assert dockerfile("RUN")[0][-2:] == written
 
 
+@pytest.mark.system
 def test_the_image_holds_every_file_that_is_named_and_no_other(services):
     copied = [source for *sources, _ in dockerfile("COPY") for source in sources]
     assert all((CHECKOUT / source).exists() for source in copied)
@@ -224,6 +231,7 @@ def test_every_fcoj_variable_is_one_that_the_product_reads(folder):
     assert {"FCOJ_HOME", "FCOJ_SOURCE"} <= named <= set(re.findall(r'"(FCOJ_[A-Z_]+)"', source))
 
 
+@pytest.mark.system
 def test_every_airflow_setting_is_one_that_airflow_reads(services, airflow):
     named = {key for name in AIRFLOW for key in services[name]["environment"] if key.startswith("AIRFLOW")}
     # Airflow leaves this one out of its description on purpose, so look where it is read.
@@ -231,6 +239,7 @@ def test_every_airflow_setting_is_one_that_airflow_reads(services, airflow):
     assert '"num_stuck_in_queued_retries"' in airflow["scheduler"]
 
 
+@pytest.mark.system
 def test_the_time_outs_spare_long_solves_and_the_tasks_behind_them(services, airflow):
     def setting(name):
         return float(services["scheduler"]["environment"][f"AIRFLOW__{name}"])
