@@ -9,6 +9,7 @@ from fcoj_model import steps
 from fcoj_model.errors import BadInput, UsageError
 from fcoj_model.findings import Finding
 from fcoj_model.inputs.request import Request, Source
+from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.result import Result
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.runs import Run
@@ -56,11 +57,22 @@ def check(
     settings: Mapping[str, Any] | None = None,
 ) -> list[Finding]:
     """Validate a season without solving it or keeping anything. Returns its errors and warnings."""
-    request = request_for(source, season, as_of, settings)
+    return checked(request_for(source, season, as_of, settings))[0]
+
+
+def checked(request: Request) -> tuple[list[Finding], Snapshot | None]:
+    """A season's findings, and what was read of it if the source could be opened at all."""
+    snapshot = None
+
+    def take() -> Snapshot:
+        nonlocal snapshot
+        snapshot = request.snapshot()
+        return snapshot
+
     with Run.scratch() as run:
         try:
-            steps.pull(run, request.snapshot)
+            steps.pull(run, take)
             steps.validate(run)
         except BadInput as refusal:
-            return refusal.findings
-        return run.load().findings
+            return refusal.findings, snapshot
+        return run.load().findings, snapshot

@@ -1,5 +1,8 @@
 """Commands that read a season. Heavy imports are inside them, so that `--help` answers at once."""
 
+from dataclasses import asdict
+from typing import TYPE_CHECKING
+
 from fcoj_model.cli.options import (
     AsOfOption,
     HomeOption,
@@ -12,6 +15,9 @@ from fcoj_model.cli.options import (
 from fcoj_model.cli.output import err, out, print_findings, print_json, print_result
 from fcoj_model.errors import BadInput, FcojError
 from fcoj_model.findings import errors_in
+
+if TYPE_CHECKING:
+    from fcoj_model.inputs.snapshot import Snapshot
 
 
 def plan(
@@ -51,14 +57,33 @@ def check(
     home: HomeOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Validate a season without solving it. Nothing is written."""
+    """Validate a season without solving it, and list what was read. Nothing is written."""
     from fcoj_model import api
 
-    findings = api.check(source, season=season, as_of=as_of, settings=settings_from(settings))
+    findings, snapshot = api.checked(api.request_for(source, season, as_of, settings_from(settings)))
+    known: dict[str, object] = {"read": []}
+    if snapshot:
+        known = {"season": snapshot.season, "as_of": snapshot.as_of, "read": [*map(asdict, snapshot.read)]}
+        if not as_json:
+            _print_read(snapshot)
     if errors_in(findings):
-        raise BadInput(findings)
+        refusal = BadInput(findings)
+        refusal.known = known
+        raise refusal
     if as_json:
-        print_json({"status": "valid", "findings": [finding.as_dict() for finding in findings]})
+        print_json({"status": "valid", **known, "findings": [finding.as_dict() for finding in findings]})
     else:
         print_findings(findings, every=True)
         out.print(f"No errors, {len(findings)} warning{'' if len(findings) == 1 else 's'}.")
+
+
+def _print_read(snapshot: "Snapshot") -> None:
+    out.print(f"Season {snapshot.season}, as of {snapshot.as_of}", style="bold")
+    lines = [("table", "file", "rows", "dates")]
+    for each in snapshot.read:
+        dates = " to ".join(str(day) for day in dict.fromkeys([each.first_date, each.last_date]) if day)
+        lines.append((each.table, each.file, "refused" if each.rows is None else f"{each.rows:,}", dates))
+    # Padded by hand, since Rich's tables cut long paths to the terminal's width.
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for table, file, rows, dates in lines:
+        out.print(f"  {table:<{widths[0]}}  {file:<{widths[1]}}  {rows:>{widths[2]}}  {dates}".rstrip())

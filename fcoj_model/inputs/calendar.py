@@ -8,8 +8,9 @@ import pandas as pd
 
 from fcoj_model.errors import BadInput, NoSeason
 from fcoj_model.findings import error, errors_in, listed
-from fcoj_model.inputs.season_files import SeasonFiles
+from fcoj_model.inputs.file_names import age_of, days_within, is_about, table_meant
 from fcoj_model.inputs.season_reader import SeasonReader
+from fcoj_model.inputs.versions import IF_NO_INPUT, SeasonFiles, Stray
 from fcoj_model.names import did_you_mean, fold
 
 Span = tuple[date, date]
@@ -46,7 +47,7 @@ def choose_season(
     refusals: dict[str, BadInput] = {}
     for files in seasons:
         try:
-            if len(seasons) == 1 or any(each.versions or each.findings for each in files.listings(day)):
+            if len(seasons) == 1 or any(each.may_hold_tables for each in files.listings(day)):
                 spans.append((*season_span(files, day, overrides), files))
         except BadInput as refusal:
             if len(seasons) == 1:
@@ -74,7 +75,27 @@ def choose_season(
         raise BadInput(
             f"The seasons {listed(twins)} begin on the same day. Name the one to plan with --season."
         )
-    return chosen
+    dated = [files for _, _, files in spans]
+    others = [files for files in seasons if files not in dated and not is_about(files.name)]
+    return chosen.with_beside([stray for files in others for stray in _no_season(files, first)])
+
+
+def _no_season(files: SeasonFiles, first_day: date) -> list[Stray]:
+    """Names a folder or workbook that stands among the seasons and has no dates."""
+    message = f"'{files.name}' has no periods that can be read, so it is no season and is not read."
+    try:
+        own = files.own()
+        if files.drops() and not own.may_hold_tables:
+            return []  # a season whose tables are yet to be seen
+    except BadInput as refusal:
+        return [Stray(files.file, f"This is not read. {refusal}")]
+    if own.strays and not own.versions and table_meant(files.name):
+        return own.strays
+    days = tuple(day for day in days_within(files.name) if day >= first_day)
+    if days and own.may_hold_tables and age_of(files.name) != "old":
+        message += f" A drop stands in its season's folder, named by its date alone: {days[0]}."
+        return [Stray(files.file, message, days=days, stops=True)]
+    return [Stray(files.file, f"{message} {IF_NO_INPUT}")]
 
 
 def newest_date(files: SeasonFiles, today: date, overrides: Mapping[str, Any]) -> date:
@@ -83,8 +104,20 @@ def newest_date(files: SeasonFiles, today: date, overrides: Mapping[str, Any]) -
         first_day, _ = season_span(files, today, overrides)
     except BadInput:
         return today  # no plan will come of it
-    stock = SeasonReader(files, today, overrides).read("stock")
+    reader = SeasonReader(files, today, overrides)
+    reader.read("periods")
     days = list(files.drops())
-    if stock is not None:
+    # What is wrongly placed or named counts too, or the run would stop short of it and never report it.
+    days += [
+        day
+        for stray in reader.strays
+        if stray.age != "old" and (stray.version or stray.stops)
+        for day in stray.days
+    ]
+    days = [day for day in days if day in files.drops() or day > first_day]
+    for typed, replaced_on in reader.replaced("stock"):
+        late = [] if typed is None else typed.frame["date"].dropna().unique()
+        days += [day.date() for day in late if day.date() >= replaced_on]
+    if (stock := reader.read("stock")) is not None:
         days += [first_day if pd.isna(day) else day.date() for day in stock["date"].unique()]
     return max((day for day in days if day <= today), default=first_day)

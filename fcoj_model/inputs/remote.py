@@ -15,9 +15,9 @@ T = TypeVar("T")
 def with_retries(
     action: Callable[[], T], what: str, url: str, is_outage: Callable[[BaseException], bool]
 ) -> T:
-    """Run `action`, again after a pause if the other side is down."""
+    """Run `action`, again after a pause if the other side is down. Ctrl-C and time-outs pass at once."""
     retrying = Retrying(
-        retry=retry_if_exception(is_outage),
+        retry=retry_if_exception(lambda cause: isinstance(cause, Exception) and is_outage(cause)),
         stop=stop_after_attempt(ATTEMPTS),
         wait=wait_exponential(multiplier=0.5),
         reraise=True,

@@ -43,7 +43,7 @@ class Request:
             files, self.as_of or newest_date(files, self.today, self.settings), self.settings
         )
         if store:
-            used = {file.partition("[")[0] for file in snapshot.files.values()} | {*snapshot.files.values()}
+            used = {file for each in snapshot.read for file in (each.file, each.file.rpartition("[")[0])}
             snapshot.source = store.shown
             snapshot.digests = {file: digest for file, digest in store.digests.items() if file in used}
         return snapshot

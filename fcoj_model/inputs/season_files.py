@@ -1,206 +1,228 @@
-"""Which seasons a SOURCE holds, and which file gives each table on a date."""
+"""Which seasons a SOURCE holds, and what each of their files is."""
 
-import re
+import os
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from functools import cache, partial
+from pathlib import PurePosixPath
 
 import pandas as pd
 
 from fcoj_model.errors import BadInput
-from fcoj_model.findings import Finding, error, listed, warning
-from fcoj_model.inputs.queries import Connections, run_query
+from fcoj_model.inputs import file_names
+from fcoj_model.inputs.file_names import READ, age_of, days_within, is_about, is_notes, table_of
+from fcoj_model.inputs.queries import Connections
 from fcoj_model.inputs.reading import grids
-from fcoj_model.inputs.reading.cells import day_or_none
-from fcoj_model.inputs.reading.grids import Grid
-from fcoj_model.inputs.reading.layout import NOTES
 from fcoj_model.inputs.store import Entry, Store
-from fcoj_model.names import closest, did_you_mean, fold, squash, tidy
-from fcoj_model.schema.tables import Table
+from fcoj_model.inputs.table_files import TableFiles, unknown_name
+from fcoj_model.inputs.versions import IF_NO_INPUT, Contents, Listing, SeasonFiles, Stray, Version
+from fcoj_model.names import tidy
 from fcoj_model.topics import TABLES
 
-_TABLE_OF = {squash(name): name for name in TABLES}
-_READ = (".csv", ".tsv", ".txt", ".parquet", ".sql", ".xlsx", ".xlsm")
-_NOT_READ = (".xls", ".xlsb", ".ods", ".numbers", ".json", ".gz", ".zip")
-_ABOUT = re.compile(r"readme|leiame|about|instructions|(sheet|planilha|plan)[0-9]+")
-
-
-@dataclass(frozen=True)
-class Version:
-    """One file or sheet that gives a table, from the day of its drop on."""
-
-    table: str
-    file: str
-    drop: date | None
-    grid: Callable[[date], Grid]  # takes the as-of date, which a query needs
-    is_query: bool = False
-
-
-@dataclass
-class Listing:
-    """What one folder level offers: the season's own files, or a drop's."""
-
-    versions: dict[str, Version] = field(default_factory=dict)
-    findings: list[Finding] = field(default_factory=list)
-    unknown: list[tuple[str, str]] = field(default_factory=list)  # a name that is no table's, and its file
-
-    def add(self, version: Version) -> None:
-        if other := self.versions.get(version.table):
-            message = f"{other.file} gives the same table. Keep one of the two."
-            self.findings.append(error(message, table=version.table, file=version.file))
-        else:
-            self.versions[version.table] = version
-
-    def settle_unknown(self) -> None:
-        absent = set(TABLES) - set(self.versions)
-        for name, file in self.unknown:
-            if _ABOUT.fullmatch(squash(name)) or NOTES.match(fold(name)):
-                continue
-            if (meant := closest(name, TABLES, 0.75)) and meant in absent:
-                message = f"Unknown table '{name}'. Did you mean '{meant}'?"
-                self.findings.append(error(message, table=meant, file=file))
-            else:
-                message = f"'{name}' is no table's name, so it is not read.{did_you_mean(name, TABLES)}"
-                self.findings.append(warning(message, file=file))
-
-
-@dataclass
-class SeasonFiles:
-    name: str
-    own: Callable[[], Listing]
-    drops: Callable[[], Mapping[date, Callable[[], Listing]]] = dict
-
-    def listings(self, as_of: date) -> list[Listing]:
-        """Oldest first. A drop dated after `as_of` is never opened."""
-        drops = self.drops()
-        return [self.own(), *(drops[day]() for day in sorted(drops) if day <= as_of)]
-
-    def versions(self, table: str, as_of: date) -> list[Version]:
-        return [each.versions[table] for each in self.listings(as_of) if table in each.versions]
+_SEARCH_DEPTH = 3  # how far down a folder that is not read is searched for tables
 
 
 def season_of_frames(name: str, frames: Mapping[str, pd.DataFrame]) -> SeasonFiles:
+    def version(label: str, table: str) -> Version:
+        return Version(table, label, None, lambda _: Contents([grids.from_frame(label, frames[label])]))
+
     listing = Listing()
-
-    def grid(label: str, _as_of: date) -> Grid:
-        return grids.from_frame(label, frames[label])
-
     for label in frames:
-        if table := _TABLE_OF.get(squash(label)):
-            listing.add(Version(table, label, None, partial(grid, label)))
-        else:
-            listing.unknown.append((label, label))
-    listing.settle_unknown()
-    return SeasonFiles(name, lambda: listing)
+        if table := table_of(label):
+            listing.add(version(label, table))
+        elif not is_about(label) and not is_notes(label):
+            meant = file_names.table_meant(label)
+            listing.strays.append(unknown_name(label, label, version(label, meant) if meant else None))
+    return SeasonFiles(name, name, lambda: listing)
 
 
 def _drop_day(entry: Entry) -> date | None:
-    iso = re.fullmatch(r"([0-9]{4})-([0-9]{2})-([0-9]{2})", entry.stem.strip())
-    return day_or_none(*iso.groups()) if iso and (entry.is_folder or entry.is_workbook) else None
+    return file_names.drop_day(entry.stem) if entry.is_folder or entry.is_workbook else None
 
 
-def _table_of(entry: Entry) -> str | None:
-    return None if entry.is_folder else _TABLE_OF.get(squash(entry.stem))
+def _table_given(entry: Entry) -> str | None:
+    return table_of(entry.name) if entry.is_folder or entry.suffix in READ else None
 
 
-@dataclass
-class _Finder:
-    store: Store
-    season: str
-    connections: Connections | None
+def _is_home(store: Store, entry: Entry) -> bool:
+    """fcoj's own HOME, which a run from within the source leaves there."""
+    with suppress(BadInput):
+        return entry.is_folder and {"store.json", "runs"} <= {each.name for each in store.children(entry)}
+    return False
 
-    def files(self, top: Entry) -> SeasonFiles:
-        entries = cache(lambda: self.store.children(top) if top.is_folder else [top])
 
-        @cache
-        def drops() -> dict[date, Callable[[], Listing]]:
-            days = {entry: day for entry in entries() if entry != top and (day := _drop_day(entry))}
-            return {
-                day: cache(partial(self._drop, [entry for entry in days if days[entry] == day], day))
-                for day in days.values()
-            }
+def _without_aliases(entries: list[Entry]) -> list[Entry]:
+    """Of a link and what it leads to in the same folder, a table's or a drop's name counts, else the target."""
+    if not any(entry.target for entry in entries):
+        return entries
+    named = [entry for entry in entries if _table_given(entry) or _drop_day(entry)]
+    seen = {os.path.realpath(entry.path) for entry in named}
+    others = {
+        os.path.realpath(entry.path): entry
+        for entry in sorted(entries, key=lambda entry: entry.target is None)
+        if entry not in named
+    }
+    return sorted([*named, *(others[real] for real in others.keys() - seen)], key=lambda entry: entry.path)
 
-        own = cache(lambda: self._listing([e for e in entries() if e == top or not _drop_day(e)], None))
-        return SeasonFiles(self.season, own, drops)
 
-    def _drop(self, tops: list[Entry], day: date) -> Listing:
-        return self._listing(
-            [e for top in tops for e in (self.store.children(top) if top.is_folder else [top])], day
+def _offers(files: TableFiles, entry: Entry, depth: int = 0) -> Iterator[Version | Stray]:
+    """Everything that one entry of a season or a drop gives, or fails to."""
+    if table := _table_given(entry):
+        yield files.version(entry, table)
+    elif is_about(entry.name) or _is_home(files.store, entry):
+        return
+    elif entry.is_folder and not entry.fault:
+        yield from _stray_folder(files, entry, depth)
+    elif entry.is_workbook and not entry.fault:
+        yield from _sheets(files, entry)
+    elif stray := files.stray_file(entry):
+        yield stray
+
+
+def _sheets(files: TableFiles, entry: Entry) -> Iterator[Version | Stray]:
+    book = files.store.workbook(entry)
+    tables = {title: table for title in book.sheets if (table := table_of(title))}
+    shown = {table for title, table in tables.items() if title not in book.hidden}
+    read = {title: table for title, table in tables.items() if title not in book.hidden or table not in shown}
+    yield from (files.sheet(entry, title, table) for title, table in read.items())
+    strays = list(files.stray_sheets(entry, [title for title in book.sheets if title not in read]))
+    if read:
+        hidden = set(read.values()) - shown
+        for stray in strays:  # what is shown is more likely to be current than what is hidden
+            rival = stray.version and stray.version.table in hidden and stray.age != "old"
+            yield replace(stray, age="new") if rival else stray
+    elif fitting := [stray.version for stray in strays if stray.version]:
+        yield from (unknown_name(version.file, entry.stem, version) for version in fitting)
+    elif whole := files.stray_file(entry):
+        yield whole
+
+
+def _stray_folder(files: TableFiles, folder: Entry, depth: int) -> Iterator[Stray]:
+    file, age, days = files.store.label(folder), age_of(folder.name), tuple(days_within(folder.name))
+    inside: list[Version | Stray] = []
+    try:
+        entries = files.store.children(folder)
+        if meant := file_names.table_meant(folder.stem) if entries else None:
+            yield unknown_name(file, folder.stem, files.version(folder, meant))
+            return
+        if age != "old" and depth < _SEARCH_DEPTH:
+            inside = [offer for entry in entries for offer in _offers(files, entry, depth + 1)]
+    except BadInput as refusal:
+        yield Stray(
+            file, f"This is not read. {refusal}", days=days, stops=age != "old" and bool(days or files.drop)
         )
+        return
+    if files.drop:
+        cure = "Move its tables up into the drop"
+    else:
+        cure = f"A drop stands in the season's folder, named by its date alone: {days[0] if days else '2025-09-10'}"
+    message = f"'{folder.name}' is no drop or table, so it is not read. {cure}. {IF_NO_INPUT}"
+    strays = [Stray(each.file, "", each) if isinstance(each, Version) else each for each in inside]
+    strays = [stray for stray in strays if stray.version and stray.age != "old"]
+    for stray in strays:
+        yield replace(
+            stray, message=message, age="new" if age == "new" else stray.age, days=stray.days or days
+        )
+    if not strays and entries:
+        yield Stray(file, message)
 
-    def _listing(self, entries: list[Entry], drop: date | None) -> Listing:
-        listing = Listing()
-        for entry in entries:
-            try:
-                for version in self._versions(entry, drop, listing):
-                    listing.add(version)
-            except BadInput as refusal:
-                listing.findings += refusal.findings
-        listing.settle_unknown()
-        return listing
 
-    def _versions(self, entry: Entry, drop: date | None, listing: Listing) -> Iterator[Version]:
-        file, table = self.store.label(entry), _table_of(entry)
-        if entry.is_folder:
-            if re.search(r"[0-9]+[-_. ][0-9]+[-_. ][0-9]+|^[0-9]{8}$", entry.name):
-                raise grids.unreadable(
-                    file, "A drop is named by its date alone, as in 2025-09-10. Rename it."
-                )
-            if any(map(_table_of, self.store.children(entry))):
-                message = "This folder's tables are not read. To use them, name it by their date: 2025-09-10."
-                listing.findings.append(warning(message, file=file))
-        elif table and entry.suffix in _NOT_READ:
-            raise grids.unreadable(file, f"{entry.suffix} files are not read. Save it as .xlsx or .csv.")
-        elif table and entry.suffix in _READ:
-            yield Version(
-                table, file, drop, partial(self._grid, entry, TABLES[table]), entry.suffix == ".sql"
-            )
-        elif entry.is_workbook:
-            book = self.store.workbook(entry)
-            sheets = {title: _TABLE_OF.get(squash(title)) for title in book.sheets}
-            if not any(sheets.values()):
-                listing.unknown.append((entry.stem, file))
-            for title, name in sheets.items():
-                if name:
-                    yield Version(name, f"{file}[{title}]", drop, partial(self._sheet, entry, title))
-                elif any(sheets.values()) or closest(title, TABLES, 0.75):
-                    listing.unknown.append((title, f"{file}[{title}]"))
-        elif entry.suffix in _READ + _NOT_READ or table:
-            listing.unknown.append((entry.name if table else entry.stem, file))
+def _listing(files: TableFiles, entries: list[Entry]) -> Listing:
+    listing = Listing()
+    for entry in entries:
+        try:
+            for offer in _offers(files, entry):
+                if isinstance(offer, Stray):
+                    listing.strays.append(offer)
+                else:
+                    listing.add(replace(offer, gives_way=True) if entry.archive else offer)
+        except BadInput as refusal:
+            listing.findings += refusal.findings
+    return listing
 
-    def _sheet(self, entry: Entry, title: str, _as_of: date) -> Grid:
-        return self.store.workbook(entry).grid(title)
 
-    def _grid(self, entry: Entry, table: Table, as_of: date) -> Grid:
-        file, data = self.store.label(entry), self.store.read(entry)
-        if entry.suffix == ".parquet":
-            return grids.from_parquet(file, data)
-        if entry.suffix == ".sql":
-            return run_query(file, grids.decode(file, data), self.season, as_of, self.connections)
-        if not entry.is_workbook:
-            return grids.from_csv(file, data, table)
-        book = self.store.workbook(entry)
-        titles = [title for title in book.sheets if _TABLE_OF.get(squash(title)) == table.name]
-        titles = titles or [t for t in book.sheets if not NOTES.match(fold(t)) and book.grid(t).rows]
-        if len(titles) > 1:
-            raise grids.unreadable(
-                file, f"It has the sheets {listed(titles)}. Name the one to read '{table.name}'."
-            )
-        return book.grid((titles or book.sheets)[0])
+def _drop(files: TableFiles, tops: list[Entry]) -> Listing:
+    try:
+        entries = [entry for top in tops for entry in (files.store.children(top) if top.is_folder else [top])]
+    except BadInput as refusal:
+        return Listing(findings=refusal.findings)
+    if len(tops) == 1 and tops[0].is_folder and not entries:
+        return Listing(
+            strays=[Stray(files.store.label(tops[0]), "This drop is empty. Fill it or remove it.")]
+        )
+    listing = _listing(files, _without_aliases(entries))
+    if not listing.may_hold_tables:  # a drop is made to give a table, so a data file in it was meant as one
+        listing.strays = [
+            replace(stray, stops=True)
+            if stray.age != "old" and stray.file.lower().endswith(READ) and not stray.file.endswith(".txt")
+            else stray
+            for stray in listing.strays
+        ]
+    return listing
+
+
+def _season(store: Store, top: Entry, connections: Connections | None) -> SeasonFiles:
+    name = top.name if top.is_folder and not top.is_archive else PurePosixPath(top.name).stem
+    files = TableFiles(store, tidy(name), connections)
+
+    @cache
+    def entries() -> list[Entry]:
+        return store.children(top) if top.is_folder else [top]
+
+    @cache
+    def drops() -> dict[date, Callable[[], Listing]]:
+        days = {entry: day for entry in entries() if entry != top and (day := _drop_day(entry))}
+        return {
+            day: cache(partial(_drop, replace(files, drop=day), [e for e in days if days[e] == day]))
+            for day in days.values()
+        }
+
+    @cache
+    def own() -> Listing:
+        return _listing(files, [e for e in _without_aliases(entries()) if e == top or not _drop_day(e)])
+
+    return SeasonFiles(files.season, store.label(top), own, drops)
+
+
+def _is_season(entries: list[Entry]) -> bool:
+    """A season may share a table's name, so of the folders only `periods` tells."""
+    return any(
+        _drop_day(entry) or table_of(entry.name) in (["periods"] if entry.is_folder else TABLES)
+        for entry in entries
+    )
 
 
 def find_seasons(store: Store, connections: Connections | None = None) -> list[SeasonFiles]:
     root = store.root
     if not root.is_folder and not root.is_workbook:
         raise BadInput(
-            f"{store.shown} is not a season. Give the folder that holds the tables, or one workbook."
+            f"{store.shown} is not a season. Give the folder that holds the tables, a zip file of it, or one workbook."
         )
-    tops = [root]
-    if root.is_folder:
-        entries = store.children(root)
-        if not any(_table_of(entry) or _drop_day(entry) for entry in entries):
-            tops = [entry for entry in entries if entry.is_folder or entry.is_workbook]
+    if not root.is_folder or _is_season(store.children(root)):
+        return [_season(store, root, connections)]
+    entries = [entry for entry in _without_aliases(store.children(root)) if not _is_home(store, entry)]
+    tops = [entry for entry in entries if (entry.is_folder and not entry.is_archive) or entry.is_workbook]
     if not tops:
         raise BadInput(f"{store.shown} holds no tables and no seasons. `fcoj init DIR` writes a template.")
-    return [_Finder(store, tidy(top.stem), connections).files(top) for top in tops]
+    seasons = [_season(store, top, connections) for top in tops]
+    loose = TableFiles(store, seasons[0].name, connections)
+    beside = [stray for entry in entries if entry not in tops and (stray := _among_seasons(loose, entry))]
+    return [season.with_beside(beside) for season in seasons]
+
+
+def _among_seasons(files: TableFiles, entry: Entry) -> Stray | None:
+    """Only what could hold a season or a table is worth a word here."""
+    message = (
+        "This stands among the seasons and is not read. Move it into its season, or begin its name with _."
+    )
+    if entry.is_archive and not is_about(entry.name):
+        return Stray(
+            files.store.label(entry),
+            "An archive among the seasons is not read. Unpack it, or give it as SOURCE.",
+        )
+    if entry.fault:
+        return Stray(files.store.label(entry), entry.fault)
+    stray = files.stray_file(entry) if entry.suffix in READ and entry.suffix != ".sql" else None
+    return stray and replace(stray, message=message)

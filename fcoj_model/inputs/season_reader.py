@@ -1,22 +1,40 @@
 """Reading a season's tables as they stood on one day."""
 
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from datetime import date
+from itertools import pairwise
 from typing import Any
 
 import pandas as pd
 
-from fcoj_model.errors import BadInput
-from fcoj_model.findings import Finding, capped, error, errors_in
+from fcoj_model.errors import BadInput, SourceDown
+from fcoj_model.findings import capped, error
+from fcoj_model.inputs import counts
+from fcoj_model.inputs.file_names import days_within
+from fcoj_model.inputs.reading.grids import Grid, unreadable
 from fcoj_model.inputs.reading.period_labels import PeriodLabels
 from fcoj_model.inputs.reading.settings import read_settings
 from fcoj_model.inputs.reading.typed import Context, Typed, read_table
-from fcoj_model.inputs.season_files import SeasonFiles, Version
+from fcoj_model.inputs.versions import SeasonFiles, Version
 from fcoj_model.names import fold
 from fcoj_model.schema.settings import Settings
 from fcoj_model.topics import DECLARED_IN, LOGS, TABLES
+
+DATED = (*LOGS, "stock")  # the tables whose rows are seen once their date has come
+
+
+@dataclass(frozen=True)
+class FileRead:
+    """What one file or sheet gave to a run."""
+
+    table: str
+    file: str
+    rows: int | None  # those that the run sees, of stock the newest count's; None if the file was refused
+    first_date: date | None = None
+    last_date: date | None = None
+    drop: date | None = None
 
 
 class SeasonReader:
@@ -25,95 +43,118 @@ class SeasonReader:
     def __init__(self, files: SeasonFiles, as_of: date, overrides: Mapping[str, Any]) -> None:
         self.files, self.as_of = files, as_of
         self.findings = [finding for listing in files.listings(as_of) for finding in listing.findings]
+        self.strays = files.strays(as_of)
         self.unreadable: set[str] = set()
-        self.previous_count: pd.DataFrame | None = None
+        self.files_read: list[FileRead] = []
+        self.all_counts: Typed | None = None  # the stock table before its older counts are dropped
+        self.first_day = pd.Timestamp(as_of)  # until the periods are read
         self.settings = self._settings(overrides)
         self._declared: dict[str, set[str]] = defaultdict(set)
         self._context = Context(self.settings.locale, declared=self._declared)
-        self._first_day = pd.Timestamp(as_of)
 
     def _settings(self, overrides: Mapping[str, Any]) -> Settings:
         versions = self.files.versions("settings", self.as_of)
         try:
-            settings, findings = read_settings(versions[-1].grid(self.as_of) if versions else None, overrides)
+            grid = self._settings_grid(versions[-1]) if versions else None
+            settings, findings = read_settings(grid, overrides)
         except BadInput as refusal:
             settings, findings = read_settings(None, overrides)
             findings += refusal.findings
         self.findings += findings
         return settings
 
+    def _settings_grid(self, version: Version) -> Grid:
+        contents = version.open(self.as_of)
+        self.strays += contents.strays
+        if len(contents.grids) > 1:
+            raise unreadable(version.file, "The settings are in several files. Put them in one.")
+        [grid] = contents.grids
+        rows = len(read_table(grid, TABLES["settings"], Context()).frame)
+        self.files_read.append(FileRead("settings", grid.file, rows, drop=version.drop))
+        return grid
+
     def read(self, name: str) -> pd.DataFrame | None:
         """The table's newest version, or None if it is not given or cannot be read."""
         versions = self.files.versions(name, self.as_of)
         if not versions:
             return None
+        version = versions[-1]
         try:
-            typed = self._typed(versions[-1])
+            contents = version.open(self.as_of)
+            self.strays += contents.strays
+            typed = self._typed(version, contents.grids)
         except BadInput as refusal:
             self.unreadable.add(name)
             self.findings += [replace(finding, table=name) for finding in refusal.findings]
+            self.files_read.append(FileRead(name, version.file, None, drop=version.drop))
             return None
         if name == "stock":
-            typed, self.previous_count = self._newest_count(typed)
+            self.all_counts, typed = typed, counts.newest(typed, self.first_day)
         by_rule = defaultdict(list)
         for finding in typed.findings:
             by_rule[finding.severity, finding.column].append(finding)
         self.findings += [finding for findings in by_rule.values() for finding in capped(findings)]
         self._learn(name, typed.frame)
+        self.files_read += [self._describe(version, grid.file, typed.frame) for grid in contents.grids]
         return typed.frame
 
-    def read_previous(self, name: str) -> pd.DataFrame | None:
-        """The version that the newest drop replaced, if it is sound."""
-        versions = self.files.versions(name, self.as_of)
+    def peek(self, version: Version) -> Typed | None:
+        """A version that the plan does not use, so that its faults are not reported. None if it is unreadable."""
         try:
-            typed = self._typed(versions[-2]) if len(versions) > 1 else None
-        except BadInput:
+            return self._typed(version, version.open(self.as_of).grids)
+        except (BadInput, SourceDown):
             return None
-        if typed and name == "stock":
-            typed, _ = self._newest_count(typed)
-        return typed.frame if typed and not errors_in(typed.findings) else None
 
-    def earlier_counts(self, newest: pd.DataFrame) -> pd.DataFrame | None:
-        """Every sound count before `newest`, dated. Of two files with a count of one day, the later holds."""
-        before = newest["date"].fillna(self._first_day).max()
-        counts: dict[pd.Timestamp, pd.DataFrame] = {}
-        for version in self.files.versions("stock", self.as_of):
+    def replaced(self, name: str) -> Iterator[tuple[Typed | None, date]]:
+        """What drops replaced, and when. Oldest first: every version of a dated table, the last of any other."""
+        versions = self.files.versions(name, self.as_of)
+        for old, new in pairwise(versions if name in DATED else versions[-2:]):
+            assert new.drop
+            yield self.peek(old), new.drop
+
+    def _typed(self, version: Version, grids: list[Grid]) -> Typed:
+        parts, refused = [], []
+        for grid in grids:
             try:
-                typed = self._typed(version)
-            except BadInput:
-                continue
-            faults = errors_in(typed.findings)
-            if any(fault.column == "date" for fault in faults):
-                continue  # any of its counts may lack that row
-            frame = typed.frame.fillna({"date": self._first_day})
-            faulty = frame["_row"].isin([fault.row for fault in faults])
-            faulty |= frame["item"].isna() | ~(frame["tonnes"] >= 0)
-            for day, count in frame[frame["date"] < before].groupby("date"):
-                if not faulty[count.index].any():
-                    counts[day] = count
-        return pd.concat([counts[day] for day in sorted(counts)], ignore_index=True) if counts else None
-
-    def _typed(self, version: Version) -> Typed:
-        dated = version.table in (*LOGS, "stock")
-        grid = version.grid(self.as_of)
-        typed = read_table(grid, TABLES[version.table], self._context, self.as_of if dated else None)
-        frame = typed.frame
-        if version.table == "stock":
-            if version.is_query and frame["date"].isna().any():
-                message = "A count from a database must say when it was taken. Select a `date` column."
-                raise BadInput([error(message, file=version.file, column="date")])
-            if version.drop:
-                frame["date"] = frame["date"].fillna(pd.Timestamp(version.drop))
-        if dated:
-            return _without(typed, frame["date"] > pd.Timestamp(self.as_of))
+                parts.append(self._part(version, grid))
+            except BadInput as refusal:
+                refused += refusal.findings
+        if refused:
+            raise BadInput(capped(refused) if len(grids) > 1 else refused)
+        typed = parts[0]
+        if len(parts) > 1:
+            frame = pd.concat([part.frame for part in parts], ignore_index=True)
+            typed = replace(typed, frame=frame, findings=[each for part in parts for each in part.findings])
+        if version.table in DATED:
+            return counts.without(typed, typed.frame["date"] > pd.Timestamp(self.as_of))
         return typed
 
-    def _newest_count(self, typed: Typed) -> tuple[Typed, pd.DataFrame | None]:
-        """Only the newest count bears on a plan, so a fault in an older one does not stop it."""
-        days = typed.frame["date"].fillna(self._first_day)
-        older = days < days.max()
-        previous = typed.frame[days == days[older].max()] if older.any() else None
-        return _without(typed, older), previous
+    def _part(self, version: Version, grid: Grid) -> Typed:
+        as_of = self.as_of if version.table in DATED else None
+        typed = read_table(grid, TABLES[version.table], self._context, as_of)
+        if version.table != "stock" or typed.frame["date"].notna().all():
+            return typed
+        if version.is_query:
+            message = "A count from a database must say when it was taken. Select a `date` column."
+            raise BadInput([error(message, file=version.file, column="date")])
+        # In a folder of counts, stock/2025-10-10.csv is that day's.
+        named = days_within(grid.file.removeprefix(version.file).partition("[")[0])
+        if len(named) > 1:
+            raise unreadable(
+                grid.file, f"The count may be of {named[0]} or of {named[1]}. Give it a `date` column."
+            )
+        day = named[0] if named else version.drop
+        return counts.with_dates(typed, pd.Timestamp(day or self.first_day), fill=day is not None)
+
+    def _describe(self, version: Version, file: str, frame: pd.DataFrame) -> FileRead:
+        rows = frame[frame["_file"] == file]
+        if version.table == "stock":
+            rows = rows.fillna({"date": self.first_day})
+        dates = [rows[c.name].dropna() for c in TABLES[version.table].columns if c.kind == "date"]
+        ends = [end.date() for days in dates if len(days) for end in (days.min(), days.max())]
+        return FileRead(
+            version.table, file, len(rows), min(ends, default=None), max(ends, default=None), version.drop
+        )
 
     def _learn(self, name: str, frame: pd.DataFrame) -> None:
         for kind, places in DECLARED_IN.items():
@@ -122,13 +163,4 @@ class SeasonReader:
         if name == "periods":
             self._context.periods = PeriodLabels(frame["period"].dropna())
             if frame["start"].notna().any():
-                self._first_day = frame["start"].min()
-
-
-def _without(typed: Typed, unseen: pd.Series) -> Typed:
-    """Drop rows together with their faults. A row whose date cannot be read is never known to be unseen."""
-    undated = {finding.row for finding in typed.findings if finding.column == "date"}
-    unseen = unseen & ~typed.frame["_row"].isin(undated)
-    rows = set(typed.frame["_row"][unseen])
-    findings: list[Finding] = [finding for finding in typed.findings if finding.row not in rows]
-    return Typed(typed.frame[~unseen].reset_index(drop=True), findings)
+                self.first_day = frame["start"].min()

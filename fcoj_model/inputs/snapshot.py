@@ -7,11 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from fcoj_model.findings import Finding, error
-from fcoj_model.inputs import drift
-from fcoj_model.inputs.season_files import SeasonFiles
-from fcoj_model.inputs.season_reader import SeasonReader
+from fcoj_model.findings import Finding, error, errors_in
+from fcoj_model.inputs import counts, drift
+from fcoj_model.inputs.season_reader import DATED, FileRead, SeasonReader
 from fcoj_model.inputs.spelling import respelt
+from fcoj_model.inputs.strays import count_day, rows_after_a_drop, stray_findings
+from fcoj_model.inputs.versions import SeasonFiles, Version
 from fcoj_model.schema.settings import Settings
 from fcoj_model.topics import STAGED
 
@@ -30,47 +31,68 @@ class Snapshot:
     drops: dict[str, date] = field(default_factory=dict)  # for each table that a drop gave, the drop's day
     earlier_counts: pd.DataFrame | None = None  # the sound counts before the newest, with every date filled
     replaced: dict[str, pd.DataFrame] = field(default_factory=dict)  # what those drops replaced, if sound
+    read: list[FileRead] = field(default_factory=list)  # a line for each file or sheet, in the tables' order
 
 
 def take_snapshot(files: SeasonFiles, as_of: date, overrides: Mapping[str, Any]) -> Snapshot:
     reader = SeasonReader(files, as_of, overrides)
     tables = {name: frame for name in STAGED if (frame := reader.read(name)) is not None}
     tables = respelt(tables, like=tables)
-    findings, unreadable = reader.findings, reader.unreadable
-    # A table that a misspelt or doubled file was meant to give is reported there.
-    unreadable |= {f.table for f in findings if f.severity == "error" and f.table in STAGED} - set(tables)
-    for name, table in STAGED.items():
-        if not table.optional and name not in tables and name not in unreadable:
-            unreadable.add(name)
-            message = f"The table is missing. Add {name}.csv, or a sheet, with {', '.join(table.names)}."
-            findings.append(error(message, table=name))
-
-    replaced = {name: frame for name in tables if (frame := reader.read_previous(name)) is not None}
-    replaced = respelt(replaced, like=tables)
-    earlier = reader.earlier_counts(tables["stock"]) if "stock" in tables else None
-    if earlier is not None:
-        earlier = respelt({"stock": earlier}, like=tables)["stock"]
-    for name in filter(replaced.__contains__, drift.COMPARED):
-        findings += drift.since_previous_drop(name, tables[name], replaced[name])
-    if "stock" in tables:
-        before = reader.read_previous("stock") if reader.previous_count is None else reader.previous_count
-        if before is not None:
-            findings += drift.since_previous_count(
-                tables["stock"], respelt({"stock": before}, tables)["stock"]
-            )
-    origins = {
-        name: versions[-1].file for name in [*tables, "settings"] if (versions := files.versions(name, as_of))
-    }
-    drops = {name: day for name in tables if (day := files.versions(name, as_of)[-1].drop)}
-    return Snapshot(
+    used = {name: versions[-1] for name in [*tables, "settings"] if (versions := files.versions(name, as_of))}
+    snapshot = Snapshot(
         files.name,
         as_of,
         reader.settings,
         tables,
-        findings,
-        unreadable,
-        origins,
-        drops=drops,
-        earlier_counts=earlier,
-        replaced=replaced,
+        findings=[*stray_findings(reader, tables), *reader.findings],
+        unreadable=reader.unreadable,
+        files={name: version.file for name, version in used.items()},
+        drops={name: day for name in tables if (day := used[name].drop)},
+        read=reader.files_read,
     )
+    _report_missing(snapshot)
+    for name in tables:
+        _look_back(snapshot, reader, used[name])
+    for name in filter(snapshot.replaced.__contains__, drift.COMPARED):
+        snapshot.findings += drift.since_previous_drop(name, tables[name], snapshot.replaced[name])
+    earlier = snapshot.earlier_counts
+    before = (
+        snapshot.replaced.get("stock")
+        if earlier is None
+        else earlier[earlier["date"] == earlier["date"].max()]
+    )
+    if before is not None:
+        snapshot.findings += drift.since_previous_count(tables["stock"], before)
+    return snapshot
+
+
+def _report_missing(snapshot: Snapshot) -> None:
+    # A table that a misspelt or doubled file was meant to give is reported there.
+    faulty = {finding.table for finding in errors_in(snapshot.findings)}
+    for name, table in STAGED.items():
+        if name in snapshot.tables or (table.optional and name not in faulty):
+            continue
+        snapshot.unreadable.add(name)
+        if name not in faulty:
+            message = f"The table is missing. Add {name}.csv, or a sheet, with {', '.join(table.names)}."
+            snapshot.findings.append(error(message, table=name))
+
+
+def _look_back(snapshot: Snapshot, reader: SeasonReader, used: Version) -> None:
+    """Keeps what came before a table's newest version, and reports rows that were added there too late."""
+    name, tables, first_day = used.table, snapshot.tables, reader.first_day
+    stock_versions, last = [], None
+    for last, replaced_on in reader.replaced(name):
+        if last and name in DATED:
+            snapshot.findings += rows_after_a_drop(last.frame, replaced_on, used, tables, first_day)
+        if last and name == "stock":
+            stock_versions.append(last)
+    if last and name == "stock":
+        last = counts.newest(last, first_day)
+    if last and not errors_in(last.findings):
+        snapshot.replaced |= respelt({name: last.frame}, like=tables)
+    if name == "stock" and reader.all_counts:
+        earlier = counts.earlier(
+            [*stock_versions, reader.all_counts], count_day(tables, first_day), first_day
+        )
+        snapshot.earlier_counts = None if earlier is None else respelt({name: earlier}, like=tables)[name]

@@ -1,0 +1,236 @@
+"""Opening what gives a table, be it a file, a sheet or a folder of parts, and describing what does not."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cache, partial
+from urllib.parse import unquote
+
+from fcoj_model.errors import BadInput
+from fcoj_model.findings import listed
+from fcoj_model.inputs import file_names
+from fcoj_model.inputs.file_names import OTHER_DATA, READ, TEXT, age_of, is_about, is_notes, table_of
+from fcoj_model.inputs.queries import Connections, run_query
+from fcoj_model.inputs.reading import grids
+from fcoj_model.inputs.reading.grids import HEADER_SEARCH_ROWS, Grid, unreadable
+from fcoj_model.inputs.reading.typed import Context, read_table
+from fcoj_model.inputs.store import Entry, Store
+from fcoj_model.inputs.versions import IF_NO_INPUT, Contents, Stray, Version
+from fcoj_model.names import did_you_mean, squash
+from fcoj_model.schema.tables import Table
+from fcoj_model.topics import TABLES
+
+_TOP_ROWS = HEADER_SEARCH_ROWS + 10
+_CALENDAR_KEYS = {"year", "month", "day", "ano", "mes", "dia"}  # partitions that only file rows away
+_NOT_PLAIN_PARTS = {
+    "_delta_log": "This is a Delta table, whose folder keeps deleted rows too. Export it as plain Parquet.",
+    "_temporary": "The export into this folder has not finished. Wait for it, or run it again.",
+}
+
+
+def table_by_columns(cells: Grid | Callable[[Table], Grid]) -> str | None:
+    """The table whose columns the first rows fit best, if they fit any."""
+    fits = {}
+    for table in TABLES.values():
+        with suppress(BadInput):
+            grid = cells if isinstance(cells, Grid) else cells(table)
+            top = replace(grid, rows=grid.rows[:_TOP_ROWS], lines=grid.lines[:_TOP_ROWS])
+            frame = read_table(top, table, Context()).frame
+            # Any column of numbers passes for a period of a wide table, so its label must look like one.
+            if len(frame) and ("period" not in frame or frame["period"].str.contains("[0-9*]").any()):
+                fits[table.name] = len(table.keys), -abs(len(table.names) - max(map(len, top.rows)))
+    return max(fits, key=fits.__getitem__, default=None)
+
+
+def unknown_name(file: str, name: str, version: Version | None) -> Stray:
+    message = f"'{name}' is no table's name, so it is not read."
+    days = file_names.days_within(name)
+    if version is None:
+        message += did_you_mean(name, TABLES)
+    else:
+        message += f" Did you mean '{version.table}'? Name it so"
+        if days:
+            message += f", in a drop such as {days[0]}/"
+        message += f", or put its rows there. {IF_NO_INPUT}"
+    return Stray(file, message, version, age_of(name), tuple(days) if version else ())
+
+
+def _with_partitions(grid: Grid, path: str) -> Grid:
+    """A folder such as period=2025-07 holds a column that the files in it lack."""
+    present = {squash(str(cell)) for cell in grid.rows[0]} if grid.rows else set()
+    cells = {
+        key: None if value == "__HIVE_DEFAULT_PARTITION__" else unquote(value)
+        for key, value in re.findall(r"/([^/=]+)=([^/]*)(?=/)", path)
+        if squash(key) not in present | _CALENDAR_KEYS
+    }
+    if not cells:
+        return grid
+    return replace(grid, rows=[[*(cells.values() if n else cells), *row] for n, row in enumerate(grid.rows)])
+
+
+@dataclass(frozen=True)
+class TableFiles:
+    """The files of one level: the season's own, or one drop's."""
+
+    store: Store
+    season: str
+    connections: Connections | None
+    drop: date | None = None
+
+    def version(self, entry: Entry, table: str) -> Version:
+        opener = self._folder if entry.is_folder else self._file
+        gives_way = entry.is_folder or bool(entry.compression)
+        opened = partial(opener, entry, TABLES[table])
+        return Version(table, self.store.label(entry), self.drop, opened, entry.suffix == ".sql", gives_way)
+
+    def sheet(self, entry: Entry, title: str, table: str) -> Version:
+        book, file = self.store.workbook(entry), f"{self.store.label(entry)}[{title}]"
+        message = (
+            "This sheet is hidden, and is read all the same. Show it, or delete it if it is out of date."
+        )
+        strays = [Stray(file, message)] if title in book.hidden else []
+        return Version(
+            table, file, self.drop, lambda _: Contents([book.grid(title)], strays), gives_way=bool(strays)
+        )
+
+    def stray_sheets(self, entry: Entry, titles: list[str]) -> Iterator[Stray]:
+        """An empty sheet holds nothing to pass over."""
+        book = self.store.workbook(entry)
+        for title in titles:
+            file = f"{self.store.label(entry)}[{title}]"
+            if is_about(title):
+                continue
+            try:
+                grid = book.grid(title)
+            except BadInput:
+                yield unknown_name(file, title, None)
+                continue
+            if not grid.rows:
+                continue
+            if title in book.hidden:
+                yield Stray(
+                    file, "This sheet is hidden, so it is not read. Show it, or begin its name with _."
+                )
+            elif table := table_of(title):
+                message = f"This sheet is not read, since its workbook gives another table. Save it as {table}.xlsx."
+                yield Stray(file, message, self.sheet(entry, title, table))
+            else:
+                table = file_names.table_meant(title) or table_by_columns(grid)
+                stray = unknown_name(file, title, self.sheet(entry, title, table) if table else None)
+                if table or not is_notes(title) or re.search("[0-9]", title):
+                    yield replace(stray, age="unknown") if is_notes(title) else stray
+
+    def stray_file(self, entry: Entry) -> Stray | None:
+        """None for a README or notes."""
+        file = self.store.label(entry)
+        if is_about(entry.name):
+            return None
+        if entry.suffix not in READ or entry.fault:
+            return self._unopened(entry)
+        table = table_of(entry.name) or file_names.table_meant(entry.stem) or self._table_within(entry)
+        if not table and is_notes(entry.stem) and not re.search("[0-9]", entry.stem):
+            return None
+        stray = unknown_name(file, entry.stem, self.version(entry, table) if table else None)
+        return replace(stray, age="unknown") if is_notes(entry.stem) else stray
+
+    def _unopened(self, entry: Entry) -> Stray | None:
+        holds_data = entry.suffix in OTHER_DATA or bool(entry.fault)
+        table = file_names.table_meant(entry.stem) if holds_data else table_of(entry.name.partition(".")[0])
+        if not table and not holds_data and is_notes(entry.name):
+            return None
+        message = entry.fault or _format_not_read(entry)
+        days = file_names.days_within(entry.stem) if holds_data else []
+        age = age_of(entry.name)
+        if age != "old":
+            age = "new" if holds_data and (table or days or self.drop) else "unknown"
+        version = self.version(entry, table) if table else None
+        return Stray(
+            self.store.label(entry), message, version, age, tuple(days), stops=age == "new" and not table
+        )
+
+    def _table_within(self, entry: Entry) -> str | None:
+        file = self.store.label(entry)
+        with suppress(BadInput):
+            if entry.suffix == ".parquet":
+                return table_by_columns(grids.from_parquet(file, self.store.read(entry)))
+            if entry.suffix in TEXT:
+                lines = grids.decode(file, self.store.read(entry))[:100_000].splitlines()[:_TOP_ROWS]
+                return table_by_columns(partial(grids.from_csv, file, "\n".join([*lines, ""]).encode()))
+        return None
+
+    def _file(self, entry: Entry, table: Table, as_of: date) -> Contents:
+        file = self.store.label(entry)
+        if entry.suffix not in READ:
+            raise unreadable(file, entry.fault or _format_not_read(entry))
+        data = self.store.read(entry)
+        if entry.is_workbook:
+            return self._workbook(entry, table)
+        if entry.suffix == ".parquet":
+            return Contents([grids.from_parquet(file, data)])
+        if entry.suffix == ".sql":
+            return Contents([run_query(file, grids.decode(file, data), self.season, as_of, self.connections)])
+        return Contents([grids.from_csv(file, data, table)])
+
+    def _workbook(self, entry: Entry, table: Table) -> Contents:
+        """The sheet with the table's name, else the only one with cells. A hidden one comes last."""
+        book = self.store.workbook(entry)
+        grid = cache(book.grid)
+
+        def candidates(titles: list[str]) -> list[str]:
+            named = [title for title in titles if table_of(title) == table.name]
+            if named:
+                return named
+            filled = [title for title in titles if not is_about(title) and grid(title).rows]
+            return [title for title in filled if not is_notes(title) or re.search("[0-9]", title)]
+
+        titles = candidates([t for t in book.sheets if t not in book.hidden]) or candidates(book.sheets)
+        if len(titles) > 1:
+            message = f"It has the sheets {listed(titles)}. Name the one to read '{table.name}'."
+            raise unreadable(self.store.label(entry), message)
+        title = (titles or book.sheets)[0]
+        strays = list(self.stray_sheets(entry, [other for other in book.sheets if other != title]))
+        if title in book.hidden:
+            strays += self.sheet(entry, title, table.name).open(date.max).strays
+        return Contents([grid(title)], strays)
+
+    def _folder(self, folder: Entry, table: Table, as_of: date) -> Contents:
+        whole = Contents([])
+        seen: dict[tuple[bytes, str], str] = {}
+        for entry in self._parts(folder, whole.strays):
+            file, path = self.store.label(entry), entry.path.removeprefix(folder.path)
+            part = self._file(entry, table, as_of)
+            # Equal bytes say different things under different partitions or days.
+            place = "".join(re.findall(r"[^/=]+=[^/]*/|[0-9]{4}-[0-9]{2}-[0-9]{2}", path))
+            twin = seen.setdefault((self.store.read(entry), place), file)
+            if twin != file and len(part.grids[0].rows) > 1:
+                raise unreadable(file, f"This part repeats {twin}, so its rows would count twice. Keep one.")
+            whole.grids += [_with_partitions(grid, path) for grid in part.grids]
+            whole.strays += part.strays
+        if not whole.grids:
+            message = f"The folder holds no part of {table.name}. Put the table's files in it, or remove it."
+            raise unreadable(self.store.label(folder), message)
+        return whole
+
+    def _parts(self, folder: Entry, strays: list[Stray]) -> Iterator[Entry]:
+        for entry in self.store.children(folder):
+            file = self.store.label(entry)
+            if entry.name in _NOT_PLAIN_PARTS:
+                raise unreadable(self.store.label(folder), _NOT_PLAIN_PARTS[entry.name])
+            if is_about(entry.name) or (entry.name.startswith("part-") and not entry.size and entry.suffix):
+                continue  # _SUCCESS and its like, and the empty parts that Spark writes
+            if "=" not in entry.name and age_of(entry.name) == "old":
+                strays.append(Stray(file, "By its name this is set aside, so it is not read as a part."))
+            elif entry.is_folder:
+                yield from self._parts(entry, strays)
+            elif entry.fault or entry.suffix in ("", *READ, *OTHER_DATA) or entry.stem != entry.name:
+                yield entry
+            else:
+                unfinished = bool(re.search(r"\.(csv|parquet|xlsx)\.", entry.name))  # as in 08.csv.part
+                strays.append(Stray(file, _format_not_read(entry), stops=unfinished))
+
+
+def _format_not_read(entry: Entry) -> str:
+    what = f"{entry.suffix} files are" if entry.suffix else "A file with no suffix is"
+    return f"{what} not read. Save a table as .csv or .xlsx. {IF_NO_INPUT}"
