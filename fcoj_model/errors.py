@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from fcoj_model.findings import Finding, error, errors_in
+from fcoj_model.findings import Finding, doubts_in, error, errors_in
 
 
 class FcojError(Exception):
@@ -13,9 +13,12 @@ class FcojError(Exception):
     retry_may_help = True
 
     def __init__(self, cause: str | Iterable[Finding]) -> None:
-        self.findings = [error(cause)] if isinstance(cause, str) else list(cause)
+        self.tell([error(cause)] if isinstance(cause, str) else cause)
         self.known: dict[str, object] = {}  # what the run had found out by then, for --json
         super().__init__(self.findings)
+
+    def tell(self, findings: Iterable[Finding]) -> None:
+        self.findings = list(findings)
 
     def __str__(self) -> str:
         return "\n".join(map(str, errors_in(self.findings)))
@@ -56,3 +59,10 @@ class Infeasible(FcojError):
     status = "infeasible"
     exit_code = 4
     retry_may_help = False
+
+    def tell(self, findings: Iterable[Finding]) -> None:
+        """Doubts come first: nobody should bend a contract to fit a wrong figure."""
+        self.findings = sorted(findings, key=lambda finding: not finding.doubt)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, doubts_in(self.findings) + errors_in(self.findings)))

@@ -1,7 +1,7 @@
 """A finding: one thing that is wrong or worth a look, and where it is."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal
 
 MOST_PER_RULE = 200
@@ -9,7 +9,10 @@ MOST_PER_RULE = 200
 
 @dataclass(frozen=True)
 class Finding:
-    """An error stops the run; a warning travels with the plan. `row` is as an editor numbers it."""
+    """An error stops the run; a warning travels with the plan. `row` is as an editor numbers it.
+
+    `doubt` marks a warning that the figures given may be wrong, and names the kind of slip.
+    """
 
     severity: Literal["error", "warning"]
     message: str
@@ -19,6 +22,7 @@ class Finding:
     column: str | None = None
     value: str | None = None
     expected: str | None = None
+    doubt: str | None = field(default=None, compare=False)
 
     @property
     def place(self) -> str:
@@ -39,6 +43,14 @@ def error(message: str, **place: Any) -> Finding:
 
 def warning(message: str, **place: Any) -> Finding:
     return Finding("warning", message, **place)
+
+
+def doubt(kind: str, message: str, **place: Any) -> Finding:
+    return Finding("warning", message, doubt=kind, **place)
+
+
+def doubts_in(findings: Iterable[Finding]) -> list[Finding]:
+    return [finding for finding in findings if finding.doubt]
 
 
 def errors_in(findings: Iterable[Finding]) -> list[Finding]:

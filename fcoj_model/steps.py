@@ -8,7 +8,7 @@ import time
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime, timedelta
 from functools import lru_cache
 from importlib.metadata import version
 
@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from fcoj_model.errors import BadInput, FcojError, NoSeason, Unpublishable
-from fcoj_model.findings import error, errors_in
+from fcoj_model.findings import Finding, error, errors_in, warning
 from fcoj_model.inputs import staging
 from fcoj_model.inputs.plan_id import MODEL_VERSION, plan_id
 from fcoj_model.inputs.snapshot import Snapshot
@@ -29,7 +29,9 @@ from fcoj_model.result import Result, result_of
 from fcoj_model.schema.season import Season
 from fcoj_model.topics import OUTPUTS
 from fcoj_model.validation import gate
-from fcoj_model.warehouse import index, parquet, publishing
+from fcoj_model.validation.books import changes, ledger
+from fcoj_model.warehouse import history, index, parquet, publishing
+from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.records import Manifest, RunRecord, short_id
 from fcoj_model.warehouse.runs import Run
 
@@ -70,7 +72,7 @@ def _step(run: Run, name: str, after: str | None) -> Iterator[RunRecord]:
         record.status = "skipped" if isinstance(cause, NoSeason) else failure.status
         record.findings_by_step[name], record.finished_at = failure.findings, datetime.now(UTC)
         record.seconds[name] = time.perf_counter() - began
-        failure.findings = record.findings
+        failure.tell(record.findings)
         with suppress(Exception):  # on a full disk the first cause is the one to report
             run.save(record)
             with run.home.lock():
@@ -92,6 +94,27 @@ def _model(run: Run) -> tuple[Season, Program]:
     return season, build(season)
 
 
+def _since_last_plan(run: Run, snapshot: Snapshot, plan_from: date, own_id: str | None) -> list[Finding]:
+    """A plan of the same date counts as the last, since a file overwritten in place moves no date."""
+    try:
+        last = history.plan_before(run.home, snapshot.season, snapshot.as_of + timedelta(days=1))
+        if last and last.plan_id == own_id:  # planning again must not silence the warning
+            last = history.plan_before(run.home, snapshot.season, snapshot.as_of, own_id)
+        if not last:
+            return []
+        folder = PlanFolder.of(run.home, last)
+        seen = {name: folder[f"inputs/{name}"] for name in changes.COMPARED if folder.was_given(name)}
+    except (OSError, ValueError, FcojError) as cause:  # no refusal may depend on earlier runs
+        return [warning(f"The tables could not be compared with those of the last plan: {cause}")]
+    return changes.since_plan(snapshot, plan_from, seen, last.as_of)
+
+
+def _changes(run: Run, snapshot: Snapshot, plan_from: date, own_id: str | None) -> list[Finding]:
+    found = changes.since_replaced(snapshot, plan_from)
+    told = {finding.table for finding in found}
+    return found + [f for f in _since_last_plan(run, snapshot, plan_from, own_id) if f.table not in told]
+
+
 def pull(run: Run, take_snapshot: Callable[[], Snapshot], scenario: str | None = None) -> None:
     """The season's tables, as of the date, into the run's DuckDB file. `scenario` makes it a what-if."""
     with _step(run, "pull", None) as record:
@@ -102,24 +125,31 @@ def pull(run: Run, take_snapshot: Callable[[], Snapshot], scenario: str | None =
         record.drops = snapshot.drops
         record.findings_by_step, record.seconds = {"pull": snapshot.findings}, {}
         staging.stage(snapshot, run.database)
+        ledger.stage_earlier_counts(snapshot, run.database)
         with staging.opened(run.database) as staged:
             record.plan_from, mid_season = staged.position()
         if not errors_in(snapshot.findings):
             record.plan_id = plan_id(snapshot, mid_season)
             if scenario is not None:  # its own id, or the same inputs planned for real could never be current
                 record.plan_id = short_id(record.plan_id, scenario)
+            elif record.plan_from:  # a what-if differs on purpose
+                changed = _changes(run, snapshot, record.plan_from, record.plan_id)
+                record.findings_by_step["pull"] = changed + snapshot.findings
 
 
 def validate(run: Run) -> None:
     """Raises BadInput with every fault, the pull's included."""
     with _step(run, "validate", "pull") as record:
+        pulled = record.findings_by_step["pull"]
         with staging.opened(run.database) as staged:
-            findings, results = gate.validate(staged, record.findings_by_step["pull"])
-        (run.work / "validation.json").write_text(json.dumps(results), encoding="utf-8")
-        record.findings_by_step["validate"] = findings
-        if errors_in(findings):
+            verdict = gate.validate(staged, pulled, record.settings)
+        (run.work / "validation.json").write_text(json.dumps(verdict.suites), encoding="utf-8")
+        parquet.write_tables(run.work / "books", verdict.tables)
+        # These hold the pull's too. A record lists findings step by step, so theirs is the order shown.
+        record.findings_by_step = {"validate": verdict.findings, "pull": pulled}
+        if errors_in(verdict.findings):
             record.plan_id = None
-            raise BadInput(findings)
+            raise BadInput(verdict.findings)
 
 
 def solve(run: Run) -> None:
@@ -150,6 +180,7 @@ def publish(run: Run) -> Result:
         tables = parquet.read_tables(run.work / "plan")
         if faults := audit(load_season(run), tables, record.figures):
             raise Unpublishable(error(f"The audit refused the plan: {fault}.") for fault in faults[:20])
+        tables |= parquet.read_tables(run.work / "books")
         tables["findings"] = pd.DataFrame(map(vars, record.findings), columns=OUTPUTS["findings"].names)
         manifest = Manifest(
             **record.model_dump(exclude={"status"}),

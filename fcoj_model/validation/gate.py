@@ -1,17 +1,31 @@
 """All of a season's faults at once, each told once."""
 
+from dataclasses import dataclass
 from typing import Any
 
-from fcoj_model.findings import Finding, errors_in
+import pandas as pd
+
+from fcoj_model.findings import Finding, doubts_in, errors_in
 from fcoj_model.inputs.staging import Staged
+from fcoj_model.schema.settings import Settings
 from fcoj_model.topics import TABLES
+from fcoj_model.validation.books.ledger import Ledger
+from fcoj_model.validation.books.review import review
+from fcoj_model.validation.books.sizes import slack_in_per_cent, totals_below_zero
 from fcoj_model.validation.checks import run_checks
 from fcoj_model.validation.declared import check_declarations, declaration
 from fcoj_model.validation.suites import run_suites
 
 
-def validate(staged: Staged, so_far: list[Finding]) -> tuple[list[Finding], dict[str, Any]]:
-    """`so_far`, the reader's findings, with those of the suites and checks; and the suites' raw results."""
+@dataclass(frozen=True)
+class Verdict:
+    findings: list[Finding]  # errors, then doubts, then other warnings
+    suites: dict[str, Any]  # Great Expectations' own result for each table
+    tables: dict[str, pd.DataFrame]  # to be published with the plan
+
+
+def validate(staged: Staged, so_far: list[Finding], settings: Settings) -> Verdict:
+    """The verdict's findings include `so_far`, those of the pull."""
     tables, files = staged.tables(), staged.files()
     # A required table with no rows is one fault, not one for everything that needs it.
     unreadable = staged.unreadable() | {
@@ -19,6 +33,7 @@ def validate(staged: Staged, so_far: list[Finding]) -> tuple[list[Finding], dict
     }
     from_suites, results = run_suites(tables, files)
     in_tables = check_declarations(tables, files, unreadable) + from_suites
+    in_tables += totals_below_zero(tables, staged.position()[0])
     findings = list(so_far)
     # A cell that could not be read is empty to the suites, and one out of bounds is unusual too.
     told: set[tuple] = {(f.file, f.row, f.column) for f in errors_in(so_far) if f.row}
@@ -29,8 +44,19 @@ def validate(staged: Staged, so_far: list[Finding]) -> tuple[list[Finding], dict
             findings.append(finding)
         if finding.severity == "error" and finding.message.startswith(f"{finding.column} is"):
             told.add((finding.file, finding.row, finding.column))
-    if not errors_in(findings):
-        findings += run_checks(staged.db, files, unreadable, True)
+    findings += slack_in_per_cent(settings, files.get("settings"))
     order = {name: at for at, name in enumerate(TABLES)}
-    findings.sort(key=lambda f: (f.severity, order.get(f.table or "", -1), f.row or 0, f.message))
-    return list(dict.fromkeys(findings)), results
+
+    def by_place(finding: Finding) -> tuple[int, int, str]:
+        return order.get(finding.table or "", -1), finding.row or 0, finding.message
+
+    in_books, published = [], {}
+    if not errors_in(findings):
+        in_books, published["reconciliation"] = review(Ledger.of(staged, tables), findings)
+    if not errors_in(findings + in_books):
+        findings += run_checks(staged.db, files, unreadable, True)
+    findings.sort(key=by_place)
+    # A table that changed is the plainest cause, so it is told before what follows from it in the books.
+    findings = doubts_in(so_far) + in_books + findings
+    findings.sort(key=lambda finding: (finding.severity, not finding.doubt))
+    return Verdict(list(dict.fromkeys(findings)), results, published)

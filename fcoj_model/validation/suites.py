@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Mapping
 from copy import deepcopy
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -86,7 +87,8 @@ def _findings(table: str, frame: pd.DataFrame, file: str | None, outcome: dict[s
     findings = []
     for at in result.get("partial_unexpected_index_list") or []:
         row = frame.loc[at]
-        findings.append(at_cell(severity, table, row, column, *_wording(config, row, column)))
+        finding = at_cell(severity, table, row, column, *_wording(config, row, column))
+        findings.append(replace(finding, doubt="range") if severity == "warning" else finding)
     if findings:
         return capped(findings, result["unexpected_count"])
     return [Finding(severity, f"The table fails {config['type']}.", table, file, column=column)]

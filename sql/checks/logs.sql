@@ -1,11 +1,12 @@
 -- needs: periods, harvested, shipped, stock
 SELECT 'error' AS severity, 'harvested' AS "table", NULL AS _file, NULL AS _row, NULL AS "column",
     format('The stock count of {} is mid-season, so the plan must know what is already picked. '
-        || 'Add a harvested table; a header alone says that nothing is.', plan_from) AS message
+        || 'Add a harvested table; a header alone says that nothing is.', plan_from) AS message, NULL AS doubt
 FROM position WHERE mid_season AND 'harvested' NOT IN (FROM given)
 UNION ALL
 SELECT 'warning', log, NULL, NULL, NULL,
-    format('The log has no row before {}, so the plan takes it that nothing has been {} yet.', plan_from, log)
+    format('The log has no row before {}, so the plan takes it that nothing has been {} yet.', plan_from, log),
+    if(plan_from - first_day > 14, 'stalled', NULL)  -- a season may well start slowly
 FROM position, (
     SELECT 'harvested' AS log, min(date) AS first FROM harvested UNION ALL SELECT 'shipped', min(date) FROM shipped
 )
@@ -13,7 +14,7 @@ WHERE mid_season AND log IN (FROM given) AND coalesce(first >= plan_from, true)
 UNION ALL
 SELECT 'warning', log, _file, min(_row), 'date',
     format('{} rows are dated before the season began on {}, and count against it. Remove last season''s.',
-        count(*), first_day)
+        count(*), first_day), 'date'
 FROM position, (
     SELECT 'harvested' AS log, date, _file, _row FROM harvested UNION ALL SELECT 'shipped', date, _file, _row FROM shipped
 )
@@ -21,9 +22,9 @@ WHERE date < first_day GROUP BY log, _file, first_day
 UNION ALL
 SELECT 'warning', 'stock', (SELECT min(_file) FROM stock), NULL, 'date',
     format('The newest stock count is of {}, {} days before the as-of date, and the plan starts from it. '
-        || 'Add a newer count.', coalesce(counted_on, first_day), as_of - coalesce(counted_on, first_day))
+        || 'Add a newer count.', coalesce(counted_on, first_day), as_of - coalesce(counted_on, first_day)), NULL
 FROM position, run WHERE as_of - coalesce(counted_on, first_day) > 14
 UNION ALL
 SELECT 'warning', 'stock', NULL, NULL, 'date',
-    format('No count is dated {} or earlier, so the plan starts with empty tanks.', as_of)
+    format('No count is dated {} or earlier, so the plan starts with empty tanks.', as_of), 'lost rows'
 FROM run WHERE 'stock' IN (FROM given) AND NOT EXISTS (FROM stock);

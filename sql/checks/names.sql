@@ -1,13 +1,13 @@
 -- needs: products, bases, harvest_forecast
 SELECT 'error' AS severity, 'bases' AS "table", _file, _row, 'base' AS "column",
-    format('{} is a product too. Give the base another name.', base) AS message
+    format('{} is a product too. Give the base another name.', base) AS message, NULL AS doubt
 FROM bases WHERE base IN (SELECT product FROM products)
 UNION ALL
 SELECT 'error', 'firm_harvest', _file, _row, 'fruit',
-    format('{} has no {} in harvest_forecast. Add the lot there, or remove this order.', supplier, fruit)
+    format('{} has no {} in harvest_forecast. Add the lot there, or remove this order.', supplier, fruit), NULL
 FROM firm_harvest ANTI JOIN harvest_forecast USING (supplier, fruit)
 WHERE supplier IN (SELECT supplier FROM harvest_forecast) OR supplier IN (SELECT supplier FROM suppliers)
 UNION ALL
 SELECT 'warning', 'harvested', _file, min(_row), 'fruit',
-    format('{} has no {} in harvest_forecast, so these boxes come off no lot.', supplier, fruit)
+    format('{} has no {} in harvest_forecast, so these boxes come off no lot.', supplier, fruit), 'lost rows'
 FROM harvested ANTI JOIN harvest_forecast USING (supplier, fruit) GROUP BY _file, supplier, fruit;

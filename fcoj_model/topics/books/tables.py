@@ -1,6 +1,6 @@
 """The tables that say how far a plan's inputs can be trusted."""
 
-from fcoj_model.schema.tables import Table, number, text
+from fcoj_model.schema.tables import Column, Table, number, text
 
 OUTPUTS = (
     Table(
@@ -15,6 +15,25 @@ OUTPUTS = (
             text("column"),
             text("value"),
             text("expected"),
+            text("doubt", "where the figures given may be wrong, the kind of slip; otherwise empty"),
+        ),
+    ),
+    Table(
+        "reconciliation",
+        "The juice from each stock count to the next. Empty until the season has two counts.",
+        (
+            Column("start", "date", "the earlier count's day", key=True),
+            Column("end", "date", "the later count's day"),
+            number("opening", "t", "counted at the start, all items together"),
+            number("boxes", "boxes", "picked in between"),
+            number("made", "t", "those boxes over their yield"),
+            number("shipped", "t", "in between; with no `shipped` table, the demand"),
+            number("expected", "t", "opening + made − shipped"),
+            number("counted", "t", "at the end"),
+            number("difference", "t", "counted − expected"),
+            number("tolerance", "t", "what yields, losses and timing can explain"),
+            text("verdict", "`agrees`, `evens out` with the counts around it, or `off`"),
+            text("likely", "where it is off, the table that is likely wrong"),
         ),
     ),
 )

@@ -1,0 +1,117 @@
+"""Between two counts, juice should change by the boxes picked over their yield, less the tonnes shipped."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise, product
+
+import numpy as np
+
+from fcoj_model.validation.books.ledger import Ledger
+
+YIELD_ERROR = 0.08  # of the juice made: the table's yields are estimates
+LOSSES = 0.02  # of the juice shipped
+GAUGING = 0.01  # of the smaller count
+LAG_DAYS = 1.5  # of a log's flow: fruit waits in the bins, and paperwork trails the truck
+UNLOGGED_ERROR = 0.25  # of demand, where it stands in for a log of shipments
+
+
+@dataclass(frozen=True)
+class Balance:
+    """From the count of day `start` to that of day `end`, in tonnes but for `boxes`."""
+
+    start: int
+    end: int
+    opening: float
+    boxes: float
+    made: float
+    shipped: float
+    counted: float
+    tolerance: float
+
+    @property
+    def expected(self) -> float:
+        return self.opening + self.made - self.shipped
+
+    @property
+    def difference(self) -> float:
+        return self.counted - self.expected
+
+    @property
+    def agrees(self) -> bool:
+        return abs(self.difference) <= self.tolerance
+
+
+class Balances:
+    def __init__(self, ledger: Ledger) -> None:
+        self.ledger = ledger
+        self.count_days = sorted(ledger.held)
+
+    @cached_property
+    def steps(self) -> list[Balance]:
+        """From each count to the next."""
+        return [self.between(start, end) for start, end in pairwise(self.count_days)]
+
+    @cached_property
+    def _spacing(self) -> dict[str, int]:
+        """The usual days from one entry of a log to the next."""
+        entries = self.ledger.entry_days
+        return {log: int(np.median(np.diff(days))) if len(days) > 1 else 7 for log, days in entries.items()}
+
+    @cached_property
+    def _in_step(self) -> dict[str, bool]:
+        """Whether a log is written up for each count, so that no part of a week or month is outstanding."""
+        counts = np.array([day for day in self.count_days if day > 0])
+        return {
+            log: bool((np.isin(counts, days) | np.isin(counts - 1, days)).mean() > 0.5)
+            for log, days in self.ledger.entry_days.items()
+        }
+
+    def _timing(self, log: str, flow: np.ndarray, start: int, end: int) -> float:
+        """The tonnes that may stand on the wrong side of either count."""
+        days, spacing = self.ledger.entry_days[log], self._spacing[log]
+        outstanding = 0
+        for day in () if self._in_step[log] else (start, end):
+            # The plan rests on what is logged by the newest count, so there no more than a week may be owing.
+            most = min(spacing, 7) if day == self.ledger.today else spacing
+            outstanding = max(outstanding, min(most, day - 1 - days[days < day].max(initial=-1)))
+        around = flow[max(0, start - spacing) : end + spacing]
+        return (LAG_DAYS + outstanding) * abs(around.mean())
+
+    def between(self, start: int, end: int) -> Balance:
+        ledger, days = self.ledger, slice(start, end)
+        least, most = ledger.made
+        flow = (least + most) / 2
+        opening, counted, made = ledger.held[start], ledger.held[end], flow[days].sum()
+        tolerance = abs((most - least)[days].sum()) / 2 + YIELD_ERROR * abs(made)
+        tolerance += self._timing("harvested", flow, start, end) + GAUGING * min(opening, counted) + 1e-3
+        if "shipped" in ledger.tables:
+            shipped = ledger.logged["shipped"][days].sum()
+            tolerance += LOSSES * abs(shipped) + self._timing("shipped", ledger.logged["shipped"], start, end)
+        else:  # a period's demand may have left on any of its days
+            shipped = ledger.due[days].sum()
+            tolerance += UNLOGGED_ERROR * shipped + ledger.each_day(ledger.periods["demand"])[days].max()
+        return Balance(
+            start, end, opening, ledger.logged["harvested"][days].sum(), made, shipped, counted, tolerance
+        )
+
+    def evens_out(self, step: Balance) -> bool:
+        """Whether the counts next to it cancel its difference: an old miscount, or an entry made late."""
+        counts, reach = self.count_days, max(self._spacing.values())
+        first, last = counts.index(step.start), counts.index(step.end)
+        # A log that is entered less often than stock is counted evens out only over several counts.
+        starts = {
+            step.start,
+            counts[max(0, first - 1)],
+            *(d for d in counts[:first] if d >= step.start - reach),
+        }
+        ends = {step.end, *counts[last : last + 2], *(d for d in counts[last:] if d <= step.end + reach)}
+        wider = (self.between(start, end) for start, end in product(starts, ends))
+        return any(each.agrees and abs(each.difference) < abs(step.difference) / 2 for each in wider)
+
+    def rule_out(self, start: int, end: int, tonnes: float) -> bool:
+        """Whether the counts show that the logs of these days are not wrong by so much."""
+        before = [day for day in self.count_days if day <= start]
+        if not before or before[-1] == self.ledger.today:
+            return False
+        around = self.between(before[-1], next(day for day in self.count_days if day >= end))
+        return around.agrees and abs(around.difference) + around.tolerance < tonnes

@@ -1,0 +1,158 @@
+"""What changed since the version that a drop replaced, or since the last plan: how a bad export shows itself."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+
+import pandas as pd
+
+from fcoj_model.findings import Finding, amount, doubt, listed
+from fcoj_model.inputs.snapshot import Snapshot
+from fcoj_model.inputs.spelling import respelt
+from fcoj_model.schema.tables import STAR
+from fcoj_model.validation.books.ledger import LOT, QUANTITY
+
+SHARP = 0.2  # a move of a table's total or average
+SHARP_FOR_ONE = 5  # a factor, for one product or lot
+CORRECTIONS = 0.02  # of a log's past, which may shrink by this much as entries are put right
+# The column whose move is watched: its total where rows add up, else its average.
+_WATCHED = {
+    "harvest_forecast": ("boxes", "sum"),
+    "demand": ("tonnes", "sum"),
+    "supplier_capacity": ("boxes", "sum"),
+    "periods": ("boxes_per_day", "mean"),
+    "fruit_prices": ("price", "mean"),
+    "yields": ("boxes_per_tonne", "mean"),
+    "stock_costs": ("holding", "mean"),
+}
+_NAMED = {"product": ["product"], "period": ["period"], "lot": LOT, "item": ["item"]}
+_WITH_NAMES = [*_WATCHED, "products", "availability", "maturation"]
+COMPARED = [*_WITH_NAMES, *QUANTITY, "stock", "stock_limits"]
+_CHECK = "Check that the file is whole and in the same unit."
+
+Change = tuple[str, str, str | None]  # the kind of doubt, the message and the column
+
+
+def _moved(table: str, now: pd.DataFrame, before: pd.DataFrame, then: str) -> Iterator[Change]:
+    column, how = _WATCHED[table]
+    old, new = before[column].agg(how), now[column].agg(how)
+    if old > 0 and abs(new / old - 1) >= SHARP:
+        what = "total" if how == "sum" else "average"
+        moved = f"moved by {new / old - 1:+.0%}, from {amount(old)} in {then} to {amount(new)}"
+        yield "change", f"The {what} {moved}. {_CHECK}", column
+    elif table in ("demand", "harvest_forecast"):
+        names = ["product"] if table == "demand" else LOT
+        was, is_now = (frame.groupby(names)[column].sum() for frame in (before, now))
+        was, is_now = was.align(is_now, join="inner")
+        factor = (is_now / was).where((was > 0) & (is_now > 0) & ((is_now - was).abs() > 0.02 * old))
+        for name in factor.index[(factor >= SHARP_FOR_ONE) | (factor <= 1 / SHARP_FOR_ONE)]:
+            label = name if isinstance(name, str) else " / ".join(name)
+            moved = f"moved from {amount(was[name])} in {then} to {amount(is_now[name])}"
+            yield "change", f"The total of {label} {moved}. {_CHECK}", column
+
+
+def _names(frame: pd.DataFrame, columns: list[str]) -> set[tuple[str, ...]]:
+    return set(frame[columns].dropna().drop_duplicates().itertuples(index=False, name=None))
+
+
+def _lost_names(now: pd.DataFrame, before: pd.DataFrame, then: str) -> Iterator[Change]:
+    for kind, columns in _NAMED.items():
+        if set(columns) <= set(now) and not now[columns].eq(STAR).any(axis=None):
+            lost = sorted(name for name in _names(before, columns) - _names(now, columns) if STAR not in name)
+            if lost:
+                message = (
+                    f"The {kind} {listed(' / '.join(name) for name in lost)} stood in {then} and is missing "
+                    "here. A new file replaces the table whole: add the rows if they still hold."
+                )
+                yield "lost rows", message, None
+
+
+def _past_of_log(log: str, now: pd.DataFrame, before: pd.DataFrame, then: str) -> Iterator[Change]:
+    """A log only grows at its end. Reversals are left out, since they are how it is put right."""
+    column, unit = QUANTITY[log]
+    last = before["date"].max()
+
+    def totals(day: pd.Timestamp) -> list[float]:
+        return [rows[column][(rows["date"] <= day) & (rows[column] > 0)].sum() for rows in (before, now)]
+
+    old, new = totals(last)
+    if new < old * (1 - CORRECTIONS):
+        message = (
+            f"The log lost rows: up to {last.date()} it holds {amount(new)} {unit}, against {amount(old)} in "
+            f"{then}. A new file replaces the log whole, so it must hold the season from its first day."
+        )
+        yield "lost rows", message, column
+        return
+    old, new = totals(settled := last - pd.Timedelta(days=7))  # the last week's tickets may still come in
+    if new >= old * (1 + SHARP) > 0:
+        message = (
+            f"The log's past has grown: up to {settled.date()} it holds {amount(new)} {unit}, against "
+            f"{amount(old)} in {then}. Check it for repeated rows, and its unit."
+        )
+        yield "change", message, column
+
+
+def _same_count(now: pd.DataFrame, before: pd.DataFrame, then: str) -> Iterator[Change]:
+    day, earlier = now["date"].max(), before["date"].max()
+    old, new = before["tonnes"].sum(), now["tonnes"].sum()
+    if day < earlier:
+        message = (
+            f"The newest count is of {day.date()}, but {then} had one of {earlier.date()}. Add it again."
+        )
+        yield "lost rows", message, "date"
+    elif (day == earlier or (pd.isna(day) and pd.isna(earlier))) and old > 0 and abs(new / old - 1) >= SHARP:
+        yield (
+            "change",
+            f"The same count held {amount(old)} t in {then}, and now {amount(new)} t. {_CHECK}",
+            "tonnes",
+        )
+
+
+def _compared(
+    snapshot: Snapshot, plan_from: date, table: str, before: pd.DataFrame, then: str
+) -> list[Finding]:
+    tables, now = snapshot.tables, snapshot.tables.get(table)
+    # Rows of ended periods may be cleared away, except the demand that shipments are set against.
+    if "period" in before and table != "periods" and not (table == "demand" and "shipped" in tables):
+        periods = tables.get("periods")
+        ended = [] if periods is None else periods["period"][periods["end"] < pd.Timestamp(plan_from)]
+        before = before[~before["period"].isin(ended)]
+        now = None if now is None else now[~now["period"].isin(ended)]
+    if before.empty or table in snapshot.unreadable:
+        return []
+    changes: list[Change] = []
+    if now is None or (now.empty and table not in QUANTITY):
+        state = "is not given" if now is None else "has no rows for what is left of the season"
+        changes.append(
+            ("lost rows", f"The table {state}, but it had rows in {then}. Check the export.", None)
+        )
+    elif table in QUANTITY:
+        changes += _past_of_log(table, now, before, then)
+    elif table == "stock":
+        changes += _same_count(now, before, then)
+    elif table in _WITH_NAMES:
+        changes += _moved(table, now, before, then) if table in _WATCHED else []
+        changes += _lost_names(now, before, then)
+    file = snapshot.files.get(table)
+    return [doubt(kind, message, table=table, file=file, column=column) for kind, message, column in changes]
+
+
+def since_replaced(snapshot: Snapshot, plan_from: date) -> list[Finding]:
+    findings = []
+    for table, before in snapshot.replaced.items():
+        if table in COMPARED and table != "stock" and len(before):
+            file = before["_file"].iloc[0]
+            if table in QUANTITY and table in snapshot.drops:  # the reader names rows added after the drop
+                before = before[before["date"] < pd.Timestamp(snapshot.drops[table])]
+            findings += _compared(snapshot, plan_from, table, before, file)
+    return findings
+
+
+def since_plan(
+    snapshot: Snapshot, plan_from: date, seen: Mapping[str, pd.DataFrame], as_of: date
+) -> list[Finding]:
+    """Against the tables that the plan of `as_of` saw."""
+    return [
+        finding
+        for table, before in respelt(seen, like=snapshot.tables).items()
+        for finding in _compared(snapshot, plan_from, table, before, f"the last plan (as of {as_of})")
+    ]

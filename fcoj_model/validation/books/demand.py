@@ -1,0 +1,75 @@
+"""Demand that lacks rows, as the products and the shipments show it. A row with 0 says that none is meant."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from fcoj_model.findings import Finding, amount, doubt, listed
+from fcoj_model.validation.books.ledger import Ledger
+
+_OVER = 1.05  # a contract is often shipped a little over
+_ZERO = "Add the rows, with 0 where there is no demand."
+
+
+def _without_rows(ledger: Ledger) -> Iterator[Finding]:
+    products = ledger["products"]
+    none = products["product"][~products["product"].isin(ledger["demand"]["product"])]
+    if len(none):
+        message = f"There is no demand at all for {listed(sorted(none))}. The file may be cut short. {_ZERO}"
+        yield doubt("demand", message, **ledger.place("demand", column="product"))
+
+
+def _stops_short(ledger: Ledger, grid: pd.DataFrame) -> Iterator[Finding]:
+    """A table that has a row for every product and period up to its last row, and none after."""
+    given = grid.notna().loc[grid.notna().any(axis=1).idxmax() :, grid.notna().any()]
+    last, lengths = ledger["demand"].iloc[-1], given.sum()
+    short = lengths.index[lengths < len(given)]
+    if lengths.sum() < 12 or short.empty or not given.equals(given.cummin()):
+        return
+    by_product = list(short) == [last["product"]] and len(lengths) != 2
+    by_period = lengths.max() - lengths.min() <= 1 and last["period"] == given.index[lengths.max() - 1]
+    if by_product or by_period:
+        message = (
+            f"The table ends here, with no row for {listed(short)} after {given.index[lengths.min() - 1]}, though "
+            f"it has every period until then. The file may be cut short. {_ZERO}"
+        )
+        yield doubt("demand", message, table="demand", file=last["_file"], row=int(last["_row"]))
+
+
+def _against_shipments(ledger: Ledger, grid: pd.DataFrame) -> Iterator[Finding]:
+    periods, rows = ledger.periods, ledger.logs["shipped"]
+    if rows.empty:
+        return
+    sent = rows.groupby(["period", "product"])["tonnes"].sum().unstack().reindex_like(grid).fillna(0.0)
+    backlog = ledger["products"].set_index("product")["opening_backlog"].fillna(0.0)
+    due = grid.fillna(0.0).cumsum() + backlog[grid.columns]
+    # A late delivery of earlier demand needs no row of its own.
+    unasked = sent.where(grid.isna() & (sent.cumsum() > _OVER * due), 0.0)[periods["last"] < ledger.today] > 0
+    if unasked.any(axis=None):
+        message = (
+            f"{amount(sent[unasked].sum().sum())} t of {listed(grid.columns[unasked.any()])} were shipped in "
+            f"{listed(unasked.index[unasked.any(axis=1)])}, where there is no demand, so they come off later "
+            f"periods. With a shipped log, demand must keep the periods that have ended. {_ZERO}"
+        )
+        yield doubt("demand", message, **ledger.place("demand", column="period"))
+    total, season = sent.sum(), due.iloc[-1]
+    beyond = grid.columns[(total > _OVER * season + 1e-6) & grid.notna().any()]
+    so_far = due[periods["first"] <= ledger.today + 7].iloc[-1].sum()
+    if len(beyond):
+        each = listed(f"{name} ({amount(total[name])} t against {amount(season[name])} t)" for name in beyond)
+        message = f"More is shipped than the whole season's demand of {each}, so no more is planned."
+    elif total.sum() > 1.5 * so_far and not unasked.any(axis=None):
+        message = (
+            f"{amount(total.sum())} t are shipped, but only {amount(so_far)} t are due so far, "
+            "and the rest comes off later periods."
+        )
+    else:
+        return
+    cure = "Check both tables for the unit, shipped for repeated rows, and demand for missing ones."
+    yield doubt("demand", f"{message} {cure}", **ledger.place("shipped", column="tonnes"))
+
+
+def demand_findings(ledger: Ledger) -> list[Finding]:
+    grid = ledger["demand"].groupby(["period", "product"])["tonnes"].sum().unstack()
+    grid = grid.reindex(index=ledger.periods.index, columns=sorted(ledger["products"]["product"]))
+    return [*_without_rows(ledger), *_stops_short(ledger, grid), *_against_shipments(ledger, grid)]

@@ -1,0 +1,184 @@
+"""A season's past, day by day, as the checks of the books read it. Days are numbered from the season's first."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fcoj_model.inputs.snapshot import Snapshot
+from fcoj_model.inputs.staging import Staged, connect
+from fcoj_model.schema.tables import empty_frame
+from fcoj_model.topics import STAGED
+
+LOT = ["supplier", "fruit"]
+# The quantity in each log, and its unit in a sentence.
+QUANTITY = {"harvested": ("boxes", "boxes"), "shipped": ("tonnes", "t")}
+_COUNT_TAKES_DAYS = 7  # at most, where it was entered over several days
+_NEARLY_PICKED = 0.9  # of its forecast: a lot may end there, since forecasts are never exact
+
+
+def name_columns(table: str, frame: pd.DataFrame) -> list[str]:
+    """The key columns that say what a row is about: not its date, nor an optional key that is not used."""
+    keys = [c.name for c in STAGED[table].columns if c.key and c.kind == "text"]
+    return [key for key in keys if key in frame and frame[key].notna().any()]
+
+
+def stage_earlier_counts(snapshot: Snapshot, path: Path) -> None:
+    """Into the run's DuckDB file, beside the tables that the plan rests on."""
+    if snapshot.earlier_counts is not None:
+        with connect(path) as db:
+            db.register("frame", snapshot.earlier_counts)
+            db.execute("CREATE TABLE earlier_counts AS FROM frame")
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """Of a season that has no error."""
+
+    tables: Mapping[str, pd.DataFrame]
+    files: Mapping[str, str]
+    plan_from: date
+    earlier_counts: pd.DataFrame | None
+    yields: pd.DataFrame  # as sql/books/yields.sql gives them
+
+    @classmethod
+    def of(cls, staged: Staged, tables: Mapping[str, pd.DataFrame]) -> "Ledger":
+        staged_names = {name for (name,) in staged.db.execute("SHOW TABLES").fetchall()}
+        earlier = staged.db.execute("FROM earlier_counts").df() if "earlier_counts" in staged_names else None
+        return cls(tables, staged.files(), staged.position()[0], earlier, staged.query("books/yields"))
+
+    def __getitem__(self, table: str) -> pd.DataFrame:
+        return self.tables[table] if table in self.tables else empty_frame(STAGED[table])
+
+    def place(self, table: str, **more: Any) -> dict[str, Any]:
+        return {"table": table, "file": self.files.get(table)} | more
+
+    @cached_property
+    def first_day(self) -> date:
+        return self["periods"]["start"].min().date()
+
+    @property
+    def today(self) -> int:
+        """The day of plan_from, and so the number of days that are past."""
+        return (self.plan_from - self.first_day).days
+
+    def date_of(self, day: int) -> date:
+        return self.first_day + timedelta(int(day))
+
+    def days_of(self, dates: pd.Series) -> pd.Series:
+        return (dates - pd.Timestamp(self.first_day)).dt.days
+
+    @cached_property
+    def periods(self) -> pd.DataFrame:
+        """In order, with `first` and `last` day, `days` and `demand`."""
+        periods = self["periods"].sort_values("start").set_index("period")
+        first, last = self.days_of(periods["start"]), self.days_of(periods["end"])
+        demand = self["demand"].groupby("period")["tonnes"].sum().reindex(periods.index, fill_value=0.0)
+        return periods.assign(first=first, last=last, days=last - first + 1, demand=demand)
+
+    @cached_property
+    def _period_of_day(self) -> np.ndarray:
+        return np.searchsorted(self.periods["last"].to_numpy(), np.arange(self.today))
+
+    def each_day(self, by_period: pd.Series) -> np.ndarray:
+        """A figure of each period, for each past day."""
+        return by_period.to_numpy(dtype=float)[self._period_of_day]
+
+    @cached_property
+    def due(self) -> np.ndarray:
+        """Demand on each past day, spread evenly over its period."""
+        return self.each_day(self.periods["demand"] / self.periods["days"])
+
+    @cached_property
+    def logs(self) -> dict[str, pd.DataFrame]:
+        """Each log's rows of the past days, with `day`, `period` and `quantity`."""
+        logs = {}
+        for log, (column, _) in QUANTITY.items():
+            rows = self[log].assign(day=self.days_of(self[log]["date"]), quantity=self[log][column])
+            rows = rows[(rows["day"] >= 0) & (rows["day"] < self.today)].astype({"day": int})
+            logs[log] = rows.assign(period=self.periods.index[self._period_of_day[rows["day"].to_numpy()]])
+        return logs
+
+    def _by_day(self, log: str, values: pd.Series) -> np.ndarray:
+        return np.bincount(self.logs[log]["day"], values, minlength=self.today).astype(float)
+
+    @cached_property
+    def logged(self) -> dict[str, np.ndarray]:
+        """Each log's total on each past day."""
+        return {log: self._by_day(log, rows["quantity"]) for log, rows in self.logs.items()}
+
+    @cached_property
+    def entry_days(self) -> dict[str, np.ndarray]:
+        return {log: np.unique(rows["day"]) for log, rows in self.logs.items()}
+
+    @cached_property
+    def boxes_per_tonne(self) -> float:
+        return float(self["yields"]["boxes_per_tonne"].median())
+
+    @cached_property
+    def made(self) -> tuple[np.ndarray, np.ndarray]:
+        """The least and the most tonnes that each day's boxes made."""
+        picked = self.logs["harvested"].merge(self.yields, how="left", on=[*LOT, "period"])
+        # A lot may be picked out of its window, and a planner may have removed the yields of past periods.
+        given = self["yields"]["boxes_per_tonne"]
+        most, fewest = picked["most"].fillna(given.max()), picked["fewest"].fillna(given.min())
+        boxes = picked["boxes"]
+        return self._by_day("harvested", boxes / most), self._by_day("harvested", boxes / fewest)
+
+    @cached_property
+    def contracted(self) -> pd.DataFrame:
+        """The lots that must be picked."""
+        suppliers, lots = self["suppliers"], self["harvest_forecast"]
+        return lots[lots["supplier"].isin(suppliers["supplier"][suppliers["spot"] == 0])]
+
+    @cached_property
+    def picking(self) -> np.ndarray:
+        """From 0 to 1, how far each past day was one for picking: the plant open, with fruit to take."""
+        periods = self.periods
+        lots = self.contracted.set_index(LOT)["boxes"]
+        picked = self.logs["harvested"].groupby(LOT)["boxes"].sum().reindex(lots.index, fill_value=0.0)
+        left = lots.index[picked < _NEARLY_PICKED * lots]
+        ripe = self.yields["period"][pd.MultiIndex.from_frame(self.yields[LOT]).isin(left)]
+        wanted = periods.index.isin(ripe) | (periods["min_days"] > 0) & (len(left) > 0 or lots.empty)
+        open_share = (periods["max_days"] / periods["days"] * 7 / 5).clip(upper=1).fillna(1)
+        return self.each_day(open_share * wanted * (periods["boxes_per_day"] != 0))
+
+    @cached_property
+    def counts(self) -> list[pd.DataFrame]:
+        """The earlier counts in order, and last the newest with any parts of it that are dated earlier.
+
+        Dates close together that share no item are parts of one count.
+        """
+        rows = self["stock"].assign(date=pd.Timestamp(self.plan_from))
+        if self.earlier_counts is not None:
+            rows = pd.concat([self.earlier_counts, rows], ignore_index=True)
+        names = list(zip(*(rows[column] for column in name_columns("stock", rows)), strict=True))
+        rows = rows.assign(day=self.days_of(rows["date"]), name=pd.Series(names, rows.index, dtype=object))
+        counts: list[pd.DataFrame] = []
+        for day, count in reversed(list(rows.groupby("day"))):
+            close = counts and counts[0]["day"].max() - day < _COUNT_TAKES_DAYS
+            if close and set(count["name"]).isdisjoint(counts[0]["name"]):
+                counts[0] = pd.concat([count, counts[0]])
+            else:
+                counts.insert(0, count)
+        return counts
+
+    @cached_property
+    def held(self) -> dict[int, float]:
+        """By day of a count, the company's juice: in the tanks of every site, and on the way between them."""
+        # The last count up to three days before the season stands for its first day.
+        held = {
+            max(0, day): c["tonnes"].sum() for c in self.counts[:-1] if (day := int(c["day"].max())) >= -3
+        }
+        held[self.today] = self["stock"]["tonnes"].sum()
+        if (moves := self.tables.get("transferred")) is not None:
+            left, arrives = self.days_of(moves["date"]), self.days_of(moves["arrives"])
+            held = {
+                day: t + moves["tonnes"][(left < day) & (arrives >= day)].sum() for day, t in held.items()
+            }
+        return held

@@ -1,0 +1,153 @@
+"""The published reconciliation, and the findings that say which figure is likely off."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import pandas as pd
+
+from fcoj_model.findings import Finding, amount, doubt, listed
+from fcoj_model.topics import OUTPUTS
+from fcoj_model.validation.books.balance import Balance, Balances
+
+# An old difference is no longer told once it is this small a share of the season's juice so far.
+_FADED = 0.02
+
+
+def _unexplained(balances: Balances) -> list[Balance]:
+    """The stretches that do not agree, with neighbours that err the same way joined."""
+    stretches: list[Balance] = []
+    for step in balances.steps:
+        if step.agrees or balances.evens_out(step):
+            continue
+        if stretches and stretches[-1].end == step.start and stretches[-1].difference * step.difference > 0:
+            step = balances.between(stretches.pop().start, step.end)
+        stretches.append(step)
+    if stretches or not balances.steps:
+        return stretches
+    # A small, steady error shows only over many counts. Two starts must show it, as one may be a miscount.
+    longer = [balances.between(start, balances.ledger.today) for start in balances.count_days[:-1]]
+    return [one for one, following in pairwise(longer) if not one.agrees and not following.agrees][:1]
+
+
+def _likely(balances: Balances, off: Balance, doubted: set[str | None]) -> str:
+    """The table whose figure, if it alone were mended, would come nearest to what is usual for it."""
+    ledger, difference, days = balances.ledger, off.difference, off.end - off.start
+
+    def gain(now: float, mended: float, usual: float) -> float:
+        possible = mended >= -off.tolerance
+        return (abs(now - usual) - abs(mended - usual)) / abs(difference) if possible else -1.0
+
+    gains = {}
+    if "shipped" in ledger.tables:
+        gains["shipped"] = gain(off.shipped, off.shipped - difference, ledger.due[off.start : off.end].sum())
+    sound = [step for step in balances.steps if step.agrees and not off.start <= step.start < off.end]
+    near = sorted(sound, key=lambda step: max(off.start - step.end, step.start - off.end))[:2]
+    if near:
+        usual = sum(step.made for step in near) / sum(step.end - step.start for step in near) * days
+        gains["harvested"] = gain(off.made, off.made + difference, usual)
+    if len(logs := doubted & {"harvested", "shipped"}) == 1 and gains.get(log := str(logs.pop()), 0) > -1:
+        return log
+    if gains and max(gains.values()) > 0.5:
+        return max(gains, key=gains.__getitem__)
+    # A count is the cause only at either end of the season so far: any other would be undone by the next.
+    one_step = any((step.start, step.end) == (off.start, off.end) for step in balances.steps)
+    at_an_end = one_step and (off.end == ledger.today or off.start == balances.count_days[0])
+    if at_an_end and (near or gain(off.counted, off.expected, off.opening) > 0.5):
+        return "stock"
+    if off.made + difference >= -off.tolerance:
+        return "harvested"
+    return "shipped" if "shipped" in ledger.tables else "stock"
+
+
+def _finding(balances: Balances, off: Balance, likely: str) -> Finding:
+    ledger, difference = balances.ledger, off.difference
+    start, end = ledger.date_of(off.start), ledger.date_of(off.end)
+    boxes = difference * (off.boxes / off.made if off.made > 0 else ledger.boxes_per_tonne)
+
+    def too(quantity: float, unit: str) -> str:
+        return f"{amount(abs(quantity))} {unit} too {'high' if quantity > 0 else 'low'}"
+
+    count, excess = (end, difference) if off.end == ledger.today else (start, -difference)
+    causes = {
+        "harvested": f"harvested is about {too(-boxes, 'boxes')}",
+        "shipped": f"shipped is {too(difference, 't')}",
+        "stock": f"the count of {count} is {too(excess, 't')}",
+    }
+    cause = causes.pop(likely)
+    message = (
+        f"The books do not add up from {start} to {end}: most likely {cause}. {amount(off.opening)} t in stock, "
+        f"plus {amount(off.made)} t made, less {amount(off.shipped)} t "
+        f"{'shipped' if 'shipped' in ledger.tables else 'of demand'}, leave {amount(off.expected)} t, but "
+        f"{amount(off.counted)} t were counted. Otherwise {', or '.join(causes.values())}, "
+        f"or juice was {'bought' if difference > 0 else 'lost'}."
+    )
+    column = "boxes" if likely == "harvested" else "tonnes"
+    return doubt("balance", message, **ledger.place(likely, column=column))
+
+
+def _lacking(balances: Balances) -> Iterator[Finding]:
+    """Items that the newest count leaves out, unless the balance shows that they were used up."""
+    ledger = balances.ledger
+    if ledger["stock"].empty:
+        return
+    rows = pd.concat(ledger.counts[-2:]).drop_duplicates("name", keep="last")
+    lost = rows[(rows["day"] < ledger.today) & (rows["tonnes"] > 0)]
+    if lost.empty or (
+        balances.steps and balances.rule_out(ledger.today - 1, ledger.today, lost["tonnes"].sum())
+    ):
+        return
+    names = listed(sorted(" at ".join(map(str, name)) for name in lost["name"]), most=50)
+    cure = "Add the rows, with 0 if the tanks are empty."
+    if ledger.counts[-1]["day"].nunique() > 1:
+        cure = "A count is all the rows of one date: if it took several days, give them all the same date."
+    message = (
+        f"The newest count lacks {names}, of which {amount(lost['tonnes'].sum())} t were counted before, "
+        f"so the plan starts with none. {cure}"
+    )
+    yield doubt("lost rows", message, **ledger.place("stock"))
+
+
+def _made_and_gone(balances: Balances) -> Iterator[Finding]:
+    """With no count of the first day, it is still known that the tanks were not below empty then."""
+    ledger = balances.ledger
+    if 0 in ledger.held or "shipped" not in ledger.tables:
+        return
+    day = balances.count_days[0]
+    made, shipped = ledger.made[0][:day].sum(), ledger.logged["shipped"][:day].sum()
+    missing = made - shipped - ledger.held[day]
+    if missing > made * (0.1 + 7 / day):  # a week's entries may be early or late
+        message = (
+            f"The boxes picked before {ledger.date_of(day)} make at least {amount(made)} t, but only "
+            f"{amount(shipped)} t were shipped and {amount(ledger.held[day])} t counted. Either harvested is at "
+            f"least {amount(missing * ledger.boxes_per_tonne)} boxes too high, or shipped or the count is "
+            f"{amount(missing)} t too low."
+        )
+        likely = "shipped" if ledger.due[:day].sum() - shipped > missing / 2 else "harvested"
+        yield doubt("balance", message, **ledger.place(likely))
+
+
+def reconcile(balances: Balances, so_far: list[Finding]) -> tuple[list[Finding], pd.DataFrame]:
+    """The findings and the table. What the other checks doubt, `so_far`, helps to tell the cause."""
+    ledger = balances.ledger
+    findings = list(_lacking(balances))
+    doubted = {finding.table for finding in so_far}
+    blamed = {off: _likely(balances, off, doubted) for off in _unexplained(balances)}
+    juice = max(ledger.made[1].sum(), ledger.logged["shipped"].sum())
+    for off, likely in reversed(blamed.items()):
+        if off.end == ledger.today or abs(off.difference) > _FADED * juice:
+            findings.append(_finding(balances, off, likely))
+    findings += _made_and_gone(balances)
+
+    rows = []
+    for step in balances.steps:
+        cause = next((table for off, table in blamed.items() if off.start <= step.start < off.end), None)
+        row = vars(step) | {
+            "start": ledger.date_of(step.start),
+            "end": ledger.date_of(step.end),
+            "expected": step.expected,
+            "difference": step.difference,
+            "verdict": "off" if cause else "agrees" if step.agrees else "evens out",
+            "likely": cause,
+        }
+        rows.append(row)
+    return findings, pd.DataFrame(rows, columns=OUTPUTS["reconciliation"].names)

@@ -1,0 +1,92 @@
+"""Logs that repeat themselves. Equal loads on one day are ordinary, so it takes more than two equal rows."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+import pandas as pd
+
+from fcoj_model.findings import Finding, amount, doubt
+from fcoj_model.validation.books.balance import Balances
+from fcoj_model.validation.books.ledger import QUANTITY, name_columns
+
+TRUCK = {"harvested": 1200, "shipped": 50}  # the most that one road load holds, in boxes and in tonnes
+
+
+def _numbered(log: str, rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows above zero. Equal ones share an `entry`; `copy` counts them from 0, and `copies` in all."""
+    names = name_columns(log, rows)
+    rows = rows.assign(size=rows["quantity"].abs())
+    # A row that is reversed and entered again is no repeat.
+    same = rows.groupby([*names, "size"], dropna=False).ngroup()
+    positive = rows["quantity"] > 0
+    reversals = (rows["quantity"] < 0).groupby(same).transform("sum")
+    rows = rows[positive & (positive.groupby(same).cumsum() > reversals)]
+    equal = rows.groupby(["day", *names, "size"], dropna=False)
+    return rows.assign(entry=equal.ngroup(), copy=equal.cumcount(), copies=equal["size"].transform("size"))
+
+
+def _pasted_again(rows: pd.DataFrame, truck: float) -> Iterator[int]:
+    """Where the file goes back to days that it has been through, with the very same rows."""
+    seen, runs = set(), []
+    for _, run in groupby(zip(rows["day"], rows["entry"], rows.index, strict=True), key=lambda row: row[0]):
+        _, entries, labels = zip(*run, strict=True)
+        runs.append((entries in seen, labels))
+        seen.add(entries)
+    for again, stretch in groupby(runs, key=lambda run: run[0]):
+        days = [labels for _, labels in stretch]
+        if again:
+            block = [label for labels in days for label in labels]
+            large = rows.loc[block, "size"].max() > truck
+            if len(days) >= (2 if large else 5) or (large and block[-1] == rows.index[-1]):
+                yield from block
+
+
+def _doubled_days(rows: pd.DataFrame, truck: float) -> Iterator[int]:
+    """Days on end on which every row has a twin, in whatever order, and too many for chance."""
+    doubled = (rows["copies"] % 2 == 0).groupby(rows["day"]).all()
+    stretch = rows["day"].map((~doubled).cumsum()[doubled])
+    for _, days in rows.groupby(stretch):
+        entries = days.drop_duplicates("entry")
+        large = entries["size"][entries["size"] > truck].nunique()
+        varied = len(entries) >= 16 and len(entries.drop_duplicates(["size", "copies"])) >= 4
+        if varied or large >= (2 if doubled.all() else 3):
+            yield from days.index[days["copy"] >= days["copies"] / 2]
+
+
+def _odd_twins(rows: pd.DataFrame, truck: float) -> Iterator[int]:
+    """Equal rows that are neither a load nor a round parcel: 583.218 t is not weighed twice in a day."""
+    twins = rows[(rows["copy"] > 0) & (rows["size"] > truck)]
+    days = rows.groupby("size")["day"].nunique()
+    for label, size in twins["size"].items():
+        if len(f"{size:.9g}".replace(".", "").strip("0")) >= 4 and days[size] == 1:
+            yield label
+
+
+def repeats(balances: Balances) -> Iterator[Finding]:
+    ledger, found = balances.ledger, {}
+    for log, rows in ledger.logs.items():
+        if rows.duplicated(["day", "quantity", *name_columns(log, rows)]).any():
+            rows = _numbered(log, rows)
+            again = {
+                row for rule in (_pasted_again, _doubled_days, _odd_twins) for row in rule(rows, TRUCK[log])
+            }
+            if again:
+                found[log] = rows.loc[sorted(again)]
+    for log, rows in found.items():
+        first, last, total = rows["day"].min(), rows["day"].max(), rows["quantity"].sum()
+        tonnes = total / ledger.boxes_per_tonne if log == "harvested" else total
+        if len(found) == 1 and balances.rule_out(first, last + 1, tonnes):
+            continue
+        column, unit = QUANTITY[log]
+        which = (
+            "This row repeats an earlier one"
+            if len(rows) == 1
+            else f"From here, {len(rows):,} rows repeat earlier ones"
+        )
+        when = f"{ledger.date_of(first)}" + (f" to {ledger.date_of(last)}" if last > first else "")
+        message = (
+            f"{which} ({when}), so {amount(total)} {unit} count twice. Remove what was pasted or exported twice; "
+            "if the rows are all real, add them up into one."
+        )
+        row = rows.iloc[0]
+        yield doubt("repeat", message, table=log, file=row["_file"], row=int(row["_row"]), column=column)

@@ -1,0 +1,81 @@
+"""Logs that start late, have a gap or end early, while there was fruit to pick or demand to ship."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from fcoj_model.findings import Finding, amount, doubt
+from fcoj_model.validation.books.balance import Balances
+from fcoj_model.validation.books.ledger import Ledger
+
+# A silence is long at twice the log's own longer pauses, but within these days: rain or a holiday may stop
+# a daily log for over a week, and even a monthly one has an entry in five weeks.
+SHORTEST, LONGEST = 10, 35
+
+
+def _longest_pause(entries: np.ndarray, start: int) -> float:
+    """By the log's other pauses than the one that begins on `start`."""
+    others = np.diff(entries)[entries[:-1] + 1 != start]
+    if len(others) < 3:  # too few to show a habit
+        return LONGEST
+    return float(np.clip(2 * np.quantile(others, 0.8), SHORTEST, LONGEST))
+
+
+def _unpicked(ledger: Ledger, start: int, end: int, pause: float) -> float:
+    """The tonnes that a silence of `harvested` may hide; 0 if it is ordinary."""
+    periods, boxes, entries = ledger.periods, ledger.logged["harvested"], ledger.entry_days["harvested"]
+    picking = ledger.picking[start:end]
+    least = np.nan_to_num(ledger.each_day(periods["min_days"] * periods["boxes_per_day"] / periods["days"]))
+    if picking.sum() < pause:
+        return 0
+    if start == 0 and (picking * (least[:end] > 0)).sum() < pause and picking.sum() < LONGEST:
+        return 0  # a plant that need not run may start late
+    closing = boxes[end] if end < ledger.today else 0
+    other_days = entries[-1] - entries[0] + 1 - (end - start if start > 0 and end < ledger.today else 0)
+    missing = (boxes.sum() - closing) / other_days * picking.sum() if len(entries) > 1 else 0
+    if len(entries) == 1:
+        missing = least[start:end].sum() if closing else boxes.sum()
+    # An entry as large as the silence before it is a total brought forward.
+    return 0 if closing >= missing / 2 else missing / ledger.boxes_per_tonne
+
+
+def _unshipped(ledger: Ledger, start: int, end: int, pause: float) -> float:
+    """The tonnes that a silence of `shipped` may hide; 0 if it is ordinary, or other days made up for it."""
+    due, behind = ledger.due[start:end], ledger.due.sum() - ledger.logged["shipped"].sum()
+    return due.sum() if (due > 0).sum() >= pause and behind > due.sum() / 2 else 0
+
+
+def _length(days: int) -> str:
+    return f"{days} days" + (f" (about {round(days / 7)} weeks)" if days >= 14 else "")
+
+
+def silences(balances: Balances) -> Iterator[Finding]:
+    ledger = balances.ledger
+    for log, other, hidden in [("harvested", "shipped", _unpicked), ("shipped", "harvested", _unshipped)]:
+        entries = ledger.entry_days[log]
+        if not len(entries):
+            continue  # sql/checks/logs.sql says so
+        for last, end in reversed(list(pairwise([-1, *entries, ledger.today]))):
+            start = last + 1
+            if end - start < SHORTEST:
+                continue
+            tonnes = hidden(ledger, start, end, _longest_pause(entries, start))
+            # If both logs are silent, the counts may agree only because picking and shipping were equal.
+            alone = ledger.logged[other][start:end].any()
+            if tonnes <= 0 or (alone and balances.rule_out(start, end, tonnes)):
+                continue
+            if end == ledger.today:
+                what = f"ends on {ledger.date_of(last)}, {_length(end - last)} before the count of {ledger.plan_from}"
+            else:
+                what = f"has no row from {ledger.date_of(start)} to {ledger.date_of(end - 1)}, {_length(end - start)}"
+            if log == "harvested":
+                why = "the plant was open and had fruit to take. What was picked then would be planned again"
+            else:
+                why = f"{amount(tonnes)} t were due. What was shipped then would be owed again"
+            message = (
+                f"The log {what}, though {why}. Export it whole, from the season's first day to the count."
+            )
+            yield doubt(
+                "stalled" if end == ledger.today else "gap", message, **ledger.place(log, column="date")
+            )

@@ -1,0 +1,147 @@
+"""Totals that do not fit each other, which is how a quantity in another unit shows."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from fcoj_model.findings import Finding, amount, capped, doubt, error
+from fcoj_model.schema.settings import Settings
+from fcoj_model.validation.books.balance import Balances
+from fcoj_model.validation.books.ledger import QUANTITY, Ledger, name_columns
+
+_NOT_KG = "Give tonnes, not kg or litres."
+_BOXES = "Give boxes of 40.8 kg"
+
+
+def totals_below_zero(tables: Mapping[str, pd.DataFrame], plan_from: date | None) -> list[Finding]:
+    """A log may hold reversals and returns, but no more can come back than went."""
+    findings = []
+    for log, (column, unit) in QUANTITY.items():
+        if log not in tables or not (tables[log][column] < 0).any():
+            continue
+        for names, rows in tables[log].groupby(name_columns(log, tables[log]) or ["_file"]):
+            total = min(rows[column].sum(), rows[column][rows["date"] < pd.Timestamp(plan_from)].sum())
+            if total < -1e-6:
+                row = rows.loc[rows[column].idxmin()]
+                message = (
+                    f"The rows of {' / '.join(names)} add up to {amount(total)} {unit}. A row below 0 takes back "
+                    "an earlier one: check its sign, name and date, or add the row that it reverses."
+                )
+                place = {"table": log, "file": row["_file"], "row": int(row["_row"]), "column": column}
+                findings.append(
+                    error(message, **place, value=f"{row[column]:.12g}", expected="a total of 0 or more")
+                )
+    return capped(findings)
+
+
+def slack_in_per_cent(settings: Settings, file: str | None) -> Iterator[Finding]:
+    if (slack := settings.cost_slack) > 0.1:
+        message = (
+            f"cost_slack is {slack:g}, which lets the plan cost {slack:.0%} more than the cheapest. "
+            f"It is a share, not per cent: for {slack:g}%, write {slack / 100:g}."
+        )
+        yield doubt("unit", message, table="settings", file=file, column="value", value=f"{slack:g}")
+
+
+def _largest(table: str, rows: pd.DataFrame, column: str) -> dict[str, object]:
+    row = rows.loc[rows[column].idxmax()]
+    return {"table": table, "file": row["_file"], "row": int(row["_row"]), "column": column}
+
+
+def _season(ledger: Ledger) -> Iterator[Finding]:
+    """Demand, fruit and stock against each other. The plant's capacity says which of two is the odd one."""
+    periods, per_tonne = ledger.periods, ledger.boxes_per_tonne
+    demand, stock = periods["demand"].sum(), ledger["stock"]["tonnes"].sum()
+    fruit = ledger["harvest_forecast"]["boxes"].sum() / per_tonne
+    contracted = ledger.contracted["boxes"].sum() / per_tonne
+    plant = (periods["boxes_per_day"] * periods["max_days"]).sum(skipna=False) / per_tonne
+    if stock > 3 * max(demand, fruit) > 0:
+        message = (
+            f"The count holds {amount(stock)} t, but the whole season's demand is {amount(demand)} t and its "
+            f"fruit makes {amount(fruit)} t. {_NOT_KG}"
+        )
+        place = _largest("stock", ledger["stock"], "tonnes")
+        yield error(message, **place) if stock > 50 * max(demand, fruit) else doubt("unit", message, **place)
+    if demand > 10 * fruit and demand > 1.5 * (fruit + stock):
+        sizes = f"The season's demand is {amount(demand)} t, but all its fruit makes only {amount(fruit)} t."
+        if demand <= 3 * plant:
+            yield doubt(
+                "unit", f"{sizes} {_BOXES}, not thousands or tonnes.", **ledger.place("harvest_forecast")
+            )
+        else:
+            yield doubt("unit", f"{sizes} {_NOT_KG}", **ledger.place("demand"))
+    if contracted > 8 * demand:
+        sizes = f"The contracted fruit makes {amount(contracted)} t, but demand is only {amount(demand)} t."
+        if contracted > 3 * plant:
+            yield doubt("unit", f"{sizes} {_BOXES}, not kg.", **ledger.place("harvest_forecast"))
+        else:
+            yield doubt(
+                "unit", f"{sizes} Check that demand is whole, and in tonnes.", **ledger.place("demand")
+            )
+
+
+def _picked(balances: Balances) -> Iterator[Finding]:
+    ledger = balances.ledger
+    rows, periods = ledger.logs["harvested"], ledger.periods
+    if rows.empty:
+        return
+    picked, forecast = rows["boxes"].sum(), ledger["harvest_forecast"]["boxes"].sum()
+    rates = ledger.each_day(periods["boxes_per_day"])
+    plant = rates.sum() + 7 * rates.max()  # a week's entry may be dated its first day
+    if picked > (3 * forecast if np.isnan(plant) else 1.1 * plant):
+        message = f"The log holds {amount(picked)} boxes so far. The season's forecast is {amount(forecast)}"
+        if not np.isnan(plant):
+            message += f", and the plant could have taken {amount(rates.sum())} by running every day"
+        message, place = f"{message}. {_BOXES}, not kg.", _largest("harvested", rows, "boxes")
+        impossible = picked > 1.5 * forecast and not picked <= 3 * plant
+        yield error(message, **place) if impossible else doubt("unit", message, **place)
+    elif picked > 2 * forecast:
+        message = (
+            f"The season's forecast is {amount(forecast)} boxes, but {amount(picked)} are already picked. "
+            f"{_BOXES}, for the whole season and not only for what is left."
+        )
+        yield doubt("unit", message, **ledger.place("harvest_forecast", column="boxes"))
+    days = ledger.picking[rows["day"].min() :].sum()
+    even = ledger.contracted["boxes"].sum() * days / periods["days"].sum()
+    if (
+        days >= 14
+        and picked < even / 10
+        and not balances.rule_out(0, ledger.today, even / ledger.boxes_per_tonne)
+    ):
+        message = (
+            f"The log holds only {amount(picked)} boxes, where picking the contracted fruit evenly would have given "
+            f"{amount(even)}. {_BOXES}, not thousands or tonnes, and check that the log is whole."
+        )
+        yield doubt("unit", message, **ledger.place("harvested", column="boxes"))
+
+
+def _shipped(balances: Balances) -> Iterator[Finding]:
+    ledger = balances.ledger
+    rows = ledger.logs["shipped"]
+    if rows.empty:
+        return
+    shipped = rows["tonnes"].sum()
+    demand = ledger.periods["demand"].sum() + ledger["products"]["opening_backlog"].sum()
+    juice = (
+        ledger["harvest_forecast"]["boxes"].sum() / ledger.boxes_per_tonne + ledger["stock"]["tonnes"].sum()
+    )
+    if shipped > 3 * max(demand, juice):
+        message = (
+            f"The log holds {amount(shipped)} t before {ledger.plan_from}, but the whole season's demand is "
+            f"{amount(demand)} t, and its fruit and stock come to {amount(juice)} t. {_NOT_KG}"
+        )
+        yield error(message, **_largest("shipped", rows, "tonnes"))
+    periods = ledger.periods
+    overdue = periods["demand"][periods["last"] < ledger.today - 7].sum()
+    if shipped < overdue / 2 and not balances.rule_out(0, ledger.today, overdue - shipped):
+        message = (
+            f"The log holds only {amount(shipped)} t, though {amount(overdue)} t were due in periods that have "
+            "ended, and the plan owes the rest. Check that the log is whole, and in tonnes."
+        )
+        yield doubt("unit", message, **ledger.place("shipped", column="tonnes"))
+
+
+def sizes(balances: Balances) -> list[Finding]:
+    return [*_season(balances.ledger), *_picked(balances), *_shipped(balances)]
