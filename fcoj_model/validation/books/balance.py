@@ -53,9 +53,11 @@ class Balances:
 
     @cached_property
     def _spacing(self) -> dict[str, int]:
-        """The usual days from one entry of a log to the next."""
-        entries = self.ledger.entry_days
-        return {log: int(np.median(np.diff(days))) if len(days) > 1 else 7 for log, days in entries.items()}
+        """The usual days from one entry of a log to the next. A first entry may cover all days before it."""
+        return {
+            log: int(np.median(np.diff(days)) if len(days) > 1 else days.max(initial=6) + 1)
+            for log, days in self.ledger.entry_days.items()
+        }
 
     @cached_property
     def _in_step(self) -> dict[str, bool]:
