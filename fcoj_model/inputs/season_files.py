@@ -71,12 +71,12 @@ def _offers(files: TableFiles, entry: Entry, depth: int = 0) -> Iterator[Version
     """Everything that one entry of a season or a drop gives, or fails to."""
     if table := _table_given(entry):
         yield files.version(entry, table)
+    elif entry.is_workbook and not entry.fault:
+        yield from _sheets(files, entry)
     elif is_about(entry.name) or _is_home(files.store, entry):
         return
     elif entry.is_folder and not entry.fault:
         yield from _stray_folder(files, entry, depth)
-    elif entry.is_workbook and not entry.fault:
-        yield from _sheets(files, entry)
     elif stray := files.stray_file(entry):
         yield stray
 
@@ -84,6 +84,8 @@ def _offers(files: TableFiles, entry: Entry, depth: int = 0) -> Iterator[Version
 def _sheets(files: TableFiles, entry: Entry) -> Iterator[Version | Stray]:
     book = files.store.workbook(entry)
     tables = {title: table for title in book.sheets if (table := table_of(title))}
+    if not tables and is_about(entry.name):
+        return
     shown = {table for title, table in tables.items() if title not in book.hidden}
     read = {title: table for title, table in tables.items() if title not in book.hidden or table not in shown}
     yield from (files.sheet(entry, title, table) for title, table in read.items())
@@ -93,7 +95,7 @@ def _sheets(files: TableFiles, entry: Entry) -> Iterator[Version | Stray]:
         for stray in strays:  # what is shown is more likely to be current than what is hidden
             rival = stray.version and stray.version.table in hidden and stray.age != "old"
             yield replace(stray, age="new") if rival else stray
-    elif fitting := [stray.version for stray in strays if stray.version]:
+    elif fitting := [stray.version for stray in strays if stray.version and stray.age != "old"]:
         yield from (unknown_name(version.file, entry.stem, version) for version in fitting)
     elif whole := files.stray_file(entry):
         yield whole

@@ -57,7 +57,7 @@ def _withholds_data(stray: Stray, reader: SeasonReader, tables: Frames) -> bool:
         return len(lacking) > 0 and (
             stray.age == "new" or not lacking["date"].isin(tables[name]["date"]).all()
         )
-    return len(lacking) > 0 and stray.age == "new"
+    return stray.age == "new" and (len(lacking) > 0 or len(typed.frame) != len(tables[name]))
 
 
 def stray_findings(reader: SeasonReader, tables: Frames) -> list[Finding]:

@@ -37,7 +37,10 @@ def table_by_columns(cells: Grid | Callable[[Table], Grid]) -> str | None:
         with suppress(BadInput):
             grid = cells if isinstance(cells, Grid) else cells(table)
             top = replace(grid, rows=grid.rows[:_TOP_ROWS], lines=grid.lines[:_TOP_ROWS])
-            frame = read_table(top, table, Context()).frame
+            typed = read_table(top, table, Context())
+            frame = typed.frame
+            if typed.findings and sum(column.required for column in table.columns) < 2:
+                continue  # one column among others, such as a date, is no sign of a table
             # Any column of numbers passes for a period of a wide table, so its label must look like one.
             if len(frame) and ("period" not in frame or frame["period"].str.contains("[0-9*]").any()):
                 fits[table.name] = len(table.keys), -abs(len(table.names) - max(map(len, top.rows)))
@@ -110,9 +113,8 @@ class TableFiles:
             if not grid.rows:
                 continue
             if title in book.hidden:
-                yield Stray(
-                    file, "This sheet is hidden, so it is not read. Show it, or begin its name with _."
-                )
+                version = self.sheet(entry, title, table) if (table := table_of(title)) else None
+                yield Stray(file, f"This sheet is hidden, so it is not read. {IF_NO_INPUT}", version, "old")
             elif table := table_of(title):
                 message = f"This sheet is not read, since its workbook gives another table. Save it as {table}.xlsx."
                 yield Stray(file, message, self.sheet(entry, title, table))

@@ -297,6 +297,11 @@ def test_a_hidden_sheet_is_read_where_nothing_visible_gives_its_table(folder, cl
     assert ("error", "book.xlsx[Orders]") in outcome(folder)[1]
 
 
+def test_a_sheet_with_a_tables_name_is_read_whatever_its_workbook_is_called(folder, clean):
+    put(folder / "_tanks.xlsx", workbook({"stock": take(folder, "stock")}))
+    assert outcome(folder) == (clean, [])
+
+
 def test_another_tables_sheet_in_a_tables_workbook_is_an_error(folder):
     put(folder / "demand.xlsx", workbook({"demand": take(folder, "demand"), "stock": take(folder, "stock")}))
     assert outcome(folder) == (None, [("error", "demand.xlsx[stock]")])
