@@ -14,8 +14,10 @@ from fcoj_model.validation.books.ledger import Ledger
 SHORTEST, LONGEST = 10, 35
 
 
-def _longest_pause(entries: np.ndarray, start: int) -> float:
+def _longest_pause(ledger: Ledger, entries: np.ndarray, start: int) -> float:
     """By the log's other pauses than the one that begins on `start`."""
+    if start > entries[-1] and len(entries) > 1 and all(ledger.date_of(day + 1).day == 1 for day in entries):
+        return SHORTEST  # written up at month ends, so the running month is missing
     others = np.diff(entries)[entries[:-1] + 1 != start]
     if len(others) < 3:  # too few to show a habit
         return LONGEST
@@ -60,7 +62,7 @@ def silences(balances: Balances) -> Iterator[Finding]:
             start = last + 1
             if end - start < SHORTEST:
                 continue
-            tonnes = hidden(ledger, start, end, _longest_pause(entries, start))
+            tonnes = hidden(ledger, start, end, _longest_pause(ledger, entries, start))
             # If both logs are silent, the counts may agree only because picking and shipping were equal.
             alone = ledger.logged[other][start:end].any()
             if tonnes <= 0 or (alone and balances.rule_out(start, end, tonnes)):
