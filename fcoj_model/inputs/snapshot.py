@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from fcoj_model.findings import Finding, error, errors_in
-from fcoj_model.inputs import counts, drift
+from fcoj_model.inputs import counts
 from fcoj_model.inputs.season_reader import DATED, FileRead, SeasonReader
 from fcoj_model.inputs.spelling import respelt
 from fcoj_model.inputs.strays import count_day, rows_after_a_drop, stray_findings
@@ -53,16 +53,6 @@ def take_snapshot(files: SeasonFiles, as_of: date, overrides: Mapping[str, Any])
     _report_missing(snapshot)
     for name in tables:
         _look_back(snapshot, reader, used[name])
-    for name in filter(snapshot.replaced.__contains__, drift.COMPARED):
-        snapshot.findings += drift.since_previous_drop(name, tables[name], snapshot.replaced[name])
-    earlier = snapshot.earlier_counts
-    before = (
-        snapshot.replaced.get("stock")
-        if earlier is None
-        else earlier[earlier["date"] == earlier["date"].max()]
-    )
-    if before is not None:
-        snapshot.findings += drift.since_previous_count(tables["stock"], before)
     return snapshot
 
 
