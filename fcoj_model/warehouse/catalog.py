@@ -22,7 +22,7 @@ def _if_up_to_date(home: Home, query: str) -> pa.Table | None:
         return None
     try:
         stamp, answer = database.read(home.warehouse, "SELECT shape FROM store", query)
-    except (duckdb.CatalogException, duckdb.BinderException):  # an earlier release wrote it
+    except duckdb.Error:  # an earlier release wrote it, or it is damaged
         return None
     return answer if stamp["shape"].to_pylist() == [shape.stamp()] else None
 

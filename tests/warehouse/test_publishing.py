@@ -12,6 +12,10 @@ import pytest
 
 from fcoj_model import BadInput, FcojError, Infeasible, plan
 from fcoj_model.topics import OUTPUTS
+from fcoj_model.warehouse import catalog, history
+from fcoj_model.warehouse.home import Home
+from tests.monitoring.seasons import quarter
+from tests.release.stored import PLANS, unpack
 from tests.support import case, copy_case, edit, frames, query
 
 CONTRACT = {
@@ -23,6 +27,17 @@ CONTRACT = {
     "stock": "item period closing shortage",
     "costs": "period category amount",
 }
+
+
+@pytest.fixture(scope="module")
+def planned(tmp_path_factory):
+    return plan(quarter(), season="first", home=tmp_path_factory.mktemp("planned")).folder.parents[1]
+
+
+@pytest.fixture
+def one_plan(planned, home):
+    """This test's HOME, with a plan in it."""
+    return shutil.copytree(planned, home)
 
 
 def current(home):
@@ -63,7 +78,7 @@ def test_the_same_inputs_publish_once_and_corrected_ones_beside(tmp_path, home):
 
 
 def test_an_earlier_plan_never_displaces_a_later_one_until_that_is_withdrawn(home, fcoj):
-    later, earlier = (plan(case("paper-1"), as_of=day) for day in ("2025-07-08", "2025-07-01"))
+    later, earlier = (plan(quarter(), as_of=day) for day in ("2025-07-08", "2025-07-01"))
     assert (earlier.current, current(home)) == (False, [later.plan_id])
     assert fcoj("withdraw", later.plan_id[:8], "--json").json["current"] == earlier.plan_id
     assert "withdrawn" in fcoj("plans").out
@@ -82,11 +97,23 @@ def test_an_earlier_plan_never_displaces_a_later_one_until_that_is_withdrawn(hom
     assert current(moved) == [later.plan_id]
 
 
-def test_a_damaged_warehouse_is_rebuilt_by_the_next_publish(home):
-    plan(case("paper-1"))
-    (home / "warehouse.duckdb").write_bytes(b"not a database" * 1000)
-    plan(case("paper-3"))
-    assert len(current(home)) == 2
+def test_a_damaged_warehouse_is_rebuilt_by_the_next_command_or_publish(one_plan, fcoj):
+    (one_plan / "warehouse.duckdb").write_bytes(b"not a database" * 1000)
+    assert len(fcoj("plans", "--json").json["plans"]) == 1
+    (one_plan / "warehouse.duckdb").write_bytes(b"not a database" * 1000)
+    plan(quarter())
+    assert len(current(one_plan)) == 2
+
+
+def test_a_publish_reads_no_older_manifest_but_that_of_the_plan_before(home, monkeypatch):
+    unpack(home.parent)
+    catalog.plans(Home(home))
+    read, manifest = set(), history.manifest
+    monkeypatch.setattr(
+        history, "manifest", lambda home, plan_id: read.add(plan_id) or manifest(home, plan_id)
+    )
+    result = plan(home.with_name("July"), as_of="2025-07-22")
+    assert read == {PLANS["mid-season"], result.plan_id}
 
 
 @contextmanager
@@ -104,23 +131,20 @@ def analyst(home, read_only):
 
 
 @pytest.mark.parametrize("read_only", [True, False])
-def test_an_analyst_with_the_warehouse_open_blocks_nothing(home, fcoj, read_only):
-    plan(case("paper-1"))
+def test_an_analyst_with_the_warehouse_open_blocks_nothing(home, one_plan, fcoj, read_only):
     with analyst(home, read_only):
         assert len(fcoj("plans", "--json").json["plans"]) == 1
-        plan(case("paper-3"))
+        plan(quarter())
         assert len(current(home)) == 2
     assert len(current(home)) == 2
 
 
-def test_a_connection_in_the_same_process_blocks_nothing(home):
-    plan(case("paper-1"))
+def test_a_connection_in_the_same_process_blocks_nothing(home, one_plan):
     with duckdb.connect(str(home / "warehouse.duckdb")):
-        assert plan(case("paper-3")).current
+        assert plan(quarter()).current
 
 
-def test_every_run_is_recorded_and_cleaning_keeps_the_record(tmp_path, home, fcoj):
-    plan(case("paper-1"))
+def test_every_run_is_recorded_and_cleaning_keeps_the_record(tmp_path, home, one_plan, fcoj):
     with pytest.raises(Infeasible):
         plan(case("too-much-fruit"))
     with pytest.raises(BadInput):
