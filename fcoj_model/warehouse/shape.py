@@ -15,7 +15,7 @@ from fcoj_model.warehouse.records import FORMAT, short_id
 
 Columns = dict[str, str]  # each one's type
 _TYPES = {pa.string(): "VARCHAR", pa.float64(): "DOUBLE", pa.int64(): "BIGINT", pa.date32(): "DATE"}
-_FIGURE_TYPES = {str: "VARCHAR", float: "DOUBLE", int: "BIGINT", bool: "BOOLEAN"}
+_FIGURE_TYPES: dict[object, str] = {str: "VARCHAR", float: "DOUBLE", int: "BIGINT", bool: "BOOLEAN"}
 
 
 def _columns(kind: str, name: str) -> Columns:

@@ -23,6 +23,7 @@ def made(tmp_path_factory):
     [good] = (root / "runs").iterdir()
     tables = quarter()
     tables["demand"].loc[1, "product"] = NAME
+    tables["demand"].loc[2, "tonnes"] = -5
     with pytest.raises(fcoj_model.BadInput):
         fcoj_model.plan(tables, season="<b>25", home=root)
     [bad] = set((root / "runs").iterdir()) - {good}
@@ -37,7 +38,7 @@ def client(made, home):
 
 def test_the_overview_lists_plans_runs_and_problems(client, made):
     page = client.get("/").text
-    for shown in ("&lt;b&gt;25", "750,000", "had bad input", "1 error", html.escape(NAME)):
+    for shown in ("&lt;b&gt;25", "750,000", "had bad input", "2 errors", html.escape(NAME)):
         assert shown in page
     assert "<b>" not in page and "<i>" not in page
     assert page.count(f'href="plans/{made.plan_id}/report.html"') == 2  # the plan's row, and its run's
@@ -57,13 +58,12 @@ def test_a_wrong_variable_is_a_message(client, monkeypatch):
 def test_data_docs_word_each_expectation_and_keep_names_as_text(client, made, home):
     first, *others = data_docs.suites(Run(Home.at(home), made.bad))
     assert (first.table, first.unmet, sum(suite.unmet for suite in others)) == ("demand", 1, 0)
-    assert len(first.expectations) == 8  # as in expectations/demand.json
-    unmet = first.expectations[0]
-    assert (unmet.section, unmet.unexpected) == ("product", [f"{NAME} × 1"])
-    assert unmet.statements[0] == "values must belong to this set: juice."
+    [unmet] = first.expectations  # as in expectations/demand.json
+    assert (unmet.section, unmet.unexpected) == ("tonnes", ["-5.0 × 1"])
+    assert unmet.statements[0].startswith("values must be greater than or equal to 0.0 and")
     for run_id in (made.bad, made.good):
         page = client.get(f"/runs/{run_id}/validation").text
-        assert html.escape(NAME) in page
+        assert (html.escape(NAME) in page) == (run_id == made.bad)
         assert "<i>" not in page and "<script" not in page and "://" not in page
         assert "$" not in page.replace(html.escape(NAME), "")  # no template of the renderer is left unfilled
 
@@ -72,7 +72,7 @@ def test_after_cleaning_the_findings_stay_and_so_do_results_that_were_kept(clien
     with data_docs.keeping_results(Run(Home.at(home), made.good)):
         pass
     fcoj("clean", "--older-than", 0)
-    assert "8 of 8 met" in client.get(f"/runs/{made.good}/validation").text
+    assert "1 of 1 met" in client.get(f"/runs/{made.good}/validation").text
     page = client.get(f"/runs/{made.bad}/validation").text
     assert "Unknown product" in page and "results are not there" in page
 

@@ -60,7 +60,7 @@ def tour(page, faults, pictures):
     page.screenshot(path=pictures / "overview-dark.png")
 
     frame.locator("#runs tr", has_text="optimal").get_by_role("link", name="Validation").first.click()
-    expect(frame.locator("summary", has_text="demand")).to_contain_text("8 of 8 met")
+    expect(frame.locator("summary", has_text="demand")).to_contain_text("1 of 1 met")
     frame.get_by_role("link", name="All plans and runs").click()
     frame.get_by_role("link", name="Report").first.click()
     frame.locator("svg").first.hover()

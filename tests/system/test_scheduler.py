@@ -309,7 +309,7 @@ def test_the_page_the_tasks_links_and_the_log_in_the_browser(airflow, refused, t
         follow("by-hand", "publish", "Report")
         page.wait_for_url(f"{airflow.url}/fcoj/plans/*/report.html")
         follow(refused, "validate", "Validation results")
-        expect(page.locator("details[open]")).to_contain_text(f"{MARKUP} × 1")
+        expect(page.locator("#findings")).to_contain_text(f"Unknown product '{MARKUP}'")
         page.screenshot(path=tmp_path / "validation.png")
 
         page.goto(f"{airflow.url}/dags/fcoj_plan/runs/{refused}/tasks/validate")
