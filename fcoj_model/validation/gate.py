@@ -50,7 +50,8 @@ def validate(staged: Staged, so_far: list[Finding], settings: Settings) -> Verdi
     def by_place(finding: Finding) -> tuple[int, int, str]:
         return order.get(finding.table or "", -1), finding.row or 0, finding.message
 
-    in_books, published = [], {}
+    in_books: list[Finding] = []
+    published = {}
     if not errors_in(findings):
         in_books, published["reconciliation"] = review(Ledger.of(staged, tables), findings)
     if not errors_in(findings + in_books):
