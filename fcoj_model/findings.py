@@ -1,7 +1,7 @@
 """A finding: one thing that is wrong or worth a look, and where it is."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal
 
 MOST_PER_RULE = 200
@@ -22,7 +22,7 @@ class Finding:
     column: str | None = None
     value: str | None = None
     expected: str | None = None
-    doubt: str | None = field(default=None, compare=False)
+    doubt: str | None = None
 
     @property
     def place(self) -> str:

@@ -120,6 +120,13 @@ class Ledger:
     def boxes_per_tonne(self) -> float:
         return float(self["yields"]["boxes_per_tonne"].median())
 
+    def usual_yield(self, start: int, end: int) -> float:
+        """Boxes a tonne over these days, of whatever fruit was ripe."""
+        by_period = self.yields.groupby("period")[["fewest", "most"]].mean().mean(axis=1)
+        return self.each_day(by_period.reindex(self.periods.index).fillna(self.boxes_per_tonne))[
+            start:end
+        ].mean()
+
     @cached_property
     def made(self) -> tuple[np.ndarray, np.ndarray]:
         """The least and the most tonnes that each day's boxes made."""

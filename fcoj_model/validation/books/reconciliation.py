@@ -62,7 +62,7 @@ def _likely(balances: Balances, off: Balance, doubted: set[str | None]) -> str:
 def _finding(balances: Balances, off: Balance, likely: str) -> Finding:
     ledger, difference = balances.ledger, off.difference
     start, end = ledger.date_of(off.start), ledger.date_of(off.end)
-    boxes = difference * (off.boxes / off.made if off.made > 0 else ledger.boxes_per_tonne)
+    boxes = difference * (off.boxes / off.made if off.made > 0 else ledger.usual_yield(off.start, off.end))
 
     def too(quantity: float, unit: str) -> str:
         return f"{amount(abs(quantity))} {unit} too {'high' if quantity > 0 else 'low'}"
@@ -74,12 +74,18 @@ def _finding(balances: Balances, off: Balance, likely: str) -> Finding:
         "stock": f"the count of {count} is {too(excess, 't')}",
     }
     cause = causes.pop(likely)
+    mended = {
+        "harvested": off.made + difference,
+        "shipped": off.shipped - difference,
+        "stock": (off.counted if off.end == ledger.today else off.opening) - excess,
+    }
+    others = [words for table, words in causes.items() if mended[table] >= 0]
+    others.append(f"juice was {'bought' if difference > 0 else 'lost'}")
     message = (
         f"The books do not add up from {start} to {end}: most likely {cause}. {amount(off.opening)} t in stock, "
         f"plus {amount(off.made)} t made, less {amount(off.shipped)} t "
         f"{'shipped' if 'shipped' in ledger.tables else 'of demand'}, leave {amount(off.expected)} t, but "
-        f"{amount(off.counted)} t were counted. Otherwise {', or '.join(causes.values())}, "
-        f"or juice was {'bought' if difference > 0 else 'lost'}."
+        f"{amount(off.counted)} t were counted. Otherwise {', or '.join(others)}."
     )
     column = "boxes" if likely == "harvested" else "tonnes"
     return doubt("balance", message, **ledger.place(likely, column=column))
