@@ -36,7 +36,11 @@ def did_you_mean(text: str, known: Iterable[str]) -> str:
     return f" Did you mean '{match}'?" if match else ""
 
 
+def unaccented(text: str) -> str:
+    """`fold`, also without accents."""
+    return "".join(c for c in unicodedata.normalize("NFD", fold(text)) if not unicodedata.combining(c))
+
+
 def bare(text: str) -> str:
     """`squash`, also without accents, full stops and Portuguese linking words: `Preço da fruta`, `preco_fruta`."""
-    letters = "".join(c for c in unicodedata.normalize("NFD", fold(text)) if not unicodedata.combining(c))
-    return "".join(word for word in re.split(r"[\s_\-.]+", letters) if word not in _LINKS)
+    return "".join(word for word in re.split(r"[\s_\-.]+", unaccented(text)) if word not in _LINKS)

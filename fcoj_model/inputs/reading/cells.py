@@ -1,17 +1,18 @@
 """What a cell says, as people in Brazil and the US type it.
 
 A number or date may have two readings. Each function returns every valid one, by the locale that reads it
-so; choosing between them takes the rest of the file and is `typed.py`'s job.
+so; choosing between them takes the rest of the file and is `locales.py`'s job.
 """
 
 import math
 import re
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta, timezone
 from decimal import Decimal
 from typing import Any
 
-from fcoj_model.names import fold, tidy
+from fcoj_model import environment
+from fcoj_model.names import fold, tidy, unaccented
 
 BRAZIL, US = "pt-BR", "en-US"
 Readings = dict[str, Any]
@@ -57,24 +58,35 @@ _NUMBER = {
     BRAZIL: (_number_pattern(".", ","), str.maketrans(",", ".", ". ")),
     US: (_number_pattern(",", "."), str.maketrans("", "", ", ")),
 }
-_DRESSED = re.compile(r"([+-]?) ?(?:R\$|US\$|\$|€|BRL|USD)? ?([+-]?)(.*?) ?(%?)", re.IGNORECASE)
-_SPACES = str.maketrans("\u202f\u2009−", "  -")
-_TIME = r"(?:[ T][0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:\.[0-9]+)?)?(?: ?[AP]M)?)?"
-_ISO = re.compile(rf"([0-9]{{4}})[-/.]([0-9]{{1,2}})[-/.]([0-9]{{1,2}}){_TIME}")
-_DAY_MONTH = re.compile(rf"([0-9]{{1,2}})[-/.]([0-9]{{1,2}})[-/.]([0-9]{{4}}|[0-9]{{2}}){_TIME}")
-_NAMED_MONTH = re.compile(r"([0-9]{1,2})(?: de |[-/ ])([^\W\d]{3,9})\.?(?: de |[-/ ])([0-9]{4}|[0-9]{2})")
-_MONTH_FIRST = re.compile(r"([^\W\d]{3,9})\.? ([0-9]{1,2}),? ([0-9]{4})")
+CURRENCY = r"R\$|US\$|U\$|\$|€|BRL|USD|EUR"
+_DRESSED = re.compile(
+    rf"'?([+-]?) ?(?:{CURRENCY})? ?([+-]?)(.*?) ?(%?) ?(?:{CURRENCY})? ?(-?)", re.IGNORECASE
+)
+_IN_BRACKETS = re.compile(rf"((?:{CURRENCY})? ?)\((.*)\)", re.IGNORECASE)
+_SPACES = str.maketrans("\u202f\u2009−–", "  --")
+_TIME = re.compile(
+    r"(?:,? (?:as |at |- )?|t)([0-9]{1,2})[:h]([0-9]{2})(?::([0-9]{2})(?:[.,][0-9]+)?)?(?: ?([ap])m)?"
+    r" ?(z|utc|gmt|brt)? ?(?:([+-])([01]?[0-9]):?([0-5][0-9])?)?$"
+)
+_WEEKDAY = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun|seg|ter|qua|qui|sex|sab|dom)[a-z-]*\.?,? )")
+_ISO = re.compile(r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})")
+_COMPACT = re.compile(r"([0-9]{4})([0-9]{2})([0-9]{2})(?:[0-2][0-9][0-5][0-9][0-5][0-9])?")
+DAY_MONTH = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4}|[0-9]{2})")
+_NAMED_MONTH = re.compile(
+    r"([0-9]{1,2})o?(?: de |[-/ ]|\. )?([a-z]{3,9})\.?(?: de |[-/ ])?([0-9]{4}|[0-9]{2})"
+)
+_MONTH_FIRST = re.compile(r"([a-z]{3,9})\.? ([0-9]{1,2}),? ([0-9]{4})")
 _MONTH_NAMES = (
     "january february march april may june july august september october november december",
-    "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro",
+    "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro",
 )
-MONTHS = {
+MONTHS = {"sept": 9} | {
     spelling: month
     for names in _MONTH_NAMES
     for month, name in enumerate(names.split(), 1)
     for spelling in (name, name[:3])
 }
-_FLAGS = dict.fromkeys(["sim", "s", "yes", "y", "true", "verdadeiro"], 1.0) | dict.fromkeys(
+_FLAGS = dict.fromkeys(["sim", "s", "yes", "y", "true", "verdadeiro", "x"], 1.0) | dict.fromkeys(
     ["não", "nao", "n", "no", "false", "falso"], 0.0
 )
 _EXCEL_EPOCH = date(1899, 12, 30)
@@ -85,7 +97,7 @@ def _either(value: Any) -> Readings:
     return {} if value is None else {BRAZIL: value, US: value}
 
 
-def _as_excel_shows(value: float) -> float:
+def as_excel_shows(value: float) -> float:
     """15 digits, so that a formula's 0.15000000000000002 and a typed 0.15 give one plan_id."""
     return float(f"{value:.15g}") + 0.0
 
@@ -95,10 +107,13 @@ def is_blank(cell: Any) -> bool:
 
 
 def read_text(cell: Any) -> str:
+    if isinstance(cell, Percent):
+        cell = cell.value
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     if isinstance(cell, datetime):
-        return cell.date().isoformat()
+        day = _day_of(cell, midnight_is_a_day=True)
+        return f"{day or cell:%Y-%m-%d}" if cell.year < 10_000 else "after the year 9999"
     return tidy(str(cell))
 
 
@@ -107,23 +122,25 @@ def read_number(cell: Any, per_cent_unit: bool = False) -> Readings:
     if isinstance(cell, Percent):
         cell = cell.value * 100 if per_cent_unit else cell.value
     if isinstance(cell, int | float | Decimal):
-        return {} if math.isnan(cell) else _either(_as_excel_shows(float(cell)))
-    if not isinstance(cell, str):
+        return {} if math.isnan(cell) else _either(as_excel_shows(float(cell)))
+    if not isinstance(cell, str) or len(cell) > 500:
         return {}
-    dressed = _DRESSED.fullmatch(" ".join(tidy(cell).translate(_SPACES).split()))
-    if not dressed or (dressed[1] and dressed[2]):
+    text = " ".join(tidy(cell).translate(_SPACES).split())
+    if text.endswith(")") and (owed := _IN_BRACKETS.fullmatch(text)):
+        text = f"-{owed[1]}{owed[2].strip()}"  # as accountants write a negative number
+    dressed = _DRESSED.fullmatch(text)
+    if not dressed or len(sign := dressed[1] + dressed[2] + dressed[5]) > 1:
         return {}
-    sign, digits = dressed[1] or dressed[2], dressed[3]
-    divisor = 100 if dressed[4] and not per_cent_unit else 1
+    digits, divisor = dressed[3], 100 if dressed[4] and not per_cent_unit else 1
     return {
-        locale: _as_excel_shows(float(sign + digits.translate(plain)) / divisor)
+        locale: as_excel_shows(float(sign + digits.translate(plain)) / divisor)
         for locale, (pattern, plain) in _NUMBER.items()
         if pattern.fullmatch(digits)
     }
 
 
 def read_flag(cell: Any) -> Readings:
-    """Words for yes and no, or any number: that it is 0 or 1 is for the suites to check."""
+    """Words for yes and no, or any number: that it is 0 or 1 is for validation to check."""
     if isinstance(cell, str) and fold(cell) in _FLAGS:
         return _either(_FLAGS[fold(cell)])
     return read_number(cell)
@@ -137,21 +154,63 @@ def day_or_none(year: str | int, month: str | int | None, day: str | int) -> dat
     return found if 1900 <= found.year <= 2200 else None
 
 
-def read_date(cell: Any) -> Readings:
-    if isinstance(cell, date):
-        return _either(day_or_none(cell.year, cell.month, cell.day))
-    text = read_text(cell)
+def _day_of(moment: date, midnight_is_a_day: bool) -> date | None:
+    """A time with a zone falls on the day that it is for the planner."""
+    zoned = isinstance(moment, datetime) and moment.tzinfo and 1900 <= moment.year <= 2200
+    if zoned and isinstance(moment, datetime) and not (midnight_is_a_day and moment.time() == time()):
+        moment = moment.astimezone(environment.zone())
+    return day_or_none(f"{moment.year:04}", moment.month, moment.day)
+
+
+def is_midnight(cell: Any) -> bool:
+    """A date with no time counts too."""
+    if isinstance(cell, datetime):
+        return cell.time() == time()
+    clock = _TIME.search(fold(str(cell)[:100]))
+    return not clock or not any(int(part or 0) for part in clock.groups()[:3])
+
+
+def _zoned_time(clock: re.Match[str]) -> time | None:
+    hour, minute, second, half, name, sign, hours, minutes = clock.groups()
+    if not (name or sign):
+        return None
+    offset = timedelta(hours=int(hours or 0), minutes=int(minutes or 0)) * (-1 if sign == "-" else 1)
+    zone = timezone(timedelta(hours=-3) if name == "brt" else offset)
+    return time(
+        int(hour) % 12 + 12 * (half == "p") if half else int(hour), int(minute), int(second or 0), 0, zone
+    )
+
+
+def _written_day(text: str) -> Readings:
     if serial := re.fullmatch(r"([0-9]{5})(?:[.,][0-9]+)?", text):
         days = int(serial[1])
         return _either(_EXCEL_EPOCH + timedelta(days) if days in _EXCEL_DAYS else None)
-    if iso := _ISO.fullmatch(text) or re.fullmatch(r"([0-9]{4})([0-9]{2})([0-9]{2})", text):
+    if iso := _ISO.fullmatch(text) or _COMPACT.fullmatch(text):
         return _either(day_or_none(*iso.groups()))
-    if named := _NAMED_MONTH.fullmatch(fold(text)):
+    if named := _NAMED_MONTH.fullmatch(text):
         return _either(day_or_none(named[3], MONTHS.get(named[2]), named[1]))
-    if named := _MONTH_FIRST.fullmatch(fold(text)):
+    if named := _MONTH_FIRST.fullmatch(text):
         return _either(day_or_none(named[3], MONTHS.get(named[1]), named[2]))
-    if parts := _DAY_MONTH.fullmatch(text):
+    if parts := DAY_MONTH.fullmatch(text):
         first, second, year = parts.groups()
         readings = {BRAZIL: day_or_none(year, second, first), US: day_or_none(year, first, second)}
         return {locale: day for locale, day in readings.items() if day}
     return {}
+
+
+def read_date(cell: Any, midnight_is_a_day: bool = False) -> Readings:
+    """With `midnight_is_a_day`, midnight in any zone stays on the day that is written."""
+    if isinstance(cell, date):
+        return _either(_day_of(cell, midnight_is_a_day))
+    text = _WEEKDAY.sub("", " ".join(unaccented(read_text(cell)[:100]).split()).removeprefix("'"))
+    if not (clock := _TIME.search(text)):
+        return _written_day(text)
+    days = _written_day(text[: clock.start()])
+    try:
+        at = _zoned_time(clock)
+    except ValueError:
+        return {}
+    if at is None:
+        return days
+    local = {locale: _day_of(datetime.combine(day, at), midnight_is_a_day) for locale, day in days.items()}
+    return {locale: day for locale, day in local.items() if day}

@@ -1,6 +1,7 @@
 """From a grid to the table's own columns: finds the header, sets notes aside, and lengthens a wide table."""
 
 import re
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,11 +10,16 @@ import pandas as pd
 
 from fcoj_model.errors import BadInput
 from fcoj_model.findings import Finding, capped, error, errors_in, listed, warning
+from fcoj_model.inputs.reading import adding_up, other_rows, stated_units
 from fcoj_model.inputs.reading.cells import Broken, is_blank, read_flag, read_text
-from fcoj_model.inputs.reading.grids import HEADER_SEARCH_ROWS, Grid
+from fcoj_model.inputs.reading.cut_short import cut_short
+from fcoj_model.inputs.reading.grids import HEADER_SEARCH_ROWS, Grid, check_size, split_if_one_column
+from fcoj_model.inputs.reading.headers import headings, named_columns
 from fcoj_model.inputs.reading.period_labels import PeriodLabels
+from fcoj_model.inputs.reading.portuguese import spellings
 from fcoj_model.inputs.reading.totals import says_total
-from fcoj_model.names import closest, did_you_mean, fold, squash
+from fcoj_model.inputs.reading.view import View, blanks, filled
+from fcoj_model.names import closest, did_you_mean, fold
 from fcoj_model.schema.tables import Table
 
 NOTES = re.compile(r"(notes?|notas?|obs|observ\w+|comments?|coment\w+|remarks?|unnamed\W*\d*)\b|#|_")
@@ -21,84 +27,117 @@ NOTES = re.compile(r"(notes?|notas?|obs|observ\w+|comments?|coment\w+|remarks?|u
 
 @dataclass
 class Laid:
-    """Raw cells under the declared names, with `_row`; in a wide table also `_header`, each cell's column."""
+    """Raw cells under the declared names, with `_row`.
+
+    A wide table also has `_header`, each cell's column; one with a column of units has `_unit`; and further
+    columns that may tell rows apart are kept under `adding_up.FURTHER`.
+    """
 
     cells: pd.DataFrame
     findings: list[Finding]
+    place: dict[str, Any]  # of the header
+    comma_separated: bool
 
 
-def _spellings(table: Table) -> dict[str, str]:
-    """A header may carry the column's own unit. Any other, such as `boxes (millions)`, must not match."""
-    return {
-        squash(spelling): column.name
-        for column in table.columns
-        for spelling in (column.name, f"{column.name} ({column.unit})", f"{column.name} [{column.unit}]")
-    }
+def _may_be_wide(table: Table, named: Collection[str]) -> bool:
+    return (
+        len(table.values) == 1 and "period" in table.keys and not {"period", table.values[0].name} & {*named}
+    )
 
 
-def _header_row(grid: Grid, table: Table) -> int:
-    spellings = _spellings(table)
-    fits = [
-        len({spellings.get(squash(cell)) for cell in row if isinstance(cell, str)} - {None})
-        for row in grid.rows[:HEADER_SEARCH_ROWS]
-    ]
-    if not any(fits):
+def _texts(row: Sequence[Any]) -> list[str]:
+    return ["" if is_blank(cell) else read_text(cell) for cell in row]
+
+
+def _header_row(grid: Grid, table: Table, periods: PeriodLabels) -> int:
+    keys = {column.name for column in table.columns if column.key and not column.optional} - {"period"}
+
+    def fit(row: Sequence[Any]) -> tuple[bool, int]:
+        own = [cell for cell in filled(row).values() if isinstance(cell, str)]
+        named = named_columns(own, table)
+        if named or any("label" in fold(text) or "rótulo" in fold(text) for text in own):
+            named = {each.column for each in headings(own, table, False).values()}
+        is_wide = named and _may_be_wide(table, named) and any(map(periods.match, _texts(row)))
+        return bool(named) and keys <= named, len(named) + 2 * bool(is_wide)
+
+    fits = [fit(row) for row in grid.rows[:HEADER_SEARCH_ROWS]]
+    if not any(count for _, count in fits):
         what = "No header row was found" if grid.rows else "The file is empty"
         message = f"{what}. Its columns are {listed(table.names, 10)}."
         raise BadInput([error(message, table=table.name, file=grid.file)])
     return fits.index(max(fits))
 
 
-def blanks(column: pd.Series) -> np.ndarray:
-    codes, distinct = pd.factorize(column)
-    return np.array([*map(is_blank, distinct), True])[codes]
-
-
-def lay_out(grid: Grid, table: Table, periods: PeriodLabels) -> Laid:
-    top = _header_row(grid, table)
+def _view(grid: Grid, table: Table, periods: PeriodLabels, declared: Mapping[str, set[str]]) -> View:
+    top = _header_row(grid, table, periods)
     width = max(map(len, grid.rows[top:]))
-    header = ["" if is_blank(cell) else read_text(cell) for cell in grid.rows[top]]
-    header += [""] * (width - len(header))
+    header = _texts(grid.rows[top]) + [""] * (width - len(grid.rows[top]))
     rows = [
         row if len(row) == width else [*row, *[None] * (width - len(row))] for row in grid.rows[top + 1 :]
     ]
-    body = pd.DataFrame(rows, columns=range(width), dtype=object)
-    lines = np.array(grid.lines[top + 1 :], dtype=int)
-    place = {"table": table.name, "file": grid.file, "row": grid.lines[top]}
+    body = pd.DataFrame(rows, index=range(top + 1, len(grid.rows)), columns=range(width), dtype=object)
+    return View(grid, table, periods, declared, top, header, body)
 
-    spellings = _spellings(table)
-    known = {at: spellings[squash(text)] for at, text in enumerate(header) if squash(text) in spellings}
-    others = [at for at in range(width) if at not in known]
-    present = list(known.values())
-    by_period: list[int] = []
-    if (
-        len(table.values) == 1
-        and "period" in table.keys
-        and not {"period", table.values[0].name} & {*present}
-    ):
-        by_period = [at for at in others if _is_period_column(header[at], body[at], periods)]
-        present += ["period", table.values[0].name] if by_period else []
-        others = [at for at in others if at not in by_period and not says_total(header[at])]
 
-    findings = _column_findings(table, present, [header[at] for at in others if header[at]], place)
-    findings += _stray_numbers(
-        grid, top, body, [at for at in others if not header[at]], bool(by_period), place
-    )
+def lay_out(grid: Grid, table: Table, periods: PeriodLabels, declared: Mapping[str, set[str]]) -> Laid:
+    view = _view(split_if_one_column(grid, table), table, periods, declared)
+    header, place = view.header, view.place()
+    unit_column = stated_units.unit_column(view)
+    named = headings(header, table, unit_column is not None)
+    view.columns = {at: table.column(each.column) for at, each in named.items()}
+    present = [each.column for each in named.values()]
+    others = [at for at in range(len(header)) if at not in named and at != unit_column]
+    if _may_be_wide(table, present):
+        view.by_period = [at for at in others if _is_period_column(header[at], view.body[at], periods)]
+        view.columns |= dict.fromkeys(view.by_period, table.values[0])
+        present += ["period", table.values[0].name] if view.by_period else []
+        others = [at for at in others if at not in view.columns and not says_total(header[at])]
+
+    unknown = [at for at in others if header[at]]
+    further = _further_columns(view, unknown, present)
+    findings = _column_findings(table, present, [header[at] for at in unknown if at not in further], place)
     if errors_in(findings):
         raise BadInput(findings)
 
-    cells = body[list(known)].rename(columns=known).assign(_row=lines)
-    if by_period:
-        parts = [
-            cells.assign(**{table.values[0].name: body[at]}, period=header[at], _header=header[at])[
-                ~blanks(body[at])
-            ]
-            for at in by_period
-        ]
-        cells = pd.concat(parts).sort_values("_row", kind="stable").astype({"period": object})
-    else:
-        cells = cells[~np.all([blanks(cells[name]) for name in known.values()], axis=0)]
-    return Laid(cells.reset_index(drop=True), findings)
+    aside, of_rows = other_rows.below_header(view)
+    view.body = view.body.drop(index=aside)
+    findings += other_rows.above_header(view) + of_rows + cut_short(view)
+    findings += stated_units.in_header(view, named) + stated_units.mixed_currencies(view)
+    findings += _stray_numbers(view, [at for at in others if not header[at]])
+    if errors_in(findings):
+        raise BadInput(findings)
+
+    names = {at: each.column for at, each in named.items()}
+    names |= {at: adding_up.FURTHER + header[at] for at in further}
+    if unit_column is not None:
+        names[unit_column] = "_unit"
+    cells = view.body[list(names)].rename(columns=names)
+    cells = cells.assign(_row=np.array(view.grid.lines, dtype=int)[view.body.index])
+    cells = _lengthened(view, cells) if view.by_period else cells
+    return Laid(cells.reset_index(drop=True), findings, place, view.grid.comma_separated)
+
+
+def _further_columns(view: View, unknown: list[int], present: list[str]) -> list[int]:
+    """The undeclared columns that may tell rows with one key apart."""
+    if view.table.name not in adding_up.TABLES:
+        return []
+    absent = [name for name in view.table.names if name not in present]
+    texts = {view.header[at]: at for at in unknown if not NOTES.match(fold(view.header[at]))}
+    texts = {text: at for text, at in texts.items() if not _probably(text, absent, 0.75)}
+    if any(not view.table.column(name).optional for name in absent):
+        return []
+    has_parts = any(map(adding_up.names_parts, texts))
+    return [at for text, at in texts.items() if adding_up.may_tell_apart(text, view.body[at], has_parts)]
+
+
+def _lengthened(view: View, cells: pd.DataFrame) -> pd.DataFrame:
+    value, given = view.table.values[0].name, {at: ~blanks(view.body[at]) for at in view.by_period}
+    check_size(view.grid.file, sum(int(each.sum()) for each in given.values()), 1)
+    parts = [
+        cells.assign(**{value: view.body[at]}, period=view.header[at], _header=view.header[at])[given[at]]
+        for at in view.by_period
+    ]
+    return pd.concat(parts).sort_values("_row", kind="stable").astype({"period": object})
 
 
 def _holds_numbers(column: pd.Series) -> bool:
@@ -109,7 +148,17 @@ def _is_period_column(text: str, column: pd.Series, periods: PeriodLabels) -> bo
     """A column of numbers under an unknown label counts too, so that a misspelt period is reported."""
     if periods.match(text) or text == "*":
         return True
-    return bool(text) and not says_total(text) and not NOTES.match(fold(text)) and _holds_numbers(column)
+    is_other = not text or says_total(text) or NOTES.match(fold(text)) or adding_up.names_parts(text)
+    return not is_other and _holds_numbers(column)
+
+
+def _probably(text: str, names: Collection[str], cutoff: float) -> tuple[str, str] | None:
+    """The column that a misspelt header meant, and its name in the header's language."""
+    if name := closest(text, names, cutoff):
+        return name, name
+    portuguese = {spellings("column", name)[0]: name for name in names}
+    spelling = closest(text, portuguese, 0.8)
+    return (portuguese[spelling], spelling) if spelling else None
 
 
 def _column_findings(table: Table, present: list[str], unknown: list[str], place: dict) -> list[Finding]:
@@ -123,9 +172,11 @@ def _column_findings(table: Table, present: list[str], unknown: list[str], place
     for text in unknown:
         if NOTES.match(fold(text)):
             continue
-        if meant := closest(text, absent, 0.75) or closest(text, required):
-            findings.append(error(f"Unknown column '{text}'. Did you mean '{meant}'?", **place, column=text))
-            required.discard(meant)
+        if meant := _probably(text, absent, 0.75) or _probably(text, required, 0.6):
+            findings.append(
+                error(f"Unknown column '{text}'. Did you mean '{meant[1]}'?", **place, column=text)
+            )
+            required.discard(meant[0])
         else:
             message = f"The column '{text}' is not read.{did_you_mean(text, absent)}"
             findings.append(warning(message, **place, column=text))
@@ -136,34 +187,31 @@ def _column_findings(table: Table, present: list[str], unknown: list[str], place
     return findings
 
 
-def _stray_numbers(
-    grid: Grid, top: int, body: pd.DataFrame, headless: list[int], wide: bool, place: dict
-) -> list[Finding]:
+def _stray_numbers(view: View, headless: list[int]) -> list[Finding]:
     """Numbers under no header: an unquoted decimal comma has split a cell, or a period lacks its label."""
+    grid, body, wide = view.grid, view.body, bool(view.by_period)
     if not (grid.comma_separated or wide):
         return []
-    first_header = min(at for at, cell in enumerate(grid.rows[top]) if not is_blank(cell))
+    first_header = min(at for at, text in enumerate(view.header) if text)
     stray = {
-        row
+        position
         for at in headless
         if at > first_header and (wide or at - 1 not in headless)
-        for row, cell in body[at].dropna().items()
+        for position, cell in body[at].dropna().items()
         if not is_blank(cell) and read_flag(cell) and not str(cell).strip().isalpha()
     }
-    if grid.comma_separated and not wide:
+    size, first_rows = len(grid.rows[view.top]), [grid.rows[at] for at in body.index[:HEADER_SEARCH_ROWS]]
+    if grid.comma_separated and not wide and any(len(row) == size and not row[-1] for row in first_rows):
         # Where the row ends in empty cells, the split shows only as one cell too many.
-        size, rows = len(grid.rows[top]), grid.rows[top + 1 :]
         stray |= {
-            row
-            for row, cells in enumerate(rows)
-            if len(cells) > size
+            position
+            for position in body.index
+            if len(cells := grid.rows[position]) > size
             and not any(cells[size:])
-            and any(len(other) == size and not other[-1] for other in rows[:HEADER_SEARCH_ROWS])
             and re.search(r"(^|;)[0-9.]+;[0-9]+;", ";".join(cells))
         }
     message = (
         "The row has more cells than the header has names. Name the column, or, if a comma inside a number "
         'split it, put the number in quotes ("13,75") or separate the cells with semicolons.'
     )
-    found: list[Any] = [place | {"row": grid.lines[top + 1 + row]} for row in sorted(stray)]
-    return capped([error(message, **where) for where in found])
+    return capped([error(message, **view.place(position)) for position in sorted(stray)])

@@ -10,12 +10,11 @@ from fcoj_model.inputs.reading.cells import US, Broken, is_blank, read_number, r
 from fcoj_model.inputs.reading.grids import Grid
 from fcoj_model.inputs.reading.layout import lay_out
 from fcoj_model.inputs.reading.period_labels import PeriodLabels
-from fcoj_model.names import did_you_mean, squash
+from fcoj_model.inputs.reading.portuguese import setting_named, setting_words, word_named
+from fcoj_model.names import did_you_mean
 from fcoj_model.schema.settings import Settings
 from fcoj_model.topics import TABLES
 
-_NAMES = {squash(name): name for name in Settings.model_fields}
-_WORDS = {squash(word): word for word in ["total", "each", "fail", "relax", "pt-BR", "en-US"]}
 _Given = dict[str, tuple[Any, dict[str, Any]]]  # a setting's raw value, and where it was given
 
 
@@ -23,9 +22,10 @@ def _named(entries: list[tuple[Any, Any, dict[str, Any]]], findings: list[Findin
     given: _Given = {}
     for raw_name, value, place in entries:
         text = "" if is_blank(raw_name) else read_text(raw_name)
-        name = _NAMES.get(squash(text))
+        name = setting_named(text)
         if name is None:
-            hint = did_you_mean(text, _NAMES.values()) or f" The settings are {', '.join(_NAMES.values())}."
+            names = list(Settings.model_fields)
+            hint = did_you_mean(text, names) or f" The settings are {', '.join(names)}."
             findings.append(error(f"Unknown setting '{text}'.{hint}", **place, column="name", value=text))
         elif name in given:
             findings.append(error(f"The setting {name} is given twice. Keep one.", **place, column="name"))
@@ -35,18 +35,19 @@ def _named(entries: list[tuple[Any, Any, dict[str, Any]]], findings: list[Findin
 
 
 def _value(name: str, cell: Any, locale: str | None) -> Any:
-    if is_blank(cell) or squash(read_text(cell)) == "none":
+    word = "none" if is_blank(cell) else word_named(read_text(cell), name)
+    if word == "none":
         return Settings.model_fields[name].default
     if isinstance(cell, Broken):
         raise ValueError(f"{cell} {cell.why}")
-    readings = read_number(cell)
+    readings = read_number(cell, per_cent_unit=name == "brix")
     if len(set(readings.values())) > 1:
         if locale not in readings:
             raise ValueError(
                 f"'{cell}' has two readings. Write it otherwise, or set `locale` to pt-BR or en-US."
             )
         return readings[locale]
-    return next(iter(readings.values())) if readings else _WORDS.get(squash(read_text(cell)), read_text(cell))
+    return next(iter(readings.values())) if readings else word or read_text(cell)
 
 
 def read_settings(grid: Grid | None, overrides: Mapping[str, Any]) -> tuple[Settings, list[Finding]]:
@@ -54,7 +55,7 @@ def read_settings(grid: Grid | None, overrides: Mapping[str, Any]) -> tuple[Sett
     findings: list[Finding] = []
     given: _Given = {}
     if grid is not None:
-        laid = lay_out(grid, TABLES["settings"], PeriodLabels([]))
+        laid = lay_out(grid, TABLES["settings"], PeriodLabels([]), {})
         findings += laid.findings
         rows = laid.cells[["name", "value", "_row"]].itertuples(index=False)
         entries = [(n, v, {"table": "settings", "file": grid.file, "row": int(r)}) for n, v, r in rows]
@@ -73,7 +74,7 @@ def read_settings(grid: Grid | None, overrides: Mapping[str, Any]) -> tuple[Sett
         except ValueError as cause:
             reason = cause.errors()[0]["msg"] if isinstance(cause, ValidationError) else str(cause)
             reason = reason.removeprefix("Value error, ").replace("Input should", "It should").rstrip(".")
-            hint = did_you_mean(str(cell), _WORDS.values())
+            hint = did_you_mean(str(cell), setting_words(name))
             message = f"The setting {name} cannot be '{cell}'. {reason}.{hint}"
             findings.append(error(message, **place, column="value", value=str(cell)))
     return Settings.model_validate(values), findings

@@ -8,15 +8,23 @@ import pandas as pd
 
 from fcoj_model.names import fold
 from fcoj_model.schema.tables import Table
-from fcoj_model.topics import DECLARED_IN
 
 _WORD = r"(?:sub-?|grand )?tota(?:l|ls|is)(?: geral)?|soma|sum"
 _ONLY = re.compile(rf"(?:{_WORD}):?")
-_WITHIN = re.compile(rf"(?:{_WORD})(?:[ :].*)?|.* (?:{_WORD}):?")
+_SAP_RESULT = r"resultado(?: global| total)?|(?:overall )?result"
+_WITHIN = re.compile(rf"(?:{_WORD})(?:[ :].*)?|.* (?:{_WORD}):?|{_SAP_RESULT}")
 
 
 def says_total(text: str) -> bool:
     return bool(_WITHIN.fullmatch(fold(text)))
+
+
+def says_only_total(text: str) -> bool:
+    return bool(_ONLY.fullmatch(fold(text)))
+
+
+def _others_empty(texts: pd.DataFrame, name: str) -> np.ndarray:
+    return texts.drop(columns=name).fillna("").eq("").all(axis=1).to_numpy()
 
 
 def labelled_totals(
@@ -29,12 +37,16 @@ def labelled_totals(
     """
     totals = np.zeros(len(texts), dtype=bool)
     for name in texts:
-        introduces = (table.name, name) in DECLARED_IN.get(name, [])
+        column = table.column(name)
+        if table.log:  # SAP marks its sums with stars
+            totals |= (
+                texts[name].isin(["*", "**", "***"]).to_numpy() & _others_empty(texts, name) & incomplete
+            )
         for text in filter(says_total, texts[name].dropna().unique()):
-            if introduces:
-                real = name == "supplier" or not _ONLY.fullmatch(fold(text))
+            if column.introduces:
+                real = name == "supplier" or not says_only_total(text)
             else:
-                real = fold(text) in declared.get(name, ())
+                real = fold(text) in declared.get(column.name_kind, ())
             totals |= (texts[name] == text).to_numpy() & (incomplete | (not real))
     return totals
 

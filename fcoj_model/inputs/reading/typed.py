@@ -1,39 +1,27 @@
-"""From raw cells to a typed frame. Where a cell has two readings, its column, file or locale must settle it."""
+"""From a grid to a typed frame, with a finding for each cell that cannot be read."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fcoj_model.findings import Finding, error, warning
-from fcoj_model.inputs.reading import size_limits
-from fcoj_model.inputs.reading.cells import (
-    US,
-    Broken,
-    Merged,
-    Readings,
-    is_blank,
-    read_date,
-    read_flag,
-    read_number,
-    read_text,
-)
+from fcoj_model.errors import BadInput
+from fcoj_model.findings import Finding, error, errors_in, warning
+from fcoj_model.inputs.reading import adding_up, stated_units
+from fcoj_model.inputs.reading.cells import is_blank, is_midnight, read_date, read_text
 from fcoj_model.inputs.reading.grids import Grid
-from fcoj_model.inputs.reading.layout import blanks, lay_out
+from fcoj_model.inputs.reading.half_converted import half_converted
+from fcoj_model.inputs.reading.layout import lay_out
+from fcoj_model.inputs.reading.locales import Distinct, Fault, choose_locale, mark_seen, settled
 from fcoj_model.inputs.reading.period_labels import PeriodLabels
-from fcoj_model.inputs.reading.totals import labelled_totals, unlabelled_totals
+from fcoj_model.inputs.reading.totals import labelled_totals, says_only_total, unlabelled_totals
+from fcoj_model.inputs.reading.values import readings_of
+from fcoj_model.inputs.reading.view import blanks, where
+from fcoj_model.inputs.reading.written_once import written_once
 from fcoj_model.schema.tables import DTYPES, ORIGIN, Column, Table, empty_frame
-
-_EXPECTED = {
-    "number": "a number, such as 1620.5 or 1.620,5",
-    "flag": "1 or 0, yes or no, sim or não",
-    "date": "a date, such as 2025-09-10",
-}
-_SETTLE = "Set `locale` to pt-BR or en-US, in the settings table or with --set locale=pt-BR."
 
 
 @dataclass
@@ -51,72 +39,6 @@ class Typed:
     findings: list[Finding]
 
 
-@dataclass(frozen=True)
-class _Fault:
-    message: str
-    expected: str | None = None
-
-
-def _readings(cell: Any, column: Column) -> Readings | _Fault | None:
-    if isinstance(cell, Merged):
-        if not column.key:
-            return _Fault(
-                "The cell is merged with another, so its own value is unclear. Unmerge and fill it."
-            )
-        cell = cell.value
-    if is_blank(cell):
-        return None
-    if isinstance(cell, Broken):
-        return _Fault(f"{cell} {cell.why}")
-    if column.kind == "text":
-        text = read_text(cell)
-        if len(text) > size_limits.NAME_LENGTH or re.search(r"[\x00-\x1f\x7f]", text):
-            expected = f"one line of at most {size_limits.NAME_LENGTH} characters"
-            return _Fault(f"A name is {expected}.", expected)
-        return {"any": text}
-    if column.kind == "date":
-        readings = read_date(cell)
-    elif column.kind == "flag":
-        readings = read_flag(cell)
-    else:
-        readings = read_number(cell, per_cent_unit=column.unit == "%")
-    if (column.small or column.kind == "flag") and len(set(readings.values())) > 1:
-        return {"any": min(readings.values(), key=abs)}
-    expected = _EXPECTED[column.kind]
-    return readings or _Fault(f"'{str(cell)[:60]}' is not {expected}.", expected)
-
-
-def _proven(readings: list[Any]) -> set[str]:
-    """The locales that some cell can only be read in."""
-    return {next(iter(each)) for each in readings if isinstance(each, dict) and len(each) == 1} - {"any"}
-
-
-def _is_ambiguous(readings: Any) -> bool:
-    return isinstance(readings, dict) and len(set(readings.values())) > 1
-
-
-def _as_programs_write(grid: Grid, column: Column, cells: list[Any]) -> bool:
-    """In a comma-separated file, 4.125 is what a program writes for a fraction; 4.120 is not."""
-    return (
-        grid.comma_separated
-        and column.kind == "number"
-        and all(re.fullmatch(r"-?[0-9]+\.[0-9]{2}[1-9]", cell.strip()) for cell in cells)
-    )
-
-
-def _choose(cell: Any, readings: Any, locale: str | None) -> Any:
-    if not isinstance(readings, dict):
-        return readings
-    if not _is_ambiguous(readings):
-        return next(iter(readings.values()))
-    if locale:
-        return readings[locale]
-    either = " or ".join(
-        f"{value:g}" if isinstance(value, float) else str(value) for value in readings.values()
-    )
-    return _Fault(f"'{cell}' may be {either}, and nothing in the file says which. {_SETTLE}", "one reading")
-
-
 def _without_totals(table: Table, cells: pd.DataFrame, context: Context) -> tuple[pd.DataFrame, list[int]]:
     texts = pd.DataFrame(index=cells.index)
     for name in filter(cells.columns.__contains__, table.keys):
@@ -125,68 +47,73 @@ def _without_totals(table: Table, cells: pd.DataFrame, context: Context) -> tupl
     required = [column.name for column in table.columns if column.required]
     incomplete = np.any([blanks(cells[name]) for name in required], axis=0)
     totals = labelled_totals(table, texts, incomplete, context.declared)
+    for name in (name for name in cells if name.startswith(adding_up.FURTHER)):
+        # A lone row that gives "Total" as its tank or customer is the only figure there is.
+        has_parts = texts.duplicated(keep=False).to_numpy() | incomplete
+        totals |= where(cells[name], lambda cell: says_only_total(read_text(cell))) & has_parts
     return cells[~totals].reset_index(drop=True), list(cells["_row"][totals])
 
 
-def _evidence(readings: dict[Column, list[Any]], column: Column) -> set[str]:
-    """The locales proven by the column itself, else by the others of its kind."""
-    alike = [each for other in readings if other.kind == column.kind for each in readings[other]]
-    return _proven(readings[column]) or _proven(alike)
+def _distinct(column: Column, table: Table, cells: pd.Series) -> tuple[Distinct, str | None]:
+    """With a warning's message, if the column took a choice to read."""
+    if column.kind == "flag":
+        marks = {read_text(cell).lower() for cell in cells.dropna().unique() if not is_blank(cell)}
+        if marks == {"x"}:  # SAP ticks a box with X, and leaves it empty for no
+            cells = cells.mask(blanks(cells), 0)
+    codes, found = pd.factorize(cells)
+    distinct, doubt = list(found), None
+    if column.kind == "date" and all(map(is_midnight, distinct)):
+        moved = next((cell for cell in distinct if read_date(cell) != read_date(cell, True)), None)
+        if moved is not None:
+            doubt = (
+                f"Every time is midnight in another zone, as in '{moved}', so these were read as plain dates and "
+                "not moved to FCOJ_TIMEZONE. Export them without a zone."
+            )
+    readings = [readings_of(cell, column, table, midnight_is_a_day=bool(doubt)) for cell in distinct]
+    return Distinct(column, codes, distinct, readings), doubt
 
 
-def _up_to(
-    day: date, factors: dict[Column, Any], readings: dict[Column, list[Any]]
-) -> dict[Column, list[Any]]:
-    """The readings of the rows that may be dated `day` or earlier."""
-    seen: Any = slice(None)
-    for column in (column for column in readings if column.kind == "date"):
-        later = [isinstance(each, dict) and min(each.values()) > day for each in readings[column]]
-        seen = ~np.array([*later, False])[factors[column][0]]
-    return {c: [readings[c][code] for code in np.unique(factors[c][0][seen]) if code >= 0] for c in readings}
+def _faults(
+    each: Distinct, values: list[Any], frame: pd.DataFrame, place: dict
+) -> tuple[np.ndarray, list[Finding]]:
+    is_fault = np.array([*(isinstance(value, Fault) for value in values), False])[each.codes]
+    findings = []
+    for at, row in zip(np.flatnonzero(is_fault), frame["_row"][is_fault], strict=True):
+        fault, cell = values[each.codes[at]], each.cells[each.codes[at]]
+        under = f" (under '{frame['_header'][at]}')" if "_header" in frame and not each.column.key else ""
+        value = (read_text(cell) if isinstance(cell, datetime) else str(cell))[:200]
+        details = {"row": int(row), "column": each.column.name, "value": value, "expected": fault.expected}
+        findings.append(error(fault.message + under, **place, **details))
+    return is_fault, findings
 
 
 def read_table(grid: Grid, table: Table, context: Context, as_of: date | None = None) -> Typed:
-    """Raises BadInput if the layout is wrong. Faults of single cells come back as findings.
+    """Raises BadInput if the table as a whole cannot be trusted. Faults of single cells come back as findings.
 
     Rows dated after `as_of` settle a cell only if nothing else does, so adding them changes no earlier reading.
     """
-    laid = lay_out(grid, table, context.periods)
+    laid = lay_out(grid, table, context.periods, context.declared)
     cells, total_rows = _without_totals(table, laid.cells, context)
     findings, place = laid.findings, {"table": table.name, "file": grid.file}
-    given = [column for column in table.columns if column.name in cells]
-    # Each distinct cell is read once, which keeps tables of 100,000 rows quick.
-    factors = {column: pd.factorize(cells[column.name]) for column in given}
-    readings = {column: [_readings(cell, column) for cell in factors[column][1]] for column in given}
+    read = [_distinct(column, table, cells[column.name]) for column in table.columns if column.name in cells]
+    columns = [each for each, _ in read]
+    mark_seen(columns, as_of)
+    findings += written_once(table, cells, place) + half_converted(columns, place)
+    if errors_in(findings):
+        raise BadInput(findings)
 
-    seen = _up_to(as_of, factors, readings) if as_of else readings
-
-    frame = cells[[name for name in ("_row", "_header") if name in cells]].assign(_file=grid.file)
+    choices = [choose_locale(each, columns, context.locale, laid.comma_separated) for each in columns]
+    frame = cells[[name for name in cells if name.startswith("_")]].assign(_file=grid.file)
     faulty = np.zeros(len(cells), dtype=bool)
-    for column in given:
-        codes, distinct = factors[column]
-        proven = _evidence(seen, column)
-        locale = next(iter(proven)) if len(proven) == 1 else context.locale
-        unsettled = [
-            cell for cell, each in zip(distinct, readings[column], strict=True) if _is_ambiguous(each)
-        ]
-        if unsettled and not locale and not proven and _as_programs_write(grid, column, unsettled):
-            locale = US
-            message = (
-                f"'{unsettled[0]}' was read with a decimal point, as the file is comma-separated. {_SETTLE}"
-            )
-            findings.append(warning(message, **place, column=column.name))
-        if not locale and not proven and len(in_all_rows := _evidence(readings, column)) == 1:
-            [locale] = in_all_rows
-        values = [_choose(cell, each, locale) for cell, each in zip(distinct, readings[column], strict=True)]
-        is_fault = np.array([*(isinstance(value, _Fault) for value in values), False])[codes]
-        for at, row in zip(np.flatnonzero(is_fault), frame["_row"][is_fault], strict=True):
-            fault, value = values[codes[at]], str(distinct[codes[at]])[:200]
-            where = f" (under '{frame['_header'][at]}')" if "_header" in frame and not column.key else ""
-            details = {"row": int(row), "column": column.name, "value": value, "expected": fault.expected}
-            findings.append(error(fault.message + where, **place, **details))
+    for (each, doubt), choice in zip(read, choices, strict=True):
+        name = each.column.name
+        findings += [warning(message, **place, column=name) for message in (doubt, choice.doubt) if message]
+        values = [settled(*pair, choice.locale) for pair in zip(each.cells, each.readings, strict=True)]
+        is_fault, faults = _faults(each, values, frame, place)
         faulty |= is_fault
-        sound = [None if isinstance(value, _Fault) else value for value in values]
-        frame[column.name] = pd.Series([*sound, None], dtype=DTYPES[column.kind]).take(codes).to_numpy()
+        findings += faults
+        sound = [None if isinstance(value, Fault) else value for value in values]
+        frame[name] = pd.Series([*sound, None], dtype=DTYPES[each.column.kind]).take(each.codes).to_numpy()
 
     frame = frame.reindex(columns=list(dict.fromkeys([*table.names, *frame.columns])))
     own_keys = [name for name in table.keys if not (name == "period" and "_header" in frame)]
@@ -195,6 +122,11 @@ def read_table(grid: Grid, table: Table, context: Context, as_of: date | None = 
         warning("This total row is not read as data.", **place, row=int(row))
         for row in sorted({*total_rows, *frame["_row"][totals]})
     ]
+    frame = frame[~totals]
+    if "_unit" in frame:
+        frame, of_units = stated_units.converted(table, frame, place)
+        findings += of_units
+    frame, of_sums = adding_up.add_up(table, frame, context.periods, laid.place)
     defaults = {column.name: column.default for column in table.columns if column.default is not None}
-    frame = frame[~totals][[*table.names, *ORIGIN]].astype(empty_frame(table).dtypes).fillna(defaults)
-    return Typed(frame.reset_index(drop=True), findings)
+    frame = frame[[*table.names, *ORIGIN]].astype(empty_frame(table).dtypes).fillna(defaults)
+    return Typed(frame.reset_index(drop=True), findings + of_sums)

@@ -1,0 +1,54 @@
+"""A grid cut at its header, as every step of the layout sees it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fcoj_model.inputs.reading.cells import Merged, is_blank, read_text
+from fcoj_model.inputs.reading.grids import Grid
+from fcoj_model.inputs.reading.period_labels import PeriodLabels
+from fcoj_model.names import fold
+from fcoj_model.schema.tables import STAR, Column, Table
+
+
+def where(column: pd.Series, test: Callable[[Any], Any], missing: bool = False) -> np.ndarray:
+    """Each distinct cell is tested once, which keeps tables of 100,000 rows quick."""
+    codes, distinct = pd.factorize(column)
+    return np.array([*(bool(test(cell)) for cell in distinct), missing])[codes]
+
+
+def blanks(column: pd.Series) -> np.ndarray:
+    return where(column, is_blank, missing=True)
+
+
+def filled(row: Sequence[Any]) -> dict[int, Any]:
+    """A row's own cells, by position."""
+    return {at: cell for at, cell in enumerate(row) if not is_blank(cell) and not isinstance(cell, Merged)}
+
+
+@dataclass
+class View:
+    grid: Grid
+    table: Table
+    periods: PeriodLabels
+    declared: Mapping[str, set[str]]  # the folded names that the tables read so far introduce
+    top: int  # the header's position in the grid
+    header: list[str]
+    body: pd.DataFrame  # the rows below it, by their positions in the grid
+    columns: dict[int, Column] = field(default_factory=dict)  # in a wide table, the value under each period
+    by_period: list[int] = field(default_factory=list)
+
+    def place(self, position: int | None = None) -> dict[str, Any]:
+        line = self.grid.lines[self.top if position is None else position]
+        return {"table": self.table.name, "file": self.grid.file, "row": line}
+
+    def is_name(self, cell: Any, column: Column) -> bool | None:
+        """Whether the season has such a name; None if this table could be the one to introduce it."""
+        known = None if column.introduces else self.declared.get(column.name_kind)
+        text = read_text(cell)
+        if text == STAR or (column.name_kind == "period" and self.periods.match(text)):
+            return True
+        return fold(text) in known if known else None
