@@ -2,7 +2,7 @@
 
 import shlex
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Argument, Option, echo
 
@@ -10,11 +10,14 @@ from typer import Argument, Option, echo
 def init(
     folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")],
     workbook: Annotated[bool, Option("--workbook", help="One Excel workbook instead of CSV files.")] = False,
+    language: Annotated[
+        Literal["en", "pt"], Option(help="Name the tables, columns and settings in English or Portuguese.")
+    ] = "en",
 ) -> None:
     """Write a small season, with units and notes, to type your own numbers over."""
     from fcoj_model.inputs.template import write_template
 
-    source = shlex.quote(str(write_template(folder, workbook)))
+    source = shlex.quote(str(write_template(folder, workbook, language)))
     echo(
         f"Wrote a template; its README explains the tables. Try:\n  fcoj check {source}\n  fcoj plan {source}"
     )

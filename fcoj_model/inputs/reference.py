@@ -1,5 +1,6 @@
 """The declared tables and settings in words, for the manual and for a template's notes."""
 
+from fcoj_model.inputs.reading.portuguese import setting_words, spellings
 from fcoj_model.schema.settings import Settings
 from fcoj_model.schema.tables import Column, Table
 from fcoj_model.topics import TABLES
@@ -39,4 +40,25 @@ def markdown() -> str:
             lines.append(f"| {name} | {_KINDS[column.kind]} | {column.unit} | {column_note(column)} |")
     lines += ["", "## Settings", "", "| name | default | meaning |", "|---|---|---|"]
     lines += [f"| {' | '.join(row)} |" for row in setting_rows()]
+    return "\n".join(lines) + "\n"
+
+
+def portuguese_markdown() -> str:
+    """Every declared name with its Portuguese spellings."""
+
+    def row(kind: str, name: str, *more: str) -> str:
+        return f"| {' | '.join([name, ', '.join(spellings(kind, name)), *more])} |"
+
+    lines = ["## Tables in Portuguese", "", "| English | Portuguese | its columns |", "|---|---|---|"]
+    for table in TABLES.values():
+        lines.append(
+            row("table", table.name, ", ".join(spellings("column", name)[0] for name in table.names))
+        )
+    lines += ["", "## Columns in Portuguese", "", "| English | Portuguese |", "|---|---|"]
+    lines += [row("column", name) for name in sorted({n for table in TABLES.values() for n in table.names})]
+    lines += ["", "## Settings in Portuguese", "", "| English | Portuguese | its words |", "|---|---|---|"]
+    for name, field in Settings.model_fields.items():
+        words = setting_words(name) + ["none"] * (field.default is None)
+        pairs = [word if [word] == (pt := spellings("word", word)) else f"{pt[0]} ({word})" for word in words]
+        lines.append(row("setting", name, ", ".join(pairs)))
     return "\n".join(lines) + "\n"
