@@ -27,6 +27,7 @@ SAME = {
     "a quantity with its unit": "Material;Mês;Quantidade (t)\n" + BODY,
     "a quantity beside its unit": "Material;Mês;Qtd.;UM\n" + BODY.replace("\n", ";TO\n"),
     "a row of units": HEAD + ";(aaaa-mm);t\n" + BODY,
+    "dashes for units": HEAD + ";;-\n" + BODY,
     "units in the cells": HEAD + BODY.replace("\n", " t\n"),
     "a title with the right unit": "Demanda (toneladas), Fazenda - MT, tambores de 270 kg\n" + HEAD + BODY,
     "a title with a figure": "Safra;;2025\n" + HEAD + BODY,
@@ -109,11 +110,6 @@ def test_a_name_without_figures_stays_a_row():
 def test_two_blocks_with_one_header_are_both_read():
     typed = read("stock", "Fábrica\nitem;tonnes\nMid;5\n\nTerminal\nitem;tonnes\nJuice;7\n")
     assert (rows(typed), said(typed)) == ([("Mid", 5), ("Juice", 7)], [("warning", 5)])
-
-
-def test_a_count_dated_on_its_first_row_is_refused_but_an_opening_count_is_not():
-    assert said(read("stock", "date;item;tonnes\n2025-08-01;Mid;5\n;Juice;7\n")) == [("error", 3)]
-    assert said(read("stock", "date;item;tonnes\n2025-08-01;Mid;5\n;Mid;7\n")) == []
 
 
 @pytest.mark.parametrize(

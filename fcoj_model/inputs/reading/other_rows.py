@@ -14,7 +14,7 @@ from fcoj_model.inputs.reading.portuguese import setting_named
 from fcoj_model.inputs.reading.view import View, blanks, filled, where
 from fcoj_model.names import fold, unaccented
 
-_RULE = re.compile(r"[-=_+|: ]*(?:---|===|___)[-=_+|: ]*")
+_RULE = re.compile(r"[-=_+|: ]*(?:---|===|___)[-=_+|: ]*|-|```[a-z]*")
 _REMARK = re.compile(
     r"(?:fontes?|sources?|notas?|notes?|obs\.?|observac\w+|legenda|unidades?|units?) ?:"
     r"|#(?!n/|ref!|div/|val|name|nome|nu|#)|\(?\*+\)? ?[^\W\d]"

@@ -20,12 +20,8 @@ def written_once(table: Table, cells: pd.DataFrame, place: dict) -> list[Finding
         gaps, labels = empty[name].to_numpy(), rows[name].to_numpy()
         if not gaps.any() or gaps[0] or np.any((labels[1:] == labels[:-1]) & ~gaps[1:]):
             continue
-        if table.column(name).optional:
-            # Undated rows may be an opening count of their own, but then they count the same items again.
-            others = rows[[key for key in keys if key != name]].assign(_group=np.cumsum(~gaps))
-            if others.duplicated().any():
-                continue
-        elif gaps.sum() < max(2, len(gaps) / 4):
+        # An empty date in a stock count has a meaning of its own, which `counts.py` weighs.
+        if table.column(name).optional or gaps.sum() < max(2, len(gaps) / 4):
             continue
         message = (
             f"The {name} stands only on the first row of each group, and {gaps.sum():,} rows have none. Repeat it on "
