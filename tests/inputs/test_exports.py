@@ -80,6 +80,7 @@ NAMED = {
     "a pivot that counts": ("Contagem de tonnes\nproduct;jul/25;ago/25\n" + WIDE, "error", 1, "not the sum"),
     "labels written once": (HEAD + "Juice;2025-07;1\n;2025-08;2\n;2025-09;3\n", "error", 3, "Repeat"),
     "kg in the header": (HEAD.replace("tonnes", "tonnes (kg)") + BODY, "error", 1, "'kg'"),
+    "an unknown unit": (HEAD.replace("tonnes", "tonnes (bags)") + BODY, "error", 1, "unit 'bags'"),
     "kg as the header": (HEAD.replace("tonnes", "KG") + BODY, "error", 1, "'KG'"),
     "thousands in the header": (HEAD.replace("tonnes", "toneladas_mil") + BODY, "error", 1, "'mil'"),
     "thousands above it": (";;mil t\n" + HEAD + BODY, "error", 1, "'mil t'"),

@@ -193,7 +193,10 @@ def test_merged_ranges_do_not_each_walk_the_sheet():
 
 def test_too_many_cells_are_refused_before_they_are_kept(monkeypatch):
     monkeypatch.setattr(size_limits, "CELLS", 100)
-    book = Workbook("book.xlsx", xlsx([[1] * 20] * 20))
+    # With no stated size, and broken at its end: whatever parsed it would report the damage instead.
+    damage = [(b'<dimension ref="A1:T20"', b"<other"), (b"</sheetData>", b"<")]
+    data = edited(xlsx([[1] * 20] * 20), *damage)
+    book = Workbook("book.xlsx", data)
     monkeypatch.delattr(openpyxl.worksheet._read_only.ReadOnlyWorksheet, "iter_rows")
     with pytest.raises(BadInput, match="100 cells"):
         book.grid("Sheet")

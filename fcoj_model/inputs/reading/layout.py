@@ -10,13 +10,13 @@ import pandas as pd
 
 from fcoj_model.errors import BadInput
 from fcoj_model.findings import Finding, capped, error, errors_in, listed, warning
-from fcoj_model.inputs.reading import adding_up, other_rows, stated_units
+from fcoj_model.inputs.reading import adding_up, other_rows, stated_units, units
 from fcoj_model.inputs.reading.cells import Broken, is_blank, read_flag, read_text
 from fcoj_model.inputs.reading.cut_short import cut_short
 from fcoj_model.inputs.reading.grids import HEADER_SEARCH_ROWS, Grid, check_size, split_if_one_column
 from fcoj_model.inputs.reading.headers import headings, named_columns
 from fcoj_model.inputs.reading.period_labels import PeriodLabels
-from fcoj_model.inputs.reading.portuguese import spellings
+from fcoj_model.inputs.reading.portuguese import column_named, spellings
 from fcoj_model.inputs.reading.totals import says_total
 from fcoj_model.inputs.reading.view import View, blanks, filled
 from fcoj_model.names import closest, did_you_mean, fold
@@ -172,7 +172,12 @@ def _column_findings(table: Table, present: list[str], unknown: list[str], place
     for text in unknown:
         if NOTES.match(fold(text)):
             continue
-        if meant := _probably(text, absent, 0.75) or _probably(text, required, 0.6):
+        labelled = re.fullmatch(r"(.+?) ?[(\[](.+)[)\]]", text)
+        name = labelled and column_named(labelled[1], table)
+        if labelled and name and name in required and table.column(name).kind == "number":
+            findings.append(error(units.refusal(labelled[2], table.column(name)), **place, column=text))
+            required.discard(name)
+        elif meant := _probably(text, absent, 0.75) or _probably(text, required, 0.6):
             findings.append(
                 error(f"Unknown column '{text}'. Did you mean '{meant[1]}'?", **place, column=text)
             )

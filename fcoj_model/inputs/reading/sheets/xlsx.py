@@ -4,10 +4,10 @@ import io
 import re
 import zipfile
 from functools import lru_cache
-from typing import Any
+from typing import IO, Any
 from xml.etree import ElementTree
 
-import openpyxl
+from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils import column_index_from_string, coordinate_to_tuple, range_boundaries
 
 from fcoj_model.inputs.reading.cells import Percent
@@ -57,8 +57,21 @@ class Xlsx:
         return sheet
 
 
+class _WithoutSheets(zipfile.ZipFile):
+    """On opening, openpyxl parses in full every sheet that does not state its size. This shows it empty ones."""
+
+    def open(self, name: Any, *arguments: Any, **options: Any) -> IO[bytes]:
+        if re.search(r"worksheets/[^/]+\.xml$", str(name)):
+            return io.BytesIO(b"<worksheet/>")
+        return super().open(name, *arguments, **options)
+
+
 def _load(data: bytes) -> Any:
-    return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True)
+    whole, reader.archive = reader.archive, _WithoutSheets(io.BytesIO(data))
+    reader.read()
+    reader.wb._archive = whole
+    return reader.wb
 
 
 def _simplified(archive: zipfile.ZipFile) -> bytes:
