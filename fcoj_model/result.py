@@ -43,6 +43,7 @@ class Result:
     new: bool
     findings: list[Finding]
     seconds: dict[str, float]
+    boxes_changed: float | None = None
 
     @property
     def report(self) -> Path:

@@ -31,6 +31,7 @@ from fcoj_model.topics import OUTPUTS
 from fcoj_model.validation import gate
 from fcoj_model.validation.books import changes, ledger
 from fcoj_model.warehouse import history, index, parquet, publishing
+from fcoj_model.warehouse.anchor import anchored
 from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.records import Manifest, RunRecord, short_id
 from fcoj_model.warehouse.runs import Run
@@ -119,7 +120,7 @@ def pull(run: Run, take_snapshot: Callable[[], Snapshot], scenario: str | None =
     """The season's tables, as of the date, into the run's DuckDB file. `scenario` makes it a what-if."""
     with _step(run, "pull", None) as record:
         _model.cache_clear()
-        snapshot = take_snapshot()
+        snapshot = anchored(run.home, take_snapshot())
         record.season, record.as_of, record.settings = snapshot.season, snapshot.as_of, snapshot.settings
         record.source, record.digests, record.scenario = snapshot.source, snapshot.digests, scenario
         record.drops = snapshot.drops

@@ -8,14 +8,15 @@ import pandas as pd
 from fcoj_model import steps
 from fcoj_model.analysis.scenario_file import Change, Scenario
 from fcoj_model.errors import BadInput
-from fcoj_model.findings import error, errors_in
+from fcoj_model.findings import error, errors_in, listed
 from fcoj_model.inputs import staging
+from fcoj_model.inputs.position import plan_from
 from fcoj_model.inputs.reading.cells import US, read_date, read_flag, read_number
 from fcoj_model.inputs.reading.settings import read_settings
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.spelling import declared_names, respelt
 from fcoj_model.names import did_you_mean
-from fcoj_model.schema.tables import Column, Tables, empty_frame
+from fcoj_model.schema.tables import STAR, Column, Table, Tables, empty_frame, has_sites
 from fcoj_model.topics import DECLARED_IN, STAGED
 from fcoj_model.warehouse.runs import Run
 
@@ -27,14 +28,19 @@ def _spelt_out(snapshot: Snapshot, names: set[str]) -> Tables:
         steps.validate(run)
         with staging.opened(run.database) as staged:
             found = {name: staged.in_full(name) for name in names}
-    blanks = {name: empty_frame(STAGED[name]) for name in names}
-    return {
-        name: frame.drop_duplicates(STAGED[name].keys)
-        .reindex(columns=blanks[name].columns)
-        .fillna({"_row": 0})
-        .astype(blanks[name].dtypes)
-        for name, frame in found.items()
-    }
+    return {name: _as_given(_declared(name, snapshot.tables), frame) for name, frame in found.items()}
+
+
+def _declared(name: str, tables: Tables) -> Table:
+    return STAGED[name].in_season(has_sites(tables))
+
+
+def _as_given(table: Table, expanded: pd.DataFrame) -> pd.DataFrame:
+    blank = empty_frame(table)
+    frame = expanded.reindex(columns=blank.columns).fillna({"_row": 0}).astype(blank.dtypes)
+    if "site" in frame:  # the nameless site of a season without `sites`
+        frame["site"] = frame["site"].where(frame["site"] != "", STAR)
+    return frame.drop_duplicates(table.keys)
 
 
 def _value(text: str, column: Column) -> Any:
@@ -48,22 +54,38 @@ def _value(text: str, column: Column) -> Any:
     return pd.Timestamp(readings[US]) if column.kind == "date" else readings[US]
 
 
+def _days(text: str, column: Column) -> list[pd.Timestamp]:
+    """One date, or every day of `2025-10-13..2025-10-26`."""
+    first, _, last = text.partition("..")
+    return list(pd.date_range(_value(first.strip(), column), _value((last or first).strip(), column)))
+
+
 def _wanted(tables: Tables, column: Column, given: str | list[str]) -> list[Any]:
     texts = [given] if isinstance(given, str) else given
     if column.kind == "date":
-        return [_value(text, column) for text in texts]
+        return [day for text in texts for day in _days(text, column)]
+    kind = column.name_kind
     names = respelt({"": pd.DataFrame({column.name: texts})}, tables)[""][column.name].tolist()
-    known = declared_names(tables, column.name) if column.name in DECLARED_IN else names
+    known = declared_names(tables, kind) if kind in DECLARED_IN else names
+    if column.star and STAR in names and known:
+        return list(dict.fromkeys(known))
     for name in sorted(set(names) - set(known)):
-        raise ValueError(f"Unknown {column.name} '{name}'.{did_you_mean(name, known)}")
+        raise ValueError(f"Unknown {kind} '{name}'.{did_you_mean(name, known)}")
     return names
 
 
 def _applied(tables: Tables, change: Change, label: str) -> pd.DataFrame:
-    table = STAGED[change.table]
+    table = _declared(change.table, tables)
+    if set(change.where) - set(table.keys):
+        raise ValueError("The season has no sites. Leave `site` out of `where`.")
     frame = tables.get(table.name, empty_frame(table)).reset_index(drop=True)
     wanted = {name: _wanted(tables, table.column(name), given) for name, given in change.where.items()}
-    if change.set and set(wanted) == set(table.keys):  # a row named in full is added if it is not there
+    if change.add and "site" in table.keys and table.column("site").star:
+        wanted.setdefault("site", declared_names(tables, "site") or [STAR])
+    if change.add and set(wanted) != set(table.keys):
+        raise ValueError(f"To add rows to {table.name}, name each of {listed(table.keys)} in `where`.")
+    # A row named in full is added if it is not there.
+    if (change.set or change.add) and set(wanted) == set(table.keys):
         named = pd.MultiIndex.from_product(list(wanted.values()), names=list(wanted)).to_frame(index=False)
         defaults = {column.name: column.default for column in table.values if column.default is not None}
         frame = pd.concat([frame, named.assign(**defaults, _row=0)]).drop_duplicates(table.keys)
@@ -75,8 +97,12 @@ def _applied(tables: Tables, change: Change, label: str) -> pd.DataFrame:
         raise ValueError(f"No row of {table.name} matches. Check `where`; to add rows, name every key in it.")
     if change.remove:
         return frame[~chosen]
+    if "arrives" in change.shift:  # what has arrived by the count is in it, and cannot be late any more
+        chosen &= frame["arrives"] >= plan_from(tables)
     for name, factor in change.scale.items():
         frame.loc[chosen, name] *= factor
+    for name, by in change.shift.items():
+        frame.loc[chosen, name] += pd.Timedelta(days=by) if table.column(name).kind == "date" else by
     for name, text in change.set.items():
         frame.loc[chosen, name] = _value(text, table.column(name))
     frame.loc[chosen, "_file"] = frame["_file"][chosen].fillna(table.name) + f" as changed by {label}"

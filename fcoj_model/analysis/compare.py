@@ -58,6 +58,8 @@ def _input_changes(before: Snapshot, after: Snapshot) -> Iterator[tuple]:
     )
     earlier = respelt(before.tables, like=after.tables)
     for name, table in STAGED.items():
+        if name == "previous_harvest":  # it is the plan before, which `plan_changes` sets beside this one
+            continue
         # A count or a log has new dates every week; what matters is its figure for each name.
         keys = [key for key in table.keys if key != "date" or name not in (*LOGS, "stock")]
         values = [column.name for column in table.values]

@@ -15,6 +15,7 @@ from fcoj_model.analysis.common import (
 from fcoj_model.model.program import build
 from fcoj_model.model.stages import cost_stage
 from fcoj_model.report.analysis_pages import frontier_page
+from fcoj_model.warehouse.anchor import anchored
 from fcoj_model.warehouse.home import Home
 
 _LADDER = [digit / 10**power for power in (4, 3, 2, 1, 0) for digit in (1, 2, 5)]
@@ -22,7 +23,7 @@ _WIDEST = 10.0  # the largest cost_slack allowed
 
 
 def frontier(home: Home, take_snapshot: TakeSnapshot) -> Analysis:
-    season, record = validated_season(take_snapshot)
+    season, record = validated_season(lambda: anchored(home, take_snapshot()))
     program = build(season)
     first = cost_stage(season, program)
 
@@ -33,8 +34,9 @@ def frontier(home: Home, take_snapshot: TakeSnapshot) -> Analysis:
 
     cheapest, centred = point(0.0), point(_WIDEST)
     points = {0.0: cheapest}
-    if centred["cost"] > cheapest["cost"] * (1 + 1e-9) > 0:
-        enough = min(math.ceil((centred["cost"] / cheapest["cost"] - 1) * 1e6) / 1e6, _WIDEST)
+    size, extra = abs(cheapest["cost"]), centred["cost"] - cheapest["cost"]  # a cost may be negative
+    if extra > 1e-9 * size > 0:
+        enough = min(math.ceil(extra / size * 1e6) / 1e6, _WIDEST)
         points |= {slack: point(slack) for slack in _LADDER if slack < enough} | {enough: centred}
     table = pd.DataFrame(points.values()).assign(cost_slack=list(points))
     start = cheapest["ratio_deviation"]

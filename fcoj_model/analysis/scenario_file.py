@@ -21,20 +21,23 @@ class Change(BaseModel):
     table: str
     where: dict[str, str | list[str]] = {}
     scale: dict[str, float] = {}
+    shift: dict[str, float] = {}  # added to a number, or as days to a date
     set: dict[str, str] = {}
+    add: bool = False  # for a table that has only keys
     remove: bool = False
 
     @model_validator(mode="after")
     def _fits_its_table(self) -> Self:
         if self.table not in STAGED:
             raise ValueError(f"Unknown table '{self.table}'.{did_you_mean(self.table, STAGED)}")
-        if bool(self.scale or self.set) == self.remove:
-            raise ValueError("Give `scale` or `set`, or else `remove: true`.")
+        if bool(self.scale or self.shift or self.set or self.add) == self.remove:
+            raise ValueError("Give `scale`, `shift`, `set` or `add: true`, or else `remove: true`.")
         table = STAGED[self.table]
         numbers = [column.name for column in table.values if column.kind == "number"]
         for given, allowed in [
             (list(self.where), table.keys),
             (list(self.scale), numbers),
+            (list(self.shift), [c.name for c in table.values if c.kind in ("number", "date")]),
             (list(self.set), [c.name for c in table.values]),
         ]:
             for name in (name for name in given if name not in allowed):

@@ -12,13 +12,14 @@ from fcoj_model.analysis.changes import changed
 from fcoj_model.analysis.common import Analysis, TakeSnapshot, publish, validated_season
 from fcoj_model.analysis.scenario_file import Scenario, read_scenarios
 from fcoj_model.errors import BadInput, FcojError, Infeasible
-from fcoj_model.findings import errors_in
+from fcoj_model.findings import doubts_in, errors_in
 from fcoj_model.inputs.plan_id import plan_id
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.parallel import in_parallel
 from fcoj_model.report.analysis_pages import scenarios_page
 from fcoj_model.schema.analyses import ANALYSES
 from fcoj_model.warehouse import catalog
+from fcoj_model.warehouse.anchor import anchored
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.runs import Run
 
@@ -30,7 +31,7 @@ def _no_plan(scenario: Scenario, failure: FcojError) -> Outcome:
     return {
         "scenario": scenario.name,
         "status": failure.status,
-        "message": str(errors_in(failure.findings)[0]),
+        "message": " ".join(map(str, [*doubts_in(failure.findings)[:1], errors_in(failure.findings)[0]])),
     }
 
 
@@ -38,7 +39,7 @@ def run_scenario(home: Home, snapshot: Snapshot, scenario: Scenario) -> Outcome:
     """An infeasible or invalid what-if is an outcome. A fault of the machine is raised, to be tried again."""
     run = Run.start(home, "scenario")
     try:
-        steps.pull(run, lambda: changed(snapshot, scenario), scenario.name)
+        steps.pull(run, lambda: changed(anchored(home, snapshot), scenario), scenario.name)
         result = steps.after_pull(run).as_dict()
     except (BadInput, Infeasible) as failure:
         return _no_plan(scenario, failure)

@@ -39,6 +39,8 @@ def _names(table: Table) -> list[_Names]:
                 f'SELECT DISTINCT "{name}" AS "{column.name}" FROM {source} WHERE {column.among or "true"}'
                 for source, name in places
             )
+            if column.name_kind == "site":  # a season without sites has one, with no name
+                query += " UNION SELECT '' WHERE NOT EXISTS (FROM sites)"
             found.append(_Names((column.name,), tuple(source for source, _ in places), query))
     return found
 
@@ -53,7 +55,12 @@ def _joined(table: Table, sides: Sequence[str]) -> str:
         f"JOIN ({side}) n{at} ON " + " AND ".join(f't."{c}" = n{at}.{c}_pattern' for c in names.columns)
         for at, (names, side) in enumerate(zip(_names(table), sides, strict=True))
     ]
-    return f"FROM {table.name} t {' '.join(joins)}"
+    # An optional key that is left out means all.
+    left_out = ", ".join(
+        f"coalesce({c.name}, '*') AS {c.name}" for c in table.columns if c.star and c.optional
+    )
+    source = f"(SELECT * REPLACE ({left_out}) FROM {table.name})" if left_out else table.name
+    return f"FROM {source} t {' '.join(joins)}"
 
 
 def matches(table: Table) -> str:

@@ -73,4 +73,7 @@ def plan_id(snapshot: Snapshot, mid_season: bool) -> str:
                 frame[column.name] = cells.dt.strftime("%Y-%m-%d")
         digest.update(name.encode())
         digest.update(frame.sort_values(columns).to_csv(index=False, lineterminator="\n").encode())
+    # Fruit falls only from the forecast's own date on.
+    if len(snapshot.tables.get("fruit_loss", ())) and (day := snapshot.drops.get("harvest_forecast")):
+        digest.update(str(day).encode())
     return digest.hexdigest()[:16]

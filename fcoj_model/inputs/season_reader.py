@@ -50,6 +50,7 @@ class SeasonReader:
         self.first_day = pd.Timestamp(as_of)  # until the periods are read
         self.settings = self._settings(overrides)
         self._declared: dict[str, set[str]] = defaultdict(set)
+        self._has_sites = bool(files.versions("sites", as_of))  # until that table turns out to be empty
         self._context = Context(self.settings.locale, declared=self._declared)
 
     def _settings(self, overrides: Mapping[str, Any]) -> Settings:
@@ -131,7 +132,7 @@ class SeasonReader:
 
     def _part(self, version: Version, grid: Grid) -> Typed:
         as_of = self.as_of if version.table in DATED else None
-        typed = read_table(grid, TABLES[version.table], self._context, as_of)
+        typed = read_table(grid, TABLES[version.table].in_season(self._has_sites), self._context, as_of)
         if version.table != "stock" or typed.frame["date"].notna().all():
             return typed
         if version.is_query:
@@ -160,6 +161,8 @@ class SeasonReader:
         for kind, places in DECLARED_IN.items():
             for column in (column for table, column in places if table == name):
                 self._declared[kind] |= set(map(fold, frame[column].dropna().unique()))
+        if name == "sites":
+            self._has_sites = not frame.empty
         if name == "periods":
             self._context.periods = PeriodLabels(frame["period"].dropna())
             if frame["start"].notna().any():

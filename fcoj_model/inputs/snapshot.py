@@ -9,9 +9,10 @@ import pandas as pd
 
 from fcoj_model.findings import Finding, error, errors_in
 from fcoj_model.inputs import counts
+from fcoj_model.inputs.position import count_day
 from fcoj_model.inputs.season_reader import DATED, FileRead, SeasonReader
 from fcoj_model.inputs.spelling import respelt
-from fcoj_model.inputs.strays import count_day, rows_after_a_drop, stray_findings
+from fcoj_model.inputs.strays import rows_after_a_drop, stray_findings
 from fcoj_model.inputs.versions import SeasonFiles, Version
 from fcoj_model.schema.settings import Settings
 from fcoj_model.topics import STAGED

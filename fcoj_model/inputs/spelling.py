@@ -6,9 +6,10 @@ import pandas as pd
 
 from fcoj_model.inputs.reading.period_labels import PeriodLabels
 from fcoj_model.names import fold
-from fcoj_model.topics import DECLARED_IN
+from fcoj_model.topics import DECLARED_IN, STAGED
 
 Frames = Mapping[str, pd.DataFrame]
+_REFERRING = [column for table in STAGED.values() for column in table.columns if column.refers_to]
 
 
 def declared_names(tables: Frames, kind: str) -> list[str]:
@@ -22,14 +23,9 @@ def respelt(tables: Frames, like: Frames) -> dict[str, pd.DataFrame]:
         "period": PeriodLabels(declared_names(like, "period")).match
     }
     # Products and bases share one pool of names, so that a clash between them shows whatever the case.
-    for kind, pool in [
-        ("supplier",) * 2,
-        ("fruit",) * 2,
-        ("item",) * 2,
-        ("product", "item"),
-        ("base", "item"),
-    ]:
-        matchers[kind] = _matcher(declared_names(like, pool))
+    for kind in DECLARED_IN.keys() - matchers.keys():
+        matchers[kind] = _matcher(declared_names(like, "item" if kind in ("product", "base") else kind))
+    matchers |= {column.name: matchers[column.refers_to] for column in _REFERRING if column.refers_to}
 
     def respell(column: pd.Series) -> pd.Series:
         changes = {name: matchers[column.name](name) or name for name in column.dropna().unique()}

@@ -39,16 +39,19 @@ class Staged:
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables that were given."""
         given = {name for (name,) in self.db.execute("FROM given").fetchall()}
+        sites = bool(self.db.execute("FROM sites").fetchall())
+        shapes = {
+            name: empty_frame(table.in_season(sites)) for name, table in STAGED.items() if name in given
+        }
         return {
-            name: self.db.execute(f"FROM {name}").df().astype(empty_frame(table).dtypes)
-            for name, table in STAGED.items()
-            if name in given
+            name: self.db.execute(f"FROM {name}").df()[shape.columns].astype(shape.dtypes)
+            for name, shape in shapes.items()
         }
 
     def season(self, settings: Settings) -> Season:
-        return Season(self.position()[0], settings, {name: self._frame(name) for name in FRAMES})
+        return Season(self.position()[0], settings, {name: self.frame(name) for name in FRAMES})
 
-    def _frame(self, name: str) -> pd.DataFrame:
+    def frame(self, name: str) -> pd.DataFrame:
         """From the query of that name, else from the table itself. Text is typed although there is no row."""
         own = (bundled.SQL / "season" / f"{name}.sql").exists()
         frame = self.db.execute(
@@ -118,7 +121,10 @@ def stage(snapshot: Snapshot, path: Path) -> None:
         db.begin()
         for name, table in STAGED.items():
             _load(db, table, snapshot.tables.get(name))
-        db.execute("CREATE TABLE run AS SELECT ?::DATE AS as_of", [snapshot.as_of])
+        db.execute(
+            "CREATE TABLE run AS SELECT ?::DATE AS as_of, ?::DATE AS forecast_on",
+            [snapshot.as_of, snapshot.drops.get("harvest_forecast")],
+        )
         for name, tables in [("given", snapshot.tables), ("unreadable", snapshot.unreadable)]:
             db.execute(f"CREATE TABLE {name} AS SELECT unnest(?::VARCHAR[]) AS name", [list(tables)])
         db.execute(
@@ -133,5 +139,6 @@ def stage(snapshot: Snapshot, path: Path) -> None:
                 f"CREATE {made if table in given else f'VIEW {table.name}_matches AS FROM {table.name}'}"
             )
         db.execute(f"CREATE VIEW star_ties AS {expansion.ties(given)}")
-        db.execute(bundled.sql("staging/ripeness"))
+        for step in ("sites", "ripeness", "lots"):
+            db.execute(bundled.sql(f"staging/{step}"))
         db.commit()

@@ -7,17 +7,13 @@ from datetime import date
 import pandas as pd
 
 from fcoj_model.findings import Finding, capped, listed
+from fcoj_model.inputs.position import count_day
 from fcoj_model.inputs.season_reader import DATED, SeasonReader
 from fcoj_model.inputs.spelling import respelt
 from fcoj_model.inputs.versions import Stray, Version
 from fcoj_model.topics import TABLES
 
 Frames = Mapping[str, pd.DataFrame]
-
-
-def count_day(tables: Frames, first_day: pd.Timestamp) -> pd.Timestamp:
-    stock = tables.get("stock")
-    return first_day if stock is None or stock.empty else stock["date"].fillna(first_day).max()
 
 
 def _rows_lacking(name: str, other: pd.DataFrame, tables: Frames) -> pd.DataFrame:

@@ -8,19 +8,22 @@ from scipy import sparse
 from fcoj_model.schema.limits import Built, Easing
 from fcoj_model.schema.program import Program, Solution
 from fcoj_model.schema.season import Season
-from fcoj_model.topics import LIMITS
+from fcoj_model.schema.topic import Eased
+from fcoj_model.topics import LIMITS, declared
 
 
 def easings(season: Season, program: Program) -> list[Easing]:
     present = [limit for limit in LIMITS if len(program.rows[limit.name].at)]
-    return [
-        each for limit in present if limit.easings for each in limit.easings(Built(limit, season, program))
-    ]
+    found = [each for x in present if x.easings for each in x.easings(Built(x, season, program))]
+    return found + [each for eased in declared(Eased) for each in eased.easings(season, program)]
 
 
 def promise(easing: Easing, at: Solution) -> float:
-    """The saving, to first order."""
+    """The saving, to first order. Duals do not tell what lifting a freeze would save."""
+    if easing.unfrozen:
+        return np.inf
     moved = sum(at.duals[row] * by for row, by in easing.bounds.items())
+    moved += sum(at.x[column] * by for column, by in easing.costs.items())
     return sum(at.duals[row] * by * at.x[column] for (row, column), by in easing.coefficients.items()) - moved
 
 
@@ -31,6 +34,12 @@ def applied(easing: Easing, program: Program) -> Program:
     if easing.coefficients:
         places = tuple(zip(*easing.coefficients, strict=True))
         matrix = matrix + sparse.csc_array((list(easing.coefficients.values()), places), shape=matrix.shape)
+    cost = program.cost.copy()
+    cost[list(easing.costs)] += list(easing.costs.values())
     return replace(
-        program, matrix=matrix, row_lower=program.row_lower + rise, row_upper=program.row_upper + rise
+        program,
+        matrix=matrix,
+        row_lower=program.row_lower + rise,
+        row_upper=program.row_upper + rise,
+        objectives=program.objectives | {"cost": cost},
     )

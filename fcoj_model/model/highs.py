@@ -1,7 +1,7 @@
 """Solving a Program with HiGHS. Only a proven optimum comes back."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import highspy
@@ -18,10 +18,24 @@ _LARGEST = 1e15  # HiGHS takes more for infinity, or drops the rows and still sa
 _TYPICAL_COST = 2.0**10
 _ZERO_DUAL = 1e-6  # on that scale, ten times HiGHS's own tolerance
 _INTERIOR_FROM = 3000  # columns; simplex is the quicker below
+_WORK_A_TRIAL = 10**8  # iterations × (rows + columns): about a second
 
 
 class NoFeasiblePlan(Exception):
     pass
+
+
+class _OutOfWork(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class Trial:
+    """How a solve from a known optimum ended. `x` is None if there is no plan, or it was given up."""
+
+    x: np.ndarray | None = None
+    cost: float = np.nan
+    given_up: bool = False
 
 
 def optimal_face(program: Program, solution: Solution) -> Program:
@@ -94,11 +108,14 @@ def _solve(
     basis: highspy.HighsBasis | None,
     primal: bool,
     watch: Watch,
+    most_iterations: int | None = None,
 ) -> Solution:
     _refuse_absurd_numbers(program, objective)
     scale = _scale(objective)
     highs = _load(program, objective * scale, time_limit)
     watch.follow(highs)
+    if most_iterations is not None:
+        highs.setOptionValue("simplex_iteration_limit", most_iterations)
     if basis is not None:
         highs.setBasis(basis)
         if primal:
@@ -113,8 +130,10 @@ def _solve(
         highs.run()
 
     status = highs.getModelStatus()
-    if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):  # no objective here can go below 0
+    if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):  # all juice comes from finite lots
         raise NoFeasiblePlan
+    if most_iterations is not None and status != _STATUS.kOptimal:
+        raise _OutOfWork
     if status == _STATUS.kTimeLimit:
         raise Unpublishable(f"The solver ran out of its {time_limit:g} s. Raise the time_limit setting.")
     if status != _STATUS.kOptimal:
@@ -139,17 +158,25 @@ def minimise(
 
 def cheapest_after(
     changes: Sequence[Callable[[Program], Program]], program: Program, start: Solution, time_limit: float
-) -> list[np.ndarray | None]:
-    """The cheapest plan after each small change to the program, from its optimum; None if there is none."""
-    basis = _basis(program, start)
+) -> list[Trial]:
+    """The cheapest plan after each small change to the program, from its optimum.
 
-    def solve(change: Callable[[Program], Program], watch: Watch) -> np.ndarray | None:
+    Each may take a number of iterations that falls with the program's size. That bounds the time, and unlike a
+    clock gives the same answer on every machine.
+    """
+    basis = _basis(program, start)
+    most_iterations = max(_WORK_A_TRIAL // sum(program.matrix.shape), 1)
+
+    def solve(change: Callable[[Program], Program], watch: Watch) -> Trial:
         changed = change(program)
         # New bounds suit dual simplex. New coefficients can send it thousands of iterations astray.
-        primal = changed.matrix is not program.matrix
+        primal = changed.matrix is not program.matrix or not np.array_equal(changed.cost, program.cost)
         try:
-            return _solve(changed, program.cost, time_limit, basis, primal, watch).x
+            x = _solve(changed, changed.cost, time_limit, basis, primal, watch, most_iterations).x
         except NoFeasiblePlan:
-            return None
+            return Trial()
+        except _OutOfWork:
+            return Trial(given_up=True)
+        return Trial(x, float(changed.cost @ x))
 
     return watched([partial(solve, change) for change in changes])

@@ -15,9 +15,10 @@ from fcoj_model.schema.limits import Built
 from fcoj_model.schema.program import Program, Solution, Solved
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import Tables
-from fcoj_model.schema.topic import Caution, Explanation, Results
+from fcoj_model.schema.topic import Caution, Explanation, Results, Valued
 from fcoj_model.topics import CATEGORIES, LIMITS, OUTPUTS, declared
 from fcoj_model.topics.blending.results import ratio_deviation
+from fcoj_model.topics.steadiness.limits import keeps_to_a_plan
 from fcoj_model.topics.stock.results import netted
 
 
@@ -65,6 +66,8 @@ def assemble(season: Season, program: Program, first: CostStage, x: np.ndarray) 
         shortage_at_min_cost=cheapest.x[program.columns["shortage"].at].sum(),
         product_shortage=worst["product"],
         base_shortage=worst["base"],
+        boxes_changed=tables["harvest_changes"]["change"].abs().sum() if keeps_to_a_plan(season) else None,
+        least_frozen_change=first.frozen_change(program),
     )
     warnings = relax.as_findings(tables["violations"], "warning")
     warnings += [found for caution in declared(Caution) for found in caution.warnings(season, tables)]
@@ -75,16 +78,17 @@ def _marginal_values(season: Season, program: Program, cheapest: Solution) -> pd
     """What one more unit of each input is worth, from the duals, in the planner's units."""
     present = [limit for limit in LIMITS if len(program.rows[limit.name].at)]
     parts = [limit.values(Built(limit, season, program), cheapest) for limit in present if limit.values]
-    values = pd.concat(parts, ignore_index=True)
+    parts += [valued.values(season, program, cheapest) for valued in declared(Valued)]
+    values = pd.concat([part for part in parts if len(part)], ignore_index=True)
     return values.assign(cost_change=values["cost_change"] + 0.0)  # no minus zero
 
 
 def explain(season: Season, program: Program, first: CostStage, plan: Plan) -> Tables:
     """The tables that say why: all of them about the cost stage."""
-    program, cheapest = first.within(program), first.solution
+    program, cheapest = program.loosened(first.bends), first.solution
     tables = {
         "marginal_values": _marginal_values(season, program, cheapest),
-        "reasons": reasons(season, program, cheapest, plan.tables["stock"]),
+        "reasons": reasons(season, program, first, plan.tables["stock"]),
     }
     for explanation in declared(Explanation):
         tables |= explanation.tables(season, program, cheapest)

@@ -19,15 +19,16 @@ from fcoj_model.topics import LIMITS, declared
 
 
 def _objective(m: Terms, charges: list[Charge], sizes: dict[str, float]) -> Any:
-    """Σ rate × variable over the charges: for cost, equations (2) and (20)."""
+    """Σ rate × variable over the charges: for cost, equations (2) and (20). None if nothing is charged."""
     rates: dict[str, np.ndarray] = {}
     for charge in charges:
         index = m.families[charge.variable].index
-        charged = charge.rates(m.season, index)
-        total = rates.setdefault(charge.variable, np.zeros(len(index)))
-        np.add.at(total, charged.index.to_numpy(int), charged["rate"].to_numpy(float))
+        if len(charged := charge.rates(m.season, index)):
+            total = rates.setdefault(charge.variable, np.zeros(len(index)))
+            np.add.at(total, charged.index.to_numpy(int), charged["rate"].to_numpy(float))
     weights = [rate for name, each in rates.items() for rate in (each * sizes[name]).tolist()]
-    return m.weighted(weights, (variable for name in rates for variable in m.families[name].variables))
+    variables = (variable for name in rates for variable in m.families[name].variables)
+    return m.weighted(weights, variables) if rates else None
 
 
 def _block(index: pd.DataFrame, parts: list[Any], position: dict[int, int], unit: Unit | None) -> Block:
@@ -40,7 +41,6 @@ def _block(index: pd.DataFrame, parts: list[Any], position: dict[int, int], unit
 def build(season: Season, limits: Sequence[Limit] = LIMITS) -> Program:
     variables, charges = declared(Variable), declared(Charge)
     sizes = {variable.name: variable.unit.size for variable in variables}
-    objectives = list(dict.fromkeys(["cost", *(charge.objective for charge in charges)]))
     with PauseGC():
         m = Terms(season, variables)
         indexes, constraints = {limit.name: index_of(limit.over, season) for limit in limits}, {}
@@ -49,9 +49,12 @@ def build(season: Season, limits: Sequence[Limit] = LIMITS) -> Program:
             m.model.add_component(limit.name, added)
             relations = (limit.rule(m, at) for at in rows(indexes[limit.name]))
             constraints[limit.name] = [None if each is None else added.add(each) for each in relations]
-        for name in objectives:
+        objectives = []
+        for name in dict.fromkeys(charge.objective for charge in charges):
             total = _objective(m, [charge for charge in charges if charge.objective == name], sizes)
-            m.model.add_component(f"least_{name}", pyo.Objective(expr=total))
+            if total is not None:
+                m.model.add_component(f"least_{name}", pyo.Objective(expr=total))
+                objectives.append(name)
         form = LinearStandardFormCompiler().write(m.model, format=StandardFormFormat.MIXED_STANDARD_FORM)
 
         column_at = {id(column): at for at, column in enumerate(form.columns)}
@@ -72,7 +75,8 @@ def build(season: Season, limits: Sequence[Limit] = LIMITS) -> Program:
             row_lower=np.where(sense <= 0, rhs, -np.inf),
             row_upper=np.where(sense >= 0, rhs, np.inf),
             upper=upper,
-            objectives=dict(zip(objectives, form.c.toarray(), strict=True)),
+            objectives={"deviation": np.zeros(len(upper))}
+            | dict(zip(objectives, form.c.toarray(), strict=True)),
             columns=columns,
             rows={x.name: _block(indexes[x.name], constraints[x.name], row_at, x.unit) for x in limits},
         )

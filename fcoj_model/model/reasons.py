@@ -1,145 +1,163 @@
-"""Why a plan is short, and which limits cost most.
+"""Why a plan is short, and which limits cost most, as the rows of `reasons`."""
 
-Duals only nominate: at a tie a limit has a price although easing it gains nothing. Each nominee is eased and
-solved again from the cost stage's basis, and only what then happens is stated.
-"""
-
-from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import partial
-from itertools import chain, groupby
+from itertools import groupby
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fcoj_model.findings import amount
-from fcoj_model.model.easings import applied, easings, promise
-from fcoj_model.model.highs import cheapest_after
-from fcoj_model.schema.program import Program, Solution, denoised
-from fcoj_model.schema.season import Season
+from fcoj_model.findings import amount, listed
+from fcoj_model.model.bottlenecks import TRIED, Gain, try_easings
+from fcoj_model.model.highs import Trial, cheapest_after
+from fcoj_model.model.stages import CostStage
+from fcoj_model.schema.program import Program, Solution
+from fcoj_model.schema.season import Season, rows
 from fcoj_model.topics import OUTPUTS
 
-TRIED, TRIED_WHEN_SHORT, TRIED_OF_A_KIND = 6, 16, 4
 CAUSES = 3
 _NO_LIMIT = "None of the limits tried reduces it. Check which bases are ripe by then, and its shortage price."
+Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Trial:
-    limit: str
-    subject: str
-    wording: str
-    saving: float
-    relief: np.ndarray  # tonnes less short: a row an item, a column a period, in the stock table's order
+class Spell:
+    """An item that is short at a site for some periods on end."""
+
+    item: str
+    site: str
+    periods: tuple[str, ...]
+    tonnes: float  # at worst
+    at: list[int]  # its rows of the stock table
 
     @property
-    def gain(self) -> str:
-        return f"{self.wording[0].upper()}{self.wording[1:]} would save {amount(self.saving)}"
+    def who(self) -> str:
+        return f"{self.item} at {self.site}" if self.site else self.item
+
+    def __str__(self) -> str:
+        first, last = self.periods[0], self.periods[-1]
+        when = f"in {first}, by" if first == last else f"from {first} to {last}, by up to"
+        return f"{self.who} is short {when} {amount(self.tonnes)} t."
+
+    def row(self, message: str, gain: Gain | None = None) -> Row:
+        where = {"kind": "shortage", "item": self.item, "site": self.site, "period": self.periods[0]}
+        return where | (_of(gain) if gain else {}) | {"message": message}
 
 
-def _try_easings(season: Season, program: Program, cheapest: Solution) -> list[Trial]:
-    """The easings that really lower the cost, largest saving first."""
+def _of(gain: Gain) -> Row:
+    return {"limit": gain.easing.limit, "subject": gain.easing.subject, "saving": gain.saving}
 
-    closing, owed = program.columns["closing"], program.columns["shortage"]
 
-    def shortage(x: np.ndarray) -> np.ndarray:
-        return denoised(x[owed.at] - x[closing.at])
+def _spells(stock: pd.DataFrame) -> Iterator[Spell]:
+    every = rows(stock.fillna({"site": ""}).assign(at=range(len(stock))))
+    for (item, site, short), group in groupby(every, lambda row: (row.item, row.site, row.shortage > 0)):
+        if short:
+            periods, tonnes, at = zip(*((row.period, row.shortage, row.at) for row in group), strict=True)
+            yield Spell(item, site, periods, max(tonnes), list(at))
 
-    cost, short = float(program.cost @ cheapest.x), shortage(cheapest.x)
-    noise = 1e-8 * cost + 1e-9
-    rank: dict[str, int] = defaultdict(int)
-    nominees = []
-    for saving, easing in sorted(
-        ((promise(e, cheapest), e) for e in easings(season, program)), key=lambda pair: -pair[0]
-    ):
-        rank[easing.limit] += 1
-        if saving > noise and rank[easing.limit] <= TRIED_OF_A_KIND:
-            nominees.append(easing)
 
-    tried = nominees[: TRIED_WHEN_SHORT if short.any() else TRIED]
-    plans = cheapest_after(
-        [partial(applied, e) for e in tried], program, cheapest, season.settings.time_limit
+def _by_choice(
+    season: Season, program: Program, cheapest: Solution, stock: pd.DataFrame, spells: list[Spell]
+) -> tuple[list[Spell], Trial]:
+    """The spells that could all be served while no other shortage grows, and the cheapest plan that serves them."""
+    owed = program.columns["shortage"].at
+    upper = program.upper.copy()
+    upper[owed] = np.maximum(cheapest.x[owed], stock["shortage"])
+
+    def trial(**changes: Any) -> Trial:
+        return cheapest_after(
+            [lambda _: replace(program, **changes)], program, cheapest, season.settings.time_limit
+        )[0]
+
+    def serving(some: list[Spell]) -> Trial:
+        served = owed[[at for spell in some for at in spell.at]]
+        return trial(upper=np.where(np.isin(np.arange(len(upper)), served), 0.0, upper))
+
+    if (all_served := serving(spells)).x is not None:
+        return spells, all_served
+    least = trial(upper=upper, objectives={"cost": np.isin(np.arange(len(upper)), owed).astype(float)})
+    if least.x is None:
+        return [], least
+    servable = [spell for spell in spells if least.x[owed[spell.at]].max() < 1e-6 * spell.tonnes]
+    served = serving(servable) if servable else Trial()
+    return (servable if served.x is not None else []), served
+
+
+def _choice_row(spells: list[Spell], extra: float) -> Row:
+    worst = max(spells, key=lambda spell: spell.tonnes)
+    others = dict.fromkeys(spell.who for spell in spells if spell.who != worst.who)
+    also = f" So {'is' if len(others) == 1 else 'are'} {listed(others)}." if others else ""
+    return worst.row(
+        f"{worst}{also} This is by choice: it could be served, but owing costs less. Serving all of it would add "
+        f"{amount(max(extra, 0.0))}. Raise the shortage price, or leave it empty to forbid shortage."
     )
-    trials = []
-    for easing, x in zip(tried, plans, strict=True):
-        # There may be no plan: more contracted fruit is also more that must be picked.
-        if x is not None and (saving := cost - float(program.cost @ x)) > noise:
-            relief = (short - shortage(x)).reshape(-1, len(season.periods))
-            trials.append(Trial(easing.limit, easing.subject, easing.wording, saving, relief))
-    return sorted(trials, key=lambda trial: -trial.saving)
 
 
-def _nothing_ripe(season: Season, item: str, last: str) -> str | None:
-    so_far = season.periods[season.periods["start"] <= season.periods.set_index("period")["start"][last]]
-    running = so_far["period"][so_far["max_days"] * so_far["boxes_per_day"] > 0]
-    ripe = season.availability[season.availability["period"].isin(running)]
-    if item in set(season.bases["base"]) and item not in set(ripe["base"]):
+def _nothing_ripe(season: Season, spell: Spell) -> str | None:
+    plants = season.plants.merge(season.periods[["period", "start"]])
+    so_far = plants[plants["start"] <= season.periods.set_index("period")["start"][spell.periods[-1]]]
+    ripe = season.availability.merge(
+        so_far.loc[so_far["max_days"] * so_far["boxes_per_day"] > 0, ["site", "period"]]
+    )
+    if spell.item in set(season.bases["base"]) and spell.item not in set(ripe["base"]):
         return "No fruit is ripe for it by then while the plant runs."
-    if ripe.empty:
-        return "No fruit is ripe by then while the plant runs."
-    return None
+    return "No fruit is ripe by then while the plant runs." if ripe.empty else None
 
 
-def _causes(trials: list[Trial], items: slice, periods: slice, tonnes: float) -> list[tuple[float, Trial]]:
-    """The easings that reduce these items' shortage in these periods, with the most they take off in one."""
-    reliefs = [(trial.relief[items, periods].sum(axis=0), trial) for trial in trials]
-    found = [(relief.max(), trial) for relief, trial in reliefs if relief.sum() > 1e-6 * tonnes + 1e-6]
+def _nothing_arrives(season: Season, spell: Spell) -> str | None:
+    """For a site that does not blend, before anything that leaves from now on can reach it."""
+    if season.sites.set_index("site")["blending"][spell.site]:
+        return None
+    moves, periods = season.transfers, season.periods["period"].tolist()
+    reach = moves["arrives"][(moves["item"] == spell.item) & (moves["destination"] == spell.site)]
+    if set(reach) & set(periods[: periods.index(spell.periods[-1]) + 1]):
+        return None
+    return "Nothing that leaves from now on reaches it by then."
+
+
+def _causes(gains: list[Gain], at: np.ndarray, tonnes: float) -> list[tuple[float, Gain]]:
+    """The easings that reduce the shortage in these rows (an item each, by period), with the most in one period."""
+    reliefs = [(gain.relief[at].sum(axis=0), gain) for gain in gains]
+    found = [(relief.max(), gain) for relief, gain in reliefs if relief.sum() > 1e-6 * tonnes + 1e-6]
     return sorted(found, key=lambda pair: -pair[0])
 
 
-def _why_unserved(
-    season: Season, program: Program, cheapest: Solution, stock: pd.DataFrame, unexplained: list[int]
-) -> str:
-    """For the rows of `stock` that no limit accounts for. They are forbidden together, and no other may grow."""
-    owed, upper = program.columns["shortage"].at, program.upper.copy()
-    upper[owed] = np.maximum(cheapest.x[owed], stock["shortage"])
-    upper[owed[unexplained]] = 0
-    [x] = cheapest_after([partial(replace, upper=upper)], program, cheapest, season.settings.time_limit)
-    if x is None:
-        return _NO_LIMIT
-    extra = amount(max(0.0, float(program.cost @ (x - cheapest.x))))
-    return (
-        f"It could be served, but owing costs less: serving every shortage of this kind would add {extra}. "
-        "Raise its shortage price, or leave that empty to forbid it."
-    )
+def _forced_rows(season: Season, spell: Spell, gains: list[Gain], stock_rows: int) -> Iterator[Row]:
+    at, periods = np.array([spell.at]), len(season.periods)
+    causes, what = _causes(gains, at, spell.tonnes)[:CAUSES], "this"
+    out_of_reach = None if causes else _nothing_arrives(season, spell) or _nothing_ripe(season, spell)
+    if not causes and not out_of_reach:
+        # An easing goes to the dearest shortage first, which hides that the same limit holds the others.
+        all_items = np.arange(0, stock_rows, periods)[:, None] + at % periods
+        causes, what = (
+            _causes(gains, all_items, spell.tonnes)[:1],
+            "the total shortage then, other items' first,",
+        )
+    for relief, gain in causes:
+        yield spell.row(f"{spell} {gain} and cut {what} by up to {amount(relief)} t.", gain)
+    if not causes:
+        yield spell.row(f"{spell} {out_of_reach or _NO_LIMIT}")
 
 
-def reasons(season: Season, program: Program, cheapest: Solution, stock: pd.DataFrame) -> pd.DataFrame:
-    """One row for each cause of each spell of shortage in `stock`, then the bottlenecks."""
-    trials = _try_easings(season, program, cheapest)
-    rows: list[tuple] = []
-    unexplained: dict[int, tuple[int, ...]] = {}  # a row here: its spell's rows of `stock`
-    for (item, short), group in groupby(
-        zip(stock["item"], stock["period"], stock["shortage"], range(len(stock)), strict=True),
-        lambda r: (r[0], r[2] > 0),
-    ):
-        if not short:
-            continue
-        _, periods, tonnes, at = zip(*group, strict=True)
-        row, first = divmod(at[0], len(season.periods))
-        spell = slice(first, first + len(periods))
-        when = f"in {periods[0]}" if len(periods) == 1 else f"from {periods[0]} to {periods[-1]}"
-        lead = f"{item} is short {when}, by {'' if len(periods) == 1 else 'up to '}{amount(max(tonnes))} t."
-        causes, what = _causes(trials, slice(row, row + 1), spell, max(tonnes))[:CAUSES], "this"
-        unripe = _nothing_ripe(season, item, periods[-1])
-        if not causes and not unripe:
-            # An easing goes to the dearest shortage first, which hides that the same limit holds the others.
-            causes = _causes(trials, slice(None), spell, max(tonnes))[:1]
-            what = "the total shortage then, other items' first,"
-        for relief, trial in causes:
-            cause = f"{trial.gain} and cut {what} by up to {amount(relief)} t."
-            rows.append(
-                ("shortage", item, periods[0], trial.limit, trial.subject, trial.saving, f"{lead} {cause}")
-            )
-        if not causes:
-            if not unripe:
-                unexplained[len(rows)] = at
-            rows.append(("shortage", item, periods[0], None, None, None, f"{lead} {unripe or ''}"))
-    if unexplained:
-        why = _why_unserved(season, program, cheapest, stock, list(chain(*unexplained.values())))
-        for row in unexplained:
-            rows[row] = (*rows[row][:-1], rows[row][-1] + why)
-    for trial in trials[:TRIED]:
-        message = f"{trial.gain}."
-        rows.append(("bottleneck", None, None, trial.limit, trial.subject, trial.saving, message))
-    return pd.DataFrame(rows, columns=OUTPUTS["reasons"].names)
+def reasons(season: Season, program: Program, first: CostStage, stock: pd.DataFrame) -> pd.DataFrame:
+    """A row for each cause of each spell of shortage, one for all that are by choice, then the bottlenecks."""
+    gains, given_up = try_easings(season, program, first)
+    untried = [easing.wording for easing in given_up]
+    found, spells = [], list(_spells(stock))
+    chosen: list[Spell] = []
+    if spells:
+        chosen, served = _by_choice(season, first.within(program), first.solution, stock, spells)
+        untried += ["serving the shortages at a higher cost"] * served.given_up
+        if chosen:
+            found.append(_choice_row(chosen, served.cost - float(program.cost @ first.solution.x)))
+    for spell in spells:
+        if spell not in chosen:
+            found += _forced_rows(season, spell, gains, len(stock))
+    found += [{"kind": "bottleneck", **_of(gain), "message": f"{gain}."} for gain in gains[:TRIED]]
+    if untried:
+        message = (
+            f"Not tried to the end, as too slow at this size: {listed(untried, 20)}. A what-if can tell."
+        )
+        found.append({"kind": "untried", "message": message})
+    return pd.DataFrame(found, columns=OUTPUTS["reasons"].names)

@@ -49,7 +49,11 @@ def least_bent(season: Season, program: Program) -> Bent:
     )
     columns, seconds = len(program.cost), season.settings.time_limit
     least = minimise(elastic, elastic.cost, seconds)
-    x = minimise(optimal_face(elastic, least), np.append(program.cost, np.zeros(len(rows))), seconds).x
+    tied, best = elastic, least
+    for name in filter(program.objectives.__contains__, ("frozen", "cost")):
+        tied = optimal_face(tied, best)
+        best = minimise(tied, np.append(program.objectives[name], np.zeros(len(rows))), seconds)
+    x = best.x
     bends = np.zeros(len(program.row_lower))
     bends[rows] = np.where(x[columns:] > _NOISE, x[columns:], 0.0)
     if not bends.any():

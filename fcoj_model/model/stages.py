@@ -1,4 +1,4 @@
-"""The two stages of (19): least cost, then least ratio deviation at that cost."""
+"""The objectives in their order: frozen boxes, cost, ratio deviation, boxes changed. The middle two are (19)."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
@@ -14,34 +14,66 @@ from fcoj_model.schema.program import Program, Solution
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.settings import Settings
 
+_BOUNDS = ("row_lower", "row_upper", "upper")
+_NO_BOXES = 1e-6
+
 
 @dataclass(frozen=True)
 class CostStage:
-    solution: Solution  # of the program loosened by `bends`
+    solution: Solution
     bends: np.ndarray  # how far each row had to give; all 0 unless the plan is relaxed
+    bounds: dict[
+        str, np.ndarray
+    ]  # with those bends, and narrowed to the plans that change frozen periods least
 
     def within(self, program: Program) -> Program:
         """The program that `solution` solves."""
-        return program.loosened(self.bends)
+        lower, upper, of_columns = (self.bounds[name] for name in _BOUNDS)
+        return replace(program, row_lower=lower, row_upper=upper, upper=of_columns)
+
+    def frozen_change(self, program: Program) -> float | None:
+        return (
+            float(program.objectives["frozen"] @ self.solution.x) if "frozen" in program.objectives else None
+        )
 
     def arrays(self) -> dict[str, np.ndarray]:
         """To save, for a goal stage in another process."""
-        return {"bends": self.bends, **vars(self.solution)}
+        return {"bends": self.bends, **self.bounds, **vars(self.solution)}
 
     @classmethod
     def of(cls, arrays: Mapping[str, np.ndarray]) -> "CostStage":
-        return cls(Solution(*(arrays[f.name] for f in fields(Solution))), arrays["bends"])
+        solution = Solution(*(arrays[f.name] for f in fields(Solution)))
+        return cls(solution, arrays["bends"], {name: arrays[name] for name in _BOUNDS})
+
+
+def _least_unfrozen(program: Program, seconds: float) -> Program:
+    """Only the plans that change the frozen periods as little as any can."""
+    frozen = program.objectives["frozen"]
+    least = minimise(program, frozen, seconds)
+    if frozen @ least.x > _NO_BOXES:
+        return optimal_face(program, least)
+    # The same plans, without tying down limits whose duals are only degenerate: their marginal values stay true.
+    return replace(program, upper=np.where(frozen > 0, 0.0, program.upper))
+
+
+def _cheapest(program: Program, bends: np.ndarray, seconds: float) -> CostStage:
+    program = program.loosened(bends)
+    if "frozen" in program.objectives:
+        program = _least_unfrozen(program, seconds)
+    return CostStage(
+        minimise(program, program.cost, seconds), bends, {x: getattr(program, x) for x in _BOUNDS}
+    )
 
 
 def cost_stage(season: Season, program: Program) -> CostStage:
     seconds = season.settings.time_limit
     try:
-        return CostStage(minimise(program, program.cost, seconds), np.zeros(len(program.row_lower)))
+        return _cheapest(program, np.zeros(len(program.row_lower)), seconds)
     except NoFeasiblePlan:
         bent = relax.least_bent(season, program)
     if season.settings.on_infeasible == "fail":
         raise Infeasible(diagnose(season, program, bent))
-    return CostStage(minimise(program.loosened(bent.bends), program.cost, seconds), bent.bends)
+    return _cheapest(program, bent.bends, seconds)
 
 
 def _capped(program: Program, coefficients: np.ndarray, limit: float) -> Program:
@@ -62,12 +94,12 @@ def _without_more_shortage(program: Program, cheapest: Solution) -> Program:
 
 
 def _typical(coefficients: np.ndarray) -> float:
-    return float(np.median(coefficients[coefficients > 0])) if coefficients.any() else 1.0
+    return float(np.median(coefficients[coefficients > 0])) if (coefficients > 0).any() else 1.0
 
 
-def _within_budget(program: Program, cheapest: Solution, settings: Settings) -> np.ndarray:
+def _within_budget(program: Program, cheapest: Solution, settings: Settings) -> tuple[Program, Solution]:
     cost = program.cost / _typical(program.cost)
-    least = float(cost @ cheapest.x)
+    least = float(cost @ cheapest.x)  # below zero where closing stock is worth more than the season costs
     budget = least * (1 + np.sign(least) * settings.cost_slack)
     capped = _capped(_without_more_shortage(program, cheapest), cost, budget)
     # Interior point stalls on deviation alone, which leaves most columns unpriced. A little of the cost
@@ -76,21 +108,30 @@ def _within_budget(program: Program, cheapest: Solution, settings: Settings) -> 
     if centred.duals[-1] == 0:
         centred = minimise(capped, program.deviation, settings.time_limit, start=centred)
     if centred.duals[-1] != 0:
-        return centred.x
+        return capped, centred
     # The budget is more than centring can use: spend only what it takes.
-    return minimise(optimal_face(capped, centred), program.cost, settings.time_limit).x
+    tied = optimal_face(capped, centred)
+    return tied, minimise(tied, program.cost, settings.time_limit)
+
+
+def _centred(program: Program, cheapest: Solution, settings: Settings) -> tuple[Program, Solution]:
+    """The last program solved for the ratios, and its solution."""
+    if settings.cost_slack > 0:
+        return _within_budget(program, cheapest, settings)
+    best, seconds = cheapest, settings.time_limit
+    if settings.goal_price:
+        best = minimise(program, program.cost + settings.goal_price * program.deviation, seconds)
+    tied = optimal_face(program, best)
+    return tied, minimise(tied, program.deviation, seconds)
 
 
 def goal_stage(program: Program, first: CostStage, settings: Settings) -> np.ndarray:
     """The plan's values. They depend on the arguments alone, so any process finds the same among ties."""
-    program, seconds = first.within(program), settings.time_limit
     try:
-        if settings.cost_slack > 0:
-            return _within_budget(program, first.solution, settings)
-        best = first.solution
-        if settings.goal_price:
-            best = minimise(program, program.cost + settings.goal_price * program.deviation, seconds)
-        return minimise(optimal_face(program, best), program.deviation, seconds).x
+        last, centred = _centred(first.within(program), first.solution, settings)
+        if "change" not in program.objectives:
+            return centred.x
+        return minimise(optimal_face(last, centred), program.objectives["change"], settings.time_limit).x
     except NoFeasiblePlan:
         raise Unpublishable(
             "The goal stage lost the cost stage's plan to rounding. Check the inputs' units."

@@ -11,7 +11,7 @@ from string import Template
 from typing import Any
 
 from fcoj_model.monitoring.run_records import is_own_file
-from fcoj_model.validation.suites import silence_great_expectations
+from fcoj_model.validation.suite_files import silence_great_expectations
 from fcoj_model.warehouse.home import write_whole
 from fcoj_model.warehouse.runs import Run
 

@@ -19,7 +19,7 @@ def refresh(home: Home) -> list[Path]:
         if plan := current.get(season_key(season)):
             harvest = read_table(home.root / plan["folder"], "harvest")
             path.parent.mkdir(exist_ok=True)
-            dated = harvest.assign(plan_id=plan["plan_id"], as_of=plan["as_of"])
+            dated = harvest.drop(columns="site").assign(plan_id=plan["plan_id"], as_of=plan["as_of"])
             write_whole(path, dated.to_csv(index=False, lineterminator="\n"))
             written.append(path)
         else:  # every plan is withdrawn

@@ -134,4 +134,5 @@ class Movement:
         """The tables that differ, but for the count and logs that a later start always brings."""
         later = self.before.manifest.plan_from != self.after.manifest.plan_from
         tables = [name for name in STAGED if not (later and name in ("stock", *LOGS))]
+        tables.remove("previous_harvest")  # the plan before is no revision
         return [name for name in tables if _content(self.before, name) != _content(self.after, name)]

@@ -15,6 +15,7 @@ class Category:
     name: str
     colour: str
     at_period_end: bool = False  # charged on what stands then, not on what is done in the period
+    paid: bool = True  # False for a price that only steers the plan
     always_listed: bool = False  # otherwise `costs` has it only where the season gives it a rate
 
 

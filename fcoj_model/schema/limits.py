@@ -33,6 +33,8 @@ class Easing:
     wording: str
     bounds: Mapping[int, float] = field(default_factory=dict)  # row: how far its bound rises
     coefficients: Mapping[tuple[int, int], float] = field(default_factory=dict)  # (row, column): likewise
+    costs: Mapping[int, float] = field(default_factory=dict)  # column: likewise
+    unfrozen: bool = False  # it lifts `frozen_days`
 
 
 @dataclass(frozen=True)

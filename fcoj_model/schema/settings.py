@@ -20,7 +20,7 @@ class Settings(BaseModel):
         default=0.0,
         ge=0,
         le=10,
-        description="the goal stage may cost up to min_cost × (1 + this); total shortage may not grow",
+        description="the goal stage may cost up to min_cost plus this share of it; total shortage may not grow",
     )
     goal_price: float | None = Field(
         default=None,
@@ -35,6 +35,20 @@ class Settings(BaseModel):
         description="blends stay in specification although this many of their bases (fractions too) "
         "are off by their acidity_error",
     )
+    change_price: float | None = Field(
+        default=None,
+        ge=0,
+        le=1e6,
+        description="money for each box by which a lot's picking in a period differs from the plan before; "
+        "0 only breaks ties",
+    )
+    frozen_days: int = Field(
+        default=0,
+        ge=0,
+        le=1000,
+        description="periods that begin within this many days of plan_from change as little as they can, "
+        "whatever that costs",
+    )
     on_infeasible: Literal["fail", "relax"] = Field(
         default="fail", description="`relax` publishes the plan that bends the limits least, marked `relaxed`"
     )
@@ -48,6 +62,10 @@ class Settings(BaseModel):
         if self.goal_price is not None and self.cost_slack > 0:
             raise ValueError("goal_price and cost_slack are two forms of one trade-off: set only one")
         return self
+
+    @property
+    def keeps_to_last_plan(self) -> bool:
+        return self.change_price is not None or self.frozen_days > 0
 
     def deciding(self) -> dict[str, Any]:
         """The settings that can change a plan, and so are part of its plan_id.

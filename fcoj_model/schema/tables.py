@@ -1,6 +1,8 @@
 """How a table is declared. Readers, checks, `*` expansion, templates, the warehouse and the docs all follow it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Literal
 
 import pandas as pd
@@ -24,6 +26,8 @@ class Column:
     among: str = ""  # an SQL condition on the table that introduces the names, if `*` means only some
     optional: bool = False  # the column may be left out, and its cells empty
     may_be_empty: bool = False  # the column is needed, but an empty cell has a meaning
+    only_with_sites: bool = False  # a season without `sites` has no such column
+    optional_with_sites: bool = False
     default: float | None = None
     small: bool = False  # never reaches 1,000, so `13.500` can only be thirteen and a half
     introduces: tuple[str, ...] = ()  # the kinds of name that it makes known to other tables
@@ -72,6 +76,15 @@ class Table:
     def has_stars(self) -> bool:
         return any(column.star for column in self.columns)
 
+    def in_season(self, has_sites: bool) -> "Table":
+        """As a season with, or without, `sites` gives it."""
+        columns = (
+            replace(column, optional=True) if has_sites and column.optional_with_sites else column
+            for column in self.columns
+            if has_sites or not column.only_with_sites
+        )
+        return replace(self, columns=tuple(columns))
+
     def column(self, name: str) -> Column:
         return self.columns[self.names.index(name)]
 
@@ -106,16 +119,27 @@ def optional(column: Column, default: float | None = None) -> Column:
 
 
 LOG_DATE = Column("date", "date", "the day it happened", key=True)
+AT_SITE = replace(key("site", "only with `sites`, and then needed"), only_with_sites=True)
+SITE = optional(key("site", "empty without `sites`"))  # of an output
+
+
+def has_sites(tables: Mapping[str, pd.DataFrame]) -> bool:
+    return len(tables.get("sites", ())) > 0
 
 
 def by_name(*tables: Table) -> dict[str, Table]:
     return {table.name: table for table in tables}
 
 
-def empty_frame(table: Table) -> pd.DataFrame:
-    """An input table with no rows."""
+@cache
+def _no_rows(table: Table) -> pd.DataFrame:
     dtypes = {column.name: DTYPES[column.kind] for column in table.columns} | {
         "_file": "str",
         "_row": "int64",
     }
     return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in dtypes.items()})
+
+
+def empty_frame(table: Table) -> pd.DataFrame:
+    """An input table with no rows."""
+    return _no_rows(table).copy(deep=False)

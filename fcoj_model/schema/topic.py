@@ -7,7 +7,10 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any, TypeVar
 
+import pandas as pd
+
 from fcoj_model.findings import Finding
+from fcoj_model.schema.limits import Easing
 from fcoj_model.schema.program import Program, Solution, Solved
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import Tables
@@ -27,6 +30,20 @@ class Explanation:
     """Output tables from the cost stage's duals."""
 
     tables: Callable[[Season, Program, Solution], Tables]
+
+
+@dataclass(frozen=True)
+class Valued:
+    """Rows of `marginal_values` for an input that is no limit's bound, such as a price or a yield."""
+
+    values: Callable[[Season, Program, Solution], pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class Eased:
+    """Easings of such an input."""
+
+    easings: Callable[[Season, Program], Iterable[Easing]]
 
 
 @dataclass(frozen=True)
@@ -50,8 +67,10 @@ class Topic:
         return cls((top, *(import_module(each.name) for each in inner)))
 
     def declared(self, kind: type[T]) -> list[T]:
+        """Those that its modules name, singly or in a tuple."""
+        named = [value for module in self.modules for value in vars(module).values()]
         return [
-            value for module in self.modules for value in vars(module).values() if isinstance(value, kind)
+            x for value in named for x in (value if type(value) is tuple else [value]) if isinstance(x, kind)
         ]
 
     def listed(self, name: str) -> list[Any]:

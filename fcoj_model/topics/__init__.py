@@ -14,6 +14,9 @@ _NAMES = [
     "plants",
     "stock",
     "blending",
+    "specifications",
+    "network",
+    "steadiness",
     "general",
     "books",
 ]
@@ -25,10 +28,10 @@ def declared(kind: type[T]) -> list[T]:
     return list({id(each): each for topic in TOPICS for each in topic.declared(kind)}.values())
 
 
-def _reading_order(table: Table) -> tuple[bool, bool, bool]:
-    """A table that introduces names comes before those that use them."""
+def _reading_order(table: Table) -> tuple[bool, ...]:
+    """A table that introduces names comes before those that use them, and sites decide others' columns."""
     introduces = [kind for column in table.columns for kind in column.introduces]
-    return "period" not in introduces, "item" not in introduces, not introduces
+    return *(kind not in introduces for kind in ("period", "site", "item")), not introduces
 
 
 TABLES = by_name(*sorted((table for topic in TOPICS for table in topic.listed("INPUTS")), key=_reading_order))

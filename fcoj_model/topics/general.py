@@ -1,6 +1,6 @@
 """The tables that belong to no one topic."""
 
-from fcoj_model.schema.tables import Column, Table, key, number, text
+from fcoj_model.schema.tables import Column, Table, key, number, optional, text
 
 _WHERE = (text("supplier"), text("fruit"), text("item"), text("period"))
 
@@ -39,6 +39,7 @@ OUTPUTS = (
             number("given", "", "its value"),
             number("needed", "", "the value that would do; empty where any price would"),
             text("message"),
+            optional(text("site")),
         ),
     ),
     Table(
@@ -49,19 +50,21 @@ OUTPUTS = (
             *_WHERE,
             number("cost_change", "", "money for each unit more; below zero it saves"),
             text("unit"),
+            *(optional(text(name)) for name in ("site", "origin", "destination", "base", "attribute")),
         ),
     ),
     Table(
         "reasons",
         "Why the plan is short, and its dearest bottlenecks. Each easing was solved, not estimated.",
         (
-            text("kind", "`shortage` or `bottleneck`"),
+            text("kind", "`shortage`, `bottleneck`, or `untried` for what took too long to solve"),
             text("item", "what is short"),
             text("period", "the first period of that shortage"),
             text("limit", "the limit eased; empty if none was found"),
             text("subject", "whose or which period's limit"),
             number("saving", "money", "how far min_cost falls with the easing"),
             text("message"),
+            optional(text("site", "where it is short")),
         ),
     ),
 )

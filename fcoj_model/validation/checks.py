@@ -12,10 +12,14 @@ from fcoj_model.findings import Finding, capped
 def run_checks(
     db: DuckDBPyConnection, files: Mapping[str, str], unreadable: set[str], advice: bool
 ) -> list[Finding]:
-    findings = []
+    findings, given = [], {name for (name,) in db.execute("FROM given").fetchall()}
     for path in sorted((bundled.SQL / "checks").glob("*.sql")):
         query = path.read_text(encoding="utf-8")
         needs = re.match(r"-- needs: (.*)", query)
+        if (only := re.search(r"^-- only with: (.*)", query, re.MULTILINE)) and not given & set(
+            only[1].split(", ")
+        ):
+            continue
         if path.name.startswith("advice_") != advice or (needs and unreadable & set(needs[1].split(", "))):
             continue
         found = []

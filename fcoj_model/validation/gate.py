@@ -14,6 +14,7 @@ from fcoj_model.validation.books.review import review
 from fcoj_model.validation.books.sizes import slack_in_per_cent, totals_below_zero
 from fcoj_model.validation.checks import run_checks
 from fcoj_model.validation.declared import check_declarations, declaration
+from fcoj_model.validation.recipes import unmeetable_specifications
 from fcoj_model.validation.suites import run_suites
 
 
@@ -55,7 +56,7 @@ def validate(staged: Staged, so_far: list[Finding], settings: Settings) -> Verdi
     if not errors_in(findings):
         in_books, published["reconciliation"] = review(Ledger.of(staged, tables), findings)
     if not errors_in(findings + in_books):
-        findings += run_checks(staged.db, files, unreadable, True)
+        findings += run_checks(staged.db, files, unreadable, True) + unmeetable_specifications(staged, tables)
     findings.sort(key=by_place)
     # A table that changed is the plainest cause, so it is told before what follows from it in the books.
     findings = doubts_in(so_far) + in_books + findings

@@ -23,8 +23,6 @@ from fcoj_model.validation.suite_files import (
     silence_great_expectations,
 )
 
-__all__ = ["run_suites", "silence_great_expectations"]
-
 # A backfill sees most tables unchanged from week to week; the same suite on the same rows is run once.
 _REMEMBERED: dict[str, dict[str, Any]] = {}
 _MOST_REMEMBERED = 200

@@ -5,6 +5,9 @@ FROM lots WHERE harvested > forecast * (1 + 1e-9) + 1e-6
 UNION ALL
 SELECT 'warning', 'harvest_forecast', _file, _row, 'boxes',
     format('{:,} boxes of {} / {} are written off: the lot is {}.', boxes::BIGINT, supplier, fruit,
-        if(EXISTS (FROM ripe WHERE ripe.supplier = lots.supplier AND ripe.fruit = lots.fruit),
-            'available in none of the remaining periods', 'never available. Check availability or maturation'))
+        CASE WHEN (supplier, fruit) IN (SELECT supplier, fruit FROM still_ripe)
+                THEN 'ripe only while no plant can take it. Check haulage and plants'
+            WHEN (supplier, fruit) IN (SELECT supplier, fruit FROM ripe) THEN 'available in none of the remaining periods'
+            ELSE 'never available. Check availability or maturation'
+        END)
 FROM lots WHERE written_off AND boxes > 1e-9 * forecast;

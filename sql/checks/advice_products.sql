@@ -1,12 +1,17 @@
 WITH obtainable AS (
     SELECT min(ratio) AS lowest, max(ratio) AS highest FROM bases
     WHERE base IN (SELECT base FROM still_ripe) OR base IN (SELECT item FROM stock WHERE tonnes > 0)
+        OR base IN (SELECT item FROM transferred, position WHERE arrives >= plan_from)
 ), cheapest AS (
     SELECT min(price * boxes_per_tonne) AS tonne
     FROM still_ripe JOIN fruit_prices_matches USING (supplier, fruit, period) JOIN yields_matches USING (base, period)
 ), never_making AS (
-    SELECT item, min(t._file) AS _file, min(t._row) AS _row, sum(shortage) AS tonne
-    FROM (SELECT DISTINCT ON (item, period) * FROM stock_costs_matches) t JOIN periods USING (period)
+    SELECT item, min(t._file) AS _file, min(t._row) AS _row, sum(shortage) + (SELECT coalesce(max(value), 0) FROM closing_values) AS tonne
+    FROM (
+        SELECT DISTINCT ON (item, period) * FROM stock_costs_matches
+        WHERE site = '' OR (item, site) IN (SELECT product, site FROM demand WHERE tonnes > 0)
+        ORDER BY shortage NULLS LAST
+    ) t JOIN periods USING (period)
     GROUP BY item HAVING count(shortage) = count(*)
 )
 SELECT 'warning' AS severity, 'products' AS "table", _file, _row, 'ratio_min' AS "column",

@@ -8,6 +8,10 @@ SELECT 'error', 'firm_harvest', _file, _row, 'fruit',
 FROM firm_harvest ANTI JOIN harvest_forecast USING (supplier, fruit)
 WHERE supplier IN (SELECT supplier FROM harvest_forecast) OR supplier IN (SELECT supplier FROM suppliers)
 UNION ALL
+SELECT 'warning', 'previous_harvest', _file, min(_row), 'fruit',
+    format('{} has no {} in harvest_forecast, so there is no such pick to keep to.', supplier, fruit), NULL
+FROM previous_harvest ANTI JOIN harvest_forecast USING (supplier, fruit) GROUP BY _file, supplier, fruit
+UNION ALL
 SELECT 'warning', 'harvested', _file, min(_row), 'fruit',
     format('{} has no {} in harvest_forecast, so these boxes come off no lot.', supplier, fruit), 'lost rows'
 FROM harvested ANTI JOIN harvest_forecast USING (supplier, fruit) GROUP BY _file, supplier, fruit;

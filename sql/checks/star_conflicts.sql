@@ -4,5 +4,5 @@ WITH ties AS (
 )
 SELECT 'error' AS severity, "table", _file, greatest(one, other) AS _row, "column",
     format('This row and row {} are equally specific and disagree about {}. Add a row that names it in full.',
-        least(one, other), array_to_string(min(names), ' / ')) AS message
+        least(one, other), array_to_string(list_filter(min(names), lambda name: name <> ''), ' / ')) AS message
 FROM ties GROUP BY "table", _file, "column", one, other;

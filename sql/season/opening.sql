@@ -5,6 +5,7 @@ WITH backlogs AS (
     FROM products
     UNION ALL SELECT base, opening_backlog FROM bases
 )
-SELECT item, '' AS site, coalesce(tonnes, 0) AS stock, if(mid_season, 0, backlog) AS backlog
-FROM backlogs LEFT JOIN stock USING (item), position
-ORDER BY lower(item), item;
+SELECT item, site, coalesce(tonnes, 0) AS stock, if(mid_season, 0, backlog) AS backlog
+FROM backlogs CROSS JOIN places
+LEFT JOIN (SELECT * REPLACE (coalesce(site, '') AS site) FROM stock) USING (item, site), position
+ORDER BY lower(item), item, lower(site), site;

@@ -1,1 +1,1 @@
-SELECT '' AS site, period FROM remaining_periods ORDER BY "start";
+SELECT t.* FROM plant_periods t JOIN periods USING (period) ORDER BY lower(site), site, "start";

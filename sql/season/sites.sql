@@ -1,1 +1,1 @@
-SELECT '' AS site, true AS blending;
+FROM places ORDER BY lower(site), site;

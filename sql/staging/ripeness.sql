@@ -28,17 +28,3 @@ FROM (
 ) ANTI JOIN availability_matches USING (supplier, fruit, base, period);
 
 CREATE VIEW still_ripe AS FROM ripe SEMI JOIN remaining_periods USING (period);
-
--- What is left of each lot. One that can no longer be picked is written off: it is not committed.
-CREATE TABLE lots AS
-WITH picked AS (
-    SELECT supplier, fruit, sum(boxes ORDER BY boxes) AS boxes
-    FROM harvested, position WHERE date < plan_from GROUP BY ALL
-), pickable AS (SELECT DISTINCT supplier, fruit, true AS found FROM still_ripe)
-SELECT f.supplier, f.fruit, s.spot = 1 AS spot, f.boxes AS forecast, coalesce(picked.boxes, 0) AS harvested,
-    greatest(0, f.boxes - coalesce(picked.boxes, 0)) AS boxes,
-    found IS NULL AS written_off, s.spot = 0 AND found IS NOT NULL AS committed, f._file, f._row
-FROM harvest_forecast f
-JOIN suppliers s USING (supplier)
-LEFT JOIN picked USING (supplier, fruit)
-LEFT JOIN pickable USING (supplier, fruit);

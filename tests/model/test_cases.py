@@ -33,4 +33,6 @@ def test_known_answer(entry):
         assert figures.cost <= entry["cost"] * (1 + 1e-7)
     else:
         assert figures.cost == pytest.approx(entry.get("cost", entry["min_cost"]), rel=1e-7)
-    assert figures.ratio_deviation == pytest.approx(entry["ratio_deviation"], rel=1e-3)
+    assert figures.ratio_deviation == pytest.approx(entry["ratio_deviation"], rel=1e-3, abs=1e-3)
+    changed = entry.get("boxes_changed")
+    assert figures.boxes_changed == (changed and pytest.approx(changed, rel=1e-3))

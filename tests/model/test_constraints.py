@@ -9,7 +9,8 @@ from fcoj_model.model.audit import audit
 from fcoj_model.model.program import build
 from fcoj_model.schema.audit import Audited, AuditRule
 from fcoj_model.topics import LIMITS, STAGED, declared
-from tests.model.tiny import MARKET, PRICES, periods, tiny
+from tests.model.solving import changed
+from tests.model.tiny import LIMONIN, MARKET, NETWORK, PRICES, periods, tiny
 
 # constraint: (what differs from the tiny season, min_cost, min_cost without the constraint, the audit's complaint)
 BINDING = {
@@ -68,6 +69,62 @@ BINDING = {
         *(337_500, 226_000, "over its maximum stock"),
     ),
     "no_shortage": ({"stock_costs": "*,*,10,"}, 225_000, 0, "shortage is forbidden"),
+    # Half Sweet, at 1,250.
+    "attribute_maximum": (
+        LIMONIN | {"specifications": "Juice,limonin,,6"},
+        250_000,
+        225_000,
+        "too much limonin",
+    ),
+    # Sweet at 500 would be four fifths; for a limonin of 6 it is half, at 750.
+    "attribute_minimum": (
+        LIMONIN
+        | {"specifications": "*,limonin,6,", "fruit_prices": PRICES.replace("sweet,*,6", "sweet,*,2")},
+        *(150_000, 120_000, "too little limonin"),
+    ),
+    # Two fifths Sweet, at 1,200.
+    "share_minimum": ({"blend_limits": "Juice,Sweet,0.4,"}, 240_000, 225_000, "too small a share of Sweet"),
+    "share_maximum": ({"blend_limits": "*,Sour,,0.6"}, 240_000, 225_000, "too large a share of Sour"),
+    # 100 t more than is needed, of Early at 510.
+    "site_minimum": (
+        NETWORK | {"plants": "Mill,*,10000,0,20 Mill,Aug,10000,5,20"},
+        *(280_000, 229_000, "Mill is under its minimum days in Aug"),
+    ),
+    # 20 t are made a month early.
+    "site_maximum": (
+        NETWORK | {"plants": "Mill,*,10000,0,20 Mill,Aug,10000,0,2"},
+        *(229_200, 229_000, "Mill is over its capacity in Aug"),
+    ),
+    # August's fruit costs double, 341,500 in all. The tanks keep 60 t from July, at 10 each: all 25 t of
+    # Sweet, which save 1,500 each, and 35 t of Sour, which save 1,000.
+    "tank_room": (
+        NETWORK
+        | {"sites": "Mill,1,50 Port,0,10", "fruit_prices": f"{PRICES} Market,sour,Aug,8 Market,sweet,Aug,12"},
+        *(269_600, 230_000, "tanks overflow"),
+    ),
+    # 30 t go a month early.
+    "lane_capacity": (
+        NETWORK | {"lane_capacity": "Mill,Port,Aug,70"},
+        229_300,
+        229_000,
+        "carries more than it can",
+    ),
+    # 10 t more at 1,125 + 20 + 10.
+    "site_stock_minimum": (
+        NETWORK | {"site_stock_limits": "Juice,Port,Aug,10,"},
+        *(240_550, 229_000, "under the site's minimum"),
+    ),
+    # Only 20 t can wait at Port, so 10 t of August's are never delivered: 190 × 1,145 + 200 + 10 × 5,000.
+    "site_stock_maximum": (
+        NETWORK | {"lane_capacity": "Mill,Port,Aug,70", "site_stock_limits": "Juice,Port,Jul,,20"},
+        *(267_750, 229_300, "over the site's maximum"),
+    ),
+    # Mill owes its one tonne at 1 a month. Without the limit it would owe all 201 t, and ship what it never made.
+    "shortage_growth": (
+        NETWORK
+        | {"demand": NETWORK["demand"] + " Juice,Jul,1,Mill", "stock_costs": "*,*,10,", "cheap_at": "Mill"},
+        *(229_002, 4_302, "ships juice that does not exist"),
+    ),
 }
 
 
@@ -87,7 +144,7 @@ def solved(season, constraints):
 
 
 def test_every_limit_has_a_test():
-    assert sorted(limit.name for limit in LIMITS) == sorted({*BINDING, "ratio_goal"})
+    assert sorted(limit.name for limit in LIMITS) == sorted({*BINDING, "ratio_goal", "previous_pick"})
 
 
 @pytest.mark.parametrize("limit", LIMITS, ids=lambda limit: limit.name)
@@ -99,7 +156,9 @@ def test_every_limit_has_an_audit_rule_and_a_real_input_cell(limit):
 @pytest.mark.parametrize("name", BINDING)
 def test_without_it_the_plan_is_cheaper_and_fails_the_audit(name):
     differences, cost, cost_without, complaint = BINDING[name]
-    season = tiny(**differences)
+    season = tiny(**{name: rows for name, rows in differences.items() if name != "cheap_at"})
+    if "cheap_at" in differences:
+        season = changed(season, "stock_costs", f"site == '{differences['cheap_at']}'", shortage=1.0)
     whole, lacking = solved(season, LIMITS), solved(season, without(name))
     assert whole.figures.min_cost == pytest.approx(cost)
     assert audit(season, whole.tables, whole.figures) == []
@@ -114,3 +173,14 @@ def test_ratio_goal_centres_blends_that_cost_the_same():
     assert solved(season, LIMITS).tables["quality"]["ratio"].tolist() == pytest.approx([13.2] * 2)
     # Every corner of the tie is at an end of the specification, at least 0.5 points from the target.
     assert solved(season, without("ratio_goal")).figures.ratio_deviation >= 100 - 1e-6
+
+
+def test_previous_pick_prices_the_boxes_beyond_the_previous_plans():
+    # Of 50,000 boxes only 10,000 are as before: 40,000 at 0.01. Without the row, July's 8,750 more of Sour are free.
+    season = tiny({"change_price": 0.01}, previous_harvest="Market,sour,Jul,10000")
+    assert solved(season, LIMITS).figures.min_cost == pytest.approx(225_400)
+    lacking = solved(season, without("previous_pick"))
+    assert lacking.figures.min_cost == pytest.approx(225_312.5)
+    assert "'plan changes') is not quantity times price" in "\n".join(
+        audit(season, lacking.tables, lacking.figures)
+    )

@@ -7,7 +7,7 @@ import pytest
 
 from tests.model.random_seasons import random_tables
 from tests.model.solving import changed, min_cost, read, solve
-from tests.model.tiny import MARKET, periods, tiny
+from tests.model.tiny import LIMONIN, MARKET, periods, tiny
 
 
 @cache
@@ -191,5 +191,33 @@ def test_a_shortage_that_is_cheaper_than_the_fruit_says_what_serving_it_would_co
     # August's 100 t cost 1,125 a tonne to make, and 1,000 to owe.
     season = tiny(stock_costs="*,*,10,9000 Juice,Aug,10,1000")
     [message] = solve(season, explained=True).tables["reasons"].query("kind == 'shortage'")["message"]
-    assert message.startswith("Juice is short in Aug, by 100 t. It could be served, but owing costs less")
+    assert message.startswith("Juice is short in Aug, by 100 t. This is by choice: it could be served")
     assert "would add 12,500." in message
+
+
+def test_shortages_by_choice_are_told_once_although_an_easing_would_cut_them():
+    # Early makes Juice worth serving while it lasts, so more of it would cut the shortage: but so would buying.
+    season = tiny(
+        products="Juice,12,15,13.2 Nectar,12,15,13.2",
+        demand="Juice,Aug,100 Nectar,Aug,60",
+        harvest_forecast=MARKET.replace("early,1000000", "early,5000") + " Farm,sour,0",
+        early_limits="*,*,1",
+        stock_costs="*,*,10,9000 Juice,Aug,10,1000 Nectar,Aug,10,900",
+    )
+    [message] = solve(season, explained=True).tables["reasons"].query("kind == 'shortage'")["message"]
+    assert "So is Nectar. This is by choice" in message
+    # 20 t of Early carry 20 t of Sour. The other 120 t cost 1,125 each, against 60 owed at 1,000 and 60 at 900.
+    assert "would add 21,000." in message
+
+
+def test_a_specification_and_a_share_by_hand():
+    # Sour, 500 a tonne cheaper, may be (max − 4) / 4 of the 200 t: 25,000 for a unit of limonin, 1,000 for a point.
+    for given, kind, value, saving in [
+        (LIMONIN | {"specifications": "Juice,limonin,,6"}, "attribute maximum", -25_000, 0.06 * 25_000),
+        ({"blend_limits": "Juice,Sweet,0.4,"}, "least base share", 1_000, 1_000),
+    ]:
+        tables = solve(tiny(**given), explained=True).tables
+        assert tables["marginal_values"].query(f"kind == '{kind}'")["cost_change"].tolist() == pytest.approx(
+            [value]
+        )
+        assert tables["reasons"]["saving"].tolist() == pytest.approx([saving])

@@ -40,4 +40,4 @@ def test_easings_solved_from_the_basis_and_side_by_side_cost_what_they_do_from_s
     plans = cheapest_after(changes, program, stages.cost_stage(season, program).solution, 60)
     expected = [least(change(program), program.cost) for change in changes]
     assert len(set(expected)) > 10
-    assert [x if x is None else program.cost @ x for x in plans] == pytest.approx(expected, rel=1e-9)
+    assert [None if trial.x is None else trial.cost for trial in plans] == pytest.approx(expected, rel=1e-9)

@@ -29,6 +29,22 @@ COLUMNS = {
     "harvested": "date,supplier,fruit,boxes",
     "firm_harvest": "supplier,fruit,period,min_boxes,max_boxes",
     "stock_limits": "item,period,min_tonnes,max_tonnes",
+    "closing_values": "item,value",
+    "fruit_loss": "supplier,fruit,period,share",
+    "lot_yields": "supplier,fruit,period,boxes_per_tonne",
+    "previous_harvest": "supplier,fruit,period,boxes",
+    "base_attributes": "base,attribute,value",
+    "specifications": "product,attribute,min,max",
+    "blend_limits": "product,base,min_share,max_share",
+    "sites": "site,blending,tank_tonnes",
+    "plants": "site,period,boxes_per_day,min_days,max_days",
+    "haulage": "supplier,site,price",
+    "lanes": "origin,destination,item,days,price",
+    "lane_capacity": "origin,destination,period,tonnes",
+    "transferred": "date,origin,destination,item,tonnes,arrives",
+    "site_stock_limits": "item,site,period,min_tonnes,max_tonnes",
+    "closed_days": "date,site",
+    "shipped": "date,product,tonnes",
 }
 MARKET = "Market,sour,1000000 Market,sweet,1000000 Market,early,1000000"
 RIPE = "*,sour,Sour,*,1 *,sweet,Sweet,*,1 *,early,Early,*,1"
@@ -55,10 +71,25 @@ ROWS = {
 }
 
 
+# The same with a plant, Mill, and a Port where the Juice is wanted, 20 a tonne away: 229,000.
+NETWORK = {
+    "sites": "Mill,1, Port,0,",
+    "plants": "Mill,*,10000,0,20",
+    "periods": "Jul,2025-07-01,2025-07-31,,, Aug,2025-08-01,2025-08-31,,,",
+    "lanes": "Mill,Port,*,1,20",
+    "demand": "Juice,Jul,100,Port Juice,Aug,100,Port",
+}
+# Limonin is 8 in Sour and 4 in Sweet, so 7 in the cheapest Juice.
+LIMONIN = {"base_attributes": "*,limonin,4 Sour,limonin,8"}
+# What the plan before picked: all in July.
+PREVIOUS = {"previous_harvest": "Market,sour,Jul,37500 Market,sweet,Jul,12500"}
+
+
 def tables(**replaced):
     """The tables as DataFrames. Each argument replaces one: its rows as CSV, separated by spaces."""
+    at_sites = ("demand", "stock", "shipped") if "sites" in replaced else ()
     return {
-        name: pd.read_csv(StringIO("\n".join([COLUMNS[name], *rows.split()])))
+        name: pd.read_csv(StringIO("\n".join([COLUMNS[name] + ",site" * (name in at_sites), *rows.split()])))
         for name, rows in (ROWS | replaced).items()
     }
 

@@ -1,6 +1,6 @@
 """The tables about products, bases and their blends."""
 
-from fcoj_model.schema.tables import Column, Table, key, new_name, number, optional, small, starred
+from fcoj_model.schema.tables import SITE, Column, Table, key, new_name, number, optional, small, starred
 
 _BACKLOG = optional(number("opening_backlog", "t", "owed on the season's first day"), 0)
 
@@ -47,7 +47,7 @@ OUTPUTS = (
     Table(
         "blend",
         "The recipes. Only rows above zero.",
-        (key("product"), key("period"), key("base"), number("tonnes", "t", "of the base in the blend")),
+        (key("product"), key("period"), key("base"), number("tonnes", "t", "of the base in the blend"), SITE),
         audited=True,
     ),
     Table(
@@ -64,6 +64,7 @@ OUTPUTS = (
             number("ratio_min", "ratio", "the specification's low end"),
             number("ratio_max", "ratio", "its high end"),
             number("ratio_at_min_cost", "ratio", "before the goal stage; empty if nothing was blended then"),
+            SITE,
         ),
         audited=True,
     ),

@@ -20,29 +20,49 @@ def only_ripe_fruit(it: Audited) -> Faults:
         yield "fruit is picked where it is not available"
 
 
+def _survival(it: Audited) -> dict[tuple[str, str, str], float]:
+    """The share of a lot's boxes at plan_from that would still hang in each period. Only for lots with losses."""
+    shares, survival = sums(it.season.fruit_loss, "supplier fruit period", "share"), {}
+    for lot in {key[:2] for key in shares}:
+        hanging = 1.0
+        for period in it.periods:
+            survival[(*lot, period)] = hanging
+            hanging *= 1 - shares[(*lot, period)]
+    return survival
+
+
 @audits("lot_size", "lot_commitment", "total_commitment")
 def lots_and_contracts(it: Audited) -> Faults:
     picked = sums(it.plan["harvest"], "supplier fruit period", "boxes")
     orchard = sums(it.plan["orchard"], "supplier fruit period", "boxes_left")
-    stated = it.plan["lots"].set_index(["supplier", "fruit"])[["planned", "unpicked"]].to_dict("index")
+    falls, survival = sums(it.season.fruit_loss, "supplier fruit period", "share"), _survival(it)
+    stated = it.plan["lots"].fillna({"fallen": 0.0}).set_index(["supplier", "fruit"]).to_dict("index")
     released = it.bent("commitment", "supplier fruit")
-    each = it.season.settings.commitment == "each"
+    each, owed, counted = it.season.settings.commitment == "each", 0.0, 0.0
     for lot in it.season.lots.itertuples():
-        name, taken, noise = (lot.supplier, lot.fruit), 0.0, it.boxes + TOLERANCE * lot.boxes
+        name, noise = (lot.supplier, lot.fruit), it.boxes + TOLERANCE * lot.boxes
+        left, planned, taken = lot.boxes, 0.0, 0.0
         for period in it.periods:
-            taken += picked.get((*name, period), 0.0)
-            if abs(orchard[(*name, period)] - max(lot.boxes - taken, 0)) > noise:
+            key = (*name, period)
+            boxes = picked.get(key, 0.0)
+            planned, taken = planned + boxes, taken + boxes / survival.get(key, 1.0)
+            left = (left - boxes) * (1 - falls.get(key, 0.0))
+            if abs(orchard[key] - max(left, 0)) > noise:
                 yield f"orchard of {name} in {period} is not the lot less what is picked"
         if over(taken, lot.boxes, it.boxes):
             yield f"more of {name} is picked than the lot holds"
         if each and lot.committed and over(lot.boxes - released[name], taken, noise):
             yield f"contracted lot {name} is not picked in full"
-        row = stated.get(name, {"planned": -1e9, "unpicked": -1e9})
-        if differ(row["planned"], taken, noise) or differ(row["unpicked"], lot.boxes - taken, noise):
+        fallen = max(lot.forecast - lot.harvested - planned - left, 0)
+        true, noise = (
+            {"planned": planned, "unpicked": left, "fallen": fallen},
+            noise + TOLERANCE * lot.forecast,
+        )
+        if name not in stated or any(differ(stated[name][x], true[x], noise) for x in true):
             yield f"lots does not match the harvest of {name}"
-    lots = it.season.lots
-    owed = lots["boxes"][lots["committed"]].sum() - sum(released.values())
-    if over(owed, it.plan["harvest"]["boxes"].sum(), it.boxes):
+        owed += (lot.boxes - released[name]) * lot.committed
+        counted += planned if lot.spot else taken
+    if over(owed, counted, it.boxes):
         yield "fewer boxes are picked than are contracted"
 
 
@@ -77,5 +97,9 @@ def production(it: Audited) -> Faults:
 @AuditedCosts
 def fruit_bill(it: Audited) -> Amounts:
     picks = it.picks.merge(it.season.lots[["supplier", "fruit", "spot"]])
+    survival = _survival(it)
     for pick in picks.itertuples():
         yield pick.period, "spot fruit" if pick.spot else "contracted fruit", pick.boxes * pick.price
+        if not pick.spot:
+            on_tree = pick.boxes / survival.get((pick.supplier, pick.fruit, pick.period), 1.0)
+            yield pick.period, "fallen fruit", (on_tree - pick.boxes) * pick.price

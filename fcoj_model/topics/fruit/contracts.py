@@ -23,7 +23,7 @@ def _contracted(season: Season) -> pd.DataFrame:
 
 def _release(bend: Bend) -> Iterator[dict[str, Any]]:
     lot = bend.row
-    needed = lot["forecast"] - bend.by
+    needed = lot["forecast"] - bend.by / lot["survived"]
     message = (
         f"{amount(bend.by)} contracted boxes of {lot['supplier']} / {lot['fruit']} cannot be picked while ripe. "
         f"Release them: lower the lot from {amount(lot['forecast'])} to {rounded_down(needed)} boxes."
@@ -33,7 +33,8 @@ def _release(bend: Bend) -> Iterator[dict[str, Any]]:
 
 def _release_the_least_picked(bend: Bend) -> Iterator[dict[str, Any]]:
     """The limit is about a total, but a change must name lots: those that the plan leaves most of."""
-    picked = bend.plan.table("harvest", "picked").groupby(LOT)["picked"].sum()
+    picks = bend.plan.table("harvest", "boxes")
+    picked = picks.assign(picked=picks["boxes"] * picks["on_tree"]).groupby(LOT)["picked"].sum()
     lots = _contracted(bend.of.season).join(picked, on=LOT)
     lots = lots.assign(left=lots["boxes"] - lots["picked"].fillna(0.0))
     boxes = bend.by
@@ -65,8 +66,8 @@ def _in_total(season: Season) -> pd.DataFrame:
     place=2,
 )
 def total_commitment(m: Terms, at: Any) -> Any:
-    """(3) Σ intake ≥ Σ boxes of contracted lots."""
-    return m.intake().sum() >= at.boxes / BOXES.size
+    """(3) Σ intake + the contracted fruit that falls and is paid for ≥ Σ boxes of contracted lots."""
+    return m.intake().sum() + m.harvest(falls=True).sum_if_any("paid_fallen") >= at.boxes / BOXES.size
 
 
 @limit(
@@ -82,4 +83,4 @@ def total_commitment(m: Terms, at: Any) -> Any:
 )
 def lot_commitment(m: Terms, at: Any) -> Any:
     """(3), read lot by lot: Σ harvest of a contracted lot ≥ its boxes."""
-    return m.harvest(supplier=at.supplier, fruit=at.fruit).sum() >= at.boxes / BOXES.size
+    return m.harvest(supplier=at.supplier, fruit=at.fruit).sum("on_tree") >= at.boxes / BOXES.size

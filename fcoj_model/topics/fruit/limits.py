@@ -9,7 +9,7 @@ from fcoj_model.findings import amount
 from fcoj_model.schema.costs import Category, charge
 from fcoj_model.schema.explaining import STEP, by_a_share, by_changing_the_cell, valued_as
 from fcoj_model.schema.limits import Bend, Built, Cell, Easing, limit
-from fcoj_model.schema.program import BOXES, Solution
+from fcoj_model.schema.program import BOXES, Program, Solution
 from fcoj_model.schema.season import Season, derived
 from fcoj_model.schema.terms import Terms, Variable
 
@@ -21,7 +21,10 @@ LOT = ["supplier", "fruit"]
 def offers(season: Season) -> pd.DataFrame:
     """(12), (13): fruit can be picked only where it is available. (14), (15): `tonnes` is what it yields."""
     offers = season.availability.merge(season.lots[[*LOT, "spot"]], how="left")
-    return offers.assign(tonnes=BOXES.size / offers["boxes_per_tonne"])
+    paid_fallen = (offers["on_tree"] - 1) * ~offers["spot"]  # for each box picked; see losses.py
+    return offers.assign(
+        tonnes=BOXES.size / offers["boxes_per_tonne"], paid_fallen=paid_fallen, falls=paid_fallen > 0
+    )
 
 
 HARVEST = Variable("harvest", offers, BOXES)
@@ -37,10 +40,10 @@ def spot_fruit(season: Season, harvest: pd.DataFrame) -> pd.DataFrame:
     return harvest.assign(rate=harvest["price"])[harvest["spot"]]
 
 
-def _rows_of_a_box(built: Built) -> pd.DataFrame:
+def rows_of_a_box(program: Program) -> pd.DataFrame:
     """One more box of a lot may be picked (row `at`), and if it is contracted it also must be (row `must`)."""
-    total, each = (built.program.rows[name] for name in ("total_commitment", "lot_commitment"))
-    lots = built.rows
+    sizes, total, each = (program.rows[name] for name in ("lot_size", "total_commitment", "lot_commitment"))
+    lots = sizes.index.assign(at=sizes.at)
     if len(total.at):
         return lots.assign(must=lots["committed"].map({True: total.at[0], False: -1}))
     lots = lots.merge(each.index[LOT].assign(must=each.at), how="left")
@@ -48,7 +51,7 @@ def _rows_of_a_box(built: Built) -> pd.DataFrame:
 
 
 def _more_on_the_trees(built: Built) -> Iterator[Easing]:
-    lots = _rows_of_a_box(built)
+    lots = rows_of_a_box(built.program)
     rows = pd.concat([lots, lots.assign(at=lots["must"]).query("at >= 0")])
     for fruit, crop in rows.groupby("fruit", sort=False):
         rises = STEP * crop.groupby("at")["boxes"].sum() / BOXES.size
@@ -56,7 +59,7 @@ def _more_on_the_trees(built: Built) -> Iterator[Easing]:
 
 
 def _value_of_a_box(built: Built, cheapest: Solution) -> pd.DataFrame:
-    lots, values = _rows_of_a_box(built), valued_as("lot")(built, cheapest)
+    lots, values = rows_of_a_box(built.program), valued_as("lot")(built, cheapest)
     must = cheapest.duals[lots["must"].to_numpy(int)] * (lots["must"] >= 0)
     return values.assign(cost_change=values["cost_change"] + must / BOXES.size)
 
@@ -72,9 +75,9 @@ def _value_of_a_box(built: Built, cheapest: Solution) -> pd.DataFrame:
     place=12,
 )
 def lot_size(m: Terms, at: Any) -> Any:
-    """(16), (17) Σ harvest of a lot ≤ its boxes."""
+    """(16), (17) Σ harvest of a lot, as boxes on the tree at plan_from, ≤ its boxes."""
     picks = m.harvest(supplier=at.supplier, fruit=at.fruit)
-    return picks.sum() <= at.boxes / BOXES.size if picks else None
+    return picks.sum("on_tree") <= at.boxes / BOXES.size if picks else None
 
 
 @limit(

@@ -15,18 +15,26 @@ from fcoj_model.topics.fruit.limits import LOT
 
 def _orchard(season: Season, harvest: pd.DataFrame) -> pd.DataFrame:
     grid = season.lots[[*LOT, "boxes"]].merge(season.periods[["period"]], how="cross")
-    picked = harvest.groupby([*LOT, "period"])["boxes"].sum().rename("picked")
-    grid = grid.join(picked, on=[*LOT, "period"]).fillna({"picked": 0.0})
-    left = grid["boxes"] - grid.groupby(LOT)["picked"].cumsum()
+    taken = (
+        harvest.assign(taken=harvest["boxes"] * harvest["on_tree"]).groupby([*LOT, "period"])["taken"].sum()
+    )
+    grid = grid.join(taken, on=[*LOT, "period"]).merge(season.fruit_loss, how="left")
+    grid = grid.fillna({"taken": 0.0, "share": 0.0, "on_tree": 1.0})
+    left = (grid["boxes"] - grid.groupby(LOT)["taken"].cumsum()) / grid["on_tree"] * (1 - grid["share"])
     return grid.assign(boxes_left=left.where(left > 1e-9 * grid["boxes"], 0.0))
 
 
 def _lots(season: Season, harvest: pd.DataFrame, orchard: pd.DataFrame) -> pd.DataFrame:
-    lots = season.lots.join(harvest.groupby(LOT)["boxes"].sum().rename("planned"), on=LOT)
-    lots = lots.fillna({"planned": 0.0}).assign(
-        terms=np.where(lots["spot"], "spot", "contracted"), written_off=lots["boxes"] * lots["written_off"]
+    lots = season.lots.join(harvest.groupby(LOT)["boxes"].sum().rename("planned"), on=LOT).fillna(
+        {"planned": 0.0}
     )
-    return lots.join(orchard.groupby(LOT)["boxes_left"].last().rename("unpicked"), on=LOT)
+    lots = lots.join(orchard.groupby(LOT)["boxes_left"].last().rename("unpicked"), on=LOT)
+    fallen = lots["forecast"] - lots["harvested"] - lots["planned"] - lots["unpicked"]
+    return lots.assign(
+        terms=np.where(lots["spot"], "spot", "contracted"),
+        written_off=lots["unpicked"] * lots["written_off"],
+        fallen=fallen.where(fallen > 1e-6 * lots["forecast"], 0.0),
+    )
 
 
 @Results
@@ -53,11 +61,15 @@ def entry_prices(season: Season, program: Program, cheapest: Solution) -> Tables
         too_dear_by=np.maximum(cheapest.reduced_costs[harvest.at], 0) / BOXES.size,
     )
     offers = offers.groupby([*LOT, "period"], sort=False, as_index=False).agg(
-        price=("price", "first"), boxes=("boxes", "sum"), too_dear_by=("too_dear_by", "min")
+        price=("price", "first"),
+        boxes=("boxes", "sum"),
+        too_dear_by=("too_dear_by", "min"),
+        on_tree=("on_tree", "first"),
+        paid_fallen=("paid_fallen", "first"),
     )
-    offers["entry_price"] = offers["price"] - offers["too_dear_by"]
+    offers["entry_price"] = offers["price"] - offers["too_dear_by"] / (1 + offers["paid_fallen"])
     # Fruit that is picked in another period is not for sale at any price.
-    picked = offers.groupby(LOT)["boxes"].transform("sum")
+    picked = offers.assign(taken=offers["boxes"] * offers["on_tree"]).groupby(LOT)["taken"].transform("sum")
     left = offers[LOT].merge(season.lots, how="left")["boxes"] * (1 - 1e-9) - picked
     return {"entry_prices": offers[(offers["boxes"] == 0) & (left > 0)]}
 

@@ -2,6 +2,7 @@
 
 from fcoj_model.schema.tables import (
     LOG_DATE,
+    SITE,
     Column,
     Table,
     key,
@@ -66,6 +67,26 @@ INPUTS = (
         missing_row="an error where fruit is available",
     ),
     Table(
+        "lot_yields",
+        "A lot's own yield, where it is known.",
+        (
+            *map(starred, ["supplier", "fruit", "period"]),
+            small("boxes_per_tonne", "boxes/t", "industrial yield"),
+        ),
+        optional=True,
+        missing_row="the base's, from `yields`",
+    ),
+    Table(
+        "fruit_loss",
+        "The extra fruit that falls while a lot waits. Forecasts are already net of the usual drop.",
+        (
+            *map(starred, ["supplier", "fruit", "period"]),
+            small("share", "share", "of what is on the trees at the period's end; below 1"),
+        ),
+        optional=True,
+        missing_row="0",
+    ),
+    Table(
         "fruit_prices",
         "What fruit costs when picked.",
         (
@@ -113,7 +134,7 @@ OUTPUTS = (
     Table(
         "harvest",
         "What to pick, when, and for which base. Only rows above zero.",
-        (*_LOT, key("base"), key("period"), number("boxes", "boxes", "to pick")),
+        (*_LOT, key("base"), key("period"), number("boxes", "boxes", "to pick"), SITE),
         audited=True,
     ),
     Table(
@@ -125,7 +146,7 @@ OUTPUTS = (
     Table(
         "production",
         "Base made from the harvest. Only rows above zero.",
-        (key("base"), key("period"), number("tonnes", "t", "made")),
+        (key("base"), key("period"), number("tonnes", "t", "made"), SITE),
         audited=True,
     ),
     Table(
@@ -139,6 +160,7 @@ OUTPUTS = (
             number("planned", "boxes", "picked in this plan"),
             number("unpicked", "boxes", "left on the trees"),
             number("written_off", "boxes", "of those, the ones of a lot that can no longer be picked"),
+            optional(number("fallen", "boxes", "lost to `fruit_loss`, before plan_from and in this plan")),
         ),
         audited=True,
     ),

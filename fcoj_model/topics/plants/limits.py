@@ -2,13 +2,16 @@
 
 from typing import Any
 
+import pandas as pd
+
 from fcoj_model.findings import amount
 from fcoj_model.schema.explaining import by_changing_the_cell, by_one, valued_as
 from fcoj_model.schema.limits import Bend, Cell, limit
 from fcoj_model.schema.program import BOXES
+from fcoj_model.schema.season import Season
 from fcoj_model.schema.terms import Terms, Variable
 
-FRAMES = ("periods", "sites", "plants")
+FRAMES = ("periods", "plants")
 
 INTAKE = Variable("intake", "plants", BOXES)
 
@@ -58,3 +61,41 @@ def plant_maximum(m: Terms, at: Any) -> Any:
     """(4) intake ≤ boxes_per_day × max_days."""
     boxes = at.boxes_per_day * at.max_days
     return m.intake(period=at.period).sum() <= boxes / BOXES.size if m.harvest(period=at.period) else None
+
+
+def _own_plants(season: Season) -> pd.DataFrame:
+    """Without `sites`, the one plant's capacity is that of `periods`, which the two limits above hold."""
+    return season.plants[: None if season.has_sites else 0]
+
+
+@limit(
+    over=_own_plants,
+    keys=("site", "period"),
+    unit=BOXES,
+    cell=Cell("plants", "min_days", "day", rate="boxes_per_day"),
+    wording="the minimum days of {}",
+    bends=by_changing_the_cell("In {period}, {site} is {amount} boxes short of what its minimum days need."),
+    easings=by_one("one day less of minimum running at {site} in {period}"),
+    values=valued_as("plant minimum day"),
+)
+def site_minimum(m: Terms, at: Any) -> Any:
+    """(4) for one of several plants: its intake ≥ boxes_per_day × min_days."""
+    boxes = at.boxes_per_day * at.min_days
+    return m.intake(site=at.site, period=at.period).sum() >= boxes / BOXES.size if boxes > 0 else None
+
+
+@limit(
+    over=_own_plants,
+    keys=("site", "period"),
+    unit=BOXES,
+    cell=Cell("plants", "max_days", "day", rate="boxes_per_day"),
+    wording="what {} can process",
+    easings=by_one("one more processing day at {site} in {period}"),
+    values=valued_as("plant day"),
+)
+def site_maximum(m: Terms, at: Any) -> Any:
+    """(4) for one of several plants: its intake ≤ boxes_per_day × max_days."""
+    here = {"site": at.site, "period": at.period}
+    return (
+        m.intake(**here).sum() <= at.boxes_per_day * at.max_days / BOXES.size if m.harvest(**here) else None
+    )

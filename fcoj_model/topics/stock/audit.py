@@ -1,5 +1,6 @@
 """Stock and shortage, checked from the plan's tables."""
 
+from itertools import pairwise
 from itertools import product as pairs
 from math import isnan
 
@@ -20,13 +21,19 @@ def balances(it: Audited) -> Faults:
     blended = sums(it.plan["blend"], "product site period", "tonnes")
     used = sums(it.plan["blend"], "base site period", "tonnes")
     due = sums(it.season.demand, "product site period", "tonnes")
+    received = sums(it.season.arrivals, "item site period", "received")
+    arrived = sums(it.plan["transfers"], "item destination arrives", "tonnes")
+    sent = sums(it.plan["transfers"], "item origin period", "tonnes")
     for item in it.season.opening.itertuples():
         before = item.stock - item.backlog
-        for key in pairs([item.item], [item.site], it.periods):
+        for key, following in pairwise([*pairs([item.item], [item.site], it.periods), ()]):
             after = it.closing[key] - it.short[key]
-            if differ(before + made[key] + blended[key], after + used[key] + due[key], it.tonnes):
+            came = made[key] + blended[key] + received[key] + arrived[key]
+            if differ(before + came, after + used[key] + due[key] + sent[key], it.tonnes):
                 yield f"the stock of {named(key)} does not balance"
-            if min(it.closing[key], it.short[key]) > it.tonnes:
+            # A site may keep its customers waiting, to send the stock on later.
+            kept_waiting = it.short.get(following, 0.0) - due[following] if it.season.has_sites else 0.0
+            if min(it.closing[key], it.short[key] - max(kept_waiting, 0.0)) > it.tonnes:
                 yield f"{named(key)} is both in stock and short"
             before = after
 
@@ -66,3 +73,12 @@ def holding_and_owing(it: Audited) -> Amounts:
         key = row.item, row.site, row.period
         yield row.period, "holding", row.holding * it.closing[key]
         yield row.period, "shortage", row.shortage * it.short[key]
+
+
+@AuditedCosts
+def leftovers(it: Audited) -> Amounts:
+    values, last = sums(it.season.closing_values, "item", "value"), it.periods[-1]
+    highest = max(values.values(), default=0.0)
+    for row in it.season.opening.itertuples():
+        yield last, "closing value", -values[row.item] * it.closing[row.item, row.site, last]
+        yield last, "shortage", highest * it.short[row.item, row.site, last]

@@ -8,15 +8,27 @@ import pandas as pd
 from fcoj_model.findings import amount
 from fcoj_model.schema.costs import Category, charge
 from fcoj_model.schema.explaining import by_a_share, by_changing_the_cell, valued_as, violation
-from fcoj_model.schema.limits import Bend, Cell, limit
-from fcoj_model.schema.program import TONNES
+from fcoj_model.schema.limits import Bend, Built, Cell, limit
+from fcoj_model.schema.program import TONNES, Solution
 from fcoj_model.schema.season import Season, derived
 from fcoj_model.schema.terms import Terms, Variable
 
 FRAMES = ("demand", "opening", "stock_costs", "stock_limits")
 
 CLOSING = Variable("closing", "stock_costs")
-SHORTAGE = Variable("shortage", "stock_costs")
+
+
+@derived
+def _shortages(season: Season) -> pd.DataFrame:
+    """With `sites`, only what customers have asked for can be owed: juice that does not exist is never shipped."""
+    if not season.has_sites:
+        return season.stock_costs.assign(closed=False)
+    due = season.demand.rename(columns={"product": "item"})
+    due["so_far"] = due.groupby(["item", "site"])["tonnes"].cumsum()
+    return season.stock_costs.assign(closed=~(season.stock_costs.merge(due, how="left")["so_far"] > 0))
+
+
+SHORTAGE = Variable("shortage", _shortages)
 
 HOLDING = Category("holding", "#6aa84f", at_period_end=True, always_listed=True)
 OWING = Category("shortage", "#c0392b", at_period_end=True, always_listed=True)
@@ -34,31 +46,44 @@ def owing(season: Season, shortage: pd.DataFrame) -> pd.DataFrame:
 
 @derived
 def ledger(season: Season) -> pd.DataFrame:
-    """Every item, site and period, with the period `before` it (empty for the first) and what it opens with."""
+    """Every item, site and period, with the period `before` it (empty for the first), and what it starts from."""
     periods = season.periods[["period"]].assign(before=season.periods["period"].shift(fill_value=""))
-    return season.opening.merge(periods, how="cross")
+    rows = season.opening.merge(periods, how="cross").assign(closed=_shortages(season)["closed"])
+    return rows.merge(season.arrivals, how="left").fillna({"received": 0.0})
 
 
 def net_stock(m: Terms, **keys: str) -> Any:
     return m.closing(**keys).sum() - m.shortage(**keys).sum()
 
 
-def _drawn_from_stock(m: Terms, at: Any) -> Any:
-    """Net stock before − net stock after."""
+def _from_stock_and_lanes(m: Terms, at: Any) -> Any:
+    """Net stock before − net stock after + what arrives − what leaves."""
     here = {"item": at.item, "site": at.site}
     before = net_stock(m, **here, period=at.before) if at.before else at.stock - at.backlog
-    return before - net_stock(m, **here, period=at.period)
+    arriving = m.transfer(item=at.item, destination=at.site, arrives=at.period).sum_if_any() + at.received
+    leaving = m.transfer(item=at.item, origin=at.site, period=at.period).sum_if_any()
+    return before - net_stock(m, **here, period=at.period) + arriving - leaving
 
 
-def _due(season: Season) -> pd.DataFrame:
+@derived
+def owed_to_customers(season: Season) -> pd.DataFrame:
     return season.demand.rename(columns={"product": "item"}).merge(ledger(season), how="left")
 
 
-@limit(over=_due, keys=("item", "site", "period"), unit=TONNES, values=valued_as("demand"), place=6)
+def _value_of_demand(built: Built, cheapest: Solution) -> pd.DataFrame:
+    """With `sites`, a tonne more that is due is also a tonne more that may be owed."""
+    values, growth = valued_as("demand")(built, cheapest), built.program.rows["shortage_growth"]
+    if not built.season.has_sites:
+        return values
+    values = values.merge(growth.index[list(built.limit.keys)].assign(owing=cheapest.duals[growth.at]))
+    return values.assign(cost_change=values["cost_change"] + values["owing"])
+
+
+@limit(over=owed_to_customers, keys=("item", "site", "period"), unit=TONNES, values=_value_of_demand, place=6)
 def product_balance(m: Terms, at: Any) -> Any:
-    """(5), (11) Σ blend + net stock before − net stock after = demand."""
+    """(5), (11) Σ blend + what comes from stock and lanes = demand."""
     blended = m.blend(product=at.item, site=at.site, period=at.period).sum_if_any()
-    return blended + _drawn_from_stock(m, at) == at.tonnes
+    return blended + _from_stock_and_lanes(m, at) == at.tonnes
 
 
 @limit(
@@ -68,9 +93,9 @@ def product_balance(m: Terms, at: Any) -> Any:
     place=7,
 )
 def base_balance(m: Terms, at: Any) -> Any:
-    """(6), (7), (14), (15) Σ harvest / yield − Σ blend + net stock before − net stock after = 0."""
+    """(6), (7), (14), (15) Σ harvest / yield − Σ blend + what comes from stock and lanes = 0."""
     here = {"base": at.item, "site": at.site, "period": at.period}
-    return m.harvest(**here).sum("tonnes") - m.blend(**here).sum_if_any() + _drawn_from_stock(m, at) == 0
+    return m.harvest(**here).sum("tonnes") - m.blend(**here).sum_if_any() + _from_stock_and_lanes(m, at) == 0
 
 
 @limit(
@@ -112,7 +137,7 @@ def _give_it_a_price(bend: Bend) -> Iterator[dict[str, Any]]:
 
 
 @limit(
-    over=lambda season: season.stock_costs[season.stock_costs["shortage"].isna()],
+    over=lambda season: _shortages(season)[lambda rows: rows["shortage"].isna() & ~rows["closed"]],
     keys=("item", "site", "period"),
     unit=TONNES,
     cell=Cell("stock_costs", "shortage"),

@@ -12,9 +12,22 @@ from fcoj_model.schema.topic import Caution, Results
 
 
 def netted(season: Season, plan: Solved) -> Solved:
-    """Where holding and shortage are both free, the solver may carry some of each."""
+    """Where holding and shortage are both free, the solver may carry some of each.
+
+    With `sites`, a site may truly hold stock to send on while it owes its own customers. That shortage stays.
+    """
     closing, owed = (plan.program.columns[name].at for name in ("closing", "shortage"))
     x, both = plan.x.copy(), np.minimum(plan.x[closing], plan.x[owed])
+    if season.has_sites:
+        due = season.stock_costs.merge(season.demand.rename(columns={"product": "item"}), how="left")[
+            "tonnes"
+        ]
+        cut, short, asked = (
+            a.reshape(-1, len(season.periods)) for a in (both, x[owed], due.fillna(0.0).to_numpy())
+        )
+        for t in reversed(range(len(season.periods) - 1)):
+            carried = short[:, t + 1] - cut[:, t + 1] - asked[:, t + 1]
+            cut[:, t] = np.clip(short[:, t] - carried, 0, cut[:, t])
     x[closing] -= both
     x[owed] -= both
     return Solved(plan.program, x)

@@ -1,12 +1,25 @@
 """The tables about demand, stock and shortage."""
 
-from fcoj_model.schema.tables import LOG_DATE, Column, Table, key, number, optional, starred, text
+from dataclasses import replace
+
+from fcoj_model.schema.tables import (
+    AT_SITE,
+    LOG_DATE,
+    SITE,
+    Column,
+    Table,
+    key,
+    number,
+    optional,
+    starred,
+    text,
+)
 
 INPUTS = (
     Table(
         "demand",
         "What customers take.",
-        (key("product"), key("period"), number("tonnes", "t", "due in the period")),
+        (key("product"), key("period"), number("tonnes", "t", "due in the period"), AT_SITE),
         missing_row="0",
     ),
     Table(
@@ -23,8 +36,16 @@ INPUTS = (
                 "money/t",
                 may_be_empty=True,
             ),
+            replace(AT_SITE, meaning="only with `sites`", star=True, optional=True),
         ),
         missing_row="an error",
+    ),
+    Table(
+        "closing_values",
+        "What stock is worth at the season's end. Without it, a plan with fruit to spare wastes juice.",
+        (starred("item"), number("value", "money/t", "credited for each tonne left")),
+        optional=True,
+        missing_row="0",
     ),
     Table(
         "stock",
@@ -35,6 +56,7 @@ INPUTS = (
                 "date", "date", "if empty: its drop's, else the season's first day", key=True, optional=True
             ),
             number("tonnes", "t", "in the tanks"),
+            AT_SITE,
         ),
         optional=True,
         missing_row="0",
@@ -42,13 +64,13 @@ INPUTS = (
     Table(
         "shipped",
         "A log of product shipped since the season's first day; rows add up.",
-        (LOG_DATE, key("product"), number("tonnes", "t", "shipped")),
+        (LOG_DATE, key("product"), number("tonnes", "t", "shipped"), AT_SITE),
         optional=True,
         log=True,
     ),
     Table(
         "stock_limits",
-        "Bounds on closing stock: cover, tanks, carry-over.",
+        "Bounds on closing stock: cover, tanks, carry-over. With `sites`, on the sum over them.",
         (
             starred("item"),
             starred("period"),
@@ -70,12 +92,13 @@ OUTPUTS = (
             number("closing", "t", "in stock at the period's end"),
             number("shortage", "t", "owed at the period's end; it carries into the next"),
             text("kind", "`product` or `base`"),
+            SITE,
         ),
         audited=True,
     ),
     Table(
         "demand",
         "What the plan had to serve, after past shipments or the part-run period.",
-        (key("product"), key("period"), number("tonnes", "t", "due")),
+        (key("product"), key("period"), number("tonnes", "t", "due"), SITE),
     ),
 )

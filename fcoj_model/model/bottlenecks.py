@@ -1,0 +1,61 @@
+"""Which limits cost most.
+
+A dual suggests an easing, but at a tie a limit has a price although easing it gains nothing. So each suggested
+easing is made and solved again from the cost stage's basis, and only what then happens is stated.
+"""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from fcoj_model.findings import amount
+from fcoj_model.model.easings import applied, easings, promise
+from fcoj_model.model.highs import cheapest_after
+from fcoj_model.model.stages import CostStage
+from fcoj_model.schema.limits import Easing
+from fcoj_model.schema.program import Program, denoised
+from fcoj_model.schema.season import Season
+
+TRIED, TRIED_WHEN_SHORT, TRIED_OF_A_KIND = 6, 16, 4
+
+
+@dataclass(frozen=True)
+class Gain:
+    easing: Easing
+    saving: float
+    relief: np.ndarray  # tonnes less short, for each row of the stock table
+
+    def __str__(self) -> str:
+        wording = self.easing.wording
+        return f"{wording[0].upper()}{wording[1:]} would save {amount(self.saving)}"
+
+
+def try_easings(season: Season, program: Program, first: CostStage) -> tuple[list[Gain], list[Easing]]:
+    """The easings that really lower the cost, largest saving first; and those given up as too long to solve."""
+    cheapest, closing, owed = first.solution, program.columns["closing"], program.columns["shortage"]
+
+    def shortage(x: np.ndarray) -> np.ndarray:
+        return denoised(x[owed.at] - x[closing.at])
+
+    cost, short = float(program.cost @ cheapest.x), shortage(cheapest.x)
+    noise = 1e-8 * float(np.abs(program.cost) @ cheapest.x) + 1e-9
+    rank: Counter[str] = Counter()
+    suggested = []
+    promised = [(promise(easing, cheapest), easing) for easing in easings(season, program)]
+    for saving, easing in sorted(promised, key=lambda pair: -pair[0]):
+        rank[easing.limit] += 1
+        if saving > noise and rank[easing.limit] <= TRIED_OF_A_KIND:
+            suggested.append(easing)
+
+    tried = suggested[: TRIED_WHEN_SHORT if short.any() else TRIED]
+    changes = [lambda frozen, x=x: applied(x, program if x.unfrozen else frozen) for x in tried]
+    trials = cheapest_after(changes, first.within(program), cheapest, season.settings.time_limit)
+    # There may be no plan: more contracted fruit is also more that must be picked.
+    gains = [
+        Gain(easing, cost - trial.cost, short - shortage(trial.x))
+        for easing, trial in zip(tried, trials, strict=True)
+        if trial.x is not None and cost - trial.cost > noise
+    ]
+    given_up = [easing for easing, trial in zip(tried, trials, strict=True) if trial.given_up]
+    return sorted(gains, key=lambda gain: -gain.saving), given_up

@@ -1,0 +1,1 @@
+"""Sites, their tanks, and the lanes between them."""

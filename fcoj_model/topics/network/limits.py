@@ -1,0 +1,125 @@
+"""Moving juice, and holding it at a site. The balances of topics/stock take in the transfers."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from fcoj_model.schema.costs import Category, charge
+from fcoj_model.schema.explaining import STEP, by_a_share, by_changing_the_cell, valued_as
+from fcoj_model.schema.limits import Built, Cell, Easing, limit
+from fcoj_model.schema.program import TONNES
+from fcoj_model.schema.season import Season
+from fcoj_model.schema.terms import Terms, Variable
+from fcoj_model.topics.stock.limits import HOLDING, net_stock, owed_to_customers
+
+FRAMES = ("sites", "transfers", "arrivals", "lane_capacity", "site_stock_limits")
+
+TRANSFER = Variable("transfer", "transfers")
+
+
+@charge(Category("haulage", "#e6c029"), "harvest")
+def haulage(season: Season, harvest: pd.DataFrame) -> pd.DataFrame:
+    return harvest.assign(rate=harvest["haulage"])[harvest["haulage"] > 0]
+
+
+@charge(Category("freight", "#3f4f8f"), "transfer")
+def freight(season: Season, transfers: pd.DataFrame) -> pd.DataFrame:
+    return transfers.assign(rate=transfers["price"])
+
+
+@charge(HOLDING, "transfer")
+def holding_on_the_way(season: Season, transfers: pd.DataFrame) -> pd.DataFrame:
+    """At each period's end between leaving and arriving, a tonne pays the destination's holding cost."""
+    if transfers.empty:
+        return transfers.assign(rate=0.0)
+    periods = pd.Index(season.periods["period"])
+    leaves, arrives = (periods.get_indexer(transfers[name]) for name in ("period", "arrives"))
+    ends = transfers.assign(leaves=leaves).loc[transfers.index.repeat(arrives - leaves)]
+    ends["period"] = periods[ends["leaves"] + ends.groupby(level=0).cumcount().to_numpy()]
+    holding = season.stock_costs.set_index(["item", "site", "period"])["holding"].rename("rate")
+    return ends.join(holding, on=["item", "destination", "period"])
+
+
+def _owed_at_sites(season: Season) -> pd.DataFrame:
+    owed = owed_to_customers(season)
+    return owed[~owed["closed"] & season.has_sites]
+
+
+@limit(over=_owed_at_sites, keys=("item", "site", "period"), unit=TONNES)
+def shortage_growth(m: Terms, at: Any) -> Any:
+    """shortage − shortage before ≤ demand: a site can owe its customers, but cannot ship juice that it lacks."""
+    here = {"item": at.item, "site": at.site}
+    return (
+        m.shortage(**here, period=at.period).sum() - m.shortage(**here, period=at.before).sum_if_any()
+        <= at.tonnes
+    )
+
+
+@limit(
+    over=lambda season: season.sites.dropna(subset="tank_tonnes").merge(
+        season.periods[["period"]], how="cross"
+    ),
+    keys=("site", "period"),
+    unit=TONNES,
+    cell=Cell("sites", "tank_tonnes"),
+    wording="the tanks at {}",
+    bends=by_changing_the_cell("{site} ends {period} with {amount} t more than its tanks hold."),
+    easings=by_a_share("1% more tank room at {}", "site"),
+    values=valued_as("tank"),
+)
+def tank_room(m: Terms, at: Any) -> Any:
+    """Σ closing stock at a site ≤ tank_tonnes."""
+    return m.closing(site=at.site, period=at.period).sum() <= at.tank_tonnes
+
+
+def _a_little_more_room(built: Built) -> Iterator[Easing]:
+    for (origin, destination), rows in built.rows.groupby(["origin", "destination"], sort=False):
+        rises = (STEP * rows.set_index("at")["tonnes"]).to_dict()
+        wording = f"1% more room on the lane from {origin} to {destination}"
+        yield Easing("lane_capacity", f"{origin} / {destination}", wording, rises)
+
+
+@limit(
+    over="lane_capacity",
+    keys=("origin", "destination", "period"),
+    unit=TONNES,
+    cell=Cell("lane_capacity", "tonnes"),
+    wording="what the lane {} carries",
+    easings=_a_little_more_room,
+    values=valued_as("lane"),
+)
+def lane_capacity(m: Terms, at: Any) -> Any:
+    """Σ transfers that leave on a lane in a period ≤ its capacity."""
+    leaving = m.transfer(origin=at.origin, destination=at.destination, period=at.period)
+    return leaving.sum() <= at.tonnes if leaving else None
+
+
+@limit(
+    over=lambda season: season.site_stock_limits[season.site_stock_limits["min_tonnes"] > 0],
+    keys=("item", "site", "period"),
+    unit=TONNES,
+    cell=Cell("site_stock_limits", "min_tonnes"),
+    wording="the minimum stock of {}",
+    bends=by_changing_the_cell("{whose} ends {period} {amount} t under its minimum stock."),
+    easings=by_a_share("1% less minimum stock of {}", "item", "site"),
+    values=valued_as("minimum stock at a site"),
+)
+def site_stock_minimum(m: Terms, at: Any) -> Any:
+    """closing − shortage at a site ≥ min_tonnes."""
+    return net_stock(m, item=at.item, site=at.site, period=at.period) >= at.min_tonnes
+
+
+@limit(
+    over=lambda season: season.site_stock_limits.dropna(subset="max_tonnes"),
+    keys=("item", "site", "period"),
+    unit=TONNES,
+    cell=Cell("site_stock_limits", "max_tonnes"),
+    wording="the maximum stock of {}",
+    bends=by_changing_the_cell("{whose} ends {period} {amount} t over its maximum stock."),
+    easings=by_a_share("1% more room for stock of {}", "item", "site"),
+    values=valued_as("maximum stock at a site"),
+)
+def site_stock_maximum(m: Terms, at: Any) -> Any:
+    """closing at a site ≤ max_tonnes."""
+    return m.closing(item=at.item, site=at.site, period=at.period).sum() <= at.max_tonnes

@@ -1,0 +1,56 @@
+"""The shipping plan and the use of tanks."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from fcoj_model.findings import Finding, amount, listed, warning
+from fcoj_model.schema.program import Solved
+from fcoj_model.schema.season import Season, rows
+from fcoj_model.schema.tables import Tables
+from fcoj_model.schema.topic import Caution, Results
+
+
+@Results
+def shipping(season: Season, plan: Solved, cheapest: Solved) -> Tables:
+    tanks = pd.DataFrame()
+    if season.has_sites:
+        stock = plan.program.columns["closing"].index.assign(tonnes=plan.values("closing"))
+        tanks = (
+            stock.groupby(["site", "period"], sort=False, as_index=False)["tonnes"].sum().merge(season.sites)
+        )
+    return {"transfers": plan.table("transfer", "tonnes"), "tank_use": tanks}
+
+
+def _comes_back(first: Any, leaving: dict[tuple[str, str, str], list[Any]]) -> float:
+    """The tonnes that could be back where `first` left, by legs that each leave as the one before arrives."""
+    ways, seen = [(first, first.tonnes)], set()
+    for leg, tonnes in ways:
+        if leg.destination == first.origin:
+            return tonnes
+        if (stop := (leg.item, leg.destination, leg.arrives)) not in seen:
+            seen.add(stop)
+            ways += [(onward, min(tonnes, onward.tonnes)) for onward in leaving[stop]]
+    return 0.0
+
+
+@Caution
+def round_trips(season: Season, tables: Tables) -> Iterator[Finding]:
+    legs, leaving = rows(tables["transfers"]), defaultdict(list)
+    for leg in legs:
+        leaving[leg.item, leg.origin, leg.period].append(leg)
+    trips = [
+        (leg, tonnes)
+        for leg in legs
+        if leg.arrives != leg.period and (tonnes := _comes_back(leg, leaving)) > 1
+    ]
+    if trips:
+        lanes = dict.fromkeys(f"{leg.origin} to {leg.destination}" for leg, _ in trips)
+        yield warning(
+            f"The plan sends up to {amount(max(tonnes for _, tonnes in trips))} t at a time on a round trip, from "
+            f"{listed(lanes)} and back, in {listed(dict.fromkeys(leg.period for leg, _ in trips))}. It uses ships as "
+            "tanks. Check tank_tonnes and the holding costs, or remove the lane back.",
+            table="lanes",
+        )

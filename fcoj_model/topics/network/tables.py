@@ -1,0 +1,112 @@
+"""The tables about sites and lanes."""
+
+from dataclasses import replace
+
+from fcoj_model.schema.tables import (
+    LOG_DATE,
+    Column,
+    Table,
+    key,
+    new_name,
+    number,
+    optional,
+    small,
+    starred,
+    text,
+)
+
+_LANE = (
+    replace(key("origin", "a site"), refers_to="site"),
+    replace(key("destination", "a site"), refers_to="site"),
+)
+
+INPUTS = (
+    Table(
+        "sites",
+        "The company's plants, ports and terminals. Without it, the company is one place.",
+        (
+            new_name("site", "its name"),
+            Column("blending", "flag", "1 if it can blend bases into products"),
+            optional(number("tank_tonnes", "t", "closing stock that it holds, all items together")),
+        ),
+        optional=True,
+    ),
+    Table(
+        "haulage",
+        "What it costs to bring fruit to a plant. Without it, any plant takes any fruit for free.",
+        (starred("supplier"), starred("site"), number("price", "money/box", "for each box picked")),
+        optional=True,
+        missing_row="the supplier cannot deliver there",
+    ),
+    Table(
+        "lanes",
+        "The moves that juice can make between sites.",
+        (
+            *_LANE,
+            starred("item"),
+            small("days", "days", "on the way, whole"),
+            number("price", "money/t", "freight"),
+        ),
+        optional=True,
+        missing_row="no such move",
+    ),
+    Table(
+        "lane_capacity",
+        "How much a lane carries.",
+        (*_LANE, starred("period"), number("tonnes", "t", "leaving in the period, all items together")),
+        optional=True,
+        missing_row="no limit",
+    ),
+    Table(
+        "transferred",
+        "A log of juice that has left a site. What is still on the way at plan_from is received when it arrives.",
+        (
+            replace(LOG_DATE, meaning="the day it left"),
+            *_LANE,
+            key("item"),
+            number("tonnes", "t", "sent"),
+            Column("arrives", "date", "the day it arrived, or will"),
+        ),
+        optional=True,
+        log=True,
+    ),
+    Table(
+        "site_stock_limits",
+        "Bounds on an item's closing stock at one site.",
+        (
+            *map(starred, ["item", "site", "period"]),
+            optional(number("min_tonnes", "t", "at least")),
+            optional(number("max_tonnes", "t", "at most")),
+        ),
+        optional=True,
+        missing_row="free",
+    ),
+)
+
+OUTPUTS = (
+    Table(
+        "transfers",
+        "The shipping plan: what leaves on each lane. Only rows above zero.",
+        (
+            *_LANE,
+            key("item"),
+            key("period", "in which it leaves"),
+            text("arrives", "the period in which it arrives"),
+            number("tonnes", "t", "sent"),
+        ),
+        audited=True,
+        optional=True,
+    ),
+    Table(
+        "tank_use",
+        "Each site's tanks. Empty without `sites`.",
+        (
+            key("site"),
+            key("period"),
+            number("tonnes", "t", "in stock at the period's end, all items together"),
+            optional(number("tank_tonnes", "t", "the most that it holds; empty if there is no limit")),
+        ),
+        audited=True,
+        optional=True,
+    ),
+)

@@ -1,0 +1,1 @@
+"""Specifications beyond ratio: attributes such as limonin and colour, and the share of single bases."""

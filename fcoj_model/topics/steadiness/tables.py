@@ -1,0 +1,29 @@
+"""The tables about the last plan's picks."""
+
+from fcoj_model.schema.tables import Table, key, number
+
+_PICK = (key("supplier"), key("fruit"), key("period"))
+
+INPUTS = (
+    Table(
+        "previous_harvest",
+        "The picks to keep to, under `change_price` or `frozen_days`. Without it, those of the plan before are taken.",
+        (*_PICK, number("boxes", "boxes", "still to be picked")),
+        optional=True,
+        missing_row="0",
+    ),
+)
+
+OUTPUTS = (
+    Table(
+        "harvest_changes",
+        "The picks that differ from `previous_harvest`. Empty where the plan keeps to none.",
+        (
+            *_PICK,
+            number("previous", "boxes", "in the plan before"),
+            number("boxes", "boxes", "in this plan"),
+            number("change", "boxes", "more; below zero, fewer"),
+        ),
+        optional=True,
+    ),
+)

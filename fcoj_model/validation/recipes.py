@@ -1,0 +1,90 @@
+"""Specifications that no mix of bases meets. Each may be within reach alone, so it takes a small linear program."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fcoj_model.findings import Finding, listed
+from fcoj_model.inputs.staging import Staged
+from fcoj_model.schema.tables import Tables
+
+
+@dataclass(frozen=True)
+class _Demand:
+    """Σ share × excess ≤ 0 over the bases."""
+
+    excess: np.ndarray
+    wording: str
+    place: dict[str, Any] | None = None  # None for the ratio, which sql/checks/advice_products.sql reports
+
+
+def _is_met(demands: list[_Demand], bases: int) -> bool:
+    from scipy.optimize import (
+        linprog,  # a third of a second, which seasons without specifications need not wait
+    )
+
+    rows = np.array([demand.excess for demand in demands]).reshape(-1, bases)
+    return linprog(np.zeros(bases), rows, np.zeros(len(rows)), np.ones((1, bases)), [1.0]).status != 2
+
+
+def _bounds(
+    table: str, row: dict[str, Any], columns: list[str], levels: np.ndarray, what: str
+) -> Iterator[_Demand]:
+    for column, sign, word in zip(columns, (-1, 1), ("at least", "at most"), strict=True):
+        if pd.notna(row[column]):
+            place = {"table": table, "file": row["_file"], "row": int(row["_row"]), "column": column}
+            yield _Demand(sign * (levels - row[column]), f"{what} {word} {row[column]:g}", place)
+
+
+def unmeetable_specifications(staged: Staged, tables: Tables) -> list[Finding]:
+    """An error where the product is still to be made, since the plan could only owe it."""
+    if not any(len(tables.get(name, ())) for name in ("specifications", "blend_limits")):
+        return []
+    bases, products = tables["bases"], tables["products"]
+    names, acidity = bases["base"].to_numpy(), 1 / bases["ratio"].to_numpy()
+    levels = (
+        staged.frame("base_attributes")
+        .pivot(index="base", columns="attribute", values="value")
+        .reindex(names)
+    )
+    specifications, limits = (
+        staged.frame(name).to_dict("records") for name in ("specifications", "blend_limits")
+    )
+    due, held = (
+        staged.frame("demand").groupby("product")["tonnes"].sum(),
+        staged.frame("opening").groupby("item")["stock"].sum(),
+    )
+    findings = []
+    for product, low, high in zip(
+        products["product"], products["ratio_min"], products["ratio_max"], strict=True
+    ):
+        ratio = [
+            _Demand(acidity - 1 / low, f"ratio at least {low:g}"),
+            _Demand(1 / high - acidity, f"ratio at most {high:g}"),
+        ]
+        demands = list(ratio)
+        for row in (row for row in limits if row["product"] == product):
+            share = (names == row["base"]).astype(float)
+            demands += _bounds(
+                "blend_limits", row, ["min_share", "max_share"], share, f"a share of {row['base']} of"
+            )
+        for row in (row for row in specifications if row["product"] == product):
+            demands += _bounds(
+                "specifications", row, ["min", "max"], levels[row["attribute"]].to_numpy(), row["attribute"]
+            )
+        if _is_met(demands, len(names)) or not _is_met(ratio, len(names)):
+            continue
+        for demand in list(demands):  # keep only those without which a mix would exist
+            rest = [other for other in demands if other is not demand]
+            demands = demands if _is_met(rest, len(names)) else rest
+        together = " together" if len(demands) > 1 else ""
+        message = (
+            f"No mix of the bases gives {product} {listed(each.wording for each in demands)}{together}. "
+            "Widen a bound, or check the bases' values."
+        )
+        severity: Any = "error" if due[product] > held[product] else "warning"
+        findings.append(Finding(severity, message, **demands[-1].place or {}))
+    return findings

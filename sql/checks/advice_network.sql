@@ -1,0 +1,42 @@
+-- only with: sites, haulage
+WITH RECURSIVE on_hand AS (
+    SELECT item, site FROM stock WHERE tonnes > 0
+    UNION SELECT item, destination FROM transferred, position WHERE date < plan_from AND arrives >= plan_from
+), bases_reach(item, site) AS (
+    (SELECT base, site FROM bases, plants UNION SELECT item, site FROM on_hand SEMI JOIN bases ON base = item)
+    UNION SELECT item, destination FROM bases_reach JOIN usable_lanes USING (item) WHERE origin = site
+), made_reach(item, site) AS (
+    SELECT product, site FROM products, places WHERE blending AND site IN (SELECT site FROM bases_reach)
+    UNION SELECT item, destination FROM made_reach JOIN usable_lanes USING (item) WHERE origin = site
+), held_reach(item, site) AS (
+    FROM on_hand
+    UNION SELECT item, destination FROM held_reach JOIN usable_lanes USING (item) WHERE origin = site
+), routes(origin, site, path, legs, days, left_on, period) AS (
+    -- Each leg leaves in the middle of the period in which the one before arrives.
+    SELECT site, site, [site], 0, 0, leaves, period FROM (SELECT DISTINCT site FROM plants), departures
+    UNION
+    SELECT r.origin, l.destination, list_append(path, l.destination), legs + 1, r.days + l.days::INT, left_on, a.period
+    FROM routes r JOIN (SELECT DISTINCT origin, destination, days FROM usable_lanes) l ON l.origin = r.site
+    JOIN departures d USING (period) JOIN departures a ON d.leaves + l.days::INT BETWEEN a."start" AND a."end"
+    WHERE legs < 4 AND NOT list_contains(path, l.destination)
+), lost AS (
+    SELECT origin, site, path, days, median(left_on + days - "end") AS days_late
+    FROM routes JOIN departures USING (period) WHERE legs > 0 GROUP BY origin, site, path, days
+    QUALIFY days = min(days) OVER (PARTITION BY origin, site)
+)
+SELECT if((product, site) IN (FROM held_reach), 'warning', 'error') AS severity, 'demand' AS "table",
+    min(t._file) AS _file, min(t._row) AS _row, 'site' AS "column",
+    format('{} is wanted at {}, but no lane brings it there from a site that can blend it{}. Add a lane, or move the demand.',
+        product, site, if((product, site) IN (FROM held_reach), ', so only the stock in hand can serve it', '')) AS message
+FROM demand t SEMI JOIN remaining_periods USING (period)
+WHERE tonnes > 0 AND site IS NOT NULL AND (product, site) NOT IN (FROM made_reach) GROUP BY product, site
+UNION ALL
+SELECT 'warning', 'suppliers', _file, _row, 'supplier',
+    format('{} is contracted, but can deliver to no plant, so its fruit is written off. Add its rows to haulage.', supplier)
+FROM suppliers ANTI JOIN (FROM deliveries JOIN plant_periods USING (site)) USING (supplier)
+WHERE spot = 0 AND supplier IN (SELECT supplier FROM lots WHERE boxes > 0)
+UNION ALL
+SELECT 'warning', 'lanes', NULL, NULL, 'days',
+    format('{} takes {} days, but each leg is rounded to a period on its own, so the plan has juice there {:.0f} days '
+        || 'too early. Add one lane for the whole route, or use shorter periods.', array_to_string(path, ' to '), days, days_late)
+FROM lost WHERE days_late > 3 AND site IN (SELECT site FROM demand WHERE tonnes > 0);

@@ -1,0 +1,1 @@
+SELECT * EXCLUDE ("start") FROM coming_losses ORDER BY lower(supplier), supplier, lower(fruit), fruit, "start";

@@ -1,0 +1,4 @@
+-- Rows of ended periods stay, marked: a table that holds only those is still a plan to keep to.
+SELECT supplier, fruit, period, t.boxes, period IN (SELECT period FROM remaining_periods) AS to_come
+FROM previous_harvest t JOIN periods USING (period) SEMI JOIN lots USING (supplier, fruit)
+ORDER BY lower(supplier), supplier, lower(fruit), fruit, "start";
