@@ -8,6 +8,7 @@ Plans the rest of a season's harvest, production and blending, and publishes it 
 | validate | reports every fault at the end of its log; bad data is not retried |
 | solve | finds the least cost, or says which limits conflict |
 | goal | centres the products' ratios at that cost |
+| schedule | shares the first periods' harvest out over days and trucks, if `schedule_days` is set |
 | publish | audits the plan, publishes it in one step and announces it on the asset `fcoj_plans` |
 
 The as-of date is the `as_of` parameter, else the run's logical date, else the day it was triggered. If every
@@ -81,6 +82,14 @@ def fcoj_plan() -> None:
             steps.goal(run)
         return run_key
 
+    @task(execution_timeout=timedelta(minutes=15))
+    def schedule(run_key: str) -> str:
+        from fcoj_model import steps
+
+        with resumed(run_key) as run:
+            steps.schedule(run)
+        return run_key
+
     @task(retries=3, execution_timeout=timedelta(minutes=30), outlets=[PLANS])
     def publish(run_key: str, **context: Any) -> None:
         from fcoj_model import steps
@@ -89,7 +98,7 @@ def fcoj_plan() -> None:
             context["outlet_events"][PLANS].extra = announcement(steps.publish(run))
 
     run_key: Any = pull()
-    for step in (validate, solve, goal):
+    for step in (validate, solve, goal, schedule):
         run_key = linked(step(run_key), ValidationLink())
     linked(publish(run_key), ValidationLink(), ReportLink())
 

@@ -1,4 +1,4 @@
-"""Pull, validate, solve, goal, publish: what the DAG's tasks and `fcoj plan` both call.
+"""Pull, validate, solve, goal, schedule, publish: what the DAG's tasks and `fcoj plan` both call.
 
 A step reads only what earlier steps left in the run's folder, so it can be run again, in any process.
 """
@@ -28,6 +28,7 @@ from fcoj_model.report.workbook import write_workbook
 from fcoj_model.result import Result, result_of
 from fcoj_model.schema.season import Season
 from fcoj_model.topics import OUTPUTS
+from fcoj_model.topics.schedule import dispatch
 from fcoj_model.validation import gate
 from fcoj_model.validation.books import changes, ledger
 from fcoj_model.warehouse import history, index, parquet, publishing
@@ -88,11 +89,13 @@ def load_season(run: Run) -> Season:
         return staged.season(run.load().settings)
 
 
+_season = lru_cache(maxsize=1)(load_season)
+
+
 @lru_cache(maxsize=1)
 def _model(run: Run) -> tuple[Season, Program]:
     """Built once if the steps share a process, and to the same matrix again if they do not."""
-    season = load_season(run)
-    return season, build(season)
+    return _season(run), build(_season(run))
 
 
 def _since_last_plan(run: Run, snapshot: Snapshot, plan_from: date, own_id: str | None) -> list[Finding]:
@@ -119,6 +122,7 @@ def _changes(run: Run, snapshot: Snapshot, plan_from: date, own_id: str | None) 
 def pull(run: Run, take_snapshot: Callable[[], Snapshot], scenario: str | None = None) -> None:
     """The season's tables, as of the date, into the run's DuckDB file. `scenario` makes it a what-if."""
     with _step(run, "pull", None) as record:
+        _season.cache_clear()
         _model.cache_clear()
         snapshot = anchored(run.home, take_snapshot())
         record.season, record.as_of, record.settings = snapshot.season, snapshot.as_of, snapshot.settings
@@ -163,23 +167,34 @@ def solve(run: Run) -> None:
 
 
 def goal(run: Run) -> None:
-    """The goal stage, and the plan's tables."""
+    """The goal stage, the plan's tables, and then their explanations."""
     with _step(run, "goal", "cost") as record:
         season, program = _model(run)
         with np.load(run.work / "cost_stage.npz") as saved:
             first = stages.CostStage.of(saved)
         solved = plan.assemble(season, program, first, stages.goal_stage(program, first, season.settings))
-        parquet.write_tables(run.work / "plan", solved.tables | plan.explain(season, program, first, solved))
+        parquet.write_tables(run.work / "plan", solved.tables)
         record.figures, record.findings_by_step["goal"] = solved.figures, solved.warnings
+    with _step(run, "explain", "goal"):
+        parquet.write_tables(run.work / "plan", plan.explain(season, program, first, solved))
+
+
+def schedule(run: Run) -> None:
+    """The first periods' harvest by day. It reads the plan and never changes it."""
+    with _step(run, "schedule", "explain") as record:
+        table = pd.DataFrame()
+        if record.settings.schedule_days:
+            table = dispatch.schedule(_season(run), parquet.read_frame(run.work / "plan" / "harvest.parquet"))
+        parquet.write_tables(run.work / "plan", {"schedule": table})
 
 
 def publish(run: Run) -> Result:
     """Audits the tables as they lie on disk, then publishes them in one step."""
     began = time.perf_counter()
-    with _step(run, "publish", "goal") as record:
+    with _step(run, "publish", "schedule") as record:
         assert record.figures
         tables = parquet.read_tables(run.work / "plan")
-        if faults := audit(load_season(run), tables, record.figures):
+        if faults := audit(_season(run), tables, record.figures):
             raise Unpublishable(error(f"The audit refused the plan: {fault}.") for fault in faults[:20])
         tables |= parquet.read_tables(run.work / "books")
         tables["findings"] = pd.DataFrame(map(vars, record.findings), columns=OUTPUTS["findings"].names)
@@ -204,8 +219,8 @@ def publish(run: Run) -> Result:
 
 
 def after_pull(run: Run, on_step: Callable[[str], object] = str) -> Result:
-    """The other four steps in this process. `on_step` hears each one's name as it begins."""
-    for step in (validate, solve, goal):
+    """The other steps in this process. `on_step` hears each one's name as it begins."""
+    for step in (validate, solve, goal, schedule):
         on_step(step.__name__)
         step(run)
     on_step("publish")

@@ -49,6 +49,13 @@ class Settings(BaseModel):
         description="periods that begin within this many days of plan_from change as little as they can, "
         "whatever that costs",
     )
+    schedule_days: int = Field(
+        default=0,
+        ge=0,
+        le=1000,
+        description="every period that begins within this many days of plan_from is scheduled day by day",
+    )
+    truck_boxes: int = Field(default=400, ge=1, le=100_000, description="a full load, for that schedule")
     on_infeasible: Literal["fail", "relax"] = Field(
         default="fail", description="`relax` publishes the plan that bends the limits least, marked `relaxed`"
     )

@@ -17,6 +17,7 @@ _NAMES = [
     "specifications",
     "network",
     "steadiness",
+    "schedule",
     "general",
     "books",
 ]

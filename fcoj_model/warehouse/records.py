@@ -32,7 +32,7 @@ FIRST_TABLES = (
     "reasons",
     "findings",
 )
-STEPS = ("pull", "validate", "build", "cost", "goal", "publish")
+STEPS = ("pull", "validate", "build", "cost", "goal", "explain", "schedule", "publish")
 
 
 def short_id(*parts: object) -> str:

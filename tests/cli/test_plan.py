@@ -16,7 +16,16 @@ def test_json_is_all_that_a_real_process_prints():
     answer = json.loads(done.stdout)
     assert set(answer) >= KEYS
     assert (answer["status"], answer["as_of"], done.stderr) == ("optimal", "2025-07-01", "")
-    assert list(answer["seconds"]) == ["pull", "validate", "build", "cost", "goal", "publish"]
+    assert list(answer["seconds"]) == [
+        "pull",
+        "validate",
+        "build",
+        "cost",
+        "goal",
+        "explain",
+        "schedule",
+        "publish",
+    ]
 
 
 def test_the_summary_and_the_reasons(fcoj):

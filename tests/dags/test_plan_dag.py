@@ -17,7 +17,7 @@ from tests.support import case, copy_case, edit, query
 
 pytestmark = pytest.mark.system
 
-TASKS = ["pull", "validate", "solve", "goal", "publish"]
+TASKS = ["pull", "validate", "solve", "goal", "schedule", "publish"]
 PASSWORD = "made-up/Pa55"
 
 

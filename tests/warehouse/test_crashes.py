@@ -21,7 +21,7 @@ STATE = """SELECT plan_id, is_current, (SELECT count(*) FROM plan_stock s WHERE 
 def solved(home, day):
     run = Run.start(Home(home), "test")
     steps.pull(run, Request(case("paper-1"), day, as_of=day).snapshot)
-    for step in (steps.validate, steps.solve, steps.goal):
+    for step in (steps.validate, steps.solve, steps.goal, steps.schedule):
         step(run)
     return run
 

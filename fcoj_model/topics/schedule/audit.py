@@ -1,0 +1,51 @@
+"""The schedule, checked against its rules and the plan's harvest."""
+
+from collections import Counter, defaultdict
+from math import ceil
+
+import pandas as pd
+
+from fcoj_model.schema.audit import Audited, Faults, audits, named, sums
+
+
+@audits()
+def schedule(it: Audited) -> Faults:
+    season, truck = it.season, it.season.settings.truck_boxes
+    if "schedule" not in it.plan:  # the plan of an analysis, which nobody carries out
+        return
+    period_of = {
+        day.date(): row.period
+        for row in season.periods.itertuples()
+        if max((row.start.date() - season.plan_from).days, 0) < season.settings.schedule_days
+        for day in pd.date_range(max(row.start.date(), season.plan_from), row.end.date())
+    }
+    closed = {(row.site, row.date.date()) for row in season.closed_days.itertuples()}
+    loaded: Counter[tuple] = Counter()
+    part_loads: Counter[tuple] = Counter()
+    days: defaultdict[tuple, Counter] = defaultdict(Counter)
+    for row in it.plan["schedule"].itertuples():
+        day = row.date.date()
+        if day not in period_of or (row.site, day) in closed:
+            yield f"the schedule uses {named((row.site, str(day)))}, which is past, closed or not to be scheduled"
+            continue
+        if row.boxes % 1 or not row.boxes or row.trucks != ceil(row.boxes / truck):
+            yield f"the schedule of {day} is not in whole boxes on the fewest trucks"
+        key = row.supplier, row.fruit, row.base, row.site, period_of[day]
+        loaded[key] += row.boxes
+        part_loads[key] += row.boxes % truck > 0
+        days[row.site, period_of[day]][day] += row.boxes
+    harvest, periods = (
+        sums(it.plan["harvest"], "supplier fruit base site period", "boxes"),
+        set(period_of.values()),
+    )
+    for key in {*loaded, *(key for key in harvest if key[-1] in periods)}:
+        if abs(loaded[key] - harvest[key]) > 1:
+            yield f"the schedule of {named(key)} does not add up to its harvest"
+        if part_loads[key] > 1:
+            yield f"the schedule of {named(key)} has more than one part load"
+    for plant in season.plants.itertuples():
+        key = plant.site, plant.period
+        if len(days[key]) > ceil(plant.max_days - 1e-9):
+            yield f"the schedule runs {named(key)} on more days than it may"
+        if max(days[key].values(), default=0) >= plant.boxes_per_day + truck:
+            yield f"the schedule overloads a day of {named(key)}"
