@@ -1,7 +1,7 @@
 """### The picking list
 
 An example of a consumer of `fcoj_plans`. Whenever a plan is published, it writes each season's current harvest
-to `FCOJ_HOME/picking_lists/<season>.csv`.
+to `FCOJ_HOME/picking_lists/<season>.csv`, and its schedule, if it has one, to `<season>.daily.csv`.
 
 Airflow merges events, a backfill sends them out of order, and a run is not handed those that came while it was
 waiting to start. So an event only says *when* to look; the warehouse says which plan is current. Trigger it by
@@ -28,7 +28,7 @@ from fcoj_model.orchestration.planning import PLANS
 def fcoj_picking_list() -> None:
     @task(execution_timeout=timedelta(minutes=10))
     def export() -> list[str]:
-        from fcoj_model.orchestration import picking_lists
+        from fcoj_model.warehouse import picking_lists
         from fcoj_model.warehouse.home import Home
 
         return [str(path) for path in picking_lists.refresh(Home.at())]

@@ -1,6 +1,8 @@
 """Each constraint, in a season of tiny.py where it binds. The costs are worked out by hand."""
 
+import re
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -8,7 +10,7 @@ from fcoj_model.model import plan, stages
 from fcoj_model.model.audit import audit
 from fcoj_model.model.program import build
 from fcoj_model.schema.audit import Audited, AuditRule
-from fcoj_model.topics import LIMITS, STAGED, declared
+from fcoj_model.topics import CATEGORIES, LIMITS, STAGED, declared
 from tests.model.solving import changed
 from tests.model.tiny import LIMONIN, MARKET, NETWORK, PRICES, periods, tiny
 
@@ -184,3 +186,17 @@ def test_previous_pick_prices_the_boxes_beyond_the_previous_plans():
     assert "'plan changes') is not quantity times price" in "\n".join(
         audit(season, lacking.tables, lacking.figures)
     )
+
+
+def test_the_manual_lists_every_limit_and_cost_and_says_which_limits_bend():
+    page = (Path(__file__).parents[2] / "docs" / "model.md").read_text()
+    rows = [
+        line.split("|")[1:-1]
+        for line in page.partition("## Limits")[2].splitlines()
+        if line.startswith("| `")
+    ]
+    last_cell = {name: row[-1].strip() for row in rows for name in re.findall("`(.*?)`", row[0])}
+    assert {x.name: last_cell.get(x.name) for x in LIMITS} == {
+        x.name: "yes" if x.bends else "" for x in LIMITS
+    }
+    assert set(CATEGORIES) <= set(last_cell)

@@ -1,0 +1,57 @@
+"""`HOME/picking_lists/`: each season's current harvest as CSV files for the field teams, by period and by day."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fcoj_model.warehouse import history, parquet
+from fcoj_model.warehouse.home import Home, write_whole
+
+FOLDER = "picking_lists"
+
+
+def paths(home: Home, season: str) -> tuple[Path, Path]:
+    """The list by period, and the daily one."""
+    name = re.sub(r"[/\\\0]", "_", season.lower())
+    return home.root / FOLDER / f"{name}.csv", home.root / FOLDER / f"{name}.daily.csv"
+
+
+def by_period(folder: Path) -> pd.DataFrame:
+    """A plan's harvest in whole boxes, in order of date."""
+    harvest, periods = (parquet.read_frame(folder / f"{name}.parquet") for name in ("harvest", "periods"))
+    rows = periods[["period"]].merge(harvest)[harvest.columns].round({"boxes": 0})
+    return rows[rows["boxes"] > 0].astype({"boxes": "int64"})
+
+
+def by_day(folder: Path) -> pd.DataFrame:
+    return parquet.read_frame(folder / "schedule.parquet").astype({"trucks": "int64", "boxes": "int64"})
+
+
+def as_csv(rows: pd.DataFrame, plan: dict[str, Any]) -> str:
+    """`site` is there only for a season with sites, and last, so that readers by position find the same columns."""
+    sites = {"site": rows["site"]} if rows["site"].notna().any() else {}
+    rows = rows.drop(columns="site").assign(plan_id=plan["plan_id"], as_of=plan["as_of"], **sites)
+    for name in rows.select_dtypes("str"):  # a spreadsheet would run a name that begins like a formula
+        rows[name] = rows[name].str.replace(r"^([=+@-])", r"'\1", regex=True)
+    return rows.to_csv(index=False, lineterminator="\n")
+
+
+def refresh(home: Home) -> list[Path]:
+    """Write each season's lists from the plan that is current now. The daily one needs a plan with a schedule."""
+    plans = history.published(home)
+    current = {history.season_key(plan["season"]): plan for plan in plans if plan["is_current"]}
+    written = []
+    # A file's name is the season's in lower case, so each spelling that was ever published has its file.
+    for season in sorted({plan["season"].lower() for plan in plans}):
+        plan = current.get(history.season_key(season))
+        for path, read in zip(paths(home, season), (by_period, by_day), strict=True):
+            rows = read(home.root / plan["folder"]) if plan else None
+            if plan and rows is not None and (len(rows) or read is by_period):
+                path.parent.mkdir(exist_ok=True)
+                write_whole(path, as_csv(rows, plan))
+                written.append(path)
+            else:
+                path.unlink(missing_ok=True)
+    return written
