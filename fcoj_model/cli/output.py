@@ -1,15 +1,17 @@
 """What commands print. Users' text is never taken for markup."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
+from rich.table import Table
 from rich.text import Text
 
 from fcoj_model.findings import Finding, amount
 
 if TYPE_CHECKING:
+    from fcoj_model.analysis.common import Analysis
     from fcoj_model.result import Result
 
 out = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
@@ -19,6 +21,26 @@ MOST_WARNINGS = 10
 
 def print_json(data: dict[str, Any]) -> None:
     print(json.dumps(data, default=str, allow_nan=False))
+
+
+def print_table(rows: Iterable[dict[str, Any]], **formats: str) -> None:
+    """The columns named; one with a format holds numbers."""
+    table = Table(box=None, pad_edge=False)
+    for name, spec in formats.items():
+        table.add_column(name.replace("_", " "), justify="right" if spec else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*(Text("" if row[n] is None else format(row[n], spec)) for n, spec in formats.items()))
+    out.print(table, soft_wrap=False)
+
+
+def announce(analysis: "Analysis", as_json: bool, status: str = "done") -> dict[str, list[dict[str, Any]]]:
+    """Its tables for printing; none if it has just been printed as JSON."""
+    data = analysis.as_dict() | {"status": status}
+    if as_json:
+        print_json(data)
+        return {}
+    out.print(f"Tables: {analysis.folder}\nReport: {analysis.report}\n")
+    return data["tables"]
 
 
 def print_findings(findings: Sequence[Finding], console: Console = out, every: bool = False) -> None:

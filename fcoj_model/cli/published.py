@@ -39,25 +39,6 @@ def plans(
             )
 
 
-def explain(plan: PlanArgument = "current", home: HomeOption = None, as_json: JsonOption = False) -> None:
-    """Say why a plan is short, and which limits cost it most."""
-    from fcoj_model.warehouse import catalog, parquet
-    from fcoj_model.warehouse.home import Home
-
-    store = Home.at(home)
-    found = catalog.find(store, plan)
-    plan_id = found.plan_id
-    reasons = parquet.read_arrow(store.plans / plan_id / "reasons.parquet").to_pylist()
-    if as_json:
-        print_json({"status": "done", "plan_id": plan_id, "reasons": reasons})
-        return
-    out.print(f"Plan {plan_id}: season {found.season}, as of {found.as_of}")
-    for kind, title in [("shortage", "Shortages"), ("bottleneck", "Bottlenecks, dearest first")]:
-        out.print(title, style="bold")
-        for message in [row["message"] for row in reasons if row["kind"] == kind] or ["None."]:
-            out.print(f"  {message}")
-
-
 def withdraw(
     plan: PlanArgument,
     undo: Annotated[bool, Option("--undo", help="Put a withdrawn plan back.")] = False,

@@ -1,0 +1,91 @@
+"""Commands that say why a plan is as it is, and how it differs from another."""
+
+from typing import Annotated
+
+from typer import Argument
+
+import fcoj_model
+from fcoj_model.cli.options import HomeOption, JsonOption, PlanArgument
+from fcoj_model.cli.output import announce, out, print_json, print_table
+from fcoj_model.findings import listed
+
+SHOWN = 5
+
+
+def explain(plan: PlanArgument = "current", home: HomeOption = None, as_json: JsonOption = False) -> None:
+    """Say why a plan is short, and which limits cost it most."""
+    from fcoj_model.warehouse import catalog, parquet
+    from fcoj_model.warehouse.home import Home
+
+    store = Home.at(home)
+    found = catalog.find(store, plan)
+    plan_id = found.plan_id
+    reasons = parquet.read_arrow(store.plans / plan_id / "reasons.parquet").to_pylist()
+    if as_json:
+        print_json({"status": "done", "plan_id": plan_id, "reasons": reasons})
+        return
+    out.print(f"Plan {plan_id}: season {found.season}, as of {found.as_of}")
+    for kind, title in [("shortage", "Shortages"), ("bottleneck", "Bottlenecks, dearest first")]:
+        out.print(title, style="bold")
+        for message in [row["message"] for row in reasons if row["kind"] == kind] or ["None."]:
+            out.print(f"  {message}")
+
+
+def compare(
+    before: Annotated[str | None, Argument(metavar="A", help="Default: the plan before B.")] = None,
+    after: Annotated[str, Argument(metavar="B")] = "current",
+    home: HomeOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Show which inputs changed from plan A to plan B, and what that did."""
+    found = fcoj_model.compare(before, after, home=home)
+    if not announce(found, as_json):
+        return
+    inputs, effects, given = (
+        found.tables["input_changes"].fillna("none"),
+        found.tables["plan_changes"],
+        found.parameters,
+    )
+    out.print(f"Inputs, from {given['before']} to {given['after']}", style="bold")
+    for name, rows in inputs.groupby("table", sort=False):
+        changes = (f"{row.key} {row.column} {row.before} → {row.after}" for row in rows.itertuples())
+        out.print(f"  {name}: {listed(changes, 3)}")
+    if not given["periods"]:
+        out.print("The plans have no period in common.")
+        return
+    out.print(f"Expected cost, like for like: {given['like_for_like']:+,.0f}", style="bold")
+    out.print(f"Effects, {given['periods'][0]} to {given['periods'][-1]}", style="bold")
+    for period in given["part_run"]:
+        out.print(f"  The plans enter {period} on different days, so its changes include the days between.")
+    for measure, unit in [("cost", ""), ("harvest", " boxes"), ("blend", " t"), ("shortage", " t-periods")]:
+        rows = effects[effects["measure"] == measure]
+        largest = rows.loc[rows["change"].abs().nlargest(3).index]
+        moves = "; ".join(f"{row.subject} in {row.period} {row.change:+,.0f}" for row in largest.itertuples())
+        total = round(rows["change"].sum())
+        out.print(f"  {measure}: " + (f"{total:+,}{unit} in all. Largest: {moves}" if moves else "no change"))
+
+
+def values(plan: PlanArgument = "current", home: HomeOption = None, as_json: JsonOption = False) -> None:
+    """Show what one more day, box or tonne would do to the cost, and the price at which fruit would be bought."""
+    margins, prices = (
+        frame.astype(object).where(frame.notna(), None)
+        for frame in (fcoj_model.table(name, plan, home=home) for name in ("marginal_values", "entry_prices"))
+    )
+    if as_json:
+        print_json(
+            {
+                "status": "done",
+                "marginal_values": margins.to_dict("records"),
+                "entry_prices": prices.to_dict("records"),
+            }
+        )
+        return
+    for (kind, unit), rows in margins[margins["cost_change"] != 0].groupby(["kind", "unit"], sort=False):
+        out.print(f"{kind.capitalize()}: change in cost for one more {unit}", style="bold")
+        for row in sorted(rows.itertuples(), key=lambda row: -abs(row.cost_change))[:SHOWN]:
+            where = " / ".join(filter(None, [row.supplier, row.fruit, row.item, row.period])) or "the season"
+            out.print(f"  {row.cost_change:>+14,.2f}  {where}")
+    out.print("Fruit not bought, nearest to being worth it", style="bold")
+    nearest = sorted(prices.to_dict("records"), key=lambda row: row["price"] - row["entry_price"])[:SHOWN]
+    print_table(nearest, supplier="", fruit="", period="", price=",.2f", entry_price=",.2f")
+    out.print(f"The first {SHOWN} of each; --json gives all.")
