@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from fcoj_model.report.charts import GREY
-from fcoj_model.report.formats import fixed, number
+from fcoj_model.report.formats import at_site, fixed, number
 from fcoj_model.report.plan_charts import item_colours
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
 
 @dataclass(frozen=True)
 class BlendTable:
-    product: str
+    product: str  # with its site, if there are sites
     ratio_min: float
     ratio_max: float
     bases: list[dict[str, Any]]  # those that it uses: early ones first, then by ratio
@@ -30,17 +30,17 @@ def blend_tables(plan: PlanFolder) -> Iterator[BlendTable]:
     bases = bases.assign(acidity=plan.manifest.settings.brix / bases["ratio"], colour=colours).to_dict(
         "records"
     )
-    blend, quality = plan["blend"], plan["quality"]
-    keys = zip(*(blend[name].tolist() for name in ("product", "period", "base")), strict=True)
+    blend, quality = (plan[name].fillna({"site": ""}) for name in ("blend", "quality"))
+    keys = zip(*(blend[name].tolist() for name in ("product", "site", "period", "base")), strict=True)
     tonnes = dict(zip(keys, blend["tonnes"].tolist(), strict=True))
-    totals = blend.groupby(["product", "base"])["tonnes"].sum().to_dict()
+    totals = blend.groupby(["product", "site", "base"])["tonnes"].sum().to_dict()
     order = {period: at for at, period in enumerate(plan["periods"]["period"])}
-    for product, group in quality.groupby("product", sort=False):
-        used = [base for base in bases if (product, base["base"]) in totals]
+    for (product, site), group in quality.groupby(["product", "site"], sort=False):
+        used = [base for base in bases if (product, site, base["base"]) in totals]
         blends = sorted(group.itertuples(), key=lambda row: order[row.period])
         rows = []
         for row in blends:
-            parts = [tonnes.get((product, row.period, base["base"])) for base in used]
+            parts = [tonnes.get((product, site, row.period, base["base"])) for base in used]
             whole = [
                 _tonnes(row.tonnes),
                 fixed(row.acidity, 3),
@@ -48,6 +48,7 @@ def blend_tables(plan: PlanFolder) -> Iterator[BlendTable]:
                 fixed(100 * row.early_share, 1),
             ]
             rows.append((row.period, [_tonnes(part) if part else "" for part in parts] + whole))
-        sums = [totals[product, base["base"]] for base in used]
+        sums = [totals[product, site, base["base"]] for base in used]
         used = [base | {"share": part / sum(sums)} for base, part in zip(used, sums, strict=True)]
-        yield BlendTable(product, blends[0].ratio_min, blends[0].ratio_max, used, rows, [*sums, sum(sums)])
+        name, first = at_site(product, site), blends[0]
+        yield BlendTable(name, first.ratio_min, first.ratio_max, used, rows, [*sums, sum(sums)])

@@ -44,5 +44,10 @@ def day(when: date) -> str:
     return f"{when.day} {when:%b %Y}"
 
 
+def at_site(name: str, site: str | None) -> str:
+    """A season without sites has none to name."""
+    return f"{name} at {site}" if isinstance(site, str) and site else name
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

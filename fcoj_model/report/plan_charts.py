@@ -1,11 +1,12 @@
 """The charts of a plan's page."""
 
 from functools import partial
+from itertools import cycle
 
 import pandas as pd
 
-from fcoj_model.report.charts import BLUE, GREEN, GREY, INK, ORANGE, Chart, Series, coloured, stacked
-from fcoj_model.report.formats import fixed
+from fcoj_model.report.charts import BLUE, GREEN, GREY, INK, ORANGE, PALETTE, Chart, Series, coloured, stacked
+from fcoj_model.report.formats import at_site, fixed
 from fcoj_model.topics import CATEGORIES
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
@@ -61,26 +62,52 @@ def stocks(plan: PlanFolder) -> list[Chart]:
         panels[f"{kind.capitalize()} in stock"] = stacked(closing, colours)
         if owed := stacked(short, colours):
             panels[f"{kind.capitalize()} short"] = owed
-    across = {1: 1, 3: 3}.get(sum(map(bool, panels.values())), 2)
+    wide = {1: 1, 3: 3}.get(sum(map(bool, panels.values())), 2)
     return [
-        Chart(title, "t at the period's end", plan["periods"]["period"], series, across=across)
+        Chart(title, "t at the period's end", plan["periods"]["period"], series, across=wide)
         for title, series in panels.items()
     ]
 
 
+def site_colours(plan: PlanFolder) -> dict[str, str]:
+    """One colour for a site all over the page. The plants come first, since most charts show only them."""
+    sites = pd.concat([plan[table]["site"] for table in ("plant_load", "quality", "tank_use")])
+    return dict(zip(sites.dropna().unique(), cycle(PALETTE), strict=False))
+
+
+def dots(plan: PlanFolder, blends: pd.DataFrame, value: str) -> list[Series]:
+    """A product's blends: a series for each site that blends it."""
+    colours, periods = site_colours(plan), plan["periods"]["period"]
+    return [
+        Series(
+            site or "This plan",
+            rows.set_index("period")[value].reindex(periods),
+            "dot",
+            colours.get(site, ORANGE),
+        )
+        for site, rows in blends.groupby(blends["site"].fillna(""), sort=False)
+    ]
+
+
+def across(panels: int) -> int:
+    return 2 if panels in (1, 2, 4) else 3
+
+
 def ratios(plan: PlanFolder) -> list[Chart]:
     periods, products = plan["periods"]["period"], plan["quality"].groupby("product", sort=False)
-    across = 2 if len(products) in (1, 2, 4) else 3
-    panel, charts = partial(Chart, across=across, height=150, written=_RATIO), []
+    panel, charts = partial(Chart, across=across(len(products)), height=150, written=_RATIO), []
     for product, rows in products:
         low, high, target = rows.iloc[0][["ratio_min", "ratio_max", "ratio_target"]]
-        rows = rows.set_index("period").reindex(periods)
+        before = [
+            Series(at_site("Before the goal stage", site), each.values, "halo", GREY)
+            for site, each in zip(rows["site"].unique(), dots(plan, rows, "ratio_at_min_cost"), strict=True)
+        ]
         series = [
             Series("Target", [target] * len(periods), "guide", GREEN),
-            Series("Before the goal stage", rows["ratio_at_min_cost"], "halo", GREY),
-            Series("This plan", rows["ratio"], "dot", ORANGE),
+            *before,
+            *dots(plan, rows, "ratio"),
         ]
-        charts.append(panel(product, f"ratio, target {target:g}", rows.index, series, band=(low, high)))
+        charts.append(panel(product, f"ratio, target {target:g}", periods, series, band=(low, high)))
     return charts
 
 
@@ -91,7 +118,14 @@ def costs(plan: PlanFolder) -> Chart:
 
 def day_values(plan: PlanFolder) -> Chart:
     values = plan["marginal_values"]
-    days = values[values["kind"] == "processing day"].set_index("period")["cost_change"]
-    saving = -days.reindex(plan["periods"]["period"]).to_frame("Saving")
-    series = stacked(saving, {"Saving": BLUE})
+    days = values[values["kind"] == "processing day"].fillna({"site": "Saving"})
+    saving, colours = -plan.by_period(days, "site", "cost_change"), site_colours(plan)
+    if colours:  # a day is added at one plant or another, so their savings do not stack
+        series = [
+            Series(site, saving[site], "line", colours.get(site, GREY))
+            for site in saving
+            if saving[site].any()
+        ]
+    else:
+        series = stacked(saving, {"Saving": BLUE})
     return Chart("What one more processing day would save", f"at the margin, {MONEY}", saving.index, series)

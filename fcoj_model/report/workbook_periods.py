@@ -40,6 +40,11 @@ def _sum(frame: pd.DataFrame, column: str) -> ByPeriod:
     return _spread(frame, [], column).get((), {})
 
 
+def _site(tables: Tables) -> list[str]:
+    """The key that a season with sites adds."""
+    return ["site"] if len(tables.get("tank_use", ())) else []
+
+
 def _season(tables: Tables) -> Iterator[Line]:
     periods = tables["periods"].assign(days=lambda p: p["boxes"] / p["boxes_per_day"])
     for (fruit,), boxes in _spread(tables["harvest"], ["fruit"], "boxes").items():
@@ -63,19 +68,19 @@ def _harvest(tables: Tables) -> Iterator[Line]:
 
 
 def _blends(tables: Tables) -> Iterator[Line]:
-    recipes: dict[str, list[Line]] = {}
-    for (product, base), tonnes in _spread(tables["blend"], ["product", "base"], "tonnes").items():
-        recipes.setdefault(product, []).append(Line((product, "base (t)", base), "t", tonnes))
+    recipes: dict[tuple[str, ...], list[Line]] = {}
+    blend = ["product", *_site(tables)]
+    for (*names, base), tonnes in _spread(tables["blend"], [*blend, "base"], "tonnes").items():
+        recipes.setdefault(tuple(names), []).append(Line((*names, "base (t)", base), "t", tonnes))
     blended, ratio, early = (
-        _spread(tables["quality"], ["product"], column) for column in ("tonnes", "ratio", "early_share")
+        _spread(tables["quality"], blend, column) for column in ("tonnes", "ratio", "early_share")
     )
-    for product, lines in recipes.items():
-        key = (product,)
-        yield Line((product, "blended (t)", None), "t", blended[key], look="total")
+    for key, lines in recipes.items():
+        yield Line((*key, "blended (t)", None), "t", blended[key], look="total")
         yield from lines
-        yield Line((product, "ratio", None), "ratio", ratio[key], adds_up=False, look="aside")
+        yield Line((*key, "ratio", None), "ratio", ratio[key], adds_up=False, look="aside")
         if key in early:
-            yield Line((product, "early share", None), "share", early[key], adds_up=False, look="aside")
+            yield Line((*key, "early share", None), "share", early[key], adds_up=False, look="aside")
 
 
 def _stock(tables: Tables) -> Iterator[Line]:
@@ -102,7 +107,12 @@ def grids(tables: Tables) -> Iterator[Grid]:
     for name, meaning, headings, lines in [
         ("Season", "Harvest, plant days, tonnes and costs.", ("measure", "detail"), _season),
         ("Harvest", "Boxes to pick from each lot.", ("supplier", "fruit"), _harvest),
-        ("Blends", "Each product's tonnes, recipe and ratio.", ("product", "measure", "base"), _blends),
+        (
+            "Blends",
+            "Each product's tonnes, recipe and ratio.",
+            ("product", *_site(tables), "measure", "base"),
+            _blends,
+        ),
         ("Stock", "Tonnes in, out and left of each product and base.", ("kind", "item", "measure"), _stock),
     ]:
         yield Grid(f"{name} by period", meaning, headings, list(lines(tables)))
