@@ -7,6 +7,9 @@ SHARE_OF_BELT = 0.05
 BOXES_PER_DAY = 100_000
 EARLY_SHARE = 0.3
 RATIO_PER_DAY = 0.045
+SHORTAGE = 40_000  # R$ for a tonne of product owed at a month's end
+SETTINGS = {"change_price": 1, "schedule_days": 14}
+HOLIDAYS = ((9, 7), (10, 12), (11, 2), (11, 15), (12, 24), (12, 25), (1, 1), (4, 21))  # month and day
 
 # By month, July first.
 MIN_DAYS = (4, 4, 4, 6, 6, 6, 4, 0, 0, 0, 0, 0)
@@ -19,6 +22,8 @@ class Variety:
     early: bool
     ripe_after: int  # days from 1 July until the ratio is 12
     picking: tuple[int, ...]  # per cent of the crop by month, July first
+    falls_from: int  # the first month at whose end waiting costs fruit; 0 is July
+    loss: float  # the share of what is on the trees that falls then, and at each later month's end
 
 
 @dataclass(frozen=True)
@@ -47,11 +52,11 @@ class Product:
 
 
 VARIETIES = {
-    "Hamlin": Variety(True, -25, (42, 40, 18)),
-    "Other early": Variety(True, -15, (45, 40, 15)),
-    "Pera": Variety(False, 105, (0, 0, 27, 36, 22, 15)),
-    "Valencia": Variety(False, 143, (0, 0, 0, 0, 22, 26, 26, 15, 8, 3)),
-    "Natal": Variety(False, 147, (0, 0, 0, 0, 14, 24, 28, 18, 11, 5)),
+    "Hamlin": Variety(True, -25, (42, 40, 18), 0, 0.06),
+    "Other early": Variety(True, -15, (45, 40, 15), 1, 0.06),
+    "Pera": Variety(False, 105, (0, 0, 27, 36, 22, 15), 3, 0.04),
+    "Valencia": Variety(False, 143, (0, 0, 0, 0, 22, 26, 26, 15, 8, 3), 6, 0.03),
+    "Natal": Variety(False, 147, (0, 0, 0, 0, 14, 24, 28, 18, 11, 5), 6, 0.03),
 }
 SUPPLIERS = {
     "Own groves": Supplier(False, 0.38, -8, 0.6),
@@ -87,6 +92,10 @@ class Crop:
     def name(self) -> str:
         return f"{self.year}-{(self.year + 1) % 100}"
 
+    @property
+    def months(self) -> list[str]:
+        return [f"{self.month_start(month):%Y-%m}" for month in range(12)]
+
     def month_start(self, month: int) -> date:
         """Month 0 is July; month 12 begins the next season."""
         years, index = divmod(month + 6, 12)
@@ -97,6 +106,9 @@ class Crop:
 
     def days_in(self, month: int) -> int:
         return self.month_end(month).day
+
+    def holidays(self) -> list[date]:
+        return [date(self.year + (month < 7), month, day) for month, day in HOLIDAYS]
 
     def demand(self, product: str) -> int:
         return round(self.monthly_demand * PRODUCTS[product].share)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date, timedelta
 from itertools import pairwise
+from typing import Self
 
 from fcoj_model.example import company
 from fcoj_model.example.company import BASES, LOTS, PRODUCTS, SUPPLIERS, VARIETIES, Crop
@@ -11,16 +12,22 @@ Lot = tuple[str, str]
 
 
 class History:
-    """One season played through. `tanks` ends as the next season's opening stock of bases."""
+    """One season of a company in one place. It opens with what the season `before` it left."""
 
-    def __init__(self, crop: Crop, tanks: dict[str, float]) -> None:
-        self.crop, self.tanks = crop, dict(tanks)
+    def __init__(self, crop: Crop, before: Self | None) -> None:
+        self.crop = crop
+        self.tanks: dict[str, float] = (
+            dict(before.tanks) if before else {n: b.opening for n, b in BASES.items()}
+        )
         self.forecasts: dict[date, dict[Lot, int]] = {}
         self.harvested: list[tuple[date, str, str, int]] = []
-        self.shipped: list[tuple[date, str, float]] = []
-        self.counts: list[tuple[date, str, float]] = []
+        self.shipped: list[tuple] = []
+        self.counts: list[tuple] = []
         self._picked = dict.fromkeys(LOTS, 0)
-        self._forecast: dict[Lot, int] = {}
+        self._on_trees: dict[Lot, float] = {}
+
+    def play(self) -> None:
+        crop = self.crop
         for month, first, last in self._stretches():
             if first.weekday() == 0 or first == crop.month_start(0):
                 self._count(first)
@@ -29,6 +36,8 @@ class History:
                     self._revise(release, month)
             self._pick(month, first, last)
             self._ship(month, first, last)
+            if last == crop.month_end(month):
+                self._fall(month)
 
     def _stretches(self) -> Iterator[tuple[int, date, date]]:
         """Weeks, cut at month ends so that each has one yield."""
@@ -48,10 +57,9 @@ class History:
         for supplier, fruit in LOTS:
             boxes = 100 * round(belt[fruit] * 1e4 * company.SHARE_OF_BELT * SUPPLIERS[supplier].share)
             still_picking = month < len(VARIETIES[fruit].picking)
-            self._forecast[supplier, fruit] = max(
-                self._picked[supplier, fruit], boxes if still_picking else 0
-            )
-        self.forecasts[release] = dict(self._forecast)
+            left = boxes - self._picked[supplier, fruit]
+            self._on_trees[supplier, fruit] = max(0, left) if still_picking else 0
+        self.forecasts[release] = {lot: self._picked[lot] + round(self._on_trees[lot]) for lot in LOTS}
 
     def _pick(self, month: int, first: date, last: date) -> None:
         crop = self.crop
@@ -62,8 +70,7 @@ class History:
             if not now:
                 continue
             to_come = now * ((crop.month_end(month) - first).days + 1) + sum(later) * crop.days_in(month)
-            left = self._forecast[lot] - self._picked[lot]
-            boxes = round(left * now * ((last - first).days + 1) / to_come)
+            boxes = int(self._on_trees[lot] * (now * ((last - first).days + 1) / to_come))
             if boxes:
                 ratio = crop.ratio(*lot, middle)
                 (base,) = (
@@ -71,15 +78,28 @@ class History:
                     for name, base in BASES.items()
                     if base.early == variety.early and base.ratio_from <= ratio < base.ratio_to
                 )
-                self.tanks[base] += boxes / company.BOXES_PER_TONNE[month]
+                self._store(lot[0], base, boxes / company.BOXES_PER_TONNE[month])
                 self._picked[lot] += boxes
+                self._on_trees[lot] -= boxes
                 self.harvested.append((last, *lot, boxes))
+
+    def _store(self, supplier: str, base: str, tonnes: float) -> None:
+        self.tanks[base] += tonnes
+
+    def _fall(self, month: int) -> None:
+        for supplier, fruit in LOTS:
+            if month >= VARIETIES[fruit].falls_from:
+                self._on_trees[supplier, fruit] *= 1 - VARIETIES[fruit].loss
+
+    def _due(self, monthly: float, month: int, first: date, last: date) -> int:
+        """These days' part of a month's demand, in whole tonnes that add up to it."""
+        daily = monthly / self.crop.days_in(month)
+        return round(daily * last.day) - round(daily * (first.day - 1))
 
     def _ship(self, month: int, first: date, last: date) -> None:
         """Demand leaves evenly, and the same tonnes are blended to restore the cover."""
         for name, product in PRODUCTS.items():
-            daily = self.crop.demand(name) / self.crop.days_in(month)
-            tonnes = round(daily * last.day) - round(daily * (first.day - 1))
+            tonnes = self._due(self.crop.demand(name), month, first, last)
             self.shipped.append((last, name, tonnes))
             self._blend(tonnes, product.ratio)
 
@@ -98,9 +118,9 @@ class History:
             acid += 1 / BASES[base].ratio - 1 / ratio
 
 
-def histories() -> Iterator[History]:
-    tanks = {name: base.opening for name, base in BASES.items()}
+def histories(kind: type[History]) -> Iterator[History]:
+    history = None
     for crop in company.CROPS:
-        history = History(crop, tanks)
-        tanks = history.tanks
+        history = kind(crop, history)
+        history.play()
         yield history

@@ -28,6 +28,7 @@ _INTRO = {
 # that nothing has happened.
 _COLUMNS = {
     "periods": "period start end boxes_per_day min_days max_days",
+    "closed_days": "date",
     "products": "product ratio_min ratio_max ratio_target goal_weight opening_backlog",
     "bases": "base ratio early acidity_error opening_backlog ratio_from ratio_to",
     "suppliers": "supplier spot",
@@ -36,11 +37,13 @@ _COLUMNS = {
     "availability": "supplier fruit base period available",
     "maturation": "supplier fruit date ratio brix acid",
     "yields": "base period boxes_per_tonne",
+    "fruit_loss": "supplier fruit period share",
     "fruit_prices": "supplier fruit period price",
     "supplier_capacity": "supplier period boxes",
     "firm_harvest": "supplier fruit period min_boxes max_boxes",
     "demand": "product period tonnes",
     "stock_costs": "item period holding shortage",
+    "closing_values": "item value",
     "early_limits": "base period max_share",
     "stock": "item date tonnes",
     "stock_limits": "item period min_tonnes max_tonnes",
@@ -52,6 +55,7 @@ _ROWS: dict[str, list[tuple[Any, ...]]] = {
         ("P2", date(2025, 8, 1), date(2025, 8, 31), 20000, 0, 26),
         ("P3", date(2025, 9, 1), date(2025, 9, 30), 20000, 0, 25),
     ],
+    "closed_days": [(date(2025, 7, 9),), (date(2025, 9, 7),)],
     "products": [("Standard", 13, 15, 14, 1, 0)],
     "bases": [("Early", 14, 1, 0.01, 0), ("Tart", 12, 0, 0.01, 0), ("Sweet", 16, 0, 0.01, 0)],
     "suppliers": [("Own farms", 0), ("Market", 1)],
@@ -67,13 +71,16 @@ _ROWS: dict[str, list[tuple[Any, ...]]] = {
         ("*", "Pera", "Sweet", "P3", 1),
     ],
     "yields": [("*", "*", 250), ("Early", "*", 280)],
+    "fruit_loss": [("*", "Pera", "P2", 0.01)],
     "fruit_prices": [("Own farms", "*", "*", 30), ("Market", "*", "*", 42.5)],
     "supplier_capacity": [("Market", "*", 200000)],
-    "demand": [("Standard", period, 1000) for period in ("P1", "P2", "P3")],
+    "demand": [("Standard", period, 1100) for period in ("P1", "P2", "P3")],
     "stock_costs": [("*", "*", 60, None), ("Standard", "*", 70, 40000)],
+    "closing_values": [("*", 7000)],
     "early_limits": [("*", "*", 0.15)],
     "stock": [("Sweet", date(2025, 7, 1), 1000)],
 }
+_SETTINGS = {"change_price": 1, "schedule_days": 14}
 
 
 @dataclass
@@ -97,7 +104,7 @@ def _heading(column: Column, language: str) -> str:
 
 def _settings(language: str) -> Iterator[tuple[str, Any]]:
     for name, field in Settings.model_fields.items():
-        value = "pt-BR" if (name, language) == ("locale", "pt") else field.default
+        value = "pt-BR" if (name, language) == ("locale", "pt") else _SETTINGS.get(name, field.default)
         is_word = value is None or isinstance(value, str)
         yield _name("setting", name, language), _name("word", value or "none", language) if is_word else value
 

@@ -10,4 +10,4 @@ SELECT 'warning', 'harvest_forecast', _file, _row, 'boxes',
             WHEN (supplier, fruit) IN (SELECT supplier, fruit FROM ripe) THEN 'available in none of the remaining periods'
             ELSE 'never available. Check availability or maturation'
         END)
-FROM lots WHERE written_off AND boxes > 1e-9 * forecast;
+FROM lots WHERE written_off AND boxes >= 1;  -- fruit_loss leaves part of a box on a lot that is picked clean

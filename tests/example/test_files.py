@@ -55,11 +55,57 @@ def test_counts_and_logs_add_up_across_both_seasons(example):
 
 
 @pytest.mark.parametrize("season", SEASONS)
-def test_the_logs_end_at_the_last_forecast_and_the_demand(example, season):
+def test_the_logs_end_at_the_demand_and_at_the_last_forecast_less_what_fell(example, season):
     def total(path, keys, column):
         return pd.read_csv(example / season / path).groupby(keys)[column].sum().to_dict()
 
     last = max((example / season).glob("*/harvest_forecast.csv"))
-    lot = ["supplier", "fruit"]
-    assert total("harvested.csv", lot, "boxes") == total(last, lot, "boxes")
+    losses = pd.read_csv(example / season / "fruit_loss.csv").query("period >= @last.parent.name[:7]")
+
+    def on_the_tree(row):
+        fallen = losses["share"][(losses["fruit"] == row["fruit"]) & (losses["period"] < row["date"][:7])]
+        return row["boxes"] / (1 - fallen).prod()
+
+    picks = pd.read_csv(example / season / "harvested.csv")
+    stood_for = picks.apply(on_the_tree, axis=1).groupby([picks["supplier"], picks["fruit"]]).sum()
+    assert stood_for.to_dict() == pytest.approx(total(last, ["supplier", "fruit"], "boxes"), abs=1.1)
     assert total("shipped.csv", "product", "tonnes") == total("demand.csv", "product", "tonnes")
+
+
+def test_the_network_is_the_same_company(fcoj, example, network, tmp_path):
+    assert fcoj("example", tmp_path / "new", "--network").code == 0
+    assert contents(tmp_path / "new") == contents(network)
+    assert "## The network" in (network / "README.md").read_text(encoding="utf-8")
+    for season in SEASONS:
+        for table, keys in [("demand", ["product", "period"]), ("shipped", ["product"])]:
+            whole, split = (pd.read_csv(each / season / f"{table}.csv") for each in (example, network))
+            assert split.groupby(keys)["tonnes"].sum().equals(whole.groupby(keys)["tonnes"].sum())
+
+
+def test_each_site_of_the_network_adds_up_across_both_seasons(network):
+    stock, harvested, shipped, moves, yields, sites = (
+        pd.concat(pd.read_csv(network / season / f"{table}.csv") for season in SEASONS)
+        for table in ("stock", "harvested", "shipped", "transferred", "yields", "sites")
+    )
+    moves = moves.drop_duplicates()  # a ship at sea on 1 July is in both seasons' logs
+    plant = {
+        "Own groves": "Centre",
+        "Contracts North": "North",
+        "Contracts South": "South",
+        "Spot market": "South",
+    }
+    made = harvested["boxes"] / harvested["date"].str[:7].map(yields.set_index("period")["boxes_per_tonne"])
+    flows = pd.concat(
+        [
+            harvested.assign(site=harvested["supplier"].map(plant), tonnes=made),
+            shipped.assign(tonnes=-shipped["tonnes"]),
+            moves.assign(site=moves["origin"], tonnes=-moves["tonnes"]).query("date >= '2024-07-01'"),
+            moves.assign(site=moves["destination"], date=moves["arrives"]),
+        ]
+    )
+    totals = stock.groupby(["date", "site"])["tonnes"].sum().unstack()
+    for day, counted in totals[1:].iterrows():
+        change = flows[flows["date"] < day].groupby("site")["tonnes"].sum()
+        assert dict(counted) == pytest.approx(dict(totals.iloc[0] + change), abs=0.6), day
+    assert stock["tonnes"].min() >= 0 < moves["tonnes"].min()
+    assert (totals.max() <= sites.groupby("site")["tank_tonnes"].min()).all()
