@@ -24,12 +24,14 @@ from typing import Any
 from airflow.sdk import CronTriggerTimetable, dag, task
 
 from fcoj_model import environment
+from fcoj_model.orchestration.assets import source_inlets, table_outlets
 from fcoj_model.orchestration.failures import RunFailed, task_defaults
 from fcoj_model.orchestration.links import ReportLink, ValidationLink, linked
 from fcoj_model.orchestration.parameters import season_parameters
 from fcoj_model.orchestration.planning import PLANS, announcement, new_run, origin_of, resumed, snapshot_for
 
 CRON, ZONE = environment.schedule(), environment.zone()
+SOURCE, TABLES = source_inlets(), table_outlets()
 
 
 @dag(
@@ -49,12 +51,13 @@ CRON, ZONE = environment.schedule(), environment.zone()
 def fcoj_plan() -> None:
     # Each task imports the steps itself: they bring pandas, Pyomo and HiGHS, which parsing must not wait for.
 
-    @task(retries=3, retry_delay=timedelta(minutes=5), execution_timeout=timedelta(minutes=30))
+    @task(retries=3, retry_delay=timedelta(minutes=5), execution_timeout=timedelta(minutes=30), inlets=SOURCE)
     def pull(**context: Any) -> str:
         from fcoj_model import steps
+        from fcoj_model.orchestration.task_log import with_files_logged
 
         with new_run(origin_of(context["dag_run"])) as run:
-            steps.pull(run, lambda: snapshot_for(context["params"], context["dag_run"]))
+            steps.pull(run, lambda: with_files_logged(snapshot_for(context["params"], context["dag_run"])))
         return run.run_id
 
     @task(execution_timeout=timedelta(minutes=15))
@@ -62,7 +65,7 @@ def fcoj_plan() -> None:
         from fcoj_model import steps
         from fcoj_model.monitoring.data_docs import keeping_results
 
-        with resumed(run_key) as run, keeping_results(run):
+        with resumed(run_key, "validate") as run, keeping_results(run):
             steps.validate(run)
         return run_key
 
@@ -70,7 +73,7 @@ def fcoj_plan() -> None:
     def solve(run_key: str) -> str:
         from fcoj_model import steps
 
-        with resumed(run_key) as run:
+        with resumed(run_key, "solve") as run:
             steps.solve(run)
         return run_key
 
@@ -78,7 +81,7 @@ def fcoj_plan() -> None:
     def goal(run_key: str) -> str:
         from fcoj_model import steps
 
-        with resumed(run_key) as run:
+        with resumed(run_key, "goal") as run:
             steps.goal(run)
         return run_key
 
@@ -86,16 +89,20 @@ def fcoj_plan() -> None:
     def schedule(run_key: str) -> str:
         from fcoj_model import steps
 
-        with resumed(run_key) as run:
+        with resumed(run_key, "schedule") as run:
             steps.schedule(run)
         return run_key
 
-    @task(retries=3, execution_timeout=timedelta(minutes=30), outlets=[PLANS])
+    # The source again, since lineage joins two datasets only through one task.
+    @task(retries=3, execution_timeout=timedelta(minutes=30), inlets=SOURCE, outlets=[PLANS, *TABLES])
     def publish(run_key: str, **context: Any) -> None:
         from fcoj_model import steps
 
-        with resumed(run_key) as run:
-            context["outlet_events"][PLANS].extra = announcement(steps.publish(run))
+        with resumed(run_key, "publish") as run:
+            result = steps.publish(run)
+        context["outlet_events"][PLANS].extra = announcement(result)
+        for table in TABLES:
+            context["outlet_events"][table].extra = {"plan_id": result.plan_id}
 
     run_key: Any = pull()
     for step in (validate, solve, goal, schedule):

@@ -8,6 +8,7 @@ Airflow merges events, and a backfill sends them out of order. So an event only 
 loads whatever is missing, in one transaction. It also runs hourly, since `fcoj withdraw` and `fcoj plan` send no event.
 """
 
+import logging
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
@@ -20,6 +21,7 @@ from fcoj_model.orchestration.planning import PLANS, as_task_outcome, connection
 
 CONNECTION = environment.postgres_connection()
 HOURLY = CronTriggerTimetable("35 * * * *", timezone="UTC")
+log = logging.getLogger(__name__)
 
 
 @dag(
@@ -51,7 +53,9 @@ def fcoj_postgres() -> None:
             from fcoj_model.warehouse import postgres
             from fcoj_model.warehouse.home import Home
 
-            return vars(postgres.load(Home.at(), url))
+            done = vars(postgres.load(Home.at(), url))
+        log.info("The copy in the connection %s is up to date: %s.", CONNECTION, done)
+        return done
 
     load()
 

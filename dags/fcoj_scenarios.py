@@ -5,6 +5,7 @@ the unchanged season. No what-if becomes current. An infeasible one is a result;
 after the table is published.
 """
 
+import logging
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ from fcoj_model.orchestration.planning import as_task_outcome, snapshot_for
 FILE = Param(
     str(bundled.EXAMPLES / "paper-scenarios.yaml"), type="string", description="The what-ifs, in YAML."
 )
+log = logging.getLogger(__name__)
 
 
 @dag(
@@ -40,6 +42,8 @@ def fcoj_scenarios() -> None:
             snapshot, wanted = scenarios.checked(
                 lambda: snapshot_for(params, context["dag_run"]), Path(params["file"])
             )
+        names = ", ".join(scenario.name for scenario in wanted)
+        log.info("Season %s as of %s. What-ifs: %s.", snapshot.season, snapshot.as_of, names)
         inputs = scenarios.fingerprint(snapshot)
         return [{"name": scenario.name, "inputs": inputs} for scenario in wanted]
 
@@ -52,7 +56,11 @@ def fcoj_scenarios() -> None:
             params = context["params"]
             scenario = scenario_file.named(Path(params["file"]), name)
             snapshot = scenarios.read_again(lambda: snapshot_for(params, context["dag_run"]), inputs)
-            return scenarios.run_scenario(Home.at(), snapshot, scenario)
+            outcome = scenarios.run_scenario(Home.at(), snapshot, scenario)
+        log.info(
+            "The what-if %s is %s. Its plan: %s.", name, outcome["status"], outcome.get("plan_id") or "none"
+        )
+        return outcome
 
     @task(execution_timeout=timedelta(minutes=30))
     def summarise(outcomes: Any) -> str:
@@ -61,6 +69,7 @@ def fcoj_scenarios() -> None:
 
         with as_task_outcome():
             analysis = scenarios.summarise(Home.at(), list(outcomes))
+            log.info("Published the comparison as analysis %s.", analysis.analysis_id)
             if invalid := [outcome["message"] for outcome in outcomes if outcome["status"] == "invalid"]:
                 raise BadInput("\n".join(invalid))
         return analysis.analysis_id

@@ -2,7 +2,8 @@
 
 Every hour, and whenever a plan is published, it works out what `fcoj status` does and alerts on what is new:
 a late plan, and a new plan that is short, relaxed or much dearer. It also tries again any alert that could not
-be sent. Set `FCOJ_ALERT_WEBHOOK` or `FCOJ_ALERT_EMAIL` to receive them.
+be sent. Set `FCOJ_ALERT_CHAT`, `FCOJ_ALERT_WEBHOOK` or `FCOJ_ALERT_EMAIL` to receive them, and
+`FCOJ_ALERT_PLAN_READY=yes` to hear of each plan that becomes current. It sends the current plans' metrics too.
 
 It is a DAG of its own so that it still runs when `fcoj_plan` is paused, and so that no alert can hold up a plan.
 """

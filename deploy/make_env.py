@@ -18,6 +18,8 @@ _CHOICES = """
 #FCOJ_SOURCE=/srv/inputs
 #FCOJ_SCHEDULE='0 6 * * 1'
 #FCOJ_TIMEZONE=America/Sao_Paulo
+#FCOJ_ALERT_CHAT=
+#FCOJ_ALERT_PLAN_READY=no
 """
 
 

@@ -1,8 +1,10 @@
-"""A webhook receiver and a mail server on loopback, each keeping what it got."""
+"""Receivers on loopback for alerts, lineage and metrics, each keeping what it got."""
 
+import asyncio
 import email
 import email.policy
 import json
+import socket
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from threading import Event, Thread
@@ -17,12 +19,17 @@ TOKEN = "made-up-hook-token"
 
 @contextmanager
 def webhook_receiver():
-    """Set `answer` to a status, or to "trickle" for an answer that never ends. `got` holds the accepted alerts."""
-    hook, closed = SimpleNamespace(answer=200, got=[], requests=[]), Event()
+    """Takes any JSON. `got` holds the accepted bodies.
+
+    Set `answer` to a status, to "trickle" for an answer that never ends, or to a function of the body that gives
+    one of those. It is given `delay` seconds late. `chat_url` and `mattermost_url` lead Apprise here.
+    """
+    hook, closed = SimpleNamespace(answer=200, delay=0, got=[], requests=[]), Event()
 
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
             body, answer = json.loads(self.rfile.read(int(self.headers["Content-Length"]))), hook.answer
+            answer = answer(body) if callable(answer) else answer
             hook.requests.append(self)
             if answer == "trickle":
                 with suppress(OSError):
@@ -31,9 +38,11 @@ def webhook_receiver():
                 return
             if answer == 200:
                 hook.got.append(body)
-            self.send_response(answer)
-            self.send_header("Location", "/moved")
-            self.end_headers()
+            closed.wait(hook.delay)
+            with suppress(OSError):  # the sender may have stopped waiting
+                self.send_response(answer)
+                self.send_header("Location", "/moved")
+                self.end_headers()
 
         def do_GET(self):
             self.send_response(200)
@@ -43,7 +52,9 @@ def webhook_receiver():
             pass
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        hook.url = f"http://127.0.0.1:{server.server_port}/hooks/{TOKEN}"
+        hook.host = f"127.0.0.1:{server.server_port}"
+        hook.url, hook.chat_url = (f"{scheme}://{hook.host}/hooks/{TOKEN}" for scheme in ("http", "json"))
+        hook.mattermost_url = f"mmost://{hook.host}/{TOKEN}"
         Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
         try:
             yield hook
@@ -54,19 +65,68 @@ def webhook_receiver():
 
 @contextmanager
 def mail_receiver():
-    """`connection` is the Airflow connection that leads to it."""
-    got, port = [], free_port()
+    """`connection` is the Airflow connection that leads to it. `recipients` lists whom each of `got` was for.
+
+    It refuses the addresses in `unknown`, and acknowledges a message `delay` seconds late.
+    """
+    mail, port = SimpleNamespace(got=[], recipients=[], unknown=set(), delay=0), free_port()
 
     class Handler:
+        async def handle_RCPT(self, _server, _session, envelope, address, _options):
+            if address in mail.unknown:
+                return "550 No such user"
+            envelope.rcpt_tos.append(address)
+            return "250 OK"
+
         async def handle_DATA(self, _server, _session, envelope):
-            got.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
+            mail.got.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
+            mail.recipients.append(envelope.rcpt_tos)
+            await asyncio.sleep(mail.delay)
             return "250 OK"
 
     server = Controller(Handler(), "127.0.0.1", port, server_hostname="localhost", ready_timeout=60)
     server.start()
     extra = {"disable_tls": True, "disable_ssl": True, "from_email": "fcoj@example.invalid"}
     try:
-        connection = json.dumps({"conn_type": "smtp", "host": "127.0.0.1", "port": port, "extra": extra})
-        yield SimpleNamespace(got=got, connection=connection)
+        mail.connection = json.dumps({"conn_type": "smtp", "host": "127.0.0.1", "port": port, "extra": extra})
+        yield mail
     finally:
         server.stop()
+
+
+@contextmanager
+def lineage_receiver():
+    """`variables` make Airflow send its OpenLineage events here, into `got`."""
+    with webhook_receiver() as receiver:
+        transport = {"type": "http", "url": f"http://{receiver.host}"}
+        receiver.variables = {"AIRFLOW__OPENLINEAGE__TRANSPORT": json.dumps(transport)}
+        yield receiver
+
+
+@contextmanager
+def statsd_receiver():
+    """`variables` make Airflow send its metrics here. `got` maps each name to its values, as "12|g"."""
+    got, closed = {}, Event()
+
+    def listen():
+        while True:
+            try:
+                for line in server.recv(65536).decode().splitlines():
+                    name, _, value = line.rpartition(":")
+                    got.setdefault(name, []).append(value)
+            except TimeoutError:
+                if closed.is_set():
+                    return
+
+    with socket.socket(type=socket.SOCK_DGRAM) as server:
+        server.bind(("127.0.0.1", 0))
+        server.settimeout(0.1)
+        settings = {"ON": "True", "HOST": "127.0.0.1", "PORT": str(server.getsockname()[1])}
+        variables = {f"AIRFLOW__METRICS__STATSD_{name}": value for name, value in settings.items()}
+        listener = Thread(target=listen, daemon=True)
+        listener.start()
+        try:
+            yield SimpleNamespace(got=got, variables=variables)
+        finally:
+            closed.set()
+            listener.join()

@@ -1,18 +1,23 @@
 """`HOME/alerts/`: a file for each alert, so that it is raised once and tried again until it is delivered."""
 
 import logging
-from collections.abc import Callable, Mapping
+import time
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from threading import Thread
 
 from filelock import FileLock, Timeout
 from pydantic import BaseModel, Field, ValidationError
 
+from fcoj_model.errors import FcojError
 from fcoj_model.warehouse.home import Home, write_whole
 from fcoj_model.warehouse.records import short_id
 
 TRIED_FOR = timedelta(days=2)
+MOST_UNANSWERED = 2  # the first may have been lost; any more would only repeat what probably arrived
+SECONDS_FOR_ALL = 300  # what is left by then waits for the next call
 log = logging.getLogger(__name__)
 
 
@@ -24,9 +29,31 @@ class Alert(BaseModel):
     url: str
     raised_at: datetime = Field(default_factory=lambda: datetime.now(UTC))
     unsent: dict[str, str] = {}  # channel: why not
+    unanswered: dict[str, int] = {}  # channel: how often it was handed the alert and did not acknowledge it
+    received_by: list[str] = []  # e-mail recipients who have it, while others do not
 
 
-Channels = Mapping[str, Callable[[Alert], str | None]]  # each returns why it failed, if it did
+class NotSent(FcojError):
+    """The channel did not take this alert, and may take the next. The message holds no secret."""
+
+    def __init__(self, reason: str, received_by: Sequence[str] = ()) -> None:
+        super().__init__(reason)
+        self.received_by = received_by
+
+
+class Unreached(NotSent):
+    """The channel is down, whatever the alert."""
+
+
+class Unanswered(NotSent):
+    """The alert was handed over, so it may have arrived."""
+
+    def __init__(self, seconds: float) -> None:
+        super().__init__(f"no answer in {seconds:g} s, so it may or may not have arrived")
+
+
+Channel = Callable[[Alert, float], None]  # sends within so many seconds, or raises NotSent
+Channels = Mapping[str, Channel]
 
 
 def _path(home: Home, alert: Alert) -> Path:
@@ -46,7 +73,7 @@ def post(home: Home, alert: Alert, channels: Channels) -> bool:
 
 
 def undelivered(home: Home, now: datetime) -> list[Alert]:
-    """Those that are still being tried, oldest first."""
+    """Those of the last two days that a channel has not acknowledged, oldest first."""
     found = []
     for path in home.root.glob("alerts/*.json"):
         with suppress(FileNotFoundError, ValidationError):
@@ -55,18 +82,67 @@ def undelivered(home: Home, now: datetime) -> list[Alert]:
     return sorted(waiting, key=lambda alert: alert.raised_at)
 
 
-def deliver(home: Home, alerts: list[Alert], channels: Channels) -> None:
-    """A channel that fails is left alone until the next call, so a hanging one costs a single wait."""
-    down: dict[str, str] = {}
+def send(alert: Alert, channels: Channels, seconds: float) -> dict[str, NotSent]:
+    """By every channel at once. Returns the failures.
+
+    In threads, since a receiver that trickles outlasts any socket's time-out.
+    """
+    outcomes: dict[str, NotSent | None] = dict.fromkeys(channels, Unanswered(seconds))
+
+    def attempt(name: str) -> None:
+        try:
+            channels[name](alert, seconds)
+            outcomes[name] = None
+        except NotSent as failure:
+            outcomes[name] = failure
+        except Exception as cause:  # whose message could quote the address
+            outcomes[name] = NotSent(f"it could not be sent ({type(cause).__name__})")
+
+    threads = [Thread(target=attempt, args=[name], daemon=True) for name in channels]
+    for thread in threads:
+        thread.start()
+    deadline = time.monotonic() + seconds + 0.5  # so that a channel's own time-out can say what went wrong
+    for thread in threads:
+        thread.join(max(0, deadline - time.monotonic()))
+    failures = {name: failure for name, failure in outcomes.items() if failure}
+    for name in channels:
+        if name in failures:
+            log.warning("'%s' was not delivered by %s: %s.", alert.subject, name, failures[name])
+        else:
+            log.info("'%s' was delivered by %s.", alert.subject, name)
+    return failures
+
+
+def _try(alert: Alert, channels: Channels, seconds: float, down: dict[str, NotSent]) -> None:
+    """Notes in the alert how each channel that is owed it fared, and in `down` those that were not reached."""
+    owed = [name for name in alert.unsent if alert.unanswered.get(name, 0) < MOST_UNANSWERED]
+    usable = {name: channels[name] for name in owed if name in channels and name not in down}
+    failures = down | send(alert, usable, seconds)
+    for name in owed:
+        if name not in channels:
+            alert.unsent[name] = "it is not configured, or its connection was not found"
+        elif not (failure := failures.get(name)):
+            del alert.unsent[name]
+        else:
+            alert.unsent[name] = str(failure)
+            alert.received_by += failure.received_by
+            if isinstance(failure, Unreached):
+                down[name] = failure
+            elif isinstance(failure, Unanswered):
+                alert.unanswered[name] = alert.unanswered.get(name, 0) + 1
+                if alert.unanswered[name] == MOST_UNANSWERED:
+                    alert.unsent[name] += ", and it will not be sent again"
+
+
+def deliver(home: Home, alerts: list[Alert], channels: Channels, seconds: float) -> None:
+    """A channel that cannot be reached is left alone until the next call. No other failure holds up an alert."""
+    down: dict[str, NotSent] = {}
+    deadline = time.monotonic() + SECONDS_FOR_ALL
     for path in (_path(home, alert) for alert in alerts):
+        if time.monotonic() > deadline:
+            return
         # Whoever holds the lock is sending this alert now.
         with suppress(Timeout), FileLock(path.with_suffix(".lock"), timeout=0):
             alert = Alert.model_validate_json(path.read_bytes())
-            for name in list(alert.unsent):
-                send = channels.get(name, lambda _: "it is not configured, or its connection was not found")
-                if reason := down.get(name) or send(alert):
-                    alert.unsent[name] = down[name] = reason
-                    log.warning("The alert was not sent by %s: %s. It will be tried again.", name, reason)
-                else:
-                    del alert.unsent[name]
-                write_whole(path, alert.model_dump_json(indent=1))
+            _try(alert, channels, seconds, down)
+            write_whole(path, alert.model_dump_json(indent=1))

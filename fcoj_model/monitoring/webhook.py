@@ -9,8 +9,16 @@ from urllib.error import HTTPError, URLError
 from urllib.parse import unquote, urlsplit
 from urllib.request import HTTPRedirectHandler, Request, build_opener
 
-from fcoj_model.errors import FcojError
-from fcoj_model.monitoring.outbox import Alert
+from fcoj_model.monitoring.outbox import Alert, NotSent, Unanswered, Unreached
+
+_KEYS = {
+    "key",
+    "kind",
+    "subject",
+    "detail",
+    "url",
+    "raised_at",
+}  # receivers rely on exactly these, and `text`
 
 
 class _NoRedirects(HTTPRedirectHandler):
@@ -30,7 +38,7 @@ def _request(url: str, alert: Alert) -> Request:
         headers["Authorization"] = f"Basic {b64encode(unquote(login).encode()).decode()}"
     # Chat services show `text`, and would take a name such as <!channel> for markup.
     text = html.escape(f"{alert.subject}\n{alert.detail}\n{alert.url}", quote=False)
-    body = alert.model_dump(mode="json", exclude={"unsent"}) | {"text": text}
+    body = alert.model_dump(mode="json", include=_KEYS) | {"text": text}
     return Request(parts._replace(netloc=host).geturl(), json.dumps(body).encode(), headers)
 
 
@@ -38,9 +46,12 @@ def send(url: str, alert: Alert, seconds: float) -> None:
     try:
         build_opener(_NoRedirects).open(_request(url, alert), timeout=seconds).close()
     except HTTPError as answer:
-        raise FcojError(f"the receiver answered {answer.code}") from None
+        raise NotSent(f"the receiver answered {answer.code}") from None
     except (ValueError, InvalidURL):
-        raise FcojError("its address is no http:// or https:// URL") from None
+        raise Unreached("its address is no http:// or https:// URL") from None
+    except URLError as failure:  # urllib raises this only until the request is sent
+        raise Unreached(f"the receiver was not reached ({type(failure.reason).__name__})") from None
+    except TimeoutError:
+        raise Unanswered(seconds) from None
     except (OSError, HTTPException) as failure:
-        cause = failure.reason if isinstance(failure, URLError) else failure
-        raise FcojError(f"the receiver was not reached ({type(cause).__name__})") from None
+        raise NotSent(f"the receiver gave no proper answer ({type(failure).__name__})") from None

@@ -15,7 +15,6 @@ from fcoj_model import environment
 from fcoj_model.credentials import redact
 from fcoj_model.errors import FcojError
 from fcoj_model.orchestration.links import ui_url
-from fcoj_model.orchestration.notifiers import raise_alert
 from fcoj_model.orchestration.planning import origin_of
 
 MOST_LINES, LONGEST_LINE = 8, 1000
@@ -46,6 +45,7 @@ class RunFailed(BaseNotifier):
     def notify(self, context: Any) -> None:
         from fcoj_model.monitoring import run_records
         from fcoj_model.monitoring.outbox import Alert
+        from fcoj_model.orchestration.notifiers import raise_alert
         from fcoj_model.warehouse.home import Home
 
         dag_id, run_id, dag_run = context["dag"].dag_id, context["run_id"], context.get("dag_run")

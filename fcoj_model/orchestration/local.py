@@ -16,6 +16,7 @@ from sqlalchemy import URL
 from fcoj_model import bundled, environment
 from fcoj_model.errors import FcojError, UsageError
 from fcoj_model.inputs.store import absolute
+from fcoj_model.orchestration.variables import alert_plan_ready
 from fcoj_model.warehouse.home import Home
 
 HOST = "127.0.0.1"
@@ -70,6 +71,7 @@ class LocalAirflow:
             "FCOJ_TIMEZONE": environment.zone().key,
             "FCOJ_LATE_HOURS": str(environment.late_hours()),
             "FCOJ_COST_JUMP_PERCENT": str(environment.cost_jump_percent()),
+            "FCOJ_ALERT_PLAN_READY": "yes" if alert_plan_ready() else "no",
             "AIRFLOW_HOME": str(self.folder),
             "AIRFLOW__DATABASE__SQL_ALCHEMY_CONN": database.render_as_string(),
             "AIRFLOW__CORE__DAGS_FOLDER": str(bundled.DAGS),
@@ -90,6 +92,11 @@ class LocalAirflow:
             "AIRFLOW__API__PORT": str(self.port),
             "AIRFLOW__API__BASE_URL": self.url,
             "AIRFLOW__SCHEDULER__ENABLE_HEALTH_CHECK": "False",  # it would listen on every interface
+            # Airflow can leave "{AIRFLOW_HOME}" unexpanded in their defaults, and so log in the working directory.
+            "AIRFLOW__LOGGING__BASE_LOG_FOLDER": str(self.folder / "logs"),
+            "AIRFLOW__LOGGING__DAG_PROCESSOR_CHILD_PROCESS_LOG_DIRECTORY": str(
+                self.folder / "logs/dag_processor"
+            ),
             "AIRFLOW__LOGGING__COLORED_CONSOLE_LOG": "False",
         }
 

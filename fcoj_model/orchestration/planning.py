@@ -13,7 +13,7 @@ from airflow.sdk.exceptions import AirflowFailException, AirflowNotFoundExceptio
 from airflow.sdk.log import mask_secret
 
 from fcoj_model import environment
-from fcoj_model.errors import FcojError, NoSeason
+from fcoj_model.errors import BadInput, FcojError, Infeasible, NoSeason
 
 if TYPE_CHECKING:
     from fcoj_model.inputs.snapshot import Snapshot
@@ -21,6 +21,10 @@ if TYPE_CHECKING:
     from fcoj_model.warehouse.runs import Run
 
 PLANS = Asset(name="fcoj_plans", uri="fcoj://plans")
+_CLEAR_PULL = (
+    "After mending the data, clear the task pull with its downstream tasks. "
+    "Cleared alone, this task sees the old values again, since only pull reads the source."
+)
 log = logging.getLogger(__name__)
 
 
@@ -59,7 +63,7 @@ def snapshot_for(params: Mapping[str, Any], dag_run: Any) -> "Snapshot":
 
 
 @contextmanager
-def as_task_outcome() -> Iterator[None]:
+def as_task_outcome(after_pull: bool = False) -> Iterator[None]:
     """A failure inside becomes a skip, a retry or a final failure, as its kind deserves."""
     try:
         yield
@@ -68,7 +72,8 @@ def as_task_outcome() -> Iterator[None]:
     except FcojError as failure:
         if failure.retry_may_help:
             raise
-        raise AirflowFailException(f"{failure.status}, so not retried:\n{failure}") from None
+        cure = f"\n{_CLEAR_PULL}" if after_pull and isinstance(failure, BadInput | Infeasible) else ""
+        raise AirflowFailException(f"{failure.status}, so not retried:\n{failure}{cure}") from None
 
 
 def origin_of(dag_run: Any) -> str:
@@ -80,26 +85,31 @@ def origin_of(dag_run: Any) -> str:
 @contextmanager
 def new_run(origin: str) -> Iterator["Run"]:
     """Like `resumed`, for the first task."""
+    from fcoj_model.orchestration.task_log import reported
     from fcoj_model.warehouse.home import Home
     from fcoj_model.warehouse.runs import Run
 
     with as_task_outcome():
-        yield Run.start(Home.at(), origin)
+        run = Run.start(Home.at(), origin)
+        with reported(run, "pull"):
+            yield run
 
 
 @contextmanager
-def resumed(run_id: str) -> Iterator["Run"]:
-    """The run, inside `as_task_outcome`."""
+def resumed(run_id: str, task: str) -> Iterator["Run"]:
+    """The run, inside `as_task_outcome`. What the task does to it is logged."""
+    from fcoj_model.orchestration.task_log import reported
     from fcoj_model.warehouse.home import Home
     from fcoj_model.warehouse.runs import Run
 
-    with as_task_outcome():
+    with as_task_outcome(after_pull=True):
         run = Run(Home.at(), run_id)
         if not run.folder.is_dir():
             raise AirflowFailException(
                 f"Run {run_id} is not in {run.home.root}. Give every worker the same shared FCOJ_HOME."
             )
-        yield run
+        with reported(run, task):
+            yield run
 
 
 def announcement(result: "Result") -> dict[str, Any]:

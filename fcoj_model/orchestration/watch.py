@@ -1,19 +1,18 @@
-"""From the pipeline's health to alerts."""
+"""From the pipeline's health to alerts and metrics."""
 
 import logging
 
-from fcoj_model.monitoring import health, outbox
+from fcoj_model.monitoring import health, outbox, plan_ready
+from fcoj_model.orchestration import metrics, variables
 from fcoj_model.orchestration.links import PREFIX, ui_url
 from fcoj_model.orchestration.notifiers import channels
 from fcoj_model.warehouse.home import Home
 
+SECONDS_TO_ANSWER = 30.0
 log = logging.getLogger(__name__)
 
 
-def watch(home: Home) -> str:
-    """Returns the health's status."""
-    home.create()  # from now on, having no plan at all is lateness too
-    found, ways = health.check(home), channels()
+def _post_problems(home: Home, found: health.Health, ways: outbox.Channels) -> None:
     for problem in found.problems:
         log.warning("%s. %s", problem.subject, problem.detail)
         if problem.kind not in ("failed", "undelivered"):  # a run reports its own failure, after its last try
@@ -25,7 +24,29 @@ def watch(home: Home) -> str:
                 url=ui_url(f"plugin/{PREFIX}"),
             )
             outbox.post(home, alert, ways)
+
+
+def _post_ready_plans(home: Home, found: health.Health, ways: outbox.Channels) -> None:
+    for plan in found.plans:
+        if plan_ready.is_news(plan, found):
+            report = ui_url(f"{PREFIX}/plans/{plan.plan_id}/report.html")
+            outbox.post(home, plan_ready.message(home, plan, report), ways)
+
+
+def watch(home: Home) -> str:
+    """Returns the health's status."""
+    home.create()  # from now on, having no plan at all is lateness too
+    found, ways = health.check(home), channels()
+    for plan in found.plans:
+        log.info("The current plan of %s is %s, as of %s.", plan.season, plan.plan_id, plan.as_of)
+    log.info("Status: %s. Problems: %d.", found.status, len(found.problems))
     if not ways:
-        log.info("No alert can be sent: neither FCOJ_ALERT_WEBHOOK nor FCOJ_ALERT_EMAIL is set.")
-    outbox.deliver(home, outbox.undelivered(home, found.checked_at), ways)
+        log.info("No alert can be sent. Set FCOJ_ALERT_CHAT, FCOJ_ALERT_WEBHOOK or FCOJ_ALERT_EMAIL.")
+    _post_problems(home, found, ways)
+    try:
+        metrics.send_health(found)
+        if variables.alert_plan_ready():
+            _post_ready_plans(home, found, ways)
+    finally:  # neither may hold up an alert
+        outbox.deliver(home, outbox.undelivered(home, found.checked_at), ways, SECONDS_TO_ANSWER)
     return found.status

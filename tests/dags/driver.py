@@ -12,6 +12,8 @@ from pathlib import Path
 
 from airflow.dag_processing.dagbag import DagBag
 from airflow.models.asset import AssetEvent
+from airflow.sdk.observability import stats
+from airflow.sdk.observability.metrics.stats_utils import get_stats_factory
 from airflow.utils import db
 from airflow.utils.session import create_session
 from sqlalchemy import select
@@ -29,6 +31,7 @@ def rules(dag):
         "tasks": {
             task.task_id: {
                 "after": sorted(task.upstream_task_ids),
+                "inlets": [each.uri for each in task.inlets if hasattr(each, "uri")],
                 "retries": task.retries,
                 "timeout": task.execution_timeout and task.execution_timeout.total_seconds(),
                 "on_failure": [type(callback).__name__ for callback in task.on_failure_callback],
@@ -48,13 +51,14 @@ def attempt(dag, number, conf, logical_date=None, run_after="2030-01-07T12:00Z")
     )
     with create_session() as session:
         tasks = run.get_task_instances(session=session)
-        events = session.scalars(select(AssetEvent).where(AssetEvent.source_run_id == run.run_id))
+        events = session.scalars(select(AssetEvent).where(AssetEvent.source_run_id == run.run_id)).all()
         return {
             "run_id": run.run_id,
             "state": run.state,
             "tasks": {task.task_id: [task.state, task.try_number] for task in tasks},
             "handed_on": [task.xcom_pull(task.task_id, session=session) for task in tasks],
-            "events": [event.extra for event in events],
+            "events": [event.extra for event in events if event.name == "fcoj_plans"],
+            "table_events": {event.uri: event.extra for event in events if event.name != "fcoj_plans"},
         }
 
 
@@ -68,11 +72,13 @@ if __name__ == "__main__":
         "dags": {name: rules(dag) for name, dag in bag.dags.items()},
     }
     db.upgradedb()
+    stats.initialize(factory=get_stats_factory(), export_legacy_names=False)  # as a task's own process does
     plan = bag.dags["fcoj_plan"]
     for each in plan.tasks:
         each.retry_delay = timedelta(0)
     runs = enumerate(json.loads(sys.argv[2]).items())
     seen["runs"] = {name: attempt(plan, number, **run) for number, (name, run) in runs}
+    seen["watches"] = [bag.dags["fcoj_watch"].test(logical_date=None).state for _ in range(2)]
     os.environ["FCOJ_HOME"] = str(Path(__file__) / "home")  # below a file, so it cannot be made
     seen["runs"]["no home"] = attempt(plan, 59, {})
     Path(sys.argv[1]).write_text(json.dumps(seen))

@@ -47,10 +47,13 @@ def test_a_wrong_schedule_is_named(fcoj, monkeypatch):
     assert (ran.code, "FCOJ_SCHEDULE" in ran.err) == (2, True)
 
 
-def test_a_wrong_time_zone_is_named(fcoj, monkeypatch):
-    monkeypatch.setenv("FCOJ_TIMEZONE", "Brazil/Araraquara")
+@pytest.mark.parametrize(
+    ("name", "value"), [("FCOJ_TIMEZONE", "Brazil/Araraquara"), ("FCOJ_ALERT_PLAN_READY", "weekly")]
+)
+def test_a_wrong_variable_is_named(fcoj, monkeypatch, name, value):
+    monkeypatch.setenv(name, value)
     ran = fcoj("run")
-    assert (ran.code, "FCOJ_TIMEZONE" in ran.err) == (2, True)
+    assert (ran.code, name in ran.err) == (2, True)
 
 
 @pytest.mark.parametrize("command", [["run"], ["airflow"], ["plan", case("paper-1")]])

@@ -1,8 +1,11 @@
 """The DAGs in a real Airflow with no server. driver.py makes the runs; these tests read what it saw."""
 
 import json
+import os
+import re
 import sqlite3
-from contextlib import closing
+from contextlib import ExitStack, closing
+from datetime import date
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -12,7 +15,7 @@ import pytest
 import fcoj_model
 from fcoj_model.orchestration.local import LocalAirflow
 from fcoj_model.warehouse.home import Home
-from tests.receivers import TOKEN, webhook_receiver
+from tests.receivers import TOKEN, lineage_receiver, statsd_receiver, webhook_receiver
 from tests.support import case, copy_case, edit, query
 
 pytestmark = pytest.mark.system
@@ -42,7 +45,7 @@ def seen(tmp_path_factory):
         "parameter": {"conf": refused | {"as_of": "2025-08-04"}, "logical_date": "2025-11-03T12:00Z"},
         "trigger form": {"conf": refused, "logical_date": "2030-01-07T11:59Z"},
         "too late": {"conf": {"source": paper}, "logical_date": "2029-01-01T12:00Z"},
-        "database": {"conf": {"source": str(erp)}},
+        "database": {"conf": {"source": str(erp), "settings": {"schedule_days": 7}}},
         "outage": {"conf": {"source": str(down)}},
         "unknown connection": {"conf": {"source": str(unknown)}},
     }
@@ -50,8 +53,17 @@ def seen(tmp_path_factory):
     airflow = LocalAirflow(home, folder / "airflow", f"ftp://planner:{PASSWORD}@127.0.0.1/never-read")
     airflow.folder.mkdir()
     answer, log = folder / "seen.json", folder / "airflow.log"
-    with pytest.MonkeyPatch.context() as patch, webhook_receiver() as hook:
-        patch.setenv("PYTHONPATH", str(Path(__file__).parent))
+    with pytest.MonkeyPatch.context() as patch, ExitStack() as stack:
+        receivers = (webhook_receiver(), webhook_receiver(), lineage_receiver(), statsd_receiver())
+        hook, chat, lineage, statsd = map(stack.enter_context, receivers)
+        for name, value in (lineage.variables | statsd.variables).items():
+            patch.setenv(name, value)
+        patch.setenv("FCOJ_ALERT_PLAN_READY", "yes")
+        patch.delenv("FCOJ_ALERT_CHAT", raising=False)
+        patch.setenv(
+            "AIRFLOW_CONN_FCOJ_ALERT_CHAT", json.dumps({"conn_type": "generic", "password": chat.chat_url})
+        )
+        patch.setenv("PYTHONPATH", os.pathsep.join(str(Path(__file__).parents[up]) for up in (0, 2)))
         patch.delenv("FCOJ_SCHEDULE", raising=False)
         patch.delenv("FCOJ_TIMEZONE", raising=False)
         patch.setenv("AIRFLOW_CONN_ERP", json.dumps({"conn_type": "sqlite", "host": str(folder / "erp.db")}))
@@ -66,7 +78,8 @@ def seen(tmp_path_factory):
         with airflow.started("driver", [str(answer), json.dumps(runs)], log) as process:
             assert process.wait(600) == 0, log.read_text()[-3000:]
     told = json.loads(answer.read_text())
-    return SimpleNamespace(**told, home=home.root, log=log.read_text(), erp=erp, alerts=hook.got)
+    got = {"alerts": hook.got, "chat": chat.got, "lineage": lineage.got, "metrics": statsd.got}
+    return SimpleNamespace(**told, **got, home=home.root, log=log.read_text(), erp=erp)
 
 
 def recorded(seen, name, columns):
@@ -122,7 +135,7 @@ def test_a_date_with_no_season_is_skipped_with_the_reason(seen):
 
 
 def test_a_query_through_a_connection_gives_the_plan_of_the_csv_file(seen, tmp_path):
-    direct = fcoj_model.plan(copy_case("paper-1", tmp_path / "erp"))
+    direct = fcoj_model.plan(copy_case("paper-1", tmp_path / "erp"), settings={"schedule_days": 7})
     run = seen.runs["database"]
     assert run["events"] == [
         {
@@ -161,7 +174,76 @@ def test_a_home_that_cannot_be_written_does_not_stop_the_alert(seen):
     assert "NotADirectoryError" in alerts_of(seen, "no home")[0]["detail"]
 
 
+def test_each_task_says_what_it_did(seen):
+    [(plan_id,)] = recorded(seen, "database", "plan_id")
+    [(boxes, trucks)] = query(seen.home, "SELECT sum(boxes), sum(trucks) FROM current_schedule")
+    assert seen.log.count("Season erp as of 2025-07-01") == len(TASKS)
+    for said in [
+        "Table demand, from demand.sql: 48 rows.",
+        "Table products, from products.csv: 4 rows.",
+        "Settings: schedule_days=7.",
+        "The least cost is 177,184,785.39, and the plan costs 177,184,785.39.",
+        f"Scheduled {boxes:,.0f} boxes on {trucks:,.0f} trucks, from 2025-07-01 to 2025-07-",
+        f"Plan {plan_id} passed the audit and is published: optimal",
+        "It is the current plan of erp.",
+    ]:
+        assert said in seen.log
+    assert re.search(r"Ran the suites of \d+ tables: ([1-9]\d+) of \1 expectations were met", seen.log)
+    assert re.search(r"The model has [\d,]{3,} variables and [\d,]{3,} constraints", seen.log)
+    assert "summary could not be written" not in seen.log
+
+
+def test_bad_data_says_that_pull_must_be_cleared(seen):
+    assert re.search(r"demand.csv, row 2, tonnes.*\nAfter mending the data, clear the task pull", seen.log)
+
+
+def test_lineage_leads_from_the_source_to_the_tables(seen):
+    def datasets(task, side):
+        [event] = [
+            event
+            for event in seen.lineage
+            if (event["job"]["name"], event["eventType"]) == (f"fcoj_plan.{task}", "COMPLETE")
+            and event["run"]["facets"]["airflow"]["dagRun"]["run_id"] == seen.runs["database"]["run_id"]
+        ]
+        return {(each["namespace"], each["name"]) for each in event[side]}
+
+    names = ["harvest", "orchard", "production", "blend", "quality", "stock", "costs"]
+    tables = [f"{seen.home}/warehouse.duckdb/plan_{name}" for name in names]
+    assert datasets("pull", "inputs") == datasets("publish", "inputs") == {("ftp", "127.0.0.1/never-read")}
+    assert datasets("publish", "outputs") == {("file", table) for table in tables}
+
+    [(plan_id,)] = recorded(seen, "database", "plan_id")
+    assert seen.dags["fcoj_plan"]["tasks"]["pull"]["inlets"] == ["ftp://127.0.0.1/never-read"]
+    assert seen.runs["database"]["table_events"] == {
+        f"file://{table}": {"plan_id": plan_id} for table in tables
+    }
+    for name in names:
+        assert query(seen.home, f"SELECT DISTINCT plan_id FROM plan_{name}") == [(plan_id,)]
+
+
+def test_metrics_reach_statsd(seen):
+    def sent(name, unit="|g"):
+        return [float(value.removesuffix(unit)) for value in seen.metrics[f"airflow.fcoj.{name}"]]
+
+    assert sent("plan.erp.cost") == [pytest.approx(177_184_785.39)] * 2
+    assert sent("plan.erp.age_days")[0] == pytest.approx((date.today() - date(2025, 7, 1)).days, abs=1)
+    assert [(sent("plan.erp.product_shortage")[0],)] == query(seen.home, "SELECT product_shortage FROM plans")
+    assert sent("findings.errors")[:5] == [1, 1, 1, 1, 0]  # four runs with a wrong cell, then the sound one
+    [(run_id,)] = recorded(seen, "database", "run_id")
+    seconds = json.loads((seen.home / "runs" / run_id / "run.json").read_text())["seconds"]
+    assert sent("step.cost", "|ms") == [pytest.approx(1000 * seconds["cost"], abs=0.01)]
+    assert all(sent(f"step.{step}", "|ms") for step in seconds)
+
+
+def test_the_chat_hears_what_the_webhook_does_and_of_a_ready_plan_once(seen):
+    assert seen.watches == ["success"] * 2
+    assert [each["title"] for each in seen.chat] == [each["subject"] for each in seen.alerts]
+    [(plan_id,)] = recorded(seen, "database", "plan_id")
+    [ready] = [each for each in seen.chat if each["title"] == "The plan of erp as of 2025-07-01 is ready"]
+    assert ready["message"].endswith(f"http://127.0.0.1:8080/fcoj/plans/{plan_id}/report.html")
+
+
 def test_no_password_is_logged_or_shown(seen):
-    assert "Pa55" not in seen.log + json.dumps(seen.alerts)
+    assert "Pa55" not in seen.log + json.dumps([seen.alerts, seen.chat, seen.lineage])
     assert TOKEN not in seen.log
     assert seen.dags["fcoj_plan"]["defaults"]["source"] == "ftp://127.0.0.1/never-read"

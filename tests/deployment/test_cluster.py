@@ -146,7 +146,10 @@ def test_every_week_is_published_exactly_once(cluster, admin, killed):
     assert sorted(folder.name for folder in (home / "plans").iterdir()) == ids
     events = [
         event["extra"]
-        for event in listed(admin, "/api/v2/assets/events", "asset_events", source_dag_id="fcoj_plan")
+        for event in listed(
+            admin, "/api/v2/assets/events", "asset_events", source_dag_id="fcoj_plan", limit=100
+        )
+        if event["name"] == "fcoj_plans"
     ]
     assert sorted((event["plan_id"], event["new"]) for event in events) == [
         (plan_id, True) for plan_id in ids

@@ -148,6 +148,9 @@ def test_settings_and_connections_in_env_reach_every_component(folder, tmp_path)
         "FCOJ_SOURCE": "/srv/inputs/seasons",
         "FCOJ_SCHEDULE": "30 5 * * 2",
         "FCOJ_TIMEZONE": "UTC",
+        "FCOJ_ALERT_CHAT": "json://127.0.0.1/a?b=c&d=e mmost://127.0.0.1/f",
+        "FCOJ_ALERT_PLAN_READY": "yes",
+        "AIRFLOW__METRICS__STATSD_ON": "True",
         "AIRFLOW_CONN_ERP": "postgresql://reader:a#b@erp/orders?sslmode=require",
     }
     lines = "".join(f"{name}='{value}'\n" for name, value in added.items())

@@ -2,6 +2,7 @@
 
 import logging
 from datetime import UTC, datetime, timedelta
+from functools import partial
 
 import pytest
 
@@ -10,6 +11,8 @@ from fcoj_model.monitoring import health, outbox, webhook
 from fcoj_model.orchestration.server import free_port
 from fcoj_model.warehouse.home import Home
 from tests.receivers import TOKEN, webhook_receiver
+
+KEYS = {"key", "kind", "subject", "detail", "url", "raised_at"}
 
 
 def alert(key="one"):
@@ -25,38 +28,87 @@ def hook(monkeypatch):
         yield receiver
 
 
+def hourly(store, channels, times=1, seconds=60):
+    for _ in range(times):
+        outbox.deliver(store, outbox.undelivered(store, datetime.now(UTC)), channels, seconds)
+
+
+def posted(home, channels, *keys):
+    store = Home.at(home)
+    for key in keys:
+        outbox.post(store, alert(key), channels)
+    return store
+
+
 def test_each_channel_gets_an_alert_once_though_another_is_down(home):
-    store, now, mailed, posted, down = Home.at(home), datetime.now(UTC), [], [], ["refused"]
-    channels = {
-        "webhook": lambda each: posted.append(each.key) or down[0],
-        "e-mail": lambda each: mailed.append(each.key),
-    }
+    store, mailed, tried, down = Home.at(home), [], [], [True]
+
+    def post(each, _seconds):
+        tried.append(each.key)
+        if down:
+            raise outbox.Unreached("no route")
+
+    channels = {"webhook": post, "e-mail": lambda each, _: mailed.append(each.key)}
     assert [outbox.post(store, alert(key), channels) for key in ("a", "b", "a")] == [True, True, False]
     assert health.check(store).problems == []  # not tried yet
 
-    outbox.deliver(store, outbox.undelivered(store, now), channels)
-    assert (mailed, posted) == (["a", "b"], ["a"])  # a channel that failed is not waited for twice
+    hourly(store, channels)
+    assert (mailed, tried) == (["a", "b"], ["a"])  # a channel that is down is not waited for twice
     [problem] = health.check(store).problems
-    assert (problem.kind, problem.about, "refused" in problem.detail) == ("undelivered", "webhook", True)
-    assert outbox.undelivered(store, now + timedelta(days=3)) == []
+    assert (problem.kind, problem.about, "no route" in problem.detail) == ("undelivered", "webhook", True)
+    assert outbox.undelivered(store, datetime.now(UTC) + timedelta(days=3)) == []
 
-    down[0] = None
-    for _ in range(2):
-        outbox.deliver(store, outbox.undelivered(store, now), channels)
-    assert (mailed, posted) == (["a", "b"], ["a", "a", "b"])
+    down.clear()
+    hourly(store, channels, times=2)
+    assert (mailed, tried) == (["a", "b"], ["a", "a", "b"])
     assert health.check(store).problems == []
 
 
+@pytest.mark.parametrize("status", [400, 413, 500])
+def test_a_refused_alert_does_not_hold_up_the_next(home, hook, status):
+    hook.answer = lambda body: status if body["key"] == "a" else 200
+    channels = {"webhook": partial(webhook.send, hook.url)}
+    store = posted(home, channels, "a", "b")
+    hourly(store, channels)
+    assert [body["key"] for body in hook.got] == ["b"]
+    assert f"answered {status}" in health.check(store).problems[0].detail
+
+    hook.answer = 200
+    hourly(store, channels)
+    assert [body["key"] for body in hook.got] == ["b", "a"]
+
+
+def test_an_alert_that_is_acknowledged_too_late_is_repeated_only_once(home, hook):
+    hook.delay = 60
+    channels = {"webhook": partial(webhook.send, hook.url)}
+    store = posted(home, channels, "a", "b")
+    hourly(store, channels, times=5, seconds=0.3)
+    assert [body["key"] for body in hook.got] == ["a", "b", "a", "b"]
+    assert (
+        "may or may not have arrived, and it will not be sent again" in health.check(store).problems[0].detail
+    )
+
+
+def test_an_alert_that_the_first_release_left_waiting_is_sent(home, hook):
+    store = posted(home, {"webhook": None}, "a")
+    [path] = home.glob("alerts/*.json")
+    path.write_text(
+        alert("a").model_dump_json(include=KEYS)[:-1] + ', "unsent": {"webhook": "no answer in 8 s"}}'
+    )
+    hourly(store, {"webhook": partial(webhook.send, hook.url)}, times=2)
+    assert [body["key"] for body in hook.got] == ["a"]
+
+
 def test_an_alert_waits_for_a_channel_that_this_process_lacks(home):
-    store, now = Home.at(home), datetime.now(UTC)
-    outbox.post(store, alert(), {"webhook": str})
-    outbox.deliver(store, outbox.undelivered(store, now), {})
-    assert "not configured" in outbox.undelivered(store, now)[0].unsent["webhook"]
+    store = posted(home, {"webhook": None}, "a")
+    hourly(store, {})
+    assert "not configured" in outbox.undelivered(store, datetime.now(UTC))[0].unsent["webhook"]
 
 
 def test_the_webhook_gets_json_with_users_text_as_text(hook):
     webhook.send(hook.url.replace("://", "://us%40r:pw@"), alert(), 60)
     [body], [request] = hook.got, hook.requests
+    assert set(body) == KEYS | {"text"}
     assert (body["kind"], body["subject"]) == ("shortage", "Pêra <!channel>")
     assert body["text"] == "Pêra &lt;!channel&gt;\nA &amp; B\n/plugin/fcoj"
     assert request.path == f"/hooks/{TOKEN}"
@@ -68,7 +120,7 @@ def test_the_webhook_gets_json_with_users_text_as_text(hook):
     [
         (500, "answered 500"),
         (302, "answered 302"),
-        ("trickle", "TimeoutError"),
+        ("trickle", "no answer in"),
         ("refused", "ConnectionRefusedError"),
         ("no scheme", "no http:// or https:// URL"),
         ("a space", "no http:// or https:// URL"),

@@ -157,8 +157,11 @@ def airflow(started):
     started.backfill(started.tick - timedelta(14), started.tick, *again)
 
     def announced():
-        answer = started.api.get("/assets/events")  # Airflow answers 500 while a consumer's run is queued
+        answer = started.api.get(
+            "/assets/events?limit=100"
+        )  # Airflow answers 500 while a consumer's run is queued
         events = answer.json()["asset_events"] if answer.is_success else []
+        events = [event for event in events if event["name"] == "fcoj_plans"]
         return len(events) == 5 and events
 
     events = started.until(announced)

@@ -1,0 +1,59 @@
+"""The message that a plan has become current."""
+
+from datetime import timedelta
+
+from fcoj_model.findings import amount
+from fcoj_model.monitoring.current_plans import CurrentPlan
+from fcoj_model.monitoring.health import Health
+from fcoj_model.monitoring.outbox import Alert
+from fcoj_model.result import read_table
+from fcoj_model.warehouse.home import Home
+
+NEWS_FOR = timedelta(days=7)
+
+
+def is_news(plan: CurrentPlan, health: Health) -> bool:
+    """A run that is no backfill gave it. Of a season that has ended, only a recent run counts."""
+    in_use = plan.last_day >= health.checked_at.date()
+    return any(
+        run.plan_id == plan.plan_id
+        and run.status == plan.status
+        and not run.origin.startswith("backfill")
+        and (in_use or health.checked_at - run.started_at < NEWS_FOR)
+        for run in health.runs
+    )
+
+
+def _first_period(home: Home, plan: CurrentPlan) -> str:
+    folder = home.plans / plan.plan_id
+    first = read_table(folder, "periods").sort_values("start").iloc[0]
+    harvest, production = (read_table(folder, name) for name in ("harvest", "production"))
+    boxes = harvest["boxes"][harvest["period"] == first["period"]].sum()
+    tonnes = production["tonnes"][production["period"] == first["period"]].sum()
+    return (
+        f"In {first['period']}, up to {first['end']:%Y-%m-%d}: "
+        f"pick {boxes:,.0f} boxes and make {tonnes:,.0f} t."
+    )
+
+
+def headline(home: Home, plan: CurrentPlan) -> str:
+    cost = f"The rest of the season costs {plan.cost:,.0f}"
+    if plan.cost_change is not None:
+        cost += f", {plan.cost_change:+.1%} on the plan before, like for like"
+    shortages = [("product", plan.product_shortage), ("base", plan.base_shortage)]
+    short = " and ".join(f"{amount(tonnes)} t of {kind}" for kind, tonnes in shortages if tonnes)
+    lines = [
+        _first_period(home, plan),
+        f"{cost}.",
+        f"It is short of up to {short}." if short else "Nothing is short.",
+    ]
+    if plan.status == "relaxed":
+        lines.append("It bends limits that no plan could meet.")
+    return "\n".join(lines)
+
+
+def message(home: Home, plan: CurrentPlan, url: str) -> Alert:
+    subject = f"The plan of {plan.season} as of {plan.as_of} is ready"
+    return Alert(
+        key=f"ready {plan.plan_id}", kind="ready", subject=subject, detail=headline(home, plan), url=url
+    )
