@@ -25,8 +25,11 @@ from fcoj_model.warehouse.records import Manifest
 _MEASURES = {
     "cost": ("costs", ["category"], "amount"),
     "harvest": ("harvest", ["supplier", "fruit"], "boxes"),
-    "blend": ("blend", ["product", "base"], "tonnes"),
-    "shortage": ("stock", ["item"], "shortage"),
+    "blend": ("blend", ["product", "base", "site"], "tonnes"),
+    "shortage": ("stock", ["item", "site"], "shortage"),
+    "plant": ("plant_load", ["site"], "boxes"),
+    "tank": ("tank_use", ["site"], "tonnes"),
+    "lane": ("transfers", ["origin", "destination"], "tonnes"),
 }
 
 
@@ -90,14 +93,16 @@ def _plan_changes(
 ) -> Iterator[tuple]:
     for measure, (table, subject, value) in _MEASURES.items():
         old, new = (
-            side[table].groupby([*subject, "period"])[value].sum().to_dict() for side in (before, after)
+            side[table].fillna({"site": ""}).groupby([*subject, "period"])[value].sum().to_dict()
+            for side in (before, after)
         )
         for key in sorted(
             (k for k in {*old, *new} if k[-1] in periods), key=lambda k: (k[:-1], periods.index(k[-1]))
         ):
             was, now = old.get(key, 0.0), new.get(key, 0.0)
-            if abs(now - was) > 1e-6 + 1e-9 * was:
-                yield measure, " / ".join(key[:-1]), key[-1], was, now, now - was
+            if abs(now - was) > 1e-6 + 1e-9 * abs(was):
+                names = (" → " if measure == "lane" else " / ").join(filter(None, key[:-1]))
+                yield measure, names, key[-1], was, now, now - was
 
 
 def _plan_before(home: Home, plan: Manifest) -> Manifest:

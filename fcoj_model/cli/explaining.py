@@ -1,6 +1,6 @@
 """Commands that say why a plan is as it is, and how it differs from another."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument
 
@@ -29,6 +29,8 @@ def explain(plan: PlanArgument = "current", home: HomeOption = None, as_json: Js
         out.print(title, style="bold")
         for message in [row["message"] for row in reasons if row["kind"] == kind] or ["None."]:
             out.print(f"  {message}")
+    for message in (row["message"] for row in reasons if row["kind"] == "untried"):
+        out.print(message)
 
 
 def compare(
@@ -57,12 +59,35 @@ def compare(
     out.print(f"Effects, {given['periods'][0]} to {given['periods'][-1]}", style="bold")
     for period in given["part_run"]:
         out.print(f"  The plans enter {period} on different days, so its changes include the days between.")
-    for measure, unit in [("cost", ""), ("harvest", " boxes"), ("blend", " t"), ("shortage", " t-periods")]:
+    units = {"cost": "", "harvest": " boxes", "blend": " t", "shortage": " t-periods"}
+    for measure, unit in units.items():
         rows = effects[effects["measure"] == measure]
         largest = rows.loc[rows["change"].abs().nlargest(3).index]
         moves = "; ".join(f"{row.subject} in {row.period} {row.change:+,.0f}" for row in largest.itertuples())
         total = round(rows["change"].sum())
         out.print(f"  {measure}: " + (f"{total:+,}{unit} in all. Largest: {moves}" if moves else "no change"))
+    for measure, unit in [("plant", "boxes"), ("tank", "t-periods"), ("lane", "t")]:
+        sums = effects[effects["measure"] == measure].groupby("subject")["change"].sum().round()
+        if len(sums):
+            sums = sums[sums != 0].sort_values(key=abs, ascending=False)
+            nets = (f"{name} {change:+,.0f}" for name, change in sums.items())
+            out.print(f"  by {measure}, {unit}: {listed(nets, 8) or 'moved between periods only'}")
+
+
+def _subject(value: Any) -> str:
+    """Whose limit or input a row of `marginal_values` is about."""
+    lane = value.origin and f"{value.origin} → {value.destination}"
+    names = [
+        value.supplier,
+        value.fruit,
+        value.item,
+        value.base,
+        value.attribute,
+        value.site,
+        lane,
+        value.period,
+    ]
+    return " / ".join(filter(None, names)) or "the season"
 
 
 def values(plan: PlanArgument = "current", home: HomeOption = None, as_json: JsonOption = False) -> None:
@@ -83,8 +108,7 @@ def values(plan: PlanArgument = "current", home: HomeOption = None, as_json: Jso
     for (kind, unit), rows in margins[margins["cost_change"] != 0].groupby(["kind", "unit"], sort=False):
         out.print(f"{kind.capitalize()}: change in cost for one more {unit}", style="bold")
         for row in sorted(rows.itertuples(), key=lambda row: -abs(row.cost_change))[:SHOWN]:
-            where = " / ".join(filter(None, [row.supplier, row.fruit, row.item, row.period])) or "the season"
-            out.print(f"  {row.cost_change:>+14,.2f}  {where}")
+            out.print(f"  {row.cost_change:>+14,.2f}  {_subject(row)}")
     out.print("Fruit not bought, nearest to being worth it", style="bold")
     nearest = sorted(prices.to_dict("records"), key=lambda row: row["price"] - row["entry_price"])[:SHOWN]
     print_table(nearest, supplier="", fruit="", period="", price=",.2f", entry_price=",.2f")

@@ -54,10 +54,25 @@ def print_findings(findings: Sequence[Finding], console: Console = out, every: b
         console.print(f"{len(hidden)} more warnings; --json lists them all.")
 
 
+def _picks_moved(result: "Result") -> list[tuple[str, str]]:
+    """A line, if there is a plan before."""
+    from fcoj_model.report.formats import percent
+    from fcoj_model.report.picks import since_plan_before
+    from fcoj_model.warehouse import history
+    from fcoj_model.warehouse.home import Home
+    from fcoj_model.warehouse.plan_folders import PlanFolder
+
+    home = Home(result.folder.parent.parent)
+    if not (picks := since_plan_before(home, PlanFolder.of(home, history.manifest(home, result.plan_id)))):
+        return []
+    moved = f"{amount(picks.boxes)} boxes, {percent(picks.share)} of those planned"
+    return [("Picks moved", moved if picks.boxes else "none")]
+
+
 def print_result(result: "Result") -> None:
     head = f"Plan {result.plan_id} ({result.status}): season {result.season}, as of {result.as_of}"
     out.print(f"{head}, from {result.plan_from}", style="bold")
-    above = result.cost / result.min_cost - 1 if result.min_cost else 0
+    above = (result.cost - result.min_cost) / abs(result.min_cost) if result.min_cost else 0
     short = [
         f"up to {amount(tonnes)} t of {kind}"
         for kind, tonnes in [("product", result.product_shortage), ("base", result.base_shortage)]
@@ -68,6 +83,7 @@ def print_result(result: "Result") -> None:
         ("Cost", f"{result.cost:,.2f}" + (f" ({above:.2%} above the least)" if above > 1e-7 else "")),
         ("Ratio deviation", f"{before} before the goal stage, {after} after"),
         ("Shortages", " and ".join(short) + f" (fcoj explain {result.plan_id})" if short else "none"),
+        *_picks_moved(result),
         ("Tables", str(result.folder)),
         ("Warehouse", str(result.folder.parent.parent / "warehouse.duckdb")),
     ]:

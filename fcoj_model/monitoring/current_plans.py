@@ -27,7 +27,7 @@ class CurrentPlan:
     product_shortage: float
     base_shortage: float
     previous_plan_id: str | None
-    cost_change: float | None  # like for like, as in the report, and as a share of the previous plan's cost
+    cost_change: float | None  # like for like, as in the report, over what the plan before pays out
 
 
 def _against_plan_before(home: Home, row: dict[str, Any]) -> dict[str, Any]:
@@ -39,8 +39,7 @@ def _against_plan_before(home: Home, row: dict[str, Any]) -> dict[str, Any]:
             moved = Movement(
                 PlanFolder.of(home, before), PlanFolder.of(home, history.manifest(home, row["plan_id"]))
             )
-            if moved.comparable and moved.cost.before:
-                change = float(moved.cost.by / abs(moved.cost.before))
+            change = moved.cost_share if moved.comparable else None
     return {"previous_plan_id": before and before.plan_id, "cost_change": change}
 
 

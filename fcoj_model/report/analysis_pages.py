@@ -7,9 +7,10 @@ import pandas as pd
 
 from fcoj_model.report.charts import BLUE, ORANGE, Chart, Series, stacked
 from fcoj_model.report.formats import percent
+from fcoj_model.report.given import has_sites
 from fcoj_model.report.movement import Movement
 from fcoj_model.report.pages import render
-from fcoj_model.report.plan_charts import COST_COLOURS, MONEY
+from fcoj_model.report.plan_charts import COST_COLOURS, MONEY, site_colours
 from fcoj_model.warehouse.records import Manifest, RunRecord
 
 Tables = Mapping[str, pd.DataFrame]
@@ -75,7 +76,8 @@ def scenarios_page(plan: Manifest | None, tables: Tables) -> str:
 
 def compare_page(moved: Movement, parameters: dict[str, Any], tables: Tables) -> str:
     effects, periods = tables["plan_changes"], parameters["periods"]
-    of = {name: effects[effects["measure"] == name] for name in ("cost", "harvest", "blend", "shortage")}
+    measures = ("cost", "harvest", "blend", "shortage", "plant", "tank", "lane")
+    of = {name: effects[effects["measure"] == name] for name in measures}
     lots = pd.concat([moved.before["lots"], moved.after["lots"]])
     fruits = dict(zip(lots["supplier"] + " / " + lots["fruit"], lots["fruit"], strict=True))
 
@@ -89,6 +91,14 @@ def compare_page(moved: Movement, parameters: dict[str, Any], tables: Tables) ->
         chart("Change in harvest", "boxes", by_fruit),
         chart("Change in shortage", "t at the period's end", of["shortage"]),
     ]
+    if periods and (has_sites(moved.before) or has_sites(moved.after)):
+        colours = site_colours(moved.before) | site_colours(moved.after)
+        charts += [
+            chart("Change at each plant", "boxes", of["plant"], colours),
+            chart("Change in each site's tanks", "t at the period's end", of["tank"], colours),
+            chart("Change on each lane", "t leaving", of["lane"]),
+        ]
+    tabled = ["harvest", "blend", *(name for name in ("plant", "lane") if len(of[name]))]
     return render(
         "compare",
         before=moved.before.manifest,
@@ -97,8 +107,7 @@ def compare_page(moved: Movement, parameters: dict[str, Any], tables: Tables) ->
         part_run=parameters["part_run"],
         charts=charts,
         largest={
-            name: _rows(of[name].loc[of[name]["change"].abs().nlargest(_LARGEST).index])
-            for name in ("harvest", "blend")
+            name: _rows(of[name].loc[of[name]["change"].abs().nlargest(_LARGEST).index]) for name in tabled
         },
         inputs=[
             {"table": name, "count": len(rows), "rows": _rows(rows.head(_CELLS))}

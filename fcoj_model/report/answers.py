@@ -1,10 +1,14 @@
-"""The first screen's answers: how far demand is met, and what is owed."""
+"""The first screen's answers: how far demand is met, what is owed, and what it costs."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fcoj_model.report.formats import DUST
+from fcoj_model.report.given import given
+from fcoj_model.topics import CATEGORIES
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
 
@@ -25,10 +29,32 @@ def backlog(plan: PlanFolder, kind: str) -> Backlog:
 
 
 def on_time(plan: PlanFolder) -> float:
-    """The share of the tonnes due that are delivered in their own period, the oldest order being served first."""
-    short = plan.stock_of("product", "shortage")
-    due = plan.by_period(plan["demand"], "product", "tonnes").reindex(columns=short.columns, fill_value=0.0)
-    due.iloc[0] = np.maximum(due.iloc[0], short.iloc[0])  # an opening backlog is owed too, but is no demand
+    """The share of the tonnes due that are delivered in their own period, a site's oldest order being served first."""
+    stock, demand = plan["stock"], plan["demand"].rename(columns={"product": "item"})
+    rows = stock[stock["kind"] == "product"].merge(demand, how="left").fillna({"tonnes": 0.0})
+    # An opening backlog is owed too, but is no demand.
+    first = rows["period"] == plan["periods"]["period"].iloc[0]
+    due = np.maximum(rows["tonnes"], rows["shortage"] * first)
     # A backlog carries over, so summing it would count a tonne once for each period that it waits.
-    late, total = np.minimum(short, due).to_numpy().sum(), due.to_numpy().sum()
-    return 1 - late / total if total else 1.0
+    return 1 - np.minimum(rows["shortage"], due).sum() / due.sum() if due.sum() else 1.0
+
+
+def costs(table: pd.DataFrame) -> pd.Series:
+    """By category: what is done, then what stands at the periods' ends, then credits, then what is not paid."""
+    sums = table.groupby("category", sort=False)["amount"].sum()
+
+    def place(name: str) -> tuple[bool, bool, str]:
+        return not CATEGORIES[name].paid, sums[name] < -DUST, name if CATEGORIES[name].at_period_end else ""
+
+    return sums.reindex(sorted(sums.index, key=place))
+
+
+def closing_stock(plan: PlanFolder) -> list[dict[str, Any]]:
+    """Each item that is left at the season's end, with its value, the dearest first. None without closing values."""
+    if (values := given(plan, "closing_values")).empty:
+        return []
+    stock = plan["stock"][plan["stock"]["period"] == plan["periods"]["period"].iloc[-1]]
+    left = stock.groupby("item", as_index=False)["closing"].sum().merge(values[["item", "value"]], how="left")
+    left = left[left["closing"] > DUST].fillna({"value": 0.0})
+    left = left.assign(credit=left["closing"] * left["value"])
+    return left.sort_values("credit", ascending=False, kind="stable").to_dict("records")

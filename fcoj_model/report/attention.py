@@ -7,9 +7,10 @@ from typing import Literal
 import pandas as pd
 
 from fcoj_model.findings import Finding, listed
-from fcoj_model.report.answers import backlog
-from fcoj_model.report.formats import counted
+from fcoj_model.report.formats import DUST, at_site, counted
 from fcoj_model.warehouse.plan_folders import PlanFolder
+
+NOT_TRIED = "Not tried"
 
 
 @dataclass(frozen=True)
@@ -40,36 +41,61 @@ def warnings(plan: PlanFolder) -> list[Finding]:
     return [Finding(**row) for row in rows.where(rows.notna(), None).to_dict("records")]
 
 
-def _worst_spells(plan: PlanFolder, kind: str) -> Iterator[str]:
-    """For each item that is short, the first reason for the spell of shortage that holds its peak."""
-    shortages, reasons = plan.stock_of(kind, "shortage"), plan["reasons"]
-    for item in backlog(plan, kind).items:
-        short: pd.Series = shortages[item]
-        spells = reasons[
-            (reasons["item"] == item) & reasons["period"].isin(short.loc[: short.idxmax()].index)
-        ]
-        messages = spells.drop_duplicates("period")["message"]
-        yield messages.iloc[-1] if len(messages) else f"{item} is short in {short.idxmax()}."
+def _worst_spells(plan: PlanFolder) -> Iterator[tuple[str, str]]:
+    """For each item and site that is short, the worst first: its kind, and the first reason for its worst spell."""
+    stock, reasons = (plan[name].fillna({"site": ""}) for name in ("stock", "reasons"))
+    first = reasons[reasons["kind"] == "shortage"].drop_duplicates(["item", "site", "period"])
+    messages = first.set_index(["item", "site", "period"])["message"].to_dict()
+    places = stock.groupby(["item", "site"], sort=False)
+    peaks = places["shortage"].max().sort_values(ascending=False, kind="stable")
+    for item, site in peaks.index[peaks > DUST]:
+        rows = places.get_group((item, site))
+        at, short = rows["shortage"].argmax(), rows["shortage"].tolist()
+        while at and short[at - 1] > 0:
+            at -= 1
+        period = rows["period"].iloc[at]
+        # A spell with no row of its own is one of those by choice, which share the first row.
+        shared = next(iter(messages.values()), f"{at_site(item, site)} is short from {period}.")
+        yield rows["kind"].iloc[0], messages.get((item, site, period), shared)
 
 
-def _plant_full(periods: pd.DataFrame) -> Iterator[str]:
-    capacity = periods["boxes_per_day"] * periods["max_days"]
-    full = periods["period"][(capacity > 0) & (periods["boxes"] >= capacity * (1 - 1e-6))]
-    if len(full):
-        yield f"No room to catch up in {counted(len(full), 'period')} of {len(periods)}: {listed(full)}."
+def _plant_full(plan: PlanFolder) -> Iterator[str]:
+    """All plants together; if they never are, each that is."""
+    periods = plan["periods"]
+
+    def full(load: pd.DataFrame) -> pd.DataFrame:
+        capacity = load["boxes_per_day"] * load["max_days"]
+        return load[(capacity > 0) & (load["boxes"] >= capacity * (1 - 1e-6))]
+
+    def when(rows: pd.DataFrame) -> str:
+        return f"in {counted(len(rows), 'period')} of {len(periods)}: {listed(rows['period'])}."
+
+    if len(together := full(periods)):
+        yield f"No room to catch up {when(together)}"
+    else:
+        for site, rows in sorted(full(plan["plant_load"]).groupby("site"), key=lambda pair: -len(pair[1])):
+            yield f"{site} is full {when(rows)}"
+
+
+def told(plan: PlanFolder, kind: str) -> list[str]:
+    """The reasons of one kind."""
+    return plan["reasons"]["message"][plan["reasons"]["kind"] == kind].tolist()
 
 
 def concerns(plan: PlanFolder) -> list[Concern]:
     """The gravest first."""
     found = [str(finding) if finding.file else finding.message for finding in warnings(plan)]
-    dearest = plan["reasons"]["message"][plan["reasons"]["kind"] == "bottleneck"]
+    spells = list(_worst_spells(plan))
+    products = list(dict.fromkeys(text for kind, text in spells if kind == "product"))
+    bases = list(dict.fromkeys(text for _, text in spells if text not in products))
     kinds = [
         Concern("bad", "Limit bent", list(plan["violations"]["message"]), "limits", "violations"),
-        Concern("bad", "Shortage", list(_worst_spells(plan, "product")), "reasons", "reasons"),
-        Concern("bad", "Base short", list(_worst_spells(plan, "base")), "reasons", "reasons"),
+        Concern("bad", "Shortage", products, "reasons", "reasons"),
+        Concern("bad", "Base short", bases, "reasons", "reasons"),
         Concern("warn", "Warning", found, "findings", "findings"),
-        Concern("note", "Plant full", list(_plant_full(plan["periods"])), "harvest", "periods"),
-        Concern("note", "Bottleneck", list(dearest), "reasons", "reasons"),
+        Concern("note", "Plant full", list(_plant_full(plan)), "harvest", "periods"),
+        Concern("note", "Bottleneck", told(plan, "bottleneck"), "reasons", "reasons"),
+        Concern("note", NOT_TRIED, told(plan, "untried"), "reasons", "reasons"),
     ]
     return [concern for concern in kinds if concern.texts]
 

@@ -77,7 +77,7 @@ class Chart:
         *,
         across: int = 2,  # how many such charts fill the page's width
         height: int = 230,
-        band: tuple[float, float] | None = None,
+        band: tuple[float, float] | None = None,  # NaN for an end that is open
         from_zero: bool = True,
         at: Sequence[float] | pd.Series | None = None,
         along: str = "",
@@ -94,8 +94,12 @@ class Chart:
         reached = np.append(self._spans, band or ([0.0] if from_zero else []))
         low, high = (np.nanmin(reached), np.nanmax(reached)) if np.isfinite(reached).any() else (0, 1)
         if band:  # its ends are what is read against, and marks on them need room
-            self._y_ticks, room = {end: written(end) for end in band}, (high - low) / 7 or 0.5
+            ends = [far if math.isnan(end) else end for end, far in zip(band, (low, high), strict=True)]
+            self._y_ticks, room = {end: written(end) for end in ends}, (high - low) / 7 or 0.5
+            if written(low) == written(high):  # every mark is on the one limit
+                self._y_ticks, room = {low: written(low)}, 0.5
             self._y_range = (low - room, high + room)
+            self.band = tuple(np.where(np.isnan(band), self._y_range, band))
         else:
             self._y_ticks = ticks(low, high)
             self._y_range = (min(self._y_ticks), max(self._y_ticks))

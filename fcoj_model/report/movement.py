@@ -1,7 +1,8 @@
 """How one plan differs from another, like for like.
 
 The cost still to come falls as weeks pass, and falls faster when picking runs ahead of the plan. So the later plan
-is charged for the fruit picked in between, and stock is costed only at the period ends that both plans cover.
+is charged for what was spent in between, and stock is costed only at the period ends that both plans cover. A price
+that only steers a plan is left out: each plan's is measured from another starting point.
 """
 
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ from fcoj_model.topics import CATEGORIES, LOGS, STAGED
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
 _AT_PERIOD_END = [name for name, category in CATEGORIES.items() if category.at_period_end]
+UNPAID = [name for name, category in CATEGORIES.items() if not category.paid]
 
 
 @dataclass(frozen=True)
@@ -79,20 +81,29 @@ class Movement:
     def costs(self) -> list[Change]:
         sums = []
         for plan in self._sides:
-            rows = plan["costs"]
+            rows = plan["costs"][~plan["costs"]["category"].isin(UNPAID)]
             rows = rows[
                 ~rows["category"].isin(_AT_PERIOD_END) | rows["period"].isin(self._shared_periods(plan))
             ]
             sums.append(rows.groupby(rows["category"].str.capitalize(), sort=False)["amount"].sum())
         forwards = self.before.manifest.plan_from <= self.after.manifest.plan_from
-        spent = (
-            (0.0, spent_between(*self._sides)) if forwards else (spent_between(self.after, self.before), 0.0)
-        )
-        return [Change("Fruit picked in between", *spent)] * any(spent) + _paired(*sums)
+        spent = spent_between(*self._sides) if forwards else spent_between(self.after, self.before)
+        between = [
+            Change(f"{name} in between", *((0.0, amount) if forwards else (amount, 0.0)))
+            for name, amount in spent.items()
+            if abs(amount) > DUST
+        ]
+        return between + _paired(*sums)
 
     @property
     def cost(self) -> Change:
         return _total("Expected cost", self.costs)
+
+    @property
+    def cost_share(self) -> float | None:
+        """The change over what the first plan pays out. Net of a closing value, its cost may be nil or negative."""
+        outlay = sum(max(part.before, 0.0) for part in self.costs)
+        return float(self.cost.by / outlay) if outlay > DUST else None
 
     @property
     def picked(self) -> Change:

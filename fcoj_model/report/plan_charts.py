@@ -6,29 +6,34 @@ from itertools import cycle
 import pandas as pd
 
 from fcoj_model.report.charts import BLUE, GREEN, GREY, INK, ORANGE, PALETTE, Chart, Series, coloured, stacked
-from fcoj_model.report.formats import at_site, fixed
+from fcoj_model.report.formats import fixed
+from fcoj_model.report.given import has_sites
 from fcoj_model.topics import CATEGORIES
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
 MONEY = "in the prices' currency"
 COST_COLOURS = {name: category.colour for name, category in CATEGORIES.items()}
 _RATIO = partial(fixed, decimals=2)
+_ATTRIBUTE = "{:.4g}".format  # its unit is the planner's own, so its size is unknown
 
 
 def _fruit_colours(plan: PlanFolder) -> dict[str, str]:
     return coloured(plan["lots"].groupby("fruit")["forecast"].sum())
 
 
+def load_series(plan: PlanFolder, picks: pd.DataFrame, load: pd.DataFrame) -> list[Series]:
+    """Boxes by fruit, against the limits in `load`, which has a row for each period."""
+    series = stacked(plan.by_period(picks, "fruit", "boxes").sort_index(axis=1), _fruit_colours(plan))
+    series.append(Series("Plant capacity", load["boxes_per_day"] * load["max_days"], "limit", INK))
+    if load["min_days"].any():
+        series.append(Series("Plant minimum", load["boxes_per_day"] * load["min_days"], "guide", INK))
+    return series
+
+
 def harvest(plan: PlanFolder) -> Chart:
-    periods = plan["periods"]
-    boxes = plan.by_period(plan["harvest"], "fruit", "boxes").sort_index(axis=1)
-    series = stacked(boxes, _fruit_colours(plan))
-    series.append(Series("Plant capacity", periods["boxes_per_day"] * periods["max_days"], "limit", INK))
-    if periods["min_days"].any():
-        series.append(Series("Plant minimum", periods["boxes_per_day"] * periods["min_days"], "guide", INK))
-    return Chart(
-        "Harvest against plant capacity", "boxes a period", boxes.index, series, across=1, height=250
-    )
+    unit = "boxes a period" + (", all plants together" if has_sites(plan) else "")
+    series, periods = load_series(plan, plan["harvest"], plan["periods"]), plan["periods"]["period"]
+    return Chart("Harvest against plant capacity", unit, periods, series, across=1, height=250)
 
 
 def ripening(plan: PlanFolder) -> Chart:
@@ -99,9 +104,11 @@ def ratios(plan: PlanFolder) -> list[Chart]:
     for product, rows in products:
         low, high, target = rows.iloc[0][["ratio_min", "ratio_max", "ratio_target"]]
         before = [
-            Series(at_site("Before the goal stage", site), each.values, "halo", GREY)
-            for site, each in zip(rows["site"].unique(), dots(plan, rows, "ratio_at_min_cost"), strict=True)
+            Series("Before the goal stage", each.values, "halo", GREY)
+            for each in dots(plan, rows, "ratio_at_min_cost")
         ]
+        if len(before) > 1:  # a shadow could be any site's, so it would only crowd the chart
+            before = []
         series = [
             Series("Target", [target] * len(periods), "guide", GREEN),
             *before,
@@ -111,9 +118,28 @@ def ratios(plan: PlanFolder) -> list[Chart]:
     return charts
 
 
+def attributes(plan: PlanFolder) -> list[Chart]:
+    """Each attribute that a product has a specification for."""
+    specified = plan["blend_attributes"].dropna(subset=["min", "max"], how="all")
+    bands, periods = specified.groupby(["attribute", "product"]), plan["periods"]["period"]
+    panel, charts = partial(Chart, across=across(len(bands)), height=130, written=_ATTRIBUTE), []
+    for (attribute, product), rows in bands:
+        band = (rows["min"].iloc[0], rows["max"].iloc[0])
+        ends = [
+            f"at {word} {end:g}" for word, end in zip(("least", "most"), band, strict=True) if pd.notna(end)
+        ]
+        charts.append(
+            panel(f"{product}: {attribute}", ", ".join(ends), periods, dots(plan, rows, "value"), band=band)
+        )
+    return charts
+
+
 def costs(plan: PlanFolder) -> Chart:
+    """Without the closing value, which can be many periods' cost in one bar."""
     amounts = plan.by_period(plan["costs"], "category", "amount")
-    return Chart("Cost by period", MONEY, amounts.index, stacked(amounts, COST_COLOURS))
+    unit = MONEY + (", before the closing value" if "closing value" in amounts else "")
+    amounts = amounts.drop(columns="closing value", errors="ignore")
+    return Chart("Cost by period", unit, amounts.index, stacked(amounts, COST_COLOURS))
 
 
 def day_values(plan: PlanFolder) -> Chart:

@@ -6,8 +6,11 @@ from pyarrow import ArrowException
 
 from fcoj_model.report import answers, attention, plan_charts
 from fcoj_model.report.blends import blend_tables
+from fcoj_model.report.given import has_sites
 from fcoj_model.report.movement import Movement
+from fcoj_model.report.network import Network
 from fcoj_model.report.pages import render
+from fcoj_model.report.picks import since_plan_before
 from fcoj_model.warehouse.history import plan_before
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
@@ -18,6 +21,7 @@ from fcoj_model.warehouse.records import Manifest
 def plan_page(home: Home, plan: PlanFolder) -> str:
     backlogs = {kind: answers.backlog(plan, kind) for kind in ("product", "base")}
     reasons, lots = plan["reasons"], plan["lots"]
+    costs = answers.costs(plan["costs"])
     context = {
         "plan": plan.manifest,
         "figures": plan.manifest.figures,
@@ -26,13 +30,19 @@ def plan_page(home: Home, plan: PlanFolder) -> str:
         "on_time": answers.on_time(plan),
         **backlogs,
         "notices": list(attention.notices(plan)),
-        "costs": plan["costs"].groupby("category", sort=False)["amount"].sum().to_dict(),
+        "costs": costs.to_dict(),
+        "outlay": costs.clip(lower=0).sum(),
+        "closing_stock": answers.closing_stock(plan),
+        "picks": since_plan_before(home, plan),
+        "network": Network(plan) if has_sites(plan) else None,
+        "books": plan["reconciliation"].to_dict("records"),
         "cost_colours": plan_charts.COST_COLOURS,
         "fruits": lots.groupby("fruit").sum(numeric_only=True).reset_index().to_dict("records"),
         "bought": lots.groupby("terms")["planned"].sum().to_dict(),
         "blends": list(blend_tables(plan)),
         "bent": plan["violations"]["message"].tolist(),
-        "shortages": reasons["message"][reasons["kind"] == "shortage"].tolist(),
+        "shortages": attention.told(plan, "shortage"),
+        "untried": attention.told(plan, "untried"),
         "bottlenecks": reasons[reasons["kind"] == "bottleneck"].to_dict("records"),
         "findings": attention.warnings(plan),
         "charts": {
@@ -42,6 +52,7 @@ def plan_page(home: Home, plan: PlanFolder) -> str:
                 plan_charts.ripening,
                 plan_charts.stocks,
                 plan_charts.ratios,
+                plan_charts.attributes,
                 plan_charts.costs,
                 plan_charts.day_values,
             )

@@ -4,15 +4,17 @@ import math
 from collections.abc import Container
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from fcoj_model.errors import BadInput
 from fcoj_model.names import did_you_mean, fold
 from fcoj_model.report.charts import BLUE, GREEN, GREY, INK, ORANGE, RED, Chart, Series, stacked
-from fcoj_model.report.formats import day
-from fcoj_model.report.movement import Movement
+from fcoj_model.report.formats import day, percent
+from fcoj_model.report.movement import UNPAID, Movement
 from fcoj_model.report.pages import render
+from fcoj_model.report.picks import moved_picks
 from fcoj_model.report.plan_charts import COST_COLOURS, MONEY
 from fcoj_model.warehouse import history
 from fcoj_model.warehouse.home import Home, write_whole
@@ -30,7 +32,11 @@ def _weeks(plans: list[PlanFolder]) -> pd.DataFrame:
         | {"spot": plan["lots"].query("terms == 'spot'")[["harvested", "planned"]].to_numpy().sum()}
         for plan in plans
     )
+    picks = [moved_picks(plan, before) for plan, before in zip(plans, [None, *plans], strict=False)]
     weeks = weeks.assign(
+        cost=[plan["costs"]["amount"][~plan["costs"]["category"].isin(UNPAID)].sum() for plan in plans],
+        moved_boxes=[each.boxes if each else math.nan for each in picks],
+        moved_share=[each.share if each else math.nan for each in picks],
         cost_change=[math.nan, *(move.cost.by if move.comparable else math.nan for move in moves)],
         forecast_change=[math.nan, *(move.forecast.by for move in moves)],
     )
@@ -38,11 +44,11 @@ def _weeks(plans: list[PlanFolder]) -> pd.DataFrame:
 
 
 def _charts(plans: list[PlanFolder], weeks: pd.DataFrame) -> list[Chart]:
-    def chart(title: str, unit: str, series: list[Series]) -> Chart:
-        # Placed by date, so that a week with no plan shows as a gap.
-        return Chart(
-            title, unit, weeks["as_of"].map(day), series, at=[when.toordinal() for when in weeks["as_of"]]
-        )
+    # Placed by date, so that a week with no plan shows as a gap.
+    days = [when.toordinal() for when in weeks["as_of"]]
+
+    def chart(title: str, unit: str, series: list[Series], **more: Any) -> Chart:
+        return Chart(title, unit, weeks["as_of"].map(day), series, at=days, **more)
 
     def summed(table: str, name: str, value: str) -> pd.DataFrame:
         spelt = {fold(text): text for plan in plans for text in plan[table][name].unique()}
@@ -57,9 +63,12 @@ def _charts(plans: list[PlanFolder], weeks: pd.DataFrame) -> list[Chart]:
 
     forecasts = summed("lots", "fruit", "forecast").fillna(0.0).sort_index(axis=1)
     crop = [*bars("harvested", "Already picked", GREY), *bars("planned", "To pick", GREEN)]
-    costs = stacked(summed("costs", "category", "amount"), COST_COLOURS)
+    costs = stacked(summed("costs", "category", "amount").drop(columns=UNPAID, errors="ignore"), COST_COLOURS)
     expected = Series("With what has been spent", weeks["expected"], "line", INK)
     short = [*bars("product_shortage", "Product", RED), *bars("base_shortage", "Base", BLUE)]
+    shares = 100 * weeks["moved_share"]
+    if moved := stacked(shares.to_frame("Moved"), {"Moved": ORANGE}):
+        moved.append(Series("Median", [shares.median()] * len(weeks), "guide", INK))
     return [
         chart(
             "Crop forecast and picking", "boxes", [*crop, Series("Forecast", weeks["forecast"], "line", INK)]
@@ -67,6 +76,7 @@ def _charts(plans: list[PlanFolder], weeks: pd.DataFrame) -> list[Chart]:
         chart("Forecast against the first plan's", "boxes", stacked(forecasts - forecasts.iloc[0])),
         chart("Cost still to come, and expected in all", MONEY, [*costs, expected]),
         chart("Change in expected cost", MONEY, bars("cost_change", "Against the plan before", ORANGE)),
+        chart("Picks moved", "% of the boxes planned", moved, written=lambda share: percent(share / 100)),
         *(chart(f"{series.name} short", "t in each plan's worst period", [series]) for series in short),
     ]
 
@@ -81,7 +91,11 @@ def write_season_report(home: Home, season: str) -> Path:
         )
     plans = [PlanFolder.of(home, plan) for plan in standing]
     weeks, name = _weeks(plans), plans[-1].manifest.season
-    page = render("season", season=name, weeks=weeks.to_dict("records"), charts=_charts(plans, weeks))
+    shares = weeks["moved_share"].dropna()
+    moved = shares.agg(["median", "max"]).to_dict() if len(shares) else None
+    page = render(
+        "season", season=name, moved=moved, weeks=weeks.to_dict("records"), charts=_charts(plans, weeks)
+    )
     folder = home.root / "seasons" / short_id(history.season_key(name))  # a name need not be fit for a path
     folder.mkdir(parents=True, exist_ok=True)
     write_whole(folder / REPORT, page)

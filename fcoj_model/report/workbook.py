@@ -1,7 +1,7 @@
 """plan.xlsx: a summary, the plan by period, and a sheet for each table."""
 
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,8 +11,10 @@ from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.worksheet import Worksheet
 
-from fcoj_model.report.attention import Concern, concerns
-from fcoj_model.report.workbook_periods import Tables, grids
+from fcoj_model.report import answers
+from fcoj_model.report.attention import NOT_TRIED, Concern, concerns
+from fcoj_model.report.movement import UNPAID
+from fcoj_model.report.workbook_periods import grids
 from fcoj_model.report.workbook_sheets import WIDEST, Sheets, heighten, put
 from fcoj_model.schema.figures import Figures
 from fcoj_model.schema.tables import Column, Table, key
@@ -20,6 +22,7 @@ from fcoj_model.topics import OUTPUTS
 from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.records import Manifest
 
+Tables = Mapping[str, pd.DataFrame]
 _MOST_NOTICES = 5  # of each kind
 _GLOSSARY = Table(
     "Columns",
@@ -50,6 +53,10 @@ def _plan(plan: Manifest) -> Iterator[_Row]:
 
 def _figures(figures: Figures, tables: Tables) -> Iterator[_Row]:
     yield _Row("Harvest", tables["harvest"]["boxes"].sum(), "boxes", "boxes of 40.8 kg")
+    if figures.boxes_changed is not None:
+        yield _Row("Picks moved", figures.boxes_changed, "boxes", "boxes; the sheet harvest_changes has each")
+    if fallen := tables["lots"]["fallen"].sum():
+        yield _Row("Fruit lost to falling", fallen, "boxes", "boxes, over the whole season")
     yield _Row("Demand", tables["demand"]["tonnes"].sum(), "t", "t")
     yield _Row("Blended", tables["blend"]["tonnes"].sum(), "t", "t")
     for label, tonnes in [("Product", figures.product_shortage), ("Base", figures.base_shortage)]:
@@ -60,14 +67,19 @@ def _figures(figures: Figures, tables: Tables) -> Iterator[_Row]:
 
 def _costs(figures: Figures, tables: Tables) -> Iterator[_Row]:
     yield _Row("Cost", figures.cost, "money", "in the currency of the prices")
-    for category, amount in tables["costs"].groupby("category", sort=False)["amount"].sum().items():
-        yield _Row(f"    {category}", amount, "money")
+    for category, amount in answers.costs(tables["costs"]).items():
+        yield _Row(
+            f"    {category}",
+            amount,
+            "money",
+            "steers the plan, and is not paid" if category in UNPAID else None,
+        )
     yield _Row("Least cost", figures.min_cost, "money", "before the goal stage")
 
 
 def _notices(concerns: list[Concern]) -> Iterator[_Row]:
-    """Without the notes, which a sound plan has too."""
-    for concern in (concern for concern in concerns if concern.tone != "note"):
+    """Without full plants and bottlenecks, which a sound plan has too."""
+    for concern in (concern for concern in concerns if concern.tone != "note" or concern.label == NOT_TRIED):
         for text in concern.texts[:_MOST_NOTICES]:
             yield _Row(concern.label, None, "name", text)
         if (more := len(concern.texts) - _MOST_NOTICES) > 0:
@@ -125,7 +137,7 @@ def _in_use(tables: Tables) -> Iterator[Table]:
 
 def write_workbook(path: Path, manifest: Manifest, tables: Tables) -> None:
     """Raises OSError if the file cannot be written."""
-    shown = list(_in_use(tables))
+    plan, shown = PlanFolder(manifest, path.parent, dict(tables)), list(_in_use(tables))
     glossary = [
         (table.name, column.name, column.unit or None, column.meaning.replace("`", "") or None)
         for table in shown
@@ -137,12 +149,12 @@ def write_workbook(path: Path, manifest: Manifest, tables: Tables) -> None:
         book.set_properties({"title": f"Plan {manifest.plan_id}", "created": manifest.published_at})
         sheets = Sheets(book, footer=f"Plan {manifest.plan_id}, as of {manifest.as_of}")
         summary = sheets.blank("Summary")
-        for grid in grids(tables):
+        for grid in grids(plan):
             sheets.add_grid(grid, tables["periods"])
         for table in shown:
             sheets.add_table(table, tables[table.name].reindex(columns=table.names))
         sheets.add_table(_GLOSSARY, pd.DataFrame(glossary, columns=_GLOSSARY.names))
-        _summary(summary, sheets, manifest, tables, concerns(PlanFolder(manifest, path.parent, dict(tables))))
+        _summary(summary, sheets, manifest, tables, concerns(plan))
         try:
             book.close()
         except FileCreateError as wrapped:

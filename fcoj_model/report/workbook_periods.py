@@ -1,12 +1,15 @@
 """The plan as a planner lays it out: one column a period."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
-Tables = Mapping[str, pd.DataFrame]
+from fcoj_model.report.given import has_sites, under_way
+from fcoj_model.report.network import cover
+from fcoj_model.warehouse.plan_folders import PlanFolder
+
 ByPeriod = dict[str, float]
 
 
@@ -40,79 +43,154 @@ def _sum(frame: pd.DataFrame, column: str) -> ByPeriod:
     return _spread(frame, [], column).get((), {})
 
 
-def _site(tables: Tables) -> list[str]:
+def _site(plan: PlanFolder) -> list[str]:
     """The key that a season with sites adds."""
-    return ["site"] if len(tables.get("tank_use", ())) else []
+    return ["site"] if has_sites(plan) else []
 
 
-def _season(tables: Tables) -> Iterator[Line]:
-    periods = tables["periods"].assign(days=lambda p: p["boxes"] / p["boxes_per_day"])
-    for (fruit,), boxes in _spread(tables["harvest"], ["fruit"], "boxes").items():
+def _season(plan: PlanFolder) -> Iterator[Line]:
+    periods = plan["periods"].assign(days=lambda p: p["boxes"] / p["boxes_per_day"])
+    for (fruit,), boxes in _spread(plan["harvest"], ["fruit"], "boxes").items():
         yield Line(("harvest (boxes)", fruit), "boxes", boxes)
     yield Line(("harvest (boxes)", "all fruit"), "boxes", _sum(periods, "boxes"), look="total")
+    changes = plan["harvest_changes"]
+    if len(changes):
+        moved = _sum(changes.assign(change=changes["change"].abs()), "change")
+        yield Line(("harvest (boxes)", "moved since the plan before"), "boxes", moved, look="aside")
     for label, column in [("at least", "min_days"), ("planned", "days"), ("at most", "max_days")]:
         yield Line(("plant (days)", label), "days", _sum(periods, column))
     for label, table in [("base made", "production"), ("product blended", "blend"), ("demand", "demand")]:
-        yield Line(("concentrate (t)", label), "t", _sum(tables[table], "tonnes"))
-    for (kind,), owed in _spread(tables["stock"], ["kind"], "shortage").items():
+        yield Line(("concentrate (t)", label), "t", _sum(plan[table], "tonnes"))
+    for (kind,), owed in _spread(plan["stock"], ["kind"], "shortage").items():
         yield Line(("concentrate (t)", f"{kind} owed"), "t", owed, adds_up=False, look="alarm")
-    for (category,), amounts in _spread(tables["costs"], ["category"], "amount").items():
+    for (category,), amounts in _spread(plan["costs"], ["category"], "amount").items():
         yield Line(("cost (money)", category), "money", amounts)
-    yield Line(("cost (money)", "all costs"), "money", _sum(tables["costs"], "amount"), look="total")
+    yield Line(("cost (money)", "all costs"), "money", _sum(plan["costs"], "amount"), look="total")
 
 
-def _harvest(tables: Tables) -> Iterator[Line]:
-    yield Line(("all suppliers", "all fruit"), "boxes", _sum(tables["harvest"], "boxes"), look="total")
-    for lot, boxes in _spread(tables["harvest"], ["supplier", "fruit"], "boxes").items():
+def _harvest(plan: PlanFolder) -> Iterator[Line]:
+    whole = ("all suppliers", "all fruit", *("all plants" for _ in _site(plan)))
+    yield Line(whole, "boxes", _sum(plan["harvest"], "boxes"), look="total")
+    for lot, boxes in _spread(plan["harvest"], ["supplier", "fruit", *_site(plan)], "boxes").items():
         yield Line(lot, "boxes", boxes)
 
 
-def _blends(tables: Tables) -> Iterator[Line]:
+def _blends(plan: PlanFolder) -> Iterator[Line]:
     recipes: dict[tuple[str, ...], list[Line]] = {}
-    blend = ["product", *_site(tables)]
-    for (*names, base), tonnes in _spread(tables["blend"], [*blend, "base"], "tonnes").items():
+    blend = ["product", *_site(plan)]
+    for (*names, base), tonnes in _spread(plan["blend"], [*blend, "base"], "tonnes").items():
         recipes.setdefault(tuple(names), []).append(Line((*names, "base (t)", base), "t", tonnes))
     blended, ratio, early = (
-        _spread(tables["quality"], blend, column) for column in ("tonnes", "ratio", "early_share")
+        _spread(plan["quality"], blend, column) for column in ("tonnes", "ratio", "early_share")
     )
+    attributes: dict[tuple[str, ...], list[Line]] = {}
+    # Unlike a tonne, an attribute of 0 is worth showing.
+    for (*names, name), rows in plan["blend_attributes"].groupby([*blend, "attribute"]):
+        values = dict(zip(rows["period"], rows["value"], strict=True))
+        line = Line((*names, name, None), "", values, adds_up=False, look="aside")
+        attributes.setdefault(tuple(names), []).append(line)
     for key, lines in recipes.items():
         yield Line((*key, "blended (t)", None), "t", blended[key], look="total")
         yield from lines
         yield Line((*key, "ratio", None), "ratio", ratio[key], adds_up=False, look="aside")
         if key in early:
             yield Line((*key, "early share", None), "share", early[key], adds_up=False, look="aside")
+        yield from attributes.get(key, [])
 
 
-def _stock(tables: Tables) -> Iterator[Line]:
-    flows = {
-        kind: {label: _spread(tables[table], [kind], "tonnes") for label, table in sources.items()}
-        for kind, sources in [
-            ("product", {"blended": "blend", "demand": "demand"}),
-            ("base", {"made": "production", "used in blends": "blend"}),
-        ]
+def _moves(plan: PlanFolder) -> dict[str, pd.DataFrame]:
+    """Tonnes by item, site and period. What is received includes what left before plan_from."""
+    transfers = plan["transfers"]
+    received = pd.concat(
+        [transfers.assign(period=transfers["arrives"]), under_way(plan).drop(columns="arrives")]
+    )
+    return {
+        "received": received.rename(columns={"destination": "site"}),
+        "sent": transfers.rename(columns={"origin": "site"}),
     }
-    stock = tables["stock"]
-    closing, owed = (_spread(stock, ["item"], column) for column in ("closing", "shortage"))
-    for kind, by_label in flows.items():
-        for item in sorted(set(stock.loc[stock["kind"] == kind, "item"])):
-            key = (item,)
-            for label, tonnes in by_label.items():
-                yield Line((kind, item, label), "t", tonnes.get(key, {}))
+
+
+def _stock(plan: PlanFolder) -> Iterator[Line]:
+    site, stock = _site(plan), plan["stock"]
+    moves = {
+        label: _spread(rows, ["item", *site], "tonnes")
+        for label, rows in (_moves(plan) if site else {}).items()
+    }
+    closing, owed = (_spread(stock, ["item", *site], column) for column in ("closing", "shortage"))
+    for kind, sources in [
+        ("product", {"blended": "blend", "demand": "demand"}),
+        ("base", {"made": "production", "used in blends": "blend"}),
+    ]:
+        flows = {
+            label: _spread(plan[table], [kind, *site], "tonnes") for label, table in sources.items()
+        } | moves
+        for key in sorted(
+            set(stock.loc[stock["kind"] == kind, ["item", *site]].itertuples(index=False, name=None))
+        ):
+            # Most items never come to most sites.
+            shown = {
+                label: tonnes.get(key, {}) for label, tonnes in flows.items() if key in tonnes or not site
+            }
+            yield from (Line((kind, *key, label), "t", tonnes) for label, tonnes in shown.items())
             if key in owed:
-                yield Line((kind, item, "owed"), "t", owed[key], adds_up=False, look="alarm")
-            yield Line((kind, item, "closing stock"), "t", closing.get(key, {}), adds_up=False, look="total")
+                yield Line((kind, *key, "owed"), "t", owed[key], adds_up=False, look="alarm")
+            if shown or key in closing:
+                yield Line(
+                    (kind, *key, "closing stock"), "t", closing.get(key, {}), adds_up=False, look="total"
+                )
 
 
-def grids(tables: Tables) -> Iterator[Grid]:
-    for name, meaning, headings, lines in [
+def _sites(plan: PlanFolder) -> Iterator[Line]:
+    load, days = plan["plant_load"].assign(days=lambda p: p["boxes"] / p["boxes_per_day"]), cover(plan)
+    flows = {"made": plan["production"], "blended": plan["blend"], "demand": plan["demand"], **_moves(plan)}
+    covers = days.melt(var_name="site", value_name="days", ignore_index=False).reset_index()
+    measures = [
+        ("fruit (boxes)", "boxes", load, "boxes", True, "plain"),
+        ("plant days", "days", load, "days", True, "plain"),
+        ("plant days at most", "days", load, "max_days", True, "aside"),
+        *((f"{label} (t)", "t", rows, "tonnes", True, "plain") for label, rows in flows.items()),
+        ("owed (t)", "t", plan["stock"], "shortage", False, "alarm"),
+        ("closing stock (t)", "t", plan["tank_use"], "tonnes", False, "total"),
+        ("tanks hold (t)", "t", plan["tank_use"], "tank_tonnes", False, "aside"),
+        ("cover (days)", "days", covers, "days", False, "aside"),
+    ]
+    lines = [
+        Line((site, label), unit, values, adds_up, look)
+        for label, unit, rows, column, adds_up, look in measures
+        for (site,), values in _spread(rows, ["site"], column).items()
+    ]
+    yield from sorted(lines, key=lambda line: line.labels[0] or "")
+
+
+def _shipping(plan: PlanFolder) -> Iterator[Line]:
+    for lane, rows in plan["transfers"].groupby(["origin", "destination"]):
+        yield Line((*lane, "all items"), "t", _sum(rows, "tonnes"), look="total")
+        for item, tonnes in _spread(rows, ["item"], "tonnes").items():
+            yield Line((*lane, *item), "t", tonnes)
+
+
+def grids(plan: PlanFolder) -> Iterator[Grid]:
+    site = _site(plan)
+    sheets = [
         ("Season", "Harvest, plant days, tonnes and costs.", ("measure", "detail"), _season),
-        ("Harvest", "Boxes to pick from each lot.", ("supplier", "fruit"), _harvest),
+        ("Harvest", "Boxes to pick from each lot.", ("supplier", "fruit", *site), _harvest),
         (
             "Blends",
             "Each product's tonnes, recipe and ratio.",
-            ("product", *_site(tables), "measure", "base"),
+            ("product", *site, "measure", "base"),
             _blends,
         ),
-        ("Stock", "Tonnes in, out and left of each product and base.", ("kind", "item", "measure"), _stock),
-    ]:
-        yield Grid(f"{name} by period", meaning, headings, list(lines(tables)))
+        (
+            "Stock",
+            "Tonnes in, out and left of each product and base.",
+            ("kind", "item", *site, "measure"),
+            _stock,
+        ),
+    ]
+    if site:
+        sheets += [
+            ("Sites", "Each site's plant, flows, tanks and cover.", ("site", "measure"), _sites),
+            ("Shipping", "Tonnes that leave on each lane.", ("origin", "destination", "item"), _shipping),
+        ]
+    for name, meaning, headings, lines in sheets:
+        yield Grid(f"{name} by period", meaning, headings, list(lines(plan)))

@@ -9,6 +9,7 @@ from fcoj_model.report.season_page import write_season_report
 from fcoj_model.warehouse.home import Home
 from tests.browser import chromium, watched_page
 from tests.report.reading import NAMES, oddly_named
+from tests.support import frames
 
 pytestmark = pytest.mark.system
 SEASON = "<script>alert('safra')</script>" * 8
@@ -25,11 +26,12 @@ WHAT_IFS = f"""
 PAGES = {
     "plan": (["demand", "cost", "changed", "attention"], 10),
     "worst": (["demand", "cost", "changed", "attention"], 10),
+    "network": (["demand", "cost", "changed", "attention"], 30),
     "frontier": (["cheapest", "half", "centred"], 1),
     "stress": (["off", "shortfall", "price"], 2),
     "scenarios": (["unchanged", "dearest", "trouble"], 0),
     "compare": (["plan-A", "plan-B", "changed"], 3),
-    "season": (["forecast", "cost", "shortage"], 3),
+    "season": (["forecast", "cost", "picks", "shortage"], 3),
 }
 
 
@@ -45,6 +47,9 @@ def pages(tmp_path_factory):
     return {
         "plan": first.report,
         "worst": home / "plans" / worst / "report.html",
+        "network": fcoj_model.plan(
+            frames("network-mid-season"), season=SEASON, settings={"change_price": 0.2}, home=home / "network"
+        ).report,
         "frontier": fcoj_model.frontier(source, **given).report,
         "stress": fcoj_model.stress(draws=50, home=home).report,
         "scenarios": what_ifs.report,

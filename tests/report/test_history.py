@@ -65,7 +65,7 @@ def test_the_log_is_priced_by_the_most_specific_of_the_earlier_plans_rows(weeks,
     def spent(*prices):
         frame = pd.DataFrame(prices, columns=["supplier", "fruit", "period", "price"])
         frame.to_parquet(home / "plans" / weeks[0].plan_id / "inputs" / "fruit_prices.parquet")
-        return spent_between(PlanFolder.of(Home(home), weeks[0]), PlanFolder.of(Home(home), weeks[2]))
+        return spent_between(*(PlanFolder.of(Home(home), week) for week in weeks[::2]))["Fruit picked"]
 
     assert spent(("*", "*", "*", 1), ("Farm", "*", "P2", 3), ("*", "*", "P2", 2)) == 20_000 * (1 + 3)
     assert spent(("Farm", "Pera", "P1", 2), ("Market", "*", "*", 8)) == 20_000 * (2 + 5)  # P2 at the mean

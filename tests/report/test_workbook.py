@@ -120,6 +120,11 @@ def test_each_sheet_holds_its_parquet_table(paper, written):
     book = written(paper)
     for name in OUTPUTS:
         table = pd.read_parquet(paper.folder / f"{name}.parquet").astype(object)
+        if OUTPUTS[name].optional and table.empty:
+            assert name not in book.sheetnames
+            continue
+        unused = [c.name for c in OUTPUTS[name].columns if c.optional and table[c.name].isna().all()]
+        table = table.drop(columns=unused)
         header, *rows = book[name].values
         assert [heading.partition(" (")[0] for heading in header] == list(table)
         for row, expected in zip(rows, table.where(table.notna(), None).to_numpy().tolist(), strict=True):
