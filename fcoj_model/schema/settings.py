@@ -56,6 +56,11 @@ class Settings(BaseModel):
         description="every period that begins within this many days of plan_from is scheduled day by day",
     )
     truck_boxes: int = Field(default=400, ge=1, le=100_000, description="a full load, for that schedule")
+    opening_stock: Literal["counted", "planned"] = Field(
+        default="counted",
+        description="`planned`: until the season has a count, it opens with the closing stock planned for the "
+        "season before, and the weekly run plans it ahead",
+    )
     on_infeasible: Literal["fail", "relax"] = Field(
         default="fail", description="`relax` publishes the plan that bends the limits least, marked `relaxed`"
     )

@@ -114,8 +114,16 @@ _SETTINGS = {
     "frozen_days": "dias_congelados",
     "schedule_days": "dias_de_programação",
     "truck_boxes": "caixas_por_caminhão",
+    "opening_stock": "estoque_inicial",
 }
-_WORDS = {"each": "cada", "fail": "falhar", "relax": "relaxar", "none": "nenhum"}
+_WORDS = {
+    "each": "cada",
+    "fail": "falhar",
+    "relax": "relaxar",
+    "none": "nenhum",
+    "counted": "contado",
+    "planned": "planejado",
+}
 _SPELLINGS = {"table": _TABLES, "column": _COLUMNS, "setting": _SETTINGS, "word": _WORDS}
 _UNITS = {"boxes": "caixas", "box": "caixa", "days": "dias", "money": "moeda", "share": "fração"}
 
