@@ -12,6 +12,7 @@ from fcoj_model.inputs.request import Request, Source
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.result import Result
 from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.opening import opened
 from fcoj_model.warehouse.runs import Run
 
 
@@ -37,15 +38,17 @@ def plan(
     as_of: date | str | None = None,
     settings: Mapping[str, Any] | None = None,
     home: str | Path | None = None,
+    trial: bool = False,
 ) -> Result:
     """Plan a season and publish it under `home`.
 
     `source` is a path, a URL, or DataFrames by table name; for those, `season` gives the season its name.
+    A `trial` never becomes the current plan.
     Raises BadInput, Infeasible or, for any other failure, their base FcojError; each has `findings`.
     """
     request = request_for(source, season, as_of, settings)
     run = Run.start(Home.at(home), "api")
-    steps.pull(run, request.snapshot)
+    steps.pull(run, request.snapshot, trial=trial)
     return steps.after_pull(run)
 
 
@@ -57,17 +60,20 @@ def check(
     settings: Mapping[str, Any] | None = None,
 ) -> list[Finding]:
     """Validate a season without solving it or keeping anything. Returns its errors and warnings."""
-    return checked(request_for(source, season, as_of, settings))[0]
+    return checked(request_for(source, season, as_of, settings), Home.at())[0]
 
 
-def checked(request: Request) -> tuple[list[Finding], Snapshot | None]:
-    """A season's findings, and what was read of it if the source could be opened at all."""
+def checked(request: Request, home: Home | None = None) -> tuple[list[Finding], Snapshot | None]:
+    """A season's findings, and what was read of it if the source could be opened at all.
+
+    `home` is only read, for the stock of a season that opens with another's.
+    """
     snapshot = None
 
     def take() -> Snapshot:
         nonlocal snapshot
         snapshot = request.snapshot()
-        return snapshot
+        return opened(home, snapshot) if home else snapshot
 
     with Run.scratch() as run:
         try:

@@ -13,6 +13,8 @@ from fcoj_model.credentials import redact
 from fcoj_model.errors import UsageError
 
 PLAN_DAG = "fcoj_plan"
+_STALE_DAYS = {"stock": 14.0, "harvested": 14.0, "shipped": 14.0, "picking_list": 10.0}
+_HOLDS = {"doubt", "shortage", "cost_jump", "relaxed"}
 
 
 def home() -> str:
@@ -62,6 +64,42 @@ def late_hours() -> float:
 
 def cost_jump_percent() -> float:
     return _number("FCOJ_COST_JUMP_PERCENT", 10, 10_000, "10 for a rise of 10%")
+
+
+def stale_days() -> dict[str, float]:
+    """The greatest age of each table that has one. A value without a name is for all that have a default."""
+    text, limits = os.environ.get("FCOJ_STALE_DAYS", ""), dict(_STALE_DAYS)
+    for part in filter(str.strip, text.lower().split(",")):
+        name, _, days = (word.strip() for word in part.rpartition("="))
+        if days != "none" and not days.isdecimal():
+            raise UsageError(
+                f"FCOJ_STALE_DAYS: '{part.strip()}' gives no whole days. Write stock=10,shipped=none."
+            )
+        for each in [name] if name else _STALE_DAYS:
+            limits[each] = float("inf" if days == "none" else days)
+    return {name: days for name, days in limits.items() if days < 10_000}
+
+
+def replan_after_minutes() -> float | None:
+    """How long a changed source must stand still before it is planned again. None, the default, is never."""
+    if os.environ.get("FCOJ_REPLAN_AFTER_MINUTES", "").lower() in ("", "none"):
+        return None
+    return _number("FCOJ_REPLAN_AFTER_MINUTES", 0, 10_000, "30 for half an hour")
+
+
+def plan_ahead_days() -> float:
+    """How long before its first day the weekly run begins to plan a season that opens with planned stock."""
+    return _number("FCOJ_PLAN_AHEAD_DAYS", 61, 366, "61 for May and June")
+
+
+def approval() -> set[str]:
+    """What holds a plan for approval: `always`, or kinds of problem. Empty, the default, holds none."""
+    words = set(os.environ.get("FCOJ_APPROVAL", "").lower().replace(",", " ").split()) - {"none", "off"}
+    for word in words - _HOLDS - {"always", "flagged"}:
+        raise UsageError(
+            f"FCOJ_APPROVAL: '{word}' is no rule. Write always, flagged, or some of {','.join(sorted(_HOLDS))}."
+        )
+    return words | _HOLDS if "flagged" in words else words
 
 
 def alert_webhook() -> str | None:

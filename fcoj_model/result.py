@@ -44,6 +44,10 @@ class Result:
     findings: list[Finding]
     seconds: dict[str, float]
     boxes_changed: float | None = None
+    trial: bool = False  # the run was one
+    held: bool = False  # it waits for approval
+    held_for: str | None = None
+    decision: str | None = None  # `approved` or `rejected`
 
     @property
     def report(self) -> Path:
@@ -74,6 +78,7 @@ def result_of(run: Run) -> Result:
         "folder": run.home.root / row["folder"],
         "current": row["is_current"],
         "new": row["run_id"] == run.run_id,
+        "trial": record.trial,
         "findings": record.findings,
         "seconds": {step: record.seconds.get(step, 0.0) for step in STEPS},
     }

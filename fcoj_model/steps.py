@@ -15,9 +15,10 @@ from importlib.metadata import version
 import numpy as np
 import pandas as pd
 
+from fcoj_model.approval import reasons_to_hold
 from fcoj_model.errors import BadInput, FcojError, NoSeason, Unpublishable
 from fcoj_model.findings import Finding, error, errors_in, warning
-from fcoj_model.inputs import staging
+from fcoj_model.inputs import content, staging
 from fcoj_model.inputs.plan_id import MODEL_VERSION, plan_id
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.model import plan, stages
@@ -33,8 +34,9 @@ from fcoj_model.validation import gate
 from fcoj_model.validation.books import changes, ledger
 from fcoj_model.warehouse import history, index, parquet, publishing
 from fcoj_model.warehouse.anchor import anchored
+from fcoj_model.warehouse.opening import opened
 from fcoj_model.warehouse.plan_folders import PlanFolder
-from fcoj_model.warehouse.records import Manifest, RunRecord, short_id
+from fcoj_model.warehouse.records import TASK_OF, Manifest, RunRecord, short_id
 from fcoj_model.warehouse.runs import Run
 
 _LIBRARIES = ("fcoj", "highspy", "pyomo", "duckdb", "great-expectations", "pandas", "numpy")
@@ -70,7 +72,7 @@ def _step(run: Run, name: str, after: str | None) -> Iterator[RunRecord]:
             record.seconds[name] = time.perf_counter() - began
             run.save(record)
     except BaseException as cause:
-        failure = _as_ours(cause, run, record.origin, name)
+        failure = _as_ours(cause, run, record.origin, TASK_OF[name])
         record.status = "skipped" if isinstance(cause, NoSeason) else failure.status
         record.findings_by_step[name], record.finished_at = failure.findings, datetime.now(UTC)
         record.seconds[name] = time.perf_counter() - began
@@ -119,15 +121,23 @@ def _changes(run: Run, snapshot: Snapshot, plan_from: date, own_id: str | None) 
     return found + [f for f in _since_last_plan(run, snapshot, plan_from, own_id) if f.table not in told]
 
 
-def pull(run: Run, take_snapshot: Callable[[], Snapshot], scenario: str | None = None) -> None:
-    """The season's tables, as of the date, into the run's DuckDB file. `scenario` makes it a what-if."""
+def pull(
+    run: Run, take_snapshot: Callable[[], Snapshot], scenario: str | None = None, *, trial: bool = False
+) -> None:
+    """The season's tables, as of the date, into the run's DuckDB file.
+
+    `scenario` makes it a what-if. A `trial` is published, but changes nothing about which plan is current.
+    """
     with _step(run, "pull", None) as record:
+        record.trial, record.scenario = trial, scenario
+        run.save(record)  # so that a trial that is killed is not taken for a failed week
         _season.cache_clear()
         _model.cache_clear()
-        snapshot = anchored(run.home, take_snapshot())
+        snapshot = opened(run.home, take_snapshot())
+        record.source_state = content.fingerprint(snapshot) if record.is_live else None
+        snapshot = anchored(run.home, snapshot)
         record.season, record.as_of, record.settings = snapshot.season, snapshot.as_of, snapshot.settings
-        record.source, record.digests, record.scenario = snapshot.source, snapshot.digests, scenario
-        record.drops = snapshot.drops
+        record.source, record.digests, record.drops = snapshot.source, snapshot.digests, snapshot.drops
         record.findings_by_step, record.seconds = {"pull": snapshot.findings}, {}
         staging.stage(snapshot, run.database)
         ledger.stage_earlier_counts(snapshot, run.database)
@@ -214,7 +224,8 @@ def publish(run: Run) -> Result:
             record.seconds["publish"] = time.perf_counter() - began
             run.save(record)
 
-        publishing.promote(run, folder, manifest, finish_run)
+        held_for = reasons_to_hold(run.home, PlanFolder(manifest, folder), record)
+        publishing.promote(run, folder, manifest, held_for, finish_run)
     return result_of(run)
 
 

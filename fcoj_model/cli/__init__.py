@@ -9,6 +9,7 @@ from fcoj_model import environment
 from fcoj_model.cli import (
     airflow,
     analysis,
+    approval,
     backfill,
     example,
     explaining,
@@ -48,6 +49,8 @@ for command in (
     analysis.frontier,
     analysis.stress,
     analysis.scenarios,
+    approval.approve,
+    approval.reject,
     published.withdraw,
     published.reproduce,
     postgres.load_postgres,

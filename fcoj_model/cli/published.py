@@ -32,6 +32,10 @@ def plans(
         out.print(f"{'plan':<17} {'season':<{width}}  {'as of':<11} {'status':<8} {'cost':>15}", style="bold")
         for row in rows:
             mark = "  current" if row["is_current"] else "  withdrawn" if row["withdrawn"] else ""
+            mark += "  trial" if row["trial"] else f"  held: {row['held_for']}" if row["held"] else ""
+            if row["decision"]:
+                mark += f"  {row['decision']} by {row['decided_by']} on {row['decided_at']:%Y-%m-%d}"
+                mark += f": {row['decision_reason']}" if row["decision_reason"] else ""
             mark += f"  what-if: {row['scenario']}" if row["scenario"] else ""
             out.print(
                 f"{row['plan_id']}  {row['season']:<{width}}  {row['as_of']}  {row['status']:<8} "

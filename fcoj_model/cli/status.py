@@ -1,5 +1,6 @@
 """`fcoj status`."""
 
+from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Annotated
 
 from rich.text import Text
@@ -23,6 +24,7 @@ def _print(health: "Health", most_runs: int) -> None:
         age = health.age(plan)
         out.print(
             f"  {plan.season}: {plan.plan_id} ({plan.status}), as of {plan.as_of} ({age}), cost {plan.cost:,.0f}"
+            + (f", {approved}" if (approved := health.approval(plan)) else "")
         )
     if runs := health.runs[:most_runs]:
         out.print("Recent runs", style="bold")
@@ -30,7 +32,7 @@ def _print(health: "Health", most_runs: int) -> None:
         what = f"{run.season} as of {run.as_of}, " if run.season else ""
         out.print(
             f"  {health.local(run.started_at)}  {run.status:<10} "
-            f"{sum(run.seconds.values()):>7.1f} s  {what}{run.origin}"
+            f"{sum(run.seconds.values()):>7.1f} s  {what}{run.origin}{', trial' if run.trial else ''}"
         )
 
 
@@ -39,6 +41,10 @@ def status(
     strict: Annotated[
         bool, Option("--strict", help="Exit with 1 on a warning or with no plan, too.")
     ] = False,
+    source: Annotated[
+        str | None,
+        Option("--source", metavar="SOURCE", help="First read it, to see if it has changed since the plan."),
+    ] = None,
     home: HomeOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -47,10 +53,13 @@ def status(
     Exit status: 0 all is well, or only warnings; 1 the plan is late or the last run failed;
     3 the last run had bad input; 4 it was infeasible.
     """
+    from fcoj_model.monitoring import outdated
     from fcoj_model.monitoring.health import check
     from fcoj_model.warehouse.home import Home
 
     store = Home.at(home)
+    if source:
+        outdated.look(store, source, datetime.now(UTC))
     health = check(store)
     if as_json:
         print_json(health.as_dict(runs))

@@ -25,7 +25,7 @@ def clean(
 
 
 def rebuild(home: HomeOption = None) -> None:
-    """Make warehouse.duckdb anew from the published folders and run records."""
+    """Make warehouse.duckdb and any picking lists anew from the published folders, marks and run records."""
     from fcoj_model.warehouse import catalog, index
     from fcoj_model.warehouse.home import Home
 

@@ -3,37 +3,29 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from datetime import UTC, date, datetime, timedelta
-from typing import Any, Literal
+from typing import Any
+
+from pyarrow import ArrowException
 
 from fcoj_model import environment
 from fcoj_model.errors import BadInput, FcojError, Infeasible
-from fcoj_model.findings import amount, errors_in
-from fcoj_model.monitoring import outbox, run_records
+from fcoj_model.findings import amount, doubts_in, errors_in
+from fcoj_model.monitoring import behind, outbox, outdated, run_records, stale
 from fcoj_model.monitoring.current_plans import CurrentPlan, current_plans
+from fcoj_model.monitoring.problem import Problem
 from fcoj_model.monitoring.schedule import last_due
-from fcoj_model.warehouse.history import season_key
+from fcoj_model.warehouse import catalog, history
+from fcoj_model.warehouse.history import Row, season_key
 from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.records import RunRecord
 
 NEW_FOR = timedelta(days=7)  # how long a plan counts as new where nothing is scheduled
 _EXIT_CODES = {kind.status: kind.exit_code for kind in (FcojError, BadInput, Infeasible)}
 _ENDINGS = {"failed": "failed", "invalid": "had bad input", "infeasible": "was infeasible"}
 _PUBLISHED = ("optimal", "relaxed")
-
-
-@dataclass(frozen=True)
-class Problem:
-    kind: Literal[
-        "failed", "late", "relaxed", "shortage", "cost_jump", "future", "not_current", "undelivered"
-    ]
-    about: str  # a run, a scheduled time, a plan or a channel: with `kind`, what makes it the same problem
-    subject: str
-    detail: str
-    exit_code: int = 0  # of `fcoj status`; 0 makes it a warning
-
-    @property
-    def severity(self) -> str:
-        return "error" if self.exit_code else "warning"
+_DECIDED = ("decision", "decided_by", "decided_at", "decision_reason")
+_OF_HELD = ("season", "plan_id", "status", "as_of", "cost", "held_for")
 
 
 @dataclass(frozen=True)
@@ -42,6 +34,8 @@ class Health:
     problems: list[Problem]  # the gravest first
     plans: list[CurrentPlan]
     runs: list[RunRecord]  # newest first
+    rows: dict[str, Row]  # of `plans`, by plan_id
+    held: list[Row]  # each season's plan that waits for approval
 
     @property
     def status(self) -> str:
@@ -59,6 +53,14 @@ class Health:
     def local(self, moment: datetime) -> str:
         return f"{moment.astimezone(self.checked_at.tzinfo):%Y-%m-%d %H:%M}"
 
+    def approval(self, plan: CurrentPlan) -> str | None:
+        """Who approved it, when and why."""
+        row = self.rows.get(plan.plan_id)
+        if not row or not row["decision"]:
+            return None
+        why = f": {row['decision_reason']}" if row["decision_reason"] else ""
+        return f"approved by {row['decided_by']} on {self.local(row['decided_at'].replace(tzinfo=UTC))}{why}"
+
     def as_dict(self, most_runs: int) -> dict[str, Any]:
         shown = {"run_id", "origin", "status", "season", "as_of", "plan_id", "started_at", "finished_at"}
         return {
@@ -68,10 +70,12 @@ class Health:
             "plans": [
                 asdict(plan)
                 | {"published_at": plan.published_at.isoformat(), "age_days": self.age_days(plan)}
+                | {key: self.rows.get(plan.plan_id, {}).get(key) for key in _DECIDED}
                 for plan in self.plans
             ],
+            "held": [{key: row[key] for key in _OF_HELD} for row in self.held],
             "runs": [
-                run.model_dump(mode="json", include=shown | {"seconds"})
+                run.model_dump(mode="json", include=shown | {"seconds", "trial"})
                 | {"cost": run.figures and run.figures.cost}
                 | {"findings": [finding.as_dict() for finding in run.findings]}
                 for run in self.runs[:most_runs]
@@ -85,7 +89,7 @@ def _plan_of(run: RunRecord, plans: Sequence[CurrentPlan]) -> CurrentPlan | None
 
 def _is_live(run: RunRecord, plans: Sequence[CurrentPlan]) -> bool:
     """Whether the run has ended, and was one whose plan would have become current."""
-    if run.status == "running" or run.origin == "scenario" or run.origin.startswith("backfill"):
+    if run.status == "running" or not run.is_live:
         return False
     plan = _plan_of(run, plans)
     return not (plan and run.as_of and run.as_of < plan.as_of)
@@ -119,9 +123,12 @@ def _failures(live: Sequence[RunRecord], plans: Sequence[CurrentPlan]) -> Iterat
         # A later run that failed too takes this one's place.
         if run.status in _EXIT_CODES and not _is_mended(run, live[:at], plans):
             errors = errors_in(run.findings)
+            # Nobody should bend a contract to fit a wrong figure.
+            doubts = doubts_in(run.findings)[:3] if run.status == "infeasible" else []
+            first = " ".join(map(str, [*doubts, errors[0] if errors else "no cause was recorded."]))
             more = f" And {len(errors) - 1:,} more." if len(errors) > 1 else ""
             subject = f"The last run{f' of {run.season}' if run.season else ''} {_ENDINGS[run.status]}"
-            detail = f"Run {run.run_id}: {errors[0] if errors else 'no cause was recorded.'}{more}"
+            detail = f"Run {run.run_id}: {first}{more}"
             yield Problem("failed", run.run_id, subject, detail, _EXIT_CODES[run.status])
 
 
@@ -168,19 +175,43 @@ def _dated_ahead(plans: Sequence[CurrentPlan], today: date) -> Iterator[Problem]
             yield Problem("future", plan.plan_id, subject, detail)
 
 
-def _passed_over(home: Home, live: Sequence[RunRecord], plans: Sequence[CurrentPlan]) -> Iterator[Problem]:
-    """Inputs that were planned before publish nothing, so a run can succeed and leave another plan current."""
-    for plan in plans:
-        run = next((run for run in live if run.status in _PUBLISHED and _plan_of(run, plans) is plan), None)
-        if not run or run.plan_id in (None, plan.plan_id) or run.started_at < plan.published_at:
-            continue
-        if not (home.withdrawn / str(run.plan_id)).exists():
-            subject = f"The last run of {plan.season} did not give its current plan"
-            detail = (
-                f"It gave {run.plan_id}, which was published before {plan.plan_id}. "
-                f"`fcoj withdraw {plan.plan_id}` retires the current one."
-            )
-            yield Problem("not_current", f"{run.plan_id} {plan.plan_id}", subject, detail)
+def _held(row: Row) -> Problem:
+    plan_id = row["plan_id"]
+    detail = (
+        f"Plan {plan_id}, as of {row['as_of']}, is held: {row['held_for']}. "
+        f"Read its report, then run `fcoj approve {plan_id}` or `fcoj reject {plan_id}`."
+    )
+    return Problem(
+        "held", f"{plan_id} {row['turn']}", f"A plan of {row['season']} waits for approval", detail
+    )
+
+
+def _doubts(plan: PlanFolder) -> Iterator[Problem]:
+    findings, season, plan_id = plan["findings"], plan.manifest.season, plan.manifest.plan_id
+    if len(doubts := findings[findings["doubt"].notna()].fillna({"table": "", "file": ""})):
+        first = doubts.iloc[0]
+        what = ": ".join(filter(None, [first["file"] or first["table"], first["message"]]))
+        more = f" And {len(doubts) - 1:,} more, in its report." if len(doubts) > 1 else ""
+        subject = f"The plan of {season} rests on figures that may be wrong"
+        yield Problem("doubt", plan_id, subject, f"Plan {plan_id}: {what}{more}")
+
+
+def _of_its_data(
+    home: Home, plan: CurrentPlan, is_new: bool, runs: Sequence[RunRecord], now: datetime
+) -> Iterator[Problem]:
+    today, limits = now.date(), stale.limits()
+    ended = plan.last_day < today
+    try:
+        if is_new or not ended:
+            folder = PlanFolder.of(home, history.manifest(home, plan.plan_id))
+            yield from _doubts(folder)
+            if plan.first_day <= today and not ended:
+                yield from stale.problems(home, folder, today, limits)
+    except (OSError, ArrowException) as cause:
+        detail = f"The age of its data is unknown ({cause}). Restore the folder of plan {plan.plan_id}."
+        yield Problem("stale", plan.plan_id, f"The plan of {plan.season} cannot be read", detail)
+    if not ended:
+        yield from outdated.problems(home, plan, runs, now)
 
 
 def _undelivered(home: Home, now: datetime) -> Iterator[Problem]:
@@ -196,17 +227,26 @@ def check(home: Home, now: datetime | None = None) -> Health:
     now = (now or datetime.now(UTC)).astimezone(environment.zone())
     plans, runs, due = current_plans(home), run_records.records(home, now), last_due(now)
     live = [run for run in runs if _is_live(run, plans)]
-    problems = list(_failures(live, plans))
+    rows = catalog.plans(home)
+    problems, held = list(_failures(live, plans)), history.waiting(rows)
     if due and (instead := _missing(home, live, plans, due)):
         busy = any(run.status == "running" and run.started_at >= due for run in runs)
         state = (
             "A run is under way."
             if busy
+            else "A newer plan waits for approval."
+            if any(row["as_of"] >= due.date() for row in held)
             else "Check that fcoj_plan is not paused, and how its last run ended."
         )
         subject = f"The plan due on {due:%Y-%m-%d at %H:%M} is late"
         problems.append(Problem("late", due.isoformat(), subject, f"{instead} {state}", FcojError.exit_code))
     since, jump = due or now - NEW_FOR, environment.cost_jump_percent()
-    problems += [problem for plan in plans if _is_new(plan, live, since) for problem in _warnings(plan, jump)]
-    problems += [*_dated_ahead(plans, now.date()), *_passed_over(home, live, plans), *_undelivered(home, now)]
-    return Health(now, problems, plans, runs)
+    stale.limits()  # a wrong variable is reported although no season is running
+    problems += map(_held, held)
+    for plan in plans:
+        is_new = _is_new(plan, live, since)
+        problems += _of_its_data(home, plan, is_new, runs, now)
+        problems += _warnings(plan, jump) if is_new else []
+    problems += behind.problems(home, {plan.plan_id for plan in plans}, now)
+    problems += [*_dated_ahead(plans, now.date()), *_undelivered(home, now)]
+    return Health(now, problems, plans, runs, {row["plan_id"]: row for row in rows}, held)

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from fcoj_model.findings import error
 from fcoj_model.warehouse.home import Home
-from fcoj_model.warehouse.records import STEPS, RunRecord
+from fcoj_model.warehouse.records import STEPS, TASK_OF, RunRecord
 from fcoj_model.warehouse.runs import Run
 
 SILENCE = timedelta(hours=5)  # more than the longest task's time-out and its retry
@@ -22,7 +22,9 @@ def is_own_file(home: Home, path: Path) -> bool:
 
 def _stopped(record: RunRecord, at: datetime, why: str) -> RunRecord:
     step = next((step for step in STEPS if step not in record.seconds), STEPS[-1])
-    findings = record.findings_by_step | {step: [error(f"The run stopped in the {step} step. {why}.")]}
+    findings = record.findings_by_step | {
+        step: [error(f"The run stopped in the {TASK_OF[step]} step. {why}.")]
+    }
     return record.model_copy(update={"status": "failed", "finished_at": at, "findings_by_step": findings})
 
 

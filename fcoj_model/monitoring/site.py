@@ -2,23 +2,30 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Any
 
 from fastapi import Depends, FastAPI, HTTPException, Request
 from fastapi.responses import FileResponse, HTMLResponse, RedirectResponse, Response
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from pyarrow import ArrowException
 
 from fcoj_model.errors import FcojError
 from fcoj_model.findings import amount
 from fcoj_model.monitoring import data_docs, health, run_records
+from fcoj_model.warehouse import catalog, picking_lists
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.publishing import REPORT, WORKBOOK
-from fcoj_model.warehouse.records import STEPS, RunRecord
+from fcoj_model.warehouse.records import TASK_OF, RunRecord
 from fcoj_model.warehouse.runs import Run
 
 MOST_RUNS = 30
 FILES = {REPORT: "Report", WORKBOOK: "Workbook"}
+LISTS = {
+    "picking-list.csv": ("Picking list", picking_lists.by_period),
+    "picking-list.daily.csv": ("Daily list", picking_lists.by_day),
+}
 _HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
 _OWN_PAGE = _HEADERS | {
     "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
@@ -45,6 +52,23 @@ def _files_of(home: Home, plan_id: str | None) -> dict[str, str]:
     }
 
 
+def _lists_of(home: Home, plan_id: str) -> dict[str, str]:
+    """Those that have something to pick."""
+    with suppress(OSError, ArrowException):
+        return {name: label for name, (label, read) in LISTS.items() if len(read(home.plans / plan_id))}
+    return {}
+
+
+def _picking_list(home: Home, plan_id: str, name: str) -> Response:
+    """Made from the plan's folder, so that it cannot be another plan's. A link that was kept stops working."""
+    plan = next((row for row in catalog.plans(home) if row["plan_id"] == plan_id and row["is_current"]), None)
+    if not plan or name not in _lists_of(home, plan_id):
+        raise HTTPException(404, "No current plan has such a picking list. The overview links to today's.")
+    text = picking_lists.as_csv(LISTS[name][1](home.plans / plan_id), plan)
+    saved_as = {"Content-Disposition": f'attachment; filename="{plan_id}-{name}"'}
+    return Response(text, media_type="text/csv", headers=_PUBLISHED | saved_as)
+
+
 def _record(home: Home, run_id: str) -> RunRecord:
     named = re.fullmatch(r"[0-9]{8}T[0-9]{6}-[0-9a-f]{8}", run_id)
     if not named or not (record := run_records.record_of(home, run_id, datetime.now(UTC))):
@@ -60,13 +84,16 @@ def overview() -> Response:
         "overview.html",
         health=health.check(home),
         most_runs=MOST_RUNS,
-        steps=STEPS,
+        steps=list(dict.fromkeys(TASK_OF.values())),
+        lists_of=lambda plan_id: _lists_of(home, plan_id),
         files_of=lambda plan_id: _files_of(home, plan_id),
     )
 
 
 def published_file(plan_id: str, name: str) -> Response:
     home = Home.at()
+    if name in LISTS:
+        return _picking_list(home, plan_id, name)
     if name not in _files_of(home, plan_id):
         raise HTTPException(404, "No plan has such a file.")
     download = None if name.endswith(".html") else f"plan-{plan_id}.xlsx"

@@ -1,6 +1,7 @@
 """The order of a season's plans: which of them stand, which is current, and which is the plan before.
 
-The folders are the truth. The warehouse only saves reading those that it knows, so nothing here takes the lock.
+The folders and marks are the truth. The warehouse only saves reading those that it knows, so nothing here takes
+the lock.
 """
 
 import json
@@ -13,9 +14,9 @@ from typing import Any
 import duckdb
 
 from fcoj_model.names import fold
-from fcoj_model.warehouse import database
+from fcoj_model.warehouse import database, marks
 from fcoj_model.warehouse.home import Home, revision
-from fcoj_model.warehouse.records import MANIFEST, Manifest
+from fcoj_model.warehouse.records import MANIFEST, Manifest, Mark
 
 Row = dict[str, Any]  # of `published`
 
@@ -29,31 +30,79 @@ def manifest(home: Home, plan_id: str) -> Manifest:
     return Manifest.model_validate_json((home.plans / plan_id / MANIFEST).read_bytes())
 
 
-def _row(plan: Manifest) -> Row:
+def _mark_columns(mark: Mark) -> Row:
+    decision = mark.decision
+    return mark.model_dump(include={"turn", "backfill", "trial", "held"}) | {
+        "held_for": "; ".join(mark.held_for) or None,
+        "decision": decision and ("approved" if decision.approved else "rejected"),
+        "decided_by": decision and decision.by,
+        "decided_at": decision and decision.at,
+        "decision_reason": decision and decision.reason,
+    }
+
+
+def row_of(plan: Manifest, mark: Mark) -> Row:
     return (
-        plan.model_dump()
+        plan.model_dump(exclude={"mark"})
         | plan.figures.model_dump()
-        | {"settings": plan.settings.model_dump_json(), "versions": json.dumps(plan.versions)}
-        | {"folder": f"plans/{plan.plan_id}"}
+        # As written: a setting that came after the plan is not one of its own.
+        | {
+            "settings": plan.settings.model_dump_json(exclude_unset=True),
+            "versions": json.dumps(plan.versions),
+        }
+        | {"folder": f"plans/{plan.plan_id}", "withdrawn": False}
+        | _mark_columns(mark)
     )
 
 
+def _stands(row: Row) -> bool:
+    aside = row["withdrawn"] or row["trial"] or row["held"] or row["decision"] == "rejected"
+    return row["scenario"] is None and not aside
+
+
 def _standing(rows: Iterable[Row]) -> list[Row]:
-    """Without what-ifs and withdrawn plans, by as-of date and then as published."""
-    rows = (row for row in rows if row["scenario"] is None and not row["withdrawn"])
-    return sorted(rows, key=lambda row: (row["as_of"], row["sequence"]))
+    """The plans that can be current: by as-of date, then backfills before the others, then as last planned."""
+    rows = list(filter(_stands, rows))
+    # Plans from before there were marks keep their order of publishing until their date is planned again.
+    marked = {(season_key(row["season"]), row["as_of"]) for row in rows if row["turn"]}
+
+    def place(row: Row) -> tuple[date, bool, int]:
+        gives_way = row["backfill"] and (season_key(row["season"]), row["as_of"]) in marked
+        return row["as_of"], not gives_way, row["turn"] or row["sequence"]
+
+    return sorted(rows, key=place)
+
+
+def _current(rows: Iterable[Row]) -> list[Row]:
+    return list({season_key(row["season"]): row for row in _standing(rows)}.values())
+
+
+def would_be_current(rows: Iterable[Row], plan: Row) -> bool:
+    """With `plan` added to the rows, or in place of its own."""
+    others = [row for row in rows if row["plan_id"] != plan["plan_id"]]
+    return any(row is plan for row in _current([*others, plan]))
+
+
+def waiting(rows: list[Row]) -> list[Row]:
+    """Each season's held plan that approval would make current; of several, the latest."""
+    held = {row["plan_id"]: row for row in rows if row["held"]}
+    current = _current(row | {"held": False} for row in rows)
+    return [held[row["plan_id"]] for row in current if row["plan_id"] in held]
 
 
 def refreshed(home: Home, known: Mapping[str, Row]) -> list[Row]:
-    """A row for each plan folder. Its plan.json is read only if it has changed since `known`."""
+    """A row for each plan folder. Its plan.json is read only if that or its mark has changed since `known`."""
     rows, withdrawn = [], {path.name for path in home.withdrawn.glob("*")}
+    marked = {path.stem: path for path in home.marks.glob("*.json")}
     for plan_id in sorted(path.name for path in home.plans.glob("*")):
         with suppress(FileNotFoundError, NotADirectoryError):
-            row, now = known.get(plan_id, {}), revision(home.plans / plan_id / MANIFEST)
+            mark = revision(marked[plan_id]) if plan_id in marked else "unmarked"
+            row, now = known.get(plan_id, {}), f"{revision(home.plans / plan_id / MANIFEST)} {mark}"
             if row.get("revision") != now:
-                row = _row(manifest(home, plan_id))
+                plan = manifest(home, plan_id)
+                row = row_of(plan, marks.of(home, plan))
             rows.append(row | {"revision": now, "withdrawn": plan_id in withdrawn})
-    current = {season_key(row["season"]): row["plan_id"] for row in _standing(rows)}.values()
+    current = {row["plan_id"] for row in _current(rows)}
     return [row | {"is_current": row["plan_id"] in current} for row in rows]
 
 
@@ -64,6 +113,11 @@ def published(home: Home) -> list[Row]:
         with suppress(duckdb.Error, OSError):
             known = database.read(home.warehouse, "FROM published")[0].to_pylist()
     return refreshed(home, {row["plan_id"]: row for row in known})
+
+
+def current_on(home: Home, as_of: date) -> list[Row]:
+    """Each season's plan that would be current if none were dated later."""
+    return _current(row for row in published(home) if row["as_of"] <= as_of)
 
 
 def _of_season(home: Home, season: str) -> list[Row]:

@@ -80,6 +80,10 @@ class Home:
         return self.root / "withdrawn"
 
     @property
+    def marks(self) -> Path:
+        return self.root / "marks"
+
+    @property
     def warehouse(self) -> Path:
         return self.root / "warehouse.duckdb"
 

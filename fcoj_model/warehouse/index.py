@@ -4,6 +4,7 @@ DuckDB lets a reader lock writers out, so the live file is never opened for writ
 """
 
 import json
+import logging
 import shutil
 from datetime import UTC, datetime
 from pathlib import Path
@@ -15,7 +16,7 @@ import pyarrow as pa
 from fcoj_model.inputs.staging import connect
 from fcoj_model.schema.analyses import ANALYSES
 from fcoj_model.topics import OUTPUTS
-from fcoj_model.warehouse import history, parquet, shape
+from fcoj_model.warehouse import history, parquet, picking_lists, shape
 from fcoj_model.warehouse.home import Home, flush, revision
 from fcoj_model.warehouse.records import RunRecord
 
@@ -105,8 +106,17 @@ def update(path: Path, home: Home) -> None:
         db.execute("CHECKPOINT")  # closing would do it too, but keeps quiet about a full disk
 
 
+def _refresh_picking_lists(home: Home) -> None:
+    """Where HOME has them. The swap is done, so a failure undoes nothing: health shows it until it is mended."""
+    try:
+        if (home.root / picking_lists.FOLDER).is_dir():
+            picking_lists.refresh(home)
+    except Exception as cause:
+        logging.getLogger(__name__).warning("The picking lists could not be written: %s", cause)
+
+
 def sync(home: Home, rebuild: bool = False) -> None:
-    """Bring the warehouse up to date with the folders. The caller holds `home.lock()`."""
+    """Bring the warehouse and the picking lists up to date with the folders. The caller holds `home.lock()`."""
     aside, log = home.root / ".building", home.root / "warehouse.duckdb.wal"
     copy = aside / home.warehouse.name
     shutil.rmtree(aside, ignore_errors=True)
@@ -126,3 +136,4 @@ def sync(home: Home, rebuild: bool = False) -> None:
         copy.replace(home.warehouse)
     finally:
         shutil.rmtree(aside, ignore_errors=True)
+    _refresh_picking_lists(home)

@@ -3,8 +3,10 @@
 A load is told no plan: it compares the two sides. So loads may be repeated, missed or run in any order.
 """
 
+import logging
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from typing import Any
 
 import pyarrow as pa
@@ -16,7 +18,7 @@ from fcoj_model.errors import BadInput, FcojError, UsageError
 from fcoj_model.findings import listed
 from fcoj_model.inputs.queries import engine_for
 from fcoj_model.topics import OUTPUTS
-from fcoj_model.warehouse import catalog, parquet
+from fcoj_model.warehouse import catalog, loads, parquet
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.records import FORMAT
 
@@ -199,7 +201,7 @@ def load(home: Home, url: str, schema: str | None = None) -> Load:
     schema = schema or environment.postgres_schema()
     try:
         with _connect(url) as db:
-            return _level(db, home, schema)
+            done, database = _level(db, home, schema), db.info.dbname
     except psycopg.Error as cause:
         cure = (
             "Check that it is up and that the credentials are right"
@@ -210,3 +212,9 @@ def load(home: Home, url: str, schema: str | None = None) -> Load:
         raise FcojError(
             f"The load into PostgreSQL failed ({first_line(cause, url)}). {cure}, then load again."
         ) from None
+    where = {"database": database, "schema_name": schema, "loaded_at": datetime.now(UTC)}
+    try:
+        loads.record(home, loads.Loaded.model_validate(vars(done) | where))
+    except OSError as cause:  # a loader needs only to read HOME
+        logging.getLogger(__name__).warning("The load is done, but could not be recorded in HOME: %s", cause)
+    return done

@@ -14,9 +14,9 @@ from typing import Any
 import pandas as pd
 
 from fcoj_model.topics import OUTPUTS
-from fcoj_model.warehouse import history, index, parquet
+from fcoj_model.warehouse import history, index, marks, parquet
 from fcoj_model.warehouse.home import Home, flush
-from fcoj_model.warehouse.records import FORMAT, MANIFEST, Manifest, short_id
+from fcoj_model.warehouse.records import FORMAT, MANIFEST, Manifest, Mark, short_id
 from fcoj_model.warehouse.runs import Run
 
 REPORT = "report.html"  # in the folder of every plan and analysis
@@ -53,14 +53,53 @@ def _move_in(home: Home, prepared: Path, target: Path, before_swap: Callable[[],
     shutil.rmtree(prepared, ignore_errors=True)
 
 
-def promote(run: Run, prepared: Path, manifest: Manifest, finish_run: Callable[[], None]) -> None:
+def _next_mark(rows: list[history.Row], plan: Manifest, was: Mark | None, run: Mark) -> Mark:
+    """A plan's mark once a run has given it. `run` is the mark that this run would give to a plan of its own."""
+    if was and (run.trial or was.run_id == run.run_id):  # the same run's publish, tried again
+        return was
+    if was and run.backfill and not (was.backfill or was.trial):
+        return was
+    if was and (was.held or (was.decision and not was.decision.approved)):  # only a person ends these
+        return was.model_copy(update=run.model_dump(include={"run_id", "turn", "backfill"}))
+    free = run.model_copy(update={"held": False, "held_for": [], "decisions": was.decisions if was else []})
+    takes_over = history.would_be_current(rows, history.row_of(plan, free))
+    is_current = any(row["is_current"] for row in rows if row["plan_id"] == plan.plan_id)
+    # A backfill, or a plan that already stands, needs approval only to take the current plan's place.
+    only_to_take_over = run.backfill or (was and not was.trial)
+    if run.held and not is_current and (takes_over or not only_to_take_over):
+        return run.model_copy(update={"decisions": free.decisions})
+    return free.model_copy(update={"held_for": was.held_for if was else []})
+
+
+def promote(
+    run: Run, prepared: Path, manifest: Manifest, held_for: list[str], finish_run: Callable[[], None]
+) -> None:
     """`finish_run` writes the run's record, so that plan and run reach the warehouse in one swap."""
-    home = run.home
+    home, record, plan_id = run.home, run.load(), manifest.plan_id
     with home.lock():
-        manifest.sequence = 1 + max((row["sequence"] for row in history.published(home)), default=0)
+        rows, known = history.published(home), (home.plans / plan_id).exists()
+        manifest.sequence = 1 + max((max(row["sequence"], row["turn"] or 0) for row in rows), default=0)
+        own = Mark(
+            run_id=run.run_id,
+            turn=manifest.sequence,
+            backfill=record.is_backfill,
+            trial=record.trial,
+            held=bool(held_for),
+            held_for=held_for,
+        )
+        was = marks.of(home, history.manifest(home, plan_id)) if known else None
+        manifest.mark = mark = _next_mark(rows, manifest, was, own)
         manifest.tables = tuple(sorted(path.stem for path in prepared.glob("*.parquet")))
         (prepared / MANIFEST).write_text(manifest.model_dump_json(indent=1), encoding="utf-8")
-        _move_in(home, prepared, home.plans / manifest.plan_id, finish_run)
+        if not known:  # a folder of this id may have been deleted
+            marks.path(home, plan_id).unlink(missing_ok=True)
+
+        def before_swap() -> None:
+            finish_run()
+            if known and mark != was:
+                marks.write(home, plan_id, mark)
+
+        _move_in(home, prepared, home.plans / plan_id, before_swap)
 
 
 def _analysis_folder(home: Home, kind: str, parameters: dict[str, Any], names: Iterable[str]) -> Path:

@@ -33,6 +33,8 @@ FIRST_TABLES = (
     "findings",
 )
 STEPS = ("pull", "validate", "build", "cost", "goal", "explain", "schedule", "publish")
+# The DAG's task that does each step.
+TASK_OF = {step: step for step in STEPS} | {"build": "solve", "cost": "solve", "explain": "goal"}
 
 
 def short_id(*parts: object) -> str:
@@ -53,6 +55,8 @@ class RunRecord(BaseModel):
     plan_from: date | None = None
     plan_id: str | None = None
     scenario: str | None = None
+    trial: bool = False
+    source_state: str | None = None  # a fingerprint of what a live run read
     settings: Settings = Settings()
     digests: dict[str, str] = {}  # SHA-256 of each file read
     drops: dict[str, date] = {}  # for each table that a drop gave, the drop's day
@@ -65,9 +69,49 @@ class RunRecord(BaseModel):
         found = dict.fromkeys(finding for step in self.findings_by_step.values() for finding in step)
         return sorted(found, key=lambda finding: finding.severity)
 
+    @property
+    def is_backfill(self) -> bool:
+        return self.origin.startswith("backfill")
+
+    @property
+    def is_live(self) -> bool:
+        """Whether it plans for people to act on."""
+        return not (self.trial or self.scenario or self.is_backfill or self.origin in ("scenario", "scratch"))
+
+    @property
+    def task_seconds(self) -> dict[str, float]:
+        tasks: dict[str, float] = {}
+        for step in filter(self.seconds.__contains__, STEPS):
+            tasks[TASK_OF[step]] = tasks.get(TASK_OF[step], 0.0) + self.seconds[step]
+        return tasks
+
     def known(self) -> dict[str, object]:
         """What `--json` can still say of a run that failed."""
         return self.model_dump(include={"season", "as_of", "plan_from", "seconds"})
+
+
+class Decision(BaseModel):
+    approved: bool
+    by: str
+    at: datetime
+    reason: str
+
+
+class Mark(BaseModel):
+    """What decides, with its as-of date, whether a plan is current. None of it is part of the plan_id."""
+
+    run_id: str  # of the run that last planned it
+    turn: int | None = None  # when that was, counted as `sequence` is; None if before there were marks
+    backfill: bool = False  # no run but a backfill has planned it
+    trial: bool = False  # no run but a trial has
+    held: bool = False
+    held_for: list[str] = []
+    decisions: list[Decision] = []  # oldest first
+
+    @property
+    def decision(self) -> Decision | None:
+        """The one in force."""
+        return self.decisions[-1] if self.decisions and not self.held else None
 
 
 class Manifest(BaseModel):
@@ -90,3 +134,4 @@ class Manifest(BaseModel):
     run_id: str
     sequence: int = 0  # the order of publishing, which no clock can upset
     published_at: datetime
+    mark: Mark | None = None  # as first published; see marks.py

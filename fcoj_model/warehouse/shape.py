@@ -16,6 +16,17 @@ from fcoj_model.warehouse.records import FORMAT, short_id
 Columns = dict[str, str]  # each one's type
 _TYPES = {pa.string(): "VARCHAR", pa.float64(): "DOUBLE", pa.int64(): "BIGINT", pa.date32(): "DATE"}
 _FIGURE_TYPES: dict[object, str] = {str: "VARCHAR", float: "DOUBLE", int: "BIGINT", bool: "BOOLEAN"}
+_MARKS = {
+    "turn": "BIGINT",
+    "backfill": "BOOLEAN",
+    "trial": "BOOLEAN",
+    "held": "BOOLEAN",
+    "held_for": "VARCHAR",
+    "decision": "VARCHAR",
+    "decided_by": "VARCHAR",
+    "decided_at": "TIMESTAMP",
+    "decision_reason": "VARCHAR",
+}
 
 
 def _columns(kind: str, name: str) -> Columns:
@@ -32,7 +43,9 @@ def _declared() -> dict[str, Columns]:
     }
     return {
         "store": {"shape": "VARCHAR"},
-        "published": {"is_current": "BOOLEAN"} | figures | {"revision": "VARCHAR"},
+        "published": {"is_current": "BOOLEAN"} | figures | _MARKS | {"revision": "VARCHAR"},
+        "runs": {"trial": "BOOLEAN"},
+        "run_findings": {"doubt": "VARCHAR"},
         **{f"plan_{name}": _columns("plan", name) for name in OUTPUTS},
         **{f"analysis_{name}": _columns("analysis", name) for name in ANALYSES},
     }
@@ -84,6 +97,6 @@ def bring_up_to_date(db: duckdb.DuckDBPyConnection, is_new: bool) -> None:
     ]
     db.execute(";\n".join(statements))
     db.commit()
-    # Without its revision a plan.json is read again, for the figures that had no column.
-    db.execute("UPDATE published SET revision = NULL; DELETE FROM store")
+    # Without its revision a plan.json or run.json is read again, for what had no column.
+    db.execute("UPDATE published SET revision = NULL; UPDATE runs SET revision = NULL; DELETE FROM store")
     db.execute("INSERT INTO store VALUES (?, ?)", [FORMAT, stamp()])

@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import pytest
 
 import fcoj_model
-from fcoj_model.findings import error
+from fcoj_model.findings import doubt, error
 from fcoj_model.monitoring import health, run_records
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.records import RunRecord
@@ -46,12 +46,15 @@ def stages(tmp_path_factory):
 def world(stages, home, monkeypatch):
     for name in ("SCHEDULE", "TIMEZONE", "LATE_HOURS", "COST_JUMP_PERCENT"):
         monkeypatch.delenv(f"FCOJ_{name}", raising=False)
+    monkeypatch.setenv("FCOJ_STALE_DAYS", "none")  # test_freshness.py has that
     store, numbers = Home.at(home), count()
     store.create()
 
     def stage(name):
         shutil.copy(stages[name][1], store.warehouse)
-        shutil.copytree(stages[name][1].parent / "home" / "plans", store.plans, dirs_exist_ok=True)
+        for plan_id, warehouse in list(stages.values())[: list(stages).index(name) + 1]:
+            plans = warehouse.parent / "home" / "plans"
+            shutil.copytree(plans / plan_id, store.plans / plan_id, dirs_exist_ok=True)
         return stages[name][0]
 
     def ran(started, status, origin="cli", season="2025", **more):
@@ -173,7 +176,7 @@ def test_a_killed_run_is_failed_after_a_long_silence(world):
     world.ran("2025-07-30T09:00", "running", seconds={"pull": 1, "validate": 2, "build": 1})
     assert world.kinds("2025-07-30T13:00") == []
     [problem] = world.check("2025-07-30T14:01").problems
-    assert "stopped in the cost step. Its process was killed" in problem.detail
+    assert "stopped in the solve step. Its process was killed" in problem.detail
 
 
 def test_airflow_closes_only_its_own_unfinished_run(world):
@@ -192,7 +195,7 @@ def test_airflow_closes_only_its_own_unfinished_run(world):
         ("july", 750_000, None, []),
         ("as foreseen", 500_000, 0, []),  # a third less, as a third is picked
         ("dearer", 600_000, 0.2, ["cost_jump"]),
-        ("rained off", 900_000, 0, []),  # half as much again, for half as many boxes again
+        ("rained off", 900_000, 0, ["doubt"]),  # half as many boxes again, since the log lost July's
         ("short", 908_000, 8 / 900, ["shortage"]),  # 74,000 boxes at 12, and 4 t short at 5,000
     ],
 )
@@ -280,17 +283,9 @@ def test_a_wrong_variable_is_named(fcoj, monkeypatch, name):
     assert (told.code, f"FCOJ_{name}: 'nan'" in told.err) == (2, True)
 
 
-def test_going_back_to_earlier_inputs_says_that_another_plan_is_current(home, fcoj):
-    def problems():
-        return [problem for problem in health.check(Home.at(home)).problems if problem.kind == "not_current"]
-
-    fcoj_model.plan(quarter(), season="2025")
-    trial = fcoj_model.plan(quarter(price=12), season="2025")
-    assert problems() == []
-    fcoj_model.plan(quarter(), season="2025")
-    [problem] = problems()
-    assert f"fcoj withdraw {trial.plan_id}" in problem.detail
-    fcoj("withdraw", trial.plan_id)
-    assert problems() == []
-    fcoj_model.plan(quarter(price=12), season="2025")  # a withdrawn plan is meant not to be current
-    assert problems() == []
+def test_an_infeasible_run_is_told_with_its_doubts_first(world):
+    run = world.ran("2025-07-30T09:00", "infeasible")
+    record = run.load()
+    record.findings_by_step["validate"] = [doubt("stalled", "The log ends early.")]
+    run.save(record)
+    assert world.check("2025-07-30T10:00").problems[0].detail == "Run run-0: The log ends early. It broke."

@@ -1,6 +1,7 @@
 """The pages' content and limits. tests/system has them behind Airflow's login, in a browser."""
 
 import html
+import re
 import shutil
 from types import SimpleNamespace
 
@@ -43,6 +44,19 @@ def test_the_overview_lists_plans_runs_and_problems(client, made):
     assert "<b>" not in page and "<i>" not in page
     assert page.count(f'href="plans/{made.plan_id}/report.html"') == 2  # the plan's row, and its run's
     assert page.index(f"runs/{made.bad}/validation") < page.index(f"runs/{made.good}/validation")
+
+
+def test_steps_carry_the_names_of_the_tasks(client):
+    steps = re.findall(r'<th class="number step">(\w+)', client.get("/").text)
+    assert steps == ["pull", "validate", "solve", "goal", "schedule", "publish"]
+
+
+def test_only_a_current_plan_has_a_picking_list(client, made, fcoj):
+    link, page = f"plans/{made.plan_id}/picking-list.csv", client.get("/").text
+    assert f'href="{link}"' in page and "daily" not in page
+    assert f"farm,pera,mid,2025-07,25000,{made.plan_id}" in client.get(f"/{link}").text
+    fcoj("withdraw", made.plan_id)
+    assert client.get(f"/{link}").status_code == 404
 
 
 def test_the_overview_of_an_empty_home_says_what_to_do():

@@ -158,7 +158,7 @@ def test_every_run_is_recorded_and_cleaning_keeps_the_record(tmp_path, home, one
         """SELECT status, (SELECT count(*) FROM run_steps s WHERE s.run_id = r.run_id AND seconds > 0),
             EXISTS (FROM run_findings f WHERE f.run_id = r.run_id AND severity = 'error')
         FROM runs r ORDER BY started_at""",
-    ) == [("optimal", 6, False), ("infeasible", 4, True), ("invalid", 1, True)]
+    ) == [("optimal", 8, False), ("infeasible", 4, True), ("invalid", 1, True)]
 
 
 def test_a_plan_reproduces_with_its_source_gone_and_a_tampered_one_does_not(tmp_path, fcoj):

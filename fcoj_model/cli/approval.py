@@ -1,0 +1,57 @@
+"""Deciding on a held plan."""
+
+import getpass
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from fcoj_model.cli.options import HomeOption, JsonOption
+from fcoj_model.cli.output import out, print_json
+
+HeldPlan = Annotated[str, Argument(metavar="PLAN", help="A held plan's plan_id, or the start of it.")]
+Reason = Annotated[str, Option("--reason", metavar="TEXT", help="Why, for the record.")]
+By = Annotated[str | None, Option("--by", metavar="NAME", help="Who decides. Default: your login name.")]
+
+
+def _login() -> str:
+    with suppress(KeyError, OSError):  # a container's user may have no name
+        return getpass.getuser()
+    return ""
+
+
+def _decide(plan: str, approve: bool, reason: str, by: str | None, home: Path | None, as_json: bool) -> None:
+    from fcoj_model import approval
+    from fcoj_model.warehouse import catalog
+    from fcoj_model.warehouse.home import Home
+
+    store = Home.at(home)
+    found = catalog.find(store, plan)
+    approval.decide(store, found.plan_id, approve=approve, by=by or _login(), reason=reason)
+    rows = catalog.plans(store, found.season)
+    row = next(row for row in rows if row["plan_id"] == found.plan_id)
+    current = next((row["plan_id"] for row in rows if row["is_current"]), None)
+    if as_json:
+        keys = ("plan_id", "decision", "decided_by", "decided_at", "decision_reason")
+        print_json({"status": "done", **{key: row[key] for key in keys}, "current": current})
+    else:
+        later = ", which is a later plan" if approve and current != found.plan_id else ""
+        out.print(
+            f"Plan {found.plan_id} is {row['decision']} by {row['decided_by']}. "
+            f"Current for {found.season}: {current or 'no plan'}{later}."
+        )
+
+
+def approve(
+    plan: HeldPlan, reason: Reason = "", by: By = None, home: HomeOption = None, as_json: JsonOption = False
+) -> None:
+    """Let a held plan become current."""
+    _decide(plan, True, reason, by, home, as_json)
+
+
+def reject(
+    plan: HeldPlan, reason: Reason = "", by: By = None, home: HomeOption = None, as_json: JsonOption = False
+) -> None:
+    """Turn a held plan down. It is kept, and the current plan stays."""
+    _decide(plan, False, reason, by, home, as_json)

@@ -1,0 +1,162 @@
+"""Whether the source has changed since the current plan. `HOME/sightings/` remembers what was seen, and when."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime, timedelta
+from pathlib import Path, PurePosixPath
+
+from filelock import FileLock
+from pydantic import BaseModel, ValidationError
+
+from fcoj_model import environment
+from fcoj_model.errors import NoSeason
+from fcoj_model.findings import errors_in, listed
+from fcoj_model.inputs import content
+from fcoj_model.inputs.file_names import table_of
+from fcoj_model.inputs.queries import Connections
+from fcoj_model.inputs.request import Request
+from fcoj_model.inputs.snapshot import Snapshot
+from fcoj_model.live_seasons import live_seasons
+from fcoj_model.monitoring import run_records
+from fcoj_model.monitoring.current_plans import CurrentPlan
+from fcoj_model.monitoring.problem import Problem
+from fcoj_model.warehouse import catalog
+from fcoj_model.warehouse.history import season_key
+from fcoj_model.warehouse.home import Home, write_whole
+from fcoj_model.warehouse.opening import opened
+from fcoj_model.warehouse.records import Manifest, RunRecord, short_id
+
+SETTLES_IN = timedelta(minutes=30)  # files arrive one by one, and are worth one alert
+
+
+class Sighting(BaseModel):
+    """One season of the source, as last seen."""
+
+    season: str
+    plan_id: str  # the current plan that it was set against
+    changed: list[str]  # the tables that differ from that plan's
+    fault: str | None  # why the source cannot be planned as it is
+    state: str  # its fingerprint
+    since: datetime  # when that state was first seen
+    seen_at: datetime
+    claimed: bool = False  # a replan was asked for in that state
+
+
+def _path(home: Home, season: str) -> Path:
+    return home.root / "sightings" / f"{short_id(season_key(season))}.json"
+
+
+def _lock(home: Home) -> FileLock:
+    (home.root / "sightings").mkdir(exist_ok=True)
+    return FileLock(home.root / "sightings" / ".lock", timeout=60)
+
+
+def _remembered(home: Home, season: str) -> Sighting | None:
+    with suppress(FileNotFoundError, ValidationError):
+        return Sighting.model_validate_json(_path(home, season).read_bytes())
+    return None
+
+
+def _settings_changed(plan: Manifest, snapshot: Snapshot) -> bool:
+    """A run may override settings, so a difference counts only if their file is not the one that the plan read."""
+    if plan.settings.deciding() == snapshot.settings.deciding():
+        return False
+    if not (file := snapshot.files.get("settings")):
+        return any(table_of(PurePosixPath(name).name) == "settings" for name in plan.digests)
+    digest = snapshot.digests.get(file) or snapshot.digests.get(file.rpartition("[")[0])
+    return digest not in plan.digests.values()
+
+
+def _sighting(home: Home, request: Request, plan: Manifest, now: datetime) -> Sighting:
+    snapshot = request.snapshot()
+    if errors_in(snapshot.findings) and plan.settings.locale:  # the plan's run may have been told it
+        snapshot = replace(request, settings={"locale": plan.settings.locale}).snapshot()
+    snapshot = opened(home, snapshot)
+    if errors := errors_in(snapshot.findings):
+        changed = sorted({finding.table or "files" for finding in errors})
+    else:
+        changed = content.changed_tables(catalog.stored_snapshot(home, plan), snapshot)
+        changed += ["settings"] * _settings_changed(plan, snapshot)
+    return Sighting(
+        season=plan.season,
+        plan_id=plan.plan_id,
+        changed=changed,
+        fault=str(errors[0]) if errors else None,
+        state=content.fingerprint(snapshot),
+        since=now,
+        seen_at=now,
+    )
+
+
+def look(home: Home, source: str, now: datetime, connections: Connections | None = None) -> list[Sighting]:
+    """Read each live season that has a current plan, as of today, and remember how it differs from that plan.
+
+    Raises BadInput or SourceDown if the source cannot be opened at all. What was remembered then stays.
+    """
+    today = now.astimezone(environment.zone()).date()
+    request = Request(source, today, as_of=today, connections=connections)
+    current = {season_key(row["season"]): row["plan_id"] for row in catalog.plans(home) if row["is_current"]}
+    try:
+        seasons = [name for name in live_seasons(request) if season_key(name) in current] if current else []
+    except NoSeason:
+        return []
+    found = []
+    for name in seasons:
+        plan = catalog.manifest(home, current[season_key(name)])
+        seen = _sighting(home, replace(request, season=name), plan, now)
+        with _lock(home):
+            if (before := _remembered(home, name)) and before.state == seen.state:
+                seen.since, seen.claimed = before.since, before.claimed
+            write_whole(_path(home, name), seen.model_dump_json(indent=1))
+        found.append(seen)
+    return found
+
+
+def _run_on(seen: Sighting, runs: Sequence[RunRecord]) -> RunRecord | None:
+    """The season's last run, if it read the source in this state."""
+    own = (run for run in runs if run.is_live and season_key(run.season or "") == season_key(seen.season))
+    last = next(own, None)
+    return last if last and last.source_state == seen.state else None
+
+
+def claim_replans(home: Home, sightings: Sequence[Sighting]) -> list[str]:
+    """Of what `look` has just returned, the seasons to plan now, in order. Each state is given out once.
+
+    Those whose files have stood still for FCOJ_REPLAN_AFTER_MINUTES, and which no run has read in that state.
+    """
+    if (minutes := environment.replan_after_minutes()) is None:
+        return []
+    seasons = []
+    for each in filter(lambda each: each.changed, sightings):
+        with _lock(home):
+            seen = _remembered(home, each.season)
+            if not seen or seen.claimed or seen.seen_at - seen.since < timedelta(minutes=minutes):
+                continue
+            if seen.changed and not _run_on(seen, run_records.records(home, seen.seen_at)):
+                seen.claimed = True
+                write_whole(_path(home, seen.season), seen.model_dump_json(indent=1))
+                seasons.append(seen.season)
+    return seasons
+
+
+def problems(home: Home, plan: CurrentPlan, runs: Sequence[RunRecord], now: datetime) -> Iterator[Problem]:
+    """From memory, so without reading the source."""
+    seen = _remembered(home, plan.season)
+    if not seen or not seen.changed or seen.plan_id != plan.plan_id:
+        return
+    if run := _run_on(seen, runs):
+        cure = f"Run {run.run_id} has read this, and has not given a current plan."
+    elif seen.fault:
+        cure = f"It cannot be planned as it is: {seen.fault}"
+    else:
+        cure = "A new run has been asked for." if seen.claimed else "Plan it again."
+    since = f"{seen.since.astimezone(now.tzinfo):%Y-%m-%d at %H:%M}"
+    yield Problem(
+        "outdated",
+        f"{plan.plan_id} {seen.state}",
+        f"The source of {plan.season} has changed since its plan",
+        f"Changed since plan {plan.plan_id}, as of {plan.as_of}: {listed(seen.changed)}. Seen on {since}. {cure}",
+        # A run that failed or is held has an alert of its own.
+        settling=bool(run) or seen.seen_at - seen.since < SETTLES_IN,
+    )
