@@ -106,6 +106,7 @@ def newest_date(files: SeasonFiles, today: date, overrides: Mapping[str, Any]) -
         return today  # no plan will come of it
     reader = SeasonReader(files, today, overrides)
     reader.read("periods")
+    reader.read("sites")  # it decides the columns of stock
     days = list(files.drops())
     # What is wrongly placed or named counts too, or the run would stop short of it and never report it.
     days += [

@@ -48,6 +48,8 @@ def with_dates(typed: Typed, default: pd.Timestamp, fill: bool) -> Typed:
     frame, findings = typed.frame.copy(), list(typed.findings)
     undated = frame["date"].isna() & ~_date_unreadable(typed)
     dates, items = frame["date"].copy(), frame["item"].fillna("").map(fold)
+    if "site" in frame:  # each site counts the same items
+        items = pd.Series(zip(items, frame["site"].fillna("").map(fold), strict=True), frame.index, object)
     for _, run in frame[undated].groupby(dates.notna().cumsum()[undated]):
         above = dates.ffill()[run.index[0]]
         day = dates.bfill()[run.index[0]] if pd.isna(above) else above
@@ -58,7 +60,7 @@ def with_dates(typed: Typed, default: pd.Timestamp, fill: bool) -> Typed:
         if not counted & set(items[run.index]):
             frame.loc[run.index, "date"] = day
             message = (
-                f"The rows of {listed(run['item'].dropna())} have no date, and may belong to the count of "
+                f"The rows of {listed(run['item'].dropna().unique())} have no date, and may belong to the count of "
                 f"{day.date()} or to one of {default.date()}. Write the date on each row."
             )
             place = {"table": "stock", "file": run["_file"].iloc[0], "row": int(run["_row"].iloc[0])}
@@ -82,6 +84,8 @@ def earlier(versions: Iterable[Typed], before: pd.Timestamp, first_day: pd.Times
             continue  # any of its counts may lack that row
         frame = typed.frame.fillna({"date": first_day})
         faulty = _at(frame, errors_in(typed.findings)) | frame["item"].isna() | ~(frame["tonnes"] >= 0)
+        if "site" in frame:
+            faulty |= frame["site"].isna()
         for day, count in frame[frame["date"] < before].groupby("date"):
             if not faulty[count.index].any():
                 counts[day] = count

@@ -151,7 +151,13 @@ class SeasonReader:
         rows = frame[frame["_file"] == file]
         if version.table == "stock":
             rows = rows.fillna({"date": self.first_day})
-        dates = [rows[c.name].dropna() for c in TABLES[version.table].columns if c.kind == "date"]
+        # Not `arrives`: the listing shows how far a log is written up.
+        columns = (
+            ["date"]
+            if "date" in rows
+            else [c.name for c in TABLES[version.table].columns if c.kind == "date"]
+        )
+        dates = [rows[column].dropna() for column in columns]
         ends = [end.date() for days in dates if len(days) for end in (days.min(), days.max())]
         return FileRead(
             version.table, file, len(rows), min(ends, default=None), max(ends, default=None), version.drop
