@@ -13,11 +13,14 @@ def init(
     language: Annotated[
         Literal["en", "pt"], Option(help="Name the tables, columns and settings in English or Portuguese.")
     ] = "en",
+    network: Annotated[
+        bool, Option("--network", help="With the tables for sites, lanes and specifications too.")
+    ] = False,
 ) -> None:
     """Write a small season, with units and notes, to type your own numbers over."""
     from fcoj_model.inputs.template import write_template
 
-    source = shlex.quote(str(write_template(folder, workbook, language)))
+    source = shlex.quote(str(write_template(folder, workbook, language, with_sites=network)))
     echo(
         f"Wrote a template; its README explains the tables. Try:\n  fcoj check {source}\n  fcoj plan {source}"
     )

@@ -3,7 +3,6 @@
 import csv
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,7 @@ import xlsxwriter
 
 from fcoj_model.errors import UsageError
 from fcoj_model.inputs import reference
+from fcoj_model.inputs import template_figures as figures
 from fcoj_model.inputs.reading import portuguese
 from fcoj_model.names import unaccented
 from fcoj_model.schema.settings import Settings
@@ -24,63 +24,6 @@ _INTRO = {
     "concentrado e as frações vão de 0 a 1. Quando a safra começar, acrescente os registros `colhido` e "
     "`expedido`. As explicações das tabelas e as mensagens do programa estão em inglês.",
 }
-# Only these tables and columns are written. Some tables say something by merely being there: an empty log says
-# that nothing has happened.
-_COLUMNS = {
-    "periods": "period start end boxes_per_day min_days max_days",
-    "closed_days": "date",
-    "products": "product ratio_min ratio_max ratio_target goal_weight opening_backlog",
-    "bases": "base ratio early acidity_error opening_backlog ratio_from ratio_to",
-    "suppliers": "supplier spot",
-    "harvest_forecast": "supplier fruit boxes",
-    "fruits": "fruit early",
-    "availability": "supplier fruit base period available",
-    "maturation": "supplier fruit date ratio brix acid",
-    "yields": "base period boxes_per_tonne",
-    "fruit_loss": "supplier fruit period share",
-    "fruit_prices": "supplier fruit period price",
-    "supplier_capacity": "supplier period boxes",
-    "firm_harvest": "supplier fruit period min_boxes max_boxes",
-    "demand": "product period tonnes",
-    "stock_costs": "item period holding shortage",
-    "closing_values": "item value",
-    "early_limits": "base period max_share",
-    "stock": "item date tonnes",
-    "stock_limits": "item period min_tonnes max_tonnes",
-    "settings": "name value",
-}
-_ROWS: dict[str, list[tuple[Any, ...]]] = {
-    "periods": [
-        ("P1", date(2025, 7, 1), date(2025, 7, 31), 20000, 0, 26),
-        ("P2", date(2025, 8, 1), date(2025, 8, 31), 20000, 0, 26),
-        ("P3", date(2025, 9, 1), date(2025, 9, 30), 20000, 0, 25),
-    ],
-    "closed_days": [(date(2025, 7, 9),), (date(2025, 9, 7),)],
-    "products": [("Standard", 13, 15, 14, 1, 0)],
-    "bases": [("Early", 14, 1, 0.01, 0), ("Tart", 12, 0, 0.01, 0), ("Sweet", 16, 0, 0.01, 0)],
-    "suppliers": [("Own farms", 0), ("Market", 1)],
-    "harvest_forecast": [
-        ("Own farms", "Hamlin", 60000),
-        ("Own farms", "Pera", 500000),
-        ("Market", "Pera", 400000),
-    ],
-    "availability": [
-        ("*", "Hamlin", "Early", "P1", 1),
-        ("*", "Pera", "Tart", "P1", 1),
-        ("*", "Pera", "Tart", "P2", 1),
-        ("*", "Pera", "Sweet", "P3", 1),
-    ],
-    "yields": [("*", "*", 250), ("Early", "*", 280)],
-    "fruit_loss": [("*", "Pera", "P2", 0.01)],
-    "fruit_prices": [("Own farms", "*", "*", 30), ("Market", "*", "*", 42.5)],
-    "supplier_capacity": [("Market", "*", 200000)],
-    "demand": [("Standard", period, 1100) for period in ("P1", "P2", "P3")],
-    "stock_costs": [("*", "*", 60, None), ("Standard", "*", 70, 40000)],
-    "closing_values": [("*", 7000)],
-    "early_limits": [("*", "*", 0.15)],
-    "stock": [("Sweet", date(2025, 7, 1), 1000)],
-}
-_SETTINGS = {"change_price": 1, "schedule_days": 14}
 
 
 @dataclass
@@ -104,15 +47,17 @@ def _heading(column: Column, language: str) -> str:
 
 def _settings(language: str) -> Iterator[tuple[str, Any]]:
     for name, field in Settings.model_fields.items():
-        value = "pt-BR" if (name, language) == ("locale", "pt") else _SETTINGS.get(name, field.default)
+        value = "pt-BR" if (name, language) == ("locale", "pt") else figures.SETTINGS.get(name, field.default)
         is_word = value is None or isinstance(value, str)
         yield _name("setting", name, language), _name("word", value or "none", language) if is_word else value
 
 
-def _sheets(language: str) -> Iterator[_Sheet]:
-    for name, listed in _COLUMNS.items():
+def _sheets(language: str, with_sites: bool) -> Iterator[_Sheet]:
+    tables = figures.COLUMNS | (figures.NETWORK_COLUMNS if with_sites else {})
+    numbers = figures.ROWS | (figures.NETWORK_ROWS if with_sites else {})
+    for name, listed in tables.items():
         columns = [TABLES[name].column(each) for each in listed.split()]
-        rows = _settings(language) if name == "settings" else _ROWS.get(name, [])
+        rows = _settings(language) if name == "settings" else numbers.get(name, [])
         yield _Sheet(
             _name("table", name, language),
             columns,
@@ -121,21 +66,23 @@ def _sheets(language: str) -> Iterator[_Sheet]:
         )
 
 
-def write_template(folder: Path, workbook: bool = False, language: str = "en") -> Path:
+def write_template(
+    folder: Path, workbook: bool = False, language: str = "en", with_sites: bool = False
+) -> Path:
     """Returns the SOURCE to plan. `language` is `en` or `pt`."""
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise UsageError(f"{folder} is not an empty folder, and nothing is overwritten. Give a new one.")
     folder.mkdir(parents=True, exist_ok=True)
     if workbook:
         path = folder / f"{folder.resolve().name}.xlsx"
-        _write_workbook(path, language)
+        _write_workbook(path, language, with_sites)
         return path
     title, names = "A season's tables", ""
     if language == "pt":
         title, names = "As tabelas de uma safra", reference.portuguese_markdown() + "\n"
     readme = f"# {title}\n\n{_INTRO[language]}\n\n{names}{reference.markdown()}"
     (folder / "README.md").write_text(readme, encoding="utf-8")
-    for sheet in _sheets(language):
+    for sheet in _sheets(language, with_sites):
         _write_csv(folder / f"{unaccented(sheet.title)}.csv", sheet, language)
     return folder
 
@@ -162,7 +109,7 @@ def _about(language: str) -> Iterator[list[str]]:
         yield [_name("setting", name, language), f"A setting. {meaning}"]
 
 
-def _write_workbook(path: Path, language: str) -> None:
+def _write_workbook(path: Path, language: str, with_sites: bool) -> None:
     with xlsxwriter.Workbook(path, {"default_date_format": "yyyy-mm-dd"}) as book:
         bold = book.add_format({"bold": True})
         text = book.add_format({"num_format": "@"})  # or Excel makes 7 of the code 007
@@ -170,7 +117,7 @@ def _write_workbook(path: Path, language: str) -> None:
         about.set_column(0, 0, 30, bold)
         for line, row in enumerate(_about(language)):
             about.write_row(line, 0, row)
-        for each in _sheets(language):
+        for each in _sheets(language, with_sites):
             sheet = book.add_worksheet(each.title)
             sheet.freeze_panes(1, 0)
             sheet.write_row(0, 0, each.header, bold)
