@@ -68,7 +68,7 @@ class Balances:
             for log, days in self.ledger.entry_days.items()
         }
 
-    def _timing(self, log: str, flow: np.ndarray, start: int, end: int) -> float:
+    def timing(self, log: str, flow: np.ndarray, start: int, end: int) -> float:
         """The tonnes that may stand on the wrong side of either count."""
         days, spacing = self.ledger.entry_days[log], self._spacing[log]
         outstanding = 0
@@ -85,10 +85,10 @@ class Balances:
         flow = (least + most) / 2
         opening, counted, made = ledger.held[start], ledger.held[end], flow[days].sum()
         tolerance = abs((most - least)[days].sum()) / 2 + YIELD_ERROR * abs(made)
-        tolerance += self._timing("harvested", flow, start, end) + GAUGING * min(opening, counted) + 1e-3
+        tolerance += self.timing("harvested", flow, start, end) + GAUGING * min(opening, counted) + 1e-3
         if "shipped" in ledger.tables:
             shipped = ledger.logged["shipped"][days].sum()
-            tolerance += LOSSES * abs(shipped) + self._timing("shipped", ledger.logged["shipped"], start, end)
+            tolerance += LOSSES * abs(shipped) + self.timing("shipped", ledger.logged["shipped"], start, end)
         else:  # a period's demand may have left on any of its days
             shipped = ledger.due[days].sum()
             tolerance += UNLOGGED_ERROR * shipped + ledger.each_day(ledger.periods["demand"])[days].max()
@@ -98,7 +98,7 @@ class Balances:
 
     def evens_out(self, step: Balance) -> bool:
         """Whether the counts next to it cancel its difference: an old miscount, or an entry made late."""
-        counts, reach = self.count_days, max(self._spacing.values())
+        counts, reach = self.count_days, max(self._spacing["harvested"], self._spacing["shipped"])
         first, last = counts.index(step.start), counts.index(step.end)
         # A log that is entered less often than stock is counted evens out only over several counts.
         starts = {

@@ -23,9 +23,18 @@ _WATCHED = {
     "fruit_prices": ("price", "mean"),
     "yields": ("boxes_per_tonne", "mean"),
     "stock_costs": ("holding", "mean"),
+    "haulage": ("price", "mean"),
+    "lanes": ("price", "mean"),
 }
-_NAMED = {"product": ["product"], "period": ["period"], "lot": LOT, "item": ["item"]}
-_WITH_NAMES = [*_WATCHED, "products", "availability", "maturation"]
+_NAMED = {
+    "product": ["product"],
+    "period": ["period"],
+    "lot": LOT,
+    "item": ["item"],
+    "site": ["site"],
+    "lane": ["origin", "destination"],
+}
+_WITH_NAMES = [*_WATCHED, "products", "availability", "maturation", "sites", "plants"]
 COMPARED = [*_WITH_NAMES, *QUANTITY, "stock", "stock_limits"]
 _CHECK = "Check that the file is whole and in the same unit."
 
@@ -56,7 +65,7 @@ def _names(frame: pd.DataFrame, columns: list[str]) -> set[tuple[str, ...]]:
 
 def _lost_names(now: pd.DataFrame, before: pd.DataFrame, then: str) -> Iterator[Change]:
     for kind, columns in _NAMED.items():
-        if set(columns) <= set(now) and not now[columns].eq(STAR).any(axis=None):
+        if set(columns) <= set(now) & set(before) and not now[columns].eq(STAR).any(axis=None):
             lost = sorted(name for name in _names(before, columns) - _names(now, columns) if STAR not in name)
             if lost:
                 message = (
@@ -91,6 +100,22 @@ def _past_of_log(log: str, now: pd.DataFrame, before: pd.DataFrame, then: str) -
         yield "change", message, column
 
 
+def _lost_transfers(now: pd.DataFrame, before: pd.DataFrame, then: str) -> Iterator[Change]:
+    """Of those that should still be on the way. Their tonnes and arrival may have been put right since."""
+    move = ["date", "origin", "destination"]
+    moves = before.groupby(move)["tonnes"].sum()
+    lost = moves[(moves > 0) & ~moves.index.isin(pd.MultiIndex.from_frame(now[move]))]
+    if len(lost):
+        which = listed(
+            f"{origin} to {destination} on {day.date()}" for day, origin, destination in lost.index
+        )
+        message = (
+            f"The log lost rows: {then} had {amount(lost.sum())} t that would still be on the way ({which}). "
+            "A new file replaces the log whole: add the rows if they still hold."
+        )
+        yield "lost rows", message, "tonnes"
+
+
 def _same_count(now: pd.DataFrame, before: pd.DataFrame, then: str) -> Iterator[Change]:
     day, earlier = now["date"].max(), before["date"].max()
     old, new = before["tonnes"].sum(), now["tonnes"].sum()
@@ -117,6 +142,8 @@ def _compared(
         ended = [] if periods is None else periods["period"][periods["end"] < pd.Timestamp(plan_from)]
         before = before[~before["period"].isin(ended)]
         now = None if now is None else now[~now["period"].isin(ended)]
+    if table == "transferred":  # and so may transfers that have arrived
+        before = before[before["arrives"] >= pd.Timestamp(plan_from)]
     if before.empty or table in snapshot.unreadable:
         return []
     changes: list[Change] = []
@@ -125,6 +152,8 @@ def _compared(
         changes.append(
             ("lost rows", f"The table {state}, but it had rows in {then}. Check the export.", None)
         )
+    elif table == "transferred":
+        changes += _lost_transfers(now, before, then)
     elif table in QUANTITY:
         changes += _past_of_log(table, now, before, then)
     elif table == "stock":

@@ -11,6 +11,15 @@ _OVER = 1.05  # a contract is often shipped a little over
 _ZERO = "Add the rows, with 0 where there is no demand."
 
 
+def _accounts(rows: pd.DataFrame) -> pd.Series:
+    """What shipments are set against: a product, or in a network a product at a site."""
+    return (rows["product"] + " at " + rows["site"] if "site" in rows else rows["product"]).rename("account")
+
+
+def _by_account(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.groupby(["period", _accounts(rows)])["tonnes"].sum().unstack()
+
+
 def _without_rows(ledger: Ledger) -> Iterator[Finding]:
     products = ledger["products"]
     none = products["product"][~products["product"].isin(ledger["demand"]["product"])]
@@ -26,7 +35,7 @@ def _stops_short(ledger: Ledger, grid: pd.DataFrame) -> Iterator[Finding]:
     short = lengths.index[lengths < len(given)]
     if lengths.sum() < 12 or short.empty or not given.equals(given.cummin()):
         return
-    by_product = list(short) == [last["product"]] and len(lengths) != 2
+    by_product = list(short) == [_accounts(ledger["demand"]).iloc[-1]] and len(lengths) != 2
     by_period = lengths.max() - lengths.min() <= 1 and last["period"] == given.index[lengths.max() - 1]
     if by_product or by_period:
         message = (
@@ -40,9 +49,9 @@ def _against_shipments(ledger: Ledger, grid: pd.DataFrame) -> Iterator[Finding]:
     periods, rows = ledger.periods, ledger.logs["shipped"]
     if rows.empty:
         return
-    sent = rows.groupby(["period", "product"])["tonnes"].sum().unstack().reindex_like(grid).fillna(0.0)
+    sent = _by_account(rows).reindex_like(grid).fillna(0.0)
     backlog = ledger["products"].set_index("product")["opening_backlog"].fillna(0.0)
-    due = grid.fillna(0.0).cumsum() + backlog[grid.columns]
+    due = grid.fillna(0.0).cumsum() + backlog.reindex(grid.columns, fill_value=0.0)
     # A late delivery of earlier demand needs no row of its own.
     unasked = sent.where(grid.isna() & (sent.cumsum() > _OVER * due), 0.0)[periods["last"] < ledger.today] > 0
     if unasked.any(axis=None):
@@ -70,6 +79,6 @@ def _against_shipments(ledger: Ledger, grid: pd.DataFrame) -> Iterator[Finding]:
 
 
 def demand_findings(ledger: Ledger) -> list[Finding]:
-    grid = ledger["demand"].groupby(["period", "product"])["tonnes"].sum().unstack()
-    grid = grid.reindex(index=ledger.periods.index, columns=sorted(ledger["products"]["product"]))
+    accounts = sorted({*_accounts(ledger["demand"]), *_accounts(ledger["shipped"])})
+    grid = _by_account(ledger["demand"]).reindex(index=ledger.periods.index, columns=accounts)
     return [*_without_rows(ledger), *_stops_short(ledger, grid), *_against_shipments(ledger, grid)]

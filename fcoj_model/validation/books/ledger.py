@@ -1,7 +1,7 @@
 """A season's past, day by day, as the checks of the books read it. Days are numbered from the season's first."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cached_property
 from pathlib import Path
@@ -12,12 +12,13 @@ import pandas as pd
 
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.staging import Staged, connect
-from fcoj_model.schema.tables import empty_frame
+from fcoj_model.schema.tables import empty_frame, has_sites
 from fcoj_model.topics import STAGED
 
 LOT = ["supplier", "fruit"]
 # The quantity in each log, and its unit in a sentence.
-QUANTITY = {"harvested": ("boxes", "boxes"), "shipped": ("tonnes", "t")}
+QUANTITY = {"harvested": ("boxes", "boxes"), "shipped": ("tonnes", "t"), "transferred": ("tonnes", "t")}
+FAR_DAYS = 7  # a move this long is a voyage: at any count, some juice is on the way
 _COUNT_TAKES_DAYS = 7  # at most, where it was entered over several days
 _NEARLY_PICKED = 0.9  # of its forecast: a lot may end there, since forecasts are never exact
 
@@ -45,12 +46,18 @@ class Ledger:
     plan_from: date
     earlier_counts: pd.DataFrame | None
     yields: pd.DataFrame  # as sql/books/yields.sql gives them
+    unpickable: pd.DataFrame | None = None  # as sql/books/unpickable.sql does
+    in_full: Mapping[str, pd.DataFrame] = field(
+        default_factory=dict
+    )  # `plants` and `closed_days`, without `*`
 
     @classmethod
     def of(cls, staged: Staged, tables: Mapping[str, pd.DataFrame]) -> "Ledger":
         staged_names = {name for (name,) in staged.db.execute("SHOW TABLES").fetchall()}
         earlier = staged.db.execute("FROM earlier_counts").df() if "earlier_counts" in staged_names else None
-        return cls(tables, staged.files(), staged.position()[0], earlier, staged.query("books/yields"))
+        yields, unpickable = staged.query("books/yields"), staged.query("books/unpickable")
+        in_full = {name: staged.in_full(name) for name in ("plants", "closed_days") if name in tables}
+        return cls(tables, staged.files(), staged.position()[0], earlier, yields, unpickable, in_full)
 
     def __getitem__(self, table: str) -> pd.DataFrame:
         return self.tables[table] if table in self.tables else empty_frame(STAGED[table])
@@ -94,6 +101,18 @@ class Ledger:
         """Demand on each past day, spread evenly over its period."""
         return self.each_day(self.periods["demand"] / self.periods["days"])
 
+    def demand_at(self, site: str) -> pd.Series:
+        """By period."""
+        rows = self["demand"][self["demand"]["site"] == site]
+        return rows.groupby("period")["tonnes"].sum().reindex(self.periods.index, fill_value=0.0)
+
+    def due_at(self, site: str) -> np.ndarray:
+        return self.each_day(self.demand_at(site) / self.periods["days"])
+
+    def shipped_at(self, site: str) -> np.ndarray:
+        rows = self.logs["shipped"][self.logs["shipped"]["site"] == site]
+        return self.by_day(rows["day"], rows["tonnes"])
+
     @cached_property
     def logs(self) -> dict[str, pd.DataFrame]:
         """Each log's rows of the past days, with `day`, `period` and `quantity`."""
@@ -104,13 +123,15 @@ class Ledger:
             logs[log] = rows.assign(period=self.periods.index[self._period_of_day[rows["day"].to_numpy()]])
         return logs
 
-    def _by_day(self, log: str, values: pd.Series) -> np.ndarray:
-        return np.bincount(self.logs[log]["day"], values, minlength=self.today).astype(float)
+    def by_day(self, days: pd.Series, values: pd.Series) -> np.ndarray:
+        """The total of `values` on each past day."""
+        past = (days >= 0) & (days < self.today)
+        return np.bincount(days[past].astype(int), values[past], minlength=self.today).astype(float)
 
     @cached_property
     def logged(self) -> dict[str, np.ndarray]:
         """Each log's total on each past day."""
-        return {log: self._by_day(log, rows["quantity"]) for log, rows in self.logs.items()}
+        return {log: self.by_day(rows["day"], rows["quantity"]) for log, rows in self.logs.items()}
 
     @cached_property
     def entry_days(self) -> dict[str, np.ndarray]:
@@ -134,8 +155,8 @@ class Ledger:
         # A lot may be picked out of its window, and a planner may have removed the yields of past periods.
         given = self["yields"]["boxes_per_tonne"]
         most, fewest = picked["most"].fillna(given.max()), picked["fewest"].fillna(given.min())
-        boxes = picked["boxes"]
-        return self._by_day("harvested", boxes / most), self._by_day("harvested", boxes / fewest)
+        days, boxes = picked["day"], picked["boxes"]
+        return self.by_day(days, boxes / most), self.by_day(days, boxes / fewest)
 
     @cached_property
     def contracted(self) -> pd.DataFrame:
@@ -144,16 +165,41 @@ class Ledger:
         return lots[lots["supplier"].isin(suppliers["supplier"][suppliers["spot"] == 0])]
 
     @cached_property
+    def plants(self) -> pd.DataFrame:
+        """Each plant's capacity by period. Without `sites` there is one, with no name."""
+        if has_sites(self.tables):
+            return self.in_full["plants"].drop_duplicates(["site", "period"])
+        return self["periods"].assign(site="")
+
+    @cached_property
+    def capacity(self) -> pd.DataFrame:
+        """By period, of all plants: the boxes of a day (`rate`), and the `least` and `most` of the period."""
+        plants, rate = self.plants, self.plants["boxes_per_day"]
+        boxes = plants.assign(rate=rate, least=rate * plants["min_days"], most=rate * plants["max_days"])
+        total = boxes.groupby("period")[["rate", "least", "most"]].sum().reindex(self.periods.index)
+        # A planner may have removed the rows of past periods.
+        return total.fillna({"rate": total["rate"].max()}).fillna(0.0)
+
+    @cached_property
+    def _open(self) -> np.ndarray:
+        """From 0 to 1, how far some plant was open on each past day. Five days in seven count as always."""
+        periods, most = self.periods, np.zeros(self.today)
+        closed = self.in_full.get("closed_days", self["closed_days"])
+        for site, rows in self.plants[self.plants["boxes_per_day"] > 0].groupby("site"):
+            days = rows.set_index("period")["max_days"].reindex(periods.index, fill_value=0.0)
+            runs = ~np.isin(np.arange(self.today), self.days_of(closed["date"][closed["site"] == site]))
+            most = np.maximum(most, runs * self.each_day((days / periods["days"] * 7 / 5).clip(upper=1)))
+        return most
+
+    @cached_property
     def picking(self) -> np.ndarray:
-        """From 0 to 1, how far each past day was one for picking: the plant open, with fruit to take."""
-        periods = self.periods
+        """From 0 to 1, how far each past day was one for picking: a plant open, with fruit to take."""
         lots = self.contracted.set_index(LOT)["boxes"]
-        picked = self.logs["harvested"].groupby(LOT)["boxes"].sum().reindex(lots.index, fill_value=0.0)
-        left = lots.index[picked < _NEARLY_PICKED * lots]
+        gone = pd.concat([self.logs["harvested"], self.unpickable]).groupby(LOT)["boxes"].sum()
+        left = lots.index[gone.reindex(lots.index, fill_value=0.0) < _NEARLY_PICKED * lots]
         ripe = self.yields["period"][pd.MultiIndex.from_frame(self.yields[LOT]).isin(left)]
-        wanted = periods.index.isin(ripe) | (periods["min_days"] > 0) & (len(left) > 0 or lots.empty)
-        open_share = (periods["max_days"] / periods["days"] * 7 / 5).clip(upper=1).fillna(1)
-        return self.each_day(open_share * wanted * (periods["boxes_per_day"] != 0))
+        wanted = self.periods.index.isin(ripe) | (self.capacity["least"] > 0) & (len(left) > 0 or lots.empty)
+        return self._open * self.each_day(wanted)
 
     @cached_property
     def counts(self) -> list[pd.DataFrame]:
@@ -176,16 +222,31 @@ class Ledger:
         return counts
 
     @cached_property
+    def moves(self) -> pd.DataFrame:
+        """The transfers, those from before the season too, with the days on which each `left` and `lands`."""
+        moves = self["transferred"]
+        return moves.assign(left=self.days_of(moves["date"]), lands=self.days_of(moves["arrives"]))
+
+    @cached_property
+    def _comparable_counts(self) -> dict[int, pd.DataFrame]:
+        # The last count up to three days before the season stands for its first day.
+        counts = {max(0, day): c for c in self.counts[:-1] if (day := int(c["day"].max())) >= -3}
+        # A log of only the latest transfers is enough for a plan, but hides what was on the way at earlier counts.
+        if counts and self.moves["left"].min() > FAR_DAYS and self.moves["lands"].min() >= max(counts):
+            counts = {}
+        return counts | {self.today: self["stock"]}
+
+    @cached_property
+    def in_tanks(self) -> dict[int, pd.Series]:
+        """By day of a network's count, the tonnes at each site that it lists."""
+        return {day: count.groupby("site")["tonnes"].sum() for day, count in self._comparable_counts.items()}
+
+    @cached_property
     def held(self) -> dict[int, float]:
         """By day of a count, the company's juice: in the tanks of every site, and on the way between them."""
-        # The last count up to three days before the season stands for its first day.
-        held = {
-            max(0, day): c["tonnes"].sum() for c in self.counts[:-1] if (day := int(c["day"].max())) >= -3
+        moves = self.moves
+        return {
+            day: count["tonnes"].sum()
+            + moves["tonnes"][(moves["left"] < day) & (moves["lands"] >= day)].sum()
+            for day, count in self._comparable_counts.items()
         }
-        held[self.today] = self["stock"]["tonnes"].sum()
-        if (moves := self.tables.get("transferred")) is not None:
-            left, arrives = self.days_of(moves["date"]), self.days_of(moves["arrives"])
-            held = {
-                day: t + moves["tonnes"][(left < day) & (arrives >= day)].sum() for day, t in held.items()
-            }
-        return held

@@ -37,6 +37,8 @@ def _likely(balances: Balances, off: Balance, doubted: set[str | None]) -> str:
         possible = mended >= -off.tolerance
         return (abs(now - usual) - abs(mended - usual)) / abs(difference) if possible else -1.0
 
+    if "transferred" in doubted:
+        return "transferred"
     gains = {}
     if "shipped" in ledger.tables:
         gains["shipped"] = gain(off.shipped, off.shipped - difference, ledger.due[off.start : off.end].sum())
@@ -73,7 +75,7 @@ def _finding(balances: Balances, off: Balance, likely: str) -> Finding:
         "shipped": f"shipped is {too(difference, 't')}",
         "stock": f"the count of {count} is {too(excess, 't')}",
     }
-    cause = causes.pop(likely)
+    cause = causes.pop(likely, f"transferred is wrong about {amount(abs(difference))} t on the way")
     mended = {
         "harvested": off.made + difference,
         "shipped": off.shipped - difference,
@@ -91,7 +93,7 @@ def _finding(balances: Balances, off: Balance, likely: str) -> Finding:
     return doubt("balance", message, **ledger.place(likely, column=column))
 
 
-def _lacking(balances: Balances) -> Iterator[Finding]:
+def lacking(balances: Balances) -> Iterator[Finding]:
     """Items that the newest count leaves out, unless the balance shows that they were used up."""
     ledger = balances.ledger
     if ledger["stock"].empty:
@@ -102,7 +104,10 @@ def _lacking(balances: Balances) -> Iterator[Finding]:
         balances.steps and balances.rule_out(ledger.today - 1, ledger.today, lost["tonnes"].sum())
     ):
         return
-    names = listed(sorted(" at ".join(map(str, name)) for name in lost["name"]), most=50)
+    labels = lost["name"].map(lambda name: " at ".join(map(str, name)))
+    if "site" in lost:
+        labels = labels.where(lost["site"].isin(ledger["stock"]["site"]), "everything at " + lost["site"])
+    names = listed(sorted(set(labels)), most=50)
     cure = "Add the rows, with 0 if the tanks are empty."
     if ledger.counts[-1]["day"].nunique() > 1:
         cure = "A count is all the rows of one date: if it took several days, give them all the same date."
@@ -135,7 +140,7 @@ def _made_and_gone(balances: Balances) -> Iterator[Finding]:
 def reconcile(balances: Balances, so_far: list[Finding]) -> tuple[list[Finding], pd.DataFrame]:
     """The findings and the table. What the other checks doubt, `so_far`, helps to tell the cause."""
     ledger = balances.ledger
-    findings = list(_lacking(balances))
+    findings = []
     doubted = {finding.table for finding in so_far}
     blamed = {off: _likely(balances, off, doubted) for off in _unexplained(balances)}
     juice = max(ledger.made[1].sum(), ledger.logged["shipped"].sum())

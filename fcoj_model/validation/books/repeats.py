@@ -9,7 +9,11 @@ from fcoj_model.findings import Finding, amount, doubt
 from fcoj_model.validation.books.balance import Balances
 from fcoj_model.validation.books.ledger import QUANTITY, name_columns
 
-TRUCK = {"harvested": 1200, "shipped": 50}  # the most that one road load holds, in boxes and in tonnes
+TRUCK = {
+    "harvested": 1200,
+    "shipped": 50,
+    "transferred": 50,
+}  # the most that one road load holds, in boxes and in tonnes
 
 
 def _numbered(log: str, rows: pd.DataFrame) -> pd.DataFrame:
@@ -75,7 +79,8 @@ def repeats(balances: Balances) -> Iterator[Finding]:
     for log, rows in found.items():
         first, last, total = rows["day"].min(), rows["day"].max(), rows["quantity"].sum()
         tonnes = total / ledger.boxes_per_tonne if log == "harvested" else total
-        if len(found) == 1 and balances.rule_out(first, last + 1, tonnes):
+        # A repeated transfer that has arrived leaves the company's total as it was, so the counts cannot clear it.
+        if found.keys() - {"transferred"} == {log} and balances.rule_out(first, last + 1, tonnes):
             continue
         column, unit = QUANTITY[log]
         which = (

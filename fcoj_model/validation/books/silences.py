@@ -14,9 +14,9 @@ from fcoj_model.validation.books.ledger import Ledger
 SHORTEST, LONGEST = 10, 35
 
 
-def _longest_pause(ledger: Ledger, entries: np.ndarray, start: int) -> float:
+def longest_pause(ledger: Ledger, entries: np.ndarray, start: int) -> float:
     """By the log's other pauses than the one that begins on `start`."""
-    if start > entries[-1] and len(entries) > 1 and all(ledger.date_of(day + 1).day == 1 for day in entries):
+    if len(entries) > 1 and start > entries[-1] and all(ledger.date_of(day + 1).day == 1 for day in entries):
         return SHORTEST  # written up at month ends, so the running month is missing
     others = np.diff(entries)[entries[:-1] + 1 != start]
     if len(others) < 3:  # too few to show a habit
@@ -28,7 +28,7 @@ def _unpicked(ledger: Ledger, start: int, end: int, pause: float) -> float:
     """The tonnes that a silence of `harvested` may hide; 0 if it is ordinary."""
     periods, boxes, entries = ledger.periods, ledger.logged["harvested"], ledger.entry_days["harvested"]
     picking = ledger.picking[start:end]
-    least = np.nan_to_num(ledger.each_day(periods["min_days"] * periods["boxes_per_day"] / periods["days"]))
+    least = ledger.each_day(ledger.capacity["least"] / periods["days"])
     if picking.sum() < pause:
         return 0
     if start == 0 and (picking * (least[:end] > 0)).sum() < pause and picking.sum() < LONGEST:
@@ -48,7 +48,7 @@ def _unshipped(ledger: Ledger, start: int, end: int, pause: float) -> float:
     return due.sum() if (due > 0).sum() >= pause and behind > due.sum() / 2 else 0
 
 
-def _length(days: int) -> str:
+def length(days: int) -> str:
     return f"{days} days" + (f" (about {round(days / 7)} weeks)" if days >= 14 else "")
 
 
@@ -62,15 +62,15 @@ def silences(balances: Balances) -> Iterator[Finding]:
             start = last + 1
             if end - start < SHORTEST:
                 continue
-            tonnes = hidden(ledger, start, end, _longest_pause(ledger, entries, start))
+            tonnes = hidden(ledger, start, end, longest_pause(ledger, entries, start))
             # If both logs are silent, the counts may agree only because picking and shipping were equal.
             alone = ledger.logged[other][start:end].any()
             if tonnes <= 0 or (alone and balances.rule_out(start, end, tonnes)):
                 continue
             if end == ledger.today:
-                what = f"ends on {ledger.date_of(last)}, {_length(end - last)} before the count of {ledger.plan_from}"
+                what = f"ends on {ledger.date_of(last)}, {length(end - last)} before the count of {ledger.plan_from}"
             else:
-                what = f"has no row from {ledger.date_of(start)} to {ledger.date_of(end - 1)}, {_length(end - start)}"
+                what = f"has no row from {ledger.date_of(start)} to {ledger.date_of(end - 1)}, {length(end - start)}"
             if log == "harvested":
                 why = "the plant was open and had fruit to take. What was picked then would be planned again"
             else:

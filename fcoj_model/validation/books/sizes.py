@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from datetime import date
 
-import numpy as np
 import pandas as pd
 
 from fcoj_model.findings import Finding, amount, capped, doubt, error
@@ -18,7 +17,8 @@ _BOXES = "Give boxes of 40.8 kg"
 def totals_below_zero(tables: Mapping[str, pd.DataFrame], plan_from: date | None) -> list[Finding]:
     """A log may hold reversals and returns, but no more can come back than went."""
     findings = []
-    for log, (column, unit) in QUANTITY.items():
+    for log in ("harvested", "shipped"):  # sql/checks/network.sql has the rule for transfers
+        column, unit = QUANTITY[log]
         if log not in tables or not (tables[log][column] < 0).any():
             continue
         for names, rows in tables[log].groupby(name_columns(log, tables[log]) or ["_file"]):
@@ -56,7 +56,7 @@ def _season(ledger: Ledger) -> Iterator[Finding]:
     demand, stock = periods["demand"].sum(), ledger["stock"]["tonnes"].sum()
     fruit = ledger["harvest_forecast"]["boxes"].sum() / per_tonne
     contracted = ledger.contracted["boxes"].sum() / per_tonne
-    plant = (periods["boxes_per_day"] * periods["max_days"]).sum(skipna=False) / per_tonne
+    plant = ledger.capacity["most"].sum() / per_tonne
     if stock > 3 * max(demand, fruit) > 0:
         message = (
             f"The count holds {amount(stock)} t, but the whole season's demand is {amount(demand)} t and its "
@@ -88,14 +88,15 @@ def _picked(balances: Balances) -> Iterator[Finding]:
     if rows.empty:
         return
     picked, forecast = rows["boxes"].sum(), ledger["harvest_forecast"]["boxes"].sum()
-    rates = ledger.each_day(periods["boxes_per_day"])
+    rates = ledger.each_day(ledger.capacity["rate"])
     plant = rates.sum() + 7 * rates.max()  # a week's entry may be dated its first day
-    if picked > (3 * forecast if np.isnan(plant) else 1.1 * plant):
-        message = f"The log holds {amount(picked)} boxes so far. The season's forecast is {amount(forecast)}"
-        if not np.isnan(plant):
-            message += f", and the plant could have taken {amount(rates.sum())} by running every day"
-        message, place = f"{message}. {_BOXES}, not kg.", _largest("harvested", rows, "boxes")
-        impossible = picked > 1.5 * forecast and not picked <= 3 * plant
+    if picked > 1.1 * plant:
+        message = (
+            f"The log holds {amount(picked)} boxes so far. The season's forecast is {amount(forecast)}, and the "
+            f"plant could have taken {amount(rates.sum())} by running every day. {_BOXES}, not kg."
+        )
+        place = _largest("harvested", rows, "boxes")
+        impossible = picked > 1.5 * forecast and picked > 3 * plant
         yield error(message, **place) if impossible else doubt("unit", message, **place)
     elif picked > 2 * forecast:
         message = (
@@ -117,16 +118,20 @@ def _picked(balances: Balances) -> Iterator[Finding]:
         yield doubt("unit", message, **ledger.place("harvested", column="boxes"))
 
 
+def _demand_and_juice(ledger: Ledger) -> tuple[float, float]:
+    """The whole season's, in tonnes."""
+    demand = ledger.periods["demand"].sum() + ledger["products"]["opening_backlog"].sum()
+    fruit = ledger["harvest_forecast"]["boxes"].sum() / ledger.boxes_per_tonne
+    return demand, fruit + ledger["stock"]["tonnes"].sum()
+
+
 def _shipped(balances: Balances) -> Iterator[Finding]:
     ledger = balances.ledger
     rows = ledger.logs["shipped"]
     if rows.empty:
         return
     shipped = rows["tonnes"].sum()
-    demand = ledger.periods["demand"].sum() + ledger["products"]["opening_backlog"].sum()
-    juice = (
-        ledger["harvest_forecast"]["boxes"].sum() / ledger.boxes_per_tonne + ledger["stock"]["tonnes"].sum()
-    )
+    demand, juice = _demand_and_juice(ledger)
     if shipped > 3 * max(demand, juice):
         message = (
             f"The log holds {amount(shipped)} t before {ledger.plan_from}, but the whole season's demand is "
@@ -143,5 +148,38 @@ def _shipped(balances: Balances) -> Iterator[Finding]:
         yield doubt("unit", message, **ledger.place("shipped", column="tonnes"))
 
 
+def _transferred(ledger: Ledger) -> Iterator[Finding]:
+    rows = ledger.moves[ledger.moves["left"] < ledger.today]
+    if rows.empty:
+        return
+    demand, juice = _demand_and_juice(ledger)
+    on_the_way, place = (
+        rows["tonnes"][rows["lands"] >= ledger.today].sum(),
+        _largest("transferred", rows, "tonnes"),
+    )
+    a_day = rows["tonnes"].sum() / (ledger.today - rows["left"].min())
+    if on_the_way > max(demand, juice):
+        message = (
+            f"The log has {amount(on_the_way)} t on the way, but the whole season's demand is {amount(demand)} t, "
+            f"and its fruit and stock come to {amount(juice)} t. {_NOT_KG}"
+        )
+        yield (
+            error(message, **place)
+            if on_the_way > 3 * max(demand, juice)
+            else doubt("unit", message, **place)
+        )
+    elif 0 < (largest := rows["tonnes"].max()) < 10 and a_day < demand / ledger.periods["days"].sum() / 100:
+        message = (
+            f"The largest transfer is {largest:g} t, less than a truck carries, though the season's demand is "
+            f"{amount(demand)} t. Give tonnes, not thousands."
+        )
+        yield doubt("unit", message, **place)
+
+
 def sizes(balances: Balances) -> list[Finding]:
-    return [*_season(balances.ledger), *_picked(balances), *_shipped(balances)]
+    return [
+        *_season(balances.ledger),
+        *_picked(balances),
+        *_shipped(balances),
+        *_transferred(balances.ledger),
+    ]

@@ -1,0 +1,159 @@
+"""A network's books, site by site: the company's total hides juice that is logged at the wrong place."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from fcoj_model.findings import Finding, amount, doubt, listed
+from fcoj_model.validation.books.balance import GAUGING, LOSSES, Balances
+from fcoj_model.validation.books.ledger import FAR_DAYS, Ledger
+from fcoj_model.validation.books.silences import SHORTEST, length, longest_pause
+
+
+@dataclass(frozen=True)
+class _Stretch:
+    """One site's tonnes from the count of day `start` to the newest."""
+
+    start: int
+    opening: float
+    received: float  # less what was sent on
+    shipped: float
+    counted: float
+    tolerance: float
+
+    @property
+    def difference(self) -> float:
+        return self.counted - (self.opening + self.received - self.shipped)
+
+    @property
+    def agrees(self) -> bool:
+        return abs(self.difference) <= self.tolerance
+
+
+def _stretches(balances: Balances, site: str) -> list[_Stretch]:
+    """From each earlier count, newest first. None for a plant, since no log says which plant took the fruit."""
+    ledger, today = balances.ledger, balances.ledger.today
+    counts = {day: at[site] for day, at in ledger.in_tanks.items() if site in at}
+    logged = {"shipped", "transferred"} <= set(ledger.tables)
+    if not logged or today not in counts or site in set(ledger.plants["site"]):
+        return []
+    moves, shipped = ledger.moves, ledger.shipped_at(site)
+    came, went = (
+        ledger.by_day(moves[day][moves[end] == site], moves["tonnes"][moves[end] == site])
+        for day, end in [("lands", "destination"), ("left", "origin")]
+    )
+    stretches = []
+    for start in sorted(counts.keys() - {today}, reverse=True):
+        into, on, out = came[start:].sum(), went[start:].sum(), shipped[start:].sum()
+        tolerance = LOSSES * (abs(on) + abs(out)) + GAUGING * min(counts[start], counts[today]) + 1e-3
+        tolerance += balances.timing("shipped", shipped, start, today)
+        stretches.append(_Stretch(start, counts[start], into - on, out, counts[today], tolerance))
+    return stretches
+
+
+def _off(stretches: list[_Stretch]) -> _Stretch | None:
+    """Where there are two starts, both must show it, as one may be a miscount."""
+    pairs = pairwise(stretches * 2 if len(stretches) == 1 else stretches)
+    return next((one for one, earlier in pairs if not one.agrees and not earlier.agrees), None)
+
+
+def _unbalanced(ledger: Ledger, off: dict[str, _Stretch]) -> Finding:
+    site = max(off, key=lambda name: abs(off[name].difference))
+    worst = off[site]
+    behind = ledger.due_at(site)[worst.start :].sum() - worst.shipped
+    likely = "shipped" if abs(behind + worst.difference) < abs(worst.difference) / 2 else "transferred"
+    others = f" Nor do those of {listed(sorted(off.keys() - {site}))}." if len(off) > 1 else ""
+    message = (
+        f"The books of {site} do not add up from {ledger.date_of(worst.start)} to {ledger.plan_from}.{others} "
+        f"{amount(worst.opening)} t in stock, plus {amount(worst.received)} t transferred in, net, less "
+        f"{amount(worst.shipped)} t shipped, leave {amount(worst.counted - worst.difference)} t, but "
+        f"{amount(worst.counted)} t were counted. Check the site's count, its rows in shipped, and the tonnes and "
+        "arrival dates in transferred."
+    )
+    return doubt("balance", message, **ledger.place(likely, column="tonnes"))
+
+
+def _no_longer_shipping(ledger: Ledger, site: str) -> Iterator[Finding]:
+    """One site's rows end while the others' go on."""
+    due, shipped = ledger.due_at(site), ledger.shipped_at(site)
+    entries = np.flatnonzero(shipped)
+    start = entries.max(initial=-1) + 1
+    pause = longest_pause(ledger, entries, start)
+    if (due[start:] > 0).sum() >= pause and due.sum() - shipped.sum() > due[start:].sum() / 2:
+        since = f" after {ledger.date_of(start - 1)}" if start else ""
+        message = (
+            f"The log has no row for {site}{since}, though {amount(due[start:].sum())} t were due there by "
+            f"{ledger.plan_from}. What was shipped would be owed again. Export the log for every site."
+        )
+        yield doubt("stalled", message, **ledger.place("shipped", column="site"))
+
+
+def _no_longer_sailing(balances: Balances) -> Iterator[Finding]:
+    """Only juice that should be on the way bears on the plan, so a gap in the past does not matter here."""
+    ledger, moves = balances.ledger, balances.ledger.moves
+    moves = moves[(moves["lands"] - moves["left"] >= FAR_DAYS) & (moves["left"] < ledger.today)]
+    stalled, hidden = {}, 0.0
+    for site, rows in moves.groupby("destination"):
+        entries, voyage = np.unique(rows["left"]), (rows["lands"] - rows["left"]).median()
+        start, to_come = entries[-1] + 1, ledger.periods["last"] >= ledger.today + voyage
+        wanted = ledger.demand_at(site)[to_come].sum()
+        has = rows["tonnes"][rows["lands"] >= ledger.today].sum() + ledger.in_tanks[ledger.today].get(site, 0)
+        if (
+            len(entries) > 1
+            and ledger.today - start >= longest_pause(ledger, entries, start)
+            and wanted > has
+        ):
+            stalled[str(site)] = entries[-1]
+            a_day = rows["tonnes"][rows["left"] > entries[0]].sum() / (entries[-1] - entries[0])
+            hidden += a_day * min(voyage, ledger.today - start)
+    last = max(stalled.values(), default=0)
+    if stalled and not balances.rule_out(last + 1, ledger.today, hidden):
+        message = (
+            f"Nothing has left for {listed(stalled)} since {ledger.date_of(last)}, {length(ledger.today - last)} "
+            f"before the count of {ledger.plan_from}. Juice that is on the way and not in the log would be made "
+            "and sent again. Export the log up to the count."
+        )
+        yield doubt("stalled", message, **ledger.place("transferred", column="date"))
+
+
+def _unsupplied(ledger: Ledger) -> Iterator[Finding]:
+    """A site that ships, and is a voyage away from any other, has juice in its tanks and on the way."""
+    nearest = ledger["lanes"].groupby("destination")["days"].min()
+    far = set(nearest.index[nearest >= FAR_DAYS]) - set(ledger.plants["site"])
+    serving = sorted(site for site in far if ledger.shipped_at(site)[-SHORTEST:].any())
+    counted = set(pd.concat([ledger["stock"], *ledger.counts[-2:]])["site"])
+    if uncounted := [site for site in serving if site not in counted]:
+        message = (
+            f"The count has no row for {listed(uncounted)}, which is shipping, so the plan starts with no juice "
+            "there. Add the rows, with 0 if the tanks are empty."
+        )
+        yield doubt("lost rows", message, **ledger.place("stock", column="site"))
+    if serving and "transferred" not in ledger.tables:
+        message = (
+            f"There is no transferred table, so the plan takes it that nothing is on the way to {listed(serving)}. "
+            "Add the table; a header alone says that nothing is."
+        )
+        yield doubt("lost rows", message, table="transferred")
+
+
+def by_site(balances: Balances, so_far: list[Finding]) -> list[Finding]:
+    """A table that is already doubted, `so_far`, explains whatever would follow from it here."""
+    ledger = balances.ledger
+    stretches = {site: _stretches(balances, site) for site in sorted(ledger["sites"]["site"])}
+    if not stretches or ledger.today == 0:
+        return []
+    doubted = {finding.table for finding in so_far}
+    off = {site: stretch for site, each in stretches.items() if (stretch := _off(each))}
+    findings = list(_unsupplied(ledger))
+    if "transferred" not in doubted:
+        findings += _no_longer_sailing(balances)
+    if "shipped" not in doubted and len(ledger.logs["shipped"]):
+        for site in stretches:
+            if site in off or not stretches[site]:
+                findings += _no_longer_shipping(ledger, site)
+    if off and not (doubted | {finding.table for finding in findings}) & {"shipped", "transferred", "stock"}:
+        findings.append(_unbalanced(ledger, off))
+    return findings
