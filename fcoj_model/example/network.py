@@ -35,7 +35,7 @@ TERMINALS = {
     "Wilmington": Terminal(0.25, 14, 560, 1800, 2500),
     "Toyohashi": Terminal(0.10, 38, 1100, 800, 1000),
 }
-HAULAGE = {  # R$ a box
+HAULAGE: dict[str, dict[str, float]] = {  # R$ a box
     "Own groves": {"Centre": 2.5, "North": 4, "South": 4.5},
     "Contracts North": {"North": 3, "Centre": 5},
     "Contracts South": {"South": 3, "Centre": 5},
