@@ -18,7 +18,7 @@ def is_news(plan: CurrentPlan, health: Health) -> bool:
     return any(
         run.plan_id == plan.plan_id
         and run.status == plan.status
-        and not run.origin.startswith("backfill")
+        and not run.is_backfill
         and (in_use or health.checked_at - run.started_at < NEWS_FOR)
         for run in health.runs
     )

@@ -20,8 +20,8 @@ def send_run(record: RunRecord, steps: Iterable[str]) -> None:
     for step in steps:
         if step in record.seconds:
             stats.timing(f"fcoj.step.{step}", timedelta(seconds=record.seconds[step]))
-    # Once the run has ended, and not of old weeks: a gauge shows only its last value.
-    if record.finished_at and record.status != "skipped" and not record.origin.startswith("backfill"):
+    # Once the run has ended, and not of old weeks or trials: a gauge shows only its last value.
+    if record.finished_at and record.status != "skipped" and record.is_live:
         _count("findings", [finding.severity for finding in record.findings])
 
 

@@ -2,7 +2,7 @@
 
 import json
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
@@ -14,7 +14,7 @@ from fcoj_model.monitoring.data_docs import RESULTS
 from fcoj_model.orchestration import metrics
 from fcoj_model.result import result_of
 from fcoj_model.warehouse import parquet
-from fcoj_model.warehouse.records import RunRecord
+from fcoj_model.warehouse.records import STEPS, TASK_OF, RunRecord
 from fcoj_model.warehouse.runs import Run
 
 Lines = Iterator[str]
@@ -91,27 +91,30 @@ def _publish(run: Run, record: RunRecord) -> Lines:
     how = "is published" if result.new else "had been published before"
     yield f"Plan {result.plan_id} passed the audit and {how}: {result.status}, cost {result.cost:,.2f}."
     yield f"It is {'' if result.current else 'not '}the current plan of {result.season}."
+    if result.trial:
+        yield "The run was a trial."
+    if result.held:
+        yield f"It is held for approval: {result.held_for}"
     yield f"Its tables, report and workbook are in {result.folder}."
 
 
-# What to say of each task, and the steps of the run's record that it times.
-_TASKS: dict[str, tuple[Callable[[Run, RunRecord], Lines], tuple[str, ...]]] = {
-    "pull": (_pull, ("pull",)),
-    "validate": (_validate, ("validate",)),
-    "solve": (_solve, ("build", "cost")),
-    "goal": (_goal, ("goal", "explain")),
-    "schedule": (_schedule, ("schedule",)),
-    "publish": (_publish, ("publish",)),
+_LINES = {
+    "pull": _pull,
+    "validate": _validate,
+    "solve": _solve,
+    "goal": _goal,
+    "schedule": _schedule,
+    "publish": _publish,
 }
 
 
 def _report(run: Run, task: str, succeeded: bool) -> None:
-    record, (lines, steps) = run.load(), _TASKS[task]
+    record, steps = run.load(), [step for step in STEPS if TASK_OF[step] == task]
     if record.season:
         log.info("Season %s as of %s, run %s.", record.season, record.as_of, run.run_id)
     metrics.send_run(record, steps)
     if succeeded:
-        for line in lines(run, record):
+        for line in _LINES[task](run, record):
             log.info("%s", line)
         log.info("Time: %s.", ", ".join(f"{step} {record.seconds[step]:.2f} s" for step in steps))
 
