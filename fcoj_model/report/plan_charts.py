@@ -144,7 +144,9 @@ def costs(plan: PlanFolder) -> Chart:
 
 def day_values(plan: PlanFolder) -> Chart:
     values = plan["marginal_values"]
-    days = values[values["kind"] == "processing day"].fillna({"site": "Saving"})
+    # With sites, a processing day is of the limit that `periods` puts on all plants together.
+    days = values[values["kind"].isin(["processing day", "plant day"])]
+    days = days.fillna({"site": "All plants" if has_sites(plan) else "Saving"})
     saving, colours = -plan.by_period(days, "site", "cost_change"), site_colours(plan)
     if colours:  # a day is added at one plant or another, so their savings do not stack
         series = [

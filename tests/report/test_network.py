@@ -18,6 +18,7 @@ from fcoj_model.cli.output import print_result
 from fcoj_model.monitoring.current_plans import current_plans
 from fcoj_model.report import answers, attention
 from fcoj_model.report.network_map import BOX_HEIGHT, BOX_WIDTH, NetworkMap
+from fcoj_model.report.plan_charts import day_values
 from fcoj_model.report.plan_page import write_report
 from fcoj_model.report.season_page import write_season_report
 from fcoj_model.report.spending import spent_between
@@ -174,6 +175,14 @@ def test_a_shortage_by_choice_is_told_once_and_lateness_is_by_site(first):
     # Served in full, the Mill's order is not made late by the Port's backlog.
     tables["stock"].loc[tables["stock"]["site"] == "Mill", "shortage"] = 0.0
     assert answers.on_time(folder(first, **tables)) == pytest.approx(50 / 150)
+
+
+def test_a_day_more_is_valued_at_each_plant(first):
+    """The Mill's one day in July makes 40 t. Another would serve 40 t that are owed twice at 5,000, for 1,145 each."""
+    given = {"plants": "Mill,Jul,10000,0,1", "stock_costs": "*,*,10,5000"}
+    tables = solve(tiny.tiny(**tiny.NETWORK | given), explained=True).tables
+    [mill] = day_values(folder(first, **tables)).series
+    assert (mill.name, mill.values["Jul"]) == ("Mill", pytest.approx(40 * (10_000 - 1_145)))
 
 
 @pytest.mark.parametrize("lanes", ["", "AB BC CA", "AB BA AC CB DB", "AB AC AD BC BD CD"])
