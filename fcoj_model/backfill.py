@@ -1,6 +1,7 @@
-"""Planning past weeks in parallel, without a server."""
+"""Planning past weeks without a server: side by side, but in order where each keeps to the plan before."""
 
 import shutil
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
@@ -8,14 +9,15 @@ from functools import partial
 from typing import Literal
 
 from fcoj_model import steps
-from fcoj_model.errors import FcojError, NoSeason, UsageError
+from fcoj_model.errors import BadInput, FcojError, NoSeason, UsageError
 from fcoj_model.findings import Finding, errors_in
-from fcoj_model.inputs.calendar import named_season, season_span
+from fcoj_model.inputs.calendar import choose_season, named_season, season_span
 from fcoj_model.inputs.request import Request
 from fcoj_model.inputs.season_files import find_seasons
+from fcoj_model.inputs.season_reader import SeasonReader
 from fcoj_model.inputs.store import Store
 from fcoj_model.parallel import in_parallel
-from fcoj_model.warehouse import catalog
+from fcoj_model.warehouse import history
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.runs import Run
 
@@ -65,7 +67,53 @@ def _plan_week(home: Home, request: Request, present: set[str], as_of: date) -> 
     return Week(as_of, "published", result.plan_id)
 
 
+def chains(request: Request, days: Sequence[date]) -> list[list[date]]:
+    """The days, in lists that must each be planned in order. A season is one list if any week keeps to a plan."""
+    seasons = find_seasons(Store(str(request.source)))
+    weeks: dict[str, list[date]] = defaultdict(list)
+    steady, unknown = set(), []
+    for day in sorted(days):
+        try:
+            if request.season:
+                files = named_season(seasons, request.season)
+            else:
+                files = choose_season(seasons, day, request.today, request.settings)
+            settings = SeasonReader(files, day, request.settings).settings
+            if settings.opening_stock == "planned":  # a season may then follow from the one before
+                return [sorted(days)]
+            if settings.keeps_to_last_plan:
+                steady.add(files.name)
+            weeks[files.name].append(day)
+        except BadInput:  # planning that week says why
+            unknown.append(day)
+        except FcojError:  # the source may answer later, and only one list is sure to be in order then
+            return [sorted(days)]
+    alone = [day for name in weeks if name not in steady for day in weeks[name]]
+    return [weeks[name] for name in weeks if name in steady] + [[day] for day in alone + unknown]
+
+
+def _plan_chain(home: Home, request: Request, present: set[str], days: list[date]) -> list[Week]:
+    return [_plan_week(home, request, present, day) for day in days]
+
+
+def _lost(days: list[date], failure: FcojError) -> list[Week]:
+    return [_failed(day, failure) for day in days]
+
+
+def _present(home: Home) -> set[str]:
+    """The plans that need no planning. One that another backfill displaced does, to be kept to again."""
+    rows = history.published(home)
+    backfilled = [row for row in rows if row["backfill"] and not row["withdrawn"]]
+    backfilled.sort(key=lambda row: row["turn"] or row["sequence"])
+    last = {(history.season_key(row["season"]), row["as_of"]): row["plan_id"] for row in backfilled}
+    return {row["plan_id"] for row in rows} - {row["plan_id"] for row in backfilled} | set(last.values())
+
+
 def backfill(home: Home, request: Request, days: Sequence[date], jobs: int) -> Iterator[Week]:
-    """Each week as it ends. A bad week stops no other."""
-    present = {plan["plan_id"] for plan in catalog.plans(home)}
-    return in_parallel(partial(_plan_week, home, request, present), days, jobs, _failed)
+    """Each week as it ends, or as its season does. A bad week stops no other."""
+    present = _present(home)
+    work = chains(request, days) if jobs > 1 else []
+    if len(work) <= 1:
+        work, jobs = [[day] for day in sorted(days)], 1
+    for weeks in in_parallel(partial(_plan_chain, home, request, present), work, jobs, _lost):
+        yield from weeks
