@@ -1,5 +1,6 @@
 """Applying a what-if's changes to a season's tables."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -56,8 +57,14 @@ def _value(text: str, column: Column) -> Any:
 
 def _days(text: str, column: Column) -> list[pd.Timestamp]:
     """One date, or every day of `2025-10-13..2025-10-26`."""
-    first, _, last = text.partition("..")
-    return list(pd.date_range(_value(first.strip(), column), _value((last or first).strip(), column)))
+    ends = [end.strip() for end in text.split("..")]
+    if len(ends) > 2 or not all(ends):
+        raise ValueError(
+            f"'{text}' is no date or range. Write dates as 2025-10-13 or 2025-10-13..2025-10-26."
+        )
+    if not (days := list(pd.date_range(_value(ends[0], column), _value(ends[-1], column)))):
+        raise ValueError(f"The range {text} ends before it begins.")
+    return days
 
 
 def _wanted(tables: Tables, column: Column, given: str | list[str]) -> list[Any]:
@@ -67,8 +74,8 @@ def _wanted(tables: Tables, column: Column, given: str | list[str]) -> list[Any]
     kind = column.name_kind
     names = respelt({"": pd.DataFrame({column.name: texts})}, tables)[""][column.name].tolist()
     known = declared_names(tables, kind) if kind in DECLARED_IN else names
-    if column.star and STAR in names and known:
-        return list(dict.fromkeys(known))
+    if column.star and STAR in names:
+        return list(dict.fromkeys(known)) or [STAR]  # a season without `sites` names none
     for name in sorted(set(names) - set(known)):
         raise ValueError(f"Unknown {kind} '{name}'.{did_you_mean(name, known)}")
     return names
@@ -80,28 +87,43 @@ def _applied(tables: Tables, change: Change, label: str) -> pd.DataFrame:
         raise ValueError("The season has no sites. Leave `site` out of `where`.")
     frame = tables.get(table.name, empty_frame(table)).reset_index(drop=True)
     wanted = {name: _wanted(tables, table.column(name), given) for name, given in change.where.items()}
-    if change.add and "site" in table.keys and table.column("site").star:
-        wanted.setdefault("site", declared_names(tables, "site") or [STAR])
+    if change.add or (change.set and frame.empty):  # a key that may hold `*` then means all if it is left out
+        for column in (c for c in table.columns if c.star and c.name not in wanted):
+            wanted[column.name] = _wanted(tables, column, STAR)
     if change.add and set(wanted) != set(table.keys):
         raise ValueError(f"To add rows to {table.name}, name each of {listed(table.keys)} in `where`.")
     # A row named in full is added if it is not there.
     if (change.set or change.add) and set(wanted) == set(table.keys):
         named = pd.MultiIndex.from_product(list(wanted.values()), names=list(wanted)).to_frame(index=False)
+        if {"supplier", "fruit"} <= set(wanted) and table.name != "harvest_forecast":
+            named = named.merge(tables["harvest_forecast"][["supplier", "fruit"]].drop_duplicates())
         defaults = {column.name: column.default for column in table.values if column.default is not None}
         frame = pd.concat([frame, named.assign(**defaults, _row=0)]).drop_duplicates(table.keys)
         frame = frame.astype(empty_frame(table).dtypes).reset_index(drop=True)
     chosen = pd.Series(True, index=frame.index)
     for name, values in wanted.items():
         chosen &= frame[name].isin(values)
+    if frame.empty and table.name not in tables:
+        raise ValueError(
+            f"The season does not give {table.name}. To add rows, use `set` and name {listed(table.keys)} in `where`."
+        )
     if not chosen.any():
         raise ValueError(f"No row of {table.name} matches. Check `where`; to add rows, name every key in it.")
+    if change.remove and table.name == "previous_harvest" and chosen.all():  # the pull would fill it again
+        raise ValueError("To keep to no plan, give `settings: {change_price: none, frozen_days: 0}` instead.")
     if change.remove:
         return frame[~chosen]
     if "arrives" in change.shift:  # what has arrived by the count is in it, and cannot be late any more
         chosen &= frame["arrives"] >= plan_from(tables)
+        if not chosen.any():
+            raise ValueError(
+                "All of that juice has arrived by the newest count. Shift the days of its lane instead."
+            )
     for name, factor in change.scale.items():
         frame.loc[chosen, name] *= factor
     for name, by in change.shift.items():
+        if table.column(name).kind == "date" and not (by.is_integer() and abs(by) <= 3650):
+            raise ValueError(f"Shift {name} by whole days, ten years at most.")
         frame.loc[chosen, name] += pd.Timedelta(days=by) if table.column(name).kind == "date" else by
     for name, text in change.set.items():
         frame.loc[chosen, name] = _value(text, table.column(name))
@@ -109,12 +131,25 @@ def _applied(tables: Tables, change: Change, label: str) -> pd.DataFrame:
     return frame
 
 
-def changed(snapshot: Snapshot, scenario: Scenario) -> Snapshot:
+def _with_settings(snapshot: Snapshot, scenario: Scenario) -> Snapshot:
+    kept = {
+        name: value for name, value in snapshot.settings.model_dump().items() if name not in scenario.settings
+    }
+    settings, findings = read_settings(None, kept | scenario.settings)
+    return replace(snapshot, settings=settings, findings=snapshot.findings + findings)
+
+
+def changed(snapshot: Snapshot, scenario: Scenario, filled: Callable[[Snapshot], Snapshot]) -> Snapshot:
+    """`filled` adds the tables that come from earlier plans. Those that no change is about are left to the pull."""
     names = {change.table for change in scenario.changes}
-    starred = {name for name in names if STAGED[name].has_stars}
+    # Availability that is not given follows from maturation, and is spelt out all the same.
+    starred = {name for name in names & {*snapshot.tables, "availability"} if STAGED[name].has_stars}
     if errors_in(snapshot.findings):
         raise BadInput(snapshot.findings)
     tables = snapshot.tables | (_spelt_out(snapshot, starred) if starred else {})
+    snapshot = _with_settings(snapshot, scenario)
+    if from_plans := names & {"previous_harvest", "stock"}:
+        tables |= {name: rows for name, rows in filled(snapshot).tables.items() if name in from_plans}
     for number, change in enumerate(scenario.changes, 1):
         try:
             tables[change.table] = _applied(tables, change, f"'{scenario.name}'")
@@ -122,8 +157,4 @@ def changed(snapshot: Snapshot, scenario: Scenario) -> Snapshot:
             raise BadInput(
                 [error(f"Change {number} of '{scenario.name}': {cause}", table=change.table)]
             ) from None
-    kept = {
-        name: value for name, value in snapshot.settings.model_dump().items() if name not in scenario.settings
-    }
-    settings, findings = read_settings(None, kept | scenario.settings)
-    return replace(snapshot, tables=tables, settings=settings, findings=snapshot.findings + findings)
+    return replace(snapshot, tables=tables)

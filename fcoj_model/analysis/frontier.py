@@ -17,13 +17,14 @@ from fcoj_model.model.stages import cost_stage
 from fcoj_model.report.analysis_pages import frontier_page
 from fcoj_model.warehouse.anchor import anchored
 from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.opening import opened
 
 _LADDER = [digit / 10**power for power in (4, 3, 2, 1, 0) for digit in (1, 2, 5)]
 _WIDEST = 10.0  # the largest cost_slack allowed
 
 
 def frontier(home: Home, take_snapshot: TakeSnapshot) -> Analysis:
-    season, record = validated_season(lambda: anchored(home, take_snapshot()))
+    season, record = validated_season(lambda: anchored(home, opened(home, take_snapshot())))
     program = build(season)
     first = cost_stage(season, program)
 

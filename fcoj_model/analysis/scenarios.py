@@ -21,6 +21,7 @@ from fcoj_model.schema.analyses import ANALYSES
 from fcoj_model.warehouse import catalog
 from fcoj_model.warehouse.anchor import anchored
 from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.opening import opened
 from fcoj_model.warehouse.runs import Run
 
 Outcome = dict[str, Any]  # a row of the `scenarios` table
@@ -39,7 +40,11 @@ def run_scenario(home: Home, snapshot: Snapshot, scenario: Scenario) -> Outcome:
     """An infeasible or invalid what-if is an outcome. A fault of the machine is raised, to be tried again."""
     run = Run.start(home, "scenario")
     try:
-        steps.pull(run, lambda: changed(anchored(home, snapshot), scenario), scenario.name)
+        steps.pull(
+            run,
+            lambda: changed(snapshot, scenario, lambda given: anchored(home, opened(home, given))),
+            scenario.name,
+        )
         result = steps.after_pull(run).as_dict()
     except (BadInput, Infeasible) as failure:
         return _no_plan(scenario, failure)

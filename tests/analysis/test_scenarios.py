@@ -24,7 +24,7 @@ def file(tmp_path):
 
 def apply(file, change):
     scenario = read_scenarios(file(f"- name: x\n  changes: [{change}]"))[1]
-    return changed(Request(case("paper-1"), date(2025, 7, 1)).snapshot(), scenario).tables
+    return changed(Request(case("paper-1"), date(2025, 7, 1)).snapshot(), scenario, lambda same: same).tables
 
 
 @pytest.mark.parametrize("jobs", [1, pytest.param(2, marks=pytest.mark.system)])
@@ -81,7 +81,7 @@ def test_set_adds_a_row_that_is_named_in_full(file):
         ("{table: demands, remove: true}", "Did you mean 'demand'"),
         ("{table: demand, wher: {product: PA11}, remove: true}", "Did you mean 'where'"),
         ("{table: demand, scale: {tons: 2}}", "Did you mean 'tonnes'"),
-        ("{table: demand}", "Give `scale` or `set`"),
+        ("{table: demand}", "Give `scale`, `shift`"),
         ("{table: harvest_forecast, where: {fruit: medio}, scale: {boxes: 0.85}}", "Did you mean 'media'"),
         ("{table: stock, where: {item: BA17}, scale: {tonnes: 2}}", "No row of stock matches"),
         ("{table: demand, set: {tonnes: '1,500'}}", "Write numbers as"),
