@@ -1,36 +1,43 @@
-"""### Frontier, stress test or comparison
+"""### Frontier, stress test, comparison or replay
 
 | kind | reads |
 |---|---|
 | `frontier` | `source`, `season`, `as_of`, `settings` |
-| `stress` | `plan`, and `options`: any of `draws`, `seed`, `yield_error`, `crop_error` |
+| `stress` | `plan`, and `options`: any of `draws`, `seed`, `yield_error`, `crop_error`, `shared_error`, `crop_bias` |
 | `compare` | `plan`, and `against`: by default the plan of the week before |
+| `replay` | `source`, `season`, `settings`; the season must have ended by `as_of` |
 
 The task returns the `analysis_id`. Its tables are in `FCOJ_HOME/analyses/` and the warehouse's `analysis_*`.
 """
 
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Any
 
 from airflow.sdk import Param, dag, task
 
 import fcoj_model
+from fcoj_model import environment
 from fcoj_model.orchestration.failures import RunFailed, task_defaults
 from fcoj_model.orchestration.parameters import season_parameters
-from fcoj_model.orchestration.planning import as_task_outcome, snapshot_for
+from fcoj_model.orchestration.planning import as_task_outcome, connection_url, snapshot_for
 
-OPTIONS = {"draws": "integer", "seed": "integer", "yield_error": "number", "crop_error": "number"}
+OPTIONS = {"draws": "integer", "seed": "integer"} | dict.fromkeys(
+    ["yield_error", "crop_error", "shared_error", "crop_bias"], "number"
+)
 
 
 @dag(
-    description="A frontier, a stress test or a comparison of two plans",
+    description="A frontier, a stress test, a comparison of two plans or a replay of a past season",
     doc_md=__doc__,
     schedule=None,
     default_args=task_defaults(retries=1),
     on_failure_callback=RunFailed(),
     params={
         "kind": Param(
-            "compare", type="string", enum=["frontier", "stress", "compare"], description="Which analysis."
+            "compare",
+            type="string",
+            enum=["frontier", "stress", "compare", "replay"],
+            description="Which analysis.",
         ),
         "plan": Param("current", type="string", description="A plan_id, or `current`."),
         "against": Param(None, type=["null", "string"], description="The earlier plan of a comparison."),
@@ -49,12 +56,26 @@ def fcoj_analysis() -> None:
     @task(execution_timeout=timedelta(hours=4))
     def analyse(**context: Any) -> str:
         from fcoj_model.analysis.frontier import frontier
+        from fcoj_model.analysis.replay.play import replay
+        from fcoj_model.inputs.request import Request
         from fcoj_model.warehouse.home import Home
 
         params = context["params"]
         with as_task_outcome():
             if params["kind"] == "frontier":
                 return frontier(Home.at(), lambda: snapshot_for(params, context["dag_run"])).analysis_id
+            if params["kind"] == "replay":
+                source = (
+                    environment.source()
+                    if params["source"] == environment.shown_source()
+                    else params["source"]
+                )
+                today = context["dag_run"].run_after.astimezone(environment.zone()).date()
+                today = date.fromisoformat(params["as_of"]) if params["as_of"] else today
+                request = Request(
+                    source, today, params["season"], None, params["settings"] or {}, connection_url
+                )
+                return replay(Home.at(), request).analysis_id
             if params["kind"] == "stress":
                 return fcoj_model.stress(params["plan"], **(params["options"] or {})).analysis_id
             return fcoj_model.compare(params["against"], params["plan"]).analysis_id

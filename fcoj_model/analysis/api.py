@@ -12,8 +12,10 @@ from fcoj_model.analysis import frontier as trade_off
 from fcoj_model.analysis import scenarios as what_ifs
 from fcoj_model.analysis import stress as stressing
 from fcoj_model.analysis.common import Analysis
+from fcoj_model.analysis.replay import play
 from fcoj_model.api import request_for
 from fcoj_model.inputs.request import Source
+from fcoj_model.model.simulation import Errors
 from fcoj_model.result import read_table
 from fcoj_model.warehouse import catalog
 from fcoj_model.warehouse.home import Home
@@ -54,10 +56,27 @@ def stress(
     seed: int = 0,
     yield_error: float = 0.03,
     crop_error: float = 0.1,
+    shared_error: float = 0.0,
+    crop_bias: float = 0.0,
     home: str | Path | None = None,
 ) -> Analysis:
-    """Simulate a published plan under errors in acidity, yield and crop size, and price more robustness."""
-    return stressing.stress(Home.at(home), plan, draws, seed, float(yield_error), float(crop_error))
+    """Simulate a published plan under errors in acidity, yield and crop size, and price more robustness.
+
+    `crop_error` is each fruit's own. `shared_error` hits all fruit alike, and is centred on `crop_bias`.
+    """
+    errors = Errors(*map(float, (yield_error, crop_error, shared_error, crop_bias)))
+    return stressing.stress(Home.at(home), plan, draws, seed, errors)
+
+
+def replay(
+    source: Source,
+    *,
+    season: str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    home: str | Path | None = None,
+) -> Analysis:
+    """Play a past season through: what the logs say was done, planning once, replanning weekly, and hindsight."""
+    return play.replay(Home.at(home), request_for(source, season, None, settings))
 
 
 def compare(before: str | None = None, after: str = "current", *, home: str | Path | None = None) -> Analysis:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from fcoj_model import steps
@@ -25,7 +26,7 @@ TakeSnapshot = Callable[[], Snapshot]
 
 @dataclass(frozen=True)
 class Analysis:
-    """A published frontier, stress test, set of what-ifs or comparison."""
+    """A published frontier, stress test, set of what-ifs, comparison or replay."""
 
     analysis_id: str
     kind: str
@@ -59,9 +60,9 @@ def validated_season(take_snapshot: TakeSnapshot) -> tuple[Season, RunRecord]:
         return steps.load_season(run), run.load()
 
 
-def audited_plan(season: Season, program: Program, first: CostStage) -> Plan:
-    """A figure in an analysis is held to the same audit as a published plan."""
-    plan = assemble(season, program, first, goal_stage(program, first, season.settings))
+def audited_plan(season: Season, program: Program, first: CostStage, x: np.ndarray | None = None) -> Plan:
+    """A figure in an analysis is held to the same audit as a published plan. `x` stands in for the goal stage."""
+    plan = assemble(season, program, first, goal_stage(program, first, season.settings) if x is None else x)
     if faults := audit(season, plan.tables, plan.figures):
         raise Unpublishable(f"The audit refused a plan of this analysis: {faults[0]}.")
     return plan

@@ -43,15 +43,21 @@ def _at_budget(season: Season, budget: float, draws: simulation.Draws) -> dict[s
     )
 
 
-def stress(home: Home, plan: str, draws: int, seed: int, yield_error: float, crop_error: float) -> Analysis:
-    if not (2 <= draws <= 100_000 and seed >= 0 and 0 <= yield_error < 1 and 0 <= crop_error < 1):
+def stress(home: Home, plan: str, draws: int, seed: int, errors: simulation.Errors) -> Analysis:
+    shares = errors.yield_error, errors.crop_error, errors.shared_error
+    if not (2 <= draws <= 100_000 and seed >= 0 and all(0 <= share < 1 for share in shares)):
         raise UsageError(
             "Give 2 to 100,000 draws, a seed of 0 or more, and errors as shares from 0 to under 1."
+        )
+    if not errors.shared_error - 1 < errors.crop_bias < 1:
+        raise UsageError(
+            "Give the crop bias as a share, such as -0.05 for crops 5% under their forecast. "
+            "Together with the shared error it must leave some crop."
         )
     found = catalog.find(home, plan)
     season, _ = validated_season(lambda: catalog.stored_snapshot(home, found))
     tables = parquet.read_tables(home.plans / found.plan_id)
-    drawn = simulation.draw(season, draws, seed, yield_error, crop_error)
+    drawn = simulation.draw(season, draws, seed, errors)
     measures = [
         {"measure": "off specification"} | _summary(simulation.off_specification(season, tables, drawn)),
         {"measure": "shortfall"} | _summary(simulation.shortfall(season, tables, drawn)),
@@ -59,7 +65,9 @@ def stress(home: Home, plan: str, draws: int, seed: int, yield_error: float, cro
     full = float((season.bases["acidity_error"] > 0).sum())
     budgets = [*(budget for budget in (0.0, 0.5, 1.0, 2.0, 3.0) if budget < full), full]
     prices = [_at_budget(season, budget, drawn) for budget in budgets]
-    parameters = {"draws": draws, "seed": seed, "yield_error": yield_error, "crop_error": crop_error}
+    # Those that have a default count only where they are set, so that the id is the same without them.
+    given = {name: x for name, x in errors._asdict().items() if x or name not in errors._field_defaults}
+    parameters = {"draws": draws, "seed": seed} | given
     results = {
         "stress": pd.DataFrame(measures),
         "robustness": pd.DataFrame(prices, columns=ANALYSES["robustness"].names),

@@ -55,13 +55,24 @@ def stress(
     seed: Annotated[int, Option(help="The same seed gives the same draws.")] = 0,
     yield_error: Annotated[float, Option(help="Yields are off by up to this share.")] = 0.03,
     crop_error: Annotated[float, Option(help="Each fruit's crop is off by up to this share.")] = 0.1,
+    shared_error: Annotated[
+        float, Option(help="All crops are also off together, by up to this share.")
+    ] = 0.0,
+    crop_bias: Annotated[float, Option(help="All crops are off by this on average: -0.05 is 5% less.")] = 0.0,
     home: HomeOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Simulate a plan under errors in acidity, yield and crop size, and price more robustness."""
     with err.status("simulating"):
         found = fcoj_model.stress(
-            plan, draws=draws, seed=seed, yield_error=yield_error, crop_error=crop_error, home=home
+            plan,
+            draws=draws,
+            seed=seed,
+            yield_error=yield_error,
+            crop_error=crop_error,
+            shared_error=shared_error,
+            crop_bias=crop_bias,
+            home=home,
         )
     if tables := announce(found, as_json):
         off, short = tables["stress"]

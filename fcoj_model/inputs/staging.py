@@ -112,33 +112,43 @@ def _refuse_too_many_rows(db: duckdb.DuckDBPyConnection, snapshot: Snapshot, sta
             raise BadInput([*snapshot.findings, error(message, table=name, file=snapshot.files.get(name))])
 
 
+def _fill(db: duckdb.DuckDBPyConnection, snapshot: Snapshot) -> None:
+    starred = [table for table in STAGED.values() if table.has_stars]
+    given = [table for table in starred if table.name in snapshot.tables]
+    db.begin()
+    for name, table in STAGED.items():
+        _load(db, table, snapshot.tables.get(name))
+    db.execute(
+        "CREATE TABLE run AS SELECT ?::DATE AS as_of, ?::DATE AS forecast_on",
+        [snapshot.as_of, snapshot.drops.get("harvest_forecast")],
+    )
+    for name, tables in [("given", snapshot.tables), ("unreadable", snapshot.unreadable)]:
+        db.execute(f"CREATE TABLE {name} AS SELECT unnest(?::VARCHAR[]) AS name", [list(tables)])
+    db.execute(
+        "CREATE TABLE files AS SELECT unnest(?::VARCHAR[]) AS name, unnest(?::VARCHAR[]) AS file",
+        [list(snapshot.files), list(snapshot.files.values())],
+    )
+    db.execute(bundled.sql("staging/position"))
+    _refuse_too_many_rows(db, snapshot, given)
+    for table in starred:
+        made = f"TABLE {table.name}_matches AS {expansion.matches(table)}"
+        db.execute(f"CREATE {made if table in given else f'VIEW {table.name}_matches AS FROM {table.name}'}")
+    db.execute(f"CREATE VIEW star_ties AS {expansion.ties(given)}")
+    for step in ("sites", "ripeness", "lots"):
+        db.execute(bundled.sql(f"staging/{step}"))
+    db.commit()
+
+
 def stage(snapshot: Snapshot, path: Path) -> None:
     for stale in path.parent.glob(f"{path.name}*"):
         stale.unlink()
-    starred = [table for table in STAGED.values() if table.has_stars]
-    given = [table for table in starred if table.name in snapshot.tables]
     with connect(path) as db:
-        db.begin()
-        for name, table in STAGED.items():
-            _load(db, table, snapshot.tables.get(name))
-        db.execute(
-            "CREATE TABLE run AS SELECT ?::DATE AS as_of, ?::DATE AS forecast_on",
-            [snapshot.as_of, snapshot.drops.get("harvest_forecast")],
-        )
-        for name, tables in [("given", snapshot.tables), ("unreadable", snapshot.unreadable)]:
-            db.execute(f"CREATE TABLE {name} AS SELECT unnest(?::VARCHAR[]) AS name", [list(tables)])
-        db.execute(
-            "CREATE TABLE files AS SELECT unnest(?::VARCHAR[]) AS name, unnest(?::VARCHAR[]) AS file",
-            [list(snapshot.files), list(snapshot.files.values())],
-        )
-        db.execute(bundled.sql("staging/position"))
-        _refuse_too_many_rows(db, snapshot, given)
-        for table in starred:
-            made = f"TABLE {table.name}_matches AS {expansion.matches(table)}"
-            db.execute(
-                f"CREATE {made if table in given else f'VIEW {table.name}_matches AS FROM {table.name}'}"
-            )
-        db.execute(f"CREATE VIEW star_ties AS {expansion.ties(given)}")
-        for step in ("sites", "ripeness", "lots"):
-            db.execute(bundled.sql(f"staging/{step}"))
-        db.commit()
+        _fill(db, snapshot)
+
+
+@contextmanager
+def in_memory(snapshot: Snapshot) -> Iterator[Staged]:
+    """For work that no later step takes up."""
+    with connect() as db:
+        _fill(db, snapshot)
+        yield Staged(db)

@@ -1,19 +1,30 @@
 """A plan carried out unchanged while acidity, yield and crop size turn out otherwise.
 
 Each error is uniform within its bound, holds for the whole season, and is independent of the others: one for each
-base's acidity, one for each base's yield and one for each fruit's crop.
+base's acidity, one for each base's yield, one for each fruit's crop, and one more that all crops share.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from fcoj_model.schema.season import Season
+from fcoj_model.schema.season import Season, rows
 from fcoj_model.schema.tables import Tables
 from fcoj_model.topics.fruit.limits import LOT
 
 _TOLERANCE = 1e-6  # the audit's: a blend that sits on its limit is within it
+
+
+class Errors(NamedTuple):
+    """Bounds, as shares. Each base's acidity has its own in the season."""
+
+    yield_error: float
+    crop_error: float
+    shared_error: float = 0.0
+    crop_bias: float = 0.0  # the middle of the shared error
 
 
 @dataclass(frozen=True)
@@ -25,25 +36,33 @@ class Draws:
     crop: pd.DataFrame
 
 
-def draw(season: Season, count: int, seed: int, yield_error: float, crop_error: float) -> Draws:
+def draw(season: Season, count: int, seed: int, errors: Errors) -> Draws:
     random = np.random.default_rng(seed)
 
     def factors(names: pd.Series, error: float | np.ndarray) -> pd.DataFrame:
         return pd.DataFrame(1 + error * random.uniform(-1, 1, (count, len(names))), columns=list(names))
 
     bases = season.bases
-    return Draws(
-        factors(bases["base"], bases["acidity_error"].to_numpy()),
-        factors(bases["base"], yield_error),
-        factors(season.lots["fruit"].drop_duplicates(), crop_error),
-    )
+    acidity = factors(bases["base"], bases["acidity_error"].to_numpy())
+    yields = factors(bases["base"], errors.yield_error)
+    crops = factors(season.lots["fruit"].drop_duplicates(), errors.crop_error)
+    # Drawn last, so that a seed gives the other errors with or without it.
+    shared = 1 + errors.crop_bias + errors.shared_error * random.uniform(-1, 1, (count, 1))
+    return Draws(acidity, yields, crops * shared)
+
+
+def _at_sites(table: pd.DataFrame) -> pd.DataFrame:
+    """A published table, with the model's name for the one site of a season without `sites`."""
+    return table.assign(site=table["site"].astype("str").fillna(""))
 
 
 def off_specification(season: Season, tables: Tables, draws: Draws) -> np.ndarray:
     """For each draw, the share of blended tonnes whose ratio is outside its band."""
     if tables["blend"].empty:
         return np.zeros(len(draws.acidity))
-    recipes = tables["blend"].pivot(index=["product", "period"], columns="base", values="tonnes")
+    recipes = _at_sites(tables["blend"]).pivot(
+        index=["product", "site", "period"], columns="base", values="tonnes"
+    )
     recipes = recipes.reindex(columns=season.bases["base"]).fillna(0.0)
     tonnes = recipes.sum(axis=1).to_numpy()
     specs = season.products.set_index("product").loc[recipes.index.get_level_values("product")]
@@ -52,27 +71,56 @@ def off_specification(season: Season, tables: Tables, draws: Draws) -> np.ndarra
     return ((ratio < low * (1 - _TOLERANCE)) | (ratio > high * (1 + _TOLERANCE))) @ tonnes / tonnes.sum()
 
 
-def shortfall(season: Season, tables: Tables, draws: Draws) -> np.ndarray:
-    """For each draw, the tonnes of base that the blends lack beyond the plan's own shortage.
-
-    A lot that runs out loses its last picks; a larger one is not picked further. Each base counts at its worst.
-    """
+def _extra_made(
+    season: Season, harvest: pd.DataFrame, draws: Draws
+) -> dict[tuple[str, str, str], np.ndarray]:
+    """Tonnes above the plan's, by base, site and period. A lot that runs out loses its last picks."""
     periods = {period: at for at, period in enumerate(season.periods["period"])}
-    count = len(draws.crop)
-    extra = {base: np.zeros((len(periods), count)) for base in season.bases["base"]}
-    picks = tables["harvest"].merge(season.availability, on=[*LOT, "base", "period"])
+    extra: dict[tuple[str, str, str], np.ndarray] = defaultdict(lambda: np.zeros(len(draws.crop)))
+    picks = _at_sites(harvest).merge(season.availability, on=[*LOT, "base", "site", "period"])
     picks = picks.sort_values("period", key=lambda column: column.map(periods), kind="stable")
     lots = season.lots.set_index(LOT)
     for lot, its_picks in picks.groupby(LOT):
         size = lots.loc[lot]
-        left = np.maximum(size["forecast"] * draws.crop[lot[1]].to_numpy() - size["harvested"], 0)
+        hanging = size["forecast"] * size["survived"]  # at plan_from, had nothing been picked
+        taken = size["harvested"] if size["survived"] == 1 else hanging - size["boxes"]
+        left = np.maximum(hanging * draws.crop[lot[1]].to_numpy() - taken, 0)
         for pick in its_picks.itertuples():
-            boxes = np.minimum(pick.boxes, left)
-            left = left - boxes
+            boxes = np.minimum(pick.boxes, left / pick.on_tree)
+            left = np.maximum(left - boxes * pick.on_tree, 0)
             gained = boxes / draws.boxes_per_tonne[pick.base].to_numpy() - pick.boxes
-            extra[pick.base][periods[pick.period]] += gained / pick.boxes_per_tonne
-    lacking = np.zeros(count)
-    for base, made in extra.items():
-        closing = tables["stock"][tables["stock"]["item"] == base]["closing"].to_numpy()
-        lacking += np.maximum(-(closing[:, None] + made.cumsum(axis=0)), 0).max(axis=0)
-    return lacking
+            extra[pick.base, pick.site, pick.period] += gained / pick.boxes_per_tonne
+    return extra
+
+
+def shortfall(season: Season, tables: Tables, draws: Draws) -> np.ndarray:
+    """For each draw, the tonnes of base that the blends lack beyond the plan's own shortage.
+
+    Each base counts at its worst at each site. A site that lacks some first sends less, so that the stock where it
+    was going may make up for it. Nothing is sent that the plan does not send.
+    """
+    extra, none = _extra_made(season, tables["harvest"], draws), np.zeros(len(draws.crop))
+    closing = _at_sites(tables["stock"]).set_index(["item", "site", "period"])["closing"].to_dict()
+    leaving = defaultdict(list)
+    for move in rows(tables["transfers"]):
+        leaving[move.item, move.origin, move.period].append(move)
+    sites, total = season.sites["site"].tolist(), none
+    for base in season.bases["base"]:
+        ahead, lacking = dict.fromkeys(sites, none), dict.fromkeys(sites, none)
+        for period in season.periods["period"]:
+            unsent = dict.fromkeys(sites, none)
+            for _ in sites:  # a move may arrive in its own period, and the longest chain passes every site
+                for site in sites:
+                    ahead[site] = ahead[site] + extra.pop((base, site, period), none)
+                    if moves := leaving[base, site, period]:
+                        planned = sum(move.tonnes for move in moves)
+                        missing = -(closing[base, site, period] + ahead[site] + lacking[site])
+                        cut = np.maximum(np.minimum(missing, planned - unsent[site]), 0)
+                        ahead[site], unsent[site] = ahead[site] + cut, unsent[site] + cut
+                        for move in moves:
+                            extra[base, move.destination, move.arrives] -= cut * move.tonnes / planned
+            for site in sites:
+                ahead[site] = ahead[site] + extra.pop((base, site, period), none)
+                lacking[site] = np.maximum(lacking[site], -(closing[base, site, period] + ahead[site]))
+        total = total + sum(lacking.values())
+    return total

@@ -1,9 +1,14 @@
 """The tables of the analyses."""
 
-from fcoj_model.schema.tables import Table, by_name, number, text
+from fcoj_model.schema.tables import Column, Table, by_name, number, text
 
 _COST = number("cost", "money", "of that plan")
 _DEVIATION = number("ratio_deviation", "acidity points × t", "of that plan")
+
+# The policies of a replay.
+LOGS, ONCE, WEEKLY, HINDSIGHT = "as logged", "planning once", "replanning weekly", "hindsight"
+_POLICY = text("policy", "as in `replay`")
+_WEEK = Column("as_of", "date", "the day of the plan")
 
 ANALYSES = by_name(
     Table(
@@ -72,5 +77,73 @@ ANALYSES = by_name(
             number("after", "", ""),
             number("change", "", ""),
         ),
+    ),
+    Table(
+        "replay",
+        "A past season under each policy, by one accounting.",
+        (
+            text("policy", f"`{LOGS}`, `{ONCE}`, `{WEEKLY}` or `{HINDSIGHT}`"),
+            number("cost", "money", "of the whole season"),
+            number("above_hindsight", "money", ""),
+            number("boxes_picked", "boxes", ""),
+            number("tonnes_made", "t", "of base"),
+            number("closing", "t", "in stock at the season's end"),
+            number("product_shortage", "t", "in the worst period"),
+            number("base_shortage", "t", "in the worst period"),
+            number("boxes_changed", "boxes", "summed over the weeks; not known of the logs"),
+            number("limits_broken", "", "its rows in `replay_breaches`"),
+        ),
+    ),
+    Table(
+        "replay_costs",
+        "Each policy's costs. They sum to its `cost`.",
+        (
+            _POLICY,
+            text("period"),
+            text("category", "those of a plan, `unpicked fruit` and `broken limits`"),
+            number("amount", "money", ""),
+        ),
+    ),
+    Table(
+        "replay_periods",
+        "What each policy did in each period.",
+        (
+            _POLICY,
+            text("period"),
+            number("boxes_picked", "boxes", ""),
+            number("tonnes_made", "t", "of base"),
+            number("closing", "t", "in all tanks at the period's end"),
+            number("product_shortage", "t", "owed then"),
+            number("base_shortage", "t", "borrowed then"),
+        ),
+    ),
+    Table(
+        "replay_breaches",
+        "The limits that a policy broke.",
+        (_POLICY, text("limit"), text("period"), number("amount", "", "by how much"), text("unit")),
+    ),
+    Table(
+        "replay_weeks",
+        "Each week of replanning.",
+        (
+            _WEEK,
+            text(
+                "status", "`optimal` or `relaxed`; `invalid` or `failed` if the plan before stayed in force"
+            ),
+            number("boxes_planned", "boxes", "for the rest of the season"),
+            number("boxes_changed", "boxes", "against what the plan before had still to pick"),
+            number("boxes_picked", "boxes", "in the week"),
+            text("message", "the first limit bent, or why there is no plan"),
+        ),
+    ),
+    Table(
+        "replay_picks",
+        "What each week's plan meant to pick.",
+        (_WEEK, text("supplier"), text("fruit"), text("period"), number("boxes", "boxes", "")),
+    ),
+    Table(
+        "replay_notes",
+        "What to know before relying on a replay.",
+        (text("kind", "`warning` or `assumption`"), text("message")),
     ),
 )

@@ -1,14 +1,19 @@
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
 from fcoj_model import plan, stress
+from fcoj_model.model.simulation import Errors, draw, shortfall
+from tests.model.solving import solve
+from tests.model.tiny import NETWORK, periods, tables, tiny
 from tests.report.reading import page, readings, text
 from tests.support import case
 
 
 def one_base():
     """100 t due, from one base of ratio 14 that sits on the product's lowest ratio; the lot is exactly enough."""
-    tables = {
+    given = {
         "periods": {
             "period": "all",
             "start": "2025-07-01",
@@ -27,7 +32,7 @@ def one_base():
         "demand": {"product": "P", "period": "all", "tonnes": 100},
         "stock_costs": {"item": "*", "period": "*", "holding": 1, "shortage": None},
     }
-    return {name: pd.DataFrame([row]) for name, row in tables.items()}
+    return {name: pd.DataFrame([row]) for name, row in given.items()}
 
 
 def test_against_a_hand_calculation():
@@ -53,13 +58,69 @@ def test_against_a_hand_calculation():
 def test_the_price_of_robustness_on_the_papers_season(fcoj, tmp_path):
     plan(case("paper-1"))
     plan(case("paper-1"), home=tmp_path / "other")
-    tables = fcoj("stress", "--json").json["tables"]
-    prices = pd.DataFrame(tables["robustness"]).set_index("acidity_budget")
+    found = fcoj("stress", "--json").json["tables"]
+    prices = pd.DataFrame(found["robustness"]).set_index("acidity_budget")
     assert prices["cost"][[0, 1]].tolist() == pytest.approx([177184785.39, 182981608.36], rel=1e-7)
-    assert prices["off_specification"][0] == tables["stress"][0]["mean"] > 0.1
+    assert prices["off_specification"][0] == found["stress"][0]["mean"] > 0.1
     assert prices["off_specification"][7] == 0
     again = stress(home=tmp_path / "other")
-    assert again.as_dict()["tables"] == tables
+    assert again.as_dict()["tables"] == found
     assert readings(page(again.report), "Extra cost, by acidity_budget")["1"] == {"Extra cost": "5,796,823"}
     assert "±" in fcoj("stress", "--seed", "1", "--draws", "10").out
     assert fcoj("stress", "--crop-error", "15").code == 2
+
+
+def lacking(season, crop):
+    """The shortfall of the season's plan if every crop is this share of its forecast."""
+    drawn = draw(season, 2, 0, Errors(0, 0, crop_bias=crop - 1))
+    return shortfall(season, solve(season).tables, drawn)[0]
+
+
+FARM = {"harvest_forecast": "Farm,early,50000", "early_limits": "*,*,1"}  # exactly the 200 t
+
+
+def test_a_shared_error_moves_all_crops_together_and_leaves_the_other_draws():
+    plain, shared = (draw(tiny(), 5000, 0, Errors(0.03, 0.1, *more)) for more in [(), (0.05, -0.04)])
+    assert plain.acidity.equals(shared.acidity) and plain.boxes_per_tonne.equals(shared.boxes_per_tonne)
+    factor = shared.crop / plain.crop
+    assert factor.std(axis=1).max() < 1e-12
+    assert factor["sour"].agg(["min", "mean", "max"]).tolist() == pytest.approx([0.91, 0.96, 1.01], abs=2e-3)
+
+
+def test_a_smaller_crop_loses_boxes_as_they_are_after_the_fall_at_the_lots_own_yield():
+    """July takes 20,000 boxes, and August 20,000 that were 25,000. A tenth less is 4,500 on the tree, 3,600 then."""
+    season = tiny(
+        **FARM | {"harvest_forecast": "Farm,early,45000"},
+        fruit_loss="*,*,Jul,0.2",
+        lot_yields="*,*,*,200",
+        periods=periods(july="0,2"),
+    )
+    assert lacking(season, 0.9) == pytest.approx(3600 / 200)
+
+
+@pytest.mark.parametrize(("kept", "short"), [(0, 20), (15, 5)])
+def test_stock_where_the_base_was_going_makes_up_for_what_is_not_sent(kept, short):
+    season = tiny(
+        **NETWORK | FARM | {"sites": "Mill,0, Port,1,"},
+        stock=f"Early,{kept},,Port",
+        site_stock_limits=f"Early,Port,*,{kept},",
+    )
+    assert lacking(season, 0.9) == pytest.approx(short)
+
+
+@pytest.mark.system
+def test_a_network_that_blends_at_two_sites_under_a_biased_crop(fcoj):
+    plan(
+        tables(
+            **NETWORK
+            | {"sites": "Mill,1, Port,1,", "lanes": "Mill,Port,Sour,1,20 Mill,Port,Sweet,1,20"}
+            | {"demand": "Juice,Jul,100,Mill Juice,Jul,100,Port"}
+        )
+    )
+    found = fcoj("stress", "--shared-error", "0.05", "--crop-bias", "-0.04", "--json").json
+    assert [row["off_specification"] for row in found["tables"]["robustness"]][::2] == pytest.approx(
+        [0.5, 0], abs=0.04
+    )
+    assert "together at 91% to 101%" in text(page(Path(found["report"])), "shortfall")
+    assert set(found["parameters"]) - set(stress().parameters) == {"shared_error", "crop_bias"}
+    assert fcoj("stress", "--crop-bias", "-5").code == 2

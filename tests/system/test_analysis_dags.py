@@ -7,6 +7,7 @@ import pytest
 from fcoj_model import plan
 from fcoj_model.orchestration.local import LocalAirflow
 from fcoj_model.warehouse.home import Home
+from tests.inputs.small_season import season
 from tests.support import case, query
 
 pytestmark = pytest.mark.system
@@ -25,7 +26,8 @@ def test_each_analysis_publishes_its_tables(home, tmp_path):
     for dag, parameters in [
         ("fcoj_scenarios", {"as_of": "2025-07-08", "file": str(tmp_path / "what-ifs.yaml")}),
         ("fcoj_analysis", {"kind": "frontier", "as_of": "2025-07-01"}),
-        ("fcoj_analysis", {"kind": "stress", "options": {"draws": 100}}),
+        ("fcoj_analysis", {"kind": "stress", "options": {"draws": 100, "shared_error": 0.05}}),
+        ("fcoj_analysis", {"kind": "replay", "source": str(season(tmp_path / "small"))}),
         ("fcoj_analysis", {"kind": "compare"}),
     ]:
         with airflow.started(
@@ -41,4 +43,5 @@ def test_each_analysis_publishes_its_tables(home, tmp_path):
     assert query(home, "SELECT plan_id FROM current_plans") == [(current,)]
     assert query(home, "SELECT round(min(ratio_deviation)) FROM analysis_frontier") == [(6782,)]
     assert query(home, "SELECT parameters ->> 'draws' FROM analyses WHERE kind = 'stress'") == [("100",)]
+    assert query(home, "SELECT DISTINCT round(cost) FROM analysis_replay") == [(620_000,)]
     assert ("cost_slack",) in query(home, "SELECT key FROM analysis_input_changes")

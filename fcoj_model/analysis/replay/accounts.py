@@ -1,0 +1,105 @@
+"""The one accounting: hindsight's objective, and a charge for what a broken promise would otherwise save."""
+
+import numpy as np
+import pandas as pd
+
+from fcoj_model.analysis.replay.trees import by_lot
+from fcoj_model.model.plan import _costs
+from fcoj_model.model.stages import CostStage
+from fcoj_model.schema.program import Program, Solved
+from fcoj_model.schema.season import Season
+from fcoj_model.schema.tables import Tables
+from fcoj_model.topics import LIMITS
+from fcoj_model.topics.fruit.limits import LOT
+
+_TOLERANCE = 1e-3  # in the solver's units: a box, or a kilogram
+
+
+def _unpicked_fruit(season: Season, harvest: pd.DataFrame) -> float:
+    """Contracted fruit is paid for, picked or not: at its lot's highest price, so that leaving it never saves."""
+    lots = season.lots.join(season.availability.groupby(LOT)["price"].max(), on=LOT)
+    left = (lots["boxes"] - by_lot(season, harvest, hung=True)).clip(lower=0)[lots["committed"]]
+    stood_in = harvest["boxes"][harvest["spot"]].sum() if season.settings.commitment == "total" else 0.0
+    owed = left.sum() - stood_in
+    return float((left * lots["price"]).sum() * owed / left.sum()) if owed > 0.01 else 0.0
+
+
+def _beyond(program: Program, x: np.ndarray) -> np.ndarray:
+    """How far each row is broken, in the solver's units."""
+    activity = program.matrix @ x
+    beyond = np.maximum(program.row_lower - activity, activity - program.row_upper)
+    return np.where(beyond > _TOLERANCE + 1e-7 * np.abs(program.bounds), beyond, 0.0)
+
+
+def _broken_limits(done: Solved, hindsight: CostStage, paid: dict[tuple[str, ...], float]) -> float:
+    """Each breach at hindsight's marginal value of that limit. By duality, breaking limits then never pays.
+
+    `paid` is what has been charged already for the breaches of some limits.
+    """
+    worth = np.abs(hindsight.solution.duals) * _beyond(hindsight.within(done.program), done.x)
+    for limits, amount in paid.items():
+        rows = np.concatenate([done.program.rows[name].at for name in limits])
+        worth[rows] *= 1 - amount / worth[rows].sum() if worth[rows].sum() > amount else 0.0
+    return float(worth.sum())
+
+
+def _all_costs(season: Season, done: Solved, harvest: pd.DataFrame, hindsight: CostStage) -> pd.DataFrame:
+    owed = done.table("shortage", "tonnes")
+    forbidden = owed[owed["shortage"].isna()].assign(category="shortage")
+    forbidden["amount"] = forbidden["tonnes"] * season.stock_costs["shortage"].fillna(0.0).max()
+    unpicked = _unpicked_fruit(season, harvest)
+    paid = {("total_commitment", "lot_commitment"): unpicked, ("no_shortage",): forbidden["amount"].sum()}
+    at_the_end = {"unpicked fruit": unpicked, "broken limits": _broken_limits(done, hindsight, paid)}
+    parts = [_costs(season, done), forbidden[["period", "category", "amount"]]] + [
+        pd.DataFrame({"period": season.periods["period"][-1:], "category": category, "amount": amount})
+        for category, amount in at_the_end.items()
+        if amount > 0
+    ]
+    return pd.concat(parts).groupby(["period", "category"], sort=False, as_index=False)["amount"].sum()
+
+
+def _breaches(program: Program, x: np.ndarray) -> pd.DataFrame:
+    beyond, found = _beyond(program, x), []
+    for limit in LIMITS:
+        block = program.rows[limit.name]
+        for at in np.flatnonzero(beyond[block.at]):
+            row = block.index.iloc[at]
+            found.append(
+                {
+                    "limit": (limit.wording or limit.name).format(limit.whose(row)),
+                    "period": row.get("period"),
+                    "amount": beyond[block.at[at]] * block.size,
+                    "unit": limit.unit and limit.unit.name,
+                }
+            )
+    return pd.DataFrame(found, columns=["limit", "period", "amount", "unit"])
+
+
+def accounts(season: Season, program: Program, x: np.ndarray, hindsight: CostStage) -> Tables:
+    """One policy's rows of the replay's tables."""
+    done = Solved(program, x)
+    harvest, owed = done.table("harvest", "boxes"), done.table("shortage", "tonnes")
+    of_bases = owed["item"].isin(season.bases["base"])
+    measures = {
+        "boxes_picked": harvest.assign(tonnes=harvest["boxes"]),
+        "tonnes_made": harvest.assign(tonnes=harvest["boxes"] / harvest["boxes_per_tonne"]),
+        "closing": done.table("closing", "tonnes"),
+        "product_shortage": owed[~of_bases],
+        "base_shortage": owed[of_bases],
+    }
+    periods = pd.DataFrame({name: rows.groupby("period")["tonnes"].sum() for name, rows in measures.items()})
+    periods = periods.reindex(season.periods["period"]).fillna(0.0).round(6)
+    costs, breaches = _all_costs(season, done, harvest, hindsight), _breaches(program, x)
+    totals = {
+        "cost": costs["amount"].sum(),
+        **periods[["boxes_picked", "tonnes_made"]].sum(),
+        **periods[["product_shortage", "base_shortage"]].max(),
+        "closing": periods["closing"].iloc[-1],
+        "limits_broken": len(breaches),
+    }
+    return {
+        "replay": pd.DataFrame([totals]),
+        "replay_costs": costs,
+        "replay_periods": periods.reset_index(),
+        "replay_breaches": breaches,
+    }

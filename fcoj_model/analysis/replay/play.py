@@ -1,0 +1,205 @@
+"""The four ways through a season, side by side."""
+
+from collections.abc import Callable, Mapping
+from datetime import date, timedelta
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from fcoj_model.analysis.common import Analysis, audited_plan, publish
+from fcoj_model.analysis.replay import logs as logged
+from fcoj_model.analysis.replay.accounts import accounts
+from fcoj_model.analysis.replay.company import Company, Orders
+from fcoj_model.analysis.replay.knowledge import Knowledge, Known
+from fcoj_model.analysis.replay.position import season_on
+from fcoj_model.errors import BadInput, FcojError, UsageError
+from fcoj_model.findings import amount, listed
+from fcoj_model.inputs.calendar import named_season, season_span
+from fcoj_model.inputs.request import Request
+from fcoj_model.inputs.season_files import find_seasons, season_of_frames
+from fcoj_model.inputs.store import Store
+from fcoj_model.inputs.versions import SeasonFiles
+from fcoj_model.model.program import build
+from fcoj_model.model.stages import cost_stage
+from fcoj_model.report.replay_page import replay_page
+from fcoj_model.schema.analyses import ANALYSES, HINDSIGHT, LOGS, ONCE, WEEKLY
+from fcoj_model.schema.program import Solved
+from fcoj_model.schema.season import Season
+from fcoj_model.schema.tables import Tables
+from fcoj_model.topics.steadiness.limits import PICK
+from fcoj_model.topics.stock.results import netted
+from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.records import short_id
+
+ASSUMPTIONS = (
+    "The last version of each table is taken for what happened. No lot is smaller than its logged picks.",
+    "A period's orders are spread evenly over its days. Its transfers take the times of a plan from the first day, "
+    "and its customers are served at its end.",
+    "Fruit that is not there is not picked. Blends and transfers that lack juice take another recipe within the "
+    "specification, or wait. Nothing else is improvised.",
+    "A week without a feasible plan takes the relaxed one. A week with faulty tables keeps to the plan before.",
+    "Contracted fruit is paid for, whether picked, fallen or left. Borrowed base is owed until it is made. A forbidden "
+    "shortage costs the season's highest shortage price. The change price is not counted.",
+    "Any other broken limit, such as too little stock at the end, is charged what hindsight paid at the margin to "
+    "keep it.",
+    "The logs give picks, shipments and transfers. Bases, plants and blends are filled in the cheapest way, which "
+    "flatters them.",
+)
+_CALENDAR = ["period", "start", "end"]
+Progress = Callable[[str], object]
+
+
+def _season_files(request: Request) -> SeasonFiles:
+    if isinstance(request.source, Mapping):
+        return season_of_frames(request.season or "season", request.source)
+    seasons = find_seasons(Store(str(request.source)), request.connections)
+    if request.season:
+        return named_season(seasons, request.season)
+    if len(seasons) > 1:
+        raise UsageError(
+            f"Name the season to replay: the source has {listed(files.name for files in seasons)}."
+        )
+    return seasons[0]
+
+
+def _picks(rows: pd.DataFrame) -> pd.Series:
+    return rows.groupby(PICK)["boxes"].sum()
+
+
+def _solved(season: Season) -> Tables:
+    program = build(season)
+    return audited_plan(season, program, cost_stage(season, program)).tables
+
+
+def _replan(
+    company: Company, weeks: dict[date, Known], last_day: date, progress: Progress
+) -> tuple[Tables, Orders | None]:
+    """The tables about the weeks, and the first plan."""
+    days, periods = list(weeks), company.season.periods
+    orders, first, to_pick = Orders(days[0]), None, None
+    records, decisions = [], []
+    for day, following in zip(days, [*days[1:], last_day + timedelta(1)], strict=True):
+        progress(f"week of {day}")
+        known, position = weeks[day], company.position(day)
+        if to_pick is not None:
+            to_come = periods["period"][periods["end"] >= pd.Timestamp(day)]
+            to_pick = to_pick[to_pick.index.get_level_values("period").isin(to_come) & (to_pick > 1e-6)]
+        record: dict[str, Any] = {"as_of": pd.Timestamp(day)}
+        try:
+            if known.season is None:
+                raise BadInput(known.faults)
+            previous = None if to_pick is None else to_pick.reset_index()
+            plan = _solved(season_on(day, known.season, position, previous))
+        except FcojError as failure:
+            record |= {"status": failure.status, "message": str(failure.findings[0])}
+        else:
+            bent, picks = plan["violations"].query("amount > 0.01"), _picks(plan["harvest"])
+            record |= {
+                "status": "relaxed" if len(bent) else "optimal",
+                "message": next(iter(bent["message"]), None),
+                "boxes_planned": picks.sum(),
+                "boxes_changed": None if to_pick is None else picks.sub(to_pick, fill_value=0.0).abs().sum(),
+            }
+            decisions.append(picks.reset_index().assign(as_of=record["as_of"]))
+            orders, to_pick, first = Orders(day, plan), picks, first or Orders(day, plan)
+        company.carry_out(orders, day, following - timedelta(1))
+        done = _picks(company.picked()).sub(_picks(position.picked), fill_value=0.0)
+        if to_pick is not None:
+            to_pick = to_pick - done.reindex(to_pick.index, fill_value=0.0)
+        records.append(record | {"boxes_picked": done.sum()})
+    table = pd.DataFrame(records, columns=ANALYSES["replay_weeks"].names)
+    return {"replay_weeks": table, "replay_picks": pd.concat(decisions or [pd.DataFrame()])}, first
+
+
+def _warnings(season: Season, weeks: pd.DataFrame, summary: pd.DataFrame) -> list[str]:
+    found, spread = [], summary["closing"].max() - summary["closing"].min()
+    if season.closing_values.empty and spread > 0.01 * summary["tonnes_made"].max():
+        found.append(
+            f"The policies end with stocks that differ by up to {amount(spread)} t, and the season has no "
+            "closing_values. So that juice counts for nothing, and a policy that made it only looks dearer."
+        )
+    if summary.set_index("policy")["limits_broken"][HINDSIGHT]:
+        found.append(
+            "Even with hindsight no plan keeps every limit, so it bends them least and is no lower bound."
+        )
+    for status, rows in weeks[weeks["status"] != "optimal"].groupby("status"):
+        what = "took a relaxed plan" if status == "relaxed" else f"got no plan ({status})"
+        found.append(
+            f"{len(rows)} of {len(weeks)} weeks {what}, first {rows['as_of'].iloc[0].date()}: {rows['message'].iloc[0]}"
+        )
+    return found
+
+
+def replay(home: Home, request: Request, progress: Progress = str) -> Analysis:
+    files = _season_files(request)
+    first_day, last_day = season_span(files, request.today, request.settings)
+    if last_day >= request.today:
+        raise BadInput(
+            f"Season {files.name} runs until {last_day}. Only a season that has ended can be replayed."
+        )
+    progress("reading")
+    knowledge = Knowledge(files, request, first_day)
+    days = [
+        first_day,
+        *(day.date() for day in pd.date_range(first_day + timedelta(1), last_day, freq="W-MON")),
+    ]
+    weeks = {day: knowledge.on(day) for day in days}
+    season, logs, fingerprint = knowledge.outcome()
+    for day, known in weeks.items():
+        if known.season and not known.season.periods[_CALENDAR].equals(season.periods[_CALENDAR]):
+            raise BadInput(
+                f"The periods known on {day} are not those that the season ended with. A replay needs one calendar: "
+                "give every version of the periods table the same labels and dates."
+            )
+
+    progress("hindsight")
+    program, warnings = build(season), []
+    best = cost_stage(season, program)
+    audited_plan(season, program, best, best.solution.x)
+    weekly, once = Company(season, program), Company(season, program)
+    tables, first = _replan(weekly, weeks, last_day, progress)
+    if first is None:
+        raise BadInput(f"No week of the season gets a plan. {tables['replay_weeks']['message'].iloc[0]}")
+    once.carry_out(Orders(first_day), first_day, first.made_on - timedelta(1))
+    once.carry_out(first, first.made_on, last_day)
+    done = {ONCE: once.x, WEEKLY: weekly.x, HINDSIGHT: netted(season, Solved(program, best.solution.x)).x}
+    if why := logged.why_unusable(season, logs):
+        warnings.append(f"{why}, so what was done is not shown.")
+    else:
+        progress("logs")
+        x, warnings = logged.as_logged(season, program, logs)
+        done = {LOGS: x} | done
+    if not knowledge.has_opening_count:
+        warnings.append(
+            "No stock was counted by the season's first day, so the tanks start empty. Add that count."
+        )
+
+    books = {policy: accounts(season, program, x, best) for policy, x in done.items()}
+    for name in books[HINDSIGHT]:
+        tables[name] = pd.concat([book[name].assign(policy=policy) for policy, book in books.items()])
+    summary, changed = tables["replay"], {ONCE: 0.0, WEEKLY: tables["replay_weeks"]["boxes_changed"].sum()}
+    tables["replay"] = summary.assign(
+        above_hindsight=summary["cost"] - summary["cost"].iloc[-1],
+        boxes_changed=summary["policy"].map(changed | {HINDSIGHT: 0.0}),
+    )
+    notes = {
+        "warning": warnings + _warnings(season, tables["replay_weeks"], summary),
+        "assumption": ASSUMPTIONS,
+    }
+    tables["replay_notes"] = pd.DataFrame([{"kind": k, "message": line} for k in notes for line in notes[k]])
+    # The statuses too, or a week that once ran out of time would stay so under this id.
+    seen = (
+        [known.fingerprint for known in weeks.values()],
+        tables["replay_weeks"]["status"].tolist(),
+        warnings,
+    )
+    settings = next(known.season.settings for known in reversed(weeks.values()) if known.season)
+    parameters = {
+        "season": files.name,
+        "settings": settings.model_dump(
+            exclude_defaults=True, exclude={"on_infeasible", "locale", "time_limit"}
+        ),
+        "inputs": short_id(fingerprint, *seen),
+    }
+    return publish(home, "replay", parameters, tables, partial(replay_page, parameters))
