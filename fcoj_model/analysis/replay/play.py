@@ -77,7 +77,8 @@ def _replan(
 ) -> tuple[Tables, Orders | None]:
     """The tables about the weeks, and the first plan."""
     days, periods = list(weeks), company.season.periods
-    orders, first, to_pick = Orders(days[0]), None, None
+    orders, first = Orders(days[0]), None
+    to_pick: pd.Series | None = None  # by the plan in force
     records, decisions = [], []
     for day, following in zip(days, [*days[1:], last_day + timedelta(1)], strict=True):
         progress(f"week of {day}")
