@@ -7,7 +7,7 @@ import json
 import time
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, date, datetime, timedelta
 from functools import lru_cache
 from importlib.metadata import version
@@ -177,16 +177,18 @@ def solve(run: Run) -> None:
 
 
 def goal(run: Run) -> None:
-    """The goal stage, the plan's tables, and then their explanations."""
-    with _step(run, "goal", "cost") as record:
-        season, program = _model(run)
-        with np.load(run.work / "cost_stage.npz") as saved:
-            first = stages.CostStage.of(saved)
-        solved = plan.assemble(season, program, first, stages.goal_stage(program, first, season.settings))
-        parquet.write_tables(run.work / "plan", solved.tables)
-        record.figures, record.findings_by_step["goal"] = solved.figures, solved.warnings
-    with _step(run, "explain", "goal"):
-        parquet.write_tables(run.work / "plan", plan.explain(season, program, first, solved))
+    """The goal stage and the plan's tables, with the explanations worked out beside them."""
+    with ExitStack() as background:
+        with _step(run, "goal", "cost") as record:
+            season, program = _model(run)
+            with np.load(run.work / "cost_stage.npz") as saved:
+                first = stages.CostStage.of(saved)
+            explain = background.enter_context(plan.explaining(season, program, first))
+            solved = plan.assemble(season, program, first, stages.goal_stage(program, first, season.settings))
+            parquet.write_tables(run.work / "plan", solved.tables)
+            record.figures, record.findings_by_step["goal"] = solved.figures, solved.warnings
+        with _step(run, "explain", "goal"):
+            parquet.write_tables(run.work / "plan", explain(solved))
 
 
 def schedule(run: Run) -> None:

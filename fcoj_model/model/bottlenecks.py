@@ -5,13 +5,15 @@ easing is made and solved again from the cost stage's basis, and only what then 
 """
 
 from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
 
 from fcoj_model.findings import amount
 from fcoj_model.model.easings import applied, easings, promise
-from fcoj_model.model.highs import cheapest_after
+from fcoj_model.model.highs import Trial, cheapest_after
 from fcoj_model.model.stages import CostStage
 from fcoj_model.schema.limits import Easing
 from fcoj_model.schema.program import Program, denoised
@@ -31,8 +33,15 @@ class Gain:
         return f"{wording[0].upper()}{wording[1:]} would save {amount(self.saving)}"
 
 
-def try_easings(season: Season, program: Program, first: CostStage) -> tuple[list[Gain], list[Easing]]:
-    """The easings that really lower the cost, largest saving first; and those given up as too long to solve."""
+@dataclass(frozen=True)
+class Tried:
+    gains: list[Gain]  # the easings that really lower the cost, largest saving first
+    given_up: list[Easing]  # as too long to solve
+
+
+@contextmanager
+def trying_easings(season: Season, program: Program, first: CostStage) -> Iterator[Callable[[], Tried]]:
+    """They are solved in the background, until the function that this gives is called."""
     cheapest, closing, owed = first.solution, program.columns["closing"], program.columns["shortage"]
 
     def shortage(x: np.ndarray) -> np.ndarray:
@@ -50,12 +59,16 @@ def try_easings(season: Season, program: Program, first: CostStage) -> tuple[lis
 
     tried = suggested[: TRIED_WHEN_SHORT if short.any() else TRIED]
     changes = [lambda frozen, x=x: applied(x, program if x.unfrozen else frozen) for x in tried]
-    trials = cheapest_after(changes, first.within(program), cheapest, season.settings.time_limit)
-    # There may be no plan: more contracted fruit is also more that must be picked.
-    gains = [
-        Gain(easing, cost - trial.cost, short - shortage(trial.x))
-        for easing, trial in zip(tried, trials, strict=True)
-        if trial.x is not None and cost - trial.cost > noise
-    ]
-    given_up = [easing for easing, trial in zip(tried, trials, strict=True) if trial.given_up]
-    return sorted(gains, key=lambda gain: -gain.saving), given_up
+
+    def judged(trials: list[Trial]) -> Tried:
+        # There may be no plan: more contracted fruit is also more that must be picked.
+        gains = [
+            Gain(easing, cost - trial.cost, short - shortage(trial.x))
+            for easing, trial in zip(tried, trials, strict=True)
+            if trial.x is not None and cost - trial.cost > noise
+        ]
+        given_up = [easing for easing, trial in zip(tried, trials, strict=True) if trial.given_up]
+        return Tried(sorted(gains, key=lambda gain: -gain.saving), given_up)
+
+    with cheapest_after(changes, first.within(program), cheapest, season.settings.time_limit) as trials:
+        yield lambda: judged(trials())

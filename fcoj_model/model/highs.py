@@ -1,6 +1,7 @@
 """Solving a Program with HiGHS. Only a proven optimum comes back."""
 
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -8,7 +9,7 @@ import highspy
 import numpy as np
 
 from fcoj_model.errors import Unpublishable
-from fcoj_model.model.progress import Watch, watched
+from fcoj_model.model.progress import Watch, running, watched
 from fcoj_model.schema.program import Program, Solution
 
 _STATUS = highspy.HighsModelStatus
@@ -25,7 +26,7 @@ class NoFeasiblePlan(Exception):
     pass
 
 
-class _OutOfWork(Exception):
+class OutOfWork(Exception):
     pass
 
 
@@ -133,7 +134,7 @@ def _solve(
     if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):  # all juice comes from finite lots
         raise NoFeasiblePlan
     if most_iterations is not None and status != _STATUS.kOptimal:
-        raise _OutOfWork
+        raise OutOfWork
     if status == _STATUS.kTimeLimit:
         raise Unpublishable(f"The solver ran out of its {time_limit:g} s. Raise the time_limit setting.")
     if status != _STATUS.kOptimal:
@@ -149,17 +150,44 @@ def _solve(
 
 
 def minimise(
-    program: Program, objective: np.ndarray, time_limit: float, start: Solution | None = None
+    program: Program,
+    objective: np.ndarray,
+    time_limit: float,
+    start: Solution | None = None,
+    most_iterations: int | None = None,
 ) -> Solution:
     """`start` is the solution of a program of the same shape, to go on from with primal simplex."""
     basis = _basis(program, start) if start else None
-    return watched([partial(_solve, program, objective, time_limit, basis, True)])[0]
+    return watched(
+        [lambda watch: _solve(program, objective, time_limit, basis, True, watch, most_iterations)]
+    )[0]
+
+
+def rough_duals(program: Program, objective: np.ndarray, time_limit: float) -> np.ndarray:
+    """From an interior point near the optimum: good enough to guess by, and proof of nothing."""
+
+    def solve(watch: Watch) -> np.ndarray:
+        _refuse_absurd_numbers(program, objective)
+        scale = _scale(objective)
+        highs = _load(program, objective * scale, time_limit)
+        watch.follow(highs)
+        for option in [("solver", "ipx"), ("run_crossover", "off"), ("ipm_optimality_tolerance", 1e-4)]:
+            highs.setOptionValue(*option)
+        highs.run()
+        if highs.getModelStatus() not in (
+            _STATUS.kOptimal,
+            _STATUS.kUnknown,
+        ):  # it says unknown without crossover
+            raise NoFeasiblePlan
+        return np.resize(highs.getSolution().row_dual, len(program.row_lower)) / scale
+
+    return watched([solve])[0]
 
 
 def cheapest_after(
     changes: Sequence[Callable[[Program], Program]], program: Program, start: Solution, time_limit: float
-) -> list[Trial]:
-    """The cheapest plan after each small change to the program, from its optimum.
+) -> AbstractContextManager[Callable[[], list[Trial]]]:
+    """The cheapest plan after each small change to the program, from its optimum; solved in the background.
 
     Each may take a number of iterations that falls with the program's size. That bounds the time, and unlike a
     clock gives the same answer on every machine.
@@ -175,8 +203,8 @@ def cheapest_after(
             x = _solve(changed, changed.cost, time_limit, basis, primal, watch, most_iterations).x
         except NoFeasiblePlan:
             return Trial()
-        except _OutOfWork:
+        except OutOfWork:
             return Trial(given_up=True)
         return Trial(x, float(changed.cost @ x))
 
-    return watched([partial(solve, change) for change in changes])
+    return running([partial(solve, change) for change in changes])

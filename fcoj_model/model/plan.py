@@ -1,5 +1,7 @@
 """A solved plan: its tables, its figures, and what a planner should know before using it."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +9,7 @@ import pandas as pd
 
 from fcoj_model.findings import Finding
 from fcoj_model.model import relax
+from fcoj_model.model.bottlenecks import trying_easings
 from fcoj_model.model.reasons import reasons
 from fcoj_model.model.stages import CostStage
 from fcoj_model.schema.costs import Category, Charge
@@ -83,13 +86,18 @@ def _marginal_values(season: Season, program: Program, cheapest: Solution) -> pd
     return values.assign(cost_change=values["cost_change"] + 0.0)  # no minus zero
 
 
-def explain(season: Season, program: Program, first: CostStage, plan: Plan) -> Tables:
-    """The tables that say why: all of them about the cost stage."""
+@contextmanager
+def explaining(season: Season, program: Program, first: CostStage) -> Iterator[Callable[[Plan], Tables]]:
+    """Gives a function for the tables that say why. They are about the cost stage, so their solves start at once."""
     program, cheapest = program.loosened(first.bends), first.solution
-    tables = {
-        "marginal_values": _marginal_values(season, program, cheapest),
-        "reasons": reasons(season, program, first, plan.tables["stock"]),
-    }
-    for explanation in declared(Explanation):
-        tables |= explanation.tables(season, program, cheapest)
-    return _as_declared(tables)
+
+    def explain(plan: Plan) -> Tables:
+        tables = {"marginal_values": _marginal_values(season, program, cheapest)}
+        for explanation in declared(Explanation):
+            tables |= explanation.tables(season, program, cheapest)
+        return _as_declared(
+            tables | {"reasons": reasons(season, program, first, plan.tables["stock"], tried())}
+        )
+
+    with trying_easings(season, program, first) as tried:
+        yield explain

@@ -3,8 +3,9 @@
 import logging
 import os
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -33,16 +34,26 @@ class Watch:
             event.interrupt()
 
 
-def watched(solves: Sequence[Callable[[Watch], Outcome]]) -> list[Outcome]:
-    """Their outcomes, in order. No solve is left running if the wait is broken off."""
+@contextmanager
+def running(solves: Sequence[Callable[[Watch], Outcome]]) -> Iterator[Callable[[], list[Outcome]]]:
+    """Starts them, and gives a function that waits for their outcomes, in order. None is left running after."""
     watch, began = Watch(), time.monotonic()
     pool = ThreadPoolExecutor(_THREADS)
-    try:
-        futures = [pool.submit(solve, watch) for solve in solves]
+
+    def outcomes() -> list[Outcome]:
         while left := wait(futures, PROGRESS_EVERY).not_done:
             where = f"iteration {watch.iterations:,}" if len(solves) == 1 else f"{len(left)} solves left"
             log.info("Solving for %.0f s, %s.", time.monotonic() - began, where)
+        return [future.result() for future in futures]
+
+    try:
+        futures = [pool.submit(solve, watch) for solve in solves]
+        yield outcomes
     finally:
         watch.stopped = True
         pool.shutdown(cancel_futures=True)
-    return [future.result() for future in futures]
+
+
+def watched(solves: Sequence[Callable[[Watch], Outcome]]) -> list[Outcome]:
+    with running(solves) as outcomes:
+        return outcomes()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import groupby
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fcoj_model.findings import amount, listed
-from fcoj_model.model.bottlenecks import TRIED, Gain, try_easings
+from fcoj_model.model.bottlenecks import TRIED, Gain, Tried
 from fcoj_model.model.highs import Trial, cheapest_after
 from fcoj_model.model.stages import CostStage
 from fcoj_model.schema.program import Program, Solution
@@ -66,9 +67,9 @@ def _by_choice(
     upper[owed] = np.maximum(cheapest.x[owed], stock["shortage"])
 
     def trial(**changes: Any) -> Trial:
-        return cheapest_after(
-            [lambda _: replace(program, **changes)], program, cheapest, season.settings.time_limit
-        )[0]
+        change = partial(replace, **changes)
+        with cheapest_after([change], program, cheapest, season.settings.time_limit) as trials:
+            return trials()[0]
 
     def serving(some: list[Spell]) -> Trial:
         served = owed[[at for spell in some for at in spell.at]]
@@ -140,10 +141,11 @@ def _forced_rows(season: Season, spell: Spell, gains: list[Gain], stock_rows: in
         yield spell.row(f"{spell} {out_of_reach or _NO_LIMIT}")
 
 
-def reasons(season: Season, program: Program, first: CostStage, stock: pd.DataFrame) -> pd.DataFrame:
+def reasons(
+    season: Season, program: Program, first: CostStage, stock: pd.DataFrame, tried: Tried
+) -> pd.DataFrame:
     """A row for each cause of each spell of shortage, one for all that are by choice, then the bottlenecks."""
-    gains, given_up = try_easings(season, program, first)
-    untried = [easing.wording for easing in given_up]
+    gains, untried = tried.gains, [easing.wording for easing in tried.given_up]
     found, spells = [], list(_spells(stock))
     chosen: list[Spell] = []
     if spells:

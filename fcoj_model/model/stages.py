@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from fcoj_model.errors import Infeasible, Unpublishable
-from fcoj_model.model import relax
+from fcoj_model.model import relax, shortlist
 from fcoj_model.model.conflict import diagnose
 from fcoj_model.model.highs import NoFeasiblePlan, minimise, optimal_face
 from fcoj_model.schema.program import Program, Solution
@@ -60,9 +60,7 @@ def _cheapest(program: Program, bends: np.ndarray, seconds: float) -> CostStage:
     program = program.loosened(bends)
     if "frozen" in program.objectives:
         program = _least_unfrozen(program, seconds)
-    return CostStage(
-        minimise(program, program.cost, seconds), bends, {x: getattr(program, x) for x in _BOUNDS}
-    )
+    return CostStage(shortlist.cheapest(program, seconds), bends, {x: getattr(program, x) for x in _BOUNDS})
 
 
 def cost_stage(season: Season, program: Program) -> CostStage:

@@ -62,5 +62,6 @@ def solve(season, explained=False):
     solved = plan.assemble(season, program, first, stages.goal_stage(program, first, season.settings))
     assert audit(season, solved.tables, solved.figures) == []
     if explained:
-        solved.tables.update(plan.explain(season, program, first, solved))
+        with plan.explaining(season, program, first) as explain:
+            solved.tables.update(explain(solved))
     return solved

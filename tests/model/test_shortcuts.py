@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, milp
 
-from fcoj_model.model import stages
+from fcoj_model.model import shortlist, stages
 from fcoj_model.model.easings import applied, easings
 from fcoj_model.model.highs import cheapest_after
 from fcoj_model.model.program import build
@@ -37,7 +37,29 @@ def test_easings_solved_from_the_basis_and_side_by_side_cost_what_they_do_from_s
     season = known("varied")
     program = build(season)
     changes = [partial(applied, easing) for easing in easings(season, program)]
-    plans = cheapest_after(changes, program, stages.cost_stage(season, program).solution, 60)
+    with cheapest_after(changes, program, stages.cost_stage(season, program).solution, 60) as trials:
+        plans = trials()
     expected = [least(change(program), program.cost) for change in changes]
     assert len(set(expected)) > 10
     assert [None if trial.x is None else trial.cost for trial in plans] == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("picks", "iterations"), [(3, 3000), (1, 3000), (3, 1)], ids=["good", "no plan", "too poor"]
+)
+@pytest.mark.parametrize(
+    ("name", "settings"), [("varied", {"commitment": "each"}), ("steady", {"change_price": 0.3})]
+)
+def test_a_shortlist_of_picks_changes_no_optimum(monkeypatch, name, settings, picks, iterations):
+    for constant, value in [
+        ("_FROM_COLUMNS", 0),
+        ("_SAMPLED", 3),
+        ("_AT_LEAST", picks),
+        ("_MOST_ITERATIONS", iterations),
+    ]:
+        monkeypatch.setattr(shortlist, constant, value)
+    program = build(known(name, **settings))
+    assert (shortlist._shortlisted(program, 60).upper < program.upper).any()
+    assert program.cost @ shortlist.cheapest(program, 60).x == pytest.approx(
+        least(program, program.cost), rel=1e-9
+    )
