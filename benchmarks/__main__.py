@@ -17,6 +17,8 @@ class Size(StrEnum):
     paper = "paper"
     company = "company"
     tenfold = "company-x10"
+    network = "network"
+    small_network = "small-network"  # only on request: it is for the tests
 
 
 def bench(
@@ -24,20 +26,25 @@ def bench(
     repeats: Annotated[int, typer.Option(min=1, help="Rounds to take the median of.")] = 3,
     cap: Annotated[int, typer.Option(min=1, help="Seconds after which (b) is stopped.")] = 120,
     seed: Annotated[int, typer.Option(min=0, help="Of the generated seasons.")] = 1,
-    backfill: Annotated[bool, typer.Option(help="Also replay the example's past season.")] = True,
+    crowded_home: Annotated[
+        int, typer.Option(min=0, help="Also publish into a HOME of so many plans.")
+    ] = 500,
+    backfill: Annotated[bool, typer.Option(help="Also plan every week of the example's past season.")] = True,
 ) -> None:
     """Measure fcoj beside the paper's equations in Pyomo, linopy, and HiGHS alone."""
     with tempfile.TemporaryDirectory() as scratch:
         sizes = {
-            each.value: measure.season(Path(scratch, each), each, seed, repeats, cap) for each in size or Size
+            each.value: measure.season(Path(scratch, each), each, seed, repeats, cap)
+            for each in size or list(Size)[:-1]
         }
         libraries = ", ".join(f"{name} {version(name)}" for name in ("highspy", "pyomo", "linopy"))
         print(
             f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {libraries}."
         )
         print(f"Medians of {repeats}, seed {seed}.\n\n{tables.times(sizes)}\n")
-        if Size.company in sizes and Size.tenfold in sizes:
-            print(tables.targets(sizes[Size.company], sizes[Size.tenfold]), end="\n\n")
+        print(tables.targets(sizes), end="\n\n")
+        if crowded_home:
+            print(tables.crowded(measure.crowded_home(Path(scratch, "crowded"), seed, repeats, crowded_home)))
         if backfill:
             print(
                 "`fcoj backfill`: {weeks} weeks in {seconds:.0f} s with {jobs} workers. One mid-season week "

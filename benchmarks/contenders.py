@@ -5,7 +5,9 @@ imports only its own libraries, before its clock starts.
 """
 
 import json
+import os
 import pickle
+import shutil
 import signal
 import sys
 import time
@@ -13,6 +15,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -104,25 +107,31 @@ def highs(folder: Path) -> None:
     _tell(min_cost=cost, ratio_deviation=deviation)
 
 
-def parts(folder: Path) -> None:
-    """The steps around the solver, once their libraries are loaded."""
-    from unittest.mock import patch
-
+def crowded_home(folder: Path, plans: str, repeats: str) -> None:
+    """The old plans are copies of one under other ids, which costs the warehouse what real ones would."""
     import fcoj_model
-    from fcoj_model import bundled, steps
+    from fcoj_model.warehouse import index
+    from fcoj_model.warehouse.home import Home
 
-    def timed(name: str, label: str) -> Any:
-        return patch.object(steps, name, _clock(label)(getattr(steps, name)))
+    def publish(home: Path, day: int) -> fcoj_model.Result:
+        return fcoj_model.plan(folder / "season", as_of=date(2025, 7, day), home=home)
 
-    fcoj_model.plan(bundled.PAPER_EXAMPLE, home=folder / "home")
-    with timed("audit", "audit"), timed("write_report", "report"), timed("write_workbook", "workbook"):
-        plan = fcoj_model.plan(folder / "season", home=folder / "home")
-    rows = sum(len(plan.table(path.stem)) for path in plan.folder.glob("*.parquet"))
-    _tell(pull=plan.seconds["pull"], validate=plan.seconds["validate"], rows=rows)
+    first, home = publish(folder / "crowded", 1), Home.at(folder / "crowded")
+    manifest = json.loads((first.folder / "plan.json").read_text(encoding="utf-8"))
+    for number in range(1, int(plans)):
+        copy = shutil.copytree(first.folder, home.plans / f"{number:016x}", copy_function=os.link)
+        (copy / "plan.json").unlink()
+        record = manifest | {"plan_id": copy.name, "season": f"season {number % 10}", "sequence": number + 1}
+        (copy / "plan.json").write_text(json.dumps(record), encoding="utf-8")
+    with home.lock():
+        index.sync(home)
+    rounds = [(publish(folder / f"empty-{n}", 2), publish(home.root, 2 + n)) for n in range(int(repeats))]
+    empty, full = (median(plan.seconds["publish"] for plan in side) for side in zip(*rounds, strict=True))
+    _tell(empty=empty, full=full, warehouse_megabytes=home.warehouse.stat().st_size / 2**20)
 
 
 _BY_NAME: dict[str, Callable[..., None]] = {
-    each.__name__: each for each in (prepare, product, literal, linopy, highs, parts)
+    each.__name__: each for each in (prepare, product, literal, linopy, highs, crowded_home)
 }
 
 if __name__ == "__main__":

@@ -34,8 +34,8 @@ def _python(*arguments: object) -> Sample:
 
 def _fcoj(home: Path, *arguments: object) -> Sample:
     sample = _python("fcoj_model", *arguments, "--home", home, "--json")
-    shutil.rmtree(home)
-    return sample | {"seconds": sample["wall"]}
+    shutil.rmtree(home, ignore_errors=True)
+    return sample | {"steps": sample.get("seconds"), "seconds": sample["wall"]}
 
 
 def season(folder: Path, size: str, seed: int, repeats: int, cap: int) -> Samples:
@@ -47,14 +47,22 @@ def season(folder: Path, size: str, seed: int, repeats: int, cap: int) -> Sample
     samples: Samples = defaultdict(list, prepare=[contender("prepare", size, seed)])
     for turn in range(repeats):
         print(f"{size}: round {turn + 1} of {repeats}", file=sys.stderr)
-        for name in ("product", "linopy", "highs", "parts"):
+        for name in ("product", "linopy", "highs"):
             samples[name].append(contender(name))
-        shutil.rmtree(folder / "home")
-        samples["slack"].append(contender("product", SLACK))
+        if size in ("paper", "company"):
+            samples["slack"].append(contender("product", SLACK))
         samples["plan"].append(_fcoj(folder / "home", "plan", folder / "season"))
-        if not any(sample["capped"] for sample in samples["literal"]):
+        samples["check"].append(_fcoj(folder / "home", "check", folder / "season"))
+        # The equations as printed know no sites, and at ten times the suppliers do not even load in the time.
+        if size in ("paper", "company") and not any(sample["capped"] for sample in samples["literal"]):
             samples["literal"].append({"seconds": cap} | contender("literal", cap))
     return samples
+
+
+def crowded_home(folder: Path, seed: int, repeats: int, plans: int) -> dict[str, Any]:
+    """Seconds to publish a company's plan into an empty HOME, and into one that holds `plans` of them."""
+    _python("benchmarks.contenders", "prepare", folder, "company", seed)
+    return {"plans": plans} | _python("benchmarks.contenders", "crowded_home", folder, plans, repeats)
 
 
 def backfill(folder: Path, jobs: int) -> dict[str, Any]:
@@ -71,7 +79,7 @@ def disagreements(samples: Samples) -> list[str]:
     return [
         f"{name} found {figure} {sample[figure]:,.4f}, and HiGHS alone {reference[figure]:,.4f}"
         for name in ("product", "literal", "linopy", "plan")
-        for sample in samples[name]
+        for sample in samples.get(name, [])
         for figure, tolerance in _TOLERANCES.items()
         if (figure in sample or not sample["capped"])
         and not math.isclose(sample[figure], reference[figure], rel_tol=tolerance)

@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from benchmarks import network
+
 FIRST_DAY = date(2025, 6, 30)
 CROP = 44e6  # boxes
 DEMAND = 181_000  # tonnes; a little more than the crop gives, so stock, spot fruit and shortage all matter
@@ -21,12 +23,17 @@ class Size:
     early_bases: int  # of those
     suppliers: int
     fruits: int
+    network: bool = False
 
 
 SIZES = {
     "paper": Size(periods=12, products=4, bases=7, early_bases=1, suppliers=5, fruits=3),
     "company": Size(periods=52, products=12, bases=12, early_bases=2, suppliers=40, fruits=6),
     "company-x10": Size(periods=52, products=12, bases=12, early_bases=2, suppliers=400, fruits=6),
+    "network": Size(periods=52, products=12, bases=12, early_bases=2, suppliers=40, fruits=6, network=True),
+    "small-network": Size(
+        periods=12, products=4, bases=7, early_bases=1, suppliers=5, fruits=3, network=True
+    ),
 }
 
 
@@ -100,7 +107,7 @@ def tables(size: Size, seed: int) -> dict[str, pd.DataFrame]:
     stock["tonnes"] = around(
         stock["item"].isin(other) * 22_000 / len(other) + DEMAND / 52 / size.products, 0.1, stock
     )
-    return {
+    season = {
         "periods": calendar,
         "products": specifications,
         "bases": bases,
@@ -115,6 +122,7 @@ def tables(size: Size, seed: int) -> dict[str, pd.DataFrame]:
         "early_limits": limits,
         "stock": stock,
     }
+    return network.spread(season, rng) if size.network else season
 
 
 def write(folder: Path, size: Size, seed: int) -> int:

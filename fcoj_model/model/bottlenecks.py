@@ -20,6 +20,7 @@ from fcoj_model.schema.program import Program, denoised
 from fcoj_model.schema.season import Season
 
 TRIED, TRIED_WHEN_SHORT, TRIED_OF_A_KIND = 6, 16, 4
+_WORK = 600_000  # easings × (rows + columns): a large program gets fewer
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Gain:
 @dataclass(frozen=True)
 class Tried:
     gains: list[Gain]  # the easings that really lower the cost, largest saving first
-    given_up: list[Easing]  # as too long to solve
+    given_up: list[Easing]  # those that a program of this size has no time for
 
 
 @contextmanager
@@ -57,7 +58,8 @@ def trying_easings(season: Season, program: Program, first: CostStage) -> Iterat
         if saving > noise and rank[easing.limit] <= TRIED_OF_A_KIND:
             suggested.append(easing)
 
-    tried = suggested[: TRIED_WHEN_SHORT if short.any() else TRIED]
+    wanted = suggested[: TRIED_WHEN_SHORT if short.any() else TRIED]
+    tried = wanted[: max(_WORK // sum(program.matrix.shape), TRIED)]
     changes = [lambda frozen, x=x: applied(x, program if x.unfrozen else frozen) for x in tried]
 
     def judged(trials: list[Trial]) -> Tried:
@@ -68,7 +70,7 @@ def trying_easings(season: Season, program: Program, first: CostStage) -> Iterat
             if trial.x is not None and cost - trial.cost > noise
         ]
         given_up = [easing for easing, trial in zip(tried, trials, strict=True) if trial.given_up]
-        return Tried(sorted(gains, key=lambda gain: -gain.saving), given_up)
+        return Tried(sorted(gains, key=lambda gain: -gain.saving), given_up + wanted[len(tried) :])
 
     with cheapest_after(changes, first.within(program), cheapest, season.settings.time_limit) as trials:
         yield lambda: judged(trials())

@@ -158,8 +158,6 @@ def reasons(
             found += _forced_rows(season, spell, gains, len(stock))
     found += [{"kind": "bottleneck", **_of(gain), "message": f"{gain}."} for gain in gains[:TRIED]]
     if untried:
-        message = (
-            f"Not tried to the end, as too slow at this size: {listed(untried, 20)}. A what-if can tell."
-        )
+        message = f"Not tried to the end, as too slow at this size: {listed(untried, 8)}. A what-if can tell."
         found.append({"kind": "untried", "message": message})
     return pd.DataFrame(found, columns=OUTPUTS["reasons"].names)

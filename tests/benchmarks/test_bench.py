@@ -21,20 +21,21 @@ def sample(seconds, **more):
 
 def measured(rows, factor):
     times = {"product": 2, "literal": 30, "linopy": 2.5, "highs": 1, "slack": 3, "plan": 4}
-    parts = dict.fromkeys(("pull", "validate", "audit", "report", "workbook"), factor)
-    return {name: [sample(factor * s * noise) for noise in (0.9, 1, 5)] for name, s in times.items()} | {
-        "prepare": [{"rows": rows, "columns": 1}],
-        "parts": [parts | {"rows": rows + factor * 100}],
-    }
+    steps = dict.fromkeys(("pull", "validate", "build", "cost", "goal", "explain", "publish"), factor)
+    return {
+        name: [sample(factor * s * noise, steps=steps) for noise in (0.9, 1, 5)] for name, s in times.items()
+    } | {"prepare": [{"rows": rows, "columns": 1}]}
 
 
 def test_targets_are_ratios_of_medians_and_a_miss_is_called_one():
-    table = tables.targets(measured(100, 1), measured(900, 10))
-    assert "| (a) ÷ (d), company | 1.5 | 2 | **missed** |" in table
+    table = tables.targets({"company": measured(100, 1), "company-x10": measured(900, 10)})
     assert "| (a) ÷ (c), company-x10 | 1 | 0.8 | met |" in table
-    assert "| `fcoj plan`, company-x10 ÷ company | 12 | 10 | met |" in table
-    assert "| pull, company-x10 ÷ company | 9 | 10 | **missed** |" in table
-    assert "| workbook, company-x10 ÷ company | 9.5 | 10 | **missed** |" in table
+    assert "| `fcoj plan` ÷ (d), company | 5 | 4 | met |" in table
+    assert "| `fcoj plan` ÷ (d), company-x10 | 2.5 | 4 | **missed** |" in table
+    assert "| (a) ÷ (b), company | 0.05 | 0.0667 | **missed** |" in table
+    assert "| 2 | 2.5 | **missed** |" in tables.crowded(
+        {"empty": 2, "full": 5, "plans": 9, "warehouse_megabytes": 1}
+    )
 
 
 def test_a_contender_stopped_by_the_cap_is_reported_as_such_and_its_cost_is_still_checked():
@@ -59,7 +60,18 @@ def test_a_seed_decides_the_season():
 
 @pytest.mark.system
 def test_all_contenders_reach_the_same_optimum_at_the_size_of_the_paper():
-    command = [sys.executable, "-m", "benchmarks", "--size", "paper", "--repeats", "1", "--no-backfill"]
+    command = [
+        sys.executable,
+        "-m",
+        "benchmarks",
+        "--size",
+        "paper",
+        "--size",
+        "small-network",
+        "--repeats",
+        "1",
+    ]
+    command += ["--no-backfill", "--crowded-home", "0"]
     done = subprocess.run(command, capture_output=True, text=True, cwd=Path(measure.__file__).parents[1])
     assert done.returncode == 0, done.stderr
     assert "stopped" not in done.stdout
