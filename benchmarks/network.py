@@ -48,7 +48,9 @@ def spread(season: dict[str, pd.DataFrame], rng: np.random.Generator) -> dict[st
         "plants": shared(periods.drop(columns=["start", "end"]), "boxes_per_day", "plant"),
         "haulage": haulage.assign(price=rng.uniform(0.2, 0.9, len(haulage)).round(2)),
         "lanes": lanes.drop(columns="tonnes").assign(item="*"),
-        "lane_capacity": lanes.dropna().drop(columns=["days", "price"]).assign(period="*", tonnes=lanes["tonnes"] * 52 / len(periods)),
+        "lane_capacity": lanes.dropna()
+        .drop(columns=["days", "price"])
+        .assign(period="*", tonnes=lanes["tonnes"] * 52 / len(periods)),
         "demand": shared(season["demand"], "tonnes", "demand"),
         "stock": pd.concat(
             [

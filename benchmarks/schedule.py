@@ -23,7 +23,9 @@ def _days(season: Season) -> pd.DataFrame:
     """Each plant's open days from plan_from on, with their periods."""
     days = pd.DataFrame({"date": pd.date_range(season.plan_from, season.periods["end"].max(), unit="s")})
     days["period"] = season.periods["period"].to_numpy()[season.periods["end"].searchsorted(days["date"])]
-    days = days.merge(season.plants[["site", "period"]]).merge(season.closed_days[["date", "site"]], "left", indicator=True)
+    days = days.merge(season.plants[["site", "period"]]).merge(
+        season.closed_days[["date", "site"]], "left", indicator=True
+    )
     return days[days["_merge"] == "left_only"].drop(columns="_merge")
 
 
@@ -37,8 +39,15 @@ def _measures(loads: pd.DataFrame, truck: int) -> dict[str, float]:
     return {
         "groves at a plant in a day, mean": len(visits) / len(days),
         "trucks from a grove in a day, mean": np.ceil(visits["boxes"] / truck).mean(),
-        "part loads, % of trucks": 100 * (loads["boxes"].round() % truck > 0).sum() / np.ceil(loads["boxes"] / truck).sum(),
-        "a day's distance from its plant's mean, worst, in loads": (days - days.groupby(plant).transform("mean")).abs().max() / truck,
+        "part loads, % of trucks": 100
+        * (loads["boxes"].round() % truck > 0).sum()
+        / np.ceil(loads["boxes"] / truck).sum(),
+        "a day's distance from its plant's mean, worst, in loads": (
+            days - days.groupby(plant).transform("mean")
+        )
+        .abs()
+        .max()
+        / truck,
         "groves left and returned to within a period, %": 100 * (stays > 0).mean(),
     }
 
@@ -56,7 +65,10 @@ def measure(network: bool) -> dict[str, dict[str, float]]:
             spread["boxes"] /= spread.groupby([*LOT, "base", "site", "period"])["boxes"].transform("size")
             even.append(spread.assign(week=monday))
     name, truck = "three plants" if network else "one plant", season.settings.truck_boxes
-    return {f"{name}: {how}": _measures(pd.concat(loads), truck) for how, loads in [("fcoj", ours), ("even", even)]}
+    return {
+        f"{name}: {how}": _measures(pd.concat(loads), truck)
+        for how, loads in [("fcoj", ours), ("even", even)]
+    }
 
 
 if __name__ == "__main__":

@@ -4,12 +4,14 @@ A step reads only what earlier steps left in the run's folder, so it can be run 
 """
 
 import json
+import logging
 import time
 import traceback
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, date, datetime, timedelta
-from functools import lru_cache
+from functools import lru_cache, partial
 from importlib.metadata import version
 
 import numpy as np
@@ -23,10 +25,10 @@ from fcoj_model.inputs.plan_id import MODEL_VERSION, plan_id
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.model import plan, stages
 from fcoj_model.model.audit import audit
-from fcoj_model.model.program import Program, build
 from fcoj_model.report.plan_page import write_report
 from fcoj_model.report.workbook import write_workbook
 from fcoj_model.result import Result, result_of
+from fcoj_model.schema.program import Program
 from fcoj_model.schema.season import Season
 from fcoj_model.topics import OUTPUTS
 from fcoj_model.topics.schedule import dispatch
@@ -97,7 +99,20 @@ _season = lru_cache(maxsize=1)(load_season)
 @lru_cache(maxsize=1)
 def _model(run: Run) -> tuple[Season, Program]:
     """Built once if the steps share a process, and to the same matrix again if they do not."""
+    from fcoj_model.model.program import build  # Pyomo, which `fcoj check` has no use for
+
     return _season(run), build(_season(run))
+
+
+def _build_ahead(run: Run) -> None:
+    """On inputs that may yet be refused, so nothing is said here. If they pass, `solve` meets any failure again."""
+    before = logging.root.manager.disable
+    logging.disable()
+    try:
+        with suppress(Exception), warnings.catch_warnings(action="ignore"):
+            _model(run)
+    finally:
+        logging.disable(before)
 
 
 def _since_last_plan(run: Run, snapshot: Snapshot, plan_from: date, own_id: str | None) -> list[Finding]:
@@ -152,12 +167,12 @@ def pull(
                 record.findings_by_step["pull"] = changed + snapshot.findings
 
 
-def validate(run: Run) -> None:
-    """Raises BadInput with every fault, the pull's included."""
+def validate(run: Run, meanwhile: Callable[[], object] = tuple) -> None:
+    """Raises BadInput with every fault, the pull's included. `meanwhile` is work for any time spent waiting."""
     with _step(run, "validate", "pull") as record:
         pulled = record.findings_by_step["pull"]
         with staging.opened(run.database) as staged:
-            verdict = gate.validate(staged, pulled, record.settings)
+            verdict = gate.validate(staged, pulled, record.settings, meanwhile)
         (run.work / "validation.json").write_text(json.dumps(verdict.suites), encoding="utf-8")
         parquet.write_tables(run.work / "books", verdict.tables)
         # These hold the pull's too. A record lists findings step by step, so theirs is the order shown.
@@ -233,7 +248,9 @@ def publish(run: Run) -> Result:
 
 def after_pull(run: Run, on_step: Callable[[str], object] = str) -> Result:
     """The other steps in this process. `on_step` hears each one's name as it begins."""
-    for step in (validate, solve, goal, schedule):
+    on_step("validate")
+    validate(run, partial(_build_ahead, run))
+    for step in (solve, goal, schedule):
         on_step(step.__name__)
         step(run)
     on_step("publish")

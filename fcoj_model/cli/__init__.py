@@ -26,6 +26,7 @@ from fcoj_model.cli.output import err, print_findings, print_json
 from fcoj_model.cli.progress import show_progress
 from fcoj_model.errors import FcojError, UsageError
 from fcoj_model.gc_tuning import tune_collector
+from fcoj_model.validation import side_process
 
 app = typer.Typer(
     help="Weekly harvest, production and blending plans for frozen concentrated orange juice.",
@@ -93,5 +94,7 @@ def run(arguments: Sequence[str]) -> int:
 
 def main() -> None:
     tune_collector()
+    if sys.argv[1:2] in (["plan"], ["check"]) and "--help" not in sys.argv:
+        side_process.start()
     show_progress()
     sys.exit(run(sys.argv[1:]))

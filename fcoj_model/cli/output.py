@@ -90,7 +90,7 @@ def print_result(result: "Result") -> None:
         out.print(f"  {label:<16} {text}")
     if not result.new:
         out.print("These inputs were planned before, so nothing new is published.")
-    if not result.current:
+    if not (result.current or result.held or result.trial or result.decision == "rejected"):
         out.print(
             "This is not the season's current plan. `fcoj plans` shows which is; `fcoj withdraw` retires one."
         )

@@ -11,7 +11,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.worksheet import Worksheet
 
-from fcoj_model.report import answers
+from fcoj_model.report import answers, workbook_bulk
 from fcoj_model.report.attention import NOT_TRIED, Concern, concerns
 from fcoj_model.report.movement import UNPAID
 from fcoj_model.report.workbook_periods import grids
@@ -145,7 +145,8 @@ def write_workbook(path: Path, manifest: Manifest, tables: Tables) -> None:
         if column.unit or column.meaning
     ]
     with tempfile.TemporaryDirectory() as folder:
-        book = Workbook(path, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
+        outline = Path(folder, "outline.xlsx")
+        book = Workbook(outline, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
         book.set_properties({"title": f"Plan {manifest.plan_id}", "created": manifest.published_at})
         sheets = Sheets(book, footer=f"Plan {manifest.plan_id}, as of {manifest.as_of}")
         summary = sheets.blank("Summary")
@@ -159,3 +160,4 @@ def write_workbook(path: Path, manifest: Manifest, tables: Tables) -> None:
             book.close()
         except FileCreateError as wrapped:
             raise wrapped.args[0] from None
+        workbook_bulk.fill_in(outline, path, sheets.unfilled)

@@ -17,6 +17,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
+from fcoj_model.report import workbook_bulk
 from fcoj_model.report.workbook_periods import Grid
 from fcoj_model.schema.tables import Column, Table
 
@@ -80,7 +81,7 @@ def heighten(sheet: Worksheet, row: int, text: str) -> None:
 
 
 def _writer(sheet: Worksheet, cells: pd.Series) -> Callable[[int, int, Any], object]:
-    """`put` for a whole column, with its checks made once: nearly all of the workbook's time is spent here."""
+    """`put` for a whole column, with its checks made once."""
 
     def wrapped(row: int, at: int, text: str) -> None:
         heighten(sheet, row, text)
@@ -108,6 +109,7 @@ class Sheets:
     def __init__(self, book: Workbook, footer: str) -> None:
         self.book, self.footer = book, footer
         self.contents: list[tuple[str, int, str]] = []  # each sheet's name, rows and meaning
+        self.unfilled: dict[int, pd.DataFrame] = {}  # by sheet number: rows for workbook_bulk.fill_in
         self._styles: dict[tuple[Any, ...], Format] = {}
 
     def style(self, unit: str, look: str = "plain", **more: Any) -> Format:
@@ -165,6 +167,11 @@ class Sheets:
             for at, (column, (width, style)) in enumerate(zip(table.columns, columns, strict=True)):
                 sheet.set_column(at, at, width, style)
                 put(sheet, 0, at, column.heading, self._header(over_text=column.kind == "text"))
+            if workbook_bulk.fits(rows, WIDEST):
+                self.unfilled[len(self.book.worksheets())] = rows
+                for at in range(len(columns)):
+                    sheet.write_number(len(rows), at, 0)
+                continue
             writers = [_writer(sheet, rows[name]) for name in table.names]
             for some in _parts(len(rows), _ROWS_AT_ONCE):
                 for row, cells in enumerate(

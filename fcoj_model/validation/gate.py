@@ -1,5 +1,6 @@
 """All of a season's faults at once, each told once."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,13 +10,13 @@ from fcoj_model.findings import Finding, doubts_in, errors_in
 from fcoj_model.inputs.staging import Staged
 from fcoj_model.schema.settings import Settings
 from fcoj_model.topics import TABLES
+from fcoj_model.validation import side_process
 from fcoj_model.validation.books.ledger import Ledger
 from fcoj_model.validation.books.review import review
 from fcoj_model.validation.books.sizes import slack_in_per_cent, totals_below_zero
 from fcoj_model.validation.checks import run_checks
 from fcoj_model.validation.declared import check_declarations, declaration
 from fcoj_model.validation.recipes import unmeetable_specifications
-from fcoj_model.validation.suites import run_suites
 
 
 @dataclass(frozen=True)
@@ -25,22 +26,26 @@ class Verdict:
     tables: dict[str, pd.DataFrame]  # to be published with the plan
 
 
-def validate(staged: Staged, so_far: list[Finding], settings: Settings) -> Verdict:
-    """The verdict's findings include `so_far`, those of the pull."""
+def validate(
+    staged: Staged, so_far: list[Finding], settings: Settings, meanwhile: Callable[[], object] = tuple
+) -> Verdict:
+    """The verdict's findings include `so_far`, those of the pull.
+
+    If the suites run in another process, and nothing else is wrong, `meanwhile` is done while they do.
+    """
     tables, files = staged.tables(), staged.files()
     # A required table with no rows is one fault, not one for everything that needs it.
     unreadable = staged.unreadable() | {
         n for n, frame in tables.items() if frame.empty and not declaration(n, tables).optional
     }
-    from_suites, results = run_suites(tables, files)
-    in_tables = check_declarations(tables, files, unreadable) + from_suites
-    in_tables += totals_below_zero(tables, staged.position()[0])
+    suites = side_process.begin(tables, files)
+    declared = check_declarations(tables, files, unreadable)
+    across = totals_below_zero(tables, staged.position()[0]) + run_checks(staged.db, files, unreadable, False)
+    from_suites, results = suites(tuple if errors_in([*so_far, *declared, *across]) else meanwhile)
     findings = list(so_far)
     # A cell that could not be read is empty to the suites, and one out of bounds is unusual too.
     told: set[tuple] = {(f.file, f.row, f.column) for f in errors_in(so_far) if f.row}
-    for finding in sorted(
-        in_tables + run_checks(staged.db, files, unreadable, False), key=lambda f: f.severity
-    ):
+    for finding in sorted(declared + from_suites + across, key=lambda f: f.severity):
         if not finding.row or (finding.file, finding.row, finding.column) not in told:
             findings.append(finding)
         if finding.severity == "error" and finding.message.startswith(f"{finding.column} is"):

@@ -24,25 +24,29 @@ def start() -> None:
     with suppress(OSError):
         # It ends when its input closes, so it cannot outlive this process by more than its imports.
         pipe, silence = subprocess.PIPE, subprocess.DEVNULL
-        process = subprocess.Popen([sys.executable, "-P", "-m", __name__], stdin=pipe, stdout=pipe, stderr=silence)
+        same_code = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+        command = [sys.executable, "-P", "-m", __name__]
+        process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=silence, env=same_code)
         atexit.register(process.kill)
         _waiting.append(process)
 
 
-def begin(*arguments: Any) -> Callable[[], Any]:
+def begin(*arguments: Any) -> Callable[[Callable[[], object]], Any]:
     """A function that gives `run_suites(*arguments)`: from the second process if there is one, else from this.
 
-    If that process fails in any way, this one does the work, and so raises whatever is wrong in its own words.
+    It takes work to do while it waits. If that process fails in any way, this one runs the suites, and so raises
+    whatever is wrong in its own words.
     """
     from fcoj_model.validation.suites import run_suites
 
     if not _waiting:
-        return lambda: run_suites(*arguments)
+        return lambda meanwhile: run_suites(*arguments)
     process, question, answers = _waiting.pop(), pickle.dumps(arguments), []
     asking = Thread(target=lambda: answers.append(process.communicate(question)[0]), daemon=True)
     asking.start()
 
-    def outcome() -> Any:
+    def outcome(meanwhile: Callable[[], object]) -> Any:
+        meanwhile()
         asking.join()
         return pickle.loads(answers[0]) if answers and process.returncode == 0 else run_suites(*arguments)
 

@@ -39,6 +39,12 @@ def _context() -> tuple[Any, Any]:
     return gx, asset.add_batch_definition_whole_dataframe("whole")
 
 
+def warm_up() -> None:
+    """All that can be done before there are tables."""
+    _context()
+    read_suites()
+
+
 def _validate(suite: dict[str, Any], frame: pd.DataFrame, parameters: dict[str, list[str]]) -> dict[str, Any]:
     digest = hashlib.sha256(json.dumps([suite, parameters]).encode())
     digest.update(pd.util.hash_pandas_object(frame).to_numpy().tobytes())

@@ -38,14 +38,14 @@ def schedule(it: Audited) -> Faults:
         sums(it.plan["harvest"], "supplier fruit base site period", "boxes"),
         set(period_of.values()),
     )
-    for key in {*loaded, *(key for key in harvest if key[-1] in periods)}:
-        if abs(loaded[key] - harvest[key]) > 1:
-            yield f"the schedule of {named(key)} does not add up to its harvest"
-        if part_loads[key] > 1:
-            yield f"the schedule of {named(key)} has more than one part load"
+    for pick in {*loaded, *(pick for pick in harvest if pick[-1] in periods)}:
+        if abs(loaded[pick] - harvest[pick]) > 1:
+            yield f"the schedule of {named(pick)} does not add up to its harvest"
+        if part_loads[pick] > 1:
+            yield f"the schedule of {named(pick)} has more than one part load"
     for plant in season.plants.itertuples():
-        key = plant.site, plant.period
-        if len(days[key]) > ceil(plant.max_days - 1e-9):
-            yield f"the schedule runs {named(key)} on more days than it may"
-        if max(days[key].values(), default=0) >= plant.boxes_per_day + truck:
-            yield f"the schedule overloads a day of {named(key)}"
+        where = plant.site, plant.period
+        if len(days[where]) > ceil(plant.max_days - 1e-9):
+            yield f"the schedule runs {named(where)} on more days than it may"
+        if max(days[where].values(), default=0) >= plant.boxes_per_day + truck:
+            yield f"the schedule overloads a day of {named(where)}"
