@@ -44,7 +44,7 @@ HAULAGE: dict[str, dict[str, float]] = {  # R$ a box
 HOLDING = dict.fromkeys(PLANTS, 170) | {PORT: 190} | dict.fromkeys(TERMINALS, 230)  # R$ a tonne a month
 
 # In days of a terminal's demand: what a sailing tops it up to, and the least at a month's and the season's end.
-USUAL_COVER, LEAST_COVER, CLOSING_COVER = 35, 7, 25
+USUAL_COVER, LEAST_COVER, CLOSING_COVER = 35, 7, 14
 
 LIMONIN = {"Early": 4.0, "Base 11": 6.0, "Base 13": 4.2, "Base 15": 3.0, "Base 17": 2.0}  # mg/L
 COLOUR = {"Early": 35.5, "Base 11": 37.0, "Base 13": 37.8, "Base 15": 38.4, "Base 17": 39.0}
