@@ -4,7 +4,7 @@ from collections import namedtuple
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cache, wraps
+from functools import cache, cached_property, wraps
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -39,7 +39,7 @@ class Season:
     def with_settings(self, **changes: Any) -> "Season":
         return replace(self, settings=self.settings.model_copy(update=changes))
 
-    @property
+    @cached_property
     def has_sites(self) -> bool:
         return bool(self.sites["site"].iloc[0])
 
