@@ -41,7 +41,7 @@ def _as_declared(tables: Tables) -> Tables:
     return {name: frame.reset_index(drop=True) for name, frame in shaped.items()}
 
 
-def _costs(season: Season, plan: Solved) -> pd.DataFrame:
+def cost_table(season: Season, plan: Solved) -> pd.DataFrame:
     amounts: dict[str, pd.Series] = {}
     periods = season.periods["period"]
     for charge in declared(Charge):
@@ -57,7 +57,7 @@ def _costs(season: Season, plan: Solved) -> pd.DataFrame:
 
 def assemble(season: Season, program: Program, first: CostStage, x: np.ndarray) -> Plan:
     plan, cheapest = netted(season, Solved(program, x)), Solved(program, first.solution.x)
-    tables = {"costs": _costs(season, plan), "violations": relax.violations(season, plan, first.bends)}
+    tables = {"costs": cost_table(season, plan), "violations": relax.violations(season, plan, first.bends)}
     for results in declared(Results):
         tables |= results.tables(season, plan, cheapest)
     worst = tables["stock"].groupby(["kind", "period"])["shortage"].sum().groupby("kind").max()

@@ -56,6 +56,7 @@ NETWORK = {
     "sites": "site,blending,tank_tonnes;Mill,1,60;Port,0,",
     "plants": "site,period,boxes_per_day,min_days,max_days;Mill,*,4000,1,5",
     "haulage": "supplier,site,price;*,*,0.5",
+    "closing_values": "item,value;*,1000",
     "lanes": "origin,destination,item,days,price;Mill,Port,*,9,20",
     "demand": "product,period,tonnes,site;Juice,W0,30,Port;Juice,W1,40,Mill;Juice,W2,80,Port;Juice,W4,100,Port",
     "transferred": "date,origin,destination,item,tonnes,arrives;2025-07-05,Mill,Port,Juice,25,2025-07-15",

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fcoj_model.analysis.replay.trees import by_lot
-from fcoj_model.model.plan import _costs
+from fcoj_model.model.plan import cost_table
 from fcoj_model.model.stages import CostStage
 from fcoj_model.schema.program import Program, Solved
 from fcoj_model.schema.season import Season
@@ -50,7 +50,7 @@ def _all_costs(season: Season, done: Solved, harvest: pd.DataFrame, hindsight: C
     unpicked = _unpicked_fruit(season, harvest)
     paid = {("total_commitment", "lot_commitment"): unpicked, ("no_shortage",): forbidden["amount"].sum()}
     at_the_end = {"unpicked fruit": unpicked, "broken limits": _broken_limits(done, hindsight, paid)}
-    parts = [_costs(season, done), forbidden[["period", "category", "amount"]]] + [
+    parts = [cost_table(season, done), forbidden[["period", "category", "amount"]]] + [
         pd.DataFrame({"period": season.periods["period"][-1:], "category": category, "amount": amount})
         for category, amount in at_the_end.items()
         if amount > 0
