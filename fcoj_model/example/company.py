@@ -7,6 +7,7 @@ SHARE_OF_BELT = 0.05
 BOXES_PER_DAY = 100_000
 EARLY_SHARE = 0.3
 RATIO_PER_DAY = 0.045
+CLOSING_VALUE = 11_000  # R$ a tonne: a little under what its contracted fruit costs in 2025-26
 SHORTAGE = 40_000  # R$ for a tonne of product owed at a month's end
 SETTINGS = {"change_price": 1, "schedule_days": 14}
 HOLIDAYS = ((9, 7), (10, 12), (11, 2), (11, 15), (12, 24), (12, 25), (1, 1), (4, 21))  # month and day

@@ -66,6 +66,7 @@ def _known_from_the_start(crop: Crop) -> Tables:
                 for m in range(v.falls_from, 12)
             ],
         ),
+        "closing_values": ("item,value", [("*", company.CLOSING_VALUE)]),
         "closed_days": ("date", [(day,) for day in crop.holidays()]),
         "settings": ("name,value", company.SETTINGS.items()),
         "supplier_capacity": (

@@ -1,26 +1,88 @@
-"""The example's weeks, planned with default settings."""
+"""The examples' Mondays in order, each keeping to the one before, as in a backfill but with nothing published."""
+
+from dataclasses import replace
+from statistics import median
 
 import pandas as pd
 import pytest
 
 from fcoj_model import api
+from fcoj_model.inputs import staging
+from fcoj_model.warehouse.anchor import still_to_pick
+from tests.inputs.small_season import request
+from tests.model.solving import solve, under
 
-MONDAYS = list(pd.date_range("2024-07-01", "2026-06-30", freq="W-MON").strftime("%Y-%m-%d"))
-QUICK = ["2024-09-16", "2025-06-30", "2025-12-15"]
+PICK = ["supplier", "fruit", "period"]
 
 
-@pytest.mark.parametrize(
-    "day", [pytest.param(day, marks=() if day in QUICK else pytest.mark.system) for day in MONDAYS]
-)
-def test_every_monday_gets_a_plan_within_the_forecast(example, day):
-    plan = api.plan(example, as_of=day)
-    season = example / ("2024-25" if day < "2025-07" else "2025-26")
-    assert (plan.status, plan.season, str(plan.plan_from)) == ("optimal", season.name, day)
-    assert plan.findings == []
-    assert plan.product_shortage == plan.base_shortage == 0
+def mondays(year):
+    return pd.date_range(f"{year}-07-01", f"{year + 1}-06-30", freq="W-MON")
 
-    drops = [folder for folder in season.glob("20*") if folder.name <= day]
-    forecast = pd.read_csv(max(drops, default=season) / "harvest_forecast.csv")
-    picked = pd.read_csv(season / "harvested.csv").query("date < @day")
-    taken = pd.concat([picked, plan.table("harvest"), forecast.assign(boxes=-forecast["boxes"])])
-    assert taken.groupby(["supplier", "fruit"])["boxes"].sum().max() <= 0.01
+
+def carried_on(plan, day, snapshot):
+    """What is still to be picked, on `day`, of last Monday's plan."""
+    monday = day - pd.Timedelta(weeks=1)
+    return still_to_pick(plan.tables["harvest"], plan.tables["periods"], monday, snapshot.tables)
+
+
+def weeks(source, year, scratch):
+    """Each Monday, with its snapshot, its season and its plan."""
+    plan = None
+    for day in mondays(year):
+        snapshot = request(source, str(day.date())).snapshot()
+        if plan:
+            kept = {"previous_harvest": carried_on(plan, day, snapshot)}
+            snapshot = replace(snapshot, tables=snapshot.tables | kept)
+        staging.stage(snapshot, scratch / "run.duckdb")
+        with staging.opened(scratch / "run.duckdb") as staged:
+            season = staged.season(snapshot.settings)
+        plan = solve(season)
+        assert_believable(day, snapshot, season, plan)
+        yield day, snapshot, season, plan
+
+
+def assert_believable(day, snapshot, season, plan):
+    # At the first season's prices it can pay to swap contracted early fruit for spot, and the plan says so.
+    warnings = [each for each in plan.warnings if "Spot fruit stands in" not in each.message]
+    assert (season.plan_from, snapshot.findings, warnings) == (day.date(), [], []), day
+    assert plan.figures.product_shortage == plan.figures.base_shortage == 0, day
+    assert plan.tables["lots"]["written_off"].max() < 1, day
+    forecast, picked = snapshot.tables["harvest_forecast"], snapshot.tables["harvested"].query("date < @day")
+    taken = pd.concat([picked, plan.tables["harvest"], forecast.assign(boxes=-forecast["boxes"])])
+    assert taken.groupby(["supplier", "fruit"])["boxes"].sum().max() <= 0.01, day
+
+
+@pytest.mark.system
+@pytest.mark.parametrize(("source", "year"), [("example", 2024), ("network", 2024), ("network", 2025)])
+def test_every_monday_gets_a_believable_plan(request, tmp_path, source, year):
+    assert sum(1 for _ in weeks(request.getfixturevalue(source), year, tmp_path)) >= 52
+
+
+@pytest.mark.system
+def test_the_median_week_of_2025_changes_at_most_8_per_cent(example, tmp_path):
+    """The example's other season. `pytest -s` shows the figures in docs/steady.md."""
+    steady, free, last = [], [], None
+    for day, snapshot, season, plan in weeks(example, 2025, tmp_path):
+        if (boxes := plan.tables["harvest"]["boxes"].sum()) < 1:
+            continue
+        unsteadied = solve(under(season))
+        if last:
+            harvest, previous = unsteadied.tables["harvest"], carried_on(last, day, snapshot)
+            moved = pd.concat([harvest, previous.assign(boxes=-previous["boxes"])]).groupby(PICK)["boxes"]
+            free.append(moved.sum().abs().sum() / harvest["boxes"].sum())
+            steady.append(plan.figures.boxes_changed / boxes)
+        last = unsteadied
+    print(f"{len(steady)} weeks: {median(steady):.1%} with the change price, {median(free):.1%} without")
+    assert median(steady) <= 0.08 < median(free)
+
+
+@pytest.mark.parametrize("source", ["example", pytest.param("network", marks=pytest.mark.system)])
+def test_the_plan_of_13_october_picks_in_season_and_buys_nothing_for_stock(request, source):
+    plan = api.plan(request.getfixturevalue(source), as_of="2025-10-13")
+    assert (plan.status, plan.findings) == ("optimal", [])
+    harvest = plan.table("harvest")
+    boxes = harvest.groupby("period")["boxes"].sum()
+    assert boxes["2026-01"] > 2_000_000  # of at most 2,600,000
+    assert boxes["2026-03":].sum() < 0.05 * boxes.sum()
+    assert "Spot market" not in set(harvest["supplier"])
+    assert plan.table("schedule")["boxes"].sum() == pytest.approx(boxes["2025-10"], abs=50)
