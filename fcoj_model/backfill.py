@@ -102,7 +102,7 @@ def _lost(days: list[date], failure: FcojError) -> list[Week]:
 
 def _present(home: Home) -> set[str]:
     """The plans that need no planning. One that another backfill displaced does, to be kept to again."""
-    rows = history.published(home)
+    rows = [row for row in history.published(home) if not row["trial"]]
     backfilled = [row for row in rows if row["backfill"] and not row["withdrawn"]]
     backfilled.sort(key=lambda row: row["turn"] or row["sequence"])
     last = {(history.season_key(row["season"]), row["as_of"]): row["plan_id"] for row in backfilled}

@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from fcoj_model import steps
 from fcoj_model.analysis.scenario_file import Change, Scenario
 from fcoj_model.errors import BadInput
 from fcoj_model.findings import error, errors_in, listed
@@ -19,16 +18,12 @@ from fcoj_model.inputs.spelling import declared_names, respelt
 from fcoj_model.names import did_you_mean
 from fcoj_model.schema.tables import STAR, Column, Table, Tables, empty_frame, has_sites
 from fcoj_model.topics import DECLARED_IN, STAGED
-from fcoj_model.warehouse.runs import Run
 
 
 def _spelt_out(snapshot: Snapshot, names: set[str]) -> Tables:
     """With `*` expanded, so that a filter also finds what a `*` row stands for. The season must be sound."""
-    with Run.scratch() as run:
-        steps.pull(run, lambda: snapshot)
-        steps.validate(run)
-        with staging.opened(run.database) as staged:
-            found = {name: staged.in_full(name) for name in names}
+    with staging.in_memory(snapshot) as staged:
+        found = {name: staged.in_full(name) for name in names}
     return {name: _as_given(_declared(name, snapshot.tables), frame) for name, frame in found.items()}
 
 

@@ -20,7 +20,10 @@ def _rows_lacking(name: str, other: pd.DataFrame, tables: Frames) -> pd.DataFram
     """The rows of `other` that the table as it was read does not have."""
     if other.empty:
         return other
-    columns, other = list(TABLES[name].names), respelt({name: other}, tables)[name]
+    columns, other = (
+        [c for c in TABLES[name].names if c in other and c in tables[name]],
+        respelt({name: other}, tables)[name],
+    )
     merged = other.merge(tables[name][columns].drop_duplicates(), how="left", on=columns, indicator=True)
     return other[(merged["_merge"] == "left_only").to_numpy()]
 

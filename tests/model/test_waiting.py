@@ -121,5 +121,7 @@ def test_the_value_of_less_loss_by_hand():
 
 
 def test_a_valued_surplus_of_contracted_fruit_alone_draws_no_warning():
-    plan = solve(tiny(harvest_forecast="Farm,sour,60000 Farm,sweet,30000 Farm,early,0", closing_values="*,400"))
+    plan = solve(
+        tiny(harvest_forecast="Farm,sour,60000 Farm,sweet,30000 Farm,early,0", closing_values="*,400")
+    )
     assert (costs(plan)["closing value"], plan.warnings) == (pytest.approx(-160 * 400), [])

@@ -81,7 +81,9 @@ def leftovers(season: Season, tables: Tables) -> Iterator[Finding]:
     # What a tonne from each spot pick has cost by the end, if it is held wherever that is cheapest.
     holding = season.stock_costs.groupby("period")["holding"].min().reindex(season.periods["period"])
     spot = tables["harvest"][tables["harvest"]["spot"]]
-    cost = (spot["price"] + spot["haulage"]) * spot["boxes_per_tonne"] + spot["period"].map(holding[::-1].cumsum()).astype(float)
+    cost = (spot["price"] + spot["haulage"]) * spot["boxes_per_tonne"] + spot["period"].map(
+        holding[::-1].cumsum()
+    ).astype(float)
     spare = values.reindex(surplus.index).fillna(0.0)
     as_product = max(spare[spare.index.isin(season.products["product"])], default=0.0)
     worth = spot["base"].map(spare).astype(float).fillna(0.0).clip(lower=as_product)
