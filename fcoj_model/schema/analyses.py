@@ -70,12 +70,38 @@ ANALYSES = by_name(
         "plan_changes",
         "What differs between two plans, in the periods that both cover.",
         (
-            text("measure", "`cost`, `harvest`, `blend` or `shortage`"),
-            text("subject", "a cost category, a lot, a product and base, or an item"),
+            text("measure", "`cost`, `harvest`, `blend`, `shortage`, `plant`, `tank` or `lane`"),
+            text(
+                "subject",
+                "a cost category, a lot, a product and base or an item with any site, a site, or a lane",
+            ),
             text("period"),
             number("before", "", "money, boxes or t"),
             number("after", "", ""),
             number("change", "", ""),
+        ),
+    ),
+    Table(
+        "work_done",
+        "What the earlier of two plans asked for until the later one begins, against the logs.",
+        (
+            text("measure", "`picks`, `shipments` or `transfers`"),
+            text("subject", "a lot, a product with any site, or a lane and item"),
+            number("planned", "", "boxes of picks, otherwise t"),
+            number("logged", "", ""),
+            number("difference", "", "logged − planned"),
+        ),
+    ),
+    Table(
+        "cost_causes",
+        "Why the cost of two plans differs, like for like. It sums to that change.",
+        (
+            text(
+                "cause",
+                "`revised inputs`, `work not done as planned` and `the rest`; "
+                "`revised inputs and work` where the first two cannot be told apart",
+            ),
+            number("amount", "money", ""),
         ),
     ),
     Table(
