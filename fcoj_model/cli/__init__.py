@@ -67,7 +67,8 @@ def _as_ours(cause: Exception) -> FcojError:
     if isinstance(cause, FcojError):
         return cause
     if getattr(cause, "exit_code", None) == UsageError.exit_code and hasattr(cause, "format_message"):
-        return UsageError(f"{cause.format_message()} See `fcoj --help`.")
+        command = getattr(getattr(cause, "ctx", None), "command_path", "fcoj")
+        return UsageError(f"{cause.format_message()} See `{command} --help`.")
     if isinstance(cause, OSError):
         return FcojError(f"{cause}. Check the path, its permissions and the free space.")
     return FcojError(f"Unexpected {type(cause).__name__}: {cause}. FCOJ_DEBUG=1 shows where.")

@@ -25,6 +25,8 @@ def plans(
         print_json(
             {"status": "done", "plans": [row | {"folder": store.root / row["folder"]} for row in rows]}
         )
+    elif not rows and (seasons := sorted({row["season"] for row in catalog.plans(store, None)})):
+        out.print(f"Season '{season}' has no plans in {store.root}. These have: {listed(seasons)}.")
     elif not rows:
         out.print(f"No plans in {store.root}. `fcoj plan SOURCE` makes one.")
     else:
@@ -49,7 +51,7 @@ def withdraw(
     home: HomeOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Take a bad plan out of the current_* views, without deleting it."""
+    """Take a bad plan out of use, without deleting it."""
     from fcoj_model.warehouse import catalog
     from fcoj_model.warehouse.home import Home
 
