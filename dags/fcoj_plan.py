@@ -10,12 +10,14 @@ Plans the rest of a season's harvest, production and blending, and publishes it 
 | goal | centres the products' ratios at that cost |
 | schedule | shares the first periods' harvest out over days and trucks, if `schedule_days` is set |
 | publish | audits the plan, publishes it in one step and announces it on the asset `fcoj_plans` |
+| next_season | starts a run for the next season, if that is near and opens with this one's planned stock |
 
 The as-of date is the `as_of` parameter, else the run's logical date, else the day it was triggered. If every
 season has ended, a manual run with no date plans the last one as of its newest data.
 
 After mending the data, clear **pull** with its downstream tasks: the others work on what it read.
 The same inputs publish nothing twice, and a backfill never displaces a later plan as the current one.
+A `trial` never becomes current, and a plan that `FCOJ_APPROVAL` holds is asked about in `fcoj_approval`.
 """
 
 from datetime import datetime, timedelta
@@ -27,7 +29,8 @@ from fcoj_model import environment
 from fcoj_model.orchestration.assets import source_inlets, table_outlets
 from fcoj_model.orchestration.failures import RunFailed, task_defaults
 from fcoj_model.orchestration.links import ReportLink, ValidationLink, linked
-from fcoj_model.orchestration.parameters import season_parameters
+from fcoj_model.orchestration.next_season import PlanNextSeason
+from fcoj_model.orchestration.parameters import plan_parameters
 from fcoj_model.orchestration.planning import PLANS, announcement, new_run, origin_of, resumed, snapshot_for
 
 CRON, ZONE = environment.schedule(), environment.zone()
@@ -45,7 +48,7 @@ SOURCE, TABLES = source_inlets(), table_outlets()
     max_active_runs=2,
     default_args=task_defaults(retries=1),
     on_failure_callback=RunFailed(),
-    params=season_parameters(),
+    params=plan_parameters(),
     tags=["fcoj"],
 )
 def fcoj_plan() -> None:
@@ -56,8 +59,9 @@ def fcoj_plan() -> None:
         from fcoj_model import steps
         from fcoj_model.orchestration.task_log import with_files_logged
 
-        with new_run(origin_of(context["dag_run"])) as run:
-            steps.pull(run, lambda: with_files_logged(snapshot_for(context["params"], context["dag_run"])))
+        params, dag_run = context["params"], context["dag_run"]
+        with new_run(origin_of(dag_run)) as run:
+            steps.pull(run, lambda: with_files_logged(snapshot_for(params, dag_run)), trial=params["trial"])
         return run.run_id
 
     @task(execution_timeout=timedelta(minutes=15))
@@ -107,7 +111,8 @@ def fcoj_plan() -> None:
     run_key: Any = pull()
     for step in (validate, solve, goal, schedule):
         run_key = linked(step(run_key), ValidationLink())
-    linked(publish(run_key), ValidationLink(), ReportLink())
+    published = linked(publish(run_key), ValidationLink(), ReportLink())
+    published >> PlanNextSeason(task_id="next_season", retries=3, execution_timeout=timedelta(minutes=30))
 
 
 fcoj_plan()

@@ -1,15 +1,23 @@
 """### The watch
 
-Every hour, and whenever a plan is published, it works out what `fcoj status` does and alerts on what is new:
-a late plan, and a new plan that is short, relaxed or much dearer. It also tries again any alert that could not
-be sent. Set `FCOJ_ALERT_CHAT`, `FCOJ_ALERT_WEBHOOK` or `FCOJ_ALERT_EMAIL` to receive them, and
-`FCOJ_ALERT_PLAN_READY=yes` to hear of each plan that becomes current. It sends the current plans' metrics too.
+It runs every hour, and whenever a plan is published or decided on.
+
+| task | does |
+|---|---|
+| look | compares the source with the current plans, and finds the plans that wait for approval |
+| start | starts `fcoj_approval` for those, and `fcoj_plan` for a changed source if `FCOJ_REPLAN_AFTER_MINUTES` is set |
+| check | works out what `fcoj status` does, alerts on what is new, tries unsent alerts again and sends metrics |
+
+Set `FCOJ_ALERT_CHAT`, `FCOJ_ALERT_WEBHOOK` or `FCOJ_ALERT_EMAIL` to receive the alerts, and
+`FCOJ_ALERT_PLAN_READY=yes` to hear of each plan that becomes current.
 
 It is a DAG of its own so that it still runs when `fcoj_plan` is paused, and so that no alert can hold up a plan.
 """
 
 from datetime import UTC, datetime, timedelta
+from typing import Any
 
+from airflow.providers.standard.operators.trigger_dagrun import TriggerDagRunOperator
 from airflow.sdk import AssetOrTimeSchedule, CronTriggerTimetable, dag, task
 
 from fcoj_model.orchestration.failures import RunFailed, task_defaults
@@ -17,7 +25,7 @@ from fcoj_model.orchestration.planning import PLANS, as_task_outcome
 
 
 @dag(
-    description="Alerts on a late, short, relaxed or dearer plan",
+    description="Alerts on what needs attention, asks for approvals and replans",
     doc_md=__doc__,
     schedule=AssetOrTimeSchedule(timetable=CronTriggerTimetable("5 * * * *", timezone="UTC"), assets=[PLANS]),
     start_date=datetime(1970, 1, 2, tzinfo=UTC),
@@ -30,6 +38,17 @@ from fcoj_model.orchestration.planning import PLANS, as_task_outcome
 )
 def fcoj_watch() -> None:
     @task(execution_timeout=timedelta(minutes=10))
+    def look(**context: Any) -> list[dict[str, Any]]:
+        from fcoj_model.orchestration.wanted_runs import replans, requests
+        from fcoj_model.warehouse.home import Home
+
+        with as_task_outcome():
+            home = Home.at()
+            home.create()
+            return [*requests(home, context["ti"]), *replans(home, context["ti"])]
+
+    # Whatever became of `look`: a source that hangs must not silence the alerts.
+    @task(execution_timeout=timedelta(minutes=10), trigger_rule="all_done")
     def check() -> str:
         from fcoj_model.orchestration.watch import watch
         from fcoj_model.warehouse.home import Home
@@ -37,7 +56,14 @@ def fcoj_watch() -> None:
         with as_task_outcome():
             return watch(Home.at())
 
-    check()
+    wanted = look()
+    wanted >> check()
+    TriggerDagRunOperator.partial(
+        task_id="start",
+        logical_date=None,
+        skip_when_already_exists=True,
+        execution_timeout=timedelta(minutes=5),
+    ).expand_kwargs(wanted)
 
 
 fcoj_watch()

@@ -20,6 +20,10 @@ _CHOICES = """
 #FCOJ_TIMEZONE=America/Sao_Paulo
 #FCOJ_ALERT_CHAT=
 #FCOJ_ALERT_PLAN_READY=no
+#FCOJ_APPROVAL=off
+#FCOJ_STALE_DAYS=stock=14,harvested=14,shipped=14,picking_list=10
+#FCOJ_REPLAN_AFTER_MINUTES=none
+#FCOJ_PLAN_AHEAD_DAYS=61
 """
 
 

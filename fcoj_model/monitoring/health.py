@@ -179,7 +179,8 @@ def _held(row: Row) -> Problem:
     plan_id = row["plan_id"]
     detail = (
         f"Plan {plan_id}, as of {row['as_of']}, is held: {row['held_for']}. "
-        f"Read its report, then run `fcoj approve {plan_id}` or `fcoj reject {plan_id}`."
+        "Read its report, then answer under Required Actions in Airflow, "
+        f"or run `fcoj approve {plan_id}` or `fcoj reject {plan_id}`."
     )
     return Problem(
         "held", f"{plan_id} {row['turn']}", f"A plan of {row['season']} waits for approval", detail

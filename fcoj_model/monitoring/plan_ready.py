@@ -13,12 +13,12 @@ NEWS_FOR = timedelta(days=7)
 
 
 def is_news(plan: CurrentPlan, health: Health) -> bool:
-    """A run that is no backfill gave it. Of a season that has ended, only a recent run counts."""
+    """A run that is no backfill or trial gave it. Of a season that has ended, only a recent run counts."""
     in_use = plan.last_day >= health.checked_at.date()
     return any(
         run.plan_id == plan.plan_id
         and run.status == plan.status
-        and not run.is_backfill
+        and run.is_live
         and (in_use or health.checked_at - run.started_at < NEWS_FOR)
         for run in health.runs
     )

@@ -11,7 +11,6 @@ from airflow.providers.common.compat.lineage.entities import File
 from airflow.sdk import Asset
 
 from fcoj_model import environment
-from fcoj_model.orchestration import variables
 
 # Those that every plan has and other systems read. Asking the topics would load pandas at every parse.
 TABLES = ("harvest", "orchard", "production", "blend", "quality", "stock", "costs")
@@ -26,7 +25,7 @@ def source_inlets() -> list[Any]:
     shown = environment.shown_source()
     uri = shown.partition("#")[0].rstrip("/") if "://" in shown else _file_uri(shown)
     try:
-        asset = Asset(name=variables.source_asset() or uri, uri=uri)
+        asset = Asset(name=environment.source_asset() or uri, uri=uri)
     except ValueError:  # `pull` says what is wrong with the address; the DAG must still load
         return []
     # OpenLineage passes over an asset whose scheme no installed provider knows, but takes any File.

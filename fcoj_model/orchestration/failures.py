@@ -53,7 +53,7 @@ class RunFailed(BaseNotifier):
         exception = context.get("exception")
         where = f" in {context['ti'].task_id}" if exception is not None else ""
         detail = f"Run {run_id}: {_cause(exception)}"
-        if run_type == "manual" or (run_type == "scheduled" and dag_id == environment.PLAN_DAG):
+        if run_type == "manual" or (run_type != "backfill" and dag_id == environment.PLAN_DAG):
             occasion = f"{run_id} {dag_run.clear_number if dag_run else 0}"
         else:  # a backfill's weeks, the consumers that they set off, and the hourly watch fail in numbers
             occasion = str(datetime.now(environment.zone()).date())

@@ -16,7 +16,6 @@ from sqlalchemy import URL
 from fcoj_model import bundled, environment
 from fcoj_model.errors import FcojError, UsageError
 from fcoj_model.inputs.store import absolute
-from fcoj_model.orchestration.variables import alert_plan_ready
 from fcoj_model.warehouse.home import Home
 
 HOST = "127.0.0.1"
@@ -71,7 +70,10 @@ class LocalAirflow:
             "FCOJ_TIMEZONE": environment.zone().key,
             "FCOJ_LATE_HOURS": str(environment.late_hours()),
             "FCOJ_COST_JUMP_PERCENT": str(environment.cost_jump_percent()),
-            "FCOJ_ALERT_PLAN_READY": "yes" if alert_plan_ready() else "no",
+            "FCOJ_ALERT_PLAN_READY": "yes" if environment.alert_plan_ready() else "no",
+            "FCOJ_APPROVAL": ",".join(sorted(environment.approval())),
+            "FCOJ_PLAN_AHEAD_DAYS": str(environment.plan_ahead_days()),
+            "FCOJ_REPLAN_AFTER_MINUTES": str(environment.replan_after_minutes()).lower(),
             "AIRFLOW_HOME": str(self.folder),
             "AIRFLOW__DATABASE__SQL_ALCHEMY_CONN": database.render_as_string(),
             "AIRFLOW__CORE__DAGS_FOLDER": str(bundled.DAGS),

@@ -8,7 +8,6 @@ from airflow.sdk.exceptions import AirflowNotFoundException
 from fcoj_model import environment
 from fcoj_model.errors import FcojError
 from fcoj_model.monitoring import outbox, webhook
-from fcoj_model.orchestration import variables
 from fcoj_model.warehouse.home import Home
 
 WEBHOOK_CONNECTION, CHAT_CONNECTION = "fcoj_alert_webhook", "fcoj_alert_chat"
@@ -28,7 +27,7 @@ def channels() -> outbox.Channels:
     found: dict[str, outbox.Channel] = {}
     if url := environment.alert_webhook() or _address_in(WEBHOOK_CONNECTION):
         found["webhook"] = partial(webhook.send, url)
-    if urls := variables.alert_chat() or _address_in(CHAT_CONNECTION):
+    if urls := environment.alert_chat() or _address_in(CHAT_CONNECTION):
         from fcoj_model.monitoring import chat
 
         found |= chat.channels(urls)

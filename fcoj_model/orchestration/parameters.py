@@ -1,4 +1,4 @@
-"""The parameters that say which season a DAG reads, and as of when."""
+"""The parameters that say which season a DAG reads, as of when, and what becomes of its plan."""
 
 from airflow.sdk import Param
 
@@ -21,4 +21,15 @@ def season_parameters() -> dict[str, Param]:
             description="See nothing dated later. Default: the run's date.",
         ),
         "settings": Param({}, type=["object", "null"], description='Overrides, as {"commitment": "each"}.'),
+    }
+
+
+def plan_parameters() -> dict[str, Param]:
+    return season_parameters() | {
+        "trial": Param(False, type="boolean", description="Publish the plan, but never make it current."),
+        "next_season": Param(
+            True,
+            type="boolean",
+            description="Then plan the next season, if it is near and opens with this one's planned stock.",
+        ),
     }

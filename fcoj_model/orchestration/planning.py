@@ -16,6 +16,7 @@ from fcoj_model import environment
 from fcoj_model.errors import BadInput, FcojError, Infeasible, NoSeason
 
 if TYPE_CHECKING:
+    from fcoj_model.inputs.request import Request
     from fcoj_model.inputs.snapshot import Snapshot
     from fcoj_model.result import Result
     from fcoj_model.warehouse.runs import Run
@@ -42,23 +43,31 @@ def connection_url(name: str) -> str | None:
     return str(connection.get_uri())
 
 
-def snapshot_for(params: Mapping[str, Any], dag_run: Any) -> "Snapshot":
-    """The tables that this run may see. Its date is never the clock's, so a run cleared later sees the same."""
+def _run_day(dag_run: Any) -> date:
+    day: date = (dag_run.logical_date or dag_run.run_after).astimezone(environment.zone()).date()
+    return day
+
+
+def request_for(params: Mapping[str, Any], dag_run: Any) -> "Request":
+    """What this run is asked to plan. Its date is never the clock's, so a run cleared later sees the same."""
     from fcoj_model.inputs.request import Request
 
-    zone = environment.zone()
-    asked_on = dag_run.run_after.astimezone(zone).date()
-    run_day = (dag_run.logical_date or dag_run.run_after).astimezone(zone).date()
+    asked_on = dag_run.run_after.astimezone(environment.zone()).date()
     source = environment.source() if params["source"] == environment.shown_source() else params["source"]
-    as_of = date.fromisoformat(params["as_of"]) if params["as_of"] else run_day
-    request = Request(source, asked_on, params["season"], as_of, params["settings"] or {}, connection_url)
+    as_of = date.fromisoformat(params["as_of"]) if params["as_of"] else _run_day(dag_run)
+    return Request(source, asked_on, params["season"], as_of, params["settings"] or {}, connection_url)
+
+
+def snapshot_for(params: Mapping[str, Any], dag_run: Any) -> "Snapshot":
+    """The tables that this run may see."""
+    request = request_for(params, dag_run)
     try:
         return request.snapshot()
     except NoSeason:
         # The trigger form fills in the present as the logical date, so that is no choice of a date either.
-        if dag_run.run_type != "manual" or params["as_of"] or run_day != asked_on:
+        if dag_run.run_type != "manual" or params["as_of"] or _run_day(dag_run) != request.today:
             raise
-    log.info("Every season had ended by %s. Planning the last one as of its newest data.", asked_on)
+    log.info("Every season had ended by %s. Planning the last one as of its newest data.", request.today)
     return replace(request, as_of=None).snapshot()
 
 

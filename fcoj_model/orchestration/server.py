@@ -45,7 +45,7 @@ def free_port() -> int:
 
 
 def _commands(airflow: LocalAirflow) -> dict[str, list[str]]:
-    """No task defers, so there is no triggerer."""
+    """There is no triggerer: no task defers, and the scheduler itself keeps those that wait for approval."""
     return {
         # Two servers, since Airflow writes its audit log from the event loop. In one, a click on Trigger could
         # wait there for SQLite's lock, held by a task's request that needs the same loop to let go of it.

@@ -26,7 +26,8 @@ def run_dag(home: Home, source: str | None, parameters: dict[str, Any], log: Pat
     log.parent.mkdir(exist_ok=True)
     # A database for this run alone: `dag.test` clears the DAG's other runs, and a scheduler would adopt its tasks.
     with stopped_by_signals(), tempfile.TemporaryDirectory(dir=log.parent) as folder:
-        told = LocalAirflow(home, Path(folder), source).prepare(log, then_run=parameters)
+        alone = parameters | {"next_season": False}  # no scheduler would take up a second run
+        told = LocalAirflow(home, Path(folder), source).prepare(log, then_run=alone)
 
     # Newest first, since each try of the pull starts a run.
     runs = (Run(home, path.parent.name) for path in sorted(home.runs.glob("*/run.json"), reverse=True))

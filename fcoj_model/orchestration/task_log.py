@@ -92,9 +92,9 @@ def _publish(run: Run, record: RunRecord) -> Lines:
     yield f"Plan {result.plan_id} passed the audit and {how}: {result.status}, cost {result.cost:,.2f}."
     yield f"It is {'' if result.current else 'not '}the current plan of {result.season}."
     if result.trial:
-        yield "The run was a trial."
+        yield "The run was a trial, which changes nothing about which plan is current."
     if result.held:
-        yield f"It is held for approval: {result.held_for}"
+        yield f"It is held for approval: {result.held_for}."
     yield f"Its tables, report and workbook are in {result.folder}."
 
 

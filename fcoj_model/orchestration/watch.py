@@ -2,8 +2,9 @@
 
 import logging
 
+from fcoj_model import environment
 from fcoj_model.monitoring import health, outbox, plan_ready
-from fcoj_model.orchestration import metrics, variables
+from fcoj_model.orchestration import metrics
 from fcoj_model.orchestration.links import PREFIX, ui_url
 from fcoj_model.orchestration.notifiers import channels
 from fcoj_model.warehouse.home import Home
@@ -15,7 +16,8 @@ log = logging.getLogger(__name__)
 def _post_problems(home: Home, found: health.Health, ways: outbox.Channels) -> None:
     for problem in found.problems:
         log.warning("%s. %s", problem.subject, problem.detail)
-        if problem.kind not in ("failed", "undelivered"):  # a run reports its own failure, after its last try
+        # A run reports its own failure, after its last try.
+        if problem.kind not in ("failed", "undelivered") and not problem.settling:
             alert = outbox.Alert(
                 key=f"{problem.kind} {problem.about}",
                 kind=problem.kind,
@@ -45,7 +47,7 @@ def watch(home: Home) -> str:
     _post_problems(home, found, ways)
     try:
         metrics.send_health(found)
-        if variables.alert_plan_ready():
+        if environment.alert_plan_ready():
             _post_ready_plans(home, found, ways)
     finally:  # neither may hold up an alert
         outbox.deliver(home, outbox.undelivered(home, found.checked_at), ways, SECONDS_TO_ANSWER)

@@ -79,6 +79,11 @@ if __name__ == "__main__":
     runs = enumerate(json.loads(sys.argv[2]).items())
     seen["runs"] = {name: attempt(plan, number, **run) for number, (name, run) in runs}
     seen["watches"] = [bag.dags["fcoj_watch"].test(logical_date=None).state for _ in range(2)]
+    os.environ |= {"FCOJ_HOME": f"{os.environ['FCOJ_HOME']}-held", "FCOJ_APPROVAL": "always"}
+    for number, (name, trial) in enumerate([("trial", True), ("held", False)], start=50):
+        conf = {"source": str(bundled.PAPER_EXAMPLE), "settings": {}, "trial": trial}
+        seen["runs"][name] = attempt(plan, number, conf)
+    seen["lists"] = bag.dags["fcoj_picking_list"].test(logical_date=None).state
     os.environ["FCOJ_HOME"] = str(Path(__file__) / "home")  # below a file, so it cannot be made
     seen["runs"]["no home"] = attempt(plan, 59, {})
     Path(sys.argv[1]).write_text(json.dumps(seen))

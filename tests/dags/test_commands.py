@@ -48,7 +48,13 @@ def test_a_wrong_schedule_is_named(fcoj, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("name", "value"), [("FCOJ_TIMEZONE", "Brazil/Araraquara"), ("FCOJ_ALERT_PLAN_READY", "weekly")]
+    ("name", "value"),
+    [
+        ("FCOJ_TIMEZONE", "Brazil/Araraquara"),
+        ("FCOJ_ALERT_PLAN_READY", "weekly"),
+        ("FCOJ_APPROVAL", "yes"),
+        ("FCOJ_REPLAN_AFTER_MINUTES", "soon"),
+    ],
 )
 def test_a_wrong_variable_is_named(fcoj, monkeypatch, name, value):
     monkeypatch.setenv(name, value)

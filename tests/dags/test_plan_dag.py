@@ -193,6 +193,19 @@ def test_each_task_says_what_it_did(seen):
     assert "summary could not be written" not in seen.log
 
 
+def test_a_trial_and_a_held_plan_are_not_current_and_say_why(seen, fcoj):
+    home = Path(f"{seen.home}-held")
+    [[trial], [held]] = (seen.runs[name]["events"] for name in ("trial", "held"))
+    assert (trial["plan_id"], trial["current"], held["current"]) == (held["plan_id"], False, False)
+    assert seen.log.count("The run was a trial, which changes nothing") == 1
+    assert seen.log.count("It is held for approval: it has shortages.") == 1
+
+    # The lists' DAG found no current plan. An approval that sends no event must still reach them.
+    assert (seen.lists, list(home.glob("picking_lists/*"))) == ("success", [])
+    assert fcoj("approve", held["plan_id"], "--by", "ana", "--home", home).code == 0
+    assert held["plan_id"] in (home / "picking_lists" / "paper.csv").read_text()
+
+
 def test_bad_data_says_that_pull_must_be_cleared(seen):
     assert re.search(r"demand.csv, row 2, tonnes.*\nAfter mending the data, clear the task pull", seen.log)
 
@@ -231,7 +244,7 @@ def test_metrics_reach_statsd(seen):
     assert sent("findings.errors")[:5] == [1, 1, 1, 1, 0]  # four runs with a wrong cell, then the sound one
     [(run_id,)] = recorded(seen, "database", "run_id")
     seconds = json.loads((seen.home / "runs" / run_id / "run.json").read_text())["seconds"]
-    assert sent("step.cost", "|ms") == [pytest.approx(1000 * seconds["cost"], abs=0.01)]
+    assert sent("step.cost", "|ms")[0] == pytest.approx(1000 * seconds["cost"], abs=0.01)
     assert all(sent(f"step.{step}", "|ms") for step in seconds)
 
 

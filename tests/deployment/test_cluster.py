@@ -5,9 +5,11 @@ Recovery takes the compose file's real time-outs, about three minutes. The other
 
 import base64
 import json
+import secrets
 from datetime import date
 
 import psutil
+import psycopg
 import pytest
 import redis
 
@@ -26,6 +28,9 @@ def cluster(tmp_path_factory):
     """All but the workers."""
     with Cluster(tmp_path_factory.mktemp("cluster")) as cluster:
         copy_case("paper-1", cluster.root / "srv" / "inputs" / "2025-26")
+        url = f"postgresql://airflow:{cluster.secrets['DEPLOY_POSTGRES_PASSWORD']}@postgres:5432/airflow"
+        for service in cluster.services.values():  # as two more lines in .env would
+            service["environment"] |= {"FCOJ_POSTGRES_CONNECTION": "copy", "AIRFLOW_CONN_COPY": url}
         cluster.start_postgres()
         cluster.start("redis")
         cluster.until(lambda: cluster.healthy("postgres") and cluster.healthy("redis"))
@@ -167,3 +172,32 @@ def test_every_week_is_published_exactly_once(cluster, admin, killed):
     logs = [*cluster.root.glob("*.log"), *(cluster.root / "srv" / "logs").rglob("*.log")]
     for text in (path.read_text(errors="replace") for path in logs):
         assert [name for name, secret in cluster.secrets.items() if secret in text] == []
+
+
+def test_a_viewer_cannot_approve_and_a_users_approval_reaches_postgresql(cluster, admin, killed):
+    home, password = cluster.root / "srv" / "results", secrets.token_hex(12)
+    plan = ["fcoj", "plan", "/srv/inputs", "--as-of", "2025-07-28", "--json"]
+    plan_id = json.loads(cluster.must_run("scheduler", "env", "FCOJ_APPROVAL=always", *plan))["plan_id"]
+    admin.post("/api/v2/dags/fcoj_watch/dagRuns", json={"logical_date": None}).raise_for_status()
+    task = f"/api/v2/dags/fcoj_approval/dagRuns/plan_{plan_id}__1/taskInstances/ask"
+    cluster.until(lambda: admin.get(task).json().get("state") == "awaiting_input")
+
+    for role, status in [("Viewer", 403), ("User", 200)]:
+        name = role.lower()
+        user = dict.fromkeys(["username", "first_name", "last_name"], name) | {"password": password}
+        user |= {"email": f"{name}@example.invalid", "roles": [{"name": role}]}
+        admin.post("/auth/fab/v1/users", json=user).raise_for_status()
+        answer = {"chosen_options": ["Approve"], "params_input": {"reason": "Agreed"}}
+        assert (
+            cluster.client(name, password).patch(f"{task}/-1/hitlDetails", json=answer).status_code == status
+        )
+    current = "SELECT plan_id, decided_by, decision_reason FROM current_plans"
+    cluster.until(lambda: query(home, current) == [(plan_id, "user", "Agreed")])
+
+    login = {"user": "airflow", "password": cluster.secrets["DEPLOY_POSTGRES_PASSWORD"], "dbname": "airflow"}
+    with psycopg.connect(host="127.0.0.1", port=cluster.ports["postgres"], autocommit=True, **login) as copy:
+        cluster.until(
+            lambda: copy.execute("SELECT plan_id FROM fcoj.current_plans").fetchall() == [(plan_id,)]
+        )
+    logs = (cluster.root / "srv" / "logs" / "dag_id=fcoj_postgres").rglob("*.log")
+    assert any("The copy in the connection copy is up to date" in path.read_text() for path in logs)

@@ -1,4 +1,4 @@
-"""One `fcoj airflow` with its real scheduler: runs of every kind, the consumer, the alerts and the page."""
+"""One `fcoj airflow` with its real scheduler: runs of every kind, the consumer, alerts, approval and the page."""
 
 import json
 import os
@@ -21,9 +21,11 @@ import fcoj_model
 from fcoj_model.monitoring import health
 from fcoj_model.orchestration.server import free_port
 from fcoj_model.warehouse.home import Home
+from tests.inputs.small_season import season
 from tests.receivers import TOKEN, mail_receiver, webhook_receiver
 from tests.support import copy_case, edit, query
 from tests.system import pages
+from tests.warehouse.test_opening import AUGUST, PLANNED
 
 pytestmark = pytest.mark.system
 PATIENCE = 600
@@ -79,6 +81,24 @@ class Running(SimpleNamespace):
         arguments = [self.home / "airflow" / "env.sh", f"--from-date={first}", f"--to-date={last}T23:59"]
         subprocess.run(["sh", "-c", command, "sh", *arguments, *options], check=True, timeout=PATIENCE)
 
+    def asking(self, plan_id, number=1):
+        """Waits for a plan's request for approval. Returns its run's path."""
+        run = f"/dags/fcoj_approval/dagRuns/plan_{plan_id}__{number}"
+        self.until(lambda: self.api.get(f"{run}/taskInstances/ask").json().get("state") == "awaiting_input")
+        return run
+
+    def wake_requests(self):
+        """As ten minutes would."""
+        with closing(sqlite3.connect(self.home / "airflow" / "airflow.db", timeout=60)) as db, db:
+            db.execute("UPDATE task_instance SET trigger_timeout = start_date WHERE state = 'awaiting_input'")
+
+    def states(self, run):
+        self.until(lambda: self.get(run)["end_date"])
+        return {task["task_id"]: task["state"] for task in self.get(f"{run}/taskInstances")["task_instances"]}
+
+    def current(self):
+        return query(self.home, "SELECT plan_id FROM current_plans WHERE season = 'season'")[0][0]
+
     def posted(self, text):
         return [alert for alert in self.hook.got if text in alert["text"]]
 
@@ -97,6 +117,8 @@ def started(tmp_path_factory):
         settings = {
             "FCOJ_SCHEDULE": f"0 6 * * {tick.isoweekday() % 7}",
             "FCOJ_TIMEZONE": "UTC",
+            "FCOJ_APPROVAL": "cost_jump",
+            "FCOJ_REPLAN_AFTER_MINUTES": "0",
             "FCOJ_ALERT_WEBHOOK": hook.url,
             "FCOJ_ALERT_EMAIL": "ops@example.invalid, planner@example.invalid",
             "AIRFLOW_CONN_SMTP_DEFAULT": mail.connection,
@@ -147,7 +169,7 @@ def started(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def airflow(started):
-    """After a scheduled run, a manual one and a backfill. No test publishes anything more."""
+    """After a scheduled run, a manual one and a backfill. Only the tests of `held`, which come last, publish more."""
     started.hook.answer = 500
     manual = started.trigger("fcoj_plan", "by-hand")
     started.asked_on = datetime.fromisoformat(manual["run_after"]).date()
@@ -223,7 +245,7 @@ def test_it_runs_once_and_listens_on_loopback_only(airflow, fcoj):
 
 def test_a_shortage_is_told_once_for_the_live_plan_and_outlasts_a_broken_webhook(airflow):
     assert any("the receiver answered 500" in detail for detail in airflow.problems)
-    told = [alert["key"] for alert in airflow.first_alerts]
+    told = [alert["key"] for alert in airflow.first_alerts if alert["kind"] == "shortage"]
     plans = query(airflow.home, "SELECT 'shortage ' || plan_id FROM plans ORDER BY as_of")
     # All four plans are short. The scheduled one was current for a moment, if it ended first.
     assert [(key,) for key in told] in (plans[-1:], plans[-2:])
@@ -320,3 +342,94 @@ def test_the_page_the_tasks_links_and_the_log_in_the_browser(airflow, refused, t
         expect(last).to_be_visible()
         assert last.bounding_box()["y"] > page.get_by_text("in as_task_outcome").bounding_box()["y"]
         page.screenshot(path=tmp_path / "log.png")
+
+
+def raise_prices(source):
+    prices = pd.read_csv(source / "fruit_prices.csv")
+    prices.assign(price=prices["price"] * 2).to_csv(source / "fruit_prices.csv", index=False)
+
+
+@pytest.fixture(scope="module")
+def held(airflow):
+    """Dearer fruit arrives after the week's run. The watch plans again, and the jump in cost holds that plan."""
+    raise_prices(airflow.source)
+    airflow.trigger("fcoj_watch")
+    [(plan_id,)] = airflow.until(lambda: query(airflow.home, "SELECT plan_id FROM plans WHERE held"))
+    airflow.asking(plan_id)
+    return plan_id
+
+
+def test_a_run_plans_both_live_seasons_while_a_plan_is_held(airflow, held):
+    source = airflow.folder / "two"
+    season(source / "July", stock_limits="item,period,min_tonnes;Mid,P3,20")
+    season(source / "August", periods=AUGUST, settings=PLANNED)
+    before = len(airflow.ended("fcoj_plan"))
+    airflow.trigger("fcoj_plan", "both", source=str(source), as_of="2025-07-14")
+    assert len(airflow.ended("fcoj_plan", before + 2)) == before + 2
+    # August needs 240 t and opens with July's 20. The rest is 55,000 boxes: 50,000 at 10, and 5,000 at 12.
+    august = query(airflow.home, "SELECT as_of::VARCHAR, cost FROM current_plans WHERE season = 'August'")
+    assert august == [("2025-07-14", pytest.approx(560_000))]
+
+
+def test_a_late_file_is_planned_once_and_its_plan_is_approved_in_the_browser(airflow, held, tmp_path):
+    airflow.ended("fcoj_watch")
+    assert sum(run["dag_run_id"].startswith("replan") for run in airflow.runs("fcoj_plan")) == 1
+    assert (len(airflow.runs("fcoj_approval")), len(airflow.posted("waits for approval"))) == (1, 1)
+    assert not airflow.posted("has changed since its plan")  # it was in hand
+    picking = airflow.home / "picking_lists" / "season.csv"
+    assert airflow.current() != held and held not in picking.read_text()
+
+    # Nobody has answered for ten minutes, and it goes on waiting.
+    task = f"{airflow.asking(held)}/taskInstances/ask"
+    queued = airflow.get(task)["scheduled_when"]
+    airflow.wake_requests()
+    airflow.until(lambda: airflow.get(task)["scheduled_when"] != queued)
+    run = airflow.asking(held)
+
+    with pages.logged_in(f"{airflow.url}/plugin/fcoj", "admin", airflow.password) as (page, _):
+        expect(page.frame_locator("iframe").locator("body")).to_contain_text("waits for approval")
+        page.screenshot(path=tmp_path / "held.png")
+        page.goto(f"{airflow.url}{run.replace('dagRuns', 'runs')}/tasks/ask/required_actions")
+        expect(page.get_by_role("link", name="Read its report")).to_be_visible()
+        page.screenshot(path=tmp_path / "request.png")
+        page.locator("[name=element_reason]").fill("Prices are right")
+        with page.expect_response(lambda answer: answer.request.method == "PATCH"):
+            page.get_by_role("button", name="Approve").click()
+    assert airflow.states(run) == {"ask": "success", "record": "success"}
+    decided = query(
+        airflow.home, "SELECT plan_id, decided_by, decision_reason FROM plans WHERE decision = 'approved'"
+    )
+    assert decided == [(held, "admin", "Prices are right")]
+    assert airflow.current() == held and held in picking.read_text()
+    airflow.until(
+        lambda: airflow.posted(f"Plan {held}, as of {airflow.asked_on}, costs")
+    )  # the event was heard
+
+
+def test_a_request_ends_when_it_is_overtaken_or_settled_and_returns_if_needed(
+    airflow, held, fcoj, monkeypatch
+):
+    monkeypatch.setenv("FCOJ_APPROVAL", "always")
+    current, source = airflow.current(), season_around(airflow.asked_on, airflow.folder / "copy" / "season")
+
+    def held_by_hand():
+        raise_prices(source)
+        plan_id = fcoj_model.plan(source, as_of=airflow.asked_on, home=airflow.home).plan_id
+        airflow.trigger("fcoj_watch")
+        return plan_id, airflow.asking(plan_id)
+
+    raise_prices(source)
+    (first, overtaken), (second, settled) = held_by_hand(), held_by_hand()
+    airflow.wake_requests()
+    assert airflow.states(overtaken) == {"ask": "skipped", "record": "skipped"}
+    airflow.asking(second)
+    fcoj("reject", second, "--by", "ana", "--home", airflow.home)
+    airflow.wake_requests()
+    assert airflow.states(settled) == {"ask": "success", "record": "success"}
+
+    again = airflow.asking(first, 2)
+    answer = {"chosen_options": ["Reject"], "params_input": {"reason": None}}
+    airflow.api.patch(f"{again}/taskInstances/ask/-1/hitlDetails", json=answer).raise_for_status()
+    assert airflow.states(again) == {"ask": "success", "record": "success"}
+    rejected = query(airflow.home, "SELECT plan_id, decided_by FROM plans WHERE decision = 'rejected'")
+    assert (dict(rejected), airflow.current()) == ({first: "admin", second: "ana"}, current)
