@@ -22,7 +22,7 @@ def _jump(home: Home, plan: PlanFolder) -> str | None:
         return None
     with suppress(OSError, ArrowException):
         moved = Movement(PlanFolder.of(home, before), plan)
-        change = moved.cost.by / abs(moved.cost.before) if moved.comparable and moved.cost.before else 0
+        change = (moved.cost_share or 0) if moved.comparable else 0
         jumped = round(100 * change, 6) > environment.cost_jump_percent()
         return f"it costs {change:.1%} more than the plan before" if jumped else None
     return "the plan before cannot be read to compare costs"

@@ -41,6 +41,7 @@ def test_the_message_has_the_headline_and_the_link(store):
         ("scheduled__2025-07-07", 0, True),
         ("cli", 30, True),
         ("cli", 120, False),  # the season has ended
+        ("scenario", 0, False),
         ("backfill", 0, False),
         ("backfill__2025-07-07", 0, False),
         ("backfill of scheduled__2025-07-07", 0, False),
