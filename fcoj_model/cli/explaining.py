@@ -33,6 +33,19 @@ def explain(plan: PlanArgument = "current", home: HomeOption = None, as_json: Js
         out.print(message)
 
 
+def _print_work_done(table: Any) -> None:
+    from fcoj_model.report.work_done import measures
+
+    if len(table):
+        out.print("Work in between, against the earlier plan", style="bold")
+    for measure in measures(table):
+        out.print(f"  {measure.name}: {measure.summary}")
+        for row in measure.off.head(SHOWN).itertuples():
+            out.print(f"    {row.subject}: {row.logged:,.0f} against {row.planned:,.0f}")
+        if len(measure.off) > SHOWN:
+            out.print(f"    and {len(measure.off) - SHOWN:,} more; the page and --json have all")
+
+
 def compare(
     before: Annotated[str | None, Argument(metavar="A", help="Default: the plan before B.")] = None,
     after: Annotated[str, Argument(metavar="B")] = "current",
@@ -56,6 +69,9 @@ def compare(
         out.print("The plans have no period in common.")
         return
     out.print(f"Expected cost, like for like: {given['like_for_like']:+,.0f}", style="bold")
+    for row in found.tables["cost_causes"].itertuples():
+        out.print(f"  {row.cause}: {row.amount:+z,.0f}")
+    _print_work_done(found.tables["work_done"])
     out.print(f"Effects, {given['periods'][0]} to {given['periods'][-1]}", style="bold")
     for period in given["part_run"]:
         out.print(f"  The plans enter {period} on different days, so its changes include the days between.")

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from fcoj_model.report.causes import Causes
 from fcoj_model.report.charts import BLUE, ORANGE, Chart, Series, stacked
 from fcoj_model.report.formats import percent
 from fcoj_model.report.given import has_sites
@@ -74,7 +75,7 @@ def scenarios_page(plan: Manifest | None, tables: Tables) -> str:
     return render("scenarios", plan=plan, rows=_rows(tables["scenarios"]))
 
 
-def compare_page(moved: Movement, parameters: dict[str, Any], tables: Tables) -> str:
+def compare_page(moved: Movement, why: Causes | None, parameters: dict[str, Any], tables: Tables) -> str:
     effects, periods = tables["plan_changes"], parameters["periods"]
     measures = ("cost", "harvest", "blend", "shortage", "plant", "tank", "lane")
     of = {name: effects[effects["measure"] == name] for name in measures}
@@ -104,6 +105,7 @@ def compare_page(moved: Movement, parameters: dict[str, Any], tables: Tables) ->
         before=moved.before.manifest,
         after=moved.after.manifest,
         moved=moved,
+        why=why,
         part_run=parameters["part_run"],
         charts=charts,
         largest={

@@ -44,6 +44,10 @@ def day(when: date) -> str:
     return f"{when.day} {when:%b %Y}"
 
 
+def weekday(when: date) -> str:
+    return f"{when:%a} {when.day} {when:%b}"
+
+
 def at_site(name: str, site: str | None) -> str:
     """A season without sites has none to name."""
     return f"{name} at {site}" if isinstance(site, str) and site else name

@@ -18,6 +18,7 @@ from fcoj_model.topics import CATEGORIES, LOGS, STAGED
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
 _AT_PERIOD_END = [name for name, category in CATEGORIES.items() if category.at_period_end]
+POSITION = ("stock", *LOGS, "previous_harvest")  # the inputs that say where a season stands
 UNPAID = [name for name, category in CATEGORIES.items() if not category.paid]
 
 
@@ -144,6 +145,6 @@ class Movement:
     def inputs(self) -> list[str]:
         """The tables that differ, but for the count and logs that a later start always brings."""
         later = self.before.manifest.plan_from != self.after.manifest.plan_from
-        tables = [name for name in STAGED if not (later and name in ("stock", *LOGS))]
-        tables.remove("previous_harvest")  # the plan before is no revision
+        passed_over = POSITION if later else ("previous_harvest",)  # the plan before is no revision
+        tables = [name for name in STAGED if name not in passed_over]
         return [name for name in tables if _content(self.before, name) != _content(self.after, name)]

@@ -4,27 +4,32 @@ from pathlib import Path
 
 from pyarrow import ArrowException
 
-from fcoj_model.report import answers, attention, plan_charts
+from fcoj_model.report import answers, attention, orders, plan_charts
 from fcoj_model.report.blends import blend_tables
+from fcoj_model.report.causes import causes, is_quick_to_solve
 from fcoj_model.report.given import has_sites
 from fcoj_model.report.movement import Movement
 from fcoj_model.report.network import Network
 from fcoj_model.report.pages import render
 from fcoj_model.report.picks import since_plan_before
+from fcoj_model.report.week import Week, this_week
 from fcoj_model.warehouse.history import plan_before
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.publishing import REPORT
 from fcoj_model.warehouse.records import Manifest
+from fcoj_model.warehouse.runs import Run
 
 
-def plan_page(home: Home, plan: PlanFolder) -> str:
+def plan_page(home: Home, plan: PlanFolder, week: Week | None) -> str:
     backlogs = {kind: answers.backlog(plan, kind) for kind in ("product", "base")}
     reasons, lots = plan["reasons"], plan["lots"]
     costs = answers.costs(plan["costs"])
     context = {
         "plan": plan.manifest,
         "figures": plan.manifest.figures,
+        "week": week,
+        "orders": week and orders.links(week),
         "periods": plan["periods"].to_dict("records"),
         "due": plan["demand"]["tonnes"].sum(),
         "on_time": answers.on_time(plan),
@@ -60,11 +65,16 @@ def plan_page(home: Home, plan: PlanFolder) -> str:
     }
     last = plan_before(home, plan.manifest.season, plan.manifest.as_of, plan.manifest.plan_id)
     try:
-        return render("plan", **context, last=last, moved=last and Movement(PlanFolder.of(home, last), plan))
+        moved = Movement(PlanFolder.of(home, last), plan) if last else None
+        why = causes(moved, solve=is_quick_to_solve(plan)) if moved and moved.comparable else None
+        return render("plan", **context, last=last, moved=moved, why=why)
     except (OSError, ArrowException):  # damage to an old plan's folder must not hold up a new plan
         return render("plan", **context, last=last, moved=None)
 
 
 def write_report(folder: Path, manifest: Manifest, home: Home) -> None:
-    """Into a plan's folder, from the tables in it."""
-    (folder / REPORT).write_text(plan_page(home, PlanFolder(manifest, folder)), encoding="utf-8")
+    """Into a plan's folder, from the tables in it. A plan with a schedule also gets its suppliers' orders."""
+    plan = PlanFolder(manifest, folder)
+    if week := this_week(plan):
+        orders.write_orders(folder, week, trial=Run(home, manifest.run_id).load().trial)
+    (folder / REPORT).write_text(plan_page(home, plan, week), encoding="utf-8")

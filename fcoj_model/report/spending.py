@@ -17,18 +17,18 @@ def _start(plan: PlanFolder) -> pd.Timestamp:
     return pd.Timestamp(plan.manifest.plan_from)
 
 
-def _spelt_as(plan: PlanFolder, rows: pd.DataFrame) -> pd.DataFrame:
+def spelt_as(plan: PlanFolder, rows: pd.DataFrame) -> pd.DataFrame:
     return respelt({"": rows}, like={name: plan[f"inputs/{name}"] for name in _NAMING})[""]
 
 
-def _picked(earlier: PlanFolder, later: PlanFolder) -> pd.DataFrame:
+def picked_between(earlier: PlanFolder, later: PlanFolder) -> pd.DataFrame:
     """What `harvested` has gained, by lot and period."""
     logs = [
         log[log["date"] < _start(plan)].assign(sign=sign)
         for sign, plan in [(-1, earlier), (1, later)]
         for log in [plan["inputs/harvested"]]
     ]
-    log, periods = _spelt_as(earlier, pd.concat(logs)), earlier["inputs/periods"].sort_values("start")
+    log, periods = spelt_as(earlier, pd.concat(logs)), earlier["inputs/periods"].sort_values("start")
     at = (periods["start"].searchsorted(log["date"], side="right") - 1).clip(0)
     log = log.assign(period=periods["period"].to_numpy()[at], boxes=log["boxes"] * log["sign"])
     gained = log.groupby(_PICK, as_index=False)["boxes"].sum()
@@ -58,7 +58,7 @@ def _fallen(earlier: PlanFolder, later: PlanFolder, picked: pd.DataFrame) -> flo
     grid["on_tree"] = grid["kept"] / grid.groupby(_LOT)["kept"].cumprod()
     grid["past"] = grid["kept"].where(grid["period"].isin(ended), 1.0)
     grid["fell"] = grid["on_tree"] * (1 - grid.groupby(_LOT)["past"].transform("prod"))
-    done, to_do = picked.merge(grid), _spelt_as(earlier, later["harvest"][[*_PICK, "boxes"]]).merge(grid)
+    done, to_do = picked.merge(grid), spelt_as(earlier, later["harvest"][[*_PICK, "boxes"]]).merge(grid)
     done["boxes"] *= done["on_tree"] - 1
     to_do["boxes"] *= to_do["fell"]
     return _bill(earlier, pd.concat([done, to_do])[[*_PICK, "boxes"]])
@@ -89,7 +89,7 @@ def _shipping(earlier: PlanFolder, later: PlanFolder) -> float:
         to_come = (periods.set_index("period")["end"] - _start(later)).dt.days + 1
         freight = earlier["costs"].query("category == 'freight'").set_index("period")["amount"]
         return float((freight * (1 - to_come / days).clip(0, 1)).sum())
-    left = _spelt_as(earlier, log[log["date"].between(_start(earlier), _start(later), inclusive="left")])
+    left = spelt_as(earlier, log[log["date"].between(_start(earlier), _start(later), inclusive="left")])
     if left.empty:
         return 0.0
     sent = left.merge(given(earlier, "lanes")[["origin", "destination", "item", "price"]])
@@ -101,7 +101,7 @@ def _shipping(earlier: PlanFolder, later: PlanFolder) -> float:
 
 def spent_between(earlier: PlanFolder, later: PlanFolder) -> dict[str, float]:
     """By what it was spent on."""
-    picked = _picked(earlier, later)
+    picked = picked_between(earlier, later)
     return {
         "Fruit picked": _bill(earlier, picked),
         "Fruit fallen": _fallen(earlier, later, picked),

@@ -14,6 +14,7 @@ from xlsxwriter.worksheet import Worksheet
 from fcoj_model.report import answers, workbook_bulk
 from fcoj_model.report.attention import NOT_TRIED, Concern, concerns
 from fcoj_model.report.movement import UNPAID
+from fcoj_model.report.workbook_days import day_grids
 from fcoj_model.report.workbook_periods import grids
 from fcoj_model.report.workbook_sheets import WIDEST, Sheets, heighten, put
 from fcoj_model.schema.figures import Figures
@@ -150,8 +151,8 @@ def write_workbook(path: Path, manifest: Manifest, tables: Tables) -> None:
         book.set_properties({"title": f"Plan {manifest.plan_id}", "created": manifest.published_at})
         sheets = Sheets(book, footer=f"Plan {manifest.plan_id}, as of {manifest.as_of}")
         summary = sheets.blank("Summary")
-        for grid in grids(plan):
-            sheets.add_grid(grid, tables["periods"])
+        for grid in [*day_grids(plan), *grids(plan)]:
+            sheets.add_grid(grid, tables["periods"] if grid.columns is None else grid.columns)
         for table in shown:
             sheets.add_table(table, tables[table.name].reindex(columns=table.names))
         sheets.add_table(_GLOSSARY, pd.DataFrame(glossary, columns=_GLOSSARY.names))

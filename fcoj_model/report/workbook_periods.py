@@ -28,9 +28,10 @@ class Grid:
     meaning: str
     headings: tuple[str, ...]
     lines: list[Line]
+    columns: pd.DataFrame | None = None  # `period` and `start`, if they are not the plan's periods
 
 
-def _spread(frame: pd.DataFrame, keys: list[str], column: str) -> dict[tuple[Any, ...], ByPeriod]:
+def spread(frame: pd.DataFrame, keys: list[str], column: str) -> dict[tuple[Any, ...], ByPeriod]:
     """Sums by key and period, keys sorted. Zeros are left out, so that the eye finds the rest."""
     spread: dict[tuple[Any, ...], ByPeriod] = {}
     sums = frame.groupby([*keys, "period"], as_index=False)[column].sum()
@@ -40,7 +41,7 @@ def _spread(frame: pd.DataFrame, keys: list[str], column: str) -> dict[tuple[Any
 
 
 def _sum(frame: pd.DataFrame, column: str) -> ByPeriod:
-    return _spread(frame, [], column).get((), {})
+    return spread(frame, [], column).get((), {})
 
 
 def _site(plan: PlanFolder) -> list[str]:
@@ -50,7 +51,7 @@ def _site(plan: PlanFolder) -> list[str]:
 
 def _season(plan: PlanFolder) -> Iterator[Line]:
     periods = plan["periods"].assign(days=lambda p: p["boxes"] / p["boxes_per_day"])
-    for (fruit,), boxes in _spread(plan["harvest"], ["fruit"], "boxes").items():
+    for (fruit,), boxes in spread(plan["harvest"], ["fruit"], "boxes").items():
         yield Line(("harvest (boxes)", fruit), "boxes", boxes)
     yield Line(("harvest (boxes)", "all fruit"), "boxes", _sum(periods, "boxes"), look="total")
     changes = plan["harvest_changes"]
@@ -61,9 +62,9 @@ def _season(plan: PlanFolder) -> Iterator[Line]:
         yield Line(("plant (days)", label), "days", _sum(periods, column))
     for label, table in [("base made", "production"), ("product blended", "blend"), ("demand", "demand")]:
         yield Line(("concentrate (t)", label), "t", _sum(plan[table], "tonnes"))
-    for (kind,), owed in _spread(plan["stock"], ["kind"], "shortage").items():
+    for (kind,), owed in spread(plan["stock"], ["kind"], "shortage").items():
         yield Line(("concentrate (t)", f"{kind} owed"), "t", owed, adds_up=False, look="alarm")
-    for (category,), amounts in _spread(plan["costs"], ["category"], "amount").items():
+    for (category,), amounts in spread(plan["costs"], ["category"], "amount").items():
         yield Line(("cost (money)", category), "money", amounts)
     yield Line(("cost (money)", "all costs"), "money", _sum(plan["costs"], "amount"), look="total")
 
@@ -71,17 +72,17 @@ def _season(plan: PlanFolder) -> Iterator[Line]:
 def _harvest(plan: PlanFolder) -> Iterator[Line]:
     whole = ("all suppliers", "all fruit", *("all plants" for _ in _site(plan)))
     yield Line(whole, "boxes", _sum(plan["harvest"], "boxes"), look="total")
-    for lot, boxes in _spread(plan["harvest"], ["supplier", "fruit", *_site(plan)], "boxes").items():
+    for lot, boxes in spread(plan["harvest"], ["supplier", "fruit", *_site(plan)], "boxes").items():
         yield Line(lot, "boxes", boxes)
 
 
 def _blends(plan: PlanFolder) -> Iterator[Line]:
     recipes: dict[tuple[str, ...], list[Line]] = {}
     blend = ["product", *_site(plan)]
-    for (*names, base), tonnes in _spread(plan["blend"], [*blend, "base"], "tonnes").items():
+    for (*names, base), tonnes in spread(plan["blend"], [*blend, "base"], "tonnes").items():
         recipes.setdefault(tuple(names), []).append(Line((*names, "base (t)", base), "t", tonnes))
     blended, ratio, early = (
-        _spread(plan["quality"], blend, column) for column in ("tonnes", "ratio", "early_share")
+        spread(plan["quality"], blend, column) for column in ("tonnes", "ratio", "early_share")
     )
     attributes: dict[tuple[str, ...], list[Line]] = {}
     # Unlike a tonne, an attribute of 0 is worth showing.
@@ -113,16 +114,16 @@ def _moves(plan: PlanFolder) -> dict[str, pd.DataFrame]:
 def _stock(plan: PlanFolder) -> Iterator[Line]:
     site, stock = _site(plan), plan["stock"]
     moves = {
-        label: _spread(rows, ["item", *site], "tonnes")
+        label: spread(rows, ["item", *site], "tonnes")
         for label, rows in (_moves(plan) if site else {}).items()
     }
-    closing, owed = (_spread(stock, ["item", *site], column) for column in ("closing", "shortage"))
+    closing, owed = (spread(stock, ["item", *site], column) for column in ("closing", "shortage"))
     for kind, sources in [
         ("product", {"blended": "blend", "demand": "demand"}),
         ("base", {"made": "production", "used in blends": "blend"}),
     ]:
         flows = {
-            label: _spread(plan[table], [kind, *site], "tonnes") for label, table in sources.items()
+            label: spread(plan[table], [kind, *site], "tonnes") for label, table in sources.items()
         } | moves
         for key in sorted(
             set(stock.loc[stock["kind"] == kind, ["item", *site]].itertuples(index=False, name=None))
@@ -157,7 +158,7 @@ def _sites(plan: PlanFolder) -> Iterator[Line]:
     lines = [
         Line((site, label), unit, values, adds_up, look)
         for label, unit, rows, column, adds_up, look in measures
-        for (site,), values in _spread(rows, ["site"], column).items()
+        for (site,), values in spread(rows, ["site"], column).items()
     ]
     yield from sorted(lines, key=lambda line: line.labels[0] or "")
 
@@ -165,7 +166,7 @@ def _sites(plan: PlanFolder) -> Iterator[Line]:
 def _shipping(plan: PlanFolder) -> Iterator[Line]:
     for lane, rows in plan["transfers"].groupby(["origin", "destination"]):
         yield Line((*lane, "all items"), "t", _sum(rows, "tonnes"), look="total")
-        for item, tonnes in _spread(rows, ["item"], "tonnes").items():
+        for item, tonnes in spread(rows, ["item"], "tonnes").items():
             yield Line((*lane, *item), "t", tonnes)
 
 

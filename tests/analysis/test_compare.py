@@ -17,7 +17,10 @@ def test_two_plans_of_one_day(fcoj):
     printed = fcoj("compare", before.plan_id, after.plan_id).out
     assert "4.8 → 12" in printed
     assert "like for like: +1,535,357" in printed
-    assert all(frame.empty for frame in compare(before.plan_id, before.plan_id).tables.values())
+    assert "revised inputs: +1,535,357" in printed
+    same = compare(before.plan_id, before.plan_id).tables
+    assert same.pop("cost_causes")["amount"].tolist() == [0, 0, 0]
+    assert all(frame.empty for frame in same.values())
 
 
 def test_with_no_arguments_this_week_against_last(tmp_path, fcoj):

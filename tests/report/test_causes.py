@@ -1,0 +1,158 @@
+"""Why the cost moved, on the small season, with the market's fruit at 13 until P3 and at 12 then.
+
+The first plan picks the farm's 15,000, 25,000 and 10,000 boxes, and buys the last 10,000 in P3. The second is made
+on 11 July, when P1 is over and its 60 t are shipped.
+"""
+
+import shutil
+from dataclasses import replace
+from datetime import date
+
+import pytest
+
+from fcoj_model import compare, plan
+from fcoj_model.report import causes
+from fcoj_model.report.plan_page import write_report
+from fcoj_model.report.work_done import WorkDone
+from fcoj_model.warehouse import catalog
+from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.plan_folders import PlanFolder
+from tests.inputs.small_season import HARVESTED, SHIPPED, STOCK, season, write
+from tests.release import stored
+from tests.report.reading import page, rows, text
+from tests.support import frames
+
+PRICES = "supplier,fruit,period,price;Farm,*,*,10;Market,*,*,13;Market,*,P3,"
+DEARER = {"fruit_prices": PRICES + "12.5"}
+OTHERWISE = {"harvested": f"{HARVESTED};2025-07-10,Farm,Pera,11000;2025-07-10,Market,Pera,4000"}
+FOUND = {"stock": f"{STOCK};2025-07-11,Mid,4"}
+system = pytest.mark.system
+
+
+def source(folder):
+    return season(
+        folder / "July",
+        fruit_prices=PRICES + "12",
+        settings="name,value;schedule_days,5",
+        closed_days="date;2025-07-01;2025-07-02",
+        stock=f"{STOCK};2025-07-01,Mid,0;2025-07-11,Mid,0",
+        harvested=f"{HARVESTED};2025-07-10,Farm,Pera,15000",
+        shipped=f"{SHIPPED};2025-07-10,Juice,60",
+    )
+
+
+@pytest.fixture(scope="module")
+def first(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("first")
+    return plan(source(folder), as_of="2025-07-01", home=folder / "home")
+
+
+@pytest.fixture
+def second(first, home, tmp_path):
+    def planned(**drop):
+        shutil.copytree(first.folder.parents[1], home)
+        write(source(tmp_path) / "2025-07-11", **drop)
+        return plan(tmp_path / "July", as_of="2025-07-11")
+
+    return planned
+
+
+def split(found):
+    amounts = dict(found.tables["cost_causes"].values)
+    assert sum(amounts.values()) == pytest.approx(found.parameters["like_for_like"], abs=1e-9)
+    return amounts
+
+
+@pytest.mark.parametrize(
+    ("drop", "revised", "work", "rest"),
+    [
+        pytest.param({}, 0, 0, 0, id="as planned", marks=system),
+        pytest.param(DEARER, 10_000 * 0.5, 0, 0, id="a price", marks=system),
+        pytest.param(OTHERWISE, 0, 4_000 * (13 - 12), 0, id="other fruit", marks=system),
+        pytest.param(FOUND, 0, 0, -4 * 250 * 12, id="juice found", marks=system),
+    ],
+)
+def test_one_cause_takes_the_whole_change(second, drop, revised, work, rest):
+    second(**drop)
+    assert list(split(compare()).values()) == pytest.approx([revised, work, rest], abs=0, rel=1e-9)
+
+
+def test_a_revision_and_other_picks_are_told_apart(first, second, fcoj, home, monkeypatch):
+    later = second(**DEARER, **OTHERWISE)
+    report = page(later.report)
+    assert "Revised inputs +3,000 Work not done as planned +4,000" in text(report, "changed")
+    assert "4,000 boxes of Market / Pera were bought at 13.00 when they were worth 12.00" in text(report)
+    assert rows(report.find(".//*[@id='done-picks']"))["Farm / Pera"] == ["15,000", "11,000", "−4,000"]
+
+    printed = fcoj("compare").out
+    for words in ("revised inputs: +3,000", "planned: +4,000", "Market / Pera: 4,000 against 0"):
+        assert words in printed
+    backwards = compare(later.plan_id, first.plan_id)
+    assert list(split(backwards).values()) == pytest.approx([-3_000, -4_000, 0])
+    assert backwards.tables["work_done"].values.tolist() == [
+        ["picks", "Farm / Pera", 15_000, 11_000, -4_000],
+        ["picks", "Market / Pera", 0, 4_000, 4_000],
+        ["shipments", "Juice", 60, 60, 0],
+    ]
+
+    monkeypatch.setattr(causes, "_QUICK", 0)  # as at a company's size
+    write_report(later.folder, catalog.find(Home(home), later.plan_id), Home(home))
+    assert "Revised inputs and work +7,000" in text(page(later.report), "changed")
+
+
+def test_picks_are_due_by_the_schedule_and_beyond_it_by_the_share_of_days(first):
+    store = Home(first.folder.parents[1])
+    earlier = PlanFolder.of(store, catalog.find(store, first.plan_id))
+
+    def due(before, day):
+        later = replace(
+            earlier, manifest=earlier.manifest.model_copy(update={"plan_from": date(2025, 7, day)})
+        )
+        return dict(WorkDone(before, later).table[["measure", "planned"]].values)
+
+    assert due(earlier, 3) == pytest.approx({"shipments": 60 * 0.2})  # the plant is closed until then
+    assert due(earlier, 15) == pytest.approx({"picks": 15_000 + 25_000 * 0.4, "shipments": 60 + 100 * 0.4})
+    settings = earlier.manifest.settings.model_copy(update={"schedule_days": 0})
+    manifest = earlier.manifest.model_copy(update={"settings": settings})
+    unscheduled = PlanFolder(manifest, earlier.folder, {"schedule": earlier["schedule"][:0]})
+    assert due(unscheduled, 3)["picks"] == pytest.approx(15_000 * 0.2)
+
+
+@system
+def test_inputs_that_give_no_plan_from_the_later_position_are_not_told_apart(second):
+    """The count holds a product that the earlier plan does not know."""
+    later = second(
+        harvested=f"{HARVESTED};2025-07-10,Market,Pera,15000",
+        products="product,ratio_min,ratio_max;Juice,13,15;New,13,15",
+        stock_costs="item,period,holding,shortage;Juice,*,7,9000;New,*,7,9000;Mid,*,5,",
+        stock=f"{STOCK};2025-07-11,New,4",
+    )
+    assert list(split(compare())) == [causes.BOTH, causes.REST]
+    assert "Revised inputs and work" in text(page(later.report), "changed")
+
+
+@system
+def test_in_a_network_the_work_costs_what_it_would_with_nothing_revised(home):
+    tables = frames("network-mid-season")
+    start = {
+        name: frame
+        for name, frame in tables.items()
+        if name not in ("stock", "harvested", "shipped", "transferred")
+    }
+    dearer = tables | {"lanes": tables["lanes"].assign(price=tables["lanes"]["price"] * 1.1)}
+    before, unrevised, revised = (plan(each, season="Net").plan_id for each in (start, tables, dearer))
+    alone, together = split(compare(before, unrevised)), split(compare(before, revised))
+    assert together[causes.WORK] == pytest.approx(alone[causes.WORK]) != 0
+    assert together[causes.REVISED] == pytest.approx(compare(unrevised, revised).parameters["like_for_like"])
+    assert together[causes.REVISED] > alone[causes.REVISED] == 0
+
+
+@system
+def test_a_plan_that_the_release_stored_is_solved_again(home):
+    """Its first plan buys 35,000 boxes at 12, and none is bought by mid-season."""
+    stored.unpack(home.parent)
+    folder = home.with_name("July")
+    prices = (folder / "fruit_prices.csv").read_text()
+    (folder / "fruit_prices.csv").write_text(prices.replace(",12", ",13"))
+    later = plan(folder, as_of=str(catalog.find(Home(home), stored.PLANS["mid-season"]).as_of))
+    assert split(compare(stored.PLANS["first day"], later.plan_id))[causes.REVISED] == pytest.approx(35_000)
