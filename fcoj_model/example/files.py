@@ -31,6 +31,7 @@ def _samples(crop: Crop) -> Iterable[tuple]:
 
 def _known_from_the_start(crop: Crop) -> Tables:
     months = crop.months
+    carried = {} if crop is company.CROPS[0] else {"opening_stock": "planned"}
     return {
         "periods": (
             "period,start,end,boxes_per_day,min_days,max_days",
@@ -68,7 +69,7 @@ def _known_from_the_start(crop: Crop) -> Tables:
         ),
         "closing_values": ("item,value", [("*", company.CLOSING_VALUE)]),
         "closed_days": ("date", [(day,) for day in crop.holidays()]),
-        "settings": ("name,value", company.SETTINGS.items()),
+        "settings": ("name,value", (company.SETTINGS | carried).items()),
         "supplier_capacity": (
             "supplier,period,boxes",
             [(name, "*", round(s.share * 32 * company.BOXES_PER_DAY)) for name, s in SUPPLIERS.items()],

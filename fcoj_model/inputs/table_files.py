@@ -51,7 +51,7 @@ def unknown_name(file: str, name: str, version: Version | None) -> Stray:
     message = f"'{name}' is no table's name, so it is not read."
     days = file_names.days_within(name)
     if version is None:
-        message += did_you_mean(name, TABLES)
+        message += f"{did_you_mean(name, TABLES) or ' Name it for its table.'} {IF_NO_INPUT}"
     else:
         message += f" Did you mean '{version.table}'? Name it so"
         if days:
