@@ -100,6 +100,15 @@ def published_file(plan_id: str, name: str) -> Response:
     return FileResponse(home.plans / plan_id / name, headers=_PUBLISHED, filename=download)
 
 
+def supplier_orders(plan_id: str, name: str) -> Response:
+    home = Home.at()
+    path = home.plans / plan_id / "orders" / name
+    named = _files_of(home, plan_id) and re.fullmatch(r"[a-z0-9-]+\.html", name)
+    if not named or not run_records.is_own_file(home, path):
+        raise HTTPException(404, "No plan has such a file.")
+    return FileResponse(path, headers=_PUBLISHED)
+
+
 def validation(run_id: str) -> Response:
     home = Home.at()
     return _page("validation.html", run=_record(home, run_id), suites=data_docs.suites(Run(home, run_id)))
@@ -128,6 +137,7 @@ def create(guard: Callable[..., object]) -> FastAPI:
     app = FastAPI(openapi_url=None, dependencies=[Depends(guard)])
     app.get("/")(overview)
     app.get("/plans/{plan_id}/{name}")(published_file)
+    app.get("/plans/{plan_id}/orders/{name}")(supplier_orders)
     app.get("/runs/{run_id}/validation")(validation)
     app.get("/runs/{run_id}/report")(report)
     for kind in (HTTPException, FcojError, OSError):
