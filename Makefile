@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# These start Airflow, which needs the whole of a small machine to answer in time.
+ALONE := tests/dags tests/deployment tests/system
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 
 .PHONY: install run up test test-system lint bench
@@ -16,7 +18,8 @@ test: .venv/.installed-dev
 	$(BIN)/pytest -n 2 --dist loadfile -m "not system"
 
 test-system: .venv/.installed-dev
-	$(BIN)/pytest -m system
+	$(BIN)/pytest -m system -n 2 --dist loadfile $(addprefix --ignore=,$(ALONE))
+	$(BIN)/pytest -m system $(ALONE)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -58,6 +58,7 @@ def test_a_season_is_planned_in_order_if_any_of_its_weeks_keeps_to_a_plan(tmp_pa
     assert chains(request(tmp_path / "all"), free + steady) == [free + steady]
 
 
+@pytest.mark.system
 def test_the_forecasts_date_is_in_the_id_only_where_fruit_falls(tmp_path):
     def ids(name, **changes):
         for day in ("2025-07-05", "2025-07-12"):

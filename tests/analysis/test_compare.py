@@ -4,6 +4,7 @@ from fcoj_model import compare, plan, table
 from tests.support import case, copy_case, edit
 
 
+@pytest.mark.system
 def test_two_plans_of_one_day(fcoj):
     before, after = plan(case("paper-1")), plan(case("paper-4"))
     found = compare(before.plan_id, after.plan_id).tables
@@ -23,6 +24,7 @@ def test_two_plans_of_one_day(fcoj):
     assert all(frame.empty for frame in same.values())
 
 
+@pytest.mark.system
 def test_with_no_arguments_this_week_against_last(tmp_path, fcoj):
     season = copy_case("mid-season", tmp_path / "season")
     last = plan(season, as_of="2025-10-01")
@@ -45,6 +47,7 @@ def test_with_no_arguments_this_week_against_last(tmp_path, fcoj):
     assert lost in answer["tables"]["input_changes"]
 
 
+@pytest.mark.system
 def test_marginal_values_from_the_command_line_and_python(fcoj):
     plan(case("paper-1"))
     assert len(fcoj("values", "--json").json["marginal_values"]) == len(table("marginal_values")) > 0

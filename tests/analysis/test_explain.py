@@ -1,7 +1,10 @@
+import pytest
+
 from fcoj_model import plan
 from tests.support import case
 
 
+@pytest.mark.system
 def test_every_shortage_gets_a_cause_although_an_easing_goes_to_the_dearest_first(fcoj):
     stock = plan(case("mid-season")).table("stock")
     causes = [row for row in fcoj("explain", "--json").json["reasons"] if row["kind"] == "shortage"]

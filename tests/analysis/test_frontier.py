@@ -8,6 +8,7 @@ from tests.report.reading import page, rows, text
 from tests.support import case, query
 
 
+@pytest.mark.system
 def test_the_paper_seasons_frontier(fcoj, home):
     points = pd.DataFrame(fcoj("frontier", case("paper-1"), "--json").json["tables"]["frontier"])
     # The figures of tests/cases/expected.json for no slack, 0.001 and 0.01.

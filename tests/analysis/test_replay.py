@@ -73,6 +73,7 @@ def test_with_nothing_revised_replanning_costs_what_hindsight_does(tmp_path, cha
     assert table["product_shortage"].min() > 1  # so a backlog was carried from week to week
 
 
+@pytest.mark.system
 def test_a_crop_that_fails_by_hand(tmp_path, home, fcoj):
     """The farm has 40,000 boxes, as a drop says on the 12th. Its fruit costs 9 in P1 and P2, so the first plan takes
     all its 40,000 for them from the farm, and for P3 10,000 each from the farm, which has none, and the market.
@@ -117,6 +118,7 @@ def test_the_command_prints_what_it_assumes_and_gives_the_same_id_again(tmp_path
     assert fcoj("replay", source, "--set", "change_price=1", "--json").json["analysis_id"] not in printed
 
 
+@pytest.mark.system
 def test_what_cannot_be_replayed_is_refused(tmp_path, fcoj):
     season(tmp_path / "all" / "past")
     season(tmp_path / "all" / "coming", year=2099)
@@ -246,6 +248,7 @@ def test_later_data_changes_no_earlier_decision(tmp_path):
     assert "tanks start empty" in said(found)
 
 
+@pytest.mark.system
 def test_a_simulated_week_is_what_a_real_run_would_see_and_reads_no_table_again(tmp_path, monkeypatch):
     source = season(
         tmp_path / "s",

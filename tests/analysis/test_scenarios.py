@@ -27,6 +27,7 @@ def apply(file, change):
     return changed(Request(case("paper-1"), date(2025, 7, 1)).snapshot(), scenario, lambda same: same).tables
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("jobs", [1, pytest.param(2, marks=pytest.mark.system)])
 def test_the_papers_scenarios_give_the_known_answers_and_none_is_current(home, jobs):
     found = scenarios(case("paper-1"), PAPER, jobs=jobs)
@@ -45,6 +46,7 @@ def test_the_papers_scenarios_give_the_known_answers_and_none_is_current(home, j
     assert real.plan_id not in set(table["plan_id"])
 
 
+@pytest.mark.system
 def test_infeasible_is_a_result_and_invalid_is_bad_input(fcoj, file):
     halved = "- name: Half the plant −50 %\n  changes: [{table: periods, scale: {boxes_per_day: 0.5}}]\n"
     answer = fcoj("scenarios", case("paper-1"), file(halved), "--jobs", "1")

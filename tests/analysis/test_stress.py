@@ -35,6 +35,7 @@ def one_base():
     return {name: pd.DataFrame([row]) for name, row in given.items()}
 
 
+@pytest.mark.system
 def test_against_a_hand_calculation():
     plan(one_base())
     analysis = stress(draws=20_000, yield_error=0, crop_error=0.1)
@@ -55,6 +56,7 @@ def test_against_a_hand_calculation():
     assert worst == pytest.approx(100 - 100 / 1.1, abs=0.02)
 
 
+@pytest.mark.system
 def test_the_price_of_robustness_on_the_papers_season(fcoj, tmp_path):
     plan(case("paper-1"))
     plan(case("paper-1"), home=tmp_path / "other")
@@ -98,6 +100,7 @@ def test_a_smaller_crop_loses_boxes_as_they_are_after_the_fall_at_the_lots_own_y
     assert lacking(season, 0.9) == pytest.approx(3600 / 200)
 
 
+@pytest.mark.system
 @pytest.mark.parametrize(("kept", "short"), [(0, 20), (15, 5)])
 def test_stock_where_the_base_was_going_makes_up_for_what_is_not_sent(kept, short):
     season = tiny(

@@ -29,6 +29,7 @@ def test_only_juice_that_is_still_at_sea_is_late(tmp_path):
     assert log["arrives"].tolist() == [pd.Timestamp("2025-07-04"), pd.Timestamp("2025-08-04")]
 
 
+@pytest.mark.system
 @pytest.mark.parametrize(
     ("change", "words"),
     [

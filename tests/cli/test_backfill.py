@@ -16,6 +16,7 @@ def test_a_season_is_its_mondays_up_to_today():
     assert len(mondays(Request(case("paper-1"), date(2025, 7, 20), "paper"), None, None)) == 2
 
 
+@pytest.mark.system
 def test_it_goes_past_a_bad_week_and_then_does_only_what_is_missing(tmp_path, home, fcoj):
     season = copy_case("mid-season", tmp_path / "season")
     stock = (season / "stock.csv").read_text()

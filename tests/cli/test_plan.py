@@ -10,6 +10,7 @@ KEYS = {"status", "plan_id", "season", "as_of", "plan_from", "min_cost", "cost",
 KEYS |= {"ratio_deviation_at_min_cost", "folder", "findings", "seconds"}
 
 
+@pytest.mark.system
 def test_json_is_all_that_a_real_process_prints():
     command = [sys.executable, "-m", "fcoj_model", "plan", case("paper-1"), "--json"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
@@ -28,6 +29,7 @@ def test_json_is_all_that_a_real_process_prints():
     ]
 
 
+@pytest.mark.system
 def test_the_summary_and_the_reasons(fcoj):
     text = fcoj("plan", case("paper-1")).out
     for words in ("177,184,785.39", "18,827 after", "Shortages", "plans"):
@@ -76,6 +78,7 @@ def test_help_imports_nothing_heavy():
     assert "backfill" in done.stdout
 
 
+@pytest.mark.system
 def test_a_crash_points_only_to_a_traceback_that_is_kept(fcoj, home, monkeypatch):
     monkeypatch.setattr("fcoj_model.validation.gate.validate", lambda *_: 1 / 0)
     assert "FCOJ_DEBUG=1 shows where" in fcoj("check", case("paper-1")).err

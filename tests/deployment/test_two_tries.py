@@ -11,6 +11,7 @@ def half_a_try(run):
     publishing.prepare(run, {"blend": parquet.read_tables(run.work / "plan")["blend"]}, {})
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("other_try", [half_a_try, steps.publish])
 def test_two_tries_of_one_publish_give_one_whole_plan(home, monkeypatch, other_try):
     promote = publishing.promote

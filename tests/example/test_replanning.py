@@ -12,6 +12,7 @@ EACH = {"commitment": "each"}
 AS_OF = "2024-10-14"
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("period", ["2024-10", "2025-02"])
 def test_a_plan_carried_out_leaves_its_own_tail(example, tmp_path, period):
     season = shutil.copytree(example / "2024-25", tmp_path / "2024-25", ignore=shutil.ignore_patterns("202*"))
@@ -83,7 +84,9 @@ def test_later_data_changes_no_earlier_plan(example, untouched, tmp_path, change
     source = shutil.copytree(example, tmp_path / "source")
     change(source)
     plan = api.plan(source, as_of=AS_OF)
-    assert (plan.plan_id, plan.findings) == (untouched.plan_id, untouched.findings)
+    named = {"2025-26", "2026-27"} if change is break_the_future else set()  # folders that are no season
+    assert {(each.severity, each.file) for each in plan.findings} == {("warning", name) for name in named}
+    assert (plan.plan_id, untouched.findings) == (untouched.plan_id, [])
     for table in ("harvest", "blend", "stock", "costs"):
         pd.testing.assert_frame_equal(plan.table(table), untouched.table(table), check_exact=True)
 

@@ -76,6 +76,7 @@ def test_the_median_week_of_2025_changes_at_most_8_per_cent(example, tmp_path):
     assert median(steady) <= 0.08 < median(free)
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("source", ["example", pytest.param("network", marks=pytest.mark.system)])
 def test_the_plan_of_13_october_picks_in_season_and_buys_nothing_for_stock(request, source):
     plan = api.plan(request.getfixturevalue(source), as_of="2025-10-13")

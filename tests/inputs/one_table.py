@@ -33,7 +33,7 @@ def first_sheet(data, file="book.xlsx"):
 
 def read(table, content, locale=None, as_of=None):
     """`content` is CSV text, a sheet's rows, a DataFrame or a grid. A refused table has no frame."""
-    table = TABLES.get(table, table)
+    table = TABLES.get(table, table).in_season(has_sites=False)
     try:
         if isinstance(content, str):
             content = grids.from_csv("file.csv", content.encode(), table)

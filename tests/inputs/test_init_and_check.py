@@ -6,6 +6,7 @@ from fcoj_model.topics import TABLES
 from tests.inputs.small_season import request, season
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("kind", [[], pytest.param(["--network"], marks=pytest.mark.system)])
 def test_every_template_gives_one_plan_with_no_finding(fcoj, tmp_path, kind):
     assert fcoj("init", tmp_path / "2025", *kind).code == 0

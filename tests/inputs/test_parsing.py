@@ -4,6 +4,7 @@ from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -26,7 +27,8 @@ def typed(amount, locale, grouped):
 
 
 def read(text, name):
-    return read_table(from_csv("file.csv", text.encode(), TABLES[name]), TABLES[name], Context())
+    table = TABLES[name].in_season(has_sites=False)
+    return read_table(from_csv("file.csv", text.encode(), table), table, Context())
 
 
 @given(AMOUNTS, LOCALES, st.booleans(), st.sampled_from(["{}", " {} ", "R$ {}", "R$\xa0{}", "${}"]))
@@ -55,6 +57,7 @@ def test_a_us_date_and_an_excel_serial_read_back(day):
     assert read_date(36526 + (day - date(2000, 1, 1)).days) == {BRAZIL: day, US: day}
 
 
+@pytest.mark.system
 @given(st.text() | st.text("0123456789.,-+/ eE%R$:"))
 def test_any_text_gives_readings_or_none(text):
     assert {*read_number(text), *read_date(text), *read_flag(text)} <= {BRAZIL, US}

@@ -419,6 +419,7 @@ def test_earlier_counts_span_drops_and_leave_out_the_unsound(folder):
     assert replaced == {"stock": [5], "shipped": [50, 17]}
 
 
+@pytest.mark.system
 def test_check_lists_what_was_read_even_with_errors(folder, fcoj):
     write(folder / "2025-07-14", shipped=RUNNING["shipped"] + ";2025-07-29,Juice,1", yields="nothing")
     checked = fcoj("check", folder, "--json")

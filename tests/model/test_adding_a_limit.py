@@ -25,6 +25,7 @@ print(json.dumps([fcoj_model.__file__, plan.figures.cost, values, plan.tables["r
 """
 
 
+@pytest.mark.system
 def test_the_example_is_named_in_conflicts_marginal_values_and_reasons(tmp_path):
     for folder in ("fcoj_model", "sql"):
         shutil.copytree(ROOT / folder, tmp_path / folder)

@@ -50,6 +50,7 @@ def nudged(season, row, by):
 STEPS = {"day": 1e-3, "box": 1.0, "t": 0.01, "percentage point": 1e-3}
 
 
+@pytest.mark.system
 @pytest.mark.parametrize(
     ("commitment", "binding"),
     [
@@ -146,6 +147,7 @@ SEASONS = {
 }
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("limits", SEASONS)
 def test_each_reason_saves_what_it_says(limits):
     season = SEASONS[limits]()
@@ -157,6 +159,7 @@ def test_each_reason_saves_what_it_says(limits):
         assert row.saving == pytest.approx(saving, rel=1e-5), row.message
 
 
+@pytest.mark.system
 def test_a_shortage_is_traced_to_the_limit_behind_it():
     # July's one day makes 40 t of 100. A second makes 40 t more, which are then not owed for a month at 5,000.
     season = tiny(periods=periods(july="0,1"))
@@ -168,12 +171,14 @@ def test_a_shortage_is_traced_to_the_limit_behind_it():
     assert solve(eased(season, "plant_maximum", "Jul")).figures.product_shortage == pytest.approx(20)
 
 
+@pytest.mark.system
 def test_a_shortage_before_any_fruit_is_ripe_says_so():
     season = tiny(availability="*,sour,Sour,Aug,1 *,sweet,Sweet,Aug,1")
     [message] = solve(season, explained=True).tables["reasons"].query("kind == 'shortage'")["message"]
     assert message == "Juice is short in Jul, by 100 t. No fruit is ripe by then while the plant runs."
 
 
+@pytest.mark.system
 def test_at_a_tie_a_limit_whose_easing_gains_nothing_is_no_reason():
     # The plant and the market both stop at 10,000 boxes in July: easing either alone changes nothing.
     season = tiny(periods=periods(july="0,1"), supplier_capacity="Market,Jul,10000")
@@ -187,6 +192,7 @@ def test_at_a_tie_a_limit_whose_easing_gains_nothing_is_no_reason():
     assert "None of the limits tried" in tables["reasons"]["message"][0]
 
 
+@pytest.mark.system
 def test_a_shortage_that_is_cheaper_than_the_fruit_says_what_serving_it_would_cost():
     # August's 100 t cost 1,125 a tonne to make, and 1,000 to owe.
     season = tiny(stock_costs="*,*,10,9000 Juice,Aug,10,1000")
@@ -195,6 +201,7 @@ def test_a_shortage_that_is_cheaper_than_the_fruit_says_what_serving_it_would_co
     assert "would add 12,500." in message
 
 
+@pytest.mark.system
 def test_shortages_by_choice_are_told_once_although_an_easing_would_cut_them():
     # Early makes Juice worth serving while it lasts, so more of it would cut the shortage: but so would buying.
     season = tiny(
@@ -210,14 +217,21 @@ def test_shortages_by_choice_are_told_once_although_an_easing_would_cut_them():
     assert "would add 21,000." in message
 
 
+@pytest.mark.system
 def test_a_specification_and_a_share_by_hand():
     # Sour, 500 a tonne cheaper, may be (max − 4) / 4 of the 200 t: 25,000 for a unit of limonin, 1,000 for a point.
-    for given, kind, value, saving in [
-        (LIMONIN | {"specifications": "Juice,limonin,,6"}, "attribute maximum", -25_000, 0.06 * 25_000),
-        ({"blend_limits": "Juice,Sweet,0.4,"}, "least base share", 1_000, 1_000),
+    # A point of Early is 2 t at 500, in place of Sweet at 1,500 in the first season and of Sour at 1,000 in the second.
+    for given, kind, value, savings in [
+        (
+            LIMONIN | {"specifications": "Juice,limonin,,6"},
+            "attribute maximum",
+            -25_000,
+            [2_000, 0.06 * 25_000],
+        ),
+        ({"blend_limits": "Juice,Sweet,0.4,"}, "least base share", 1_000, [1_000, 1_000]),
     ]:
         tables = solve(tiny(**given), explained=True).tables
         assert tables["marginal_values"].query(f"kind == '{kind}'")["cost_change"].tolist() == pytest.approx(
             [value]
         )
-        assert tables["reasons"]["saving"].tolist() == pytest.approx([saving])
+        assert tables["reasons"]["saving"].tolist() == pytest.approx(savings)

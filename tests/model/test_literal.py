@@ -23,6 +23,7 @@ SHAPES = {
 SETTINGS = [{}, {"commitment": "each", "brix": 65}, {"acidity_budget": 1.5}]
 
 
+@pytest.mark.system
 @pytest.mark.parametrize(("seed", "shape"), list(enumerate(SHAPES)))
 def test_same_cost_and_deviation(seed, shape):
     season = read(random_tables(seed, **SHAPES[shape]))

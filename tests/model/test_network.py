@@ -118,6 +118,7 @@ def explained():
     return season, solve(season, explained=True)
 
 
+@pytest.mark.system
 @pytest.mark.parametrize(
     ("kind", "table", "column", "step"),
     [
@@ -192,6 +193,7 @@ def capacities(given, sites):
     return pd.concat(plant.assign(site=site) for site in sites)
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("seed", range(2))
 def test_one_site_is_the_same_as_none(seed):
     given = without_backlogs(seed)
@@ -208,6 +210,7 @@ def test_one_site_is_the_same_as_none(seed):
         assert one.tables["blend"]["tonnes"].sum() == pytest.approx(none.tables["blend"]["tonnes"].sum())
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("seed", range(4))
 def test_juice_is_conserved_and_a_missing_tonne_is_never_shipped(seed):
     rng, given, sites = np.random.default_rng(seed), without_backlogs(seed), ["A", "B", "C", "D"]

@@ -45,6 +45,7 @@ def test_cost_slack_does_not_centre_by_making_less():
     assert figures.ratio_deviation == pytest.approx(55)
 
 
+@pytest.mark.system
 @pytest.mark.parametrize(
     ("differences", "cost"),
     [

@@ -139,6 +139,7 @@ def test_a_ratio_specification_is_never_bent():
     assert relaxed.tables["quality"]["ratio"].tolist() == pytest.approx([12])
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("seed", range(3))
 def test_many_conflicts_at_once_are_all_cured_by_the_stated_changes(seed):
     rng, given = np.random.default_rng(seed), random_tables(seed, contracted=1 + seed)
@@ -157,6 +158,7 @@ def test_many_conflicts_at_once_are_all_cured_by_the_stated_changes(seed):
     assert solve(read(as_told(given, findings), **settings)).tables["violations"].empty
 
 
+@pytest.mark.system
 def test_exit_4_keeps_the_last_good_plan_and_relax_publishes_the_nearest(fcoj, home, tmp_path):
     folder = copy_case("paper-1", tmp_path / "2025-26")
     good = fcoj("plan", folder, "--json").json

@@ -8,6 +8,7 @@ from tests.model.tiny import PREVIOUS, PRICES, periods, tiny
 
 
 # Picking all in July, as before, costs 1,000 to hold. Picking as needed moves 25,000 boxes, which is 50,000 changed.
+@pytest.mark.system
 @pytest.mark.parametrize(
     ("settings", "cost", "changed"),
     [
@@ -25,6 +26,7 @@ def test_a_pick_moves_only_where_that_saves_more_than_its_price(settings, cost, 
     assert plan.tables["harvest_changes"]["change"].abs().sum() == pytest.approx(changed or 0)
 
 
+@pytest.mark.system
 def test_a_price_of_zero_breaks_ties():
     assert solve(tiny({"change_price": 0}, **PREVIOUS, stock_costs="*,*,0,9000")).figures.boxes_changed == 0
 
@@ -34,6 +36,7 @@ def test_with_no_previous_plan_there_is_nothing_to_keep_to():
     assert (figures.min_cost, figures.boxes_changed) == (pytest.approx(225_000), None)
 
 
+@pytest.mark.system
 @pytest.mark.parametrize(("days", "moved"), [(31, 0), (32, 12_500)])
 def test_a_period_is_frozen_if_it_begins_within_the_days(days, moved):
     # August begins 31 days on. Frozen, it keeps its needless 12,500 boxes of Early.
@@ -56,6 +59,7 @@ def test_the_freeze_comes_before_cost_slack_and_is_priced_in_the_reasons():
     assert plan.tables["reasons"].query("limit == 'frozen_days'")["saving"].tolist() == pytest.approx([1_000])
 
 
+@pytest.mark.system
 def test_ratios_are_centred_before_the_last_plan_is_kept_to():
     # Sour and Sweet cost the same, so half and half is as cheap as what was planned before.
     season = tiny({"change_price": 0}, **PREVIOUS, fruit_prices=PRICES.replace("sweet,*,6", "sweet,*,4"))

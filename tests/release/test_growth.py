@@ -58,6 +58,7 @@ def test_the_warehouse_gains_it(old, fcoj, command):
     assert query(old, "SELECT DISTINCT remark FROM analysis_scenarios") == [(None,)]
 
 
+@pytest.mark.system
 def test_a_comparison_sees_rows_with_an_empty_key_and_goes_beside_the_older_one(old):
     changes = fcoj_model.compare(MID, PLANS["what-if"]).tables["input_changes"]
     assert changes[["key", "before", "after"]].to_numpy().tolist()[0] == ["Juice / P1", "200", "220"]

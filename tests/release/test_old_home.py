@@ -21,6 +21,8 @@ from tests.release import surface
 from tests.release.stored import FOLDER, PLANS, lost, unpack
 from tests.support import query
 
+pytestmark = pytest.mark.system
+
 FIRST, MID, WITHDRAWN, WHAT_IF = (PLANS[name] for name in ("first day", "mid-season", "withdrawn", "what-if"))
 
 

@@ -117,8 +117,19 @@ def test_a_plan_that_was_followed_costs_the_same(first, at_sea):
     spent = [changes[f"{name} in between"][1] for name in ("Fruit picked", "Haulage", "Shipping")]
     assert spent == ["112,500", "25,000", "3,000"]
     assert "A further 100 t left before 21 Jul 2025" in text(report, "network")
-    assert "none of 1 is off" in text(report, "books")
     assert current_plans(Home(first.folder.parents[1]))[0].cost_change == 0
+
+
+def test_the_books_count_what_is_at_sea(tmp_path):
+    # 100 t are made by the 4th and sail on the 5th, so on the 21st the tanks hold what they held on the 1st.
+    early = planned(
+        tmp_path,
+        "2025-07-21",
+        harvested="2025-07-04,Market,sour,18750 2025-07-04,Market,sweet,6250",
+        transferred="2025-07-05,Mill,Port,Juice,100,2025-07-25",
+    )
+    assert early.table("reconciliation")[["made", "counted"]].to_numpy().tolist() == [[100, 1100]]
+    assert "none of 1 is off" in text(page(early.report), "books")
 
 
 def test_with_no_log_of_transfers_freight_is_spent_by_the_day(first, at_sea):
@@ -144,6 +155,7 @@ def test_the_workbook_has_sites_and_the_shipping_plan(first, at_sea):
     assert lines(later["Stock by period"])["product", "Juice", PORT, "received"] == august
 
 
+@pytest.mark.system
 def test_compare_and_values_name_sites_and_lanes(first, more, fcoj):
     home = more.folder.parents[1]
     found = compare(first.plan_id, more.plan_id, home=home)

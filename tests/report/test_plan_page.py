@@ -38,6 +38,7 @@ def test_harvest_and_cost_by_hand(short):
     assert readings(short, "What one more processing day would save")["P1"] == {"Saving": "360,000"}
 
 
+@pytest.mark.system
 def test_blends_are_laid_out_as_in_the_paper(tmp_path):
     """Cheap early fruit up to its 15% and the rest BA11: the first row of the paper's Table 1."""
     source = season(
@@ -61,6 +62,7 @@ def test_blends_are_laid_out_as_in_the_paper(tmp_path):
     assert "Yes, in full" in text(report, "demand")
 
 
+@pytest.mark.system
 def test_ratios_before_and_after_the_goal_stage_and_ripening_from_samples(tmp_path):
     """Sour is the cheaper base, so the cheapest Juice sits at 13; money to spare moves it to its target."""
     source = season(
@@ -82,6 +84,7 @@ def test_ratios_before_and_after_the_goal_stage_and_ripening_from_samples(tmp_pa
     assert float(readings(report, "Ripening")["P2"]["Natal"]) == pytest.approx(15.45, abs=0.06)
 
 
+@pytest.mark.system
 def test_a_relaxed_plan_says_so_before_all_else(tmp_path):
     source = season(tmp_path / "glut", harvest_forecast="supplier,fruit,boxes;Farm,Pera,130000;Market,Pera,0")
     report = page(plan(source, settings={"on_infeasible": "relax"}).report)
@@ -91,6 +94,7 @@ def test_a_relaxed_plan_says_so_before_all_else(tmp_path):
     assert text(report, "attention").count("Limit bent") == 1
 
 
+@pytest.mark.system
 def test_base_that_is_never_made_is_not_called_borrowed():
     report = page(plan(case("paper-2")).report)
     assert "Only if base is bought" in text(report, "demand")
@@ -112,6 +116,7 @@ def test_a_season_that_can_do_nothing_about_its_opening_backlog(tmp_path):
     assert not re.search(r"\b(nan|inf)\b", text(report.find("body")), re.IGNORECASE)
 
 
+@pytest.mark.system
 def test_names_stay_text():
     result = plan(oddly_named(), season="<i>safra</i>")
     report = page(result.report)

@@ -64,6 +64,18 @@ def test_the_report_opens_with_this_week(trial):
     }
 
 
+def test_the_orders_of_a_held_plan_say_so(trial, monkeypatch, tmp_path):
+    source = trial.folder.parents[2] / "July"
+    free = plan(source, as_of="2025-07-01", home=tmp_path / "free")
+    monkeypatch.setenv("FCOJ_APPROVAL", "always")
+    held = plan(source, as_of="2025-07-01", home=tmp_path / "held")
+    assert held.held_for
+    assert ["needed approval" in text(orders(each.folder, "Market")) for each in (free, held)] == [
+        False,
+        True,
+    ]
+
+
 def test_the_workbook_has_every_scheduled_day(trial):
     book = openpyxl.load_workbook(trial.folder / "plan.xlsx")
     for sheet, a_day in [("Trucks by day", 5), ("Boxes by day", 2_000)]:

@@ -52,6 +52,7 @@ FAULTS = [
 ]
 
 
+@pytest.mark.system
 @pytest.mark.parametrize(("given", "place", "words"), FAULTS, ids=[fault[2] for fault in FAULTS])
 def test_the_fault_is_named_by_row(given, place, words):
     findings = fcoj_model.check(tables(**given))
@@ -66,6 +67,7 @@ def test_sites_need_a_site_in_demand_and_refuse_a_backlog():
     assert "The column 'site' is missing" in told and "a backlog must say where it is owed" in told
 
 
+@pytest.mark.system
 @pytest.mark.parametrize(
     "name", ["network", "network-mid-season", "transport", "juice-blend", "losses-mid-season"]
 )

@@ -27,6 +27,7 @@ def add(path, kind, **kwargs):
     path.write_text(json.dumps(suite))
 
 
+@pytest.mark.system
 def test_the_suites_are_the_ranges_and_a_table_without_one_has_none(suites, tmp_path):
     add(suites / "stock.json", BETWEEN, column="tonnes", max_value=10000)
     bases = {"$PARAMETER": "base_names_or_star"}
@@ -70,6 +71,7 @@ def test_a_suite_named_for_no_table_ends_the_command_with_status_1(suites, fcoj)
     assert "Did you mean 'shipped.json'" in ended.err
 
 
+@pytest.mark.system
 def test_a_crashed_check_is_our_fault_not_bad_data(suites):
     add(suites / "stock.json", BETWEEN, column="item", max_value=1)
     with pytest.raises(FcojError, match=r"expectations/stock\.json crashed") as caught:

@@ -64,6 +64,7 @@ def test_concurrent_publishers_lose_nothing(home):
     assert query(home, "SELECT status, count(*) FROM runs GROUP BY ALL") == [("optimal", 4)]
 
 
+@pytest.mark.system
 def test_a_plan_that_fails_the_audit_is_not_published(home):
     run = solved(home, date(2025, 7, 1))
     path = run.work / "plan" / "blend.parquet"

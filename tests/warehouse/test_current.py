@@ -143,6 +143,7 @@ def test_the_releases_backfill_stays_current_until_its_date_is_planned_again(hom
     assert current_ids() == [mid]
 
 
+@pytest.mark.system
 def test_a_change_that_did_not_get_through_needs_attention_until_it_has(home, fcoj, monkeypatch):
     store = Home(unpack(home.parent))
     picking_lists.refresh(store)

@@ -1,6 +1,7 @@
 """The lists for the field teams."""
 
 import pandas as pd
+import pytest
 
 import fcoj_model
 from fcoj_model.warehouse import catalog
@@ -9,6 +10,7 @@ from fcoj_model.warehouse.picking_lists import refresh
 from tests.model.tiny import tables
 
 
+@pytest.mark.system
 def test_the_lists_follow_the_current_plan_whatever_the_order_of_publishing(home):
     given = tables(demand="Juice,Jul,100.001 Juice,Aug,100")
     for name in ("suppliers", "harvest_forecast", "fruit_prices"):
