@@ -26,6 +26,8 @@ def _objective(m: Terms, charges: list[Charge], sizes: dict[str, float]) -> Any:
         if len(charged := charge.rates(m.season, index)):
             total = rates.setdefault(charge.variable, np.zeros(len(index)))
             np.add.at(total, charged.index.to_numpy(int), charged["rate"].to_numpy(float))
+    # The columns take this order, and HiGHS breaks ties by it: so it is that of the variables, not the charges.
+    rates = {name: rates[name] for name in sizes if name in rates}
     weights = [rate for name, each in rates.items() for rate in (each * sizes[name]).tolist()]
     variables = (variable for name in rates for variable in m.families[name].variables)
     return m.weighted(weights, variables) if rates else None
