@@ -32,8 +32,9 @@ _NOT_PLAIN_PARTS = {
 
 def table_by_columns(cells: Grid | Callable[[Table], Grid]) -> str | None:
     """The table whose columns the first rows fit best, if they fit any."""
-    fits = {}
-    for table in TABLES.values():
+    fits: dict[str, tuple[int, int]] = {}
+    shapes = (table.in_season(has_sites) for table in TABLES.values() for has_sites in (True, False))
+    for table in dict.fromkeys(shapes):
         with suppress(BadInput):
             grid = cells if isinstance(cells, Grid) else cells(table)
             top = replace(grid, rows=grid.rows[:_TOP_ROWS], lines=grid.lines[:_TOP_ROWS])
@@ -43,7 +44,8 @@ def table_by_columns(cells: Grid | Callable[[Table], Grid]) -> str | None:
                 continue  # one column among others, such as a date, is no sign of a table
             # Any column of numbers passes for a period of a wide table, so its label must look like one.
             if len(frame) and ("period" not in frame or frame["period"].str.contains("[0-9*]").any()):
-                fits[table.name] = len(table.keys), -abs(len(table.names) - max(map(len, top.rows)))
+                fit = len(table.keys), -abs(len(table.names) - max(map(len, top.rows)))
+                fits[table.name] = max(fit, fits.get(table.name, fit))
     return max(fits, key=fits.__getitem__, default=None)
 
 
