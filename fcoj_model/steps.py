@@ -233,7 +233,8 @@ def publish(run: Run) -> Result:
         )
         with staging.opened(run.database) as staged:
             folder = publishing.prepare(run, tables, staged.tables())
-        write_report(folder, manifest, run.home)
+        held_for = reasons_to_hold(run.home, PlanFolder(manifest, folder), record)
+        write_report(folder, manifest, run.home, held=bool(held_for))
         write_workbook(folder / publishing.WORKBOOK, manifest, tables)
 
         def finish_run() -> None:
@@ -241,7 +242,6 @@ def publish(run: Run) -> Result:
             record.seconds["publish"] = time.perf_counter() - began
             run.save(record)
 
-        held_for = reasons_to_hold(run.home, PlanFolder(manifest, folder), record)
         publishing.promote(run, folder, manifest, held_for, finish_run)
     return result_of(run)
 

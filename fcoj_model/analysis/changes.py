@@ -16,19 +16,16 @@ from fcoj_model.inputs.reading.settings import read_settings
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.spelling import declared_names, respelt
 from fcoj_model.names import did_you_mean
-from fcoj_model.schema.tables import STAR, Column, Table, Tables, empty_frame, has_sites
+from fcoj_model.schema.tables import STAR, Column, Table, Tables, empty_frame
 from fcoj_model.topics import DECLARED_IN, STAGED
+from fcoj_model.validation.declared import declaration
 
 
 def _spelt_out(snapshot: Snapshot, names: set[str]) -> Tables:
     """With `*` expanded, so that a filter also finds what a `*` row stands for. The season must be sound."""
     with staging.in_memory(snapshot) as staged:
         found = {name: staged.in_full(name) for name in names}
-    return {name: _as_given(_declared(name, snapshot.tables), frame) for name, frame in found.items()}
-
-
-def _declared(name: str, tables: Tables) -> Table:
-    return STAGED[name].in_season(has_sites(tables))
+    return {name: _as_given(declaration(name, snapshot.tables), frame) for name, frame in found.items()}
 
 
 def _as_given(table: Table, expanded: pd.DataFrame) -> pd.DataFrame:
@@ -77,7 +74,7 @@ def _wanted(tables: Tables, column: Column, given: str | list[str]) -> list[Any]
 
 
 def _applied(tables: Tables, change: Change, label: str) -> pd.DataFrame:
-    table = _declared(change.table, tables)
+    table = declaration(change.table, tables)
     if set(change.where) - set(table.keys):
         raise ValueError("The season has no sites. Leave `site` out of `where`.")
     frame = tables.get(table.name, empty_frame(table)).reset_index(drop=True)

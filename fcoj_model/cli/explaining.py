@@ -122,7 +122,12 @@ def values(plan: PlanArgument = "current", home: HomeOption = None, as_json: Jso
         )
         return
     for (kind, unit), rows in margins[margins["cost_change"] != 0].groupby(["kind", "unit"], sort=False):
-        out.print(f"{kind.capitalize()}: change in cost for one more {unit}", style="bold")
+        step = (
+            f"if it were 1 more per {unit.removeprefix('money/')}"
+            if "money/" in unit
+            else f"for one more {unit}"
+        )
+        out.print(f"{kind.capitalize()}: change in cost {step}", style="bold")
         for row in sorted(rows.itertuples(), key=lambda row: -abs(row.cost_change))[:SHOWN]:
             out.print(f"  {row.cost_change:>+14,.2f}  {_subject(row)}")
     out.print("Fruit not bought, nearest to being worth it", style="bold")

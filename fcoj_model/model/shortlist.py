@@ -12,12 +12,12 @@ import pandas as pd
 
 from fcoj_model.model.highs import NoFeasiblePlan, OutOfWork, minimise, rough_duals
 from fcoj_model.schema.program import Block, Program, Solution
+from fcoj_model.schema.tables import PICK
 
 _FROM_COLUMNS = 25_000  # of harvest; with fewer, the sample takes as long as it saves
 _SAMPLED = 16  # suppliers
 _SHARE, _AT_LEAST = 0.22, 6  # of each lot's picks
 _MOST_ITERATIONS = 3_000  # beyond that, the shortlist was so poor that starting again is quicker
-_PICK = ["supplier", "fruit", "period"]
 
 
 def _owners(blocks: dict[str, Block], count: int, suppliers: pd.Index) -> np.ndarray:
@@ -59,9 +59,9 @@ def _shortlisted(program: Program, seconds: float) -> Program:
     for (
         block
     ) in program.rows.values():  # a pick that a limit names, such as a firm order, is likely to be made
-        if set(_PICK) <= set(block.index) and len(block.at):
-            kept |= pd.MultiIndex.from_frame(harvest.index[_PICK]).isin(
-                pd.MultiIndex.from_frame(block.index[_PICK])
+        if set(PICK) <= set(block.index) and len(block.at):
+            kept |= pd.MultiIndex.from_frame(harvest.index[PICK]).isin(
+                pd.MultiIndex.from_frame(block.index[PICK])
             )
     upper = program.upper.copy()
     upper[harvest.at[~kept]] = 0.0

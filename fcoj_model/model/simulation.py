@@ -12,8 +12,7 @@ import numpy as np
 import pandas as pd
 
 from fcoj_model.schema.season import Season, rows
-from fcoj_model.schema.tables import Tables
-from fcoj_model.topics.fruit.limits import LOT
+from fcoj_model.schema.tables import LOT, Tables
 
 _TOLERANCE = 1e-6  # the audit's: a blend that sits on its limit is within it
 

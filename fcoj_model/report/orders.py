@@ -24,7 +24,7 @@ def links(week: Week) -> dict[str, str]:
     return {name: f"{FOLDER}/{file_name(name)}" for name in week.plan["lots"]["supplier"].unique()}
 
 
-def write_orders(folder: Path, week: Week, trial: bool) -> None:
+def write_orders(folder: Path, week: Week, trial: bool, held: bool) -> None:
     (folder / FOLDER).mkdir(exist_ok=True)
     own: dict[str, list[Any]] = defaultdict(list)
     for row in loads(week.plan).itertuples(index=False):
@@ -37,6 +37,7 @@ def write_orders(folder: Path, week: Week, trial: bool) -> None:
             supplier=supplier,
             plan=plan,
             trial=trial,
+            held=held,
             first=first,
             last=last,
             until=until,

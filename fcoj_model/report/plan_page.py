@@ -72,9 +72,9 @@ def plan_page(home: Home, plan: PlanFolder, week: Week | None) -> str:
         return render("plan", **context, last=last, moved=None)
 
 
-def write_report(folder: Path, manifest: Manifest, home: Home) -> None:
+def write_report(folder: Path, manifest: Manifest, home: Home, held: bool = False) -> None:
     """Into a plan's folder, from the tables in it. A plan with a schedule also gets its suppliers' orders."""
     plan = PlanFolder(manifest, folder)
     if week := this_week(plan):
-        orders.write_orders(folder, week, trial=Run(home, manifest.run_id).load().trial)
+        orders.write_orders(folder, week, trial=Run(home, manifest.run_id).load().trial, held=held)
     (folder / REPORT).write_text(plan_page(home, plan, week), encoding="utf-8")

@@ -6,10 +6,9 @@ from fcoj_model.inputs.spelling import respelt
 from fcoj_model.inputs.staging import expanded
 from fcoj_model.report.formats import DUST
 from fcoj_model.report.given import days_left, given
+from fcoj_model.schema.tables import LOT, PICK
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
-_LOT = ["supplier", "fruit"]
-_PICK = [*_LOT, "period"]
 _NAMING = ("periods", "suppliers", "harvest_forecast", "products", "bases", "sites")
 
 
@@ -31,7 +30,7 @@ def picked_between(earlier: PlanFolder, later: PlanFolder) -> pd.DataFrame:
     log, periods = spelt_as(earlier, pd.concat(logs)), earlier["inputs/periods"].sort_values("start")
     at = (periods["start"].searchsorted(log["date"], side="right") - 1).clip(0)
     log = log.assign(period=periods["period"].to_numpy()[at], boxes=log["boxes"] * log["sign"])
-    gained = log.groupby(_PICK, as_index=False)["boxes"].sum()
+    gained = log.groupby(PICK, as_index=False)["boxes"].sum()
     return gained[gained["boxes"].abs() > DUST]
 
 
@@ -41,7 +40,7 @@ def _bill(earlier: PlanFolder, picks: pd.DataFrame) -> float:
         return 0.0
     listed = earlier["inputs/fruit_prices"]
     wanted = {"harvest_forecast": picks, "periods": picks[["period"]], "fruit_prices": listed}
-    prices = picks.merge(expanded("fruit_prices", wanted), on=_PICK, how="left")["price"]
+    prices = picks.merge(expanded("fruit_prices", wanted), on=PICK, how="left")["price"]
     mean = listed["price"].mean() if len(listed) else 0.0
     return float(picks["boxes"].to_numpy() @ prices.fillna(mean).to_numpy())
 
@@ -49,19 +48,19 @@ def _bill(earlier: PlanFolder, picks: pd.DataFrame) -> float:
 def _fallen(earlier: PlanFolder, later: PlanFolder, picked: pd.DataFrame) -> float:
     """Contracted fruit that fell in between. The earlier plan pays for it with each later pick; the later one has
     forgotten it."""
-    lots, periods = earlier["lots"].query("terms == 'contracted'")[_LOT], earlier["periods"]
+    lots, periods = earlier["lots"].query("terms == 'contracted'")[LOT], earlier["periods"]
     ended = periods["period"][periods["end"] < _start(later)]
     if ended.empty or lots.empty or (shares := given(earlier, "fruit_loss")).empty:
         return 0.0
-    grid = lots.merge(periods[["period"]], how="cross").merge(shares[[*_PICK, "share"]], how="left")
+    grid = lots.merge(periods[["period"]], how="cross").merge(shares[[*PICK, "share"]], how="left")
     grid["kept"] = 1 - grid["share"].fillna(0.0)
-    grid["on_tree"] = grid["kept"] / grid.groupby(_LOT)["kept"].cumprod()
+    grid["on_tree"] = grid["kept"] / grid.groupby(LOT)["kept"].cumprod()
     grid["past"] = grid["kept"].where(grid["period"].isin(ended), 1.0)
-    grid["fell"] = grid["on_tree"] * (1 - grid.groupby(_LOT)["past"].transform("prod"))
-    done, to_do = picked.merge(grid), spelt_as(earlier, later["harvest"][[*_PICK, "boxes"]]).merge(grid)
+    grid["fell"] = grid["on_tree"] * (1 - grid.groupby(LOT)["past"].transform("prod"))
+    done, to_do = picked.merge(grid), spelt_as(earlier, later["harvest"][[*PICK, "boxes"]]).merge(grid)
     done["boxes"] *= done["on_tree"] - 1
     to_do["boxes"] *= to_do["fell"]
-    return _bill(earlier, pd.concat([done, to_do])[[*_PICK, "boxes"]])
+    return _bill(earlier, pd.concat([done, to_do])[[*PICK, "boxes"]])
 
 
 def _haulage(earlier: PlanFolder, picked: pd.DataFrame) -> float:
@@ -72,7 +71,7 @@ def _haulage(earlier: PlanFolder, picked: pd.DataFrame) -> float:
     planned = earlier["harvest"].merge(rates[["supplier", "site", "price"]])
     planned["paid"] = planned["boxes"] * planned["price"]
     price = pd.Series(float("nan"), picked.index)
-    for keys in (_PICK, ["supplier"]):
+    for keys in (PICK, ["supplier"]):
         sums = planned.groupby(keys)[["paid", "boxes"]].sum()
         price = price.fillna(picked.join((sums["paid"] / sums["boxes"]).rename("mean"), on=keys)["mean"])
     price = price.fillna(picked["supplier"].map(rates.groupby("supplier")["price"].min()))

@@ -11,9 +11,9 @@ from fcoj_model.report.given import days_left
 from fcoj_model.report.spending import picked_between, spelt_as
 from fcoj_model.report.week import DAY, scheduled_periods
 from fcoj_model.schema.analyses import ANALYSES
+from fcoj_model.schema.tables import LOT
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
-_LOT = ["supplier", "fruit"]
 UNITS = {"picks": "boxes", "shipments": "t", "transfers": "t"}
 _ROUNDING = {"picks": 1.0, "shipments": 0.5, "transfers": 0.5}  # schedules and logs are in whole units
 _NEAR = 0.001  # of what was planned
@@ -105,7 +105,7 @@ class WorkDone:
         """Shipments and transfers are there only if the later plan was given their log."""
         rows: list[tuple[Any, ...]] = []
         if self.last_day >= self.first_day:
-            rows += _side_by_side("picks", _LOT, "boxes", self._picks_planned(), self._picked)
+            rows += _side_by_side("picks", LOT, "boxes", self._picks_planned(), self._picked)
             if self.later.was_given("shipped"):
                 sides = self._shipments_planned(), self._gained("shipped")
                 rows += _side_by_side("shipments", ["product", "site"], "tonnes", *sides)

@@ -118,6 +118,8 @@ def optional(column: Column, default: float | None = None) -> Column:
     return replace(column, optional=True, default=default)
 
 
+LOT = ["supplier", "fruit"]  # the columns that name a lot
+PICK = [*LOT, "period"]
 LOG_DATE = Column("date", "date", "the day it happened", key=True)
 AT_SITE = replace(key("site", "only with `sites`, and then needed"), only_with_sites=True)
 SITE = optional(key("site", "empty without `sites`"))  # of an output

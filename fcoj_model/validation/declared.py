@@ -6,6 +6,7 @@ from functools import partial
 import pandas as pd
 
 from fcoj_model.findings import MOST_PER_RULE, Finding, capped, error, listed
+from fcoj_model.inputs.reading import adding_up
 from fcoj_model.inputs.spelling import declared_names
 from fcoj_model.names import did_you_mean
 from fcoj_model.schema.tables import STAR, Column, Table, has_sites
@@ -15,9 +16,6 @@ from fcoj_model.validation.cells import at_cell, must_be, shown
 Frames = Mapping[str, pd.DataFrame]
 # The rows that break it, the column to point at, and for one row what was expected and the message.
 Rule = tuple[pd.Series, str, Callable[[pd.Series], tuple[str, str]]]
-
-# Two rows with one key may be two orders, tanks or groves here, so keeping one would lose the other's quantity.
-_ADDING_UP = ("demand", "stock", "harvest_forecast")
 
 
 def declaration(name: str, tables: Frames) -> Table:
@@ -43,7 +41,7 @@ def _unknown(column: Column, known: list[str], tables: Frames, row: pd.Series) -
 def _repeated(table: str, keys: list[str], row: pd.Series) -> tuple[str, str]:
     names = " / ".join(shown(row[key]) for key in keys)
     cure = "Keep one."
-    if table in _ADDING_UP:
+    if table in adding_up.TABLES:
         cure = "If they all count, add them up into one row; otherwise it may be a typo."
     return f"one row for each {listed(keys)}", f"{names} stands in more than one row. {cure}"
 

@@ -10,14 +10,13 @@ from fcoj_model.findings import errors_in, warning
 from fcoj_model.inputs.position import plan_from
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.spelling import respelt
-from fcoj_model.schema.tables import Tables, empty_frame
+from fcoj_model.schema.tables import LOT, Tables, empty_frame
 from fcoj_model.topics import STAGED
 from fcoj_model.warehouse import history
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
 _TABLE = STAGED["previous_harvest"]
-_LOT = ["supplier", "fruit"]
 
 
 def still_to_pick(
@@ -30,12 +29,8 @@ def still_to_pick(
     same = to_come.merge(its_periods.rename(columns={"period": "was"})[["was", "start", "end"]])
     if same.empty or len(same) < len(to_come):
         return None
-    picks = (
-        respelt({"": harvest[[*_LOT, "boxes"]]}, like=tables)[""].assign(was=harvest["period"]).merge(same)
-    )
-    boxes = (
-        picks.merge(tables["harvest_forecast"][_LOT].drop_duplicates()).groupby(_TABLE.keys)["boxes"].sum()
-    )
+    picks = respelt({"": harvest[[*LOT, "boxes"]]}, like=tables)[""].assign(was=harvest["period"]).merge(same)
+    boxes = picks.merge(tables["harvest_forecast"][LOT].drop_duplicates()).groupby(_TABLE.keys)["boxes"].sum()
 
     running, log = (
         same.sort_values("start").iloc[0],
@@ -47,7 +42,7 @@ def still_to_pick(
     if (left > 0).any():
         return left[left > 0].reset_index()
     # A plan with nothing left to pick is still one to keep to, and an empty table would say nothing.
-    return tables["harvest_forecast"][_LOT].sort_values(_LOT)[:1].assign(period=running["period"], boxes=0.0)
+    return tables["harvest_forecast"][LOT].sort_values(LOT)[:1].assign(period=running["period"], boxes=0.0)
 
 
 def anchored(home: Home, snapshot: Snapshot) -> Snapshot:

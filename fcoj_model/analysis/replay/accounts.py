@@ -8,9 +8,8 @@ from fcoj_model.model.plan import cost_table
 from fcoj_model.model.stages import CostStage
 from fcoj_model.schema.program import Program, Solved
 from fcoj_model.schema.season import Season
-from fcoj_model.schema.tables import Tables
+from fcoj_model.schema.tables import LOT, Tables
 from fcoj_model.topics import LIMITS
-from fcoj_model.topics.fruit.limits import LOT
 
 _TOLERANCE = 1e-3  # in the solver's units: a box, or a kilogram
 

@@ -17,10 +17,8 @@ from fcoj_model.errors import Unpublishable
 from fcoj_model.model.highs import NoFeasiblePlan, minimise
 from fcoj_model.schema.program import Block, Program, Solved
 from fcoj_model.schema.season import Season
-from fcoj_model.schema.tables import Tables
+from fcoj_model.schema.tables import LOT, PICK, Tables
 from fcoj_model.topics import LIMITS
-from fcoj_model.topics.fruit.limits import LOT
-from fcoj_model.topics.steadiness.limits import PICK
 
 _STOCKS = ("closing", "shortage")
 _PLACE = ["item", "site"]

@@ -12,10 +12,8 @@ from fcoj_model.findings import amount
 from fcoj_model.model.highs import minimise, optimal_face
 from fcoj_model.schema.program import Program, Solved
 from fcoj_model.schema.season import Season
-from fcoj_model.schema.tables import Tables
+from fcoj_model.schema.tables import LOT, PICK, Tables
 from fcoj_model.topics import LIMITS
-from fcoj_model.topics.fruit.limits import LOT
-from fcoj_model.topics.steadiness.limits import PICK
 
 _LONGEST_SILENCE = pd.Timedelta(days=31)
 

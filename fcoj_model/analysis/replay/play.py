@@ -26,8 +26,7 @@ from fcoj_model.report.replay_page import replay_page
 from fcoj_model.schema.analyses import ANALYSES, HINDSIGHT, LOGS, ONCE, WEEKLY
 from fcoj_model.schema.program import Solved
 from fcoj_model.schema.season import Season
-from fcoj_model.schema.tables import Tables
-from fcoj_model.topics.steadiness.limits import PICK
+from fcoj_model.schema.tables import PICK, Tables
 from fcoj_model.topics.stock.results import netted
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.records import short_id

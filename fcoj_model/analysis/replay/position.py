@@ -8,8 +8,7 @@ import pandas as pd
 
 from fcoj_model.analysis.replay.trees import by_lot, on_tree, period_of
 from fcoj_model.schema.season import Season
-from fcoj_model.topics.fruit.limits import LOT
-from fcoj_model.topics.steadiness.limits import PICK
+from fcoj_model.schema.tables import LOT, PICK
 
 # What is given for a whole period, of which the running one has only its days left.
 _RATES = {

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fcoj_model.schema.season import Season
-from fcoj_model.topics.fruit.limits import LOT
-from fcoj_model.topics.steadiness.limits import PICK
+from fcoj_model.schema.tables import LOT, PICK
 
 
 def period_of(season: Season, days: pd.Series) -> np.ndarray:

@@ -11,6 +11,7 @@ from fcoj_model.inputs.reading.period_labels import PeriodLabels
 from fcoj_model.names import fold, unaccented
 from fcoj_model.schema.tables import Table
 
+# Two rows with one key may be two orders, tanks or groves here, so keeping one would lose the other's quantity.
 TABLES = ("demand", "stock", "harvest_forecast")
 FURTHER = "_by "  # in laid-out cells, what the name of a further column begins with
 _PARTS = re.compile(

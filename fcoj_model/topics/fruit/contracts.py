@@ -11,8 +11,8 @@ from fcoj_model.schema.explaining import STEP, rounded_down, valued_as, violatio
 from fcoj_model.schema.limits import Bend, Built, Cell, Easing, limit
 from fcoj_model.schema.program import BOXES
 from fcoj_model.schema.season import Season
+from fcoj_model.schema.tables import LOT
 from fcoj_model.schema.terms import Terms
-from fcoj_model.topics.fruit.limits import LOT
 
 _DUST = 1e-4  # boxes
 

@@ -11,10 +11,10 @@ from fcoj_model.schema.explaining import STEP, by_a_share, by_changing_the_cell,
 from fcoj_model.schema.limits import Bend, Built, Cell, Easing, limit
 from fcoj_model.schema.program import BOXES, Program, Solution
 from fcoj_model.schema.season import Season, derived
+from fcoj_model.schema.tables import LOT
 from fcoj_model.schema.terms import Terms, Variable
 
 FRAMES = ("lots", "availability", "ripening", "supplier_capacity", "firm_harvest")
-LOT = ["supplier", "fruit"]
 
 
 @derived

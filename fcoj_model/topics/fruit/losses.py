@@ -15,9 +15,9 @@ from fcoj_model.schema.explaining import STEP
 from fcoj_model.schema.limits import Easing
 from fcoj_model.schema.program import BOXES, Program, Solution, Solved
 from fcoj_model.schema.season import Season
-from fcoj_model.schema.tables import Tables
+from fcoj_model.schema.tables import LOT, Tables
 from fcoj_model.schema.topic import Caution, Eased, Valued
-from fcoj_model.topics.fruit.limits import LOT, rows_of_a_box
+from fcoj_model.topics.fruit.limits import rows_of_a_box
 
 FRAMES = ("fruit_loss",)
 _MUCH = 0.05  # of the contracted boxes

@@ -8,9 +8,8 @@ import pandas as pd
 from fcoj_model.findings import Finding, amount, listed, warning
 from fcoj_model.schema.program import BOXES, Program, Solution, Solved
 from fcoj_model.schema.season import Season
-from fcoj_model.schema.tables import Tables
+from fcoj_model.schema.tables import LOT, Tables
 from fcoj_model.schema.topic import Caution, Explanation, Results
-from fcoj_model.topics.fruit.limits import LOT
 
 
 def _orchard(season: Season, harvest: pd.DataFrame) -> pd.DataFrame:

@@ -14,11 +14,11 @@ from fcoj_model.schema.explaining import valued_as
 from fcoj_model.schema.limits import Easing, limit
 from fcoj_model.schema.program import BOXES, Program, Solution
 from fcoj_model.schema.season import Season, derived
+from fcoj_model.schema.tables import PICK
 from fcoj_model.schema.terms import Terms, Variable
 from fcoj_model.schema.topic import Eased, Valued
 
 FRAMES = ("previous_harvest",)
-PICK = ["supplier", "fruit", "period"]
 
 
 def keeps_to_a_plan(season: Season) -> bool:

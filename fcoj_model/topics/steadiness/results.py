@@ -4,9 +4,9 @@ import pandas as pd
 
 from fcoj_model.schema.program import Solved
 from fcoj_model.schema.season import Season
-from fcoj_model.schema.tables import Tables
+from fcoj_model.schema.tables import PICK, Tables
 from fcoj_model.schema.topic import Results
-from fcoj_model.topics.steadiness.limits import PICK, keeps_to_a_plan, previous_picks
+from fcoj_model.topics.steadiness.limits import keeps_to_a_plan, previous_picks
 
 
 @Results

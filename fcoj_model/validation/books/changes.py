@@ -8,8 +8,8 @@ import pandas as pd
 from fcoj_model.findings import Finding, amount, doubt, listed
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.spelling import respelt
-from fcoj_model.schema.tables import STAR
-from fcoj_model.validation.books.ledger import LOT, QUANTITY
+from fcoj_model.schema.tables import LOT, STAR
+from fcoj_model.validation.books.ledger import QUANTITY
 
 SHARP = 0.2  # a move of a table's total or average
 SHARP_FOR_ONE = 5  # a factor, for one product or lot

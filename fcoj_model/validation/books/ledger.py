@@ -12,10 +12,9 @@ import pandas as pd
 
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.staging import Staged, connect
-from fcoj_model.schema.tables import empty_frame, has_sites
+from fcoj_model.schema.tables import LOT, empty_frame, has_sites
 from fcoj_model.topics import STAGED
 
-LOT = ["supplier", "fruit"]
 # The quantity in each log, and its unit in a sentence.
 QUANTITY = {"harvested": ("boxes", "boxes"), "shipped": ("tonnes", "t"), "transferred": ("tonnes", "t")}
 FAR_DAYS = 7  # a move this long is a voyage: at any count, some juice is on the way
