@@ -62,6 +62,18 @@ def attempt(dag, number, conf, logical_date=None, run_after="2030-01-07T12:00Z")
         }
 
 
+def answer_too_late(plan_id):
+    """What is said to an approval in Airflow just after a rejection."""
+    from fcoj_model import BadInput
+    from fcoj_model.orchestration.approval_request import record_answer
+
+    record_answer(plan_id, {"approve": False, "by": "ana", "reason": ""})
+    try:
+        return record_answer(plan_id, {"approve": True, "by": "bia", "reason": ""})
+    except BadInput as refusal:
+        return str(refusal)
+
+
 if __name__ == "__main__":
     before = set(sys.modules)
     bag = DagBag(bundled.DAGS)
@@ -84,6 +96,7 @@ if __name__ == "__main__":
         conf = {"source": str(bundled.PAPER_EXAMPLE), "settings": {}, "trial": trial}
         seen["runs"][name] = attempt(plan, number, conf)
     seen["lists"] = bag.dags["fcoj_picking_list"].test(logical_date=None).state
+    seen["late_answer"] = answer_too_late(seen["runs"]["held"]["events"][0]["plan_id"])
     os.environ["FCOJ_HOME"] = str(Path(__file__) / "home")  # below a file, so it cannot be made
     seen["runs"]["no home"] = attempt(plan, 59, {})
     Path(sys.argv[1]).write_text(json.dumps(seen))

@@ -206,6 +206,10 @@ def test_a_trial_and_a_held_plan_are_not_current_and_say_why(seen, fcoj):
     assert held["plan_id"] in (home / "picking_lists" / "paper.csv").read_text()
 
 
+def test_a_late_answer_does_not_reverse_a_decision(seen):
+    assert "was already rejected by ana, so the answer of bia is not recorded" in seen.late_answer
+
+
 def test_bad_data_says_that_pull_must_be_cleared(seen):
     assert re.search(r"demand.csv, row 2, tonnes.*\nAfter mending the data, clear the task pull", seen.log)
 
