@@ -6,6 +6,7 @@ Recovery takes the compose file's real time-outs, about three minutes. The other
 import base64
 import json
 import secrets
+import time
 from datetime import date
 
 import psutil
@@ -181,6 +182,7 @@ def test_a_viewer_cannot_approve_and_a_users_approval_reaches_postgresql(cluster
     admin.post("/api/v2/dags/fcoj_watch/dagRuns", json={"logical_date": None}).raise_for_status()
     task = f"/api/v2/dags/fcoj_approval/dagRuns/plan_{plan_id}__1/taskInstances/ask"
     cluster.until(lambda: admin.get(task).json().get("state") == "awaiting_input")
+    time.sleep(12)  # Airflow loses an answer that comes before its scheduler has heard that the task paused
 
     for role, status in [("Viewer", 403), ("User", 200)]:
         name = role.lower()

@@ -85,8 +85,9 @@ class Running(SimpleNamespace):
         """Waits for a plan's request for approval. Returns its run's path."""
         run = f"/dags/fcoj_approval/dagRuns/plan_{plan_id}__{number}"
         self.until(lambda: self.api.get(f"{run}/taskInstances/ask").json().get("state") == "awaiting_input")
-        # Airflow tries a task again, and so asks again, if it resumes before the scheduler has heard that it paused.
-        time.sleep(5)
+        # Airflow tries a task again, and so asks again, if it resumes before the scheduler has heard that it paused,
+        # which can take six seconds.
+        time.sleep(12)
         return run
 
     def wake_requests(self):
