@@ -61,6 +61,11 @@ def compare(
         found.tables["plan_changes"],
         found.parameters,
     )
+    if given["before"] == given["after"]:
+        out.print(
+            "A and B are the same plan. Give two plans, or none for the current one against the plan before."
+        )
+        return
     out.print(f"Inputs, from {given['before']} to {given['after']}", style="bold")
     for name, rows in inputs.groupby("table", sort=False):
         changes = (f"{row.key} {row.column} {row.before} → {row.after}" for row in rows.itertuples())

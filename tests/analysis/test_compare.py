@@ -19,6 +19,7 @@ def test_two_plans_of_one_day(fcoj):
     assert "4.8 → 12" in printed
     assert "like for like: +1,535,357" in printed
     assert "revised inputs: +1,535,357" in printed
+    assert "the same plan" in fcoj("compare", before.plan_id, before.plan_id).out
     same = compare(before.plan_id, before.plan_id).tables
     assert same.pop("cost_causes")["amount"].tolist() == [0, 0, 0]
     assert all(frame.empty for frame in same.values())
