@@ -4,6 +4,8 @@ It covers what the generated seasons use: the default settings, no firm orders o
 start, and only maximums on attributes and shares.
 """
 
+from typing import TypeAlias
+
 import highspy
 import linopy
 import numpy as np
@@ -12,7 +14,7 @@ import xarray as xr
 
 from fcoj_model.schema.season import Season
 
-Expression = linopy.LinearExpression
+Expression: TypeAlias = linopy.LinearExpression
 
 
 def _along(index: pd.Index, values: pd.Series | np.ndarray) -> xr.DataArray:
