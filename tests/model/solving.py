@@ -60,7 +60,8 @@ def solve(season, explained=False):
     program = build(season)
     first = stages.cost_stage(season, program)
     solved = plan.assemble(season, program, first, stages.goal_stage(program, first, season.settings))
-    assert audit(season, solved.tables, solved.figures) == []
+    faults = audit(season, solved.tables, solved.figures)
+    assert faults == [], faults
     if explained:
         with plan.explaining(season, program, first) as explain:
             solved.tables.update(explain(solved))

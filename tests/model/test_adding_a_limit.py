@@ -32,7 +32,7 @@ def test_the_example_is_named_in_conflicts_marginal_values_and_reasons(tmp_path)
     page = (ROOT / "docs" / "adding-a-limit.md").read_text()
     (tmp_path / "fcoj_model/topics/crews").mkdir()
     (tmp_path / "fcoj_model/topics/crews/__init__.py").touch()
-    for path, code in re.findall(r"^`(fcoj_model/\S+\.py)`.*?```python\n(.*?)```", page, re.S | re.M):
+    for path, code in re.findall(r"^`(fcoj_model/topics/\S+\.py)`.*?```python\n(.*?)```", page, re.S | re.M):
         (tmp_path / path).write_text(code)
     names = tmp_path / "fcoj_model/topics/__init__.py"
     names.write_text(names.read_text().replace('"general",', '"crews", "general",'))

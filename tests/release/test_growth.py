@@ -60,14 +60,15 @@ def test_the_warehouse_gains_it(old, fcoj, command):
 
 @pytest.mark.system
 def test_a_comparison_sees_rows_with_an_empty_key_and_goes_beside_the_older_one(old):
+    before = {path: path.read_bytes() for path in old.glob("analyses/*/*")}
     changes = fcoj_model.compare(MID, PLANS["what-if"]).tables["input_changes"]
     assert changes[["key", "before", "after"]].to_numpy().tolist()[0] == ["Juice / P1", "200", "220"]
-    first = fcoj_model.compare()
-    path = first.folder / "plan_changes.parquet"
-    pd.read_parquet(path).drop(columns="change").to_parquet(path)
-    again = fcoj_model.compare()
-    assert again.folder != first.folder
-    pd.testing.assert_frame_equal(again.tables["plan_changes"], first.tables["plan_changes"])
+    [stored] = [path.parent for path in before if path.name == "plan_changes.parquet"]
+    today = fcoj_model.compare()  # of the same two plans, now with more tables
+    assert stored != today.folder == fcoj_model.compare().folder
+    assert {path: path.read_bytes() for path in before} == before
+    was = pd.read_parquet(stored / "plan_changes.parquet")
+    assert today.tables["plan_changes"]["change"].sum() == pytest.approx(was["change"].sum())
 
 
 def test_a_column_that_a_frame_lacks_is_written_empty(tmp_path):

@@ -126,4 +126,4 @@ def test_names_stay_text():
     assert "1337" not in text(report)
     assert "Yes, with borrowed base" in text(report, "demand")
     assert rows(report.find(".//*[@id='costs']"))["All"] == ["177,184,785"]
-    assert not pd.read_excel(result.folder / "plan.xlsx").empty
+    assert not pd.read_excel(result.folder / "plan.xlsx", engine="openpyxl").empty
