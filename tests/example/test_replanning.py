@@ -8,11 +8,12 @@ import pytest
 from fcoj_model import api
 from tests.inputs.small_season import pulled
 
+pytestmark = pytest.mark.system  # each plans several times
+
 EACH = {"commitment": "each"}
 AS_OF = "2024-10-14"
 
 
-@pytest.mark.system
 @pytest.mark.parametrize("period", ["2024-10", "2025-02"])
 def test_a_plan_carried_out_leaves_its_own_tail(example, tmp_path, period):
     season = shutil.copytree(example / "2024-25", tmp_path / "2024-25", ignore=shutil.ignore_patterns("202*"))

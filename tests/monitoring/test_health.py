@@ -17,6 +17,8 @@ from fcoj_model.warehouse.records import RunRecord
 from fcoj_model.warehouse.runs import Run
 from tests.monitoring.seasons import quarter
 
+pytestmark = pytest.mark.system  # each plans several times
+
 # In the order of publishing. A stage is the warehouse as it stood after that plan. Every date is a Monday.
 STAGES = {
     "july": ("2025-07-28", quarter()),

@@ -14,6 +14,8 @@ from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.runs import Run
 from tests.monitoring.seasons import quarter
 
+pytestmark = pytest.mark.system  # each plans several times
+
 NAME = "<i>Pêra</i> $value {{ 7*7 }}"
 
 

@@ -77,6 +77,7 @@ def test_one_cause_takes_the_whole_change(second, drop, revised, work, rest):
     assert list(split(compare()).values()) == pytest.approx([revised, work, rest], abs=0, rel=1e-9)
 
 
+@pytest.mark.system
 def test_a_revision_and_other_picks_are_told_apart(first, second, fcoj, home, monkeypatch):
     later = second(**DEARER, **OTHERWISE)
     report = page(later.report)

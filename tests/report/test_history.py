@@ -18,6 +18,8 @@ from fcoj_model.warehouse.plan_folders import PlanFolder
 from tests.inputs.small_season import season
 from tests.report.reading import page, readings, rows, text, three_weeks
 
+pytestmark = pytest.mark.system  # each plans several times
+
 
 @pytest.fixture(scope="module")
 def planned(tmp_path_factory):
@@ -97,7 +99,6 @@ def test_damage_to_the_last_plan_does_not_stop_the_page(weeks, home):
     assert "could not be read" in text(page(folder / "report.html"), "changed")
 
 
-@pytest.mark.system
 def test_compare_either_way_round_and_across_years(weeks, fcoj, tmp_path):
     report = page(Path(fcoj("compare", "--json").json["report"]))
     assert "+10,000 2.4% dearer" in text(report, "changed")

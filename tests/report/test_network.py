@@ -31,6 +31,8 @@ from tests.model.solving import solve
 from tests.report.reading import page, readings, rows, text
 from tests.report.test_workbook import lines, summary
 
+pytestmark = pytest.mark.system  # each plans several times
+
 PORT = "</text><img>&"
 LANE = f"Mill → {PORT}"
 SEASON = (
@@ -155,7 +157,6 @@ def test_the_workbook_has_sites_and_the_shipping_plan(first, at_sea):
     assert lines(later["Stock by period"])["product", "Juice", PORT, "received"] == august
 
 
-@pytest.mark.system
 def test_compare_and_values_name_sites_and_lanes(first, more, fcoj):
     home = more.folder.parents[1]
     found = compare(first.plan_id, more.plan_id, home=home)
@@ -209,7 +210,6 @@ def test_no_site_hides_another_and_every_lane_points_at_its_destination(lanes):
         assert abs(float(tip[1]) - centre[1]) < BOX_HEIGHT / 2
 
 
-@pytest.mark.system
 def test_fallen_fruit_and_the_price_of_changes_like_for_like(home):
     """The plant is shut in July, when a fifth of the farm's 20,000 boxes falls: 4,000 at 8.
 

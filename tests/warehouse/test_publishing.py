@@ -18,6 +18,8 @@ from tests.monitoring.seasons import quarter
 from tests.release.stored import PLANS, unpack
 from tests.support import case, copy_case, edit, frames, query
 
+pytestmark = pytest.mark.system  # each plans several times
+
 CONTRACT = {
     "harvest": "supplier fruit base period boxes",
     "orchard": "supplier fruit period boxes_left",
@@ -44,7 +46,6 @@ def current(home):
     return [plan_id for (plan_id,) in query(home, "SELECT DISTINCT plan_id FROM current_blend")]
 
 
-@pytest.mark.system
 def test_the_folder_and_the_warehouse_hold_the_same_tables(home):
     result = plan(case("paper-1"))
     for name, columns in CONTRACT.items():
@@ -78,7 +79,6 @@ def test_the_same_inputs_publish_once_and_corrected_ones_beside(tmp_path, home):
     assert current(home) == [corrected.plan_id]
 
 
-@pytest.mark.system
 def test_an_earlier_plan_never_displaces_a_later_one_until_that_is_withdrawn(home, fcoj):
     later, earlier = (plan(quarter(), as_of=day) for day in ("2025-07-08", "2025-07-01"))
     assert (earlier.current, current(home)) == (False, [later.plan_id])
@@ -132,7 +132,6 @@ def analyst(home, read_only):
         yield
 
 
-@pytest.mark.system
 @pytest.mark.parametrize("read_only", [True, False])
 def test_an_analyst_with_the_warehouse_open_blocks_nothing(home, one_plan, fcoj, read_only):
     with analyst(home, read_only):
@@ -164,7 +163,6 @@ def test_every_run_is_recorded_and_cleaning_keeps_the_record(tmp_path, home, one
     ) == [("optimal", 8, False), ("infeasible", 4, True), ("invalid", 1, True)]
 
 
-@pytest.mark.system
 def test_a_plan_reproduces_with_its_source_gone_and_a_tampered_one_does_not(tmp_path, fcoj):
     season = copy_case("mid-season", tmp_path / "season")
     result = plan(season, settings={"cost_slack": 0.001})
