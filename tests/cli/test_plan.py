@@ -38,6 +38,7 @@ def test_the_summary_and_the_reasons(fcoj):
     assert "would save" in fcoj("explain").out
 
 
+@pytest.mark.system
 @pytest.mark.parametrize(
     ("arguments", "code", "status", "words"),
     [

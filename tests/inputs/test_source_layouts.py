@@ -162,6 +162,7 @@ def test_a_table_that_is_not_read_is_an_error_though_it_is_optional(folder, form
     assert {finding.table for finding in errors_in(request(folder).snapshot().findings)} == {"shipped"}
 
 
+@pytest.mark.system
 @settings(max_examples=15)
 @given(
     st.sampled_from(["demand", "stock", "harvested", "harvest_forecast", "suppliers", "yields"]),

@@ -97,6 +97,7 @@ def as_told(given, findings):
     return edited
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("name", CONFLICTS)
 def test_the_cause_is_named_and_the_stated_change_cures_it(name):
     differences, settings, causes, change = CONFLICTS[name]

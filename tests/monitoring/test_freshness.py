@@ -12,6 +12,8 @@ from fcoj_model.warehouse.home import Home
 from tests.inputs.small_season import write
 from tests.release.stored import unpack
 
+pytestmark = pytest.mark.system  # each plans several times
+
 NOON = datetime.fromisoformat("2025-07-15T12:00-03:00")
 
 
@@ -91,7 +93,6 @@ def test_only_content_that_can_move_the_plan_is_a_change(store, source):
     assert "harvest_forecast, harvested and settings" in problems(store, "outdated", NOON)[0].detail
 
 
-@pytest.mark.system
 def test_a_state_is_replanned_once_when_it_has_stood_still(store, source, monkeypatch):
     def due(minutes):
         return outdated.claim_replans(
@@ -119,7 +120,6 @@ def test_a_state_is_replanned_once_when_it_has_stood_still(store, source, monkey
     assert "has not given a current plan" in problems(store, "outdated", NOON)[0].detail
 
 
-@pytest.mark.system
 def test_doubtful_figures_need_attention_and_can_hold_a_plan(store, source, monkeypatch):
     monkeypatch.setenv("FCOJ_APPROVAL", "doubt")
     write(source, stock="date,item,tonnes;2025-07-30,Mid,0")

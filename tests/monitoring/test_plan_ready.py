@@ -10,6 +10,8 @@ from fcoj_model.monitoring import health, plan_ready
 from fcoj_model.warehouse.home import Home
 from tests.monitoring.seasons import quarter
 
+pytestmark = pytest.mark.system  # each plans several times
+
 
 @pytest.fixture(scope="module")
 def store(tmp_path_factory):

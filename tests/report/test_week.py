@@ -18,6 +18,8 @@ from tests.inputs.small_season import season
 from tests.report.reading import page, rows, text
 from tests.support import frames
 
+pytestmark = pytest.mark.system  # each plans several times
+
 ODD = "<b>../São & João</b>"
 
 
@@ -134,7 +136,6 @@ def test_no_two_names_share_a_file_and_none_leaves_the_folder():
     assert all(re.fullmatch(r"[a-z0-9][a-z0-9-]{10,50}\.html", name) for name in files)
 
 
-@pytest.mark.system
 def test_three_plants_and_forty_suppliers_leave_the_answers_on_the_first_screen(home):
     result = plan(frames("network-mid-season"), season="Net", settings={"schedule_days": 14})
     tables = parquet.read_tables(result.folder)

@@ -116,6 +116,7 @@ def test_periods_run_by_date_and_not_by_name(small, written):
     assert (header[3:], starts[3:]) == (("Jul", "Aug"), (datetime(2025, 7, 1), datetime(2025, 8, 1)))
 
 
+@pytest.mark.system
 def test_each_sheet_holds_its_parquet_table(paper, written):
     book = written(paper)
     for name in OUTPUTS:
