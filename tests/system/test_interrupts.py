@@ -9,6 +9,7 @@ import sys
 import time
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 
 import psutil
 import pytest
@@ -29,7 +30,12 @@ def season(tmp_path_factory):
 @contextmanager
 def started(*arguments):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen([sys.executable, *arguments], start_new_session=True, **pipes) as command:
+    # Tests that run in a shell's background ignore SIGINT, and their children would inherit that.
+    as_in_a_terminal = {
+        "start_new_session": True,
+        "preexec_fn": partial(signal.signal, signal.SIGINT, signal.SIG_DFL),
+    }
+    with subprocess.Popen([sys.executable, *arguments], **as_in_a_terminal, **pipes) as command:
         try:
             yield command
         finally:
@@ -56,7 +62,7 @@ def test_a_long_solve_shows_progress_and_stops_on_ctrl_c(season, home):
     assert (command.returncode, json.loads(out)["status"]) == (1, "failed")
     assert "Traceback" not in err
     (run,) = runs(home)
-    assert "Stopped in the cost step" in run["findings_by_step"]["cost"][0]["message"]
+    assert "Stopped in the solve step" in run["findings_by_step"]["cost"][0]["message"]
     assert not list(home.glob("plans/*"))
 
 
