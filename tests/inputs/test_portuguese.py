@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from fcoj_model.inputs import reference
 from fcoj_model.inputs.reading import portuguese
 from fcoj_model.inputs.reading.settings import read_settings
 from fcoj_model.inputs.reference import portuguese_markdown
@@ -44,7 +45,10 @@ def test_accents_and_linking_words_do_not_matter(text):
 
 
 def test_a_table_that_is_not_declared_is_not_matched(monkeypatch):
-    monkeypatch.delitem(TABLES, "stock")
+    # On a copy: a table that is taken out of the real one and put back comes last for every later test.
+    fewer = {name: table for name, table in TABLES.items() if name != "stock"}
+    for module in (portuguese, reference):
+        monkeypatch.setattr(module, "TABLES", fewer)
     assert portuguese.table_named("estoque") is None
     assert "| stock |" not in portuguese_markdown()
 
