@@ -12,7 +12,7 @@ from multiprocessing.connection import Connection, wait
 from typing import TypeVar
 
 from fcoj_model.errors import FcojError
-from fcoj_model.gc_tuning import tune_collector
+from fcoj_model.tuning import tune_process
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -34,7 +34,7 @@ class _Worker:
             time.sleep(_GRACE)
             os._exit(1)
 
-        tune_collector()
+        tune_process()
         signal.signal(signal.SIGINT, cls._stop)
         threading.Thread(target=stop_with_the_parent, daemon=True).start()
 

@@ -13,10 +13,12 @@ from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, date, datetime, timedelta
 from functools import lru_cache, partial
 from importlib.metadata import version
+from threading import Thread
 
 import numpy as np
 import pandas as pd
 
+from fcoj_model import side_process
 from fcoj_model.approval import reasons_to_hold
 from fcoj_model.errors import BadInput, FcojError, NoSeason, Unpublishable
 from fcoj_model.findings import Finding, error, errors_in, warning
@@ -25,7 +27,7 @@ from fcoj_model.inputs.plan_id import MODEL_VERSION, plan_id
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.model import plan, stages
 from fcoj_model.model.audit import audit
-from fcoj_model.report.plan_page import write_report
+from fcoj_model.report.plan_page import compile_templates, write_report
 from fcoj_model.report.workbook import write_workbook
 from fcoj_model.result import Result, result_of
 from fcoj_model.schema.program import Program
@@ -221,8 +223,6 @@ def publish(run: Run) -> Result:
     with _step(run, "publish", "schedule") as record:
         assert record.figures
         tables = parquet.read_tables(run.work / "plan")
-        if faults := audit(_season(run), tables, record.figures):
-            raise Unpublishable(error(f"The audit refused the plan: {fault}.") for fault in faults[:20])
         tables |= parquet.read_tables(run.work / "books")
         tables["findings"] = pd.DataFrame(map(vars, record.findings), columns=OUTPUTS["findings"].names)
         manifest = Manifest(
@@ -233,9 +233,12 @@ def publish(run: Run) -> Result:
         )
         with staging.opened(run.database) as staged:
             folder = publishing.prepare(run, tables, staged.tables())
+        workbook = side_process.begin(write_workbook, folder / publishing.WORKBOOK, manifest, tables)
+        if faults := audit(_season(run), tables, record.figures):
+            raise Unpublishable(error(f"The audit refused the plan: {fault}.") for fault in faults[:20])
         held_for = reasons_to_hold(run.home, PlanFolder(manifest, folder), record)
         write_report(folder, manifest, run.home, held=bool(held_for))
-        write_workbook(folder / publishing.WORKBOOK, manifest, tables)
+        workbook()
 
         def finish_run() -> None:
             record.status, record.finished_at = manifest.status, datetime.now(UTC)
@@ -250,6 +253,7 @@ def after_pull(run: Run, on_step: Callable[[str], object] = str) -> Result:
     """The other steps in this process. `on_step` hears each one's name as it begins."""
     on_step("validate")
     validate(run, partial(_build_ahead, run))
+    Thread(target=compile_templates, daemon=True).start()  # Python is idle while HiGHS solves
     for step in (solve, goal, schedule):
         on_step(step.__name__)
         step(run)

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import settings
 
 from fcoj_model import cli
-from fcoj_model.gc_tuning import tune_collector
+from fcoj_model.tuning import tune_process
 
-tune_collector()  # as the command does
+tune_process()  # as the command does
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import typer
 
-from fcoj_model import environment
+from fcoj_model import environment, side_process
 from fcoj_model.cli import (
     airflow,
     analysis,
@@ -25,8 +25,7 @@ from fcoj_model.cli import (
 from fcoj_model.cli.output import err, print_findings, print_json
 from fcoj_model.cli.progress import show_progress
 from fcoj_model.errors import FcojError, UsageError
-from fcoj_model.gc_tuning import tune_collector
-from fcoj_model.validation import side_process
+from fcoj_model.tuning import tune_process
 
 app = typer.Typer(
     help="Weekly harvest, production and blending plans for frozen concentrated orange juice.",
@@ -94,8 +93,8 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> None:
-    tune_collector()
+    tune_process()
     if sys.argv[1:2] in (["plan"], ["check"]) and "--help" not in sys.argv:
-        side_process.start()
+        side_process.start("fcoj_model.validation.suites", "fcoj_model.report.workbook")
     show_progress()
     sys.exit(run(sys.argv[1:]))

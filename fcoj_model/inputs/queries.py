@@ -3,7 +3,6 @@
 import json
 import os
 import re
-from collections.abc import Callable
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
@@ -14,9 +13,8 @@ from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError, SQLAlche
 from fcoj_model import environment
 from fcoj_model.credentials import first_line
 from fcoj_model.inputs.reading.grids import Grid, from_records, unreadable
-from fcoj_model.inputs.remote import with_retries
+from fcoj_model.inputs.remote import Connections, with_retries
 
-Connections = Callable[[str], str | None]  # a connection's name to its URL; the DAG passes Airflow's
 _NAMED = re.compile(r"^\s*--\s*connection:\s*([\w.-]+)\s*$", re.MULTILINE | re.IGNORECASE)
 # Extras that Airflow's own PostgreSQL hook keeps from the driver.
 _AIRFLOW_ONLY = {"cursor", "iam", "redshift", "aws_conn_id", "azure_conn_id", "sqlalchemy_scheme"}

@@ -10,6 +10,7 @@ from fcoj_model.errors import SourceDown
 
 ATTEMPTS = 3
 T = TypeVar("T")
+Connections = Callable[[str], str | None]  # a connection's name to its URL; the DAG passes Airflow's
 
 
 def with_retries(

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from fcoj_model.inputs.calendar import choose_season, named_season, newest_date
-from fcoj_model.inputs.queries import Connections
+from fcoj_model.inputs.remote import Connections
 from fcoj_model.inputs.season_files import find_seasons, season_of_frames
 from fcoj_model.inputs.snapshot import Snapshot, take_snapshot
 from fcoj_model.inputs.store import Store

@@ -13,8 +13,8 @@ import pandas as pd
 from fcoj_model.errors import BadInput
 from fcoj_model.inputs import file_names
 from fcoj_model.inputs.file_names import READ, age_of, days_within, is_about, is_notes, table_of
-from fcoj_model.inputs.queries import Connections
 from fcoj_model.inputs.reading import grids
+from fcoj_model.inputs.remote import Connections
 from fcoj_model.inputs.store import Entry, Store
 from fcoj_model.inputs.table_files import TableFiles, unknown_name
 from fcoj_model.inputs.versions import IF_NO_INPUT, Contents, Listing, SeasonFiles, Stray, Version

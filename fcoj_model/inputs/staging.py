@@ -17,7 +17,7 @@ from fcoj_model.inputs.reading import size_limits
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.settings import Settings
-from fcoj_model.schema.tables import Table, empty_frame
+from fcoj_model.schema.tables import Table, empty_frame, with_types
 from fcoj_model.topics import FRAMES, STAGED
 
 _TYPES = {"text": "VARCHAR", "date": "DATE"}
@@ -44,7 +44,7 @@ class Staged:
             name: empty_frame(table.in_season(sites)) for name, table in STAGED.items() if name in given
         }
         return {
-            name: self.db.execute(f"FROM {name}").df()[shape.columns].astype(shape.dtypes)
+            name: with_types(self.db.execute(f"FROM {name}").df()[shape.columns], shape.dtypes)
             for name, shape in shapes.items()
         }
 
@@ -57,7 +57,9 @@ class Staged:
         frame = self.db.execute(
             bundled.sql(f"season/{name}") if own else expansion.remaining(STAGED[name])
         ).df()
-        return frame.astype({column: "str" for column, dtype in frame.dtypes.items() if dtype == "object"})
+        return with_types(
+            frame, {column: "str" for column, dtype in frame.dtypes.items() if dtype == "object"}
+        )
 
     def in_full(self, name: str) -> pd.DataFrame:
         """A table that may hold `*`, without any."""

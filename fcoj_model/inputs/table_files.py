@@ -12,10 +12,10 @@ from fcoj_model.errors import BadInput
 from fcoj_model.findings import listed
 from fcoj_model.inputs import file_names
 from fcoj_model.inputs.file_names import OTHER_DATA, READ, TEXT, age_of, is_about, is_notes, table_of
-from fcoj_model.inputs.queries import Connections, run_query
 from fcoj_model.inputs.reading import grids
 from fcoj_model.inputs.reading.grids import HEADER_SEARCH_ROWS, Grid, unreadable
 from fcoj_model.inputs.reading.typed import Context, read_table
+from fcoj_model.inputs.remote import Connections
 from fcoj_model.inputs.store import Entry, Store
 from fcoj_model.inputs.versions import IF_NO_INPUT, Contents, Stray, Version
 from fcoj_model.names import did_you_mean, squash
@@ -174,6 +174,8 @@ class TableFiles:
         if entry.suffix == ".parquet":
             return Contents([grids.from_parquet(file, data)])
         if entry.suffix == ".sql":
+            from fcoj_model.inputs.queries import run_query  # SQLAlchemy, which files have no use for
+
             return Contents([run_query(file, grids.decode(file, data), self.season, as_of, self.connections)])
         return Contents([grids.from_csv(file, data, table)])
 

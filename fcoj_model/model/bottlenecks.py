@@ -60,7 +60,8 @@ def trying_easings(season: Season, program: Program, first: CostStage) -> Iterat
 
     wanted = suggested[: TRIED_WHEN_SHORT if short.any() else TRIED]
     tried = wanted[: max(_WORK // sum(program.matrix.shape), TRIED)]
-    changes = [lambda frozen, x=x: applied(x, program if x.unfrozen else frozen) for x in tried]
+    frozen = first.within(program)
+    changed = [applied(easing, program if easing.unfrozen else frozen) for easing in tried]
 
     def judged(trials: list[Trial]) -> Tried:
         # There may be no plan: more contracted fruit is also more that must be picked.
@@ -72,5 +73,5 @@ def trying_easings(season: Season, program: Program, first: CostStage) -> Iterat
         given_up = [easing for easing, trial in zip(tried, trials, strict=True) if trial.given_up]
         return Tried(sorted(gains, key=lambda gain: -gain.saving), given_up + wanted[len(tried) :])
 
-    with cheapest_after(changes, first.within(program), cheapest, season.settings.time_limit) as trials:
+    with cheapest_after(changed, frozen, cheapest, season.settings.time_limit) as trials:
         yield lambda: judged(trials())

@@ -1,7 +1,8 @@
 """Solving a Program with HiGHS. Only a proven optimum comes back."""
 
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -114,7 +115,6 @@ def _solve(
     _refuse_absurd_numbers(program, objective)
     scale = _scale(objective)
     highs = _load(program, objective * scale, time_limit)
-    watch.follow(highs)
     if most_iterations is not None:
         highs.setOptionValue("simplex_iteration_limit", most_iterations)
     if basis is not None:
@@ -123,12 +123,12 @@ def _solve(
             highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
     elif np.count_nonzero(program.upper) >= _INTERIOR_FROM:
         highs.setOptionValue("solver", "ipx")  # with crossover, so duals and the face are exact
-    highs.run()
+    watch.run(highs)
     if highs.getModelStatus() in (_STATUS.kUnknown, _STATUS.kSolveError, _STATUS.kNotset):
         highs.clearSolver()  # numerical trouble: once more, by the most careful route
         for option in [("solver", "simplex"), ("simplex_strategy", _DUAL_SIMPLEX), ("presolve", "off")]:
             highs.setOptionValue(*option)
-        highs.run()
+        watch.run(highs)
 
     status = highs.getModelStatus()
     if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):  # all juice comes from finite lots
@@ -170,10 +170,9 @@ def rough_duals(program: Program, objective: np.ndarray, time_limit: float) -> n
         _refuse_absurd_numbers(program, objective)
         scale = _scale(objective)
         highs = _load(program, objective * scale, time_limit)
-        watch.follow(highs)
         for option in [("solver", "ipx"), ("run_crossover", "off"), ("ipm_optimality_tolerance", 1e-4)]:
             highs.setOptionValue(*option)
-        highs.run()
+        watch.run(highs)
         if highs.getModelStatus() not in (
             _STATUS.kOptimal,
             _STATUS.kUnknown,
@@ -184,27 +183,42 @@ def rough_duals(program: Program, objective: np.ndarray, time_limit: float) -> n
     return watched([solve])[0]
 
 
+@contextmanager
 def cheapest_after(
-    changes: Sequence[Callable[[Program], Program]], program: Program, start: Solution, time_limit: float
-) -> AbstractContextManager[Callable[[], list[Trial]]]:
-    """The cheapest plan after each small change to the program, from its optimum; solved in the background.
+    changed: Sequence[Program], program: Program, start: Solution, time_limit: float
+) -> Iterator[Callable[[], list[Trial]]]:
+    """The cheapest plan of each slightly changed program, from the optimum of `program`; solved in the background.
 
     Each may take a number of iterations that falls with the program's size. That bounds the time, and unlike a
-    clock gives the same answer on every machine.
+    clock gives the same answer on every machine. New coefficients take the most: if the first change of those is
+    given up, so are the others, untried.
     """
     basis = _basis(program, start)
     most_iterations = max(_WORK_A_TRIAL // sum(program.matrix.shape), 1)
+    first, *followers = [at for at, each in enumerate(changed) if each.matrix is not program.matrix] or [-1]
+    first_given_up: Future[bool] = Future()
 
-    def solve(change: Callable[[Program], Program], watch: Watch) -> Trial:
-        changed = change(program)
+    def trial(each: Program, watch: Watch) -> Trial:
         # New bounds suit dual simplex. New coefficients can send it thousands of iterations astray.
-        primal = changed.matrix is not program.matrix or not np.array_equal(changed.cost, program.cost)
+        primal = each.matrix is not program.matrix or not np.array_equal(each.cost, program.cost)
         try:
-            x = _solve(changed, changed.cost, time_limit, basis, primal, watch, most_iterations).x
+            x = _solve(each, each.cost, time_limit, basis, primal, watch, most_iterations).x
         except NoFeasiblePlan:
             return Trial()
         except OutOfWork:
             return Trial(given_up=True)
-        return Trial(x, float(changed.cost @ x))
+        return Trial(x, float(each.cost @ x))
 
-    return running([partial(solve, change) for change in changes])
+    def solve(at: int, watch: Watch) -> Trial:
+        outcome = Trial(given_up=True)
+        try:
+            if at not in followers or not first_given_up.result():
+                outcome = trial(changed[at], watch)
+        finally:
+            if at == first:
+                first_given_up.set_result(outcome.given_up)
+        return outcome
+
+    order = sorted(range(len(changed)), key=lambda at: (at != first, at in followers))
+    with running([partial(solve, at) for at in order]) as outcomes:
+        yield lambda: [outcome for _, outcome in sorted(zip(order, outcomes(), strict=True))]

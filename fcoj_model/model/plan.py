@@ -96,7 +96,7 @@ def explaining(season: Season, program: Program, first: CostStage) -> Iterator[C
         for explanation in declared(Explanation):
             tables |= explanation.tables(season, program, cheapest)
         return _as_declared(
-            tables | {"reasons": reasons(season, program, first, plan.tables["stock"], tried())}
+            tables | {"reasons": reasons(season, program, first, plan.tables["stock"], tried)}
         )
 
     with trying_easings(season, program, first) as tried:

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from dataclasses import dataclass
+from threading import Lock
 from typing import Any, TypeVar
 
 import highspy
@@ -17,12 +17,34 @@ _THREADS = min(os.cpu_count() or 1, 4)  # each holds a copy of the model
 log = logging.getLogger("fcoj_model.progress")
 
 
-@dataclass
 class Watch:
-    iterations: int = 0
-    stopped: bool = False
+    """HiGHS calls back at every iteration, and each call waits for Python's lock. So none is asked for until needed."""
 
-    def follow(self, highs: highspy.Highs) -> None:
+    def __init__(self) -> None:
+        self.iterations, self._stopped, self._listening = 0, False, False
+        self._solving: list[highspy.Highs] = []
+        self._lock = Lock()
+
+    def run(self, highs: highspy.Highs) -> None:
+        with self._lock:
+            self._solving.append(highs)
+            if self._listening:
+                self._follow(highs)
+        highs.run()
+        with self._lock:
+            self._solving.remove(highs)
+
+    def listen(self) -> None:
+        with self._lock:
+            self._listening = True
+            for highs in self._solving:
+                self._follow(highs)
+
+    def stop(self) -> None:
+        self._stopped = True
+        self.listen()
+
+    def _follow(self, highs: highspy.Highs) -> None:
         highs.cbSimplexInterrupt += self._on_iteration
         highs.cbIpmInterrupt += self._on_iteration
 
@@ -30,7 +52,7 @@ class Watch:
         told = event.data_out
         if (count := max(told.simplex_iteration_count, told.ipm_iteration_count)) >= 0:  # most calls say -1
             self.iterations = count
-        if self.stopped:
+        if self._stopped:
             event.interrupt()
 
 
@@ -41,7 +63,11 @@ def running(solves: Sequence[Callable[[Watch], Outcome]]) -> Iterator[Callable[[
     pool = ThreadPoolExecutor(_THREADS)
 
     def outcomes() -> list[Outcome]:
-        while left := wait(futures, PROGRESS_EVERY).not_done:
+        pause = PROGRESS_EVERY / 2
+        if wait(futures, pause).not_done:
+            watch.listen()
+        while left := wait(futures, pause).not_done:
+            pause = PROGRESS_EVERY
             where = f"iteration {watch.iterations:,}" if len(solves) == 1 else f"{len(left)} solves left"
             log.info("Solving for %.0f s, %s.", time.monotonic() - began, where)
         return [future.result() for future in futures]
@@ -50,7 +76,7 @@ def running(solves: Sequence[Callable[[Watch], Outcome]]) -> Iterator[Callable[[
         futures = [pool.submit(solve, watch) for solve in solves]
         yield outcomes
     finally:
-        watch.stopped = True
+        watch.stop()
         pool.shutdown(cancel_futures=True)
 
 

@@ -1,8 +1,7 @@
 """Why a plan is short, and which limits cost most, as the rows of `reasons`."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import groupby
 from typing import Any
 
@@ -67,8 +66,9 @@ def _by_choice(
     upper[owed] = np.maximum(cheapest.x[owed], stock["shortage"])
 
     def trial(**changes: Any) -> Trial:
-        change = partial(replace, **changes)
-        with cheapest_after([change], program, cheapest, season.settings.time_limit) as trials:
+        with cheapest_after(
+            [replace(program, **changes)], program, cheapest, season.settings.time_limit
+        ) as trials:
             return trials()[0]
 
     def serving(some: list[Spell]) -> Trial:
@@ -142,17 +142,22 @@ def _forced_rows(season: Season, spell: Spell, gains: list[Gain], stock_rows: in
 
 
 def reasons(
-    season: Season, program: Program, first: CostStage, stock: pd.DataFrame, tried: Tried
+    season: Season,
+    program: Program,
+    first: CostStage,
+    stock: pd.DataFrame,
+    easings_tried: Callable[[], Tried],
 ) -> pd.DataFrame:
     """A row for each cause of each spell of shortage, one for all that are by choice, then the bottlenecks."""
-    gains, untried = tried.gains, [easing.wording for easing in tried.given_up]
-    found, spells = [], list(_spells(stock))
+    found, untried, spells = [], [], list(_spells(stock))
     chosen: list[Spell] = []
     if spells:
         chosen, served = _by_choice(season, first.within(program), first.solution, stock, spells)
-        untried += ["serving the shortages at a higher cost"] * served.given_up
+        untried = ["serving the shortages at a higher cost"] * served.given_up
         if chosen:
             found.append(_choice_row(chosen, served.cost - float(program.cost @ first.solution.x)))
+    tried = easings_tried()  # only now, since they are still being solved beside those trials
+    gains, untried = tried.gains, [easing.wording for easing in tried.given_up] + untried
     for spell in spells:
         if spell not in chosen:
             found += _forced_rows(season, spell, gains, len(stock))

@@ -14,7 +14,7 @@ from fcoj_model.errors import NoSeason
 from fcoj_model.findings import errors_in, listed
 from fcoj_model.inputs import content
 from fcoj_model.inputs.file_names import table_of
-from fcoj_model.inputs.queries import Connections
+from fcoj_model.inputs.remote import Connections
 from fcoj_model.inputs.request import Request
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.live_seasons import live_seasons

@@ -10,7 +10,7 @@ from fcoj_model.report.causes import causes, is_quick_to_solve
 from fcoj_model.report.given import has_sites
 from fcoj_model.report.movement import Movement
 from fcoj_model.report.network import Network
-from fcoj_model.report.pages import render
+from fcoj_model.report.pages import compile_ahead, render
 from fcoj_model.report.picks import since_plan_before
 from fcoj_model.report.week import Week, this_week
 from fcoj_model.warehouse.history import plan_before
@@ -19,6 +19,11 @@ from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.publishing import REPORT
 from fcoj_model.warehouse.records import Manifest
 from fcoj_model.warehouse.runs import Run
+
+
+def compile_templates() -> None:
+    """A quarter of a second that the first report of a process would otherwise take."""
+    compile_ahead("page", "parts", "plan", "style", "movement", "feedback", "orders")
 
 
 def plan_page(home: Home, plan: PlanFolder, week: Week | None) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -145,3 +145,9 @@ def _no_rows(table: Table) -> pd.DataFrame:
 def empty_frame(table: Table) -> pd.DataFrame:
     """An input table with no rows."""
     return _no_rows(table).copy(deep=False)
+
+
+def with_types(frame: pd.DataFrame, dtypes: Mapping[str, Any]) -> pd.DataFrame:
+    """`frame.astype(dtypes)`, which takes as long over a column that is right already as over any other."""
+    wrong = [name for name, dtype in frame.dtypes.items() if name in dtypes and dtype != dtypes[name]]
+    return frame.assign(**{name: frame[name].astype(dtypes[name]) for name in wrong})

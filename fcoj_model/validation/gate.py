@@ -6,17 +6,18 @@ from typing import Any
 
 import pandas as pd
 
+from fcoj_model import side_process
 from fcoj_model.findings import Finding, doubts_in, errors_in
 from fcoj_model.inputs.staging import Staged
 from fcoj_model.schema.settings import Settings
 from fcoj_model.topics import TABLES
-from fcoj_model.validation import side_process
 from fcoj_model.validation.books.ledger import Ledger
 from fcoj_model.validation.books.review import review
 from fcoj_model.validation.books.sizes import slack_in_per_cent, totals_below_zero
 from fcoj_model.validation.checks import run_checks
 from fcoj_model.validation.declared import check_declarations, declaration
 from fcoj_model.validation.recipes import unmeetable_specifications
+from fcoj_model.validation.suites import run_suites
 
 
 @dataclass(frozen=True)
@@ -38,10 +39,13 @@ def validate(
     unreadable = staged.unreadable() | {
         n for n, frame in tables.items() if frame.empty and not declaration(n, tables).optional
     }
-    suites = side_process.begin(tables, files)
+    aside = side_process.is_idle()
+    suites = side_process.begin(run_suites, tables, files)
     declared = check_declarations(tables, files, unreadable)
     across = totals_below_zero(tables, staged.position()[0]) + run_checks(staged.db, files, unreadable, False)
-    from_suites, results = suites(tuple if errors_in([*so_far, *declared, *across]) else meanwhile)
+    if aside and not errors_in([*so_far, *declared, *across]):
+        meanwhile()
+    from_suites, results = suites()
     findings = list(so_far)
     # A cell that could not be read is empty to the suites, and one out of bounds is unusual too.
     told: set[tuple] = {(f.file, f.row, f.column) for f in errors_in(so_far) if f.row}

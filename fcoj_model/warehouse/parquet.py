@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from fcoj_model.schema.analyses import ANALYSES
-from fcoj_model.schema.tables import empty_frame
+from fcoj_model.schema.tables import empty_frame, with_types
 from fcoj_model.topics import OUTPUTS, STAGED
 from fcoj_model.warehouse.records import FIRST_TABLES, MANIFEST
 
@@ -79,7 +79,7 @@ def _input_frame(path: Path) -> pd.DataFrame:
     frame = _frame(_as_written(path))
     lacking = {c.name: c.default for c in table.columns if c.name not in frame}
     frame = frame.assign(**lacking).filter(empty.columns)
-    return frame.astype(empty.dtypes[frame.columns])
+    return with_types(frame, empty.dtypes)
 
 
 def read_frame(path: Path) -> pd.DataFrame:

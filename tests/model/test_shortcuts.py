@@ -1,7 +1,5 @@
 """What makes solving quick must change no optimum. Each shortcut is set against SciPy solving the plain LP."""
 
-from functools import partial
-
 import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, milp
@@ -36,10 +34,10 @@ def test_the_cost_mixed_into_the_goal_does_not_hold_back_centring(name, slack):
 def test_easings_solved_from_the_basis_and_side_by_side_cost_what_they_do_from_scratch():
     season = known("varied")
     program = build(season)
-    changes = [partial(applied, easing) for easing in easings(season, program)]
+    changes = [applied(easing, program) for easing in easings(season, program)]
     with cheapest_after(changes, program, stages.cost_stage(season, program).solution, 60) as trials:
         plans = trials()
-    expected = [least(change(program), program.cost) for change in changes]
+    expected = [least(change, program.cost) for change in changes]
     assert len(set(expected)) > 10
     assert [None if trial.x is None else trial.cost for trial in plans] == pytest.approx(expected, rel=1e-9)
 

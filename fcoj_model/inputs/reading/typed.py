@@ -21,7 +21,7 @@ from fcoj_model.inputs.reading.totals import labelled_totals, says_only_total, u
 from fcoj_model.inputs.reading.values import readings_of
 from fcoj_model.inputs.reading.view import blanks, where
 from fcoj_model.inputs.reading.written_once import written_once
-from fcoj_model.schema.tables import DTYPES, ORIGIN, Column, Table, empty_frame
+from fcoj_model.schema.tables import DTYPES, ORIGIN, Column, Table, empty_frame, with_types
 
 
 @dataclass
@@ -43,7 +43,7 @@ def _without_totals(table: Table, cells: pd.DataFrame, context: Context) -> tupl
     texts = pd.DataFrame(index=cells.index)
     for name in filter(cells.columns.__contains__, table.keys):
         codes, distinct = pd.factorize(cells[name])
-        texts[name] = np.array([*map(read_text, distinct), None], dtype=object)[codes]
+        texts[name] = np.array([*map(read_text, distinct.tolist()), None], dtype=object)[codes]
     required = [column.name for column in table.columns if column.required]
     incomplete = np.any([blanks(cells[name]) for name in required], axis=0)
     totals = labelled_totals(table, texts, incomplete, context.declared)
@@ -128,5 +128,5 @@ def read_table(grid: Grid, table: Table, context: Context, as_of: date | None = 
         findings += of_units
     frame, of_sums = adding_up.add_up(table, frame, context.periods, laid.place)
     defaults = {column.name: column.default for column in table.columns if column.default is not None}
-    frame = frame[[*table.names, *ORIGIN]].astype(empty_frame(table).dtypes).fillna(defaults)
+    frame = with_types(frame[[*table.names, *ORIGIN]], empty_frame(table).dtypes).fillna(defaults)
     return Typed(frame.reset_index(drop=True), findings + of_sums)

@@ -17,7 +17,7 @@ from fcoj_model.schema.tables import STAR, Column, Table
 def where(column: pd.Series, test: Callable[[Any], Any], missing: bool = False) -> np.ndarray:
     """Each distinct cell is tested once, which keeps tables of 100,000 rows quick."""
     codes, distinct = pd.factorize(column)
-    return np.array([*(bool(test(cell)) for cell in distinct), missing])[codes]
+    return np.array([*(bool(test(cell)) for cell in distinct.tolist()), missing])[codes]
 
 
 def blanks(column: pd.Series) -> np.ndarray:

@@ -5,18 +5,21 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from fcoj_model.errors import BadInput
 from fcoj_model.inputs.reading import size_limits
 from fcoj_model.inputs.reading.grids import Grid, unreadable
 from fcoj_model.inputs.reading.sheets.calamine import Calamine
 from fcoj_model.inputs.reading.sheets.disguised import Disguised
-from fcoj_model.inputs.reading.sheets.xlsx import Xlsx
+
+if TYPE_CHECKING:
+    from fcoj_model.inputs.reading.sheets.xlsx import Xlsx
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 
 
-def _opened(file: str, data: bytes) -> Xlsx | Calamine | Disguised:
+def _opened(file: str, data: bytes) -> "Xlsx | Calamine | Disguised":
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         return Calamine(data, None)
     if not data.startswith(b"PK"):
@@ -27,6 +30,8 @@ def _opened(file: str, data: bytes) -> Xlsx | Calamine | Disguised:
         raise unreadable(file, f"The workbook unpacks to over {size}. Save its big tables as CSV.")
     if {"content.xml", "xl/workbook.bin"} & set(archive.namelist()):
         return Calamine(data, archive)
+    from fcoj_model.inputs.reading.sheets.xlsx import Xlsx  # openpyxl, which is slow to import
+
     return Xlsx(data, archive)
 
 
