@@ -9,17 +9,16 @@ import time
 import traceback
 import warnings
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, date, datetime, timedelta
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from importlib.metadata import version
-from threading import Thread
 
 import numpy as np
 import pandas as pd
 
 from fcoj_model import side_process
-from fcoj_model.approval import reasons_to_hold
 from fcoj_model.errors import BadInput, FcojError, NoSeason, Unpublishable
 from fcoj_model.findings import Finding, error, errors_in, warning
 from fcoj_model.inputs import content, staging
@@ -27,8 +26,6 @@ from fcoj_model.inputs.plan_id import MODEL_VERSION, plan_id
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.model import plan, stages
 from fcoj_model.model.audit import audit
-from fcoj_model.report.plan_page import compile_templates, write_report
-from fcoj_model.report.workbook import write_workbook
 from fcoj_model.result import Result, result_of
 from fcoj_model.schema.program import Program
 from fcoj_model.schema.season import Season
@@ -217,8 +214,20 @@ def schedule(run: Run) -> None:
         parquet.write_tables(run.work / "plan", {"schedule": table})
 
 
+@cache
+def _warm_up_publishing() -> None:
+    """Its imports and templates, for when Python is idle and HiGHS is not."""
+    from fcoj_model.report import plan_page, workbook  # noqa: F401
+
+    plan_page.compile_templates()
+
+
 def publish(run: Run) -> Result:
     """Audits the tables as they lie on disk, then publishes them in one step."""
+    from fcoj_model.approval import reasons_to_hold
+    from fcoj_model.report.plan_page import write_report
+    from fcoj_model.report.workbook import write_workbook
+
     began = time.perf_counter()
     with _step(run, "publish", "schedule") as record:
         assert record.figures
@@ -253,8 +262,11 @@ def after_pull(run: Run, on_step: Callable[[str], object] = str) -> Result:
     """The other steps in this process. `on_step` hears each one's name as it begins."""
     on_step("validate")
     validate(run, partial(_build_ahead, run))
-    Thread(target=compile_templates, daemon=True).start()  # Python is idle while HiGHS solves
-    for step in (solve, goal, schedule):
+    with ThreadPoolExecutor(1) as beside:
+        beside.submit(_warm_up_publishing)  # `publish` meets any failure again
+        on_step("solve")
+        solve(run)
+    for step in (goal, schedule):
         on_step(step.__name__)
         step(run)
     on_step("publish")

@@ -15,7 +15,10 @@ from fcoj_model.schema.program import Program, Solution
 
 _STATUS = highspy.HighsModelStatus
 _BASIS = highspy.HighsBasisStatus
-_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+_DUAL, _PRIMAL = {"simplex_strategy": 1}, {"simplex_strategy": 4}
+_HASTY = _DUAL | {
+    "simplex_dual_edge_weight_strategy": 1
+}  # Devex: worse steps, but no weights to work out first
 _LARGEST = 1e15  # HiGHS takes more for infinity, or drops the rows and still says "optimal"
 _TYPICAL_COST = 2.0**10
 _ZERO_DUAL = 1e-6  # on that scale, ten times HiGHS's own tolerance
@@ -108,7 +111,7 @@ def _solve(
     objective: np.ndarray,
     time_limit: float,
     basis: highspy.HighsBasis | None,
-    primal: bool,
+    simplex: dict[str, int],
     watch: Watch,
     most_iterations: int | None = None,
 ) -> Solution:
@@ -119,14 +122,14 @@ def _solve(
         highs.setOptionValue("simplex_iteration_limit", most_iterations)
     if basis is not None:
         highs.setBasis(basis)
-        if primal:
-            highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
+        for name, value in simplex.items():
+            highs.setOptionValue(name, value)
     elif np.count_nonzero(program.upper) >= _INTERIOR_FROM:
         highs.setOptionValue("solver", "ipx")  # with crossover, so duals and the face are exact
     watch.run(highs)
     if highs.getModelStatus() in (_STATUS.kUnknown, _STATUS.kSolveError, _STATUS.kNotset):
         highs.clearSolver()  # numerical trouble: once more, by the most careful route
-        for option in [("solver", "simplex"), ("simplex_strategy", _DUAL_SIMPLEX), ("presolve", "off")]:
+        for option in [("solver", "simplex"), *_DUAL.items(), ("presolve", "off")]:
             highs.setOptionValue(*option)
         watch.run(highs)
 
@@ -159,7 +162,7 @@ def minimise(
     """`start` is the solution of a program of the same shape, to go on from with primal simplex."""
     basis = _basis(program, start) if start else None
     return watched(
-        [lambda watch: _solve(program, objective, time_limit, basis, True, watch, most_iterations)]
+        [lambda watch: _solve(program, objective, time_limit, basis, _PRIMAL, watch, most_iterations)]
     )[0]
 
 
@@ -199,15 +202,20 @@ def cheapest_after(
     first_given_up: Future[bool] = Future()
 
     def trial(each: Program, watch: Watch) -> Trial:
-        # New bounds suit dual simplex. New coefficients can send it thousands of iterations astray.
+        # Most changes take a few steps. Of the rest, new coefficients can send dual simplex thousands astray.
         primal = each.matrix is not program.matrix or not np.array_equal(each.cost, program.cost)
-        try:
-            x = _solve(each, each.cost, time_limit, basis, primal, watch, most_iterations).x
-        except NoFeasiblePlan:
-            return Trial()
-        except OutOfWork:
-            return Trial(given_up=True)
-        return Trial(x, float(each.cost @ x))
+        for simplex, steps in [
+            (_HASTY, most_iterations // 10),
+            (_PRIMAL if primal else _DUAL, most_iterations),
+        ]:
+            try:
+                x = _solve(each, each.cost, time_limit, basis, simplex, watch, steps).x
+                return Trial(x, float(each.cost @ x))
+            except NoFeasiblePlan:
+                return Trial()
+            except OutOfWork:
+                continue
+        return Trial(given_up=True)
 
     def solve(at: int, watch: Watch) -> Trial:
         outcome = Trial(given_up=True)

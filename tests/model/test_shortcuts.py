@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, milp
 
-from fcoj_model.model import shortlist, stages
+from fcoj_model.model import highs, shortlist, stages
 from fcoj_model.model.easings import applied, easings
 from fcoj_model.model.highs import cheapest_after
 from fcoj_model.model.program import build
@@ -61,3 +61,22 @@ def test_a_shortlist_of_picks_changes_no_optimum(monkeypatch, name, settings, pi
     assert program.cost @ shortlist.cheapest(program, 60).x == pytest.approx(
         least(program, program.cost), rel=1e-9
     )
+
+
+def test_once_new_coefficients_prove_too_slow_no_others_are_tried_but_new_bounds_are(monkeypatch):
+    season = known("varied")
+    program = build(season)
+    start, solve, tried = stages.cost_stage(season, program).solution, highs._solve, set()
+    changes = [applied(easing, program) for easing in easings(season, program)]
+    slow, *spared = [at for at, change in enumerate(changes) if change.matrix is not program.matrix]
+
+    def counting(change, *arguments):
+        tried.add(id(change))
+        if change is changes[slow]:
+            raise highs.OutOfWork
+        return solve(change, *arguments)
+
+    monkeypatch.setattr(highs, "_solve", counting)
+    with cheapest_after(changes, program, start, 60) as trials:
+        assert [at for at, trial in enumerate(trials()) if trial.given_up] == [slow, *spared]
+    assert spared and [at for at, change in enumerate(changes) if id(change) not in tried] == spared
