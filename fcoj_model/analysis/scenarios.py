@@ -18,10 +18,11 @@ from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.parallel import in_parallel
 from fcoj_model.report.analysis_pages import scenarios_page
 from fcoj_model.schema.analyses import ANALYSES
-from fcoj_model.warehouse import catalog
+from fcoj_model.warehouse import catalog, history
 from fcoj_model.warehouse.anchor import anchored
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.opening import opened
+from fcoj_model.warehouse.records import MANIFEST
 from fcoj_model.warehouse.runs import Run
 
 Outcome = dict[str, Any]  # a row of the `scenarios` table
@@ -45,11 +46,18 @@ def run_scenario(home: Home, snapshot: Snapshot, scenario: Scenario) -> Outcome:
             lambda: changed(snapshot, scenario, lambda given: anchored(home, opened(home, given))),
             scenario.name,
         )
-        result = steps.after_pull(run).as_dict()
+        own_id = run.load().plan_id
+        if own_id and (home.plans / own_id / MANIFEST).exists():  # asked before, of the same season
+            steps.validate(run)
+            shutil.rmtree(run.folder)  # nothing was done, so there is nothing to record
+        else:
+            own_id = steps.after_pull(run).plan_id
+            shutil.rmtree(run.work)
     except (BadInput, Infeasible) as failure:
         return _no_plan(scenario, failure)
-    shutil.rmtree(run.work)
-    return {name: result[name] for name in _COLUMNS if name in result} | {"scenario": scenario.name}
+    plan = history.manifest(home, own_id)
+    known = vars(plan) | vars(plan.figures)
+    return {name: known[name] for name in _COLUMNS if name in known}
 
 
 def _attempt(home: Home, snapshot: Snapshot, scenario: Scenario) -> Outcome:

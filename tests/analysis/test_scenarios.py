@@ -103,3 +103,15 @@ def test_a_what_if_in_another_task_refuses_a_source_that_changed_meanwhile(tmp_p
     edit(season, "bases", "BA11,11.5", "BA11,11.6")
     with pytest.raises(BadInput, match="source changed"):
         read_again(take_snapshot, seen)
+
+
+@pytest.mark.system
+def test_only_a_what_if_that_is_new_is_solved(file, home):
+    dearer = "- name: Dearer\n  changes: [{table: fruit_prices, scale: {price: %s}}]\n"
+    first, second = (
+        scenarios(case("paper-1"), file(dearer % by), jobs=1).tables["scenarios"] for by in (1.1, 1.2)
+    )
+    assert second.iloc[0].equals(first.iloc[0])
+    assert second["cost"][0] == pytest.approx(177184785.39)
+    assert second["cost"][1] > first["cost"][1] > first["cost"][0]
+    assert query(home, "SELECT count(*) FROM run_steps WHERE step = 'cost'") == [(3,)]
