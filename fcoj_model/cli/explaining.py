@@ -46,6 +46,13 @@ def _print_work_done(table: Any) -> None:
             out.print(f"    and {len(measure.off) - SHOWN:,} more; the page and --json have all")
 
 
+def _input_change(row: Any) -> str:
+    from fcoj_model.report.formats import as_given
+
+    what = row.key if row.table == "settings" else f"{row.key} {row.column}"
+    return f"{what} {as_given(row.before)} → {as_given(row.after)}"
+
+
 def compare(
     before: Annotated[str | None, Argument(metavar="A", help="Default: the plan before B.")] = None,
     after: Annotated[str, Argument(metavar="B")] = "current",
@@ -68,8 +75,7 @@ def compare(
         return
     out.print(f"Inputs, from {given['before']} to {given['after']}", style="bold")
     for name, rows in inputs.groupby("table", sort=False):
-        changes = (f"{row.key} {row.column} {row.before} → {row.after}" for row in rows.itertuples())
-        out.print(f"  {name}: {listed(changes, 3)}")
+        out.print(f"  {name}: {listed(map(_input_change, rows.itertuples()), 3)}")
     if not given["periods"]:
         out.print("The plans have no period in common.")
         return

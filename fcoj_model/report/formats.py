@@ -1,6 +1,8 @@
 """Numbers and dates as the pages write them. What is not known is a dash."""
 
+import re
 from datetime import date
+from decimal import Decimal
 
 import pandas as pd
 
@@ -17,6 +19,13 @@ def number(value: float) -> str:
     if pd.isna(value) or abs(value) >= 100 or abs(value) < DUST:
         return fixed(value)
     return fixed(value, 1 if abs(value) >= 10 else 2 if abs(value) >= 0.01 else 6).rstrip("0").rstrip(".")
+
+
+def as_given(text: str | None) -> str:
+    """A cell of `input_changes`, with all its digits."""
+    if not text:
+        return "none"
+    return f"{Decimal(text):,}" if re.fullmatch(r"-?[1-9]\d{3,}(\.\d+)?", text, re.ASCII) else text
 
 
 def compact(value: float) -> str:

@@ -19,7 +19,7 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    names = ("fixed", "number", "compact", "percent", "signed", "day", "weekday", "counted")
+    names = ("fixed", "number", "compact", "percent", "signed", "day", "weekday", "counted", "as_given")
     environment.filters |= {name: getattr(formats, name) for name in names} | {"listed": listed}
     return environment
 

@@ -9,8 +9,7 @@ import pandas as pd
 from pyarrow import ArrowException
 
 from fcoj_model.report.charts import BLUE, ORANGE, Chart, stacked
-from fcoj_model.report.formats import DUST
-from fcoj_model.schema.tables import PICK
+from fcoj_model.topics.steadiness.results import changes
 from fcoj_model.warehouse.anchor import still_to_pick
 from fcoj_model.warehouse.history import plan_before
 from fcoj_model.warehouse.home import Home
@@ -57,10 +56,7 @@ def moved_picks(plan: PlanFolder, before: PlanFolder | None) -> MovedPicks | Non
     inputs, start = {name: plan[f"inputs/{name}"] for name in names}, pd.Timestamp(before.manifest.plan_from)
     if (previous := still_to_pick(before["harvest"], before["periods"], start, inputs)) is None:
         return None
-    now = plan["harvest"].groupby(PICK, as_index=False)["boxes"].sum()
-    rows = previous.rename(columns={"boxes": "previous"}).merge(now, how="outer").fillna(0.0)
-    rows["change"] = rows["boxes"] - rows["previous"]
-    return MovedPicks(plan, rows[rows["change"].abs() > DUST + 1e-9 * rows["previous"]])
+    return MovedPicks(plan, changes(previous, plan["harvest"]))
 
 
 def since_plan_before(home: Home, plan: PlanFolder) -> MovedPicks | None:

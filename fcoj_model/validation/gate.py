@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from math import inf
 from typing import Any
 
 import pandas as pd
@@ -57,8 +58,9 @@ def validate(
     findings += slack_in_per_cent(settings, files.get("settings"))
     order = {name: at for at, name in enumerate(TABLES)}
 
-    def by_place(finding: Finding) -> tuple[int, int, str]:
-        return order.get(finding.table or "", -1), finding.row or 0, finding.message
+    def by_place(finding: Finding) -> tuple[int, float, str]:
+        """A table's cells come first: a misspelt name in one is often why the table lacks a row."""
+        return order.get(finding.table or "", -1), finding.row or inf, finding.message
 
     in_books: list[Finding] = []
     published = {}

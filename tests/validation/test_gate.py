@@ -123,3 +123,20 @@ def test_a_tie_that_agrees_or_is_overridden_is_no_error(season):
         "base,period,max_share\n*,*,0.15\nBA11,*,0.1\n*,2025-07,0.1\n*,2025-08,0.2\nBA11,2025-08,0.3\n"
     )
     assert check(season) == []
+
+
+def test_a_misspelt_name_is_told_before_the_gaps_that_it_causes(season):
+    edit(season, "fruit_prices", "Own,media", "Onw,media")
+    first, then = check(season)
+    assert (first.row, "Unknown supplier 'Onw'" in first.message) == (3, True)
+    assert "Own / media" in then.message and "has no price" in then.message
+
+
+def test_a_wrong_setting_of_the_run_is_not_blamed_on_a_file(season):
+    (season / "settings.csv").write_text("name,value\ncost_slak,0.1\n")
+    found = check(season, settings={"comitment": "each", "brix": "sweet"})
+    assert [(each.file, "given for this run" in each.message) for each in found] == [
+        ("settings.csv", False),
+        (None, True),
+        (None, True),
+    ]

@@ -18,6 +18,11 @@ from fcoj_model.topics import TABLES
 _Given = dict[str, tuple[Any, dict[str, Any]]]  # a setting's raw value, and where it was given
 
 
+def _fault(message: str, place: dict[str, Any], **cell: str) -> Finding:
+    where = "" if "file" in place else " It was given for this run, not in a file."
+    return error(message + where, **place, **cell)
+
+
 def _named(entries: list[tuple[Any, Any, dict[str, Any]]], findings: list[Finding]) -> _Given:
     given: _Given = {}
     for raw_name, value, place in entries:
@@ -26,9 +31,9 @@ def _named(entries: list[tuple[Any, Any, dict[str, Any]]], findings: list[Findin
         if name is None:
             names = list(Settings.model_fields)
             hint = did_you_mean(text, names) or f" The settings are {', '.join(names)}."
-            findings.append(error(f"Unknown setting '{text}'.{hint}", **place, column="name", value=text))
+            findings.append(_fault(f"Unknown setting '{text}'.{hint}", place, column="name", value=text))
         elif name in given:
-            findings.append(error(f"The setting {name} is given twice. Keep one.", **place, column="name"))
+            findings.append(_fault(f"The setting {name} is given twice. Keep one.", place, column="name"))
         else:
             given[name] = value, place
     return given
@@ -76,5 +81,5 @@ def read_settings(grid: Grid | None, overrides: Mapping[str, Any]) -> tuple[Sett
             reason = reason.removeprefix("Value error, ").replace("Input should", "It should").rstrip(".")
             hint = did_you_mean(str(cell), setting_words(name))
             message = f"The setting {name} cannot be '{cell}'. {reason}.{hint}"
-            findings.append(error(message, **place, column="value", value=str(cell)))
+            findings.append(_fault(message, place, column="value", value=str(cell)))
     return Settings.model_validate(values), findings

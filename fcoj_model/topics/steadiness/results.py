@@ -9,12 +9,18 @@ from fcoj_model.schema.topic import Results
 from fcoj_model.topics.steadiness.limits import keeps_to_a_plan, previous_picks
 
 
+def changes(previous: pd.DataFrame, harvest: pd.DataFrame) -> pd.DataFrame:
+    """The picks whose boxes differ between the two, as the rows of `harvest_changes`."""
+    now = harvest.groupby(PICK, as_index=False)["boxes"].sum()
+    before = previous[[*PICK, "boxes"]].rename(columns={"boxes": "previous"})
+    picks = before.merge(now, how="outer").fillna(0.0)
+    picks["change"] = picks["boxes"] - picks["previous"]
+    return picks[picks["change"].abs() > 1e-6 + 1e-9 * picks["previous"]]
+
+
 @Results
-def moved_picks(season: Season, plan: Solved, cheapest: Solved) -> Tables:
+def harvest_changes(season: Season, plan: Solved, cheapest: Solved) -> Tables:
     if not keeps_to_a_plan(season):
         return {"harvest_changes": pd.DataFrame()}
-    now = plan.table("harvest", "boxes").groupby(PICK, as_index=False)["boxes"].sum()
-    before = previous_picks(season)[[*PICK, "boxes"]].rename(columns={"boxes": "previous"})
-    picks = season.periods[["period"]].merge(before.merge(now, how="outer")).fillna(0.0)
-    picks["change"] = picks["boxes"] - picks["previous"]
-    return {"harvest_changes": picks[picks["change"].abs() > 1e-6 + 1e-9 * picks["previous"]]}
+    moved = changes(previous_picks(season), plan.table("harvest", "boxes"))
+    return {"harvest_changes": season.periods[["period"]].merge(moved)}
