@@ -25,11 +25,22 @@ def explain(plan: PlanArgument = "current", home: HomeOption = None, as_json: Js
         print_json({"status": "done", "plan_id": plan_id, "reasons": reasons})
         return
     out.print(f"Plan {plan_id}: season {found.season}, as of {found.as_of}")
-    for kind, title in [("shortage", "Shortages"), ("bottleneck", "Bottlenecks, dearest first")]:
+    told = {
+        kind: [row["message"] for row in reasons if row["kind"] == kind]
+        for kind in ("shortage", "bottleneck", "untried")
+    }
+    for kind, title, none in [
+        ("shortage", "Shortages", "None."),
+        (
+            "bottleneck",
+            "Bottlenecks, dearest first",
+            "None was found in the time allowed." if told["untried"] else "None.",
+        ),
+    ]:
         out.print(title, style="bold")
-        for message in [row["message"] for row in reasons if row["kind"] == kind] or ["None."]:
+        for message in told[kind] or [none]:
             out.print(f"  {message}")
-    for message in (row["message"] for row in reasons if row["kind"] == "untried"):
+    for message in told["untried"]:
         out.print(message)
 
 

@@ -13,13 +13,14 @@ import numpy as np
 
 from fcoj_model.findings import amount
 from fcoj_model.model.easings import applied, easings, promise
-from fcoj_model.model.highs import Trial, cheapest_after
+from fcoj_model.model.highs import Trial, cheapest_after, is_large
 from fcoj_model.model.stages import CostStage
 from fcoj_model.schema.limits import Easing
 from fcoj_model.schema.program import Program, denoised
 from fcoj_model.schema.season import Season
 
 TRIED, TRIED_WHEN_SHORT, TRIED_OF_A_KIND = 6, 16, 4
+_OF_BOUNDS = 3  # the best easings that change no coefficient, tried however large the program
 _WORK = 600_000  # easings × (rows + columns): a large program gets fewer
 
 
@@ -60,6 +61,10 @@ def trying_easings(season: Season, program: Program, first: CostStage) -> Iterat
 
     wanted = suggested[: TRIED_WHEN_SHORT if short.any() else TRIED]
     tried = wanted[: max(_WORK // sum(program.matrix.shape), TRIED)]
+    if is_large(program):  # there new coefficients are often given up, which must not leave nothing to tell
+        tried += [
+            each for each in [x for x in suggested if not x.coefficients][:_OF_BOUNDS] if each not in tried
+        ]
     frozen = first.within(program)
     changed = [applied(easing, program if easing.unfrozen else frozen) for easing in tried]
 
@@ -71,7 +76,9 @@ def trying_easings(season: Season, program: Program, first: CostStage) -> Iterat
             if trial.x is not None and cost - trial.cost > noise
         ]
         given_up = [easing for easing, trial in zip(tried, trials, strict=True) if trial.given_up]
-        return Tried(sorted(gains, key=lambda gain: -gain.saving), given_up + wanted[len(tried) :])
+        return Tried(
+            sorted(gains, key=lambda gain: -gain.saving), given_up + [x for x in wanted if x not in tried]
+        )
 
     with cheapest_after(changed, frozen, cheapest, season.settings.time_limit) as trials:
         yield lambda: judged(trials())

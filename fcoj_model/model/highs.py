@@ -1,8 +1,7 @@
 """Solving a Program with HiGHS. Only a proven optimum comes back."""
 
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -186,47 +185,36 @@ def rough_duals(program: Program, objective: np.ndarray, time_limit: float) -> n
     return watched([solve])[0]
 
 
-@contextmanager
+def is_large(program: Program) -> bool:
+    """Too large to follow a change of coefficients far: that takes about 2,000 iterations."""
+    return _WORK_A_TRIAL // sum(program.matrix.shape) < 2000
+
+
 def cheapest_after(
     changed: Sequence[Program], program: Program, start: Solution, time_limit: float
-) -> Iterator[Callable[[], list[Trial]]]:
+) -> AbstractContextManager[Callable[[], list[Trial]]]:
     """The cheapest plan of each slightly changed program, from the optimum of `program`; solved in the background.
 
     Each may take a number of iterations that falls with the program's size. That bounds the time, and unlike a
-    clock gives the same answer on every machine. New coefficients take the most: if the first change of those is
-    given up, so are the others, untried.
+    clock gives the same answer on every machine.
     """
     basis = _basis(program, start)
     most_iterations = max(_WORK_A_TRIAL // sum(program.matrix.shape), 1)
-    first, *followers = [at for at, each in enumerate(changed) if each.matrix is not program.matrix] or [-1]
-    first_given_up: Future[bool] = Future()
 
-    def trial(each: Program, watch: Watch) -> Trial:
-        # Most changes take a few steps. Of the rest, new coefficients can send dual simplex thousands astray.
-        primal = each.matrix is not program.matrix or not np.array_equal(each.cost, program.cost)
-        for simplex, steps in [
-            (_HASTY, most_iterations // 10),
-            (_PRIMAL if primal else _DUAL, most_iterations),
-        ]:
+    def solve(each: Program, watch: Watch) -> Trial:
+        ways = [(_HASTY, most_iterations // 10)]  # enough for most changes
+        if each.matrix is program.matrix:
+            ways.append((_DUAL if np.array_equal(each.cost, program.cost) else _PRIMAL, most_iterations))
+        elif not is_large(program):  # new coefficients can send dual simplex thousands of iterations astray
+            ways.append((_PRIMAL, most_iterations))
+        for simplex, iterations in ways:
             try:
-                x = _solve(each, each.cost, time_limit, basis, simplex, watch, steps).x
-                return Trial(x, float(each.cost @ x))
+                x = _solve(each, each.cost, time_limit, basis, simplex, watch, iterations).x
             except NoFeasiblePlan:
                 return Trial()
             except OutOfWork:
                 continue
+            return Trial(x, float(each.cost @ x))
         return Trial(given_up=True)
 
-    def solve(at: int, watch: Watch) -> Trial:
-        outcome = Trial(given_up=True)
-        try:
-            if at not in followers or not first_given_up.result():
-                outcome = trial(changed[at], watch)
-        finally:
-            if at == first:
-                first_given_up.set_result(outcome.given_up)
-        return outcome
-
-    order = sorted(range(len(changed)), key=lambda at: (at != first, at in followers))
-    with running([partial(solve, at) for at in order]) as outcomes:
-        yield lambda: [outcome for _, outcome in sorted(zip(order, outcomes(), strict=True))]
+    return running([partial(solve, each) for each in changed])

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, milp
 
-from fcoj_model.model import highs, shortlist, stages
-from fcoj_model.model.easings import applied, easings
+from fcoj_model.model import bottlenecks, shortlist, stages
+from fcoj_model.model.easings import applied, easings, promise
 from fcoj_model.model.highs import cheapest_after
 from fcoj_model.model.program import build
 from tests.model.solving import known
@@ -63,20 +63,22 @@ def test_a_shortlist_of_picks_changes_no_optimum(monkeypatch, name, settings, pi
     )
 
 
-def test_once_new_coefficients_prove_too_slow_no_others_are_tried_but_new_bounds_are(monkeypatch):
+def test_a_large_program_is_still_told_its_dearest_bounds_when_coefficients_would_take_every_try(monkeypatch):
     season = known("varied")
     program = build(season)
-    start, solve, tried = stages.cost_stage(season, program).solution, highs._solve, set()
-    changes = [applied(easing, program) for easing in easings(season, program)]
-    slow, *spared = [at for at, change in enumerate(changes) if change.matrix is not program.matrix]
+    first = stages.cost_stage(season, program)
+    ranked = sorted(easings(season, program), key=lambda each: -promise(each, first.solution))
+    best = next(each for each in ranked if not each.coefficients)
+    monkeypatch.setattr(
+        bottlenecks, "promise", lambda each, at: promise(each, at) + 1e12 * bool(each.coefficients)
+    )
+    monkeypatch.setattr(bottlenecks, "_WORK", 1)
 
-    def counting(change, *arguments):
-        tried.add(id(change))
-        if change is changes[slow]:
-            raise highs.OutOfWork
-        return solve(change, *arguments)
+    def savings(large):
+        monkeypatch.setattr(bottlenecks, "is_large", lambda _: large)
+        with bottlenecks.trying_easings(season, program, first) as tried:
+            return {gain.easing.wording: gain.saving for gain in tried().gains}
 
-    monkeypatch.setattr(highs, "_solve", counting)
-    with cheapest_after(changes, program, start, 60) as trials:
-        assert [at for at, trial in enumerate(trials()) if trial.given_up] == [slow, *spared]
-    assert spared and [at for at, change in enumerate(changes) if id(change) not in tried] == spared
+    assert best.wording not in savings(large=False)
+    expected = least(program, program.cost) - least(applied(best, program), program.cost)
+    assert savings(large=True)[best.wording] == pytest.approx(expected, rel=1e-5)
