@@ -65,6 +65,8 @@ def test_the_command_publishes_what_one_process_does(tmp_path):
     by_one = fcoj_model.plan(folder, home=tmp_path / "other").folder
     for table in by_one.glob("*.parquet"):
         assert (by_two / table.name).read_bytes() == table.read_bytes()
-    one, two = (pd.read_excel(each / "plan.xlsx", sheet_name=None) for each in (by_one, by_two))
+    one, two = (
+        pd.read_excel(each / "plan.xlsx", sheet_name=None, engine="openpyxl") for each in (by_one, by_two)
+    )
     assert list(one) == list(two)
     assert len(one["harvest"]) and one["harvest"].equals(two["harvest"])

@@ -102,7 +102,9 @@ def test_damage_to_the_last_plan_does_not_stop_the_page(weeks, home):
 def test_compare_either_way_round_and_across_years(weeks, fcoj, tmp_path):
     report = page(Path(fcoj("compare", "--json").json["report"]))
     assert "+10,000 2.4% dearer" in text(report, "changed")
-    assert "harvest_forecast 1 change Row Column Plan A Plan B Farm / Pera boxes 50000 45000" in text(report)
+    assert "harvest_forecast 1 change Row Column Plan A Plan B Farm / Pera boxes 50,000 45,000" in text(
+        report
+    )
     assert "−10,000" in text(page(compare(weeks[2].plan_id, weeks[0].plan_id).report), "changed")
     later = plan(season(tmp_path / "next", year=2026))
     assert "No days in common" in text(page(compare(weeks[0].plan_id, later.plan_id).report), "changed")
