@@ -29,7 +29,7 @@ def bench(
     crowded_home: Annotated[
         int, typer.Option(min=0, help="Also publish into a HOME of so many plans.")
     ] = 500,
-    backfill: Annotated[bool, typer.Option(help="Also plan every week of the example's past season.")] = True,
+    backfill: Annotated[bool, typer.Option(help="Also time a backfill, a replay and what-ifs.")] = True,
 ) -> None:
     """Measure fcoj beside the paper's equations in Pyomo, linopy, and HiGHS alone."""
     with tempfile.TemporaryDirectory() as scratch:
@@ -49,6 +49,10 @@ def bench(
             print(
                 "`fcoj backfill`: {weeks} weeks in {seconds:.0f} s with {jobs} workers. One mid-season week "
                 "alone: {one_week:.1f} s.".format(**measure.backfill(Path(scratch), jobs=2))
+            )
+            print(
+                "`fcoj scenarios`: {what_ifs} plans in {first:.1f} s, and {again:.1f} s when asked again. "
+                "`fcoj replay`: {weeks} weeks in {replay:.0f} s.".format(**measure.analyses(Path(scratch)))
             )
     if faults := [
         f"{name}: {fault}" for name, each in sizes.items() for fault in measure.disagreements(each)

@@ -12,6 +12,8 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
+from fcoj_model import bundled
+
 Sample = dict[str, Any]
 Samples = dict[str, list[Sample]]  # by what was measured
 SLACK = "0.001"
@@ -71,6 +73,21 @@ def backfill(folder: Path, jobs: int) -> dict[str, Any]:
     week = _fcoj(folder / "home", "plan", folder / "example", "--as-of", "2025-12-29")
     year = _fcoj(folder / "home", "backfill", folder / "example", "--season", "2025-26", "--jobs", jobs)
     return {"jobs": jobs, "weeks": len(year["weeks"]), "seconds": year["wall"], "one_week": week["wall"]}
+
+
+def analyses(folder: Path) -> dict[str, Any]:
+    """The paper's what-ifs, twice in one HOME, and a replay of the season that `backfill` has written."""
+    ask = "scenarios", bundled.PAPER_EXAMPLE, bundled.EXAMPLES / "paper-scenarios.yaml", "--jobs", 1
+    first = _python("fcoj_model", *ask, "--home", folder / "home", "--json")
+    again = _fcoj(folder / "home", *ask)
+    replay = _fcoj(folder / "home", "replay", folder / "example", "--season", "2025-26")
+    return {
+        "what_ifs": len(first["tables"]["scenarios"]),
+        "first": first["wall"],
+        "again": again["wall"],
+        "weeks": len(replay["tables"]["replay_weeks"]),
+        "replay": replay["wall"],
+    }
 
 
 def disagreements(samples: Samples) -> list[str]:

@@ -94,7 +94,7 @@ def run(arguments: Sequence[str]) -> int:
 
 def main() -> None:
     tune_process()
-    if sys.argv[1:2] in (["plan"], ["check"]) and "--help" not in sys.argv:
+    if sys.argv[1:2] in (["plan"], ["check"], ["backfill"], ["scenarios"]) and "--help" not in sys.argv:
         side_process.start("fcoj_model.validation.suites", "fcoj_model.report.workbook")
     show_progress()
     sys.exit(run(sys.argv[1:]))
