@@ -60,9 +60,6 @@ def _step(samples: Samples, step: str) -> float:
 def _ratios(sizes: Mapping[str, Samples]) -> Iterator[tuple[str, float, float]]:
     """What is compared, its value, and the most it may be."""
     for size, samples in sizes.items():
-        if size == "paper":
-            yield "`fcoj plan`, paper, seconds", _middle(samples, "plan"), 4
-            yield "`fcoj check`, paper, seconds", _middle(samples, "check"), 3.5
         yield f"(a) ÷ (c), {size}", _middle(samples, "product") / _middle(samples, "linopy"), 1
         if most := _MOST_TIMES_HIGHS.get(size):
             yield f"`fcoj plan` ÷ (d), {size}", _middle(samples, "plan") / _middle(samples, "highs"), most

@@ -5,6 +5,7 @@ imports nothing heavy, so that it can start first.
 """
 
 import atexit
+import gc
 import os
 import pickle
 import subprocess
@@ -80,7 +81,10 @@ def _serve(ahead: list[str]) -> None:
     sys.modules.update(dict.fromkeys(["sqlalchemy", "boto3", "botocore"]))  # type: ignore[arg-type]
     while True:
         if ahead:
+            gc.disable()  # what is imported stays, so there is nothing to collect
             getattr(import_module(ahead.pop(0)), "warm_up", tuple)()
+            gc.freeze()
+            gc.enable()
         job, arguments = pickle.load(sys.stdin.buffer)
         answers.write(pickle.dumps(job(*arguments)))
         answers.flush()

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, date, datetime, timedelta
-from functools import cache, lru_cache, partial
+from functools import cache, lru_cache
 from importlib.metadata import version
 
 import numpy as np
@@ -216,7 +216,7 @@ def schedule(run: Run) -> None:
 
 @cache
 def _warm_up_publishing() -> None:
-    """Its imports and templates, for when Python is idle and HiGHS is not."""
+    """Its imports and templates, for when this process waits for the suites or for HiGHS."""
     from fcoj_model.report import plan_page, workbook  # noqa: F401
 
     plan_page.compile_templates()
@@ -260,10 +260,14 @@ def publish(run: Run) -> Result:
 
 def after_pull(run: Run, on_step: Callable[[str], object] = str) -> Result:
     """The other steps in this process. `on_step` hears each one's name as it begins."""
-    on_step("validate")
-    validate(run, partial(_build_ahead, run))
     with ThreadPoolExecutor(1) as beside:
-        beside.submit(_warm_up_publishing)  # `publish` meets any failure again
+
+        def get_ahead() -> None:
+            _build_ahead(run)
+            beside.submit(_warm_up_publishing)  # `publish` meets any failure again
+
+        on_step("validate")
+        validate(run, get_ahead)
         on_step("solve")
         solve(run)
     for step in (goal, schedule):
