@@ -12,7 +12,6 @@ from fcoj_model.inputs.request import Request, Source
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.result import Result
 from fcoj_model.warehouse.home import Home
-from fcoj_model.warehouse.opening import opened
 from fcoj_model.warehouse.runs import Run
 
 
@@ -63,21 +62,21 @@ def check(
     return checked(request_for(source, season, as_of, settings), Home.at())[0]
 
 
-def checked(request: Request, home: Home | None = None) -> tuple[list[Finding], Snapshot | None]:
+def checked(request: Request, home: Home) -> tuple[list[Finding], Snapshot | None]:
     """A season's findings, and what was read of it if the source could be opened at all.
 
-    `home` is only read, for the stock of a season that opens with another's.
+    `home` is only read, for the earlier plans that a real run would look at.
     """
     snapshot = None
 
     def take() -> Snapshot:
         nonlocal snapshot
         snapshot = request.snapshot()
-        return opened(home, snapshot) if home else snapshot
+        return snapshot
 
     with Run.scratch() as run:
         try:
-            steps.pull(run, take)
+            steps.pull(run, take, earlier=home)
             steps.validate(run)
         except BadInput as refusal:
             return refusal.findings, snapshot

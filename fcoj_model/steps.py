@@ -35,6 +35,7 @@ from fcoj_model.validation import gate
 from fcoj_model.validation.books import changes, ledger
 from fcoj_model.warehouse import history, index, parquet, publishing
 from fcoj_model.warehouse.anchor import anchored
+from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.opening import opened
 from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.records import TASK_OF, Manifest, RunRecord, short_id
@@ -114,42 +115,49 @@ def _build_ahead(run: Run) -> None:
         logging.disable(before)
 
 
-def _since_last_plan(run: Run, snapshot: Snapshot, plan_from: date, own_id: str | None) -> list[Finding]:
+def _since_last_plan(home: Home, snapshot: Snapshot, plan_from: date, own_id: str | None) -> list[Finding]:
     """A plan of the same date counts as the last, since a file overwritten in place moves no date."""
     try:
-        last = history.plan_before(run.home, snapshot.season, snapshot.as_of + timedelta(days=1))
+        last = history.plan_before(home, snapshot.season, snapshot.as_of + timedelta(days=1))
         if last and last.plan_id == own_id:  # planning again must not silence the warning
-            last = history.plan_before(run.home, snapshot.season, snapshot.as_of, own_id)
+            last = history.plan_before(home, snapshot.season, snapshot.as_of, own_id)
         if not last:
             return []
-        folder = PlanFolder.of(run.home, last)
+        folder = PlanFolder.of(home, last)
         seen = {name: folder[f"inputs/{name}"] for name in changes.COMPARED if folder.was_given(name)}
     except (OSError, ValueError, FcojError) as cause:  # no refusal may depend on earlier runs
         return [warning(f"The tables could not be compared with those of the last plan: {cause}")]
     return changes.since_plan(snapshot, plan_from, seen, last.as_of)
 
 
-def _changes(run: Run, snapshot: Snapshot, plan_from: date, own_id: str | None) -> list[Finding]:
+def _changes(home: Home, snapshot: Snapshot, plan_from: date, own_id: str | None) -> list[Finding]:
     found = changes.since_replaced(snapshot, plan_from)
     told = {finding.table for finding in found}
-    return found + [f for f in _since_last_plan(run, snapshot, plan_from, own_id) if f.table not in told]
+    return found + [f for f in _since_last_plan(home, snapshot, plan_from, own_id) if f.table not in told]
 
 
 def pull(
-    run: Run, take_snapshot: Callable[[], Snapshot], scenario: str | None = None, *, trial: bool = False
+    run: Run,
+    take_snapshot: Callable[[], Snapshot],
+    scenario: str | None = None,
+    *,
+    trial: bool = False,
+    earlier: Home | None = None,
 ) -> None:
     """The season's tables, as of the date, into the run's DuckDB file.
 
     `scenario` makes it a what-if. A `trial` is published, but changes nothing about which plan is current.
+    `earlier` is where to read the plans before this one, if not in the run's own HOME.
     """
+    home = earlier or run.home
     with _step(run, "pull", None) as record:
         record.trial, record.scenario = trial, scenario
         run.save(record)  # so that a trial that is killed is not taken for a failed week
         _season.cache_clear()
         _model.cache_clear()
-        snapshot = opened(run.home, take_snapshot())
+        snapshot = opened(home, take_snapshot())
         record.source_state = content.fingerprint(snapshot) if record.is_live else None
-        snapshot = anchored(run.home, snapshot)
+        snapshot = anchored(home, snapshot)
         record.season, record.as_of, record.settings = snapshot.season, snapshot.as_of, snapshot.settings
         record.source, record.digests, record.drops = snapshot.source, snapshot.digests, snapshot.drops
         record.findings_by_step, record.seconds = {"pull": snapshot.findings}, {}
@@ -162,7 +170,7 @@ def pull(
             if scenario is not None:  # its own id, or the same inputs planned for real could never be current
                 record.plan_id = short_id(record.plan_id, scenario)
             elif record.plan_from:  # a what-if differs on purpose
-                changed = _changes(run, snapshot, record.plan_from, record.plan_id)
+                changed = _changes(home, snapshot, record.plan_from, record.plan_id)
                 record.findings_by_step["pull"] = changed + snapshot.findings
 
 

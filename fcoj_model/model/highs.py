@@ -22,7 +22,7 @@ _LARGEST = 1e15  # HiGHS takes more for infinity, or drops the rows and still sa
 _TYPICAL_COST = 2.0**10
 _ZERO_DUAL = 1e-6  # on that scale, ten times HiGHS's own tolerance
 _INTERIOR_FROM = 3000  # columns; simplex is the quicker below
-_WORK_A_TRIAL = 10**8  # iterations × (rows + columns): about a second
+_WORK_A_TRIAL = 10**8  # iterations × (rows + columns): one to three seconds
 
 
 class NoFeasiblePlan(Exception):

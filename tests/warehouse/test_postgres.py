@@ -286,7 +286,7 @@ def test_a_missing_driver_is_named(store, server):
 def test_the_dag_loads_through_an_airflow_connection(store, url, db, tmp_path, monkeypatch):
     db.execute(f"CREATE ROLE airflow SUPERUSER LOGIN PASSWORD '{ODD_SECRET}'")
     good = {"host": "127.0.0.1", "port": urlsplit(url).port, "schema": db.info.dbname, "login": "airflow"}
-    good |= {"password": ODD_SECRET, "extra": '{"sslmode": "disable"}'}
+    good |= {"password": ODD_SECRET, "extra": '{"sslmode": "disable", "connect_timeout": 10}'}
     monkeypatch.setenv(
         "CONNECTIONS", json.dumps({"wrong": good | {"password": f"{ODD_SECRET}2"}, "good": good})
     )
