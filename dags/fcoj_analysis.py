@@ -16,10 +16,10 @@ from typing import Any
 from airflow.sdk import Param, dag, task
 
 import fcoj_model
-from fcoj_model import environment
 from fcoj_model.orchestration.failures import RunFailed, task_defaults
 from fcoj_model.orchestration.parameters import season_parameters
 from fcoj_model.orchestration.planning import as_task_outcome, connection_url, snapshot_for
+from fcoj_model.runtime import environment
 
 OPTIONS = {"draws": "integer", "seed": "integer"} | dict.fromkeys(
     ["yield_error", "crop_error", "shared_error", "crop_bias"], "number"

@@ -25,13 +25,13 @@ from typing import Any
 
 from airflow.sdk import CronTriggerTimetable, dag, task
 
-from fcoj_model import environment
 from fcoj_model.orchestration.assets import source_inlets, table_outlets
 from fcoj_model.orchestration.failures import RunFailed, task_defaults
 from fcoj_model.orchestration.links import ReportLink, ValidationLink, linked
 from fcoj_model.orchestration.next_season import PlanNextSeason
 from fcoj_model.orchestration.parameters import plan_parameters
 from fcoj_model.orchestration.planning import PLANS, announcement, new_run, origin_of, resumed, snapshot_for
+from fcoj_model.runtime import environment
 
 CRON, ZONE = environment.schedule(), environment.zone()
 SOURCE, TABLES = source_inlets(), table_outlets()

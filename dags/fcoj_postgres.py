@@ -15,9 +15,9 @@ from typing import Any
 from airflow.sdk import AssetOrTimeSchedule, CronTriggerTimetable, dag, task
 from airflow.sdk.exceptions import AirflowFailException, AirflowSkipException
 
-from fcoj_model import environment
 from fcoj_model.orchestration.failures import RunFailed, task_defaults
 from fcoj_model.orchestration.planning import PLANS, as_task_outcome, connection_url
+from fcoj_model.runtime import environment
 
 CONNECTION = environment.postgres_connection()
 HOURLY = CronTriggerTimetable("35 * * * *", timezone="UTC")

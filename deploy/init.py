@@ -5,7 +5,7 @@ import subprocess
 import sys
 import tempfile
 
-from fcoj_model import environment
+from fcoj_model.runtime import environment
 
 
 def check_volumes() -> None:

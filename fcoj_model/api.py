@@ -10,8 +10,8 @@ from fcoj_model.errors import BadInput, UsageError
 from fcoj_model.findings import Finding
 from fcoj_model.inputs.request import Request, Source
 from fcoj_model.inputs.snapshot import Snapshot
-from fcoj_model.result import Result
 from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.result import Result
 from fcoj_model.warehouse.runs import Run
 
 

@@ -4,21 +4,17 @@ A step reads only what earlier steps left in the run's folder, so it can be run 
 """
 
 import json
-import logging
 import time
 import traceback
-import warnings
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, date, datetime, timedelta
-from functools import cache, lru_cache
+from functools import lru_cache
 from importlib.metadata import version
 
 import numpy as np
 import pandas as pd
 
-from fcoj_model import side_process
 from fcoj_model.errors import BadInput, FcojError, NoSeason, Unpublishable
 from fcoj_model.findings import Finding, error, errors_in, warning
 from fcoj_model.inputs import content, staging
@@ -26,7 +22,7 @@ from fcoj_model.inputs.plan_id import MODEL_VERSION, plan_id
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.model import plan, stages
 from fcoj_model.model.audit import audit
-from fcoj_model.result import Result, result_of
+from fcoj_model.runtime import side_process
 from fcoj_model.schema.program import Program
 from fcoj_model.schema.season import Season
 from fcoj_model.topics import OUTPUTS
@@ -39,6 +35,7 @@ from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.opening import opened
 from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.records import TASK_OF, Manifest, RunRecord, short_id
+from fcoj_model.warehouse.result import Result, result_of
 from fcoj_model.warehouse.runs import Run
 
 _LIBRARIES = ("fcoj", "highspy", "pyomo", "duckdb", "great-expectations", "pandas", "numpy")
@@ -104,17 +101,6 @@ def _model(run: Run) -> tuple[Season, Program]:
     return _season(run), build(_season(run))
 
 
-def _build_ahead(run: Run) -> None:
-    """On inputs that may yet be refused, so nothing is said here. If they pass, `solve` meets any failure again."""
-    before = logging.root.manager.disable
-    logging.disable()
-    try:
-        with suppress(Exception), warnings.catch_warnings(action="ignore"):
-            _model(run)
-    finally:
-        logging.disable(before)
-
-
 def _since_last_plan(home: Home, snapshot: Snapshot, plan_from: date, own_id: str | None) -> list[Finding]:
     """A plan of the same date counts as the last, since a file overwritten in place moves no date."""
     try:
@@ -174,12 +160,12 @@ def pull(
                 record.findings_by_step["pull"] = changed + snapshot.findings
 
 
-def validate(run: Run, meanwhile: Callable[[], object] = tuple) -> None:
-    """Raises BadInput with every fault, the pull's included. `meanwhile` is work for any time spent waiting."""
+def validate(run: Run) -> None:
+    """Raises BadInput with every fault, the pull's included."""
     with _step(run, "validate", "pull") as record:
         pulled = record.findings_by_step["pull"]
         with staging.opened(run.database) as staged:
-            verdict = gate.validate(staged, pulled, record.settings, meanwhile)
+            verdict = gate.validate(staged, pulled, record.settings)
         (run.work / "validation.json").write_text(json.dumps(verdict.suites), encoding="utf-8")
         parquet.write_tables(run.work / "books", verdict.tables)
         # These hold the pull's too. A record lists findings step by step, so theirs is the order shown.
@@ -222,19 +208,12 @@ def schedule(run: Run) -> None:
         parquet.write_tables(run.work / "plan", {"schedule": table})
 
 
-@cache
-def _warm_up_publishing() -> None:
-    """Its imports and templates, for when this process waits for the suites or for HiGHS."""
-    from fcoj_model.report import plan_page, workbook  # noqa: F401
-
-    plan_page.compile_templates()
-
-
 def publish(run: Run) -> Result:
     """Audits the tables as they lie on disk, then publishes them in one step."""
-    from fcoj_model.approval import reasons_to_hold
     from fcoj_model.report.plan_page import write_report
     from fcoj_model.report.workbook import write_workbook
+    from fcoj_model.review.approval import reasons_to_hold
+    from fcoj_model.review.unrevised import is_quick_to_solve, unrevised
 
     began = time.perf_counter()
     with _step(run, "publish", "schedule") as record:
@@ -253,8 +232,10 @@ def publish(run: Run) -> Result:
         workbook = side_process.begin(write_workbook, folder / publishing.WORKBOOK, manifest, tables)
         if faults := audit(_season(run), tables, record.figures):
             raise Unpublishable(error(f"The audit refused the plan: {fault}.") for fault in faults[:20])
-        held_for = reasons_to_hold(run.home, PlanFolder(manifest, folder), record)
-        write_report(folder, manifest, run.home, held=bool(held_for))
+        new_plan = PlanFolder(manifest, folder)
+        held_for = reasons_to_hold(run.home, new_plan, record)
+        plan_between = unrevised if is_quick_to_solve(new_plan) else None
+        write_report(folder, manifest, run.home, held=bool(held_for), plan_between=plan_between)
         workbook()
 
         def finish_run() -> None:
@@ -268,17 +249,7 @@ def publish(run: Run) -> Result:
 
 def after_pull(run: Run, on_step: Callable[[str], object] = str) -> Result:
     """The other steps in this process. `on_step` hears each one's name as it begins."""
-    with ThreadPoolExecutor(1) as beside:
-
-        def get_ahead() -> None:
-            _build_ahead(run)
-            beside.submit(_warm_up_publishing)  # `publish` meets any failure again
-
-        on_step("validate")
-        validate(run, get_ahead)
-        on_step("solve")
-        solve(run)
-    for step in (goal, schedule):
+    for step in (validate, solve, goal, schedule):
         on_step(step.__name__)
         step(run)
     on_step("publish")

@@ -6,8 +6,8 @@ from typing import Any
 
 from airflow.plugins_manager import AirflowPlugin
 
-from fcoj_model.environment import PLAN_DAG
 from fcoj_model.orchestration.links import PREFIX, ui_url
+from fcoj_model.runtime.environment import PLAN_DAG
 
 ORANGE = (
     b'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24"><circle cx="12" cy="14" r="9" fill="#f28c18"/>'

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import settings
 
 from fcoj_model import cli
-from fcoj_model.tuning import tune_process
+from fcoj_model.runtime.tuning import tune_process
 
 tune_process()  # as the command does
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)

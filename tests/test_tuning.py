@@ -5,7 +5,7 @@ import sys
 
 SCRIPT = """
 import sys
-from fcoj_model.tuning import tune_process
+from fcoj_model.runtime.tuning import tune_process
 tune_process()
 import scipy.stats
 from scipy import stats

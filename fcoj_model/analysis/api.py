@@ -16,9 +16,9 @@ from fcoj_model.analysis.replay import play
 from fcoj_model.api import request_for
 from fcoj_model.inputs.request import Source
 from fcoj_model.model.simulation import Errors
-from fcoj_model.result import read_table
 from fcoj_model.warehouse import catalog
 from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.result import read_table
 
 
 def frontier(

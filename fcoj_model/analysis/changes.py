@@ -15,7 +15,7 @@ from fcoj_model.inputs.reading.cells import US, read_date, read_flag, read_numbe
 from fcoj_model.inputs.reading.settings import read_settings
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.spelling import declared_names, respelt
-from fcoj_model.names import did_you_mean
+from fcoj_model.schema.names import did_you_mean
 from fcoj_model.schema.tables import STAR, Column, Table, Tables, empty_frame
 from fcoj_model.topics import DECLARED_IN, STAGED
 from fcoj_model.validation.declared import declaration

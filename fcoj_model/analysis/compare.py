@@ -13,6 +13,7 @@ from fcoj_model.inputs.spelling import respelt
 from fcoj_model.report.analysis_pages import compare_page
 from fcoj_model.report.causes import causes
 from fcoj_model.report.movement import Movement
+from fcoj_model.review.unrevised import unrevised
 from fcoj_model.schema.analyses import ANALYSES
 from fcoj_model.schema.tables import Table, Tables, empty_frame
 from fcoj_model.topics import LOGS, STAGED
@@ -141,7 +142,7 @@ def compare(home: Home, before: str | None, after: str) -> Analysis:
     }
     moved = Movement(PlanFolder.of(home, first), PlanFolder.of(home, second))
     parameters["like_for_like"] = float(moved.cost.by) if moved.comparable else None
-    why = causes(moved, solve=True) if moved.comparable else None
+    why = causes(moved, unrevised) if moved.comparable else None
     tables["work_done"] = why.work.table if why else pd.DataFrame()
     tables["cost_causes"] = why.table if why else pd.DataFrame()
     return publish(home, "compare", parameters, tables, partial(compare_page, moved, why, parameters))

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_valida
 from fcoj_model.errors import BadInput
 from fcoj_model.findings import error
 from fcoj_model.inputs.reading.grids import decode, unreadable
-from fcoj_model.names import did_you_mean, fold
+from fcoj_model.schema.names import did_you_mean, fold
 from fcoj_model.topics import STAGED
 
 UNCHANGED = "unchanged"

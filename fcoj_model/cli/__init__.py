@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import typer
 
-from fcoj_model import environment, side_process
 from fcoj_model.cli import (
     airflow,
     analysis,
@@ -25,7 +24,8 @@ from fcoj_model.cli import (
 from fcoj_model.cli.output import err, print_findings, print_json
 from fcoj_model.cli.progress import show_progress
 from fcoj_model.errors import FcojError, UsageError
-from fcoj_model.tuning import tune_process
+from fcoj_model.runtime import environment, side_process
+from fcoj_model.runtime.tuning import tune_process
 
 app = typer.Typer(
     help="Weekly harvest, production and blending plans for frozen concentrated orange juice.",
@@ -84,7 +84,7 @@ def run(arguments: Sequence[str]) -> int:
             raise
         failure = _as_ours(cause)
     if "--json" in arguments:
-        from fcoj_model.result import failure_as_dict
+        from fcoj_model.warehouse.result import failure_as_dict
 
         print_json(failure_as_dict(failure))
     else:

@@ -22,7 +22,7 @@ def _login() -> str:
 
 
 def _decide(plan: str, approve: bool, reason: str, by: str | None, home: Path | None, as_json: bool) -> None:
-    from fcoj_model import approval
+    from fcoj_model.review import approval
     from fcoj_model.warehouse import catalog
     from fcoj_model.warehouse.home import Home
 

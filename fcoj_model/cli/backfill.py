@@ -29,8 +29,8 @@ def backfill(
     as_json: JsonOption = False,
 ) -> None:
     """Plan each past Monday as it would have been planned then. Run again, it does only what is missing."""
-    from fcoj_model import backfill as work
     from fcoj_model.api import as_date, request_for
+    from fcoj_model.operations import backfill as work
     from fcoj_model.report.season_page import write_season_reports
     from fcoj_model.warehouse.home import Home
 

@@ -12,7 +12,7 @@ from fcoj_model.findings import Finding, amount
 
 if TYPE_CHECKING:
     from fcoj_model.analysis.common import Analysis
-    from fcoj_model.result import Result
+    from fcoj_model.warehouse.result import Result
 
 out = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
 err = Console(markup=False, emoji=False, highlight=False, soft_wrap=True, stderr=True)

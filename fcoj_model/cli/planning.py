@@ -22,7 +22,7 @@ from fcoj_model.findings import errors_in
 if TYPE_CHECKING:
     from fcoj_model.inputs.request import Request
     from fcoj_model.inputs.snapshot import Snapshot
-    from fcoj_model.result import Result
+    from fcoj_model.warehouse.result import Result
 
 
 def _plan(request: "Request", home: Path | None, trial: bool) -> "Result":
@@ -52,8 +52,8 @@ def _print_plan(result: "Result") -> None:
 
 def _plan_live_seasons(request: "Request", home: Path | None, trial: bool, as_json: bool) -> None:
     """A season that fails does not stop the next. The first failure gives the exit status."""
-    from fcoj_model.live_seasons import live_seasons
-    from fcoj_model.result import failure_as_dict
+    from fcoj_model.inputs.live_seasons import live_seasons
+    from fcoj_model.warehouse.result import failure_as_dict
 
     request = replace(request, as_of=request.as_of or request.today)
     told, failures = [], []

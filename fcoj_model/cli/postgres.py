@@ -4,10 +4,10 @@ from typing import Annotated
 
 from typer import Option
 
-from fcoj_model import environment
 from fcoj_model.cli.options import HomeOption, JsonOption
 from fcoj_model.cli.output import out, print_json
 from fcoj_model.errors import BadInput, UsageError
+from fcoj_model.runtime import environment
 
 
 def load_postgres(

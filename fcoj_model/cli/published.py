@@ -68,7 +68,7 @@ def withdraw(
 
 def reproduce(plan: PlanArgument, home: HomeOption = None, as_json: JsonOption = False) -> None:
     """Solve a plan again from the inputs it kept, and compare. The source is not needed."""
-    from fcoj_model import reproduce as work
+    from fcoj_model.operations import reproduce as work
     from fcoj_model.warehouse import catalog
     from fcoj_model.warehouse.home import Home
 

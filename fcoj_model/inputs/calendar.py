@@ -11,7 +11,7 @@ from fcoj_model.findings import error, errors_in, listed
 from fcoj_model.inputs.file_names import age_of, days_within, is_about, table_meant
 from fcoj_model.inputs.season_reader import SeasonReader
 from fcoj_model.inputs.versions import IF_NO_INPUT, SeasonFiles, Stray
-from fcoj_model.names import did_you_mean, fold
+from fcoj_model.schema.names import did_you_mean, fold
 
 Span = tuple[date, date]
 

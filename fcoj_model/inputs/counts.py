@@ -7,7 +7,7 @@ import pandas as pd
 
 from fcoj_model.findings import Finding, error, errors_in, listed
 from fcoj_model.inputs.reading.typed import Typed
-from fcoj_model.names import fold
+from fcoj_model.schema.names import fold
 
 _OWN_DATE = "the count's date on each of its rows"
 

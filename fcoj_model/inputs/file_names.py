@@ -7,7 +7,7 @@ from typing import Literal
 from fcoj_model.inputs.reading import workbooks
 from fcoj_model.inputs.reading.cells import MONTHS, day_or_none, read_date
 from fcoj_model.inputs.reading.portuguese import table_named
-from fcoj_model.names import closest, fold, squash
+from fcoj_model.schema.names import closest, fold, squash
 from fcoj_model.topics import TABLES
 
 TEXT = (".csv", ".tsv", ".txt")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from fcoj_model.inputs.reading.period_labels import days_meant
 from fcoj_model.inputs.snapshot import Snapshot
-from fcoj_model.names import fold
+from fcoj_model.schema.names import fold
 from fcoj_model.schema.tables import Table
 from fcoj_model.topics import STAGED
 

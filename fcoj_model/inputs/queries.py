@@ -10,10 +10,10 @@ from typing import Any
 import sqlalchemy
 from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError, SQLAlchemyError
 
-from fcoj_model import environment
-from fcoj_model.credentials import first_line
 from fcoj_model.inputs.reading.grids import Grid, from_records, unreadable
 from fcoj_model.inputs.remote import Connections, with_retries
+from fcoj_model.runtime import environment
+from fcoj_model.runtime.credentials import first_line
 
 _NAMED = re.compile(r"^\s*--\s*connection:\s*([\w.-]+)\s*$", re.MULTILINE | re.IGNORECASE)
 # Extras that Airflow's own PostgreSQL hook keeps from the driver.

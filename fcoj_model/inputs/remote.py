@@ -5,8 +5,8 @@ from typing import TypeVar
 
 from tenacity import Retrying, retry_if_exception, stop_after_attempt, wait_exponential
 
-from fcoj_model.credentials import first_line
 from fcoj_model.errors import SourceDown
+from fcoj_model.runtime.credentials import first_line
 
 ATTEMPTS = 3
 T = TypeVar("T")

@@ -18,7 +18,7 @@ from fcoj_model.inputs.remote import Connections
 from fcoj_model.inputs.store import Entry, Store
 from fcoj_model.inputs.table_files import TableFiles, unknown_name
 from fcoj_model.inputs.versions import IF_NO_INPUT, Contents, Listing, SeasonFiles, Stray, Version
-from fcoj_model.names import tidy
+from fcoj_model.schema.names import tidy
 from fcoj_model.topics import TABLES
 
 _SEARCH_DEPTH = 3  # how far down a folder that is not read is searched for tables

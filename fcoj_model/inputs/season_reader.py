@@ -18,7 +18,7 @@ from fcoj_model.inputs.reading.period_labels import PeriodLabels
 from fcoj_model.inputs.reading.settings import read_settings
 from fcoj_model.inputs.reading.typed import Context, Typed, read_table
 from fcoj_model.inputs.versions import SeasonFiles, Version
-from fcoj_model.names import fold
+from fcoj_model.schema.names import fold
 from fcoj_model.schema.settings import Settings
 from fcoj_model.topics import DECLARED_IN, LOGS, TABLES
 

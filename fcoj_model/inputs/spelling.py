@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 import pandas as pd
 
 from fcoj_model.inputs.reading.period_labels import PeriodLabels
-from fcoj_model.names import fold
+from fcoj_model.schema.names import fold
 from fcoj_model.topics import DECLARED_IN, STAGED
 
 Frames = Mapping[str, pd.DataFrame]

@@ -11,7 +11,6 @@ from urllib.parse import unquote
 
 import fsspec
 
-from fcoj_model.credentials import first_line, redact
 from fcoj_model.errors import BadInput
 from fcoj_model.inputs import file_names
 from fcoj_model.inputs.compressed import Archive, decompress
@@ -19,7 +18,8 @@ from fcoj_model.inputs.reading import size_limits, workbooks
 from fcoj_model.inputs.reading.grids import unreadable
 from fcoj_model.inputs.reading.workbooks import Workbook
 from fcoj_model.inputs.remote import with_retries
-from fcoj_model.names import did_you_mean
+from fcoj_model.runtime.credentials import first_line, redact
+from fcoj_model.schema.names import did_you_mean
 
 T = TypeVar("T")
 _WEB = re.compile(r"https?://", re.IGNORECASE)

@@ -18,7 +18,7 @@ from fcoj_model.inputs.reading.typed import Context, read_table
 from fcoj_model.inputs.remote import Connections
 from fcoj_model.inputs.store import Entry, Store
 from fcoj_model.inputs.versions import IF_NO_INPUT, Contents, Stray, Version
-from fcoj_model.names import did_you_mean, squash
+from fcoj_model.schema.names import did_you_mean, squash
 from fcoj_model.schema.tables import Table
 from fcoj_model.topics import TABLES
 

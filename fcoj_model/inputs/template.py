@@ -12,7 +12,7 @@ from fcoj_model.errors import UsageError
 from fcoj_model.inputs import reference
 from fcoj_model.inputs import template_figures as figures
 from fcoj_model.inputs.reading import portuguese
-from fcoj_model.names import unaccented
+from fcoj_model.schema.names import unaccented
 from fcoj_model.schema.settings import Settings
 from fcoj_model.schema.tables import Column
 from fcoj_model.topics import TABLES

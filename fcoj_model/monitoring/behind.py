@@ -7,9 +7,9 @@ from pathlib import Path
 
 from pyarrow import ArrowException
 
-from fcoj_model import environment
 from fcoj_model.findings import listed
 from fcoj_model.monitoring.problem import Problem
+from fcoj_model.runtime import environment
 from fcoj_model.warehouse import history, loads, picking_lists
 from fcoj_model.warehouse.history import Row, season_key
 from fcoj_model.warehouse.home import Home

@@ -7,13 +7,13 @@ from typing import Any
 
 from pyarrow import ArrowException
 
-from fcoj_model import environment
 from fcoj_model.errors import BadInput, FcojError, Infeasible
 from fcoj_model.findings import amount, doubts_in, errors_in
 from fcoj_model.monitoring import behind, outbox, outdated, run_records, stale
 from fcoj_model.monitoring.current_plans import CurrentPlan, current_plans
 from fcoj_model.monitoring.problem import Problem
 from fcoj_model.monitoring.schedule import last_due
+from fcoj_model.runtime import environment
 from fcoj_model.warehouse import catalog, history
 from fcoj_model.warehouse.history import Row, season_key
 from fcoj_model.warehouse.home import Home

@@ -9,18 +9,18 @@ from pathlib import Path, PurePosixPath
 from filelock import FileLock
 from pydantic import BaseModel, ValidationError
 
-from fcoj_model import environment
 from fcoj_model.errors import NoSeason
 from fcoj_model.findings import errors_in, listed
 from fcoj_model.inputs import content
 from fcoj_model.inputs.file_names import table_of
+from fcoj_model.inputs.live_seasons import live_seasons
 from fcoj_model.inputs.remote import Connections
 from fcoj_model.inputs.request import Request
 from fcoj_model.inputs.snapshot import Snapshot
-from fcoj_model.live_seasons import live_seasons
 from fcoj_model.monitoring import run_records
 from fcoj_model.monitoring.current_plans import CurrentPlan
 from fcoj_model.monitoring.problem import Problem
+from fcoj_model.runtime import environment
 from fcoj_model.warehouse import catalog
 from fcoj_model.warehouse.history import season_key
 from fcoj_model.warehouse.home import Home, write_whole

@@ -6,8 +6,8 @@ from fcoj_model.findings import amount
 from fcoj_model.monitoring.current_plans import CurrentPlan
 from fcoj_model.monitoring.health import Health
 from fcoj_model.monitoring.outbox import Alert
-from fcoj_model.result import read_table
 from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.result import read_table
 
 NEWS_FOR = timedelta(days=7)
 

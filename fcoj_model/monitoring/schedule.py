@@ -4,8 +4,8 @@ from datetime import datetime, timedelta
 
 from croniter import CroniterError, croniter
 
-from fcoj_model import environment
 from fcoj_model.errors import UsageError
+from fcoj_model.runtime import environment
 
 
 def last_due(now: datetime) -> datetime | None:

@@ -87,7 +87,7 @@ class AskForApproval(HITLOperator):
 
 def record_answer(plan_id: str, answer: dict[str, Any] | None) -> dict[str, Any]:
     """Returns the asset event's `extra`, with the keys that `publish` gives it."""
-    from fcoj_model import approval
+    from fcoj_model.review import approval
     from fcoj_model.warehouse.home import Home
 
     home, plan = Home.at(), _plan(plan_id)

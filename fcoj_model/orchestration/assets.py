@@ -10,7 +10,7 @@ from typing import Any
 from airflow.providers.common.compat.lineage.entities import File
 from airflow.sdk import Asset
 
-from fcoj_model import environment
+from fcoj_model.runtime import environment
 
 # Those that every plan has and other systems read. Asking the topics would load pandas at every parse.
 TABLES = ("harvest", "orchard", "production", "blend", "quality", "stock", "costs")

@@ -11,11 +11,11 @@ from airflow.sdk import BaseNotifier
 from airflow.sdk.exceptions import AirflowFailException
 from airflow.sdk.log import redact as masked
 
-from fcoj_model import environment
-from fcoj_model.credentials import redact
 from fcoj_model.errors import FcojError
 from fcoj_model.orchestration.links import ui_url
 from fcoj_model.orchestration.planning import origin_of
+from fcoj_model.runtime import environment
+from fcoj_model.runtime.credentials import redact
 
 MOST_LINES, LONGEST_LINE = 8, 1000
 _NO_CAUSE = (

@@ -13,9 +13,10 @@ from typing import Any
 
 from sqlalchemy import URL
 
-from fcoj_model import bundled, environment
+from fcoj_model import bundled
 from fcoj_model.errors import FcojError, UsageError
 from fcoj_model.inputs.store import absolute
+from fcoj_model.runtime import environment
 from fcoj_model.warehouse.home import Home
 
 HOST = "127.0.0.1"

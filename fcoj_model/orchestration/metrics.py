@@ -7,7 +7,7 @@ from datetime import timedelta
 from airflow.sdk.observability import stats
 
 from fcoj_model.monitoring.health import Health
-from fcoj_model.names import fold
+from fcoj_model.schema.names import fold
 from fcoj_model.warehouse.records import RunRecord
 
 

@@ -5,14 +5,14 @@ from typing import Any
 
 from airflow.providers.standard.operators.trigger_dagrun import TriggerDagRunOperator
 
-from fcoj_model import environment
 from fcoj_model.errors import BadInput
 from fcoj_model.orchestration.planning import as_task_outcome, request_for
+from fcoj_model.runtime import environment
 
 
 def _parameters(context: Any, run_key: str) -> dict[str, Any] | None:
     """Of the next season's run, if this one planned the running season and the next is live."""
-    from fcoj_model.live_seasons import live_seasons
+    from fcoj_model.inputs.live_seasons import live_seasons
     from fcoj_model.warehouse.home import Home
     from fcoj_model.warehouse.runs import Run
 

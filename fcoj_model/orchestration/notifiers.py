@@ -5,9 +5,9 @@ from functools import partial
 from airflow.sdk import Connection
 from airflow.sdk.exceptions import AirflowNotFoundException
 
-from fcoj_model import environment
 from fcoj_model.errors import FcojError
 from fcoj_model.monitoring import outbox, webhook
+from fcoj_model.runtime import environment
 from fcoj_model.warehouse.home import Home
 
 WEBHOOK_CONNECTION, CHAT_CONNECTION = "fcoj_alert_webhook", "fcoj_alert_chat"

@@ -2,7 +2,7 @@
 
 from airflow.sdk import Param
 
-from fcoj_model import environment
+from fcoj_model.runtime import environment
 
 
 def season_parameters() -> dict[str, Param]:

@@ -12,13 +12,13 @@ from airflow.sdk import Asset, Connection
 from airflow.sdk.exceptions import AirflowFailException, AirflowNotFoundException, AirflowSkipException
 from airflow.sdk.log import mask_secret
 
-from fcoj_model import environment
 from fcoj_model.errors import BadInput, FcojError, Infeasible, NoSeason
+from fcoj_model.runtime import environment
 
 if TYPE_CHECKING:
     from fcoj_model.inputs.request import Request
     from fcoj_model.inputs.snapshot import Snapshot
-    from fcoj_model.result import Result
+    from fcoj_model.warehouse.result import Result
     from fcoj_model.warehouse.runs import Run
 
 PLANS = Asset(name="fcoj_plans", uri="fcoj://plans")

@@ -9,8 +9,8 @@ from typing import Any
 from fcoj_model.errors import BadInput, FcojError, Infeasible, NoSeason
 from fcoj_model.findings import error, errors_in
 from fcoj_model.orchestration.local import LocalAirflow, stopped_by_signals
-from fcoj_model.result import Result, result_of
 from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.result import Result, result_of
 from fcoj_model.warehouse.runs import Run
 
 _FAILURES = {"invalid": BadInput, "skipped": NoSeason, "infeasible": Infeasible}

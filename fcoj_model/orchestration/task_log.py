@@ -7,14 +7,14 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from fcoj_model import environment
 from fcoj_model.findings import errors_in
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.monitoring.data_docs import RESULTS
 from fcoj_model.orchestration import metrics
-from fcoj_model.result import result_of
+from fcoj_model.runtime import environment
 from fcoj_model.warehouse import parquet
 from fcoj_model.warehouse.records import STEPS, TASK_OF, RunRecord
+from fcoj_model.warehouse.result import result_of
 from fcoj_model.warehouse.runs import Run
 
 Lines = Iterator[str]

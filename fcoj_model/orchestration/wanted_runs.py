@@ -6,11 +6,11 @@ from datetime import UTC, datetime
 from itertools import count
 from typing import Any
 
-from fcoj_model import environment
 from fcoj_model.errors import FcojError, UsageError
 from fcoj_model.findings import listed
 from fcoj_model.monitoring import outdated
 from fcoj_model.orchestration.planning import connection_url
+from fcoj_model.runtime import environment
 from fcoj_model.warehouse import history
 from fcoj_model.warehouse.home import Home
 

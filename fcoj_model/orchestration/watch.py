@@ -2,11 +2,11 @@
 
 import logging
 
-from fcoj_model import environment
 from fcoj_model.monitoring import health, outbox, plan_ready
 from fcoj_model.orchestration import metrics
 from fcoj_model.orchestration.links import PREFIX, ui_url
 from fcoj_model.orchestration.notifiers import channels
+from fcoj_model.runtime import environment
 from fcoj_model.warehouse.home import Home
 
 SECONDS_TO_ANSWER = 30.0

@@ -5,9 +5,9 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from fcoj_model.names import unaccented
 from fcoj_model.report.pages import render
 from fcoj_model.report.week import Week, loads, scheduled_days
+from fcoj_model.schema.names import unaccented
 from fcoj_model.warehouse.records import short_id
 
 FOLDER = "orders"

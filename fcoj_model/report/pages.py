@@ -24,10 +24,5 @@ def _environment() -> Environment:
     return environment
 
 
-def compile_ahead(*pages: str) -> None:
-    for name in _environment().list_templates(filter_func=lambda name: name.startswith(pages)):
-        _environment().get_template(name)
-
-
 def render(page: str, **context: Any) -> str:
     return _environment().get_template(f"{page}.html").render(context)

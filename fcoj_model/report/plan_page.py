@@ -6,11 +6,11 @@ from pyarrow import ArrowException
 
 from fcoj_model.report import answers, attention, orders, plan_charts
 from fcoj_model.report.blends import blend_tables
-from fcoj_model.report.causes import causes, is_quick_to_solve
+from fcoj_model.report.causes import PlanBetween, causes
 from fcoj_model.report.given import has_sites
 from fcoj_model.report.movement import Movement
 from fcoj_model.report.network import Network
-from fcoj_model.report.pages import compile_ahead, render
+from fcoj_model.report.pages import render
 from fcoj_model.report.picks import since_plan_before
 from fcoj_model.report.week import Week, this_week
 from fcoj_model.warehouse.history import plan_before
@@ -21,12 +21,7 @@ from fcoj_model.warehouse.records import Manifest
 from fcoj_model.warehouse.runs import Run
 
 
-def compile_templates() -> None:
-    """A quarter of a second that the first report of a process would otherwise take."""
-    compile_ahead("page", "parts", "plan", "style", "movement", "feedback", "orders")
-
-
-def plan_page(home: Home, plan: PlanFolder, week: Week | None) -> str:
+def plan_page(home: Home, plan: PlanFolder, week: Week | None, plan_between: PlanBetween | None) -> str:
     backlogs = {kind: answers.backlog(plan, kind) for kind in ("product", "base")}
     reasons, lots = plan["reasons"], plan["lots"]
     costs = answers.costs(plan["costs"])
@@ -71,15 +66,17 @@ def plan_page(home: Home, plan: PlanFolder, week: Week | None) -> str:
     last = plan_before(home, plan.manifest.season, plan.manifest.as_of, plan.manifest.plan_id)
     try:
         moved = Movement(PlanFolder.of(home, last), plan) if last else None
-        why = causes(moved, solve=is_quick_to_solve(plan)) if moved and moved.comparable else None
+        why = causes(moved, plan_between) if moved and moved.comparable else None
         return render("plan", **context, last=last, moved=moved, why=why)
     except (OSError, ArrowException):  # damage to an old plan's folder must not hold up a new plan
         return render("plan", **context, last=last, moved=None)
 
 
-def write_report(folder: Path, manifest: Manifest, home: Home, held: bool = False) -> None:
+def write_report(
+    folder: Path, manifest: Manifest, home: Home, held: bool = False, plan_between: PlanBetween | None = None
+) -> None:
     """Into a plan's folder, from the tables in it. A plan with a schedule also gets its suppliers' orders."""
     plan = PlanFolder(manifest, folder)
     if week := this_week(plan):
         orders.write_orders(folder, week, trial=Run(home, manifest.run_id).load().trial, held=held)
-    (folder / REPORT).write_text(plan_page(home, plan, week), encoding="utf-8")
+    (folder / REPORT).write_text(plan_page(home, plan, week, plan_between), encoding="utf-8")

@@ -9,13 +9,13 @@ from typing import Any
 import pandas as pd
 
 from fcoj_model.errors import BadInput
-from fcoj_model.names import did_you_mean, fold
 from fcoj_model.report.charts import BLUE, GREEN, GREY, INK, ORANGE, RED, Chart, Series, stacked
 from fcoj_model.report.formats import day, percent
 from fcoj_model.report.movement import UNPAID, Movement
 from fcoj_model.report.pages import render
 from fcoj_model.report.picks import moved_picks
 from fcoj_model.report.plan_charts import COST_COLOURS, MONEY
+from fcoj_model.schema.names import did_you_mean, fold
 from fcoj_model.warehouse import history
 from fcoj_model.warehouse.home import Home, write_whole
 from fcoj_model.warehouse.plan_folders import PlanFolder

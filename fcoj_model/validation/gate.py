@@ -1,15 +1,14 @@
 """All of a season's faults at once, each told once."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf
 from typing import Any
 
 import pandas as pd
 
-from fcoj_model import side_process
 from fcoj_model.findings import Finding, doubts_in, errors_in
 from fcoj_model.inputs.staging import Staged
+from fcoj_model.runtime import side_process
 from fcoj_model.schema.settings import Settings
 from fcoj_model.topics import TABLES
 from fcoj_model.validation.books.ledger import Ledger
@@ -28,24 +27,16 @@ class Verdict:
     tables: dict[str, pd.DataFrame]  # to be published with the plan
 
 
-def validate(
-    staged: Staged, so_far: list[Finding], settings: Settings, meanwhile: Callable[[], object] = tuple
-) -> Verdict:
-    """The verdict's findings include `so_far`, those of the pull.
-
-    If the suites run in another process, and nothing else is wrong, `meanwhile` is done while they do.
-    """
+def validate(staged: Staged, so_far: list[Finding], settings: Settings) -> Verdict:
+    """The verdict's findings include `so_far`, those of the pull."""
     tables, files = staged.tables(), staged.files()
     # A required table with no rows is one fault, not one for everything that needs it.
     unreadable = staged.unreadable() | {
         n for n, frame in tables.items() if frame.empty and not declaration(n, tables).optional
     }
-    aside = side_process.is_idle()
     suites = side_process.begin(run_suites, tables, files)
     declared = check_declarations(tables, files, unreadable)
     across = totals_below_zero(tables, staged.position()[0]) + run_checks(staged.db, files, unreadable, False)
-    if aside and not errors_in([*so_far, *declared, *across]):
-        meanwhile()
     from_suites, results = suites()
     findings = list(so_far)
     # A cell that could not be read is empty to the suites, and one out of bounds is unusual too.

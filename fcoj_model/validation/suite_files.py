@@ -10,7 +10,7 @@ from typing import Any
 
 from fcoj_model import bundled
 from fcoj_model.errors import FcojError
-from fcoj_model.names import did_you_mean
+from fcoj_model.schema.names import did_you_mean
 from fcoj_model.topics import DECLARED_IN, STAGED
 
 DAYS_IN_PERIOD = "days_in_period"  # worked out for the suite of `periods`

@@ -13,7 +13,7 @@ from typing import Any
 
 import duckdb
 
-from fcoj_model.names import fold
+from fcoj_model.schema.names import fold
 from fcoj_model.warehouse import database, marks
 from fcoj_model.warehouse.home import Home, revision
 from fcoj_model.warehouse.records import MANIFEST, Manifest, Mark

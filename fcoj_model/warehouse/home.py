@@ -8,8 +8,8 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from fcoj_model import environment
 from fcoj_model.errors import FcojError, UsageError
+from fcoj_model.runtime import environment
 from fcoj_model.warehouse.records import FORMAT
 
 

@@ -12,11 +12,12 @@ from typing import Any
 import pyarrow as pa
 from sqlalchemy.exc import ArgumentError
 
-from fcoj_model import bundled, environment
-from fcoj_model.credentials import first_line
+from fcoj_model import bundled
 from fcoj_model.errors import BadInput, FcojError, UsageError
 from fcoj_model.findings import listed
 from fcoj_model.inputs.queries import engine_for
+from fcoj_model.runtime import environment
+from fcoj_model.runtime.credentials import first_line
 from fcoj_model.topics import OUTPUTS
 from fcoj_model.warehouse import catalog, loads, parquet
 from fcoj_model.warehouse.home import Home

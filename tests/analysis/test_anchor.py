@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from fcoj_model import frontier, plan, scenarios
-from fcoj_model.backfill import chains
+from fcoj_model.operations.backfill import chains
 from fcoj_model.warehouse.anchor import still_to_pick
 from tests.inputs.small_season import HARVESTED, STOCK, pulled, request, season, write
 from tests.support import query

@@ -3,8 +3,8 @@ from datetime import date
 import pytest
 
 from fcoj_model import plan
-from fcoj_model.backfill import mondays
 from fcoj_model.inputs.request import Request
+from fcoj_model.operations.backfill import mondays
 from tests.support import case, copy_case, query
 
 WEEKS = ["--from", "2025-10-01", "--to", "2025-10-20"]  # the Mondays of the 6th, 13th and 20th

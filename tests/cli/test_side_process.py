@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import fcoj_model
-from fcoj_model import side_process
+from fcoj_model.runtime import side_process
 from fcoj_model.validation.suites import run_suites
 from tests.model.tiny import tables
 from tests.support import copy_case, edit

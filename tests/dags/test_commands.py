@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from fcoj_model.result import read_table
+from fcoj_model.warehouse.result import read_table
 from tests.support import case, copy_case, edit
 
 

@@ -78,7 +78,7 @@ def test_one_cause_takes_the_whole_change(second, drop, revised, work, rest):
 
 
 @pytest.mark.system
-def test_a_revision_and_other_picks_are_told_apart(first, second, fcoj, home, monkeypatch):
+def test_a_revision_and_other_picks_are_told_apart(first, second, fcoj, home):
     later = second(**DEARER, **OTHERWISE)
     report = page(later.report)
     assert "Revised inputs +3,000 Work not done as planned +4,000" in text(report, "changed")
@@ -96,8 +96,7 @@ def test_a_revision_and_other_picks_are_told_apart(first, second, fcoj, home, mo
         ["shipments", "Juice", 60, 60, 0],
     ]
 
-    monkeypatch.setattr(causes, "_QUICK", 0)  # as at a company's size
-    write_report(later.folder, catalog.find(Home(home), later.plan_id), Home(home))
+    write_report(later.folder, catalog.find(Home(home), later.plan_id), Home(home))  # as at a company's size
     assert "Revised inputs and work +7,000" in text(page(later.report), "changed")
 
 

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import fcoj_model
+from fcoj_model.inputs.live_seasons import live_seasons
 from fcoj_model.inputs.request import Request
-from fcoj_model.live_seasons import live_seasons
 from fcoj_model.monitoring import outdated
 from fcoj_model.warehouse.home import Home
 from tests.inputs.small_season import STOCK, request, season, write

@@ -8,7 +8,7 @@ import pandas as pd
 from fcoj_model.findings import Finding, listed, warning
 from fcoj_model.inputs.reading.cells import as_excel_shows, read_date, read_number, read_text
 from fcoj_model.inputs.reading.period_labels import PeriodLabels
-from fcoj_model.names import fold, unaccented
+from fcoj_model.schema.names import fold, unaccented
 from fcoj_model.schema.tables import Table
 
 # Two rows with one key may be two orders, tanks or groves here, so keeping one would lose the other's quantity.

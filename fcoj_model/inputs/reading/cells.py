@@ -11,8 +11,8 @@ from datetime import date, datetime, time, timedelta, timezone
 from decimal import Decimal
 from typing import Any
 
-from fcoj_model import environment
-from fcoj_model.names import fold, tidy, unaccented
+from fcoj_model.runtime import environment
+from fcoj_model.schema.names import fold, tidy, unaccented
 
 BRAZIL, US = "pt-BR", "en-US"
 Readings = dict[str, Any]

@@ -8,7 +8,7 @@ from typing import Any
 
 from fcoj_model.inputs.reading import units
 from fcoj_model.inputs.reading.portuguese import column_named
-from fcoj_model.names import bare, squash, tidy
+from fcoj_model.schema.names import bare, squash, tidy
 from fcoj_model.schema.tables import Column, Table
 
 # What pivot tables and Power BI put round a column's name: `Sum of tonnes`, `demand[tonnes]`.

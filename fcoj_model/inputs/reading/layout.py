@@ -19,7 +19,7 @@ from fcoj_model.inputs.reading.period_labels import PeriodLabels
 from fcoj_model.inputs.reading.portuguese import column_named, spellings
 from fcoj_model.inputs.reading.totals import says_total
 from fcoj_model.inputs.reading.view import View, blanks, filled
-from fcoj_model.names import closest, did_you_mean, fold
+from fcoj_model.schema.names import closest, did_you_mean, fold
 from fcoj_model.schema.tables import Table
 
 NOTES = re.compile(r"(notes?|notas?|obs|observ\w+|comments?|coment\w+|remarks?|unnamed\W*\d*)\b|#|_")

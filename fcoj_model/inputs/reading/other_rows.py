@@ -12,7 +12,7 @@ from fcoj_model.inputs.reading.cells import is_blank, read_date, read_flag, read
 from fcoj_model.inputs.reading.headers import FORMAT_HINT, heading, named_columns
 from fcoj_model.inputs.reading.portuguese import setting_named
 from fcoj_model.inputs.reading.view import View, blanks, filled, where
-from fcoj_model.names import fold, unaccented
+from fcoj_model.schema.names import fold, unaccented
 
 _RULE = re.compile(r"[-=_+|: ]*(?:---|===|___)[-=_+|: ]*|-|```[a-z]*")
 _REMARK = re.compile(

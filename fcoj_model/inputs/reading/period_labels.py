@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import date
 
 from fcoj_model.inputs.reading.cells import MONTHS, day_or_none, read_date
-from fcoj_model.names import fold, unaccented
+from fcoj_model.schema.names import fold, unaccented
 
 _YEAR, _NAME = "(?P<year>[0-9]{4})", "(?P<name>[a-z]{3,9})"
 _MONTH_FORMS = [

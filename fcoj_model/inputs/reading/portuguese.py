@@ -6,7 +6,7 @@ The first spelling of each is the one that `fcoj init --language pt` writes.
 from functools import cache
 from typing import Any, get_args
 
-from fcoj_model.names import bare
+from fcoj_model.schema.names import bare
 from fcoj_model.schema.settings import Settings
 from fcoj_model.schema.tables import Table
 from fcoj_model.topics import TABLES

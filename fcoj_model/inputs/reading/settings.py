@@ -11,7 +11,7 @@ from fcoj_model.inputs.reading.grids import Grid
 from fcoj_model.inputs.reading.layout import lay_out
 from fcoj_model.inputs.reading.period_labels import PeriodLabels
 from fcoj_model.inputs.reading.portuguese import setting_named, setting_words, word_named
-from fcoj_model.names import did_you_mean
+from fcoj_model.schema.names import did_you_mean
 from fcoj_model.schema.settings import Settings
 from fcoj_model.topics import TABLES
 

@@ -10,7 +10,7 @@ from fcoj_model.inputs.reading import units
 from fcoj_model.inputs.reading.cells import Percent, as_excel_shows, is_blank, read_number, read_text
 from fcoj_model.inputs.reading.headers import Heading, named_columns
 from fcoj_model.inputs.reading.view import View
-from fcoj_model.names import bare
+from fcoj_model.schema.names import bare
 from fcoj_model.schema.tables import Table
 
 _SURELY_UNITS = {

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from fcoj_model.names import fold
+from fcoj_model.schema.names import fold
 from fcoj_model.schema.tables import Table
 
 _WORD = r"(?:sub-?|grand )?tota(?:l|ls|is)(?: geral)?|soma|sum"

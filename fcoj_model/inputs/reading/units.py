@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from fcoj_model.names import unaccented
+from fcoj_model.schema.names import unaccented
 from fcoj_model.schema.tables import Column
 
 _TONNES_A_BOX = 0.0408

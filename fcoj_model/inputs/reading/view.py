@@ -10,7 +10,7 @@ import pandas as pd
 from fcoj_model.inputs.reading.cells import Merged, is_blank, read_text
 from fcoj_model.inputs.reading.grids import Grid
 from fcoj_model.inputs.reading.period_labels import PeriodLabels
-from fcoj_model.names import fold
+from fcoj_model.schema.names import fold
 from fcoj_model.schema.tables import STAR, Column, Table
 
 

@@ -12,7 +12,7 @@ from multiprocessing.connection import Connection, wait
 from typing import TypeVar
 
 from fcoj_model.errors import FcojError
-from fcoj_model.tuning import tune_process
+from fcoj_model.runtime.tuning import tune_process
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")

@@ -9,8 +9,8 @@ from contextlib import suppress
 from zoneinfo import ZoneInfo
 
 from fcoj_model import bundled
-from fcoj_model.credentials import redact
 from fcoj_model.errors import UsageError
+from fcoj_model.runtime.credentials import redact
 
 PLAN_DAG = "fcoj_plan"
 _STALE_DAYS = {"stock": 14.0, "harvested": 14.0, "shipped": 14.0, "picking_list": 10.0}

@@ -3,13 +3,13 @@
 from contextlib import suppress
 from datetime import timedelta
 
-from fcoj_model import environment
 from fcoj_model.errors import BadInput
 from fcoj_model.inputs.calendar import choose_season, season_span
 from fcoj_model.inputs.request import Request
 from fcoj_model.inputs.season_files import find_seasons
 from fcoj_model.inputs.season_reader import SeasonReader
 from fcoj_model.inputs.store import Store
+from fcoj_model.runtime import environment
 
 
 def live_seasons(request: Request) -> list[str]:

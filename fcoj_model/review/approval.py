@@ -6,10 +6,10 @@ from datetime import UTC, datetime
 
 from pyarrow import ArrowException
 
-from fcoj_model import environment
 from fcoj_model.errors import BadInput, UsageError
 from fcoj_model.findings import Finding, doubts_in
 from fcoj_model.report.movement import Movement
+from fcoj_model.runtime import environment
 from fcoj_model.warehouse import history, index, marks
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder

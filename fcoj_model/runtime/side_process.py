@@ -16,7 +16,7 @@ from importlib import import_module
 from threading import Thread
 from typing import Any, TypeVar
 
-from fcoj_model.tuning import tune_process
+from fcoj_model.runtime.tuning import tune_process
 
 T = TypeVar("T")
 _idle: list[subprocess.Popen[bytes]] = []  # the process, while it has no work

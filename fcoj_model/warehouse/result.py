@@ -9,7 +9,7 @@ import pandas as pd
 
 from fcoj_model.errors import FcojError
 from fcoj_model.findings import Finding
-from fcoj_model.names import did_you_mean
+from fcoj_model.schema.names import did_you_mean
 from fcoj_model.topics import OUTPUTS
 from fcoj_model.warehouse import catalog, parquet
 from fcoj_model.warehouse.publishing import REPORT

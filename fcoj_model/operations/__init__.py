@@ -1,0 +1,1 @@
+"""Running the steps again: over past weeks, or on a published plan."""

@@ -1,0 +1,1 @@
+"""What surrounds a run: its environment variables, its credentials and its processes."""
