@@ -9,7 +9,7 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, date, datetime, timedelta
-from functools import lru_cache
+from functools import cached_property
 from importlib.metadata import version
 
 import numpy as np
@@ -22,7 +22,7 @@ from fcoj_model.inputs.plan_id import MODEL_VERSION, plan_id
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.model import plan, stages
 from fcoj_model.model.audit import audit
-from fcoj_model.runtime import side_process
+from fcoj_model.runtime import processes
 from fcoj_model.schema.program import Program
 from fcoj_model.schema.season import Season
 from fcoj_model.topics import OUTPUTS
@@ -90,15 +90,21 @@ def load_season(run: Run) -> Season:
         return staged.season(run.load().settings)
 
 
-_season = lru_cache(maxsize=1)(load_season)
+class Model:
+    """A run's season and matrix. Steps that share a process share one; any other builds the same matrix again."""
 
+    def __init__(self, run: Run) -> None:
+        self._run = run
 
-@lru_cache(maxsize=1)
-def _model(run: Run) -> tuple[Season, Program]:
-    """Built once if the steps share a process, and to the same matrix again if they do not."""
-    from fcoj_model.model.program import build  # Pyomo, which `fcoj check` has no use for
+    @cached_property
+    def season(self) -> Season:
+        return load_season(self._run)
 
-    return _season(run), build(_season(run))
+    @cached_property
+    def program(self) -> Program:
+        from fcoj_model.model.program import build  # Pyomo, which `fcoj check` has no use for
+
+        return build(self.season)
 
 
 def _since_last_plan(home: Home, snapshot: Snapshot, plan_from: date, own_id: str | None) -> list[Finding]:
@@ -139,8 +145,6 @@ def pull(
     with _step(run, "pull", None) as record:
         record.trial, record.scenario = trial, scenario
         run.save(record)  # so that a trial that is killed is not taken for a failed week
-        _season.cache_clear()
-        _model.cache_clear()
         snapshot = opened(home, take_snapshot())
         record.source_state = content.fingerprint(snapshot) if record.is_live else None
         snapshot = anchored(home, snapshot)
@@ -175,20 +179,22 @@ def validate(run: Run) -> None:
             raise BadInput(verdict.findings)
 
 
-def solve(run: Run) -> None:
+def solve(run: Run, model: Model | None = None) -> None:
     """The cost stage. Raises Infeasible with the cause."""
+    model = model or Model(run)
     with _step(run, "build", "validate"):
-        season, program = _model(run)
+        season, program = model.season, model.program
     with _step(run, "cost", "build"):
         first = stages.cost_stage(season, program)
         np.savez(run.work / "cost_stage.npz", allow_pickle=False, **first.arrays())
 
 
-def goal(run: Run) -> None:
+def goal(run: Run, model: Model | None = None) -> None:
     """The goal stage and the plan's tables, with the explanations worked out beside them."""
+    model = model or Model(run)
     with ExitStack() as background:
         with _step(run, "goal", "cost") as record:
-            season, program = _model(run)
+            season, program = model.season, model.program
             with np.load(run.work / "cost_stage.npz") as saved:
                 first = stages.CostStage.of(saved)
             explain = background.enter_context(plan.explaining(season, program, first))
@@ -199,16 +205,17 @@ def goal(run: Run) -> None:
             parquet.write_tables(run.work / "plan", explain(solved))
 
 
-def schedule(run: Run) -> None:
+def schedule(run: Run, model: Model | None = None) -> None:
     """The first periods' harvest by day. It reads the plan and never changes it."""
     with _step(run, "schedule", "explain") as record:
         table = pd.DataFrame()
         if record.settings.schedule_days:
-            table = dispatch.schedule(_season(run), parquet.read_frame(run.work / "plan" / "harvest.parquet"))
+            harvest = parquet.read_frame(run.work / "plan" / "harvest.parquet")
+            table = dispatch.schedule((model or Model(run)).season, harvest)
         parquet.write_tables(run.work / "plan", {"schedule": table})
 
 
-def publish(run: Run) -> Result:
+def publish(run: Run, model: Model | None = None) -> Result:
     """Audits the tables as they lie on disk, then publishes them in one step."""
     from fcoj_model.report.plan_page import write_report
     from fcoj_model.report.workbook import write_workbook
@@ -229,8 +236,8 @@ def publish(run: Run) -> Result:
         )
         with staging.opened(run.database) as staged:
             folder = publishing.prepare(run, tables, staged.tables())
-        workbook = side_process.begin(write_workbook, folder / publishing.WORKBOOK, manifest, tables)
-        if faults := audit(_season(run), tables, record.figures):
+        workbook = processes.begin(write_workbook, folder / publishing.WORKBOOK, manifest, tables)
+        if faults := audit((model or Model(run)).season, tables, record.figures):
             raise Unpublishable(error(f"The audit refused the plan: {fault}.") for fault in faults[:20])
         new_plan = PlanFolder(manifest, folder)
         held_for = reasons_to_hold(run.home, new_plan, record)
@@ -247,10 +254,13 @@ def publish(run: Run) -> Result:
     return result_of(run)
 
 
-def after_pull(run: Run, on_step: Callable[[str], object] = str) -> Result:
+def after_pull(run: Run, on_step: Callable[[str], object] = lambda name: None) -> Result:
     """The other steps in this process. `on_step` hears each one's name as it begins."""
-    for step in (validate, solve, goal, schedule):
+    on_step("validate")
+    validate(run)
+    model = Model(run)
+    for step in (solve, goal, schedule):
         on_step(step.__name__)
-        step(run)
+        step(run, model)
     on_step("publish")
-    return publish(run)
+    return publish(run, model)

@@ -16,7 +16,7 @@ from fcoj_model.inputs.reading.settings import read_settings
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.spelling import declared_names, respelt
 from fcoj_model.schema.names import did_you_mean
-from fcoj_model.schema.tables import STAR, Column, Table, Tables, empty_frame
+from fcoj_model.schema.tables import STAR, Column, Table, Tables, empty_frame, with_types
 from fcoj_model.topics import DECLARED_IN, STAGED
 from fcoj_model.validation.declared import declaration
 
@@ -30,7 +30,7 @@ def _spelt_out(snapshot: Snapshot, names: set[str]) -> Tables:
 
 def _as_given(table: Table, expanded: pd.DataFrame) -> pd.DataFrame:
     blank = empty_frame(table)
-    frame = expanded.reindex(columns=blank.columns).fillna({"_row": 0}).astype(blank.dtypes)
+    frame = with_types(expanded.reindex(columns=blank.columns).fillna({"_row": 0}), blank.dtypes)
     if "site" in frame:  # the nameless site of a season without `sites`
         frame["site"] = frame["site"].where(frame["site"] != "", STAR)
     return frame.drop_duplicates(table.keys)
@@ -91,7 +91,7 @@ def _applied(tables: Tables, change: Change, label: str) -> pd.DataFrame:
             named = named.merge(tables["harvest_forecast"][["supplier", "fruit"]].drop_duplicates())
         defaults = {column.name: column.default for column in table.values if column.default is not None}
         frame = pd.concat([frame, named.assign(**defaults, _row=0)]).drop_duplicates(table.keys)
-        frame = frame.astype(empty_frame(table).dtypes).reset_index(drop=True)
+        frame = with_types(frame, empty_frame(table).dtypes).reset_index(drop=True)
     chosen = pd.Series(True, index=frame.index)
     for name, values in wanted.items():
         chosen &= frame[name].isin(values)

@@ -16,7 +16,7 @@ from fcoj_model.findings import doubts_in, errors_in
 from fcoj_model.inputs.plan_id import plan_id
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.report.analysis_pages import scenarios_page
-from fcoj_model.runtime.parallel import in_parallel
+from fcoj_model.runtime.processes import in_parallel
 from fcoj_model.schema.analyses import ANALYSES
 from fcoj_model.warehouse import catalog, history
 from fcoj_model.warehouse.anchor import anchored

@@ -1,7 +1,9 @@
 """The `fcoj` command. Every failure leaves through `main`, as a message and an exit status."""
 
+import os
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 
 import typer
 
@@ -24,7 +26,7 @@ from fcoj_model.cli import (
 from fcoj_model.cli.output import err, print_findings, print_json
 from fcoj_model.cli.progress import show_progress
 from fcoj_model.errors import FcojError, UsageError
-from fcoj_model.runtime import environment, side_process
+from fcoj_model.runtime import environment, processes
 from fcoj_model.runtime.tuning import tune_process
 
 app = typer.Typer(
@@ -92,9 +94,25 @@ def run(arguments: Sequence[str]) -> int:
     return failure.exit_code
 
 
+def _load_suites() -> None:
+    from fcoj_model.validation import suites
+
+    suites.load()
+
+
 def main() -> None:
     tune_process()
-    if sys.argv[1:2] in (["plan"], ["check"], ["backfill"], ["scenarios"]) and "--help" not in sys.argv:
-        side_process.start("fcoj_model.validation.suites", "fcoj_model.report.workbook")
     show_progress()
-    sys.exit(run(sys.argv[1:]))
+    os.environ["PYTHONSAFEPATH"] = (
+        "1"  # or a worker would import a stray random.py from the working directory
+    )
+    arguments = sys.argv[1:]
+    command = arguments[0] if arguments and "--help" not in arguments else None
+    with (
+        processes.second_process() if command in ("plan", "check", "backfill", "scenarios") else nullcontext()
+    ):
+        if command in ("plan", "check"):
+            # Great Expectations takes seconds to import. A fault in a suite is raised when the suites run.
+            processes.begin(_load_suites)
+        code = run(arguments)
+    sys.exit(code)

@@ -1,5 +1,7 @@
 """Commands that say why a plan is as it is, and how it differs from another."""
 
+from itertools import groupby
+from operator import itemgetter
 from typing import Annotated, Any
 
 from typer import Argument
@@ -57,11 +59,11 @@ def _print_work_done(table: Any) -> None:
             out.print(f"    and {len(measure.off) - SHOWN:,} more; the page and --json have all")
 
 
-def _input_change(row: Any) -> str:
+def _input_change(row: dict[str, Any]) -> str:
     from fcoj_model.report.formats import as_given
 
-    what = row.key if row.table == "settings" else f"{row.key} {row.column}"
-    return f"{what} {as_given(row.before)} → {as_given(row.after)}"
+    what = row["key"] if row["table"] == "settings" else f"{row['key']} {row['column']}"
+    return f"{what} {as_given(row['before'])} → {as_given(row['after'])}"
 
 
 def compare(
@@ -72,21 +74,17 @@ def compare(
 ) -> None:
     """Show which inputs changed from plan A to plan B, and what that did."""
     found = fcoj_model.compare(before, after, home=home)
-    if not announce(found, as_json):
+    if not (tables := announce(found, as_json)):
         return
-    inputs, effects, given = (
-        found.tables["input_changes"].fillna("none"),
-        found.tables["plan_changes"],
-        found.parameters,
-    )
+    effects, given = found.tables["plan_changes"], found.parameters
     if given["before"] == given["after"]:
         out.print(
             "A and B are the same plan. Give two plans, or none for the current one against the plan before."
         )
         return
     out.print(f"Inputs, from {given['before']} to {given['after']}", style="bold")
-    for name, rows in inputs.groupby("table", sort=False):
-        out.print(f"  {name}: {listed(map(_input_change, rows.itertuples()), 3)}")
+    for name, rows in groupby(tables["input_changes"], itemgetter("table")):
+        out.print(f"  {name}: {listed(map(_input_change, rows), 3)}")
     if not given["periods"]:
         out.print("The plans have no period in common.")
         return

@@ -18,12 +18,13 @@ Span = tuple[date, date]
 
 def season_span(files: SeasonFiles, day: date, overrides: Mapping[str, Any]) -> Span:
     """The season's first and last day, as known on `day`."""
-    reader = SeasonReader(files, day, overrides)
-    periods = reader.read("periods")
+    return _span(SeasonReader(files, day, overrides))
+
+
+def _span(reader: SeasonReader) -> Span:
+    periods, name = reader.read("periods"), reader.files.name
     if periods is None or periods.empty or periods[["start", "end"]].isna().any(axis=None):
-        message = (
-            f"The dates of season {files.name} are unknown. Give it a periods table with every start and end."
-        )
+        message = f"The dates of season {name} are unknown. Give it a periods table with every start and end."
         raise BadInput([*errors_in(reader.findings), error(message, table="periods")])
     return periods["start"].min().date(), periods["end"].max().date()
 
@@ -101,11 +102,10 @@ def _no_season(files: SeasonFiles, first_day: date) -> list[Stray]:
 def newest_date(files: SeasonFiles, today: date, overrides: Mapping[str, Any]) -> date:
     """The as-of date when none is given: the newest drop or count up to today, else the first day."""
     try:
-        first_day, _ = season_span(files, today, overrides)
+        reader = SeasonReader(files, today, overrides)
+        first_day, _ = _span(reader)
     except BadInput:
         return today  # no plan will come of it
-    reader = SeasonReader(files, today, overrides)
-    reader.read("periods")
     reader.read("sites")  # it decides the columns of stock
     days = list(files.drops())
     # What is wrongly placed or named counts too, or the run would stop short of it and never report it.

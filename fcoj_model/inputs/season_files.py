@@ -35,7 +35,7 @@ def season_of_frames(name: str, frames: Mapping[str, pd.DataFrame]) -> SeasonFil
         elif not is_about(label) and not is_notes(label):
             meant = file_names.table_meant(label)
             listing.strays.append(unknown_name(label, label, version(label, meant) if meant else None))
-    return SeasonFiles(name, name, lambda: listing)
+    return SeasonFiles(name, name, own=lambda: listing, drops=lambda: {})
 
 
 def _drop_day(entry: Entry) -> date | None:

@@ -132,10 +132,6 @@ class SeasonReader:
 
     def _part(self, version: Version, grid: Grid) -> Typed:
         table = TABLES[version.table].in_season(self._has_sites)
-        if table.name == "periods" and not (version.is_query or self._declared):
-            if (key := (grid.file, table, self.settings.locale)) not in self.files.periods_read:
-                self.files.periods_read[key] = read_table(grid, table, self._context)
-            return self.files.periods_read[key]
         typed = read_table(grid, table, self._context, self.as_of if table.name in DATED else None)
         if version.table != "stock" or typed.frame["date"].notna().all():
             return typed

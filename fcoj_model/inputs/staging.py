@@ -57,9 +57,7 @@ class Staged:
         frame = self.db.execute(
             bundled.sql(f"season/{name}") if own else expansion.remaining(STAGED[name])
         ).df()
-        return with_types(
-            frame, {column: "str" for column, dtype in frame.dtypes.items() if dtype == "object"}
-        )
+        return frame.astype({column: "str" for column, dtype in frame.dtypes.items() if dtype == "object"})
 
     def in_full(self, name: str) -> pd.DataFrame:
         """A table that may hold `*`, without any."""

@@ -7,7 +7,6 @@ from datetime import date
 from fcoj_model.findings import Finding, error
 from fcoj_model.inputs.file_names import Age
 from fcoj_model.inputs.reading.grids import Grid
-from fcoj_model.inputs.reading.typed import Typed
 
 IF_NO_INPUT = "If it is no input, begin its name with _."
 
@@ -74,9 +73,8 @@ class SeasonFiles:
     name: str
     file: str
     own: Callable[[], Listing]
-    drops: Callable[[], Mapping[date, Callable[[], Listing]]] = dict
+    drops: Callable[[], Mapping[date, Callable[[], Listing]]]
     beside: tuple[Stray, ...] = ()  # in a folder of seasons, what is no season
-    periods_read: dict[tuple, Typed] = field(default_factory=dict)  # each question about dates needs them
 
     def listings(self, as_of: date) -> list[Listing]:
         """Oldest first. A drop dated after `as_of` is never opened."""

@@ -1,6 +1,7 @@
 """The topics' variables, limits and charges as a Pyomo model, compiled to a matrix."""
 
 from collections.abc import Sequence
+from threading import Lock
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ from fcoj_model.schema.program import Block, Program, Unit
 from fcoj_model.schema.season import Season, index_of, rows
 from fcoj_model.schema.terms import Terms, Variable
 from fcoj_model.topics import LIMITS, declared
+
+_ONE_AT_A_TIME = Lock()  # Pyomo keeps state for the whole process, such as the depth of PauseGC
 
 
 def _objective(m: Terms, charges: list[Charge], sizes: dict[str, float]) -> Any:
@@ -43,7 +46,7 @@ def _block(index: pd.DataFrame, parts: list[Any], position: dict[int, int], unit
 def build(season: Season, limits: Sequence[Limit] = LIMITS) -> Program:
     variables, charges = declared(Variable), declared(Charge)
     sizes = {variable.name: variable.unit.size for variable in variables}
-    with PauseGC():
+    with _ONE_AT_A_TIME, PauseGC():
         m = Terms(season, variables)
         indexes, constraints = {limit.name: index_of(limit.over, season) for limit in limits}, {}
         for limit in limits:

@@ -16,7 +16,7 @@ from fcoj_model.inputs.request import Request
 from fcoj_model.inputs.season_files import find_seasons
 from fcoj_model.inputs.season_reader import SeasonReader
 from fcoj_model.inputs.store import Store
-from fcoj_model.runtime.parallel import in_parallel
+from fcoj_model.runtime.processes import in_parallel
 from fcoj_model.warehouse import history
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.runs import Run

@@ -5,8 +5,10 @@ imported whenever the DAGs are parsed, so it stays light.
 """
 
 import os
-from contextlib import suppress
+from typing import Annotated, Any
 from zoneinfo import ZoneInfo
+
+from pydantic import Field, TypeAdapter, ValidationError
 
 from fcoj_model import bundled
 from fcoj_model.errors import UsageError
@@ -49,12 +51,17 @@ def shown_source() -> str:
     return redact(source())
 
 
+def _parsed(name: str, kind: Any, default: object, fault: str) -> Any:
+    text = os.environ.get(name) or default
+    try:
+        return TypeAdapter(kind).validate_python(text)
+    except ValidationError:
+        raise UsageError(f"{name}: '{text}' {fault}") from None
+
+
 def _number(name: str, default: float, most: float, example: str) -> float:
-    text = os.environ.get(name) or str(default)
-    with suppress(ValueError):
-        if 0 <= float(text) <= most:
-            return float(text)
-    raise UsageError(f"{name}: '{text}' is no number from 0 to {most:,g}. Write {example}.")
+    fault = f"is no number from 0 to {most:,g}. Write {example}."
+    return _parsed(name, Annotated[float, Field(ge=0, le=most)], default, fault)
 
 
 def late_hours() -> float:
@@ -117,12 +124,7 @@ def alert_chat() -> str | None:
 
 def alert_plan_ready() -> bool:
     """Whether a plan that becomes current is announced."""
-    text = os.environ.get("FCOJ_ALERT_PLAN_READY") or "no"
-    if text.lower() in ("yes", "true", "on", "1"):
-        return True
-    if text.lower() in ("no", "false", "off", "0"):
-        return False
-    raise UsageError(f"FCOJ_ALERT_PLAN_READY: '{text}' is neither yes nor no. Write one of those.")
+    return _parsed("FCOJ_ALERT_PLAN_READY", bool, False, "is neither yes nor no. Write one of those.")
 
 
 def source_asset() -> str | None:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from fcoj_model.findings import Finding, doubts_in, errors_in
 from fcoj_model.inputs.staging import Staged
-from fcoj_model.runtime import side_process
+from fcoj_model.runtime import processes
 from fcoj_model.schema.settings import Settings
 from fcoj_model.topics import TABLES
 from fcoj_model.validation.books.ledger import Ledger
@@ -34,7 +34,7 @@ def validate(staged: Staged, so_far: list[Finding], settings: Settings) -> Verdi
     unreadable = staged.unreadable() | {
         n for n, frame in tables.items() if frame.empty and not declaration(n, tables).optional
     }
-    suites = side_process.begin(run_suites, tables, files)
+    suites = processes.begin(run_suites, tables, files)
     declared = check_declarations(tables, files, unreadable)
     across = totals_below_zero(tables, staged.position()[0]) + run_checks(staged.db, files, unreadable, False)
     from_suites, results = suites()

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import replace
 from functools import cache
+from threading import Lock
 from typing import Any
 
 import pandas as pd
@@ -23,9 +24,12 @@ from fcoj_model.validation.suite_files import (
     silence_great_expectations,
 )
 
+Outcome = tuple[list[Finding], dict[str, dict[str, Any]]]
 # A backfill sees most tables unchanged from week to week; the same suite on the same rows is run once.
 _REMEMBERED: dict[str, dict[str, Any]] = {}
 _MOST_REMEMBERED = 200
+# Great Expectations keeps one context for the whole process, and in it the one batch that is being validated.
+_ONE_AT_A_TIME = Lock()
 
 
 @cache
@@ -39,7 +43,7 @@ def _context() -> tuple[Any, Any]:
     return gx, asset.add_batch_definition_whole_dataframe("whole")
 
 
-def warm_up() -> None:
+def load() -> None:
     """All that can be done before there are tables."""
     _context()
     read_suites()
@@ -103,10 +107,13 @@ def _names(parameter: str, tables: Mapping[str, pd.DataFrame]) -> list[str]:
     return declared_names(tables, kind) + [STAR] * bool(star) or [""]
 
 
-def run_suites(
-    tables: Mapping[str, pd.DataFrame], files: Mapping[str, str]
-) -> tuple[list[Finding], dict[str, dict[str, Any]]]:
+def run_suites(tables: Mapping[str, pd.DataFrame], files: Mapping[str, str]) -> Outcome:
     """The findings, and Great Expectations' own result for each table that has a suite."""
+    with _ONE_AT_A_TIME:
+        return _run_suites(tables, files)
+
+
+def _run_suites(tables: Mapping[str, pd.DataFrame], files: Mapping[str, str]) -> Outcome:
     findings, results, suites = [], {}, read_suites()
     for name in filter(suites.__contains__, tables):
         frame = tables[name]

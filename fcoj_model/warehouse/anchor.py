@@ -10,7 +10,7 @@ from fcoj_model.findings import errors_in, warning
 from fcoj_model.inputs.position import plan_from
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.spelling import respelt
-from fcoj_model.schema.tables import LOT, Tables, empty_frame
+from fcoj_model.schema.tables import LOT, Tables, empty_frame, with_types
 from fcoj_model.topics import STAGED
 from fcoj_model.warehouse import history
 from fcoj_model.warehouse.home import Home
@@ -65,5 +65,5 @@ def anchored(home: Home, snapshot: Snapshot) -> Snapshot:
         message = f"The plan before, {before.plan_id}, has other periods, so this one does not keep to it."
         return replace(snapshot, findings=[*snapshot.findings, warning(message, table=_TABLE.name)])
     shape = empty_frame(_TABLE)
-    rows = rows.assign(_file=f"plan {before.plan_id}", _row=0)[shape.columns].astype(shape.dtypes)
+    rows = with_types(rows.assign(_file=f"plan {before.plan_id}", _row=0)[shape.columns], shape.dtypes)
     return replace(snapshot, tables=snapshot.tables | {_TABLE.name: rows})

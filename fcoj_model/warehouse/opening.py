@@ -11,7 +11,7 @@ from fcoj_model.errors import FcojError
 from fcoj_model.findings import Finding, amount, doubt, errors_in, listed, warning
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.spelling import declared_names, respelt
-from fcoj_model.schema.tables import empty_frame
+from fcoj_model.schema.tables import empty_frame, with_types
 from fcoj_model.topics import STAGED
 from fcoj_model.warehouse import history
 from fcoj_model.warehouse.home import Home
@@ -91,6 +91,6 @@ def opened(home: Home, snapshot: Snapshot) -> Snapshot:
     rows = rows.assign(date=pd.NaT, _file=f"plan {plan.manifest.plan_id}", _row=0)
     return replace(
         snapshot,
-        tables=snapshot.tables | {"stock": rows[shape.columns].astype(shape.dtypes)},
+        tables=snapshot.tables | {"stock": with_types(rows[shape.columns], shape.dtypes)},
         findings=[*snapshot.findings, *findings],
     )

@@ -36,7 +36,9 @@ def prepare(run: Run, tables: Mapping[str, pd.DataFrame], inputs: Mapping[str, p
     return folder
 
 
-def _move_in(home: Home, prepared: Path, target: Path, before_swap: Callable[[], object] = tuple) -> None:
+def _move_in(
+    home: Home, prepared: Path, target: Path, before_swap: Callable[[], object] = lambda: None
+) -> None:
     """The caller holds the lock. If `target` exists it is the same thing, published before."""
     if new := not target.exists():
         for path in [*prepared.rglob("*"), prepared]:

@@ -1,6 +1,6 @@
 """What a run gives back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -63,9 +63,12 @@ class Result:
         return vars(self) | texts | {"findings": [finding.as_dict() for finding in self.findings]}
 
 
+_FIELDS = [field.name for field in fields(Result)]
+
+
 def failure_as_dict(failure: FcojError) -> dict[str, Any]:
     """Every key of `Result.as_dict`, with None for what is not known."""
-    unknown = dict.fromkeys([*Result.__dataclass_fields__, "report"])
+    unknown = dict.fromkeys([*_FIELDS, "report"])
     findings = [finding.as_dict() for finding in failure.findings]
     return unknown | {"status": failure.status, "seconds": {}} | failure.known | {"findings": findings}
 
@@ -82,4 +85,4 @@ def result_of(run: Run) -> Result:
         "findings": record.findings,
         "seconds": {step: record.seconds.get(step, 0.0) for step in STEPS},
     }
-    return Result(**{name: (row | extra)[name] for name in Result.__dataclass_fields__})
+    return Result(**{name: (row | extra)[name] for name in _FIELDS})

@@ -131,7 +131,7 @@ def _warnings(season: Season, weeks: pd.DataFrame, summary: pd.DataFrame) -> lis
     return found
 
 
-def replay(home: Home, request: Request, progress: Progress = str) -> Analysis:
+def replay(home: Home, request: Request, progress: Progress = lambda text: None) -> Analysis:
     files = _season_files(request)
     first_day, last_day = season_span(files, request.today, request.settings)
     if last_day >= request.today:

@@ -1,7 +1,6 @@
 """A workbook's sheets as grids. Its kind is told by its content, since exports are often misnamed."""
 
 import io
-import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -32,7 +31,7 @@ def _opened(file: str, data: bytes) -> "Xlsx | Calamine | Disguised":
         return Calamine(data, archive)
     from fcoj_model.inputs.reading.sheets.xlsx import Xlsx  # openpyxl, which is slow to import
 
-    return Xlsx(data, archive)
+    return Xlsx(archive)
 
 
 class Workbook:
@@ -46,8 +45,7 @@ class Workbook:
     @contextmanager
     def _reading(self) -> Iterator[None]:
         try:
-            with warnings.catch_warnings(action="ignore"):  # about styles and extensions that are not read
-                yield
+            yield
         except BadInput:
             raise
         except BaseException as cause:

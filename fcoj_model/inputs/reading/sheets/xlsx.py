@@ -2,9 +2,10 @@
 
 import io
 import re
+import warnings
 import zipfile
 from functools import lru_cache
-from typing import IO, Any
+from typing import Any
 from xml.etree import ElementTree
 
 from openpyxl.reader.excel import ExcelReader
@@ -22,13 +23,13 @@ _LOOKS = re.compile(
 
 
 class Xlsx:
-    def __init__(self, data: bytes, archive: zipfile.ZipFile) -> None:
-        self._archive = archive
-        try:
-            book = None if _STRICT in archive.read("_rels/.rels") else _load(data)
-        except (TypeError, ValueError, IndexError, KeyError):
-            book = None
-        self._book = book or _load(_simplified(archive))
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        # It warns of styles and extensions, which are not read. `catch_warnings` is not safe on threads.
+        warnings.filterwarnings("ignore", category=UserWarning, module="openpyxl")
+        reader = ExcelReader(_simplified(archive), read_only=True, data_only=True)
+        reader.read()
+        self._archive, self._book = archive, reader.wb
+        self._paths = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
         self.visible = {sheet.title: sheet.sheet_state == "visible" for sheet in self._book.worksheets}
         # From the file itself: openpyxl reports this flag as set where the file does not have it.
         self._never_calculated = any(
@@ -39,7 +40,7 @@ class Xlsx:
 
     def sheet(self, file: str, title: str) -> Sheet:
         stored: Any = self._book[title]
-        xml = self._archive.read(stored._worksheet_path)
+        xml = self._archive.read(self._paths[title])
         _check_size(file, xml)
         sheet = Sheet(file)
         stored.reset_dimensions()  # some programs state a wrong size, which would cut rows off
@@ -57,33 +58,23 @@ class Xlsx:
         return sheet
 
 
-class _WithoutSheets(zipfile.ZipFile):
-    """On opening, openpyxl parses in full every sheet that does not state its size. This shows it empty ones."""
+def _simplified(archive: zipfile.ZipFile) -> io.BytesIO:
+    """A copy without what openpyxl trips over: strict namespaces, and fonts and fills as some exports write them.
 
-    def open(self, name: Any, *arguments: Any, **options: Any) -> IO[bytes]:
-        if re.search(r"worksheets/[^/]+\.xml$", str(name)):
-            return io.BytesIO(b"<worksheet/>")
-        return super().open(name, *arguments, **options)
-
-
-def _load(data: bytes) -> Any:
-    reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True)
-    whole, reader.archive = reader.archive, _WithoutSheets(io.BytesIO(data))
-    reader.read()
-    reader.wb._archive = whole
-    return reader.wb
-
-
-def _simplified(archive: zipfile.ZipFile) -> bytes:
-    """Without what openpyxl trips over: strict namespaces, and fonts and fills as some exports write them."""
+    Every sheet also states a size, since on opening openpyxl parses in full any sheet that does not.
+    """
     copy = io.BytesIO()
     with zipfile.ZipFile(copy, "w") as target:
         for name in archive.namelist():
             part = archive.read(name)
             for area in (b"spreadsheetml/", b"officeDocument/", b"drawingml/"):
                 part = part.replace(_STRICT + area, _USUAL + area + b"2006/")
-            target.writestr(name, _LOOKS.sub(b"", part) if name.endswith("styles.xml") else part)
-    return copy.getvalue()
+            if name.endswith("styles.xml"):
+                part = _LOOKS.sub(b"", part)
+            elif "worksheets/" in name:
+                part = re.sub(rb"<(\w+:)?sheetData\b", rb'<\1dimension ref="A1"/>\g<0>', part, count=1)
+            target.writestr(name, part)
+    return copy
 
 
 def _check_size(file: str, xml: bytes) -> None:

@@ -1,16 +1,19 @@
-"""`fcoj plan` runs its suites in a second process, and builds the model before they have answered."""
+"""`fcoj plan` runs its suites in a second process."""
 
 import json
+import multiprocessing
 import os
+import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import fcoj_model
-from fcoj_model.runtime import side_process
+from fcoj_model.runtime import processes
 from fcoj_model.validation.suites import run_suites
 from tests.model.tiny import tables
 from tests.support import copy_case, edit
@@ -32,29 +35,34 @@ def test_a_value_that_would_break_the_model_is_blamed_on_its_cell_and_nothing_el
 
 @pytest.fixture
 def second(monkeypatch):
-    monkeypatch.setattr(side_process, "_idle", [])
     monkeypatch.setattr(os, "cpu_count", lambda: 2)
-    side_process.start()
-    [process] = side_process._idle
-    yield process
-    side_process._end(process)
+    with processes.second_process():
+        yield
 
 
-def test_it_does_one_job_after_another(second):
-    assert [side_process.begin(os.getpid)() for _ in range(2)] == [second.pid] * 2
+def test_it_starts_with_the_first_job_and_outlives_one_that_fails(second, tmp_path):
+    assert not multiprocessing.active_children()
+    pid = processes.begin(os.getpid)()
+    with pytest.raises(FileNotFoundError, match="where"):
+        processes.begin(os.mkdir, tmp_path / "no" / "where")()
+    assert processes.begin(os.getpid)() == pid != os.getpid()
 
 
-def test_a_job_that_fails_there_raises_its_own_error_here(second, tmp_path):
-    with pytest.raises(FileNotFoundError):
-        side_process.begin(os.mkdir, tmp_path / "no" / "where")()
-    assert side_process.begin(os.getpid)() == os.getpid()
-
-
-def test_if_that_process_dies_the_suites_still_run(second):
-    second.kill()
+def test_if_that_process_dies_that_is_said_and_the_suites_still_run(second, caplog):
+    os.kill(processes.begin(os.getpid)(), signal.SIGKILL)
     frame = tables(yields="*,*,5")["yields"].assign(_file="yields.csv", _row=2)
-    findings, _ = side_process.begin(run_suites, {"yields": frame}, {})()
+    findings, _ = processes.begin(run_suites, {"yields": frame}, {})()
     assert "boxes_per_tonne is 5" in findings[0].message
+    assert processes.begin(os.getpid)() == os.getpid()
+    assert caplog.text.count("The second process was lost") == 1
+
+
+def test_a_command_that_ends_does_not_wait_for_a_job_that_nobody_needs(monkeypatch):
+    monkeypatch.setattr(os, "cpu_count", lambda: 2)
+    with processes.second_process():
+        processes.begin(os.getpid)()
+        processes.begin(time.sleep, 3600)
+    assert not multiprocessing.active_children()
 
 
 @pytest.mark.system

@@ -1,0 +1,136 @@
+"""Work in other processes: several plans at once, or a job beside a command's own work.
+
+This imports nothing heavy, so that a command can start its second process before it loads the libraries.
+"""
+
+import logging
+import multiprocessing
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
+from functools import partial
+from multiprocessing.connection import Connection, wait
+from typing import Any, TypeVar
+
+from fcoj_model.errors import FcojError
+from fcoj_model.runtime.tuning import tune_process
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+_GRACE = 10  # seconds for a stopped worker to record that it was stopped
+_second: ContextVar[ProcessPoolExecutor | None] = ContextVar("second process", default=None)
+log = logging.getLogger(__name__)
+
+
+class _Worker:
+    """The state of a worker's process."""
+
+    busy = stopped = False
+
+    @classmethod
+    def start(cls, lifeline: Connection) -> None:
+        """It stops on Ctrl-C, or when the parent lets go of the other end, by choice or by dying."""
+
+        def stop_with_the_parent() -> None:
+            wait([lifeline])
+            os.kill(os.getpid(), signal.SIGINT)
+            time.sleep(_GRACE)
+            os._exit(1)
+
+        tune_process()
+        signal.signal(signal.SIGINT, cls._stop)
+        threading.Thread(target=stop_with_the_parent, daemon=True).start()
+
+    @classmethod
+    def _stop(cls, *_: object) -> None:
+        first, cls.stopped = not cls.stopped, True
+        if first and cls.busy:  # an idle worker would die with a traceback
+            raise KeyboardInterrupt
+
+    @classmethod
+    def do(cls, job: Callable[..., Outcome], *arguments: Any) -> Outcome:
+        cls.busy = True
+        try:
+            if cls.stopped:
+                raise KeyboardInterrupt
+            return job(*arguments)
+        finally:
+            cls.busy = False
+
+
+@contextmanager
+def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
+    """A worker starts only once there is a job for it. On the way out, any job that still runs is stopped."""
+    # Spawned, since a forked child hangs if its parent has run HiGHS.
+    spawn = multiprocessing.get_context("spawn")
+    lifeline, held = spawn.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(workers, spawn, _Worker.start, (lifeline,))
+    try:
+        yield pool
+    finally:
+        held.close()
+        pool.shutdown(cancel_futures=True)
+
+
+def in_parallel(
+    work: Callable[[Item], Outcome],
+    items: Sequence[Item],
+    jobs: int,
+    lost: Callable[[Item, FcojError], Outcome],
+) -> Iterator[Outcome]:
+    """Outcomes as they come. `lost` gives that of an item whose worker died."""
+    if min(jobs, len(items)) <= 1:
+        yield from map(work, items)
+        return
+    with _pool(jobs) as pool:
+        futures = {pool.submit(_Worker.do, work, item): item for item in items}
+        for future in as_completed(futures):
+            try:
+                yield future.result()
+            except BrokenProcessPool:
+                yield lost(futures[future], FcojError("A worker was killed. Run again, with fewer --jobs."))
+
+
+@contextmanager
+def second_process() -> Iterator[None]:
+    """Inside, this thread's calls of `begin` go to a second process, if the machine can run one."""
+    with ExitStack() as stack:
+        try:
+            if (os.cpu_count() or 1) > 1:
+                stack.callback(_second.reset, _second.set(stack.enter_context(_pool(1))))
+        except (OSError, NotImplementedError) as cause:  # as in a container without /dev/shm
+            log.info("There will be no second process: %s", cause)
+        yield
+
+
+def begin(job: Callable[..., Outcome], *arguments: Any) -> Callable[[], Outcome]:
+    """Gives a function that returns what `job(*arguments)` returns, or raises what it raises.
+
+    The second process starts on the job at once. Without one, that function does the job when it is called.
+    """
+
+    def done_here(cause: Exception) -> Outcome:
+        _second.set(None)
+        log.warning("The second process was lost, so this one does its work. %s", cause)
+        return job(*arguments)
+
+    if (pool := _second.get()) is None:
+        return partial(job, *arguments)
+    try:
+        future = pool.submit(_Worker.do, job, *arguments)
+    except (BrokenProcessPool, OSError) as cause:
+        return partial(done_here, cause)
+
+    def outcome() -> Outcome:
+        try:
+            return future.result()
+        except BrokenProcessPool as cause:
+            return done_here(cause)
+
+    return outcome
