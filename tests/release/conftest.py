@@ -12,7 +12,7 @@ from tests.release import stored
 
 @pytest.fixture
 def old(home):
-    """The release's HOME, as this test's FCOJ_HOME."""
+    """The first release's HOME, as this test's FCOJ_HOME."""
     return stored.unpack(home.parent)
 
 

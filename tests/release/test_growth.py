@@ -1,6 +1,5 @@
 """Declaring more tables, columns, settings and figures leaves stored plans and their ids alone."""
 
-import lzma
 from dataclasses import replace
 from datetime import date
 
@@ -15,7 +14,7 @@ from fcoj_model.warehouse import catalog, parquet
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
 from tests import servers
-from tests.release.stored import FOLDER, PLANS
+from tests.release.stored import ONE_PLANT, PLANS
 from tests.support import query
 
 MID = PLANS["mid-season"]
@@ -83,7 +82,7 @@ def test_a_postgres_schema_of_the_release_gains_it_and_keeps_its_users_views(old
     from fcoj_model.warehouse import postgres
 
     with servers.postgres("made-up") as url, psycopg.connect(url, autocommit=True) as db:
-        db.execute(lzma.decompress((FOLDER / "postgres.sql.xz").read_bytes()).decode())
+        db.execute(ONE_PLANT.postgres_dump())
         db.execute(
             "CREATE VIEW public.mine AS SELECT h.*, p.cost FROM fcoj.current_harvest h, fcoj.current_plans p"
         )
