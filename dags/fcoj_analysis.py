@@ -10,6 +10,7 @@
 The task returns the `analysis_id`. Its tables are in `FCOJ_HOME/analyses/` and the warehouse's `analysis_*`.
 """
 
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
@@ -18,8 +19,7 @@ from airflow.sdk import Param, dag, task
 import fcoj_model
 from fcoj_model.orchestration.failures import RunFailed, task_defaults
 from fcoj_model.orchestration.parameters import season_parameters
-from fcoj_model.orchestration.planning import as_task_outcome, connection_url, snapshot_for
-from fcoj_model.runtime import environment
+from fcoj_model.orchestration.planning import as_task_outcome, request_for, snapshot_for
 
 OPTIONS = {"draws": "integer", "seed": "integer"} | dict.fromkeys(
     ["yield_error", "crop_error", "shared_error", "crop_bias"], "number"
@@ -57,7 +57,6 @@ def fcoj_analysis() -> None:
     def analyse(**context: Any) -> str:
         from fcoj_model.analysis.frontier import frontier
         from fcoj_model.analysis.replay.play import replay
-        from fcoj_model.inputs.request import Request
         from fcoj_model.warehouse.home import Home
 
         params = context["params"]
@@ -65,17 +64,9 @@ def fcoj_analysis() -> None:
             if params["kind"] == "frontier":
                 return frontier(Home.at(), lambda: snapshot_for(params, context["dag_run"])).analysis_id
             if params["kind"] == "replay":
-                source = (
-                    environment.source()
-                    if params["source"] == environment.shown_source()
-                    else params["source"]
-                )
-                today = context["dag_run"].run_after.astimezone(environment.zone()).date()
-                today = date.fromisoformat(params["as_of"]) if params["as_of"] else today
-                request = Request(
-                    source, today, params["season"], None, params["settings"] or {}, connection_url
-                )
-                return replay(Home.at(), request).analysis_id
+                request = request_for(params, context["dag_run"])
+                ended_by = date.fromisoformat(params["as_of"]) if params["as_of"] else request.today
+                return replay(Home.at(), replace(request, today=ended_by, as_of=None)).analysis_id
             if params["kind"] == "stress":
                 return fcoj_model.stress(params["plan"], **(params["options"] or {})).analysis_id
             return fcoj_model.compare(params["against"], params["plan"]).analysis_id

@@ -66,6 +66,11 @@ def capped(findings: Sequence[Finding], total: int | None = None) -> list[Findin
     return kept
 
 
+def capped_by_severity(findings: Sequence[Finding]) -> list[Finding]:
+    """Errors first. Warnings are capped apart, so that they cannot fold an error away."""
+    return capped(errors_in(findings)) + capped([each for each in findings if each.severity == "warning"])
+
+
 def listed(names: Iterable[object], most: int = 6) -> str:
     """Names for a sentence: "a, b and c", or "a, b and 12 more"."""
     words = [str(name) for name in names]
@@ -77,3 +82,10 @@ def listed(names: Iterable[object], most: int = 6) -> str:
 def amount(value: float) -> str:
     """A quantity for a sentence: whole above 100, three figures below."""
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def shortages(product: float, base: float) -> list[str]:
+    """For a sentence: "5 t of product" and "2 t of base", or only what is short."""
+    return [
+        f"{amount(tonnes)} t of {kind}" for kind, tonnes in [("product", product), ("base", base)] if tonnes
+    ]

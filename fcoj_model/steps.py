@@ -22,6 +22,10 @@ from fcoj_model.inputs.plan_id import MODEL_VERSION, plan_id
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.model import plan, stages
 from fcoj_model.model.audit import audit
+from fcoj_model.report.plan_page import write_report
+from fcoj_model.report.workbook import write_workbook
+from fcoj_model.review.approval import reasons_to_hold
+from fcoj_model.review.unrevised import is_quick_to_solve, unrevised
 from fcoj_model.runtime import processes
 from fcoj_model.schema.program import Program
 from fcoj_model.schema.season import Season
@@ -30,9 +34,9 @@ from fcoj_model.topics.schedule import dispatch
 from fcoj_model.validation import gate
 from fcoj_model.validation.books import changes, ledger
 from fcoj_model.warehouse import history, index, parquet, publishing
-from fcoj_model.warehouse.anchor import anchored
+from fcoj_model.warehouse.anchor import with_previous_harvest
 from fcoj_model.warehouse.home import Home
-from fcoj_model.warehouse.opening import opened
+from fcoj_model.warehouse.opening import with_opening_stock
 from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.records import TASK_OF, Manifest, RunRecord, short_id
 from fcoj_model.warehouse.result import Result, result_of
@@ -145,9 +149,9 @@ def pull(
     with _step(run, "pull", None) as record:
         record.trial, record.scenario = trial, scenario
         run.save(record)  # so that a trial that is killed is not taken for a failed week
-        snapshot = opened(home, take_snapshot())
+        snapshot = with_opening_stock(home, take_snapshot())
         record.source_state = content.fingerprint(snapshot) if record.is_live else None
-        snapshot = anchored(home, snapshot)
+        snapshot = with_previous_harvest(home, snapshot)
         record.season, record.as_of, record.settings = snapshot.season, snapshot.as_of, snapshot.settings
         record.source, record.digests, record.drops = snapshot.source, snapshot.digests, snapshot.drops
         record.findings_by_step, record.seconds = {"pull": snapshot.findings}, {}
@@ -217,11 +221,6 @@ def schedule(run: Run, model: Model | None = None) -> None:
 
 def publish(run: Run, model: Model | None = None) -> Result:
     """Audits the tables as they lie on disk, then publishes them in one step."""
-    from fcoj_model.report.plan_page import write_report
-    from fcoj_model.report.workbook import write_workbook
-    from fcoj_model.review.approval import reasons_to_hold
-    from fcoj_model.review.unrevised import is_quick_to_solve, unrevised
-
     began = time.perf_counter()
     with _step(run, "publish", "schedule") as record:
         assert record.figures

@@ -19,9 +19,9 @@ from fcoj_model.report.analysis_pages import scenarios_page
 from fcoj_model.runtime.processes import in_parallel
 from fcoj_model.schema.analyses import ANALYSES
 from fcoj_model.warehouse import catalog, history
-from fcoj_model.warehouse.anchor import anchored
+from fcoj_model.warehouse.anchor import with_previous_harvest
 from fcoj_model.warehouse.home import Home
-from fcoj_model.warehouse.opening import opened
+from fcoj_model.warehouse.opening import with_opening_stock
 from fcoj_model.warehouse.records import MANIFEST
 from fcoj_model.warehouse.runs import Run
 
@@ -43,7 +43,9 @@ def run_scenario(home: Home, snapshot: Snapshot, scenario: Scenario) -> Outcome:
     try:
         steps.pull(
             run,
-            lambda: changed(snapshot, scenario, lambda given: anchored(home, opened(home, given))),
+            lambda: changed(
+                snapshot, scenario, lambda given: with_previous_harvest(home, with_opening_stock(home, given))
+            ),
             scenario.name,
         )
         own_id = run.load().plan_id

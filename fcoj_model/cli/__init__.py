@@ -23,8 +23,7 @@ from fcoj_model.cli import (
     status,
     upkeep,
 )
-from fcoj_model.cli.output import err, print_findings, print_json
-from fcoj_model.cli.progress import show_progress
+from fcoj_model.cli.output import err, print_findings, print_json, show_progress
 from fcoj_model.errors import FcojError, UsageError
 from fcoj_model.runtime import environment, processes
 from fcoj_model.runtime.tuning import tune_process

@@ -7,6 +7,7 @@ from typer import Argument, Option
 
 from fcoj_model.cli.options import HomeOption, JsonOption, SeasonOption, SetOption, settings_from
 from fcoj_model.cli.output import err, out, print_json, print_result
+from fcoj_model.warehouse.home import Home
 
 _SOURCE = "A season, a folder of seasons, or a URL. Default: $FCOJ_SOURCE, else the paper's example."
 
@@ -24,7 +25,6 @@ def run(
     """Run the fcoj_plan DAG once through Airflow, with no server."""
     from fcoj_model.api import as_date
     from fcoj_model.orchestration import single_run
-    from fcoj_model.warehouse.home import Home
 
     day, store = as_date(as_of), Home.at(home)
     parameters = {"season": season, "as_of": day and day.isoformat(), "settings": settings_from(settings)}
@@ -46,7 +46,6 @@ def airflow(
     """Start a local Airflow with the DAGs, until Ctrl-C."""
     from fcoj_model.orchestration import server
     from fcoj_model.orchestration.local import LocalAirflow
-    from fcoj_model.warehouse.home import Home
 
     store = Home.at(home)
     local = LocalAirflow(store, store.root / "airflow", source, port)

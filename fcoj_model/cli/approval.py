@@ -9,6 +9,7 @@ from typer import Argument, Option
 
 from fcoj_model.cli.options import HomeOption, JsonOption
 from fcoj_model.cli.output import out, print_json
+from fcoj_model.warehouse.home import Home
 
 HeldPlan = Annotated[str, Argument(metavar="PLAN", help="A held plan's plan_id, or the start of it.")]
 Reason = Annotated[str, Option("--reason", metavar="TEXT", help="Why, for the record.")]
@@ -24,14 +25,11 @@ def _login() -> str:
 def _decide(plan: str, approve: bool, reason: str, by: str | None, home: Path | None, as_json: bool) -> None:
     from fcoj_model.review import approval
     from fcoj_model.warehouse import catalog
-    from fcoj_model.warehouse.home import Home
 
     store = Home.at(home)
     found = catalog.find(store, plan)
-    approval.decide(store, found.plan_id, approve=approve, by=by or _login(), reason=reason)
-    rows = catalog.plans(store, found.season)
-    row = next(row for row in rows if row["plan_id"] == found.plan_id)
-    current = next((row["plan_id"] for row in rows if row["is_current"]), None)
+    row = approval.decide(store, found.plan_id, approve=approve, by=by or _login(), reason=reason)
+    current = catalog.current_id(store, found.season)
     if as_json:
         keys = ("plan_id", "decision", "decided_by", "decided_at", "decision_reason")
         print_json({"status": "done", **{key: row[key] for key in keys}, "current": current})

@@ -16,6 +16,7 @@ from fcoj_model.cli.options import (
     settings_from,
 )
 from fcoj_model.cli.output import err, out, print_findings, print_json
+from fcoj_model.warehouse.home import Home
 
 
 def backfill(
@@ -32,7 +33,6 @@ def backfill(
     from fcoj_model.api import as_date, request_for
     from fcoj_model.operations import backfill as work
     from fcoj_model.report.season_page import write_season_reports
-    from fcoj_model.warehouse.home import Home
 
     request = request_for(source, season, None, settings_from(settings))
     days = work.mondays(request, as_date(first), as_date(last))

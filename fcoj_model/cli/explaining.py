@@ -8,8 +8,9 @@ from typer import Argument
 
 import fcoj_model
 from fcoj_model.cli.options import HomeOption, JsonOption, PlanArgument
-from fcoj_model.cli.output import announce, out, print_json, print_table
+from fcoj_model.cli.output import announce, out, print_json, print_section, print_table
 from fcoj_model.findings import listed
+from fcoj_model.warehouse.home import Home
 
 SHOWN = 5
 
@@ -17,7 +18,6 @@ SHOWN = 5
 def explain(plan: PlanArgument = "current", home: HomeOption = None, as_json: JsonOption = False) -> None:
     """Say why a plan is short, and which limits cost it most."""
     from fcoj_model.warehouse import catalog, parquet
-    from fcoj_model.warehouse.home import Home
 
     store = Home.at(home)
     found = catalog.find(store, plan)
@@ -31,17 +31,9 @@ def explain(plan: PlanArgument = "current", home: HomeOption = None, as_json: Js
         kind: [row["message"] for row in reasons if row["kind"] == kind]
         for kind in ("shortage", "bottleneck", "untried")
     }
-    for kind, title, none in [
-        ("shortage", "Shortages", "None."),
-        (
-            "bottleneck",
-            "Bottlenecks, dearest first",
-            "None was found in the time allowed." if told["untried"] else "None.",
-        ),
-    ]:
-        out.print(title, style="bold")
-        for message in told[kind] or [none]:
-            out.print(f"  {message}")
+    no_bottleneck = "None was found in the time allowed." if told["untried"] else "None."
+    print_section("Shortages", told["shortage"] or ["None."])
+    print_section("Bottlenecks, dearest first", told["bottleneck"] or [no_bottleneck])
     for message in told["untried"]:
         out.print(message)
 
@@ -88,9 +80,8 @@ def compare(
     if not given["periods"]:
         out.print("The plans have no period in common.")
         return
-    out.print(f"Expected cost, like for like: {given['like_for_like']:+,.0f}", style="bold")
-    for row in found.tables["cost_causes"].itertuples():
-        out.print(f"  {row.cause}: {row.amount:+z,.0f}")
+    causes = [f"{row['cause']}: {row['amount']:+z,.0f}" for row in tables["cost_causes"]]
+    print_section(f"Expected cost, like for like: {given['like_for_like']:+,.0f}", causes)
     _print_work_done(found.tables["work_done"])
     out.print(f"Effects, {given['periods'][0]} to {given['periods'][-1]}", style="bold")
     for period in given["part_run"]:
@@ -128,19 +119,12 @@ def _subject(value: Any) -> str:
 
 def values(plan: PlanArgument = "current", home: HomeOption = None, as_json: JsonOption = False) -> None:
     """Show what one more day, box or tonne would do to the cost, and the price at which fruit would be bought."""
-    margins, prices = (
-        frame.astype(object).where(frame.notna(), None)
-        for frame in (fcoj_model.table(name, plan, home=home) for name in ("marginal_values", "entry_prices"))
-    )
+    tables = {name: fcoj_model.table(name, plan, home=home) for name in ("marginal_values", "entry_prices")}
+    tables = {name: frame.astype(object).where(frame.notna(), None) for name, frame in tables.items()}
     if as_json:
-        print_json(
-            {
-                "status": "done",
-                "marginal_values": margins.to_dict("records"),
-                "entry_prices": prices.to_dict("records"),
-            }
-        )
+        print_json({"status": "done"} | {name: frame.to_dict("records") for name, frame in tables.items()})
         return
+    margins, prices = tables.values()
     for (kind, unit), rows in margins[margins["cost_change"] != 0].groupby(["kind", "unit"], sort=False):
         step = (
             f"if it were 1 more per {unit.removeprefix('money/')}"

@@ -1,6 +1,7 @@
 """What commands print. Users' text is never taken for markup."""
 
 import json
+import logging
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -8,7 +9,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from fcoj_model.findings import Finding, amount
+from fcoj_model.findings import Finding, amount, shortages
+from fcoj_model.warehouse.home import Home
 
 if TYPE_CHECKING:
     from fcoj_model.analysis.common import Analysis
@@ -19,8 +21,27 @@ err = Console(markup=False, emoji=False, highlight=False, soft_wrap=True, stderr
 MOST_WARNINGS = 10
 
 
+class _ToConsole(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        err.print(record.getMessage(), style="dim")  # through Rich, which keeps it clear of the spinner
+
+
+def show_progress() -> None:
+    """A long solve's progress, on standard error."""
+    log = logging.getLogger("fcoj_model.progress")
+    log.setLevel(logging.INFO)
+    log.addHandler(_ToConsole())
+    log.propagate = False
+
+
 def print_json(data: dict[str, Any]) -> None:
     print(json.dumps(data, default=str, allow_nan=False))
+
+
+def print_section(title: str, lines: Iterable[str]) -> None:
+    out.print(title, style="bold")
+    for line in lines:
+        out.print(f"  {line}")
 
 
 def print_table(rows: Iterable[dict[str, Any]], **formats: str) -> None:
@@ -58,12 +79,10 @@ def _picks_moved(result: "Result") -> list[tuple[str, str]]:
     """A line, if there is a plan before."""
     from fcoj_model.report.formats import percent
     from fcoj_model.report.picks import since_plan_before
-    from fcoj_model.warehouse import history
-    from fcoj_model.warehouse.home import Home
     from fcoj_model.warehouse.plan_folders import PlanFolder
 
     home = Home(result.folder.parent.parent)
-    if not (picks := since_plan_before(home, PlanFolder.of(home, history.manifest(home, result.plan_id)))):
+    if not (picks := since_plan_before(home, PlanFolder.named(home, result.plan_id))):
         return []
     moved = f"{amount(picks.boxes)} boxes, {percent(picks.share)} of those planned"
     return [("Picks moved", moved if picks.boxes else "none")]
@@ -73,11 +92,7 @@ def print_result(result: "Result") -> None:
     head = f"Plan {result.plan_id} ({result.status}): season {result.season}, as of {result.as_of}"
     out.print(f"{head}, from {result.plan_from}", style="bold")
     above = (result.cost - result.min_cost) / abs(result.min_cost) if result.min_cost else 0
-    short = [
-        f"up to {amount(tonnes)} t of {kind}"
-        for kind, tonnes in [("product", result.product_shortage), ("base", result.base_shortage)]
-        if tonnes
-    ]
+    short = [f"up to {each}" for each in shortages(result.product_shortage, result.base_shortage)]
     before, after = amount(result.ratio_deviation_at_min_cost), amount(result.ratio_deviation)
     for label, text in [
         ("Cost", f"{result.cost:,.2f}" + (f" ({above:.2%} above the least)" if above > 1e-7 else "")),

@@ -18,6 +18,8 @@ from fcoj_model.cli.options import (
 from fcoj_model.cli.output import err, out, print_findings, print_json, print_result
 from fcoj_model.errors import BadInput, FcojError
 from fcoj_model.findings import errors_in
+from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.runs import Run
 
 if TYPE_CHECKING:
     from fcoj_model.inputs.request import Request
@@ -27,8 +29,6 @@ if TYPE_CHECKING:
 
 def _plan(request: "Request", home: Path | None, trial: bool) -> "Result":
     from fcoj_model import steps
-    from fcoj_model.warehouse.home import Home
-    from fcoj_model.warehouse.runs import Run
 
     run = Run.start(Home.at(home), "cli")
     try:
@@ -113,7 +113,6 @@ def check(
 ) -> None:
     """Validate a season without solving it, and list what was read. Nothing is written."""
     from fcoj_model import api
-    from fcoj_model.warehouse.home import Home
 
     request = api.request_for(source, season, as_of, settings_from(settings))
     findings, snapshot = api.checked(request, Home.at(home))

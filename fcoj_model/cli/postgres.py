@@ -6,8 +6,9 @@ from typer import Option
 
 from fcoj_model.cli.options import HomeOption, JsonOption
 from fcoj_model.cli.output import out, print_json
-from fcoj_model.errors import BadInput, UsageError
+from fcoj_model.errors import UsageError
 from fcoj_model.runtime import environment
+from fcoj_model.warehouse.home import Home
 
 
 def load_postgres(
@@ -22,11 +23,9 @@ def load_postgres(
     if not (url := environment.postgres_url()):
         raise UsageError("Put the database in FCOJ_POSTGRES_URL, as postgresql://user:password@host/name.")
     from fcoj_model.warehouse import postgres
-    from fcoj_model.warehouse.home import Home
 
     store = Home.at(home)
-    if not store.plans.is_dir():
-        raise BadInput(f"{store.root} has no plans folder. Check --home or FCOJ_HOME.")
+    store.require_plans()
     done = postgres.load(store, url, schema)
     if as_json:
         print_json({"status": "done", **vars(done)})

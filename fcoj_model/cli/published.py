@@ -8,6 +8,7 @@ from fcoj_model.cli.options import HomeOption, JsonOption, PlanArgument
 from fcoj_model.cli.output import out, print_json
 from fcoj_model.errors import FcojError
 from fcoj_model.findings import listed
+from fcoj_model.warehouse.home import Home
 
 
 def plans(
@@ -17,7 +18,6 @@ def plans(
 ) -> None:
     """List the published plans."""
     from fcoj_model.warehouse import catalog
-    from fcoj_model.warehouse.home import Home
 
     store = Home.at(home)
     rows = catalog.plans(store, season)
@@ -53,12 +53,11 @@ def withdraw(
 ) -> None:
     """Take a bad plan out of use, without deleting it."""
     from fcoj_model.warehouse import catalog
-    from fcoj_model.warehouse.home import Home
 
     store = Home.at(home)
     found = catalog.find(store, plan)
     catalog.withdraw(store, found.plan_id, undo)
-    current = next((row["plan_id"] for row in catalog.plans(store, found.season) if row["is_current"]), None)
+    current = catalog.current_id(store, found.season)
     if as_json:
         print_json({"status": "done", "plan_id": found.plan_id, "withdrawn": not undo, "current": current})
     else:
@@ -70,7 +69,6 @@ def reproduce(plan: PlanArgument, home: HomeOption = None, as_json: JsonOption =
     """Solve a plan again from the inputs it kept, and compare. The source is not needed."""
     from fcoj_model.operations import reproduce as work
     from fcoj_model.warehouse import catalog
-    from fcoj_model.warehouse.home import Home
 
     store = Home.at(home)
     found = catalog.find(store, plan)

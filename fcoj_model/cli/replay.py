@@ -6,6 +6,7 @@ from typer import Option
 
 from fcoj_model.cli.options import HomeOption, JsonOption, SetOption, SourceArgument, settings_from
 from fcoj_model.cli.output import announce, err, out, print_table
+from fcoj_model.warehouse.home import Home
 
 _SHOWN = (
     "cost",
@@ -28,7 +29,6 @@ def replay(
     """Play a past season through: what was done, planning once, replanning weekly, and hindsight."""
     from fcoj_model.analysis.replay import play
     from fcoj_model.api import request_for
-    from fcoj_model.warehouse.home import Home
 
     request = request_for(source, season, None, settings_from(settings))
     with err.status("reading") as status:

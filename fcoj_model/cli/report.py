@@ -11,6 +11,7 @@ from typer import Option
 from fcoj_model.cli.options import HomeOption, JsonOption, PlanArgument
 from fcoj_model.cli.output import err, out, print_json
 from fcoj_model.errors import FcojError, UsageError
+from fcoj_model.warehouse.home import Home
 
 
 def _show(page: Path) -> None:
@@ -39,7 +40,6 @@ def report(
 ) -> None:
     """Open a plan's report in the browser, and print its path."""
     from fcoj_model.warehouse import catalog
-    from fcoj_model.warehouse.home import Home
     from fcoj_model.warehouse.publishing import REPORT
 
     store = Home.at(home)

@@ -9,6 +9,7 @@ from typer import Exit, Option
 from fcoj_model.cli.options import HomeOption, JsonOption
 from fcoj_model.cli.output import out, print_json
 from fcoj_model.errors import FcojError
+from fcoj_model.warehouse.home import Home
 
 if TYPE_CHECKING:
     from fcoj_model.monitoring.health import Health
@@ -55,7 +56,6 @@ def status(
     """
     from fcoj_model.monitoring import outdated
     from fcoj_model.monitoring.health import check
-    from fcoj_model.warehouse.home import Home
 
     store = Home.at(home)
     if source:

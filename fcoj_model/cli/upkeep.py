@@ -7,7 +7,7 @@ from typer import Option
 
 from fcoj_model.cli.options import HomeOption
 from fcoj_model.cli.output import out
-from fcoj_model.errors import BadInput
+from fcoj_model.warehouse.home import Home
 
 
 def clean(
@@ -18,7 +18,6 @@ def clean(
 ) -> None:
     """Remove the working files of old runs. Plans and run records stay."""
     from fcoj_model.warehouse import runs
-    from fcoj_model.warehouse.home import Home
 
     count, size = runs.clean(Home.at(home), timedelta(days))
     out.print(f"Removed the working files of {count} run{'' if count == 1 else 's'}, {size / 1e6:,.1f} MB.")
@@ -27,11 +26,9 @@ def clean(
 def rebuild(home: HomeOption = None) -> None:
     """Make warehouse.duckdb and any picking lists anew from the published folders, marks and run records."""
     from fcoj_model.warehouse import catalog, index
-    from fcoj_model.warehouse.home import Home
 
     store = Home.at(home)
-    if not store.plans.is_dir():
-        raise BadInput(f"{store.root} has no plans folder. Check --home or FCOJ_HOME.")
+    store.require_plans()
     with store.lock():
         index.sync(store, rebuild=True)
     out.print(f"Rebuilt {store.warehouse}. Plans: {len(catalog.plans(store))}.")

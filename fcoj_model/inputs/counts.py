@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from fcoj_model.findings import Finding, error, errors_in, listed
-from fcoj_model.inputs.reading.typed import Typed
+from fcoj_model.inputs.reading.typed import TypedTable
 from fcoj_model.schema.names import fold
 
 _OWN_DATE = "the count's date on each of its rows"
@@ -15,19 +15,16 @@ _OWN_DATE = "the count's date on each of its rows"
 def _at(frame: pd.DataFrame, findings: Iterable[Finding]) -> pd.Series:
     """Marks the rows that the findings are about."""
     places = {(finding.file, finding.row) for finding in findings if finding.row}
-    if not places:
-        return pd.Series(False, index=frame.index)
-    return pd.Series(
-        [place in places for place in zip(frame["_file"], frame["_row"], strict=True)], frame.index, bool
-    )
+    rows = zip(frame["_file"], frame["_row"], strict=True)
+    return pd.Series([row in places for row in rows], frame.index, bool)
 
 
-def _date_unreadable(typed: Typed) -> pd.Series:
+def _date_unreadable(typed: TypedTable) -> pd.Series:
     faults = errors_in(typed.findings)
     return _at(typed.frame, (f for f in faults if f.column == "date" and f.expected != _OWN_DATE))
 
 
-def without(typed: Typed, unseen: pd.Series) -> Typed:
+def without(typed: TypedTable, unseen: pd.Series) -> TypedTable:
     """Drop rows together with their faults. A row whose date cannot be read is never known to be unseen."""
     unseen = unseen & ~_date_unreadable(typed)
     gone = set(zip(typed.frame["_file"][unseen], typed.frame["_row"][unseen], strict=True))
@@ -40,7 +37,7 @@ def without(typed: Typed, unseen: pd.Series) -> Typed:
     return replace(typed, frame=typed.frame[~unseen].reset_index(drop=True), findings=findings)
 
 
-def with_dates(typed: Typed, default: pd.Timestamp, fill: bool) -> Typed:
+def with_dates(typed: TypedTable, default: pd.Timestamp, fill: bool) -> TypedTable:
     """One file's rows. Those without a date are a count of `default`, unless they complete a dated count.
 
     People write a date once and mean it for the rows around it. Such rows repeat none of that count's items.
@@ -70,13 +67,15 @@ def with_dates(typed: Typed, default: pd.Timestamp, fill: bool) -> Typed:
     return replace(typed, frame=frame, findings=findings)
 
 
-def newest(typed: Typed, first_day: pd.Timestamp) -> Typed:
+def newest(typed: TypedTable, first_day: pd.Timestamp) -> TypedTable:
     """Only the newest count bears on a plan, so a fault in an older one does not stop it."""
     days = typed.frame["date"].fillna(first_day)
     return without(typed, days < days.max())
 
 
-def earlier(versions: Iterable[Typed], before: pd.Timestamp, first_day: pd.Timestamp) -> pd.DataFrame | None:
+def earlier(
+    versions: Iterable[TypedTable], before: pd.Timestamp, first_day: pd.Timestamp
+) -> pd.DataFrame | None:
     """Every sound count before a day, dated. Of two versions with a count of one day, the later holds."""
     counts = {}
     for typed in versions:

@@ -3,10 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fcoj_model.schema.tables import Table
+from fcoj_model.schema.tables import LOT, Column, Table
 from fcoj_model.topics import DECLARED_IN
-
-_LOT = ("supplier", "fruit")
 
 
 @dataclass(frozen=True)
@@ -28,12 +26,12 @@ class _Names:
 
 def _names(table: Table) -> list[_Names]:
     found = []
-    if lots := set(_LOT) <= set(table.keys):  # only the pairs that exist
+    if lots := set(LOT) <= set(table.keys):  # only the pairs that exist
         found.append(
-            _Names(_LOT, ("harvest_forecast",), "SELECT DISTINCT supplier, fruit FROM harvest_forecast")
+            _Names(tuple(LOT), ("harvest_forecast",), "SELECT DISTINCT supplier, fruit FROM harvest_forecast")
         )
     for column in table.columns:
-        if column.star and not (lots and column.name in _LOT):
+        if column.star and not (lots and column.name in LOT):
             places = DECLARED_IN[column.name_kind]
             query = " UNION ".join(
                 f'SELECT DISTINCT "{name}" AS "{column.name}" FROM {source} WHERE {column.among or "true"}'
@@ -101,17 +99,16 @@ def ties(tables: Sequence[Table]) -> str:
     return " UNION ALL ".join(parts)
 
 
+def _sort_key(column: Column) -> str:
+    if column.name == "period":
+        return 'p."start"'
+    return f't."{column.name}"' if column.kind == "date" else f'lower(t."{column.name}"), t."{column.name}"'
+
+
 def remaining(table: Table) -> str:
     """The table as the model sees it: one row a key, no `*`, no ended period, in an order of its content."""
     names = [f'"{name}"' for name in table.keys]
-    order = [
-        'p."start"'
-        if key == "period"
-        else f't."{key}"'
-        if table.column(key).kind == "date"
-        else f'lower(t."{key}"), t."{key}"'
-        for key in table.keys
-    ]
+    order = [_sort_key(table.column(key)) for key in table.keys]
     source = f"{table.name}_matches" if table.has_stars else table.name
     periods = "JOIN remaining_periods p USING (period)" if "period" in table.keys else ""
     return f"SELECT DISTINCT ON ({', '.join(names)}) t.* FROM {source} t {periods} ORDER BY {', '.join(order)}, t._row"

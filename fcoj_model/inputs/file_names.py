@@ -76,6 +76,11 @@ def is_notes(name: str) -> bool:
     return bool(_NOTES.match(fold(name)))
 
 
+def is_only_notes(name: str) -> bool:
+    """With a number in it, as `Sheet1` has, the name may well be that of a table that nobody named."""
+    return is_notes(name) and not re.search("[0-9]", name)
+
+
 def _words(name: str) -> list[str]:
     return re.findall(r"[0-9]+|[^\W\d_]+", fold(name))
 

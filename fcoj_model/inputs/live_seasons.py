@@ -4,11 +4,9 @@ from contextlib import suppress
 from datetime import timedelta
 
 from fcoj_model.errors import BadInput
-from fcoj_model.inputs.calendar import choose_season, season_span
+from fcoj_model.inputs.calendar import season_span
 from fcoj_model.inputs.request import Request
-from fcoj_model.inputs.season_files import find_seasons
 from fcoj_model.inputs.season_reader import SeasonReader
-from fcoj_model.inputs.store import Store
 from fcoj_model.runtime import environment
 
 
@@ -19,11 +17,8 @@ def live_seasons(request: Request) -> list[str]:
     """
     if request.season:
         return [request.season]
-    day, seasons = (
-        request.as_of or request.today,
-        find_seasons(Store(str(request.source)), request.connections),
-    )
-    first = choose_season(seasons, day, request.today, request.settings).name
+    day, seasons = request.as_of or request.today, request.seasons()
+    first = request.chosen(seasons, day).name
     horizon, coming = day + timedelta(days=environment.plan_ahead_days()), []
     for files in seasons if len(seasons) > 1 else []:
         with suppress(BadInput):  # a season that is still being written must not stop the running one

@@ -91,9 +91,8 @@ def _fetch(file: str, url: str, statement: sqlalchemy.TextClause, parameters: di
     engine = engine_for(url)
     path = engine.url.database
     if engine.name == "sqlite" and path and not path.startswith((":", "file:")) and not Path(path).exists():
-        raise unreadable(
-            file, f"The database file {path} does not exist. Check its URL."
-        )  # SQLite would make it
+        # SQLite would make it.
+        raise unreadable(file, f"The database file {path} does not exist. Check its URL.")
     # Never committed, and on PostgreSQL read-only: a query cannot change the company's data.
     with engine.connect() as connection:
         reading = connection.execution_options(postgresql_readonly=True)

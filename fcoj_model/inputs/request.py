@@ -13,6 +13,7 @@ from fcoj_model.inputs.remote import Connections
 from fcoj_model.inputs.season_files import find_seasons, season_of_frames
 from fcoj_model.inputs.snapshot import Snapshot, take_snapshot
 from fcoj_model.inputs.store import Store
+from fcoj_model.inputs.versions import SeasonFiles
 
 Source = str | Path | Mapping[str, pd.DataFrame]
 
@@ -28,6 +29,16 @@ class Request:
     settings: Mapping[str, Any] = field(default_factory=dict)
     connections: Connections | None = None
 
+    def seasons(self) -> list[SeasonFiles]:
+        """Those of a source that is a path or a URL."""
+        return find_seasons(Store(str(self.source)), self.connections)
+
+    def chosen(self, seasons: list[SeasonFiles], as_of: date | None) -> SeasonFiles:
+        """The season that is named, else the one to plan on that date."""
+        if self.season:
+            return named_season(seasons, self.season)
+        return choose_season(seasons, as_of, self.today, self.settings)
+
     def snapshot(self) -> Snapshot:
         store = None
         if isinstance(self.source, Mapping):
@@ -35,13 +46,9 @@ class Request:
         else:
             store = Store(str(self.source))
             seasons = find_seasons(store, self.connections)
-        if self.season:
-            files = named_season(seasons, self.season)
-        else:
-            files = choose_season(seasons, self.as_of, self.today, self.settings)
-        snapshot = take_snapshot(
-            files, self.as_of or newest_date(files, self.today, self.settings), self.settings
-        )
+        files = self.chosen(seasons, self.as_of)
+        as_of = self.as_of or newest_date(files, self.today, self.settings)
+        snapshot = take_snapshot(files, as_of, self.settings)
         if store:
             used = {file for each in snapshot.read for file in (each.file, each.file.rpartition("[")[0])}
             snapshot.source = store.shown

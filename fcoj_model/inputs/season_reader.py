@@ -16,7 +16,7 @@ from fcoj_model.inputs.file_names import days_within
 from fcoj_model.inputs.reading.grids import Grid, unreadable
 from fcoj_model.inputs.reading.period_labels import PeriodLabels
 from fcoj_model.inputs.reading.settings import read_settings
-from fcoj_model.inputs.reading.typed import Context, Typed, read_table
+from fcoj_model.inputs.reading.typed import SeasonContext, TypedTable, read_table
 from fcoj_model.inputs.versions import SeasonFiles, Version
 from fcoj_model.schema.names import fold
 from fcoj_model.schema.settings import Settings
@@ -46,12 +46,12 @@ class SeasonReader:
         self.strays = files.strays(as_of)
         self.unreadable: set[str] = set()
         self.files_read: list[FileRead] = []
-        self.all_counts: Typed | None = None  # the stock table before its older counts are dropped
+        self.all_counts: TypedTable | None = None  # the stock table before its older counts are dropped
         self.first_day = pd.Timestamp(as_of)  # until the periods are read
         self.settings = self._settings(overrides)
         self._declared: dict[str, set[str]] = defaultdict(set)
         self._has_sites = bool(files.versions("sites", as_of))  # until that table turns out to be empty
-        self._context = Context(self.settings.locale, declared=self._declared)
+        self._context = SeasonContext(self.settings.locale, declared=self._declared)
 
     def _settings(self, overrides: Mapping[str, Any]) -> Settings:
         versions = self.files.versions("settings", self.as_of)
@@ -70,7 +70,7 @@ class SeasonReader:
         if len(contents.grids) > 1:
             raise unreadable(version.file, "The settings are in several files. Put them in one.")
         [grid] = contents.grids
-        rows = len(read_table(grid, TABLES["settings"], Context()).frame)
+        rows = len(read_table(grid, TABLES["settings"], SeasonContext()).frame)
         self.files_read.append(FileRead("settings", grid.file, rows, drop=version.drop))
         return grid
 
@@ -99,21 +99,21 @@ class SeasonReader:
         self.files_read += [self._describe(version, grid.file, typed.frame) for grid in contents.grids]
         return typed.frame
 
-    def peek(self, version: Version) -> Typed | None:
+    def peek(self, version: Version) -> TypedTable | None:
         """A version that the plan does not use, so that its faults are not reported. None if it is unreadable."""
         try:
             return self._typed(version, version.open(self.as_of).grids)
         except (BadInput, SourceDown):
             return None
 
-    def replaced(self, name: str) -> Iterator[tuple[Typed | None, date]]:
+    def replaced(self, name: str) -> Iterator[tuple[TypedTable | None, date]]:
         """What drops replaced, and when. Oldest first: every version of a dated table, the last of any other."""
         versions = self.files.versions(name, self.as_of)
         for old, new in pairwise(versions if name in DATED else versions[-2:]):
             assert new.drop
             yield self.peek(old), new.drop
 
-    def _typed(self, version: Version, grids: list[Grid]) -> Typed:
+    def _typed(self, version: Version, grids: list[Grid]) -> TypedTable:
         parts, refused = [], []
         for grid in grids:
             try:
@@ -130,7 +130,7 @@ class SeasonReader:
             return counts.without(typed, typed.frame["date"] > pd.Timestamp(self.as_of))
         return typed
 
-    def _part(self, version: Version, grid: Grid) -> Typed:
+    def _part(self, version: Version, grid: Grid) -> TypedTable:
         table = TABLES[version.table].in_season(self._has_sites)
         typed = read_table(grid, table, self._context, self.as_of if table.name in DATED else None)
         if version.table != "stock" or typed.frame["date"].notna().all():

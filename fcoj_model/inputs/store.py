@@ -102,8 +102,7 @@ def _open_url(url: str) -> tuple[Any, str]:
         options |= {"key": unquote(login[2]), "secret": unquote(login[3])}
     elif _WEB.match(url) and "?" in url and url.isascii() and " " not in url:
         options["encoded"] = True  # a signature holds only for the link exactly as it was issued
-    filesystem, path = fsspec.url_to_fs(url, **options)
-    return filesystem, path
+    return fsspec.url_to_fs(url, **options)
 
 
 class Store:
@@ -135,12 +134,9 @@ class Store:
             return self._fs.info(self._path)
         except FileNotFoundError as missing:
             # fsspec says this of every web request that fails, and keeps the reason as the cause.
-            if (
-                self._is_web
-                and missing.__cause__
-                and getattr(missing.__cause__, "status", 0) not in (404, 410)
-            ):
-                raise missing.__cause__ from None
+            reason = missing.__cause__
+            if self._is_web and reason and getattr(reason, "status", 0) not in (404, 410):
+                raise reason from None
             raise
 
     def _call(self, action: Callable[[], T], what: str) -> T:
@@ -204,12 +200,10 @@ class Store:
             label = self.label(entry)
             if entry.fault:
                 raise unreadable(label, entry.fault)
-            if (
-                entry.size > size_limits.FILE_BYTES
-                or len(data := self._stored(entry)) > size_limits.FILE_BYTES
-            ):
-                size = f"{size_limits.FILE_BYTES // 2**20} MiB"
-                raise unreadable(label, f"The file is larger than {size}. Keep one season's rows in it.")
+            most = size_limits.FILE_BYTES
+            if entry.size > most or len(data := self._stored(entry)) > most:
+                message = f"The file is larger than {most // 2**20} MiB. Keep one season's rows in it."
+                raise unreadable(label, message)
             self.digests[label] = hashlib.sha256(data).hexdigest()
             self._data[entry] = decompress(label, data, entry.compression) if entry.compression else data
         return self._data[entry]
@@ -220,8 +214,7 @@ class Store:
             return self._archives[entry.archive].read(
                 label, entry.path.removeprefix(entry.archive.path + "/")
             )
-        data: bytes = self._call(lambda: self._fs.cat_file(self._path if self._is_web else entry.path), label)
-        return data
+        return self._call(lambda: self._fs.cat_file(self._path if self._is_web else entry.path), label)
 
     def workbook(self, entry: Entry) -> Workbook:
         if entry not in self._workbooks:

@@ -1,34 +1,30 @@
 """Findings on what is not read: an error where the plan would rest on older or no data, else a warning."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
 
 import pandas as pd
 
-from fcoj_model.findings import Finding, capped, listed
+from fcoj_model.findings import Finding, capped_by_severity, listed
 from fcoj_model.inputs.position import count_day
 from fcoj_model.inputs.season_reader import DATED, SeasonReader
 from fcoj_model.inputs.spelling import respelt
 from fcoj_model.inputs.versions import Stray, Version
+from fcoj_model.schema.tables import Tables
 from fcoj_model.topics import TABLES
 
-Frames = Mapping[str, pd.DataFrame]
 
-
-def _rows_lacking(name: str, other: pd.DataFrame, tables: Frames) -> pd.DataFrame:
+def _rows_lacking(name: str, other: pd.DataFrame, tables: Tables) -> pd.DataFrame:
     """The rows of `other` that the table as it was read does not have."""
     if other.empty:
         return other
-    columns, other = (
-        [c for c in TABLES[name].names if c in other and c in tables[name]],
-        respelt({name: other}, tables)[name],
-    )
+    columns = [c for c in TABLES[name].names if c in other and c in tables[name]]
+    other = respelt({name: other}, tables)[name]
     merged = other.merge(tables[name][columns].drop_duplicates(), how="left", on=columns, indicator=True)
     return other[(merged["_merge"] == "left_only").to_numpy()]
 
 
-def _withholds_data(stray: Stray, reader: SeasonReader, tables: Frames) -> bool:
+def _withholds_data(stray: Stray, reader: SeasonReader, tables: Tables) -> bool:
     if stray.age == "old" or (stray.days and stray.days[0] > reader.as_of):
         return False
     if stray.version is None:
@@ -59,7 +55,7 @@ def _withholds_data(stray: Stray, reader: SeasonReader, tables: Frames) -> bool:
     return stray.age == "new" and (len(lacking) > 0 or len(typed.frame) != len(tables[name]))
 
 
-def stray_findings(reader: SeasonReader, tables: Frames) -> list[Finding]:
+def stray_findings(reader: SeasonReader, tables: Tables) -> list[Finding]:
     findings = [
         Finding(
             "error" if _withholds_data(stray, reader, tables) else "warning",
@@ -69,13 +65,11 @@ def stray_findings(reader: SeasonReader, tables: Frames) -> list[Finding]:
         )
         for stray in reader.strays
     ]
-    return [
-        each for kind in ("error", "warning") for each in capped([f for f in findings if f.severity == kind])
-    ]
+    return capped_by_severity(findings)
 
 
 def rows_after_a_drop(
-    old: pd.DataFrame, replaced_on: date, used: Version, tables: Frames, first_day: pd.Timestamp
+    old: pd.DataFrame, replaced_on: date, used: Version, tables: Tables, first_day: pd.Timestamp
 ) -> list[Finding]:
     """Rows of a replaced log or stock file that are newer than what replaced it.
 

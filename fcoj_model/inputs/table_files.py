@@ -14,7 +14,7 @@ from fcoj_model.inputs import file_names
 from fcoj_model.inputs.file_names import OTHER_DATA, READ, TEXT, age_of, is_about, is_notes, table_of
 from fcoj_model.inputs.reading import grids
 from fcoj_model.inputs.reading.grids import HEADER_SEARCH_ROWS, Grid, unreadable
-from fcoj_model.inputs.reading.typed import Context, read_table
+from fcoj_model.inputs.reading.typed import SeasonContext, read_table
 from fcoj_model.inputs.remote import Connections
 from fcoj_model.inputs.store import Entry, Store
 from fcoj_model.inputs.versions import IF_NO_INPUT, Contents, Stray, Version
@@ -38,7 +38,7 @@ def table_by_columns(cells: Grid | Callable[[Table], Grid]) -> str | None:
         with suppress(BadInput):
             grid = cells if isinstance(cells, Grid) else cells(table)
             top = replace(grid, rows=grid.rows[:_TOP_ROWS], lines=grid.lines[:_TOP_ROWS])
-            typed = read_table(top, table, Context())
+            typed = read_table(top, table, SeasonContext())
             frame = typed.frame
             if typed.findings and sum(column.required for column in table.columns) < 2:
                 continue  # one column among others, such as a date, is no sign of a table
@@ -123,7 +123,7 @@ class TableFiles:
             else:
                 table = file_names.table_meant(title) or table_by_columns(grid)
                 stray = unknown_name(file, title, self.sheet(entry, title, table) if table else None)
-                if table or not is_notes(title) or re.search("[0-9]", title):
+                if table or not file_names.is_only_notes(title):
                     yield replace(stray, age="unknown") if is_notes(title) else stray
 
     def stray_file(self, entry: Entry) -> Stray | None:
@@ -134,7 +134,7 @@ class TableFiles:
         if entry.suffix not in READ or entry.fault:
             return self._unopened(entry)
         table = table_of(entry.name) or file_names.table_meant(entry.stem) or self._table_within(entry)
-        if not table and is_notes(entry.stem) and not re.search("[0-9]", entry.stem):
+        if not table and file_names.is_only_notes(entry.stem):
             return None
         stray = unknown_name(file, entry.stem, self.version(entry, table) if table else None)
         return replace(stray, age="unknown") if is_notes(entry.stem) else stray
@@ -186,10 +186,8 @@ class TableFiles:
 
         def candidates(titles: list[str]) -> list[str]:
             named = [title for title in titles if table_of(title) == table.name]
-            if named:
-                return named
-            filled = [title for title in titles if not is_about(title) and grid(title).rows]
-            return [title for title in filled if not is_notes(title) or re.search("[0-9]", title)]
+            filled = (title for title in titles if not is_about(title) and grid(title).rows)
+            return named or [title for title in filled if not file_names.is_only_notes(title)]
 
         titles = candidates([t for t in book.sheets if t not in book.hidden]) or candidates(book.sheets)
         if len(titles) > 1:

@@ -1,7 +1,7 @@
 """Copies of the current plans that do not hold them: the warehouse, the picking lists and PostgreSQL."""
 
 import csv
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -11,38 +11,25 @@ from fcoj_model.findings import listed
 from fcoj_model.monitoring.problem import Problem
 from fcoj_model.runtime import environment
 from fcoj_model.warehouse import history, loads, picking_lists
-from fcoj_model.warehouse.history import Row, season_key
+from fcoj_model.warehouse.history import Row
 from fcoj_model.warehouse.home import Home
 
 OWN_FILES_TAKE = timedelta(minutes=10)  # a publisher may be at work on them
 LOAD_TAKES = timedelta(minutes=75)  # the DAG loads hourly
 
 
-def _holds(path: Path, folder: Path | None, daily: bool) -> bool:
-    """Whether a picking list is that of the plan in `folder`. Each of its rows names its plan."""
-    if folder is None:
+def _shows(home: Home, path: Path, plan: Row | None, read: picking_lists.Reader) -> bool:
+    """Whether a picking list is that of the plan. Each of its rows names its plan."""
+    if plan is None:
         return not path.exists()
     try:
         if path.exists():
             with path.open(encoding="utf-8", newline="") as file:
                 if first := next(csv.DictReader(file), None):
-                    return first.get("plan_id") == folder.name
-        rows = picking_lists.by_day(folder) if daily else picking_lists.by_period(folder)
+                    return first.get("plan_id") == plan["plan_id"]
+        return read(home.root / plan["folder"]).empty and (read is picking_lists.by_day or path.exists())
     except (OSError, ValueError, csv.Error, ArrowException):
         return False
-    return rows.empty and (daily or path.exists())
-
-
-def _wrong_lists(home: Home, rows: Sequence[Row]) -> list[str]:
-    if not (home.root / picking_lists.FOLDER).is_dir():
-        return []
-    current = {season_key(row["season"]): home.root / row["folder"] for row in rows if row["is_current"]}
-    return [
-        path.name
-        for season in sorted({row["season"].lower() for row in rows})
-        for path, daily in zip(picking_lists.paths(home, season), (False, True), strict=True)
-        if not _holds(path, current.get(season_key(season)), daily)
-    ]
 
 
 def problems(home: Home, in_warehouse: set[str], now: datetime) -> Iterator[Problem]:
@@ -58,19 +45,20 @@ def problems(home: Home, in_warehouse: set[str], now: datetime) -> Iterator[Prob
     if current != in_warehouse:
         detail = "A change was interrupted before it got there. `fcoj rebuild` completes it."
         yield behind("The warehouse does not show the current plans", detail, OWN_FILES_TAKE)
-    if wrong := _wrong_lists(home, rows):
+    lists = picking_lists.files(home, rows) if (home.root / picking_lists.FOLDER).is_dir() else ()
+    if wrong := [path.name for path, plan, read in lists if not _shows(home, path, plan, read)]:
         detail = (
             f"Do not use {listed(wrong)}. Check that their folder can be written, then run `fcoj rebuild`."
         )
         yield behind("The picking lists are not those of the current plans", detail, OWN_FILES_TAKE)
-    cure, loaded = "Trigger fcoj_postgres, or run `fcoj load-postgres`.", loads.recorded(home)
+    cure, loaded = "Trigger fcoj_postgres, or run `fcoj load-postgres`.", loads.load_records(home)
     for load in loaded:
         if differing := current ^ set(load.current.values()):
             seasons = {row["season"] for row in rows if row["plan_id"] in differing}
             seasons |= {season for season, plan_id in load.current.items() if plan_id in differing}
             detail = (
                 f"The current plan of {listed(sorted(seasons))} has changed since the last load. {cure} "
-                f"If that copy is no longer kept, delete {loads.path(home, load).relative_to(home.root)} in HOME."
+                f"If that copy is no longer kept, delete {load.path(home).relative_to(home.root)} in HOME."
             )
             yield behind(f"PostgreSQL ({load.database}.{load.schema_name}) is behind", detail, LOAD_TAKES)
     if current and not loaded and (environment.postgres_connection() or environment.postgres_url()):

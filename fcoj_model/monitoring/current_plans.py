@@ -32,13 +32,10 @@ class CurrentPlan:
 
 def _against_plan_before(home: Home, row: dict[str, Any]) -> dict[str, Any]:
     before, change = None, None
-    with suppress(
-        OSError, ArrowException
-    ):  # damage to an old plan's folder must not hide the rest of the health
+    # Damage to an old plan's folder must not hide the rest of the health.
+    with suppress(OSError, ArrowException):
         if before := history.plan_before(home, row["season"], row["as_of"], row["plan_id"]):
-            moved = Movement(
-                PlanFolder.of(home, before), PlanFolder.of(home, history.manifest(home, row["plan_id"]))
-            )
+            moved = Movement(PlanFolder.of(home, before), PlanFolder.named(home, row["plan_id"]))
             change = moved.cost_share if moved.comparable else None
     return {"previous_plan_id": before and before.plan_id, "cost_change": change}
 

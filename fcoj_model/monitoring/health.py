@@ -8,7 +8,7 @@ from typing import Any
 from pyarrow import ArrowException
 
 from fcoj_model.errors import BadInput, FcojError, Infeasible
-from fcoj_model.findings import amount, doubts_in, errors_in
+from fcoj_model.findings import doubts_in, errors_in, shortages
 from fcoj_model.monitoring import behind, outbox, outdated, run_records, stale
 from fcoj_model.monitoring.current_plans import CurrentPlan, current_plans
 from fcoj_model.monitoring.problem import Problem
@@ -100,17 +100,14 @@ def _is_new(plan: CurrentPlan, live: Sequence[RunRecord], since: datetime) -> bo
     return plan.as_of >= since.date() or any(
         run.plan_id == plan.plan_id and run.status in _PUBLISHED and run.started_at >= since
         for run in live
-        if not run.origin.startswith(
-            "scheduled"
-        )  # an old week's run, cleared: it has not looked at this week
+        # A scheduled one may be an old week's run, cleared: it has not looked at this week.
+        if not run.origin.startswith("scheduled")
     )
 
 
 def _is_mended(failed: RunRecord, later: Sequence[RunRecord], plans: Sequence[CurrentPlan]) -> bool:
-    day, own = (
-        failed.as_of or failed.started_at.astimezone(environment.zone()).date(),
-        _plan_of(failed, plans),
-    )
+    day = failed.as_of or failed.started_at.astimezone(environment.zone()).date()
+    own = _plan_of(failed, plans)
     if any(plan.as_of >= day and plan.published_at > failed.started_at for plan in ([own] if own else plans)):
         return True  # by a backfill, perhaps
     # A season in use is mended only by a run of its own. A stray one, such as a mistyped source, by any.
@@ -149,13 +146,20 @@ def _missing(
     return f"The current plan of {owed[-1].season} is as of {owed[-1].as_of}."
 
 
+def _why_late(runs: Sequence[RunRecord], held: Sequence[Row], due: datetime) -> str:
+    if any(run.status == "running" and run.started_at >= due for run in runs):
+        return "A run is under way."
+    if any(row["as_of"] >= due.date() for row in held):
+        return "A newer plan waits for approval."
+    return "Check that fcoj_plan is not paused, and how its last run ended."
+
+
 def _warnings(plan: CurrentPlan, jump_percent: float) -> Iterator[Problem]:
     name, which = f"The plan of {plan.season}", f"Plan {plan.plan_id}, as of {plan.as_of},"
     if plan.status == "relaxed":
         detail = f"{which} bends limits that no plan could meet. Its report lists them."
         yield Problem("relaxed", plan.plan_id, f"{name} is relaxed", detail)
-    shortages = [("product", plan.product_shortage), ("base", plan.base_shortage)]
-    if short := " and ".join(f"{amount(tonnes)} t of {kind}" for kind, tonnes in shortages if tonnes):
+    if short := " and ".join(shortages(plan.product_shortage, plan.base_shortage)):
         detail = f"{which} is short of up to {short}. `fcoj explain {plan.plan_id}` says why."
         yield Problem("shortage", plan.plan_id, f"{name} has shortages", detail)
     if plan.cost_change is not None and round(100 * plan.cost_change, 6) > jump_percent:
@@ -204,7 +208,7 @@ def _of_its_data(
     ended = plan.last_day < today
     try:
         if is_new or not ended:
-            folder = PlanFolder.of(home, history.manifest(home, plan.plan_id))
+            folder = PlanFolder.named(home, plan.plan_id)
             yield from _doubts(folder)
             if plan.first_day <= today and not ended:
                 yield from stale.problems(home, folder, today, limits)
@@ -217,9 +221,8 @@ def _of_its_data(
 
 def _undelivered(home: Home, now: datetime) -> Iterator[Problem]:
     waiting = outbox.undelivered(home, now)
-    for channel, alert in {
-        name: each for each in waiting for name, why in each.unsent.items() if why
-    }.items():
+    latest = {channel: alert for alert in waiting for channel, why in alert.unsent.items() if why}
+    for channel, alert in latest.items():
         detail = f"'{alert.subject}' is still waiting: {alert.unsent[channel]}."
         yield Problem("undelivered", channel, f"Alerts are not getting through by {channel}", detail)
 
@@ -231,14 +234,7 @@ def check(home: Home, now: datetime | None = None) -> Health:
     rows = catalog.plans(home)
     problems, held = list(_failures(live, plans)), history.waiting(rows)
     if due and (instead := _missing(home, live, plans, due)):
-        busy = any(run.status == "running" and run.started_at >= due for run in runs)
-        state = (
-            "A run is under way."
-            if busy
-            else "A newer plan waits for approval."
-            if any(row["as_of"] >= due.date() for row in held)
-            else "Check that fcoj_plan is not paused, and how its last run ended."
-        )
+        state = _why_late(runs, held, due)
         subject = f"The plan due on {due:%Y-%m-%d at %H:%M} is late"
         problems.append(Problem("late", due.isoformat(), subject, f"{instead} {state}", FcojError.exit_code))
     since, jump = due or now - NEW_FOR, environment.cost_jump_percent()

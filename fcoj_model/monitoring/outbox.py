@@ -9,10 +9,10 @@ from pathlib import Path
 from threading import Thread
 
 from filelock import FileLock, Timeout
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, Field
 
 from fcoj_model.errors import FcojError
-from fcoj_model.warehouse.home import Home, write_whole
+from fcoj_model.warehouse.home import Home, read_record, write_record
 from fcoj_model.warehouse.records import short_id
 
 TRIED_FOR = timedelta(days=2)
@@ -68,16 +68,13 @@ def post(home: Home, alert: Alert, channels: Channels) -> bool:
         if path.exists():
             return False
         waiting = alert.model_copy(update={"unsent": dict.fromkeys(channels, "")})
-        write_whole(path, waiting.model_dump_json(indent=1))
+        write_record(path, waiting)
     return True
 
 
 def undelivered(home: Home, now: datetime) -> list[Alert]:
     """Those of the last two days that a channel has not acknowledged, oldest first."""
-    found = []
-    for path in home.root.glob("alerts/*.json"):
-        with suppress(FileNotFoundError, ValidationError):
-            found.append(Alert.model_validate_json(path.read_bytes()))
+    found = filter(None, (read_record(path, Alert) for path in home.root.glob("alerts/*.json")))
     waiting = [alert for alert in found if alert.unsent and now - alert.raised_at < TRIED_FOR]
     return sorted(waiting, key=lambda alert: alert.raised_at)
 
@@ -145,4 +142,4 @@ def deliver(home: Home, alerts: list[Alert], channels: Channels, seconds: float)
         with suppress(Timeout), FileLock(path.with_suffix(".lock"), timeout=0):
             alert = Alert.model_validate_json(path.read_bytes())
             _try(alert, channels, seconds, down)
-            write_whole(path, alert.model_dump_json(indent=1))
+            write_record(path, alert)

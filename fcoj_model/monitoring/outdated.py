@@ -1,13 +1,12 @@
 """Whether the source has changed since the current plan. `HOME/sightings/` remembers what was seen, and when."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path, PurePosixPath
 
 from filelock import FileLock
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 
 from fcoj_model.errors import NoSeason
 from fcoj_model.findings import errors_in, listed
@@ -23,8 +22,8 @@ from fcoj_model.monitoring.problem import Problem
 from fcoj_model.runtime import environment
 from fcoj_model.warehouse import catalog
 from fcoj_model.warehouse.history import season_key
-from fcoj_model.warehouse.home import Home, write_whole
-from fcoj_model.warehouse.opening import opened
+from fcoj_model.warehouse.home import Home, read_record, write_record
+from fcoj_model.warehouse.opening import with_opening_stock
 from fcoj_model.warehouse.records import Manifest, RunRecord, short_id
 
 SETTLES_IN = timedelta(minutes=30)  # files arrive one by one, and are worth one alert
@@ -53,9 +52,7 @@ def _lock(home: Home) -> FileLock:
 
 
 def _remembered(home: Home, season: str) -> Sighting | None:
-    with suppress(FileNotFoundError, ValidationError):
-        return Sighting.model_validate_json(_path(home, season).read_bytes())
-    return None
+    return read_record(_path(home, season), Sighting)
 
 
 def _settings_changed(plan: Manifest, snapshot: Snapshot) -> bool:
@@ -72,7 +69,7 @@ def _sighting(home: Home, request: Request, plan: Manifest, now: datetime) -> Si
     snapshot = request.snapshot()
     if errors_in(snapshot.findings) and plan.settings.locale:  # the plan's run may have been told it
         snapshot = replace(request, settings={"locale": plan.settings.locale}).snapshot()
-    snapshot = opened(home, snapshot)
+    snapshot = with_opening_stock(home, snapshot)
     if errors := errors_in(snapshot.findings):
         changed = sorted({finding.table or "files" for finding in errors})
     else:
@@ -108,7 +105,7 @@ def look(home: Home, source: str, now: datetime, connections: Connections | None
         with _lock(home):
             if (before := _remembered(home, name)) and before.state == seen.state:
                 seen.since, seen.claimed = before.since, before.claimed
-            write_whole(_path(home, name), seen.model_dump_json(indent=1))
+            write_record(_path(home, name), seen)
         found.append(seen)
     return found
 
@@ -135,7 +132,7 @@ def claim_replans(home: Home, sightings: Sequence[Sighting]) -> list[str]:
                 continue
             if seen.changed and not _run_on(seen, run_records.records(home, seen.seen_at)):
                 seen.claimed = True
-                write_whole(_path(home, seen.season), seen.model_dump_json(indent=1))
+                write_record(_path(home, seen.season), seen)
                 seasons.append(seen.season)
     return seasons
 

@@ -2,12 +2,12 @@
 
 from datetime import timedelta
 
-from fcoj_model.findings import amount
+from fcoj_model.findings import shortages
 from fcoj_model.monitoring.current_plans import CurrentPlan
 from fcoj_model.monitoring.health import Health
 from fcoj_model.monitoring.outbox import Alert
 from fcoj_model.warehouse.home import Home
-from fcoj_model.warehouse.result import read_table
+from fcoj_model.warehouse.plan_folders import PlanFolder
 
 NEWS_FOR = timedelta(days=7)
 
@@ -25,9 +25,9 @@ def is_news(plan: CurrentPlan, health: Health) -> bool:
 
 
 def _first_period(home: Home, plan: CurrentPlan) -> str:
-    folder = home.plans / plan.plan_id
-    first = read_table(folder, "periods").sort_values("start").iloc[0]
-    harvest, production = (read_table(folder, name) for name in ("harvest", "production"))
+    folder = PlanFolder.named(home, plan.plan_id)
+    first = folder["periods"].sort_values("start").iloc[0]
+    harvest, production = folder["harvest"], folder["production"]
     boxes = harvest["boxes"][harvest["period"] == first["period"]].sum()
     tonnes = production["tonnes"][production["period"] == first["period"]].sum()
     return (
@@ -40,8 +40,7 @@ def headline(home: Home, plan: CurrentPlan) -> str:
     cost = f"The rest of the season costs {plan.cost:,.0f}"
     if plan.cost_change is not None:
         cost += f", {plan.cost_change:+.1%} on the plan before, like for like"
-    shortages = [("product", plan.product_shortage), ("base", plan.base_shortage)]
-    short = " and ".join(f"{amount(tonnes)} t of {kind}" for kind, tonnes in shortages if tonnes)
+    short = " and ".join(shortages(plan.product_shortage, plan.base_shortage))
     lines = [
         _first_period(home, plan),
         f"{cost}.",

@@ -11,14 +11,8 @@ from urllib.request import HTTPRedirectHandler, Request, build_opener
 
 from fcoj_model.monitoring.outbox import Alert, NotSent, Unanswered, Unreached
 
-_KEYS = {
-    "key",
-    "kind",
-    "subject",
-    "detail",
-    "url",
-    "raised_at",
-}  # receivers rely on exactly these, and `text`
+# Receivers rely on exactly these, and `text`.
+_KEYS = {"key", "kind", "subject", "detail", "url", "raised_at"}
 
 
 class _NoRedirects(HTTPRedirectHandler):

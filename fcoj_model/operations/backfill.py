@@ -11,11 +11,9 @@ from typing import Literal
 from fcoj_model import steps
 from fcoj_model.errors import BadInput, FcojError, NoSeason, UsageError
 from fcoj_model.findings import Finding, errors_in
-from fcoj_model.inputs.calendar import choose_season, named_season, season_span
+from fcoj_model.inputs.calendar import named_season, season_span
 from fcoj_model.inputs.request import Request
-from fcoj_model.inputs.season_files import find_seasons
 from fcoj_model.inputs.season_reader import SeasonReader
-from fcoj_model.inputs.store import Store
 from fcoj_model.runtime.processes import in_parallel
 from fcoj_model.warehouse import history
 from fcoj_model.warehouse.home import Home
@@ -34,7 +32,7 @@ class Week:
 
 def mondays(request: Request, first: date | None, last: date | None) -> list[date]:
     """The days that the weekly DAG runs on: from `first` to `last`, within the season if named, up to today."""
-    seasons = find_seasons(Store(str(request.source)))
+    seasons = request.seasons()
     last = min(last or request.today, request.today)
     if request.season:
         begins, ends = season_span(named_season(seasons, request.season), last, request.settings)
@@ -69,15 +67,12 @@ def _plan_week(home: Home, request: Request, present: set[str], as_of: date) -> 
 
 def chains(request: Request, days: Sequence[date]) -> list[list[date]]:
     """The days, in lists that must each be planned in order. A season is one list if any week keeps to a plan."""
-    seasons = find_seasons(Store(str(request.source)))
+    seasons = request.seasons()
     weeks: dict[str, list[date]] = defaultdict(list)
     steady, unknown = set(), []
     for day in sorted(days):
         try:
-            if request.season:
-                files = named_season(seasons, request.season)
-            else:
-                files = choose_season(seasons, day, request.today, request.settings)
+            files = request.chosen(seasons, day)
             settings = SeasonReader(files, day, request.settings).settings
             if settings.opening_stock == "planned":  # a season may then follow from the one before
                 return [sorted(days)]

@@ -18,7 +18,7 @@ BUNDLE = "dags-folder"  # Airflow's name for the DAGs of [core] dags_folder
 def main(answer: Path, parameters: dict[str, Any] | None) -> None:
     db.upgradedb()
     bag = DagBag(bundled.DAGS, bundle_path=bundled.DAGS, bundle_name=BUNDLE)
-    told: dict[str, Any] = {"import_errors": bag.import_errors}
+    outcome: dict[str, Any] = {"import_errors": bag.import_errors}
     if parameters is None:  # so that the DAGs are there the moment the servers answer
         DagBundlesManager().sync_bundles_to_db()
         sync_bag_to_db(bag, BUNDLE, None)
@@ -28,8 +28,8 @@ def main(answer: Path, parameters: dict[str, Any] | None) -> None:
             task.retry_delay = timedelta(seconds=1)  # someone is waiting at a terminal
         # No logical date, as in a real manual run. A failed run does not raise.
         dag_run = dag.test(logical_date=None, run_conf=parameters)
-        told |= {"run_id": dag_run.run_id, "succeeded": dag_run.state == "success"}
-    answer.write_text(json.dumps(told), encoding="utf-8")
+        outcome |= {"run_id": dag_run.run_id, "succeeded": dag_run.state == "success"}
+    answer.write_text(json.dumps(outcome), encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ from fcoj_model.errors import BadInput
 from fcoj_model.findings import amount
 from fcoj_model.orchestration.links import PREFIX, ui_url
 from fcoj_model.orchestration.planning import as_task_outcome
+from fcoj_model.warehouse.home import Home
 
 if TYPE_CHECKING:
     from fcoj_model.warehouse.history import Row
@@ -25,7 +26,6 @@ log = logging.getLogger(__name__)
 def _plan(plan_id: str) -> "Row":
     """Its row of `plans`, and whether it is the one of its season that `waits`."""
     from fcoj_model.warehouse import history
-    from fcoj_model.warehouse.home import Home
 
     rows = history.published(Home.at())
     if not (row := next((row for row in rows if row["plan_id"] == plan_id), None)):
@@ -88,7 +88,6 @@ class AskForApproval(HITLOperator):
 def record_answer(plan_id: str, answer: dict[str, Any] | None) -> dict[str, Any]:
     """Returns the asset event's `extra`, with the keys that `publish` gives it."""
     from fcoj_model.review import approval
-    from fcoj_model.warehouse.home import Home
 
     home, plan = Home.at(), _plan(plan_id)
     if answer and not plan["decision"]:

@@ -16,6 +16,7 @@ from fcoj_model.orchestration.links import ui_url
 from fcoj_model.orchestration.planning import origin_of
 from fcoj_model.runtime import environment
 from fcoj_model.runtime.credentials import redact
+from fcoj_model.warehouse.home import Home
 
 MOST_LINES, LONGEST_LINE = 8, 1000
 _NO_CAUSE = (
@@ -46,7 +47,6 @@ class RunFailed(BaseNotifier):
         from fcoj_model.monitoring import run_records
         from fcoj_model.monitoring.outbox import Alert
         from fcoj_model.orchestration.notifiers import raise_alert
-        from fcoj_model.warehouse.home import Home
 
         dag_id, run_id, dag_run = context["dag"].dag_id, context["run_id"], context.get("dag_run")
         run_type = dag_run.run_type if dag_run else "manual"

@@ -148,12 +148,12 @@ class LocalAirflow:
             process.wait()
         if not answer.exists():
             raise FcojError(f"Airflow stopped with status {process.returncode}. See {log}.")
-        told: dict[str, Any] = json.loads(answer.read_text(encoding="utf-8"))
+        outcome: dict[str, Any] = json.loads(answer.read_text(encoding="utf-8"))
         answer.unlink()
-        if told["import_errors"]:
-            file, reason = next(iter(told["import_errors"].items()))
+        if outcome["import_errors"]:
+            file, reason = next(iter(outcome["import_errors"].items()))
             raise UsageError(
                 f"Airflow cannot load {Path(file).name} ({reason.strip().splitlines()[-1]}). "
                 f"Check FCOJ_SCHEDULE, a cron line such as '0 6 * * 1', or see {log}."
             )
-        return told
+        return outcome

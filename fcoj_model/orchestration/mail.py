@@ -46,11 +46,9 @@ class _Mailer(SmtpHook):
 def _message(alert: Alert, sender: str, recipients: list[str]) -> EmailMessage:
     message = EmailMessage()
     message["Subject"] = " ".join(f"[fcoj] {alert.subject}".split())
-    message["From"], message["To"], message["Date"] = (
-        sender,
-        ", ".join(recipients),
-        formatdate(localtime=True),
-    )
+    message["From"] = sender
+    message["To"] = ", ".join(recipients)
+    message["Date"] = formatdate(localtime=True)
     detail, url = html.escape(alert.detail), html.escape(alert.url)
     page = f'<p style="white-space: pre-wrap">{detail}</p><p><a href="{url}">{url}</a></p>'
     message.set_content(page, subtype="html", cte="base64")

@@ -8,13 +8,13 @@ from airflow.providers.standard.operators.trigger_dagrun import TriggerDagRunOpe
 from fcoj_model.errors import BadInput
 from fcoj_model.orchestration.planning import as_task_outcome, request_for
 from fcoj_model.runtime import environment
+from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.runs import Run
 
 
 def _parameters(context: Any, run_key: str) -> dict[str, Any] | None:
     """Of the next season's run, if this one planned the running season and the next is live."""
     from fcoj_model.inputs.live_seasons import live_seasons
-    from fcoj_model.warehouse.home import Home
-    from fcoj_model.warehouse.runs import Run
 
     params, record = context["params"], Run(Home.at(), run_key).load()
     request = replace(request_for(params, context["dag_run"]), season=None, as_of=record.as_of)

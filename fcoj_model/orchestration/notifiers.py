@@ -40,12 +40,12 @@ def channels() -> outbox.Channels:
 
 def raise_alert(alert: outbox.Alert) -> None:
     """Send it now, unless it was raised before."""
-    ways = channels()
+    configured = channels()
     try:
         home = Home.at()
-        new = outbox.post(home, alert, ways)
+        new = outbox.post(home, alert, configured)
     except (OSError, FcojError):  # a full or missing HOME may be the very thing to report
-        outbox.send(alert, ways, SECONDS_IN_A_CALLBACK)
+        outbox.send(alert, configured, SECONDS_IN_A_CALLBACK)
         return
     if new:
-        outbox.deliver(home, [alert], ways, SECONDS_IN_A_CALLBACK)
+        outbox.deliver(home, [alert], configured, SECONDS_IN_A_CALLBACK)

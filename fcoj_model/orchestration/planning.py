@@ -14,12 +14,13 @@ from airflow.sdk.log import mask_secret
 
 from fcoj_model.errors import BadInput, FcojError, Infeasible, NoSeason
 from fcoj_model.runtime import environment
+from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.runs import Run
 
 if TYPE_CHECKING:
     from fcoj_model.inputs.request import Request
     from fcoj_model.inputs.snapshot import Snapshot
     from fcoj_model.warehouse.result import Result
-    from fcoj_model.warehouse.runs import Run
 
 PLANS = Asset(name="fcoj_plans", uri="fcoj://plans")
 _CLEAR_PULL = (
@@ -44,8 +45,7 @@ def connection_url(name: str) -> str | None:
 
 
 def _run_day(dag_run: Any) -> date:
-    day: date = (dag_run.logical_date or dag_run.run_after).astimezone(environment.zone()).date()
-    return day
+    return (dag_run.logical_date or dag_run.run_after).astimezone(environment.zone()).date()
 
 
 def request_for(params: Mapping[str, Any], dag_run: Any) -> "Request":
@@ -92,11 +92,9 @@ def origin_of(dag_run: Any) -> str:
 
 
 @contextmanager
-def new_run(origin: str) -> Iterator["Run"]:
+def new_run(origin: str) -> Iterator[Run]:
     """Like `resumed`, for the first task."""
     from fcoj_model.orchestration.task_log import reported
-    from fcoj_model.warehouse.home import Home
-    from fcoj_model.warehouse.runs import Run
 
     with as_task_outcome():
         run = Run.start(Home.at(), origin)
@@ -105,11 +103,9 @@ def new_run(origin: str) -> Iterator["Run"]:
 
 
 @contextmanager
-def resumed(run_id: str, task: str) -> Iterator["Run"]:
+def resumed(run_id: str, task: str) -> Iterator[Run]:
     """The run, inside `as_task_outcome`. What the task does to it is logged."""
     from fcoj_model.orchestration.task_log import reported
-    from fcoj_model.warehouse.home import Home
-    from fcoj_model.warehouse.runs import Run
 
     with as_task_outcome(after_pull=True):
         run = Run(Home.at(), run_id)

@@ -27,15 +27,15 @@ def run_dag(home: Home, source: str | None, parameters: dict[str, Any], log: Pat
     # A database for this run alone: `dag.test` clears the DAG's other runs, and a scheduler would adopt its tasks.
     with stopped_by_signals(), tempfile.TemporaryDirectory(dir=log.parent) as folder:
         alone = parameters | {"next_season": False}  # no scheduler would take up a second run
-        told = LocalAirflow(home, Path(folder), source).prepare(log, then_run=alone)
+        outcome = LocalAirflow(home, Path(folder), source).prepare(log, then_run=alone)
 
     # Newest first, since each try of the pull starts a run.
     runs = (Run(home, path.parent.name) for path in sorted(home.runs.glob("*/run.json"), reverse=True))
-    run = next((run for run in runs if run.load().origin == told["run_id"]), None)
+    run = next((run for run in runs if run.load().origin == outcome["run_id"]), None)
     if run is None:
         raise FcojError(f"Airflow did not start the pull. See {log}.")
     record = run.load()
-    if told["succeeded"] and record.status in ("optimal", "relaxed"):
+    if outcome["succeeded"] and record.status in ("optimal", "relaxed"):
         return result_of(run)
     findings = record.findings if errors_in(record.findings) else [error(f"The DAG failed. See {log}.")]
     failure = _FAILURES.get(record.status, FcojError)(findings)

@@ -13,7 +13,7 @@ SECONDS_TO_ANSWER = 30.0
 log = logging.getLogger(__name__)
 
 
-def _post_problems(home: Home, found: health.Health, ways: outbox.Channels) -> None:
+def _post_problems(home: Home, found: health.Health, configured: outbox.Channels) -> None:
     for problem in found.problems:
         log.warning("%s. %s", problem.subject, problem.detail)
         # A run reports its own failure, after its last try.
@@ -25,30 +25,30 @@ def _post_problems(home: Home, found: health.Health, ways: outbox.Channels) -> N
                 detail=problem.detail,
                 url=ui_url(f"plugin/{PREFIX}"),
             )
-            outbox.post(home, alert, ways)
+            outbox.post(home, alert, configured)
 
 
-def _post_ready_plans(home: Home, found: health.Health, ways: outbox.Channels) -> None:
+def _post_ready_plans(home: Home, found: health.Health, configured: outbox.Channels) -> None:
     for plan in found.plans:
         if plan_ready.is_news(plan, found):
             report = ui_url(f"{PREFIX}/plans/{plan.plan_id}/report.html")
-            outbox.post(home, plan_ready.message(home, plan, report), ways)
+            outbox.post(home, plan_ready.message(home, plan, report), configured)
 
 
 def watch(home: Home) -> str:
     """Returns the health's status."""
     home.create()  # from now on, having no plan at all is lateness too
-    found, ways = health.check(home), channels()
+    found, configured = health.check(home), channels()
     for plan in found.plans:
         log.info("The current plan of %s is %s, as of %s.", plan.season, plan.plan_id, plan.as_of)
     log.info("Status: %s. Problems: %d.", found.status, len(found.problems))
-    if not ways:
+    if not configured:
         log.info("No alert can be sent. Set FCOJ_ALERT_CHAT, FCOJ_ALERT_WEBHOOK or FCOJ_ALERT_EMAIL.")
-    _post_problems(home, found, ways)
+    _post_problems(home, found, configured)
     try:
         metrics.send_health(found)
         if environment.alert_plan_ready():
-            _post_ready_plans(home, found, ways)
+            _post_ready_plans(home, found, configured)
     finally:  # neither may hold up an alert
-        outbox.deliver(home, outbox.undelivered(home, found.checked_at), ways, SECONDS_TO_ANSWER)
+        outbox.deliver(home, outbox.undelivered(home, found.checked_at), configured, SECONDS_TO_ANSWER)
     return found.status

@@ -10,7 +10,7 @@ from fcoj_model.errors import BadInput, UsageError
 from fcoj_model.findings import Finding, doubts_in
 from fcoj_model.report.movement import Movement
 from fcoj_model.runtime import environment
-from fcoj_model.warehouse import history, index, marks
+from fcoj_model.warehouse import catalog, history, index, marks
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.records import Decision, RunRecord
@@ -65,4 +65,4 @@ def decide(home: Home, plan_id: str, *, approve: bool, by: str, reason: str = ""
             cure = "A trial must be planned for real" if mark.trial else "`fcoj withdraw` retires a plan"
             raise BadInput(f"Plan {plan_id} is not waiting for approval. {cure}.")
         index.sync(home)
-        return next(row for row in history.published(home) if row["plan_id"] == plan_id)
+        return next(row for row in catalog.plans(home) if row["plan_id"] == plan_id)

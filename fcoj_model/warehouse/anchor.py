@@ -32,10 +32,8 @@ def still_to_pick(
     picks = respelt({"": harvest[[*LOT, "boxes"]]}, like=tables)[""].assign(was=harvest["period"]).merge(same)
     boxes = picks.merge(tables["harvest_forecast"][LOT].drop_duplicates()).groupby(_TABLE.keys)["boxes"].sum()
 
-    running, log = (
-        same.sort_values("start").iloc[0],
-        tables.get("harvested", empty_frame(STAGED["harvested"])),
-    )
+    running = same.sort_values("start").iloc[0]
+    log = tables.get("harvested", empty_frame(STAGED["harvested"]))
     since = log[(log["date"] >= max(its_start, running["start"])) & (log["date"] < start)]
     done = since.assign(period=running["period"]).sort_values("boxes").groupby(_TABLE.keys)["boxes"].sum()
     left = (boxes - done.reindex(boxes.index, fill_value=0.0)).round(6)
@@ -45,7 +43,7 @@ def still_to_pick(
     return tables["harvest_forecast"][LOT].sort_values(LOT)[:1].assign(period=running["period"], boxes=0.0)
 
 
-def anchored(home: Home, snapshot: Snapshot) -> Snapshot:
+def with_previous_harvest(home: Home, snapshot: Snapshot) -> Snapshot:
     """The table is then an input like any other: validated, kept with the plan, and part of its plan_id."""
     given = snapshot.tables.get(_TABLE.name, ())
     if not snapshot.settings.keeps_to_last_plan or len(given) or errors_in(snapshot.findings):

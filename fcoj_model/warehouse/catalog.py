@@ -55,6 +55,10 @@ def plans(home: Home, season: str | None = None) -> list[dict[str, Any]]:
     return sorted(rows, key=lambda row: (key(row["season"]), row["as_of"], row["sequence"]))
 
 
+def current_id(home: Home, season: str) -> str | None:
+    return next((row["plan_id"] for row in plans(home, season) if row["is_current"]), None)
+
+
 def find(home: Home, name: str) -> Manifest:
     """By plan_id or the start of one, or `current` for the current plan with the latest as-of date."""
     rows = plans(home)

@@ -3,14 +3,19 @@
 import json
 import os
 import uuid
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 from filelock import FileLock
+from pydantic import BaseModel, ValidationError
 
-from fcoj_model.errors import FcojError, UsageError
+from fcoj_model.errors import BadInput, FcojError, UsageError
 from fcoj_model.runtime import environment
 from fcoj_model.warehouse.records import FORMAT
+
+Record = TypeVar("Record", bound=BaseModel)
 
 
 def flush(path: Path) -> None:
@@ -34,6 +39,18 @@ def write_whole(path: Path, text: str) -> None:
         aside.unlink(missing_ok=True)
 
 
+def write_record(path: Path, record: BaseModel) -> None:
+    path.parent.mkdir(exist_ok=True)
+    write_whole(path, record.model_dump_json(indent=1))
+
+
+def read_record(path: Path, kind: type[Record]) -> Record | None:
+    """None if the file is missing or damaged."""
+    with suppress(FileNotFoundError, ValidationError):
+        return kind.model_validate_json(path.read_bytes())
+    return None
+
+
 def revision(path: Path) -> str:
     """Changes whenever the file is written or replaced."""
     stat = path.stat()
@@ -52,6 +69,10 @@ class Home:
         if stamp.is_file() and json.loads(stamp.read_text(encoding="utf-8"))["format"] > FORMAT:
             raise FcojError(f"{home.root} was written by a newer fcoj. Upgrade fcoj, or use another --home.")
         return home
+
+    def require_plans(self) -> None:
+        if not self.plans.is_dir():
+            raise BadInput(f"{self.root} has no plans folder. Check --home or FCOJ_HOME.")
 
     def create(self) -> None:
         if "?" in str(self.root):  # DuckDB takes the rest of such a path for a URL's query

@@ -35,13 +35,10 @@ def _insert(db: duckdb.DuckDBPyConnection, table: str, rows: list[dict[str, Any]
 
 
 def _append(db: duckdb.DuckDBPyConnection, kind: str, name: str, folder: Path) -> None:
-    rows, table = parquet.read_arrow(folder / f"{name}.parquet"), f"{kind}_{name}"
-    if len(rows):
-        rows = rows.append_column(f"{kind}_id", pa.repeat(folder.name, len(rows)))
-        columns = db.table(table).columns  # in an upgraded file, the later ones come last
-        for column in set(columns) - set(rows.column_names):
-            rows = rows.append_column(column, pa.nulls(len(rows)))
-        db.from_arrow(rows.select(columns)).insert_into(table)
+    if len(rows := parquet.read_arrow(folder / f"{name}.parquet")):
+        db.register("new_rows", rows)
+        # By name, since in an upgraded file the later columns come last.
+        db.execute(f"INSERT INTO {kind}_{name} BY NAME SELECT *, ? AS {kind}_id FROM new_rows", [folder.name])
 
 
 def _sync_plans(db: duckdb.DuckDBPyConnection, home: Home) -> None:

@@ -1,16 +1,15 @@
 """`HOME/loads/`: what the last load into each PostgreSQL schema brought over, for those who cannot connect."""
 
-from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 
-from fcoj_model.warehouse.home import Home, write_whole
+from fcoj_model.warehouse.home import Home, read_record
 from fcoj_model.warehouse.records import short_id
 
 
-class Loaded(BaseModel):
+class LoadRecord(BaseModel):
     database: str
     schema_name: str
     loaded_at: datetime
@@ -18,20 +17,12 @@ class Loaded(BaseModel):
     removed: list[str]
     current: dict[str, str]  # plan_id by season
 
-
-def path(home: Home, load: Loaded) -> Path:
-    """Not by host, since a container and a shell know one server by different names."""
-    return home.root / "loads" / f"{short_id(load.database, load.schema_name)}.json"
-
-
-def record(home: Home, load: Loaded) -> None:
-    path(home, load).parent.mkdir(exist_ok=True)
-    write_whole(path(home, load), load.model_dump_json(indent=1))
+    def path(self, home: Home) -> Path:
+        """Not by host, since a container and a shell know one server by different names."""
+        return home.root / "loads" / f"{short_id(self.database, self.schema_name)}.json"
 
 
-def recorded(home: Home) -> list[Loaded]:
-    found = []
-    for file in sorted(home.root.glob("loads/*.json")):
-        with suppress(FileNotFoundError, ValidationError):
-            found.append(Loaded.model_validate_json(file.read_bytes()))
-    return found
+def load_records(home: Home) -> list[LoadRecord]:
+    return [
+        load for file in sorted(home.root.glob("loads/*.json")) if (load := read_record(file, LoadRecord))
+    ]

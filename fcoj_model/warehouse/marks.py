@@ -9,7 +9,7 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from fcoj_model.errors import FcojError
-from fcoj_model.warehouse.home import Home, flush, write_whole
+from fcoj_model.warehouse.home import Home, flush, write_record
 from fcoj_model.warehouse.records import Manifest, Mark
 from fcoj_model.warehouse.runs import Run
 
@@ -38,6 +38,5 @@ def _before_marks(home: Home, plan: Manifest) -> Mark:
 
 
 def write(home: Home, plan_id: str, mark: Mark) -> None:
-    home.marks.mkdir(exist_ok=True)
-    write_whole(path(home, plan_id), mark.model_dump_json(indent=1))
+    write_record(path(home, plan_id), mark)
     flush(home.marks)

@@ -26,7 +26,7 @@ def _closings(
     """For each other season, as planned by the as-of date: its last period end before `first_day`."""
     for row in history.current_on(home, snapshot.as_of):
         if history.season_key(row["season"]) != history.season_key(snapshot.season):
-            plan = PlanFolder.of(home, history.manifest(home, row["plan_id"]))
+            plan = PlanFolder.named(home, row["plan_id"])
             periods = plan["periods"].sort_values("end")
             ended = periods[periods["end"].between(first_day - _LONGEST_GAP, first_day, inclusive="left")]
             if len(ended):
@@ -58,7 +58,7 @@ def _carried(snapshot: Snapshot, closing: pd.DataFrame, whose: str) -> tuple[pd.
     return rows[known].reset_index(drop=True), findings
 
 
-def opened(home: Home, snapshot: Snapshot) -> Snapshot:
+def with_opening_stock(home: Home, snapshot: Snapshot) -> Snapshot:
     """The stock is then an input like any other: validated, kept with the plan, and part of its plan_id."""
     counted = len(snapshot.tables.get("stock", ()))
     if snapshot.settings.opening_stock != "planned" or counted or errors_in(snapshot.findings):

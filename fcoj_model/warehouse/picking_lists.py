@@ -1,6 +1,7 @@
 """`HOME/picking_lists/`: each season's current harvest as CSV files for the field teams, by period and by day."""
 
 import re
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ from fcoj_model.warehouse import history, parquet
 from fcoj_model.warehouse.home import Home, write_whole
 
 FOLDER = "picking_lists"
+Reader = Callable[[Path], pd.DataFrame]
 
 
 def paths(home: Home, season: str) -> tuple[Path, Path]:
@@ -38,20 +40,23 @@ def as_csv(rows: pd.DataFrame, plan: dict[str, Any]) -> str:
     return rows.to_csv(index=False, lineterminator="\n")
 
 
-def refresh(home: Home) -> list[Path]:
-    """Write each season's lists from the plan that is current now. The daily one needs a plan with a schedule."""
-    plans = history.published(home)
+def files(home: Home, plans: Sequence[history.Row]) -> Iterator[tuple[Path, history.Row | None, Reader]]:
+    """Each list that HOME may hold, the current plan that it should show, and what reads it from that plan."""
     current = {history.season_key(plan["season"]): plan for plan in plans if plan["is_current"]}
-    written = []
     # A file's name is the season's in lower case, so each spelling that was ever published has its file.
     for season in sorted({plan["season"].lower() for plan in plans}):
-        plan = current.get(history.season_key(season))
         for path, read in zip(paths(home, season), (by_period, by_day), strict=True):
-            rows = read(home.root / plan["folder"]) if plan else None
-            if plan and rows is not None and (len(rows) or read is by_period):
-                path.parent.mkdir(exist_ok=True)
-                write_whole(path, as_csv(rows, plan))
-                written.append(path)
-            else:
-                path.unlink(missing_ok=True)
+            yield path, current.get(history.season_key(season)), read
+
+
+def refresh(home: Home) -> list[Path]:
+    """Write each season's lists from the plan that is current now. The daily one needs a plan with a schedule."""
+    written = []
+    for path, plan, read in files(home, history.published(home)):
+        if plan and (len(rows := read(home.root / plan["folder"])) or read is by_period):
+            path.parent.mkdir(exist_ok=True)
+            write_whole(path, as_csv(rows, plan))
+            written.append(path)
+        else:
+            path.unlink(missing_ok=True)
     return written

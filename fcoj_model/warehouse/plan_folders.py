@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from fcoj_model.warehouse import parquet
+from fcoj_model.warehouse import history, parquet
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.records import Manifest
 
@@ -21,6 +21,10 @@ class PlanFolder:
     @classmethod
     def of(cls, home: Home, manifest: Manifest) -> "PlanFolder":
         return cls(manifest, home.plans / manifest.plan_id)
+
+    @classmethod
+    def named(cls, home: Home, plan_id: str) -> "PlanFolder":
+        return cls.of(home, history.manifest(home, plan_id))
 
     def __getitem__(self, name: str) -> pd.DataFrame:
         if name not in self._read:

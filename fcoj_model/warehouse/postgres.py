@@ -19,8 +19,9 @@ from fcoj_model.inputs.queries import engine_for
 from fcoj_model.runtime import environment
 from fcoj_model.runtime.credentials import first_line
 from fcoj_model.topics import OUTPUTS
-from fcoj_model.warehouse import catalog, loads, parquet
-from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse import catalog, parquet
+from fcoj_model.warehouse.home import Home, write_record
+from fcoj_model.warehouse.loads import LoadRecord
 from fcoj_model.warehouse.records import FORMAT
 
 try:
@@ -101,6 +102,10 @@ def _open_schema(db: Database, schema: str) -> None:
         )
 
 
+def _column_list(columns: Iterable[str]) -> Composable:
+    return SQL(", ").join(map(Identifier, columns))
+
+
 def _typed(fields: Iterable[pa.Field]) -> list[Composable]:
     return [SQL("{} {}").format(Identifier(field.name), SQL(_TYPES[field.type])) for field in fields]
 
@@ -114,17 +119,12 @@ def _add_columns(db: Database, table: str, there: list[str], fields: pa.Schema) 
 def _widen_view(db: Database, name: str, there: list[str], wanted: list[str]) -> None:
     """New columns go last, which is the one change that keeps users' grants and their views on this one."""
     if lacking := [column for column in wanted if column not in there]:
-        columns = SQL(", ").join(map(Identifier, [*there, *lacking]))
+        columns = _column_list([*there, *lacking])
         if name == "plans":
             _run(db, "current_plans", columns=columns)
         else:
-            _run(
-                db,
-                "current",
-                table=Identifier(f"plan_{name}"),
-                view=Identifier(f"current_{name}"),
-                columns=columns,
-            )
+            table, view = Identifier(f"plan_{name}"), Identifier(f"current_{name}")
+            _run(db, "current", table=table, view=view, columns=columns)
 
 
 def _storable(row: Iterable[Any]) -> tuple[Any, ...]:
@@ -133,9 +133,7 @@ def _storable(row: Iterable[Any]) -> tuple[Any, ...]:
 
 
 def _copy(db: Database, table: str, columns: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
-    statement = SQL("COPY {} ({}) FROM STDIN").format(
-        Identifier(table), SQL(", ").join(map(Identifier, columns))
-    )
+    statement = SQL("COPY {} ({}) FROM STDIN").format(Identifier(table), _column_list(columns))
     with db.cursor().copy(statement) as copy:
         for row in rows:
             copy.write_row(_storable(row))
@@ -150,7 +148,7 @@ def _rows(home: Home, name: str, plan_ids: Sequence[str]) -> Iterator[tuple[Any,
 
 def _level_plans(db: Database, plans: dict[str, dict[str, Any]], names: list[str]) -> None:
     """Writes only the rows that are new or differ."""
-    columns = SQL(", ").join(map(Identifier, names))
+    columns = _column_list(names)
     there = {row[0]: row for row in db.execute(SQL("SELECT {} FROM plans").format(columns))}
     rows = {plan_id: _storable(plan.values()) for plan_id, plan in plans.items()}
     if new := [row for plan_id, row in rows.items() if plan_id not in there]:
@@ -213,9 +211,9 @@ def load(home: Home, url: str, schema: str | None = None) -> Load:
         raise FcojError(
             f"The load into PostgreSQL failed ({first_line(cause, url)}). {cure}, then load again."
         ) from None
-    where = {"database": database, "schema_name": schema, "loaded_at": datetime.now(UTC)}
+    record = LoadRecord(database=database, schema_name=schema, loaded_at=datetime.now(UTC), **vars(done))
     try:
-        loads.record(home, loads.Loaded.model_validate(vars(done) | where))
+        write_record(record.path(home), record)
     except OSError as cause:  # a loader needs only to read HOME
         logging.getLogger(__name__).warning("The load is done, but could not be recorded in HOME: %s", cause)
     return done

@@ -8,7 +8,7 @@ import pandas as pd
 from fcoj_model.errors import BadInput
 from fcoj_model.inputs.reading import grids
 from fcoj_model.inputs.reading.period_labels import PeriodLabels
-from fcoj_model.inputs.reading.typed import Context, Typed, read_table
+from fcoj_model.inputs.reading.typed import SeasonContext, TypedTable, read_table
 from fcoj_model.inputs.reading.workbooks import Workbook
 from fcoj_model.topics import TABLES
 
@@ -41,9 +41,9 @@ def read(table, content, locale=None, as_of=None):
             content = first_sheet(xlsx(content))
         elif isinstance(content, pd.DataFrame):
             content = grids.from_frame("frame", content)
-        return read_table(content, table, Context(locale, PERIODS, DECLARED), as_of)
+        return read_table(content, table, SeasonContext(locale, PERIODS, DECLARED), as_of)
     except BadInput as refusal:
-        return Typed(None, refusal.findings)
+        return TypedTable(None, refusal.findings)
 
 
 def rows(typed):

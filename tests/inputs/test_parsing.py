@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from fcoj_model.errors import BadInput
 from fcoj_model.inputs.reading.cells import BRAZIL, US, read_date, read_flag, read_number
 from fcoj_model.inputs.reading.grids import from_csv
-from fcoj_model.inputs.reading.typed import Context, read_table
+from fcoj_model.inputs.reading.typed import SeasonContext, read_table
 from fcoj_model.topics import TABLES
 
 DAYS = st.dates(date(2000, 1, 1), date(2099, 12, 31))
@@ -28,7 +28,7 @@ def typed(amount, locale, grouped):
 
 def read(text, name):
     table = TABLES[name].in_season(has_sites=False)
-    return read_table(from_csv("file.csv", text.encode(), table), table, Context())
+    return read_table(from_csv("file.csv", text.encode(), table), table, SeasonContext())
 
 
 @given(AMOUNTS, LOCALES, st.booleans(), st.sampled_from(["{}", " {} ", "R$ {}", "R$\xa0{}", "${}"]))

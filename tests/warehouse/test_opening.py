@@ -73,14 +73,16 @@ def test_it_opens_with_the_planned_stock_until_it_has_a_count(source, home, fcoj
 
 @pytest.mark.system
 def test_stock_stays_at_its_site_and_what_has_no_name_is_reported(home):
-    from fcoj_model.warehouse.opening import opened
+    from fcoj_model.warehouse.opening import with_opening_stock
 
     kept = "Juice,Port,Aug,7, Sour,Mill,Aug,3,"
     fcoj_model.plan(tiny.tables(**tiny.NETWORK, site_stock_limits=kept), season="running")
 
     def opening(tables):
         day = date(2025, 8, 4)
-        found = opened(Home(home), Request(tables, day, "next", day, {"opening_stock": "planned"}).snapshot())
+        found = with_opening_stock(
+            Home(home), Request(tables, day, "next", day, {"opening_stock": "planned"}).snapshot()
+        )
         held = found.tables["stock"].query("tonnes > 0").filter(["item", "site", "tonnes"])
         return sorted(held.itertuples(index=False, name=None)), [f.message for f in found.findings if f.doubt]
 

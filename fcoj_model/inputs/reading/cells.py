@@ -19,7 +19,7 @@ Readings = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Broken:
+class BrokenCell:
     """A cell that holds no value to read, such as `#N/A`."""
 
     shown: str
@@ -30,7 +30,7 @@ class Broken:
 
 
 @dataclass(frozen=True)
-class Merged:
+class MergedCell:
     """A cell under a merged range, other than the range's first."""
 
     value: Any

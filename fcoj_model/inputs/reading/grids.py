@@ -16,7 +16,7 @@ import pyarrow.parquet as pq
 from fcoj_model.errors import BadInput
 from fcoj_model.findings import error
 from fcoj_model.inputs.reading import size_limits
-from fcoj_model.inputs.reading.cells import Broken, is_blank
+from fcoj_model.inputs.reading.cells import BrokenCell, is_blank
 from fcoj_model.inputs.reading.headers import named_columns
 from fcoj_model.schema.tables import Table
 
@@ -106,7 +106,7 @@ def _python_value(cell: pa.Scalar) -> Any:
     try:
         return cell.as_py()
     except (OverflowError, ValueError):
-        return Broken("The value", "is out of range. Mend it where the file is written.")
+        return BrokenCell("The value", "is out of range. Mend it where the file is written.")
 
 
 def from_parquet(file: str, data: bytes) -> Grid:

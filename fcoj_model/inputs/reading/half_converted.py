@@ -7,14 +7,14 @@ from typing import Any
 
 from fcoj_model.findings import Finding, error, warning
 from fcoj_model.inputs.reading.cells import DAY_MONTH
-from fcoj_model.inputs.reading.locales import Distinct, is_ambiguous
+from fcoj_model.inputs.reading.locales import DistinctCells, is_ambiguous
 
 _CURE = "Use the file as it was exported, or import it into Excel with its own locale."
 _FAR = 200  # a misread number is off by 1,000; this leaves room for the column's own spread
-_Cell = tuple[Distinct, int, Any]  # its column, its code and a reading
+_Cell = tuple[DistinctCells, int, Any]  # its column, its code and a reading
 
 
-def _read(columns: list[Distinct]) -> list[_Cell]:
+def _read(columns: list[DistinctCells]) -> list[_Cell]:
     return [
         (each, code, next(iter(readings.values())))
         for each in columns
@@ -27,7 +27,7 @@ def _raw(cell: _Cell) -> Any:
     return cell[0].cells[cell[1]]
 
 
-def _dates(columns: list[Distinct]) -> tuple[_Cell, str, bool] | None:
+def _dates(columns: list[DistinctCells]) -> tuple[_Cell, str, bool] | None:
     """Only a day up to the 12th can pass for a month, so Excel swaps those and leaves every later one as text."""
     cells = _read(columns)
     texts = [cell for cell in cells if isinstance(_raw(cell), str) and DAY_MONTH.match(_raw(cell).strip())]
@@ -48,7 +48,7 @@ def _dates(columns: list[Distinct]) -> tuple[_Cell, str, bool] | None:
     return swappable[0], message, not (widens or has_late_days)
 
 
-def _numbers(column: Distinct) -> tuple[_Cell, str, bool] | None:
+def _numbers(column: DistinctCells) -> tuple[_Cell, str, bool] | None:
     """Excel takes `558.198` for a fraction but cannot read `1.163.666`; or `4199.325` for millions but not `3978.6`."""
     if not any(isinstance(cell, str) for cell in column.cells):
         return None
@@ -73,7 +73,7 @@ def _numbers(column: Distinct) -> tuple[_Cell, str, bool] | None:
     return suspects[0], message, True
 
 
-def half_converted(columns: list[Distinct], place: dict) -> list[Finding]:
+def half_converted(columns: list[DistinctCells], place: dict) -> list[Finding]:
     """Findings on the column as a whole, whatever the as-of date, since any real cell may be wrong."""
     numbers = [each for each in columns if each.column.kind == "number" and not each.column.small]
     found = [_dates([each for each in columns if each.column.kind == "date"]), *map(_numbers, numbers)]

@@ -11,7 +11,7 @@ import pandas as pd
 from fcoj_model.errors import BadInput
 from fcoj_model.findings import Finding, capped, error, errors_in, listed, warning
 from fcoj_model.inputs.reading import adding_up, other_rows, stated_units, units
-from fcoj_model.inputs.reading.cells import Broken, is_blank, read_flag, read_text
+from fcoj_model.inputs.reading.cells import BrokenCell, is_blank, read_flag, read_text
 from fcoj_model.inputs.reading.cut_short import cut_short
 from fcoj_model.inputs.reading.grids import HEADER_SEARCH_ROWS, Grid, check_size, split_if_one_column
 from fcoj_model.inputs.reading.headers import headings, named_columns
@@ -26,7 +26,7 @@ NOTES = re.compile(r"(notes?|notas?|obs|observ\w+|comments?|coment\w+|remarks?|u
 
 
 @dataclass
-class Laid:
+class LaidOutTable:
     """Raw cells under the declared names, with `_row`.
 
     A wide table also has `_header`, each cell's column; one with a column of units has `_unit`; and further
@@ -79,7 +79,9 @@ def _view(grid: Grid, table: Table, periods: PeriodLabels, declared: Mapping[str
     return View(grid, table, periods, declared, top, header, body)
 
 
-def lay_out(grid: Grid, table: Table, periods: PeriodLabels, declared: Mapping[str, set[str]]) -> Laid:
+def lay_out(
+    grid: Grid, table: Table, periods: PeriodLabels, declared: Mapping[str, set[str]]
+) -> LaidOutTable:
     view = _view(split_if_one_column(grid, table), table, periods, declared)
     header, place = view.header, view.place()
     unit_column = stated_units.unit_column(view)
@@ -114,7 +116,7 @@ def lay_out(grid: Grid, table: Table, periods: PeriodLabels, declared: Mapping[s
     cells = view.body[list(names)].rename(columns=names)
     cells = cells.assign(_row=np.array(view.grid.lines, dtype=int)[view.body.index])
     cells = _lengthened(view, cells) if view.by_period else cells
-    return Laid(cells.reset_index(drop=True), findings, place, view.grid.comma_separated)
+    return LaidOutTable(cells.reset_index(drop=True), findings, place, view.grid.comma_separated)
 
 
 def _further_columns(view: View, unknown: list[int], present: list[str]) -> list[int]:
@@ -141,7 +143,7 @@ def _lengthened(view: View, cells: pd.DataFrame) -> pd.DataFrame:
 
 
 def _holds_numbers(column: pd.Series) -> bool:
-    return any(isinstance(cell, Broken) or read_flag(cell) for cell in column.dropna().unique())
+    return any(isinstance(cell, BrokenCell) or read_flag(cell) for cell in column.dropna().unique())
 
 
 def _is_period_column(text: str, column: pd.Series, periods: PeriodLabels) -> bool:

@@ -14,24 +14,24 @@ SETTLE = "Set `locale` to pt-BR or en-US, in the settings table or with --set lo
 
 
 @dataclass(frozen=True)
-class Fault:
+class CellFault:
     message: str
     expected: str | None = None
 
 
 @dataclass
-class Distinct:
+class DistinctCells:
     """A column's distinct cells, each read once."""
 
     column: Column
     codes: np.ndarray  # for each row, its cell's position below; -1 for none
     cells: list[Any]
-    readings: list[Any]  # by locale, or a Fault, or None for an empty cell
+    readings: list[Any]  # by locale, or a CellFault, or None for an empty cell
     seen: list[int] = field(default_factory=list)  # the cells of the rows up to the as-of date
 
 
 @dataclass
-class Choice:
+class LocaleChoice:
     locale: str | None
     doubt: str | None = None  # a warning's message
 
@@ -49,7 +49,7 @@ def _only(readings: Any) -> str | None:
     )
 
 
-def mark_seen(columns: list[Distinct], as_of: date | None) -> None:
+def mark_seen(columns: list[DistinctCells], as_of: date | None) -> None:
     rows: Any = slice(None)
     for each in columns:
         if as_of and each.column.name == "date":
@@ -60,24 +60,26 @@ def mark_seen(columns: list[Distinct], as_of: date | None) -> None:
 
 
 def _proofs(
-    own: Distinct, columns: list[Distinct], all_rows: bool = False
-) -> list[tuple[Distinct, int, str]]:
+    own: DistinctCells, columns: list[DistinctCells], all_rows: bool = False
+) -> list[tuple[DistinctCells, int, str]]:
     """The cells with one reading: of the column itself, else of the others of its kind."""
 
-    def of(each: Distinct) -> list[tuple[Distinct, int, str]]:
+    def of(each: DistinctCells) -> list[tuple[DistinctCells, int, str]]:
         codes = range(len(each.cells)) if all_rows else each.seen
         return [(each, code, locale) for code in codes if (locale := _only(each.readings[code]))]
 
     return of(own) or [proof for each in columns if each.column.kind == own.column.kind for proof in of(each)]
 
 
-def _against_stated(own: Distinct, columns: list[Distinct], stated: str, commas: bool) -> Choice:
+def _against_stated(
+    own: DistinctCells, columns: list[DistinctCells], stated: str, commas: bool
+) -> LocaleChoice:
     """A file may be written throughout in the other locale, as a program's is. Stray cells are faults."""
     proofs = _proofs(own, columns)
     against = [proof for proof in proofs if proof[2] != stated]
     unclear = sum(is_ambiguous(own.readings[code]) for code in own.seen)
     if not against or not unclear:
-        return Choice(stated)
+        return LocaleChoice(stated)
     first, code, other = against[0]
     share = len(against) / (len(against) + unclear)
     # Of numbers that a program rounds to three places, only one in ten shows its decimal point.
@@ -87,14 +89,14 @@ def _against_stated(own: Distinct, columns: list[Distinct], stated: str, commas:
             f"The column was read as {other}, though `locale` is {stated}: {len(against)} cells such as "
             f"'{first.cells[code]}' can be read no other way."
         )
-        return Choice(other, doubt if share < 1 / 3 else None)
+        return LocaleChoice(other, doubt if share < 1 / 3 else None)
     for each, code, _ in against:
         message = (
             f"'{each.cells[code]}' is written as in {other}, but `locale` is {stated}, by which the cells "
             "around it are read. Rewrite the cell, or mend `locale`."
         )
-        each.readings[code] = Fault(message, f"a value written as in {stated}")
-    return Choice(stated)
+        each.readings[code] = CellFault(message, f"a value written as in {stated}")
+    return LocaleChoice(stated)
 
 
 def _as_programs_write(cells: list[Any]) -> bool:
@@ -102,33 +104,35 @@ def _as_programs_write(cells: list[Any]) -> bool:
     return all(re.fullmatch(r"-?[0-9]+\.[0-9]{2}[1-9]", cell.strip()) for cell in cells)
 
 
-def choose_locale(own: Distinct, columns: list[Distinct], stated: str | None, commas: bool) -> Choice:
+def choose_locale(
+    own: DistinctCells, columns: list[DistinctCells], stated: str | None, commas: bool
+) -> LocaleChoice:
     """Rows after the as-of date settle a cell only if nothing else does, so they change no earlier reading."""
     unclear = [cell for cell, each in zip(own.cells, own.readings, strict=True) if is_ambiguous(each)]
     if not unclear:
-        return Choice(None)
+        return LocaleChoice(None)
     if stated:
         return _against_stated(own, columns, stated, commas)
     if not (proofs := _proofs(own, columns)):
         if commas and own.column.kind == "number" and _as_programs_write(unclear):
-            return Choice(
+            return LocaleChoice(
                 US, f"'{unclear[0]}' was read with a decimal point, as the file is comma-separated. {SETTLE}"
             )
         proofs = _proofs(own, columns, all_rows=True)
     if len({locale for *_, locale in proofs}) != 1:
-        return Choice(None)
+        return LocaleChoice(None)
     each, code, locale = proofs[0]
     proof = str(each.cells[code])
     if len(proofs) == 1 and len(unclear) >= 30 and len(re.findall("[.,]", proof)) < 2:
-        return Choice(
+        return LocaleChoice(
             locale,
             f"{len(unclear)} cells such as '{unclear[0]}' were read as {locale} only because of '{proof}'. {SETTLE}",
         )
-    return Choice(locale)
+    return LocaleChoice(locale)
 
 
 def settled(cell: Any, readings: Any, locale: str | None) -> Any:
-    """The cell's value, None, or a Fault."""
+    """The cell's value, None, or a CellFault."""
     if not isinstance(readings, dict):
         return readings
     if not is_ambiguous(readings):
@@ -138,4 +142,4 @@ def settled(cell: Any, readings: Any, locale: str | None) -> Any:
     either = " or ".join(
         f"{value:g}" if isinstance(value, float) else str(value) for value in readings.values()
     )
-    return Fault(f"'{cell}' may be {either}, and nothing in the file says which. {SETTLE}", "one reading")
+    return CellFault(f"'{cell}' may be {either}, and nothing in the file says which. {SETTLE}", "one reading")

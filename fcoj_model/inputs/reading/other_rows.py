@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fcoj_model.findings import Finding, capped, error, listed, warning
+from fcoj_model.findings import Finding, capped_by_severity, error, listed, warning
 from fcoj_model.inputs.reading import units
 from fcoj_model.inputs.reading.cells import is_blank, read_date, read_flag, read_number, read_text
 from fcoj_model.inputs.reading.headers import FORMAT_HINT, heading, named_columns
@@ -221,9 +221,7 @@ def below_header(view: View) -> tuple[list[int], list[Finding]]:
             data_follows = True
             continue
         aside.add(position)
-    findings.reverse()
-    by_severity = [[each for each in findings if each.severity == kind] for kind in ("error", "warning")]
-    return sorted(aside), [finding for each in by_severity for finding in capped(each)]
+    return sorted(aside), capped_by_severity(findings[::-1])
 
 
 def _has_merged_key(view: View, row: Sequence[Any]) -> bool:

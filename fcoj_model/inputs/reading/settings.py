@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from fcoj_model.findings import Finding, error
-from fcoj_model.inputs.reading.cells import US, Broken, is_blank, read_number, read_text
+from fcoj_model.inputs.reading.cells import US, BrokenCell, is_blank, read_number, read_text
 from fcoj_model.inputs.reading.grids import Grid
 from fcoj_model.inputs.reading.layout import lay_out
 from fcoj_model.inputs.reading.period_labels import PeriodLabels
@@ -43,7 +43,7 @@ def _value(name: str, cell: Any, locale: str | None) -> Any:
     word = "none" if is_blank(cell) else word_named(read_text(cell), name)
     if word == "none":
         return Settings.model_fields[name].default
-    if isinstance(cell, Broken):
+    if isinstance(cell, BrokenCell):
         raise ValueError(f"{cell} {cell.why}")
     readings = read_number(cell, per_cent_unit=name == "brix")
     if len(set(readings.values())) > 1:
@@ -60,9 +60,9 @@ def read_settings(grid: Grid | None, overrides: Mapping[str, Any]) -> tuple[Sett
     findings: list[Finding] = []
     given: _Given = {}
     if grid is not None:
-        laid = lay_out(grid, TABLES["settings"], PeriodLabels([]), {})
-        findings += laid.findings
-        rows = laid.cells[["name", "value", "_row"]].itertuples(index=False)
+        laid_out = lay_out(grid, TABLES["settings"], PeriodLabels([]), {})
+        findings += laid_out.findings
+        rows = laid_out.cells[["name", "value", "_row"]].itertuples(index=False)
         entries = [(n, v, {"table": "settings", "file": grid.file, "row": int(r)}) for n, v, r in rows]
         given = _named(entries, findings)
     given |= _named([(name, value, {"table": "settings"}) for name, value in overrides.items()], findings)

@@ -15,7 +15,7 @@ from fcoj_model.inputs.reading.cells import is_blank, is_midnight, read_date, re
 from fcoj_model.inputs.reading.grids import Grid
 from fcoj_model.inputs.reading.half_converted import half_converted
 from fcoj_model.inputs.reading.layout import lay_out
-from fcoj_model.inputs.reading.locales import Distinct, Fault, choose_locale, mark_seen, settled
+from fcoj_model.inputs.reading.locales import CellFault, DistinctCells, choose_locale, mark_seen, settled
 from fcoj_model.inputs.reading.period_labels import PeriodLabels
 from fcoj_model.inputs.reading.totals import labelled_totals, says_only_total, unlabelled_totals
 from fcoj_model.inputs.reading.values import readings_of
@@ -25,7 +25,7 @@ from fcoj_model.schema.tables import DTYPES, ORIGIN, Column, Table, empty_frame,
 
 
 @dataclass
-class Context:
+class SeasonContext:
     """What reading one table needs to know of the season."""
 
     locale: str | None = None
@@ -34,12 +34,14 @@ class Context:
 
 
 @dataclass
-class Typed:
+class TypedTable:
     frame: pd.DataFrame  # the declared columns, then `_file` and `_row`; an unreadable cell is empty
     findings: list[Finding]
 
 
-def _without_totals(table: Table, cells: pd.DataFrame, context: Context) -> tuple[pd.DataFrame, list[int]]:
+def _without_totals(
+    table: Table, cells: pd.DataFrame, context: SeasonContext
+) -> tuple[pd.DataFrame, list[int]]:
     texts = pd.DataFrame(index=cells.index)
     for name in filter(cells.columns.__contains__, table.keys):
         codes, distinct = pd.factorize(cells[name])
@@ -54,7 +56,7 @@ def _without_totals(table: Table, cells: pd.DataFrame, context: Context) -> tupl
     return cells[~totals].reset_index(drop=True), list(cells["_row"][totals])
 
 
-def _distinct(column: Column, table: Table, cells: pd.Series) -> tuple[Distinct, str | None]:
+def _distinct(column: Column, table: Table, cells: pd.Series) -> tuple[DistinctCells, str | None]:
     """With a warning's message, if the column took a choice to read."""
     if column.kind == "flag":
         marks = {read_text(cell).lower() for cell in cells.dropna().unique() if not is_blank(cell)}
@@ -70,13 +72,13 @@ def _distinct(column: Column, table: Table, cells: pd.Series) -> tuple[Distinct,
                 "not moved to FCOJ_TIMEZONE. Export them without a zone."
             )
     readings = [readings_of(cell, column, table, midnight_is_a_day=bool(doubt)) for cell in distinct]
-    return Distinct(column, codes, distinct, readings), doubt
+    return DistinctCells(column, codes, distinct, readings), doubt
 
 
 def _faults(
-    each: Distinct, values: list[Any], frame: pd.DataFrame, place: dict
+    each: DistinctCells, values: list[Any], frame: pd.DataFrame, place: dict
 ) -> tuple[np.ndarray, list[Finding]]:
-    is_fault = np.array([*(isinstance(value, Fault) for value in values), False])[each.codes]
+    is_fault = np.array([*(isinstance(value, CellFault) for value in values), False])[each.codes]
     findings = []
     for at, row in zip(np.flatnonzero(is_fault), frame["_row"][is_fault], strict=True):
         fault, cell = values[each.codes[at]], each.cells[each.codes[at]]
@@ -87,14 +89,14 @@ def _faults(
     return is_fault, findings
 
 
-def read_table(grid: Grid, table: Table, context: Context, as_of: date | None = None) -> Typed:
+def read_table(grid: Grid, table: Table, context: SeasonContext, as_of: date | None = None) -> TypedTable:
     """Raises BadInput if the table as a whole cannot be trusted. Faults of single cells come back as findings.
 
     Rows dated after `as_of` settle a cell only if nothing else does, so adding them changes no earlier reading.
     """
-    laid = lay_out(grid, table, context.periods, context.declared)
-    cells, total_rows = _without_totals(table, laid.cells, context)
-    findings, place = laid.findings, {"table": table.name, "file": grid.file}
+    laid_out = lay_out(grid, table, context.periods, context.declared)
+    cells, total_rows = _without_totals(table, laid_out.cells, context)
+    findings, place = laid_out.findings, {"table": table.name, "file": grid.file}
     read = [_distinct(column, table, cells[column.name]) for column in table.columns if column.name in cells]
     columns = [each for each, _ in read]
     mark_seen(columns, as_of)
@@ -102,7 +104,7 @@ def read_table(grid: Grid, table: Table, context: Context, as_of: date | None = 
     if errors_in(findings):
         raise BadInput(findings)
 
-    choices = [choose_locale(each, columns, context.locale, laid.comma_separated) for each in columns]
+    choices = [choose_locale(each, columns, context.locale, laid_out.comma_separated) for each in columns]
     frame = cells[[name for name in cells if name.startswith("_")]].assign(_file=grid.file)
     faulty = np.zeros(len(cells), dtype=bool)
     for (each, doubt), choice in zip(read, choices, strict=True):
@@ -112,7 +114,7 @@ def read_table(grid: Grid, table: Table, context: Context, as_of: date | None = 
         is_fault, faults = _faults(each, values, frame, place)
         faulty |= is_fault
         findings += faults
-        sound = [None if isinstance(value, Fault) else value for value in values]
+        sound = [None if isinstance(value, CellFault) else value for value in values]
         frame[name] = pd.Series([*sound, None], dtype=DTYPES[each.column.kind]).take(each.codes).to_numpy()
 
     frame = frame.reindex(columns=list(dict.fromkeys([*table.names, *frame.columns])))
@@ -126,7 +128,7 @@ def read_table(grid: Grid, table: Table, context: Context, as_of: date | None = 
     if "_unit" in frame:
         frame, of_units = stated_units.converted(table, frame, place)
         findings += of_units
-    frame, of_sums = adding_up.add_up(table, frame, context.periods, laid.place)
+    frame, of_sums = adding_up.add_up(table, frame, context.periods, laid_out.place)
     defaults = {column.name: column.default for column in table.columns if column.default is not None}
     frame = with_types(frame[[*table.names, *ORIGIN]], empty_frame(table).dtypes).fillna(defaults)
-    return Typed(frame.reset_index(drop=True), findings + of_sums)
+    return TypedTable(frame.reset_index(drop=True), findings + of_sums)

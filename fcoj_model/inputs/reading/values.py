@@ -6,8 +6,8 @@ from typing import Any
 from fcoj_model.inputs.reading import size_limits, units
 from fcoj_model.inputs.reading.cells import (
     CURRENCY,
-    Broken,
-    Merged,
+    BrokenCell,
+    MergedCell,
     Percent,
     Readings,
     is_blank,
@@ -16,7 +16,7 @@ from fcoj_model.inputs.reading.cells import (
     read_number,
     read_text,
 )
-from fcoj_model.inputs.reading.locales import Fault
+from fcoj_model.inputs.reading.locales import CellFault
 from fcoj_model.schema.tables import Column, Table
 
 _EXPECTED = {
@@ -31,16 +31,16 @@ _WITH_UNIT = re.compile(r"(.*[0-9]) ?([^\W\d].*)")
 _ROUNDING = 1e-6  # what is left when a spreadsheet takes a quantity from itself
 
 
-def _dash(found: re.Match[str], column: Column, table: Table) -> Readings | Fault:
+def _dash(found: re.Match[str], column: Column, table: Table) -> Readings | CellFault:
     """The accounting format writes 0 as a padded dash. A typed one may also mean "no limit" or "no price"."""
     adds_up = column.required and (table.log or table.missing_row == "0" or table.name == "harvest_forecast")
     if found[1] or len(found[2]) > 1 or adds_up or column.default == 0 or column.name.startswith("min_"):
         return {"any": 0.0}
     cure = "Write the number." if column.required else "Write 0, or leave the cell empty."
-    return Fault(f"A dash here may mean 0 or no value. {cure}", _EXPECTED["number"])
+    return CellFault(f"A dash here may mean 0 or no value. {cure}", _EXPECTED["number"])
 
 
-def _number(cell: Any, column: Column, table: Table) -> Readings | Fault:
+def _number(cell: Any, column: Column, table: Table) -> Readings | CellFault:
     per_cent = column.unit in ("%", "°Brix")
     if isinstance(cell, Percent) and cell.value >= (0.1 if column.unit == "%" else 1):
         cell = cell.value  # no juice has that much, so the figure is right and its format wrong
@@ -51,34 +51,38 @@ def _number(cell: Any, column: Column, table: Table) -> Readings | Fault:
         if (parts := _WITH_UNIT.fullmatch(cell.strip())) and (unit := units.parse(parts[2])):
             readings = read_number(parts[1], per_cent)
             if readings and not units.fits(unit, column):
-                return Fault(units.refusal(parts[2], column), _EXPECTED["number"])
+                return CellFault(units.refusal(parts[2], column), _EXPECTED["number"])
     if column.unit in ("t", "boxes") and any(-_ROUNDING < value < 0 for value in readings.values()):
         return dict.fromkeys(readings, 0.0)
     return readings
 
 
-def readings_of(cell: Any, column: Column, table: Table, midnight_is_a_day: bool) -> Readings | Fault | None:
+def readings_of(
+    cell: Any, column: Column, table: Table, midnight_is_a_day: bool
+) -> Readings | CellFault | None:
     """By locale, or under `any` where the cell says nothing about the file's locale. None if it is empty."""
-    if isinstance(cell, Merged):
+    if isinstance(cell, MergedCell):
         if not column.key:
-            return Fault("The cell is merged with another, so its own value is unclear. Unmerge and fill it.")
+            return CellFault(
+                "The cell is merged with another, so its own value is unclear. Unmerge and fill it."
+            )
         cell = cell.value
     if is_blank(cell):
         return None
-    if isinstance(cell, Broken):
-        return Fault(f"{cell} {cell.why}")
+    if isinstance(cell, BrokenCell):
+        return CellFault(f"{cell} {cell.why}")
     if column.kind == "text":
         text = read_text(cell)
         if len(text) > size_limits.NAME_LENGTH or re.search(r"[\x00-\x1f\x7f]", text):
             expected = f"one line of at most {size_limits.NAME_LENGTH} characters"
-            return Fault(f"A name is {expected}.", expected)
+            return CellFault(f"A name is {expected}.", expected)
         return {"any": text}
-    readings: Readings | Fault
+    readings: Readings | CellFault
     if column.kind == "date":
         readings = read_date(cell, midnight_is_a_day)
     else:
         readings = read_flag(cell) if column.kind == "flag" else _number(cell, column, table)
-    if isinstance(readings, Fault):
+    if isinstance(readings, CellFault):
         return readings
     if not readings and not column.required and isinstance(cell, str) and _NOTHING.fullmatch(cell.strip()):
         return None
@@ -86,4 +90,4 @@ def readings_of(cell: Any, column: Column, table: Table, midnight_is_a_day: bool
         return {"any": min(readings.values(), key=abs)}
     expected = _EXPECTED[column.kind]
     shown = cell if isinstance(cell, str | float | Percent) else read_text(cell)
-    return readings or Fault(f"'{str(shown)[:60]}' is not {expected}.", expected)
+    return readings or CellFault(f"'{str(shown)[:60]}' is not {expected}.", expected)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fcoj_model.inputs.reading.cells import Merged, is_blank, read_text
+from fcoj_model.inputs.reading.cells import MergedCell, is_blank, read_text
 from fcoj_model.inputs.reading.grids import Grid
 from fcoj_model.inputs.reading.period_labels import PeriodLabels
 from fcoj_model.schema.names import fold
@@ -26,7 +26,9 @@ def blanks(column: pd.Series) -> np.ndarray:
 
 def filled(row: Sequence[Any]) -> dict[int, Any]:
     """A row's own cells, by position."""
-    return {at: cell for at, cell in enumerate(row) if not is_blank(cell) and not isinstance(cell, Merged)}
+    return {
+        at: cell for at, cell in enumerate(row) if not is_blank(cell) and not isinstance(cell, MergedCell)
+    }
 
 
 @dataclass

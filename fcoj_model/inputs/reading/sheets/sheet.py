@@ -5,19 +5,19 @@ from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, field
 from typing import Any
 
-from fcoj_model.inputs.reading.cells import Broken, Merged
+from fcoj_model.inputs.reading.cells import BrokenCell, MergedCell
 from fcoj_model.inputs.reading.grids import Grid, check_size, plain
 
 _ESCAPED = re.compile(r"_x(00[01][0-9A-Fa-f])_")  # how Excel stores a carriage return or a tab
 
 
-def excel_error(shown: str) -> Broken:
-    return Broken(shown, "is an Excel error. Mend the formula, or type the value.")
+def excel_error(shown: str) -> BrokenCell:
+    return BrokenCell(shown, "is an Excel error. Mend the formula, or type the value.")
 
 
-def valueless(formula: str) -> Broken:
+def valueless(formula: str) -> BrokenCell:
     why = "is a formula with no stored value. Open the workbook in Excel and save it, or paste values."
-    return Broken(formula, why)
+    return BrokenCell(formula, why)
 
 
 @dataclass
@@ -45,7 +45,7 @@ class Sheet:
         for top, left, bottom, right in self.merged:
             if (value := cells.get(top, {}).get(left)) is None:
                 continue
-            covered = value if isinstance(value, Merged) else Merged(value)
+            covered = value if isinstance(value, MergedCell) else MergedCell(value)
             for line in lines[bisect_left(lines, top) : bisect_right(lines, bottom)]:
                 for column in range(left + (line == top), min(right, self.width) + 1):
                     cells[line][column] = covered
