@@ -84,7 +84,9 @@ def opened(path: Path) -> Iterator[Staged]:
 def _load(db: duckdb.DuckDBPyConnection, table: Table, frame: pd.DataFrame | None) -> None:
     types = {column.name: _TYPES.get(column.kind, "DOUBLE") for column in table.columns}
     types |= {"_file": "VARCHAR", "_row": "BIGINT"}
-    cells = {} if frame is None else {name: f'"{name}"' for name in frame.columns}
+    # Without `sites`, every row is at the one site, whose name is empty. NULL would match nothing.
+    cells = {column.name: "''" for column in table.columns if column.only_with_sites and not column.optional}
+    cells |= {} if frame is None else {name: f'"{name}"' for name in frame.columns}
     columns = ", ".join(f'{cells.get(name, "NULL")}::{kind} AS "{name}"' for name, kind in types.items())
     if frame is None:
         db.execute(f"CREATE VIEW {table.name} AS SELECT {columns} WHERE false")

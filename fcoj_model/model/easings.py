@@ -5,17 +5,17 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from fcoj_model.schema.limits import Built, Easing
+from fcoj_model.schema.limits import Easing, LimitRows
 from fcoj_model.schema.program import Program, Solution
 from fcoj_model.schema.season import Season
-from fcoj_model.schema.topic import Eased
+from fcoj_model.schema.topic import InputEasings
 from fcoj_model.topics import LIMITS, declared
 
 
 def easings(season: Season, program: Program) -> list[Easing]:
     present = [limit for limit in LIMITS if len(program.rows[limit.name].at)]
-    found = [each for x in present if x.easings for each in x.easings(Built(x, season, program))]
-    return found + [each for eased in declared(Eased) for each in eased.easings(season, program)]
+    found = [each for x in present if x.easings for each in x.easings(LimitRows(x, season, program))]
+    return found + [each for eased in declared(InputEasings) for each in eased.easings(season, program)]
 
 
 def promise(easing: Easing, at: Solution) -> float:

@@ -15,9 +15,8 @@ from fcoj_model.schema.program import Program, Solution
 _STATUS = highspy.HighsModelStatus
 _BASIS = highspy.HighsBasisStatus
 _DUAL, _PRIMAL = {"simplex_strategy": 1}, {"simplex_strategy": 4}
-_HASTY = _DUAL | {
-    "simplex_dual_edge_weight_strategy": 1
-}  # Devex: worse steps, but no weights to work out first
+# Devex takes worse steps, but has no weights to work out first.
+_DUAL_DEVEX = _DUAL | {"simplex_dual_edge_weight_strategy": 1}
 _LARGEST = 1e15  # HiGHS takes more for infinity, or drops the rows and still says "optimal"
 _TYPICAL_COST = 2.0**10
 _ZERO_DUAL = 1e-6  # on that scale, ten times HiGHS's own tolerance
@@ -185,9 +184,13 @@ def rough_duals(program: Program, objective: np.ndarray, time_limit: float) -> n
     return watched([solve])[0]
 
 
+def _iterations_a_trial(program: Program) -> int:
+    return max(_WORK_A_TRIAL // sum(program.matrix.shape), 1)
+
+
 def is_large(program: Program) -> bool:
     """Too large to follow a change of coefficients far: that takes about 2,000 iterations."""
-    return _WORK_A_TRIAL // sum(program.matrix.shape) < 2000
+    return _iterations_a_trial(program) < 2000
 
 
 def cheapest_after(
@@ -199,10 +202,10 @@ def cheapest_after(
     clock gives the same answer on every machine.
     """
     basis = _basis(program, start)
-    most_iterations = max(_WORK_A_TRIAL // sum(program.matrix.shape), 1)
+    most_iterations = _iterations_a_trial(program)
 
     def solve(each: Program, watch: Watch) -> Trial:
-        ways = [(_HASTY, most_iterations // 10)]  # enough for most changes
+        ways = [(_DUAL_DEVEX, most_iterations // 10)]  # enough for most changes
         if each.matrix is program.matrix:
             ways.append((_DUAL if np.array_equal(each.cost, program.cost) else _PRIMAL, most_iterations))
         elif not is_large(program):  # new coefficients can send dual simplex thousands of iterations astray

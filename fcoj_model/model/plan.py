@@ -14,15 +14,12 @@ from fcoj_model.model.reasons import reasons
 from fcoj_model.model.stages import CostStage
 from fcoj_model.schema.costs import Category, Charge
 from fcoj_model.schema.figures import Figures
-from fcoj_model.schema.limits import Built
+from fcoj_model.schema.limits import LimitRows
 from fcoj_model.schema.program import Program, Solution, Solved
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import Tables
-from fcoj_model.schema.topic import Caution, Explanation, Results, Valued
+from fcoj_model.schema.topic import Caution, Explanation, Headlines, MarginalValues, Results, Tidying
 from fcoj_model.topics import CATEGORIES, LIMITS, OUTPUTS, declared
-from fcoj_model.topics.blending.results import ratio_deviation
-from fcoj_model.topics.steadiness.limits import keeps_to_a_plan
-from fcoj_model.topics.stock.results import netted
 
 
 @dataclass(frozen=True)
@@ -55,33 +52,35 @@ def cost_table(season: Season, plan: Solved) -> pd.DataFrame:
     return table.rename_axis(columns="category").stack().rename("amount").reset_index()
 
 
+def tidied(season: Season, program: Program, x: np.ndarray) -> Solved:
+    plan = Solved(program, x)
+    for tidying in declared(Tidying):
+        plan = tidying.tidied(season, plan)
+    return plan
+
+
 def assemble(season: Season, program: Program, first: CostStage, x: np.ndarray) -> Plan:
-    plan, cheapest = netted(season, Solved(program, x)), Solved(program, first.solution.x)
+    plan, cheapest = tidied(season, program, x), Solved(program, first.solution.x)
     tables = {"costs": cost_table(season, plan), "violations": relax.violations(season, plan, first.bends)}
     for results in declared(Results):
         tables |= results.tables(season, plan, cheapest)
-    worst = tables["stock"].groupby(["kind", "period"])["shortage"].sum().groupby("kind").max()
-    figures = Figures(
-        min_cost=program.cost @ cheapest.x,
-        cost=tables["costs"]["amount"].sum(),
-        ratio_deviation=ratio_deviation(season, tables["blend"]),
-        ratio_deviation_at_min_cost=ratio_deviation(season, cheapest.table("blend", "tonnes")),
-        shortage_at_min_cost=cheapest.x[program.columns["shortage"].at].sum(),
-        product_shortage=worst["product"],
-        base_shortage=worst["base"],
-        boxes_changed=tables["harvest_changes"]["change"].abs().sum() if keeps_to_a_plan(season) else None,
-        least_frozen_change=first.frozen_change(program),
-    )
+    headlines = {
+        "min_cost": program.cost @ cheapest.x,
+        "cost": tables["costs"]["amount"].sum(),
+        "least_frozen_change": first.frozen_change(program),
+    }
+    for each in declared(Headlines):
+        headlines |= each.figures(season, tables, cheapest)
     warnings = relax.as_findings(tables["violations"], "warning")
     warnings += [found for caution in declared(Caution) for found in caution.warnings(season, tables)]
-    return Plan(_as_declared(tables), figures, warnings)
+    return Plan(_as_declared(tables), Figures(**headlines), warnings)
 
 
 def _marginal_values(season: Season, program: Program, cheapest: Solution) -> pd.DataFrame:
     """What one more unit of each input is worth, from the duals, in the planner's units."""
     present = [limit for limit in LIMITS if len(program.rows[limit.name].at)]
-    parts = [limit.values(Built(limit, season, program), cheapest) for limit in present if limit.values]
-    parts += [valued.values(season, program, cheapest) for valued in declared(Valued)]
+    parts = [limit.values(LimitRows(limit, season, program), cheapest) for limit in present if limit.values]
+    parts += [valued.values(season, program, cheapest) for valued in declared(MarginalValues)]
     values = pd.concat([part for part in parts if len(part)], ignore_index=True)
     return values.assign(cost_change=values["cost_change"] + 0.0)  # no minus zero
 

@@ -14,9 +14,10 @@ from scipy import sparse
 from fcoj_model.schema.costs import Charge
 from fcoj_model.schema.limits import Limit
 from fcoj_model.schema.program import Block, Program, Unit
-from fcoj_model.schema.season import Season, index_of, rows
+from fcoj_model.schema.rows import rows_as
+from fcoj_model.schema.season import Season, index_of
 from fcoj_model.schema.terms import Terms, Variable
-from fcoj_model.topics import LIMITS, declared
+from fcoj_model.topics import FLOWS, LIMITS, declared
 
 _ONE_AT_A_TIME = Lock()  # Pyomo keeps state for the whole process, such as the depth of PauseGC
 
@@ -25,14 +26,14 @@ def _objective(m: Terms, charges: list[Charge], sizes: dict[str, float]) -> Any:
     """Σ rate × variable over the charges: for cost, equations (2) and (20). None if nothing is charged."""
     rates: dict[str, np.ndarray] = {}
     for charge in charges:
-        index = m.families[charge.variable].index
+        index = m.variables[charge.variable].index
         if len(charged := charge.rates(m.season, index)):
             total = rates.setdefault(charge.variable, np.zeros(len(index)))
             np.add.at(total, charged.index.to_numpy(int), charged["rate"].to_numpy(float))
     # The columns take this order, and HiGHS breaks ties by it: so it is that of the variables, not the charges.
     rates = {name: rates[name] for name in sizes if name in rates}
     weights = [rate for name, each in rates.items() for rate in (each * sizes[name]).tolist()]
-    variables = (variable for name in rates for variable in m.families[name].variables)
+    variables = (variable for name in rates for variable in m.variables[name].variables)
     return m.weighted(weights, variables) if rates else None
 
 
@@ -47,12 +48,13 @@ def build(season: Season, limits: Sequence[Limit] = LIMITS) -> Program:
     variables, charges = declared(Variable), declared(Charge)
     sizes = {variable.name: variable.unit.size for variable in variables}
     with _ONE_AT_A_TIME, PauseGC():
-        m = Terms(season, variables)
+        m = Terms(season, variables, FLOWS)
         indexes, constraints = {limit.name: index_of(limit.over, season) for limit in limits}, {}
         for limit in limits:
             added = pyo.ConstraintList()
             m.model.add_component(limit.name, added)
-            relations = (limit.rule(m, at) for at in rows(indexes[limit.name]))
+            m.limit_keys = frozenset(limit.keys)
+            relations = (limit.rule(m, at) for at in rows_as(limit.row, indexes[limit.name]))
             constraints[limit.name] = [None if each is None else added.add(each) for each in relations]
         objectives = []
         for name in dict.fromkeys(charge.objective for charge in charges):
@@ -65,9 +67,9 @@ def build(season: Season, limits: Sequence[Limit] = LIMITS) -> Program:
         column_at = {id(column): at for at, column in enumerate(form.columns)}
         row_at = {id(row.constraint): at for at, row in enumerate(form.rows)}
         columns = {
-            variable.name: _block(family.index, family.variables, column_at, variable.unit)
+            variable.name: _block(its.index, its.variables, column_at, variable.unit)
             for variable in variables
-            for family in [m.families[variable.name]]
+            for its in [m.variables[variable.name]]
         }
         upper = np.array([0.0 if column is m.model.nothing else np.inf for column in form.columns])
         for block in columns.values():

@@ -13,7 +13,8 @@ from fcoj_model.model.bottlenecks import TRIED, Gain, Tried
 from fcoj_model.model.highs import Trial, cheapest_after
 from fcoj_model.model.stages import CostStage
 from fcoj_model.schema.program import Program, Solution
-from fcoj_model.schema.season import Season, rows
+from fcoj_model.schema.rows import rows
+from fcoj_model.schema.season import Season
 from fcoj_model.topics import OUTPUTS
 
 CAUSES = 3

@@ -14,12 +14,12 @@ from scipy import sparse
 from fcoj_model.errors import Unpublishable
 from fcoj_model.findings import Finding, capped
 from fcoj_model.model.highs import minimise, optimal_face
-from fcoj_model.schema.limits import Bend, Built
+from fcoj_model.schema.limits import Bend, LimitRows
+from fcoj_model.schema.noise import SOLVER_ZERO
 from fcoj_model.schema.program import BOXES, TONNES, Program, Solution, Solved
 from fcoj_model.schema.season import Season
 from fcoj_model.topics import LIMITS, OUTPUTS
 
-_NOISE = 1e-7
 _USUAL_YIELD = 260.0  # boxes a tonne
 
 
@@ -55,7 +55,7 @@ def least_bent(season: Season, program: Program) -> Bent:
         best = minimise(tied, np.append(program.objectives[name], np.zeros(len(rows))), seconds)
     x = best.x
     bends = np.zeros(len(program.row_lower))
-    bends[rows] = np.where(x[columns:] > _NOISE, x[columns:], 0.0)
+    bends[rows] = np.where(x[columns:] > SOLVER_ZERO, x[columns:], 0.0)
     if not bends.any():
         raise Unpublishable("The solver found no plan, yet no limit has to bend. Check the inputs' units.")
     return Bent(bends, x[:columns], elastic, least)
@@ -65,7 +65,7 @@ def violations(season: Season, plan: Solved, bends: np.ndarray) -> pd.DataFrame:
     """One row for each change to the inputs; with all of them made, the plan is feasible."""
     found: list[dict[str, Any]] = []
     for limit in LIMITS:
-        built = Built(limit, season, plan.program)
+        built = LimitRows(limit, season, plan.program)
         for row in np.flatnonzero(bends[built.block.at]):
             assert limit.bends
             at = built.block.at[row]

@@ -53,12 +53,11 @@ def _prices(program: Program, seconds: float) -> np.ndarray:
 
 def _shortlisted(program: Program, seconds: float) -> Program:
     harvest = program.columns["harvest"]
-    dearness = (program.cost - program.matrix.T @ _prices(program, seconds))[harvest.at]
-    lots = pd.Series(dearness).groupby([harvest.index["supplier"], harvest.index["fruit"]])
+    reduced_costs = (program.cost - program.matrix.T @ _prices(program, seconds))[harvest.at]
+    lots = pd.Series(reduced_costs).groupby([harvest.index["supplier"], harvest.index["fruit"]])
     kept = lots.rank(method="first") <= np.maximum(_SHARE * lots.transform("size"), _AT_LEAST)
-    for (
-        block
-    ) in program.rows.values():  # a pick that a limit names, such as a firm order, is likely to be made
+    # A pick that a limit names, such as a firm order, is likely to be made.
+    for block in program.rows.values():
         if set(PICK) <= set(block.index) and len(block.at):
             kept |= pd.MultiIndex.from_frame(harvest.index[PICK]).isin(
                 pd.MultiIndex.from_frame(block.index[PICK])

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from fcoj_model.schema.season import Season, rows
+from fcoj_model.schema.audit import TOLERANCE
+from fcoj_model.schema.rows import rows
+from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import LOT, Tables
-
-_TOLERANCE = 1e-6  # the audit's: a blend that sits on its limit is within it
 
 
 class Errors(NamedTuple):
@@ -67,7 +67,8 @@ def off_specification(season: Season, tables: Tables, draws: Draws) -> np.ndarra
     specs = season.products.set_index("product").loc[recipes.index.get_level_values("product")]
     ratio = tonnes / ((draws.acidity.to_numpy() / season.bases["ratio"].to_numpy()) @ recipes.to_numpy().T)
     low, high = specs["ratio_min"].to_numpy(), specs["ratio_max"].to_numpy()
-    return ((ratio < low * (1 - _TOLERANCE)) | (ratio > high * (1 + _TOLERANCE))) @ tonnes / tonnes.sum()
+    # As in the audit, a blend that sits on its limit is within it.
+    return ((ratio < low * (1 - TOLERANCE)) | (ratio > high * (1 + TOLERANCE))) @ tonnes / tonnes.sum()
 
 
 def _extra_made(

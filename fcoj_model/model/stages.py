@@ -10,12 +10,12 @@ from fcoj_model.errors import Infeasible, Unpublishable
 from fcoj_model.model import relax, shortlist
 from fcoj_model.model.conflict import diagnose
 from fcoj_model.model.highs import NoFeasiblePlan, minimise, optimal_face
+from fcoj_model.schema.noise import DUST
 from fcoj_model.schema.program import Program, Solution
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.settings import Settings
 
 _BOUNDS = ("row_lower", "row_upper", "upper")
-_NO_BOXES = 1e-6
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def _least_unfrozen(program: Program, seconds: float) -> Program:
     """Only the plans that change the frozen periods as little as any can."""
     frozen = program.objectives["frozen"]
     least = minimise(program, frozen, seconds)
-    if frozen @ least.x > _NO_BOXES:
+    if frozen @ least.x > DUST:
         return optimal_face(program, least)
     # The same plans, without tying down limits whose duals are only degenerate: their marginal values stay true.
     return replace(program, upper=np.where(frozen > 0, 0.0, program.upper))

@@ -8,7 +8,6 @@ import pandas as pd
 from fcoj_model.report.causes import Causes
 from fcoj_model.report.charts import BLUE, ORANGE, Chart, Series, stacked
 from fcoj_model.report.formats import percent
-from fcoj_model.report.given import has_sites
 from fcoj_model.report.movement import Movement
 from fcoj_model.report.pages import render
 from fcoj_model.report.plan_charts import COST_COLOURS, MONEY, site_colours
@@ -92,7 +91,7 @@ def compare_page(moved: Movement, why: Causes | None, parameters: dict[str, Any]
         chart("Change in harvest", "boxes", by_fruit),
         chart("Change in shortage", "t at the period's end", of["shortage"]),
     ]
-    if periods and (has_sites(moved.before) or has_sites(moved.after)):
+    if periods and (moved.before.site_key or moved.after.site_key):
         colours = site_colours(moved.before) | site_colours(moved.after)
         charts += [
             chart("Change at each plant", "boxes", of["plant"], colours),

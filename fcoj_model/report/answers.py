@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fcoj_model.report.formats import DUST
 from fcoj_model.report.given import given
+from fcoj_model.schema.noise import DUST
 from fcoj_model.topics import CATEGORIES
 from fcoj_model.warehouse.plan_folders import PlanFolder
 

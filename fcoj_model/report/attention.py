@@ -7,7 +7,8 @@ from typing import Literal
 import pandas as pd
 
 from fcoj_model.findings import Finding, listed
-from fcoj_model.report.formats import DUST, at_site, counted
+from fcoj_model.report.formats import at_site, counted
+from fcoj_model.schema.noise import DUST
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
 NOT_TRIED = "Not tried"

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from fcoj_model.report.formats import DUST
 from fcoj_model.report.movement import Movement
 from fcoj_model.report.work_done import WorkDone
 from fcoj_model.schema.analyses import ANALYSES
+from fcoj_model.schema.noise import DUST
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
 REVISED, WORK, BOTH, REST = (

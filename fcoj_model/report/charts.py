@@ -8,7 +8,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from fcoj_model.report.formats import DUST, fixed, number
+from fcoj_model.report.formats import fixed, number
+from fcoj_model.schema.noise import DUST
 
 PALETTE = (
     *("#e8871e", "#2f7f9f", "#6aa84f", "#8d6cab", "#e6c029", "#a5603a"),

@@ -6,7 +6,8 @@ from decimal import Decimal
 
 import pandas as pd
 
-DUST = 1e-6  # less than this many tonnes, boxes or money is the solver's rounding
+from fcoj_model.schema.noise import DUST
+
 MINUS = "−"
 
 

@@ -1,4 +1,4 @@
-"""A published plan's inputs, as the model saw them."""
+"""A published plan's inputs and days, as the model saw them."""
 
 import pandas as pd
 
@@ -6,10 +6,6 @@ from fcoj_model.inputs.expansion import needed_for
 from fcoj_model.inputs.staging import expanded
 from fcoj_model.topics import STAGED
 from fcoj_model.warehouse.plan_folders import PlanFolder
-
-
-def has_sites(plan: PlanFolder) -> bool:
-    return not plan["tank_use"].empty
 
 
 def given(plan: PlanFolder, name: str) -> pd.DataFrame:
@@ -25,8 +21,9 @@ def days_left(plan: PlanFolder) -> pd.Series:
     return (periods["end"] - periods["start"].clip(lower=pd.Timestamp(plan.manifest.plan_from))).dt.days + 1
 
 
-def under_way(plan: PlanFolder) -> pd.DataFrame:
-    """Juice that left before plan_from and is received in one of the plan's periods, which `period` names."""
-    log, periods, start = plan["inputs/transferred"], plan["periods"], pd.Timestamp(plan.manifest.plan_from)
-    log = log[(log["date"] < start) & log["arrives"].between(start, periods["end"].max())]
-    return log.assign(period=periods["period"].to_numpy()[periods["end"].searchsorted(log["arrives"])])
+def cover(plan: PlanFolder) -> pd.DataFrame:
+    """Days, by period and site: its closing stock over the tonnes that are due there or leave it on a mean day."""
+    due, sent = plan["demand"].groupby("site")["tonnes"], plan["transfers"].groupby("origin")["tonnes"]
+    a_day = due.sum().add(sent.sum(), fill_value=0.0) / days_left(plan).sum()
+    stock = plan.by_period(plan["tank_use"], "site", "tonnes")
+    return stock / a_day[a_day > 0].reindex(stock.columns)

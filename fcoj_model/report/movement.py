@@ -11,9 +11,9 @@ from functools import cached_property
 
 import pandas as pd
 
-from fcoj_model.report.formats import DUST
 from fcoj_model.report.spending import spent_between
 from fcoj_model.schema.names import fold
+from fcoj_model.schema.noise import DUST
 from fcoj_model.topics import CATEGORIES, LOGS, STAGED
 from fcoj_model.warehouse.plan_folders import PlanFolder
 

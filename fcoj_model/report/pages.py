@@ -3,16 +3,17 @@
 from functools import cache
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
 from fcoj_model.findings import listed
 from fcoj_model.report import formats
+from fcoj_model.schema.noise import DUST
 
 
 @cache
 def _environment() -> Environment:
     environment = Environment(
-        loader=PackageLoader("fcoj_model.report"),
+        loader=ChoiceLoader([PackageLoader("fcoj_model.report"), PackageLoader("fcoj_model", "topics")]),
         autoescape=True,
         auto_reload=False,
         undefined=StrictUndefined,
@@ -21,6 +22,7 @@ def _environment() -> Environment:
     )
     names = ("fixed", "number", "compact", "percent", "signed", "day", "weekday", "counted", "as_given")
     environment.filters |= {name: getattr(formats, name) for name in names} | {"listed": listed}
+    environment.globals["DUST"] = DUST
     return environment
 
 

@@ -7,7 +7,6 @@ import pandas as pd
 
 from fcoj_model.report.charts import BLUE, GREEN, GREY, INK, ORANGE, PALETTE, Chart, Series, coloured, stacked
 from fcoj_model.report.formats import fixed
-from fcoj_model.report.given import has_sites
 from fcoj_model.topics import CATEGORIES
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
@@ -31,7 +30,7 @@ def load_series(plan: PlanFolder, picks: pd.DataFrame, load: pd.DataFrame) -> li
 
 
 def harvest(plan: PlanFolder) -> Chart:
-    unit = "boxes a period" + (", all plants together" if has_sites(plan) else "")
+    unit = "boxes a period" + (", all plants together" if plan.site_key else "")
     series, periods = load_series(plan, plan["harvest"], plan["periods"]), plan["periods"]["period"]
     return Chart("Harvest against plant capacity", unit, periods, series, across=1, height=250)
 
@@ -146,7 +145,7 @@ def day_values(plan: PlanFolder) -> Chart:
     values = plan["marginal_values"]
     # With sites, a processing day is of the limit that `periods` puts on all plants together.
     days = values[values["kind"].isin(["processing day", "plant day"])]
-    days = days.fillna({"site": "All plants" if has_sites(plan) else "Saving"})
+    days = days.fillna({"site": "All plants" if plan.site_key else "Saving"})
     saving, colours = -plan.by_period(days, "site", "cost_change"), site_colours(plan)
     if colours:  # a day is added at one plant or another, so their savings do not stack
         series = [

@@ -1,5 +1,6 @@
 """report.html of a plan."""
 
+from importlib import import_module
 from pathlib import Path
 
 from pyarrow import ArrowException
@@ -7,18 +8,23 @@ from pyarrow import ArrowException
 from fcoj_model.report import answers, attention, orders, plan_charts
 from fcoj_model.report.blends import blend_tables
 from fcoj_model.report.causes import PlanBetween, causes
-from fcoj_model.report.given import has_sites
 from fcoj_model.report.movement import Movement
-from fcoj_model.report.network import Network
 from fcoj_model.report.pages import render
 from fcoj_model.report.picks import since_plan_before
 from fcoj_model.report.week import Week, this_week
+from fcoj_model.topics import TOPICS
 from fcoj_model.warehouse.history import plan_before
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.publishing import REPORT
 from fcoj_model.warehouse.records import Manifest
 from fcoj_model.warehouse.runs import Run
+
+
+def _sections(plan: PlanFolder) -> dict[str, object]:
+    """By topic, what its section.html shows. A topic's `section` gives None where it has nothing to say."""
+    modules = {x.name: import_module(f"fcoj_model.topics.{x.name}.section") for x in TOPICS if x.has_section}
+    return {name: shown for name, module in modules.items() if (shown := module.section(plan))}
 
 
 def plan_page(home: Home, plan: PlanFolder, week: Week | None, plan_between: PlanBetween | None) -> str:
@@ -39,7 +45,8 @@ def plan_page(home: Home, plan: PlanFolder, week: Week | None, plan_between: Pla
         "outlay": costs.clip(lower=0).sum(),
         "closing_stock": answers.closing_stock(plan),
         "picks": since_plan_before(home, plan),
-        "network": Network(plan) if has_sites(plan) else None,
+        "sections": _sections(plan),
+        "has_sites": bool(plan.site_key),
         "books": plan["reconciliation"].to_dict("records"),
         "cost_colours": plan_charts.COST_COLOURS,
         "fruits": lots.groupby("fruit").sum(numeric_only=True).reset_index().to_dict("records"),

@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from fcoj_model.report.charts import BLUE, GREEN, GREY, ORANGE, Chart, Series
-from fcoj_model.report.formats import DUST
 from fcoj_model.report.pages import render
 from fcoj_model.schema.analyses import HINDSIGHT, LOGS, ONCE, WEEKLY
+from fcoj_model.schema.noise import DUST
 
 _COLOURS = {LOGS: GREY, ONCE: BLUE, WEEKLY: ORANGE, HINDSIGHT: GREEN}
 _MEASURES = {

@@ -1,12 +1,21 @@
 """What was paid between two plans, at the earlier one's prices: a later drop's are not those that were paid."""
 
+from collections import defaultdict
+from collections.abc import Callable
+
 import pandas as pd
 
 from fcoj_model.inputs.spelling import respelt
 from fcoj_model.inputs.staging import expanded
-from fcoj_model.report.formats import DUST
 from fcoj_model.report.given import days_left, given
+from fcoj_model.schema.costs import Category, Charge
+from fcoj_model.schema.flows import Flow, Payment
+from fcoj_model.schema.noise import DUST
 from fcoj_model.schema.tables import LOT, PICK
+from fcoj_model.topics import FLOWS
+from fcoj_model.topics.fruit.limits import PICKS
+from fcoj_model.topics.fruit.losses import fallen_fruit
+from fcoj_model.topics.network.limits import haulage, holding_on_the_way
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
 _NAMING = ("periods", "suppliers", "harvest_forecast", "products", "bases", "sites")
@@ -20,18 +29,26 @@ def spelt_as(plan: PlanFolder, rows: pd.DataFrame) -> pd.DataFrame:
     return respelt({"": rows}, like={name: plan[f"inputs/{name}"] for name in _NAMING})[""]
 
 
-def picked_between(earlier: PlanFolder, later: PlanFolder) -> pd.DataFrame:
-    """What `harvested` has gained, by lot and period."""
+def logged_between(flow: Flow, earlier: PlanFolder, later: PlanFolder) -> pd.DataFrame:
+    """What the flow's log has gained, by its keys and period. So a row that was entered late counts too."""
     logs = [
         log[log["date"] < _start(plan)].assign(sign=sign)
         for sign, plan in [(-1, earlier), (1, later)]
-        for log in [plan["inputs/harvested"]]
+        for log in [flow.own_rows(plan[f"inputs/{flow.log}"])]
     ]
     log, periods = spelt_as(earlier, pd.concat(logs)), earlier["inputs/periods"].sort_values("start")
     at = (periods["start"].searchsorted(log["date"], side="right") - 1).clip(0)
-    log = log.assign(period=periods["period"].to_numpy()[at], boxes=log["boxes"] * log["sign"])
-    gained = log.groupby(PICK, as_index=False)["boxes"].sum()
-    return gained[gained["boxes"].abs() > DUST]
+    log = log.assign(
+        period=periods["period"].to_numpy()[at], **{flow.quantity: log[flow.quantity] * log["sign"]}
+    )
+    gained = log.fillna({"site": ""}).groupby([*flow.keys, "period"], as_index=False)[flow.quantity].sum()
+    return gained[gained[flow.quantity].abs() > DUST]
+
+
+def share_passed(earlier: PlanFolder, later: PlanFolder) -> pd.Series:
+    """Of each of the earlier plan's periods: how much of it lies before the later plan."""
+    to_come = (earlier["periods"].set_index("period")["end"] - _start(later)).dt.days + 1
+    return (1 - to_come / days_left(earlier)).clip(0, 1)
 
 
 def _bill(earlier: PlanFolder, picks: pd.DataFrame) -> float:
@@ -45,7 +62,7 @@ def _bill(earlier: PlanFolder, picks: pd.DataFrame) -> float:
     return float(picks["boxes"].to_numpy() @ prices.fillna(mean).to_numpy())
 
 
-def _fallen(earlier: PlanFolder, later: PlanFolder, picked: pd.DataFrame) -> float:
+def _fallen(earlier: PlanFolder, later: PlanFolder) -> float:
     """Contracted fruit that fell in between. The earlier plan pays for it with each later pick; the later one has
     forgotten it."""
     lots, periods = earlier["lots"].query("terms == 'contracted'")[LOT], earlier["periods"]
@@ -57,16 +74,17 @@ def _fallen(earlier: PlanFolder, later: PlanFolder, picked: pd.DataFrame) -> flo
     grid["on_tree"] = grid["kept"] / grid.groupby(LOT)["kept"].cumprod()
     grid["past"] = grid["kept"].where(grid["period"].isin(ended), 1.0)
     grid["fell"] = grid["on_tree"] * (1 - grid.groupby(LOT)["past"].transform("prod"))
-    done, to_do = picked.merge(grid), spelt_as(earlier, later["harvest"][[*PICK, "boxes"]]).merge(grid)
+    done = logged_between(PICKS, earlier, later).merge(grid)
+    to_do = spelt_as(earlier, later["harvest"][[*PICK, "boxes"]]).merge(grid)
     done["boxes"] *= done["on_tree"] - 1
     to_do["boxes"] *= to_do["fell"]
     return _bill(earlier, pd.concat([done, to_do])[[*PICK, "boxes"]])
 
 
-def _haulage(earlier: PlanFolder, picked: pd.DataFrame) -> float:
+def _haulage(earlier: PlanFolder, later: PlanFolder) -> float:
     """The log names no plant. So a box goes where the earlier plan sent that pick, else that supplier's fruit, else
     to the nearest."""
-    if picked.empty or (rates := given(earlier, "haulage")).empty:
+    if (rates := given(earlier, "haulage")).empty or (picked := logged_between(PICKS, earlier, later)).empty:
         return 0.0
     planned = earlier["harvest"].merge(rates[["supplier", "site", "price"]])
     planned["paid"] = planned["boxes"] * planned["price"]
@@ -78,32 +96,48 @@ def _haulage(earlier: PlanFolder, picked: pd.DataFrame) -> float:
     return float((picked["boxes"] * price).sum())
 
 
-def _shipping(earlier: PlanFolder, later: PlanFolder) -> float:
-    """Freight on what left in between, and its holding for the rest of the way, which the later plan gets free."""
-    if earlier["inputs/lanes"].empty:
-        return 0.0
+def _held_on_the_way(earlier: PlanFolder, later: PlanFolder) -> float:
+    """The holding of what left in between for the rest of its way, which the later plan gets free."""
     periods, log = earlier["periods"], later["inputs/transferred"]
-    if log.empty:  # with no log, the earlier plan is taken to have been followed
-        days = days_left(earlier)
-        to_come = (periods.set_index("period")["end"] - _start(later)).dt.days + 1
-        freight = earlier["costs"].query("category == 'freight'").set_index("period")["amount"]
-        return float((freight * (1 - to_come / days).clip(0, 1)).sum())
-    left = spelt_as(earlier, log[log["date"].between(_start(earlier), _start(later), inclusive="left")])
+    left = log[log["date"].between(_start(earlier), _start(later), inclusive="left")]
     if left.empty:
         return 0.0
-    sent = left.merge(given(earlier, "lanes")[["origin", "destination", "item", "price"]])
-    ends = left.merge(periods.loc[periods["end"] >= _start(later), ["period", "end"]], how="cross")
+    ends = spelt_as(earlier, left).merge(
+        periods.loc[periods["end"] >= _start(later), ["period", "end"]], how="cross"
+    )
     holding = given(earlier, "stock_costs").rename(columns={"site": "destination"})
     held = ends[ends["end"] < ends["arrives"]].merge(holding[["item", "destination", "period", "holding"]])
-    return float(sent["tonnes"] @ sent["price"] + held["tonnes"] @ held["holding"])
+    return float(held["tonnes"] @ held["holding"])
+
+
+def _paid(flow: Flow, payment: Payment, earlier: PlanFolder, later: PlanFolder) -> float:
+    if flow is PICKS:
+        return _bill(earlier, logged_between(flow, earlier, later))
+    if earlier[f"inputs/{payment.prices}"].empty:
+        return 0.0
+    if later[f"inputs/{flow.log}"].empty:  # with no log, the earlier plan is taken to have been followed
+        names = [charge.to.name for charge in payment.charges if isinstance(charge.to, Category)]
+        costs = earlier["costs"][earlier["costs"]["category"].isin(names)]
+        return float(costs["amount"] @ share_passed(earlier, later)[costs["period"]].to_numpy())
+    prices = given(earlier, payment.prices).fillna({"site": ""}).filter([*flow.keys, "period", "price"])
+    done = logged_between(flow, earlier, later).merge(prices)
+    return float(done["tonnes"] @ done["price"]) * (-1 if payment.is_income else 1)
+
+
+# What is paid beside the flows' own prices.
+OTHER_CHARGES: dict[Charge, tuple[str, Callable[[PlanFolder, PlanFolder], float]]] = {
+    fallen_fruit: ("Fruit fallen", _fallen),
+    haulage: ("Haulage", _haulage),
+    holding_on_the_way: ("Shipping", _held_on_the_way),
+}
 
 
 def spent_between(earlier: PlanFolder, later: PlanFolder) -> dict[str, float]:
     """By what it was spent on."""
-    picked = picked_between(earlier, later)
-    return {
-        "Fruit picked": _bill(earlier, picked),
-        "Fruit fallen": _fallen(earlier, later, picked),
-        "Haulage": _haulage(earlier, picked),
-        "Shipping": _shipping(earlier, later),
-    }
+    spent: dict[str, float] = defaultdict(float)
+    for flow in FLOWS:
+        if flow.payment:
+            spent[flow.payment.label] += _paid(flow, flow.payment, earlier, later)
+    for label, amount in OTHER_CHARGES.values():
+        spent[label] += amount(earlier, later)
+    return spent

@@ -6,16 +6,18 @@ from typing import Any
 
 import pandas as pd
 
-from fcoj_model.report.formats import DUST, at_site, number
-from fcoj_model.report.given import days_left
-from fcoj_model.report.spending import picked_between, spelt_as
+from fcoj_model.report.formats import at_site, number
+from fcoj_model.report.spending import logged_between, share_passed
 from fcoj_model.report.week import DAY, scheduled_periods
 from fcoj_model.schema.analyses import ANALYSES
-from fcoj_model.schema.tables import LOT
+from fcoj_model.schema.flows import Flow
+from fcoj_model.schema.noise import DUST
+from fcoj_model.topics import FLOWS
+from fcoj_model.topics.fruit.limits import PICKS
+from fcoj_model.topics.stock.balance import SHIPMENTS
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
-UNITS = {"picks": "boxes", "shipments": "t", "transfers": "t"}
-_ROUNDING = {"picks": 1.0, "shipments": 0.5, "transfers": 0.5}  # schedules and logs are in whole units
+_ROUNDING = {"boxes": 1.0, "t": 0.5}  # schedules and logs are in whole units
 _NEAR = 0.001  # of what was planned
 
 
@@ -26,11 +28,11 @@ class Measure:
 
     @property
     def unit(self) -> str:
-        return UNITS[self.name]
+        return next(flow.unit for flow in FLOWS if flow.name == self.name)
 
     @property
     def off(self) -> pd.DataFrame:
-        return self.rows[self.rows["difference"].abs() > _ROUNDING[self.name] + _NEAR * self.rows["planned"]]
+        return self.rows[self.rows["difference"].abs() > _ROUNDING[self.unit] + _NEAR * self.rows["planned"]]
 
     @property
     def summary(self) -> str:
@@ -63,23 +65,8 @@ class WorkDone:
 
     def _so_far(self, rows: pd.DataFrame, value: str) -> pd.DataFrame:
         """A plan's rows by period, each cut to the share of the period's days that has passed."""
-        to_come = (self.earlier["periods"].set_index("period")["end"] - self.last_day).dt.days
-        passed = (1 - to_come / days_left(self.earlier)).clip(0, 1)
+        passed = share_passed(self.earlier, self.later)
         return rows.assign(**{value: rows[value] * passed.reindex(rows["period"]).to_numpy()})
-
-    def _gained(self, log: str) -> pd.DataFrame:
-        """What a log of tonnes has gained, so a row that was entered late counts too."""
-        parts = [
-            rows[rows["date"] < pd.Timestamp(plan.manifest.plan_from)].assign(sign=sign)
-            for sign, plan in [(-1, self.earlier), (1, self.later)]
-            for rows in [plan[f"inputs/{log}"]]
-        ]
-        rows = spelt_as(self.earlier, pd.concat(parts, ignore_index=True))
-        return rows.assign(tonnes=rows["tonnes"] * rows["sign"])
-
-    @cached_property
-    def _picked(self) -> pd.DataFrame:
-        return picked_between(self.earlier, self.later)
 
     def _picks_planned(self) -> pd.DataFrame:
         harvest, schedule = self.earlier["harvest"], self.earlier["schedule"]
@@ -100,18 +87,22 @@ class WorkDone:
         sent = rows["tonnes"].fillna(0.0) + owed.fillna(0.0) - rows["shortage"]
         return self._so_far(rows.assign(tonnes=sent), "tonnes")
 
+    def _planned(self, flow: Flow) -> pd.DataFrame:
+        if flow is PICKS:
+            return self._picks_planned()
+        if flow is SHIPMENTS:
+            return self._shipments_planned()
+        return self._so_far(flow.own_rows(self.earlier[str(flow.table)]), "tonnes")
+
     @cached_property
     def table(self) -> pd.DataFrame:
-        """Shipments and transfers are there only if the later plan was given their log."""
+        """A flow is there only if the later plan was given its log."""
         rows: list[tuple[Any, ...]] = []
-        if self.last_day >= self.first_day:
-            rows += _side_by_side("picks", LOT, "boxes", self._picks_planned(), self._picked)
-            if self.later.was_given("shipped"):
-                sides = self._shipments_planned(), self._gained("shipped")
-                rows += _side_by_side("shipments", ["product", "site"], "tonnes", *sides)
-            if self.later.was_given("transferred"):
-                sides = self._so_far(self.earlier["transfers"], "tonnes"), self._gained("transferred")
-                rows += _side_by_side("transfers", ["origin", "destination", "item"], "tonnes", *sides)
+        for flow in FLOWS if self.last_day >= self.first_day else []:
+            if flow.table and flow.log and self.later.was_given(flow.log):
+                rows += _side_by_side(
+                    flow, self._planned(flow), logged_between(flow, self.earlier, self.later)
+                )
         return pd.DataFrame(rows, columns=ANALYSES["work_done"].names)
 
     @cached_property
@@ -125,32 +116,34 @@ class WorkDone:
     @property
     def overpaid(self) -> list[dict[str, Any]]:
         """Fruit that was picked although the earlier plan found it too dear, by its `entry_prices`; dearest first."""
-        if self._picked.empty:
+        if (picked := logged_between(PICKS, self.earlier, self.later)).empty:
             return []
-        rows = self._picked.merge(self.earlier["entry_prices"])
+        rows = picked.merge(self.earlier["entry_prices"])
         rows = rows.assign(extra=rows["boxes"] * (rows["price"] - rows["entry_price"]))
         return rows[rows["extra"] >= 1].sort_values("extra", ascending=False).to_dict("records")
 
 
-def _subject(measure: str, key: tuple[str, ...]) -> str:
-    if measure == "transfers":
-        return f"{key[0]} → {key[1]} / {key[2]}"
-    return at_site(key[0], key[1]) if measure == "shipments" else " / ".join(key)
+def _subject(names: dict[str, str]) -> str:
+    if "origin" in names:
+        return "{origin} → {destination} / {item}".format_map(names)
+    site = names.pop("site", "")
+    return at_site(" / ".join(names.values()), site)
 
 
-def _side_by_side(measure: str, keys: list[str], value: str, *sides: pd.DataFrame) -> list[tuple[Any, ...]]:
+def _side_by_side(flow: Flow, *sides: pd.DataFrame) -> list[tuple[Any, ...]]:
+    keys = list(flow.keys)
     planned, logged = (
         side.reindex(columns=keys)
         .astype(object)
         .fillna("")
-        .assign(amount=side[value].to_numpy())
+        .assign(amount=side[flow.quantity].to_numpy())
         .groupby(keys)["amount"]
         .sum()
         .to_dict()
         for side in sides
     )
     rows = [
-        (measure, _subject(measure, key), asked, done, round(done - asked, 6) + 0.0)
+        (flow.name, _subject(dict(zip(keys, key, strict=True))), asked, done, round(done - asked, 6) + 0.0)
         for key in sorted({*planned, *logged})
         for asked, done in [(planned.get(key, 0.0), logged.get(key, 0.0))]
         if max(abs(asked), abs(done)) > DUST

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from fcoj_model.report.given import has_sites
 from fcoj_model.report.week import loads, scheduled_days
 from fcoj_model.report.workbook_periods import Grid, Line, spread
 from fcoj_model.warehouse.plan_folders import PlanFolder
@@ -22,7 +21,7 @@ def _lines(rows: pd.DataFrame, site: list[str], value: str, unit: str) -> Iterat
 def day_grids(plan: PlanFolder) -> Iterator[Grid]:
     if not plan.manifest.settings.schedule_days or plan["schedule"].empty:
         return
-    days, rows, site = scheduled_days(plan), loads(plan), ["site"] if has_sites(plan) else []
+    days, rows, site = scheduled_days(plan), loads(plan), plan.site_key
     columns = pd.DataFrame({"period": days.strftime(_LABEL), "start": days})
     rows["period"] = rows["date"].dt.strftime(_LABEL)
     for value, unit in [("trucks", "count"), ("boxes", "boxes")]:

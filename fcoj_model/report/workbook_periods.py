@@ -6,8 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from fcoj_model.report.given import has_sites, under_way
-from fcoj_model.report.network import cover
+from fcoj_model.report.given import cover
+from fcoj_model.schema.flows import stock_moves
+from fcoj_model.topics import FLOWS
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
 ByPeriod = dict[str, float]
@@ -44,11 +45,6 @@ def _sum(frame: pd.DataFrame, column: str) -> ByPeriod:
     return spread(frame, [], column).get((), {})
 
 
-def _site(plan: PlanFolder) -> list[str]:
-    """The key that a season with sites adds."""
-    return ["site"] if has_sites(plan) else []
-
-
 def _season(plan: PlanFolder) -> Iterator[Line]:
     periods = plan["periods"].assign(days=lambda p: p["boxes"] / p["boxes_per_day"])
     for (fruit,), boxes in spread(plan["harvest"], ["fruit"], "boxes").items():
@@ -70,15 +66,15 @@ def _season(plan: PlanFolder) -> Iterator[Line]:
 
 
 def _harvest(plan: PlanFolder) -> Iterator[Line]:
-    whole = ("all suppliers", "all fruit", *("all plants" for _ in _site(plan)))
+    whole = ("all suppliers", "all fruit", *("all plants" for _ in plan.site_key))
     yield Line(whole, "boxes", _sum(plan["harvest"], "boxes"), look="total")
-    for lot, boxes in spread(plan["harvest"], ["supplier", "fruit", *_site(plan)], "boxes").items():
+    for lot, boxes in spread(plan["harvest"], ["supplier", "fruit", *plan.site_key], "boxes").items():
         yield Line(lot, "boxes", boxes)
 
 
 def _blends(plan: PlanFolder) -> Iterator[Line]:
     recipes: dict[tuple[str, ...], list[Line]] = {}
-    blend = ["product", *_site(plan)]
+    blend = ["product", *plan.site_key]
     for (*names, base), tonnes in spread(plan["blend"], [*blend, "base"], "tonnes").items():
         recipes.setdefault(tuple(names), []).append(Line((*names, "base (t)", base), "t", tonnes))
     blended, ratio, early = (
@@ -99,40 +95,18 @@ def _blends(plan: PlanFolder) -> Iterator[Line]:
         yield from attributes.get(key, [])
 
 
-def _moves(plan: PlanFolder) -> dict[str, pd.DataFrame]:
-    """Tonnes by item, site and period. What is received includes what left before plan_from."""
-    transfers = plan["transfers"]
-    received = pd.concat(
-        [transfers.assign(period=transfers["arrives"]), under_way(plan).drop(columns="arrives")]
-    )
-    return {
-        "received": received.rename(columns={"destination": "site"}),
-        "sent": transfers.rename(columns={"origin": "site"}),
-    }
-
-
 def _stock(plan: PlanFolder) -> Iterator[Line]:
-    site, stock = _site(plan), plan["stock"]
-    moves = {
-        label: spread(rows, ["item", *site], "tonnes")
-        for label, rows in (_moves(plan) if site else {}).items()
-    }
-    closing, owed = (spread(stock, ["item", *site], column) for column in ("closing", "shortage"))
-    for kind, sources in [
-        ("product", {"blended": "blend", "demand": "demand"}),
-        ("base", {"made": "production", "used in blends": "blend"}),
-    ]:
-        flows = {
-            label: spread(plan[table], [kind, *site], "tonnes") for label, table in sources.items()
-        } | moves
-        for key in sorted(
-            set(stock.loc[stock["kind"] == kind, ["item", *site]].itertuples(index=False, name=None))
-        ):
-            # Most items never come to most sites.
-            shown = {
-                label: tonnes.get(key, {}) for label, tonnes in flows.items() if key in tonnes or not site
-            }
-            yield from (Line((kind, *key, label), "t", tonnes) for label, tonnes in shown.items())
+    """Every flow is here, so closing − owed is that of the period before, plus what came and less what went."""
+    keys, stock, moves = ["item", *plan.site_key], plan["stock"], stock_moves(FLOWS, plan.__getitem__)
+    flows = {label: spread(rows, keys, "tonnes") for label, rows in moves.groupby("label", sort=False)}
+    closing, owed = (spread(stock, keys, column) for column in ("closing", "shortage"))
+    for kind in ("product", "base"):
+        # Most items never come to most sites. At the only one, a line is shown although it is empty.
+        usual = [] if plan.site_key else [leg.label for x in FLOWS for leg in x.legs if leg.item == kind]
+        labels = dict.fromkeys([*flows, *usual])
+        for key in sorted(set(stock.loc[stock["kind"] == kind, keys].itertuples(index=False, name=None))):
+            shown = [label for label in labels if label in usual or key in flows[label]]
+            yield from (Line((kind, *key, label), "t", flows.get(label, {}).get(key, {})) for label in shown)
             if key in owed:
                 yield Line((kind, *key, "owed"), "t", owed[key], adds_up=False, look="alarm")
             if shown or key in closing:
@@ -143,13 +117,13 @@ def _stock(plan: PlanFolder) -> Iterator[Line]:
 
 def _sites(plan: PlanFolder) -> Iterator[Line]:
     load, days = plan["plant_load"].assign(days=lambda p: p["boxes"] / p["boxes_per_day"]), cover(plan)
-    flows = {"made": plan["production"], "blended": plan["blend"], "demand": plan["demand"], **_moves(plan)}
+    flows = stock_moves(FLOWS, plan.__getitem__).groupby("label", sort=False)
     covers = days.melt(var_name="site", value_name="days", ignore_index=False).reset_index()
     measures = [
         ("fruit (boxes)", "boxes", load, "boxes", True, "plain"),
         ("plant days", "days", load, "days", True, "plain"),
         ("plant days at most", "days", load, "max_days", True, "aside"),
-        *((f"{label} (t)", "t", rows, "tonnes", True, "plain") for label, rows in flows.items()),
+        *((f"{label} (t)", "t", rows, "tonnes", True, "plain") for label, rows in flows),
         ("owed (t)", "t", plan["stock"], "shortage", False, "alarm"),
         ("closing stock (t)", "t", plan["tank_use"], "tonnes", False, "total"),
         ("tanks hold (t)", "t", plan["tank_use"], "tank_tonnes", False, "aside"),
@@ -171,7 +145,7 @@ def _shipping(plan: PlanFolder) -> Iterator[Line]:
 
 
 def grids(plan: PlanFolder) -> Iterator[Grid]:
-    site = _site(plan)
+    site = plan.site_key
     sheets = [
         ("Season", "Harvest, plant days, tonnes and costs.", ("measure", "detail"), _season),
         ("Harvest", "Boxes to pick from each lot.", ("supplier", "fruit", *site), _harvest),

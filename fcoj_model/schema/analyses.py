@@ -85,8 +85,8 @@ ANALYSES = by_name(
         "work_done",
         "What the earlier of two plans asked for until the later one begins, against the logs.",
         (
-            text("measure", "`picks`, `shipments` or `transfers`"),
-            text("subject", "a lot, a product with any site, or a lane and item"),
+            text("measure", "a flow, such as `picks`, `shipments` or `transfers`"),
+            text("subject", "a lot, an item with any site, or a lane and item"),
             number("planned", "", "boxes of picks, otherwise t"),
             number("logged", "", ""),
             number("difference", "", "logged − planned"),

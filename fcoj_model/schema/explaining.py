@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from fcoj_model.findings import amount
-from fcoj_model.schema.limits import Bend, Bends, Built, Easing, Easings, Values
+from fcoj_model.schema.limits import Bend, Bends, Easing, Easings, LimitRows, Values
 from fcoj_model.schema.program import Solution
 
 STEP = 0.01  # what "a little more" is, as a share
@@ -58,7 +58,7 @@ def by_changing_the_cell(says: str | Callable[[Bend], str]) -> Bends:
 def by_a_share(wording: str, *each: str) -> Easings:
     """1% further out, for all the rows that share the keys `each`. `wording` has {} for whose they are."""
 
-    def easings(built: Built) -> Iterator[Easing]:
+    def easings(built: LimitRows) -> Iterator[Easing]:
         program = built.program
         for names, rows in built.rows.groupby(list(each), sort=False):
             at, subject = rows["at"].to_numpy(), " / ".join(filter(None, names))
@@ -72,7 +72,7 @@ def by_a_share(wording: str, *each: str) -> Easings:
 def by_one(wording: str) -> Easings:
     """One unit of the input cell further out, a row at a time. `wording` may hold the limit's keys."""
 
-    def easings(built: Built) -> Iterator[Easing]:
+    def easings(built: LimitRows) -> Iterator[Easing]:
         limit, at = built.limit, built.block.at
         steps = built.cell_size * built.program.outwards[at]
         for row, place, step in zip(
@@ -84,13 +84,15 @@ def by_one(wording: str) -> Easings:
     return easings
 
 
-def entries(built: Built, variable: str, on: list[str]) -> pd.DataFrame:
+def entries(built: LimitRows, variable: str, on: list[str]) -> pd.DataFrame:
     """The limit's rows (`at`) joined to the variable's columns (`column`) that share the keys `on`."""
     block = built.program.columns[variable]
     return built.rows.merge(block.index.assign(column=block.at), on=on, suffixes=("", "_of_column"))
 
 
-def by_coefficients(built: Built, subject: str, wording: str, changed: pd.DataFrame, by: pd.Series) -> Easing:
+def by_coefficients(
+    built: LimitRows, subject: str, wording: str, changed: pd.DataFrame, by: pd.Series
+) -> Easing:
     """`changed` holds rows of `entries`, whose coefficients rise `by` so much."""
     places = zip(changed["at"].tolist(), changed["column"].tolist(), strict=True)
     return Easing(built.limit.name, subject, wording, {}, dict(zip(places, by.tolist(), strict=True)))
@@ -99,7 +101,7 @@ def by_coefficients(built: Built, subject: str, wording: str, changed: pd.DataFr
 def valued_as(kind: str) -> Values:
     """Each row's dual, for one more unit of the input cell."""
 
-    def values(built: Built, cheapest: Solution) -> pd.DataFrame:
+    def values(built: LimitRows, cheapest: Solution) -> pd.DataFrame:
         limit = built.limit
         assert limit.unit
         return built.block.index[list(limit.keys)].assign(

@@ -2,16 +2,16 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, get_type_hints
 
 import numpy as np
 import pandas as pd
 
 from fcoj_model.schema.program import Block, Program, Solution, Solved, Unit
 from fcoj_model.schema.season import Index, Season
-from fcoj_model.schema.terms import Terms
+from fcoj_model.schema.terms import Relation, Terms
 
-Rule = Callable[[Terms, Any], Any]  # from a row of the limit's index to a Pyomo relation, or None for no row
+Rule = Callable[[Terms, Any], Relation]  # its second argument, `at`, is a row of the limit's index
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,8 @@ class Easing:
 
 
 @dataclass(frozen=True)
-class Built:
-    """A limit in one season's program."""
+class LimitRows:
+    """A limit's rows in one season's program."""
 
     limit: "Limit"
     season: Season
@@ -65,7 +65,7 @@ class Built:
 class Bend:
     """One row that had to give."""
 
-    of: Built
+    of: LimitRows
     row: pd.Series  # of the limit's index
     at: int  # in the program
     by: float  # in the limit's unit
@@ -73,21 +73,20 @@ class Bend:
 
 
 Bends = Callable[[Bend], Iterable[dict[str, Any]]]  # rows of `violations`
-Easings = Callable[[Built], Iterable[Easing]]
-Values = Callable[[Built, Solution], pd.DataFrame]  # rows of `marginal_values`
+Easings = Callable[[LimitRows], Iterable[Easing]]
+Values = Callable[[LimitRows, Solution], pd.DataFrame]  # rows of `marginal_values`
 
 
 @dataclass(frozen=True)
 class Limit:
     name: str
     rule: Rule
+    row: type  # the dataclass that the rule takes its rows as
     over: Index  # it applies to each row of this frame
     keys: tuple[str, ...]  # the columns that tell those rows apart
     unit: Unit | None  # of its bound; None if that is always 0, as in a recipe
     cell: Cell | None  # None for a balance or a definition
-    wording: (
-        str | None
-    )  # in a conflict, with {} for whose it is; None likewise, since nobody can change those
+    wording: str | None  # in a conflict, with {} for whose it is; None if there is no cell to change
     bends: Bends | None  # None if no plan may ever break it
     easings: Easings | None
     values: Values | None
@@ -117,6 +116,7 @@ def limit(
     def declare(rule: Rule) -> Limit:
         if (cell is None) != (wording is None) or (bends and not (cell and unit)):
             raise TypeError(f"{rule.__name__} needs a cell and a wording together, and with a unit to bend")
-        return Limit(rule.__name__, rule, over, keys, unit, cell, wording, bends, easings, values, place)
+        row = get_type_hints(rule)["at"]
+        return Limit(rule.__name__, rule, row, over, keys, unit, cell, wording, bends, easings, values, place)
 
     return declare

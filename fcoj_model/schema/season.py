@@ -1,15 +1,15 @@
 """What is left of a season on plan_from: validated, with every `*` expanded. The model's only input."""
 
-from collections import namedtuple
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cache, cached_property, wraps
+from functools import wraps
 from typing import Any, TypeVar
 
 import pandas as pd
 
 from fcoj_model.schema.settings import Settings
+from fcoj_model.schema.tables import has_sites
 
 T = TypeVar("T")
 
@@ -39,9 +39,9 @@ class Season:
     def with_settings(self, **changes: Any) -> "Season":
         return replace(self, settings=self.settings.model_copy(update=changes))
 
-    @cached_property
+    @property
     def has_sites(self) -> bool:
-        return bool(self.sites["site"].iloc[0])
+        return has_sites(self.sites)
 
 
 Index = str | Callable[[Season], pd.DataFrame]  # a frame of the season by name, or one made from them
@@ -62,14 +62,3 @@ def derived(make: Callable[[Season], T]) -> Callable[[Season], T]:
         return season._derived[name]
 
     return remembered
-
-
-@cache
-def _row_type(columns: tuple[str, ...]) -> Any:
-    return namedtuple("Row", columns)
-
-
-def rows(frame: pd.DataFrame) -> list[Any]:
-    """With the columns as attributes, but for those that begin with `_`. Several times quicker than itertuples."""
-    columns = tuple(name for name in frame.columns if not name.startswith("_"))
-    return list(map(_row_type(columns)._make, zip(*(frame[name].tolist() for name in columns), strict=True)))

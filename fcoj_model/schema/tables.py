@@ -125,8 +125,14 @@ AT_SITE = replace(key("site", "only with `sites`, and then needed"), only_with_s
 SITE = optional(key("site", "empty without `sites`"))  # of an output
 
 
-def has_sites(tables: Mapping[str, pd.DataFrame]) -> bool:
-    return len(tables.get("sites", ())) > 0
+def at_named_sites(frame: pd.DataFrame) -> pd.DataFrame:
+    """Its rows, but for those of the one nameless site that stands for a company without `sites`."""
+    return frame[frame["site"] != ""]
+
+
+def has_sites(sites: pd.DataFrame | None) -> bool:
+    """From a table that lists every site: `sites` as given, if at all, or as a season or plan holds it."""
+    return sites is not None and len(at_named_sites(sites)) > 0
 
 
 def by_name(*tables: Table) -> dict[str, Table]:

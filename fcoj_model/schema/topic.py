@@ -26,6 +26,20 @@ class Results:
 
 
 @dataclass(frozen=True)
+class Tidying:
+    """Chooses, before its tables are made, among ways of writing one plan that the solver cannot tell apart."""
+
+    tidied: Callable[[Season, Solved], Solved]
+
+
+@dataclass(frozen=True)
+class Headlines:
+    """Some of a plan's `Figures`, from its tables and the cost stage's plan."""
+
+    figures: Callable[[Season, Tables, Solved], dict[str, float | None]]
+
+
+@dataclass(frozen=True)
 class Explanation:
     """Output tables from the cost stage's duals."""
 
@@ -33,14 +47,14 @@ class Explanation:
 
 
 @dataclass(frozen=True)
-class Valued:
+class MarginalValues:
     """Rows of `marginal_values` for an input that is no limit's bound, such as a price or a yield."""
 
     values: Callable[[Season, Program, Solution], pd.DataFrame]
 
 
 @dataclass(frozen=True)
-class Eased:
+class InputEasings:
     """Easings of such an input."""
 
     easings: Callable[[Season, Program], Iterable[Easing]]
@@ -57,14 +71,17 @@ class Caution:
 class Topic:
     """Whatever its modules declare is found there, so that no list can lack it."""
 
+    name: str
     modules: tuple[ModuleType, ...]
+    has_section: bool  # of the report: section.py and section.html, which only the report imports
 
     @classmethod
     def at(cls, name: str) -> "Topic":
         """A module, or a package with all of its modules."""
         top = import_module(name)
-        inner = pkgutil.iter_modules(getattr(top, "__path__", []), f"{name}.")
-        return cls((top, *(import_module(each.name) for each in inner)))
+        inner = [each.name for each in pkgutil.iter_modules(getattr(top, "__path__", []))]
+        modules = [import_module(f"{name}.{each}") for each in inner if each != "section"]
+        return cls(name.rpartition(".")[2], (top, *modules), "section" in inner)
 
     def declared(self, kind: type[T]) -> list[T]:
         """Those that its modules name, singly or in a tuple."""

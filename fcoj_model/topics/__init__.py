@@ -1,10 +1,12 @@
 """The business, a folder a topic, and all that the topics declare. docs/adding-a-limit.md shows how to add to it."""
 
+from dataclasses import replace
 from typing import TypeVar
 
 from fcoj_model.schema.costs import Category, Charge
+from fcoj_model.schema.flows import Flow
 from fcoj_model.schema.limits import Limit
-from fcoj_model.schema.tables import Table, by_name
+from fcoj_model.schema.tables import Column, Table, by_name, optional
 from fcoj_model.schema.topic import Topic
 
 T = TypeVar("T")
@@ -38,11 +40,22 @@ def _reading_order(table: Table) -> tuple[bool, ...]:
 TABLES = by_name(*sorted((table for topic in TOPICS for table in topic.listed("INPUTS")), key=_reading_order))
 STAGED = {name: table for name, table in TABLES.items() if name != "settings"}
 LOGS = tuple(name for name, table in TABLES.items() if table.log)
-OUTPUTS = by_name(*(table for topic in TOPICS for table in topic.listed("OUTPUTS")))
 FRAMES: list[str] = [name for topic in TOPICS for name in topic.listed("FRAMES")]
 LIMITS = sorted(declared(Limit), key=lambda limit: limit.place)
+FLOWS = declared(Flow)
 CATEGORIES = {each.to.name: each.to for each in declared(Charge) if isinstance(each.to, Category)}
 
+
+def _with_limits_keys(table: Table) -> Table:
+    """`violations` and `marginal_values` gain a column for each key of the limits that they can name."""
+    named = {"violations": [x for x in LIMITS if x.bends], "marginal_values": [x for x in LIMITS if x.values]}
+    keys = dict.fromkeys(key for limit in named.get(table.name, ()) for key in limit.keys)
+    new = [key for key in keys if key not in (*table.names, "product")]  # a product is named as an item
+    columns = (optional(Column(key, "date" if key == "date" else "text", "")) for key in new)
+    return replace(table, columns=(*table.columns, *columns))
+
+
+OUTPUTS = by_name(*(_with_limits_keys(table) for topic in TOPICS for table in topic.listed("OUTPUTS")))
 # For each kind of name, the tables that introduce it, and their column. Any other table only refers to it.
 DECLARED_IN: dict[str, list[tuple[str, str]]] = {}
 for _table in TABLES.values():

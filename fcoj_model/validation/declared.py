@@ -20,7 +20,7 @@ Rule = tuple[pd.Series, str, Callable[[pd.Series], tuple[str, str]]]
 
 def declaration(name: str, tables: Frames) -> Table:
     """How a season that gives `tables` must give this one."""
-    return STAGED[name].in_season(has_sites(tables))
+    return STAGED[name].in_season(has_sites(tables.get("sites")))
 
 
 def _empty(column: str, _: pd.Series) -> tuple[str, str]:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from fcoj_model.schema.tables import has_sites
 from fcoj_model.warehouse import history, parquet
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.records import Manifest
@@ -30,6 +31,11 @@ class PlanFolder:
         if name not in self._read:
             self._read[name] = parquet.read_frame(self.folder / f"{name}.parquet")
         return self._read[name]
+
+    @property
+    def site_key(self) -> list[str]:
+        """The key that a season with sites adds to a table of stock, blends or picks."""
+        return ["site"] if has_sites(self["tank_use"]) else []
 
     def was_given(self, table: str) -> bool:
         return (self.folder / "inputs" / f"{table}.parquet").exists()

@@ -29,7 +29,7 @@ SELECT if((product, site) IN (FROM held_reach), 'warning', 'error') AS severity,
     format('{} is wanted at {}, but no lane brings it there from a site that can blend it{}. Add a lane, or move the demand.',
         product, site, if((product, site) IN (FROM held_reach), ', so only the stock in hand can serve it', '')) AS message
 FROM demand t SEMI JOIN remaining_periods USING (period)
-WHERE tonnes > 0 AND site IS NOT NULL AND (product, site) NOT IN (FROM made_reach) GROUP BY product, site
+WHERE tonnes > 0 AND site <> '' AND (product, site) NOT IN (FROM made_reach) GROUP BY product, site
 UNION ALL
 SELECT 'warning', 'suppliers', _file, _row, 'supplier',
     format('{} is contracted, but can deliver to no plant, so its fruit is written off. Add its rows to haulage.', supplier)

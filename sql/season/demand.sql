@@ -1,12 +1,12 @@
 -- With a log of shipments, the running period owes all that was due so far less all that was shipped, and an
 -- excess comes off the following periods. Without one, past demand counts as served. Each site has its own account.
 WITH sent AS (
-    SELECT product, coalesce(site, '') AS site, sum(tonnes ORDER BY tonnes) AS tonnes
+    SELECT product, site, sum(tonnes ORDER BY tonnes) AS tonnes
     FROM shipped, position WHERE date < plan_from GROUP BY ALL
 ), due AS (
     SELECT product, site, period, "start", opening_backlog, coalesce(tonnes, 0) AS tonnes
     FROM products CROSS JOIN places CROSS JOIN periods
-    LEFT JOIN (SELECT * REPLACE (coalesce(site, '') AS site) FROM demand) USING (product, site, period)
+    LEFT JOIN demand USING (product, site, period)
 ), owed AS (
     SELECT due.*, greatest(
         0, opening_backlog + sum(due.tonnes) OVER (PARTITION BY product, site ORDER BY "start") - coalesce(sent.tonnes, 0)

@@ -7,5 +7,5 @@ WITH backlogs AS (
 )
 SELECT item, site, coalesce(tonnes, 0) AS stock, if(mid_season, 0, backlog) AS backlog
 FROM backlogs CROSS JOIN places
-LEFT JOIN (SELECT * REPLACE (coalesce(site, '') AS site) FROM stock) USING (item, site), position
+LEFT JOIN stock USING (item, site), position
 ORDER BY lower(item), item, lower(site), site;

@@ -16,6 +16,8 @@ from fcoj_model.inputs import season_reader
 from fcoj_model.inputs.season_files import find_seasons
 from fcoj_model.inputs.store import Store
 from fcoj_model.schema.analyses import HINDSIGHT, LOGS, ONCE, WEEKLY
+from fcoj_model.topics.fruit.limits import PICKS
+from fcoj_model.topics.network.limits import TRANSFERS
 from tests.inputs.small_season import HARVESTED, SHIPPED, STOCK, pulled, request, season, write
 from tests.report.reading import page, rows, text
 from tests.support import case, copy_case, query
@@ -263,15 +265,13 @@ def test_a_simulated_week_is_what_a_real_run_would_see_and_reads_no_table_again(
     first = knowledge.on(date(2025, 7, 1))
     monkeypatch.delattr(season_reader, "read_table")
     assert knowledge.on(date(2025, 7, 14)) is first
+    picks = {"supplier": "Farm", "fruit": "Pera", "period": ["P1", "P2"], "boxes": [15000.0, 3000.0]}
     position = Position(
-        pd.DataFrame(
-            {"supplier": "Farm", "fruit": "Pera", "period": ["P1", "P2"], "boxes": [15000.0, 3000.0]}
-        ),
+        {PICKS: pd.DataFrame(picks), TRANSFERS: first.season.transfers.assign(tonnes=0.0)},
         set(),
-        pd.DataFrame({"item": ["Mid", "Juice"], "site": "", "stock": [12.0, 0.0], "backlog": [0.0, 5.0]}),
-        real.arrivals,
+        pd.DataFrame({"item": ["Mid", "Juice"], "site": "", "stock": [12.0, 0.0], "owed": [0.0, 5.0]}),
     )
-    simulated = season_on(date(2025, 7, 14), first.season, position, None)
+    simulated = season_on(date(2025, 7, 14), first.snapshot, first.season, position, None)
     for name in real.frames.keys() - {"last_picked"}:  # which only the schedule reads
         pd.testing.assert_frame_equal(simulated.frames[name], real.frames[name], check_dtype=False, obj=name)
 

@@ -6,12 +6,13 @@ import pandas as pd
 from fcoj_model.analysis.replay.trees import by_lot
 from fcoj_model.model.plan import cost_table
 from fcoj_model.model.stages import CostStage
+from fcoj_model.schema.noise import SOLVER_ZERO
 from fcoj_model.schema.program import Program, Solved
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import LOT, Tables
 from fcoj_model.topics import LIMITS
 
-_TOLERANCE = 1e-3  # in the solver's units: a box, or a kilogram
+_LEAST_BREACH = 1e-3  # in the solver's units: a box, or a kilogram
 
 
 def _unpicked_fruit(season: Season, harvest: pd.DataFrame) -> float:
@@ -27,7 +28,7 @@ def _beyond(program: Program, x: np.ndarray) -> np.ndarray:
     """How far each row is broken, in the solver's units."""
     activity = program.matrix @ x
     beyond = np.maximum(program.row_lower - activity, activity - program.row_upper)
-    return np.where(beyond > _TOLERANCE + 1e-7 * np.abs(program.bounds), beyond, 0.0)
+    return np.where(beyond > _LEAST_BREACH + SOLVER_ZERO * np.abs(program.bounds), beyond, 0.0)
 
 
 def _broken_limits(done: Solved, hindsight: CostStage, paid: dict[tuple[str, ...], float]) -> float:

@@ -9,8 +9,6 @@ from scipy import sparse
 
 from fcoj_model.schema.program import Block, Program
 
-LANE = ["origin", "destination", "item"]
-
 
 @dataclass(frozen=True)
 class Aim:

@@ -10,20 +10,22 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from fcoj_model.analysis.replay.aims import LANE, Aim, aimed
+from fcoj_model.analysis.replay.aims import Aim, aimed
 from fcoj_model.analysis.replay.position import Position
 from fcoj_model.analysis.replay.trees import by_lot, period_of
 from fcoj_model.errors import Unpublishable
 from fcoj_model.model.highs import NoFeasiblePlan, minimise
+from fcoj_model.schema.flows import Flow
+from fcoj_model.schema.noise import SOLVER_ZERO
 from fcoj_model.schema.program import Block, Program, Solved
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import LOT, PICK, Tables
-from fcoj_model.topics import LIMITS
+from fcoj_model.topics import FLOWS, LIMITS
+from fcoj_model.topics.blending.limits import BLENDS
+from fcoj_model.topics.fruit.limits import PICKS
 
 _STOCKS = ("closing", "shortage")
 _PLACE = ["item", "site"]
-_BLEND = ["product", "site"]
-_DUST = 1e-7  # tonnes
 _A_BOX = 1.0
 
 
@@ -33,14 +35,19 @@ class Orders:
 
     made_on: date
     tables: Tables = field(default_factory=dict)
-    behind: dict[str, pd.Series] = field(default_factory=dict)  # blends and transfers that had to wait
+    behind: dict[str, pd.Series] = field(default_factory=dict)  # by variable: what had to wait
 
-    def of(self, table: str, period: str, keys: list[str], column: str) -> pd.Series:
-        rows = self.tables.get(table, pd.DataFrame(columns=[*keys, "period", column]))
-        rows = rows[rows["period"] == period]
-        return (
-            (rows.fillna({"site": ""}) if "site" in keys else rows).groupby(keys)[column].sum().astype(float)
-        )
+    def of(self, flow: Flow, period: str, keys: list[str]) -> pd.Series:
+        rows = flow.own_rows(self.tables[str(flow.table)]) if self.tables else None
+        return _sums(rows, period, keys, flow.quantity)
+
+    def stock(self, period: str, column: str) -> pd.Series:
+        return _sums(self.tables.get("stock"), period, _PLACE, column)
+
+
+def _sums(rows: pd.DataFrame | None, period: str, keys: list[str], column: str) -> pd.Series:
+    rows = pd.DataFrame(columns=[*keys, "period", column]) if rows is None else rows
+    return rows[rows["period"] == period].fillna({"site": ""}).groupby(keys)[column].sum().astype(float)
 
 
 def _in_period(block: Block, period: str) -> Block:
@@ -89,21 +96,19 @@ class Company:
         period = period_of(self.season, pd.Series([pd.Timestamp(day)]))[0]
         ledger, _, net = self._unsettled(period)
         before = ledger["shortage_before"].to_numpy()
-        late = np.where(before < 0, ledger["backlog"], self.x[before])
-        backlog = np.where(ledger["is_base"], np.maximum(-net, 0), late)
-        tanks = {"stock": net + ledger["due"].to_numpy() + backlog, "backlog": backlog}
-        sent = Solved(self.program, self.x).table("transfer", "received").drop(columns="period")
-        at_sea = pd.concat(
-            [self.season.arrivals, sent.rename(columns={"destination": "site", "arrives": "period"})]
-        )
-        later = self.season.periods["period"][self.season.periods["start"] > pd.Timestamp(day)]
+        owed = np.where(ledger["is_base"], 0.0, np.where(before < 0, ledger["backlog"], self.x[before]))
+        tanks = {"stock": net + ledger["due"].to_numpy() + owed, "owed": owed}
+        done = Solved(self.program, self.x)
         return Position(
-            self.picked(),
+            {
+                flow: done.table(flow.variable.name, flow.quantity)
+                for flow in FLOWS
+                if flow.variable and flow.log
+            },
             set(self._bare),
-            ledger[_PLACE].assign(**{name: np.where(t > _DUST, t, 0.0) for name, t in tanks.items()}),
-            at_sea[at_sea["period"].isin(later)]
-            .groupby([*_PLACE, "period"], as_index=False)["received"]
-            .sum(),
+            ledger[_PLACE].assign(
+                **{name: np.where(abs(t) > SOLVER_ZERO, t, 0.0) for name, t in tanks.items()}
+            ),
         )
 
     def carry_out(self, orders: Orders, first: date, last: date) -> None:
@@ -126,7 +131,7 @@ class Company:
         free = lower != upper  # rounding must not make it infeasible to do nothing
         most = whole.upper.copy()
         owed = ledger["shortage"].to_numpy()
-        borrowed = orders.of("stock", period, _PLACE, "shortage").to_dict()
+        borrowed = orders.stock(period, "shortage").to_dict()
         allowed = [
             borrowed.get((row.item, row.site), 0.0) if row.is_base else np.inf for row in ledger.itertuples()
         ]
@@ -143,31 +148,27 @@ class Company:
         return part, columns
 
     def _work(self, orders: Orders, period: str, share: float) -> None:
-        """As near to the orders as can be: picks first, then tonnes blended and sent, and last the recipes."""
+        """As near to the orders as can be: picks first, then the other flows, and last the recipes."""
         part, columns = self._what_can_be_done(orders, period)
         of = part.columns
-        picks = share * orders.of("harvest", period, [*LOT, "site"], "boxes")
+        picks = share * orders.of(PICKS, period, [*LOT, "site"])
         moves = {
-            "blend": share * orders.of("blend", period, _BLEND, "tonnes"),
-            "transfer": share * orders.of("transfers", period, LANE, "tonnes"),
+            flow.variable.name: share * orders.of(flow, period, list(flow.keys))
+            for flow in FLOWS
+            if flow.variable and flow is not PICKS
         }
         for name, behind in orders.behind.items():
             moves[name] = pd.concat([moves[name], behind]).groupby(behind.index.names).sum()
         # A site may keep its own customers waiting, to send the stock on later.
-        kept_back = np.minimum(*(orders.of("stock", period, _PLACE, name) for name in _STOCKS))
+        kept_back = np.minimum(*(orders.stock(period, name) for name in _STOCKS))
         program = aimed(
             part,
             [
                 Aim(of["harvest"], picks, 100.0, None),
                 *(Aim(of[name], wanted, 1.0, None) for name, wanted in moves.items()),
                 Aim(of["closing"], kept_back, 0.5, 0.0),
-                Aim(
-                    of["harvest"],
-                    share * orders.of("harvest", period, [*LOT, "site", "base"], "boxes"),
-                    0.1,
-                    0.0,
-                ),
-                Aim(of["blend"], share * orders.of("blend", period, [*_BLEND, "base"], "tonnes"), 0.01, 0.0),
+                Aim(of["harvest"], share * orders.of(PICKS, period, [*LOT, "site", "base"]), 0.1, 0.0),
+                Aim(of["blend"], share * orders.of(BLENDS, period, [*BLENDS.keys, "base"]), 0.01, 0.0),
             ],
         )
         ledger, penalty = self._ledger[self._ledger["period"] == period], program.cost.copy()

@@ -35,6 +35,7 @@ class Known:
     season: Season | None
     fingerprint: str
     faults: list[Finding]
+    snapshot: Snapshot | None = None
 
 
 def _with_the_past(
@@ -144,7 +145,8 @@ class Knowledge:
             if forecast_on and len(season.fruit_loss) and (log := self._reader.read("harvested")) is not None:
                 log = respelt({"": log[log["date"] < pd.Timestamp(forecast_on)]}, like=snapshot.tables)[""]
                 season = as_first_hung(season, log, forecast_on)
-            self._known = Known(season, f"{plan_id(snapshot, False)} {season.lots['boxes'].sum():.3f}", [])
+            fingerprint = f"{plan_id(snapshot, False)} {season.lots['boxes'].sum():.3f}"
+            self._known = Known(season, fingerprint, [], snapshot)
         return self._known
 
     def outcome(self) -> tuple[Season, Tables, str]:

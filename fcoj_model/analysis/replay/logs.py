@@ -6,14 +6,15 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from fcoj_model.analysis.replay.aims import LANE, Aim, aimed
+from fcoj_model.analysis.replay.aims import Aim, aimed
 from fcoj_model.analysis.replay.trees import period_of
 from fcoj_model.findings import amount
 from fcoj_model.model.highs import minimise, optimal_face
 from fcoj_model.schema.program import Program, Solved
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import LOT, PICK, Tables
-from fcoj_model.topics import LIMITS
+from fcoj_model.topics import FLOWS, LIMITS
+from fcoj_model.topics.fruit.limits import PICKS
 
 _LONGEST_SILENCE = pd.Timedelta(days=31)
 
@@ -38,11 +39,17 @@ def _picks(season: Season, log: pd.DataFrame) -> tuple[pd.Series, float]:
     return nearest.groupby(PICK)["boxes"].sum(), nearest["boxes"][nearest["off"] > pd.Timedelta(0)].sum()
 
 
+def _placed(season: Season, log: pd.DataFrame) -> pd.DataFrame:
+    """With a period and a site, and in an order of its content, so that its sums are always the same."""
+    return log.assign(period=period_of(season, log["date"]), site=log.get("site", "")).sort_values("tonnes")
+
+
 def _owed(season: Season, log: pd.DataFrame) -> pd.Series:
     """All that was due by each period's end, less all that was shipped."""
-    keys, log = ["product", "site", "period"], log.sort_values("tonnes")
-    log = log[log["date"] <= season.periods["end"].max()]
-    log = log.assign(period=period_of(season, log["date"]), site=log["site"] if season.has_sites else "")
+    keys, log = (
+        ["product", "site", "period"],
+        _placed(season, log[log["date"] <= season.periods["end"].max()]),
+    )
     rows = season.demand.merge(log.groupby(keys, as_index=False).agg(sent=("tonnes", "sum")), how="left")
     rows = rows.rename(columns={"product": "item"}).merge(season.opening, how="left")
     behind = (rows["tonnes"] - rows["sent"].fillna(0.0)).groupby([rows["item"], rows["site"]]).cumsum()
@@ -73,9 +80,11 @@ def as_logged(season: Season, program: Program, logs: Tables) -> tuple[np.ndarra
             of["shortage"], index=of["shortage"].index[of_products], at=of["shortage"].at[of_products]
         )
         aims["shortage"] = Aim(owing, _owed(season, logs["shipped"]), 1.0, 1.0)
-    if len(log := logs.get("transferred", pd.DataFrame())):
-        sent = log.assign(period=period_of(season, log["date"])).sort_values("tonnes")
-        aims["transfer"] = Aim(of["transfer"], sent.groupby([*LANE, "period"])["tonnes"].sum(), 0.1, 0.1)
+    others = {flow.variable.name: flow for flow in FLOWS if flow.variable and flow is not PICKS}
+    for name, flow in others.items():
+        if len(log := logs.get(str(flow.log), pd.DataFrame())):
+            log = _placed(season, flow.own_rows(log))
+            aims[name] = Aim(of[name], log.groupby([*flow.keys, "period"])["tonnes"].sum(), 0.1, 0.1)
     elastic = _elastic(program)
     tied = aimed(elastic, list(aims.values()))
     best = minimise(tied, tied.cost, season.settings.time_limit)
@@ -101,8 +110,8 @@ def as_logged(season: Season, program: Program, logs: Tables) -> tuple[np.ndarra
         "Up to {} t of the logged shipments count as late: by the season's yields and lanes the juice was not there.": (
             off("shortage").groupby(level="period").sum().max() if "shortage" in aims else 0.0
         ),
-        "Transfers differ from their log by {} t in all, to fit the season's yields and lanes.": off(
-            "transfer"
-        ).sum(),
     }
+    for name, flow in others.items():
+        words = f"{flow.name.capitalize()} differ from their log by {{}} t in all, to fit the season."
+        departures[words] = off(name).sum()
     return x, [words.format(amount(size)) for words, size in departures.items() if size >= 1]

@@ -20,14 +20,15 @@ from fcoj_model.inputs.request import Request
 from fcoj_model.inputs.season_files import find_seasons, season_of_frames
 from fcoj_model.inputs.store import Store
 from fcoj_model.inputs.versions import SeasonFiles
+from fcoj_model.model.plan import tidied
 from fcoj_model.model.program import build
 from fcoj_model.model.stages import cost_stage
 from fcoj_model.report.replay_page import replay_page
 from fcoj_model.schema.analyses import ANALYSES, HINDSIGHT, LOGS, ONCE, WEEKLY
-from fcoj_model.schema.program import Solved
+from fcoj_model.schema.noise import DUST
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import PICK, Tables
-from fcoj_model.topics.stock.results import netted
+from fcoj_model.topics.fruit.limits import PICKS
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.records import short_id
 
@@ -84,13 +85,13 @@ def _replan(
         known, position = weeks[day], company.position(day)
         if to_pick is not None:
             to_come = periods["period"][periods["end"] >= pd.Timestamp(day)]
-            to_pick = to_pick[to_pick.index.get_level_values("period").isin(to_come) & (to_pick > 1e-6)]
+            to_pick = to_pick[to_pick.index.get_level_values("period").isin(to_come) & (to_pick > DUST)]
         record: dict[str, Any] = {"as_of": pd.Timestamp(day)}
         try:
-            if known.season is None:
+            if known.season is None or known.snapshot is None:
                 raise BadInput(known.faults)
             previous = None if to_pick is None else to_pick.reset_index()
-            plan = _solved(season_on(day, known.season, position, previous))
+            plan = _solved(season_on(day, known.snapshot, known.season, position, previous))
         except FcojError as failure:
             record |= {"status": failure.status, "message": str(failure.findings[0])}
         else:
@@ -104,7 +105,7 @@ def _replan(
             decisions.append(picks.reset_index().assign(as_of=record["as_of"]))
             orders, to_pick, first = Orders(day, plan), picks, first or Orders(day, plan)
         company.carry_out(orders, day, following - timedelta(1))
-        done = _picks(company.picked()).sub(_picks(position.picked), fill_value=0.0)
+        done = _picks(company.picked()).sub(_picks(position.done[PICKS]), fill_value=0.0)
         if to_pick is not None:
             to_pick = to_pick - done.reindex(to_pick.index, fill_value=0.0)
         records.append(record | {"boxes_picked": done.sum()})
@@ -163,7 +164,7 @@ def replay(home: Home, request: Request, progress: Progress = lambda text: None)
         raise BadInput(f"No week of the season gets a plan. {tables['replay_weeks']['message'].iloc[0]}")
     once.carry_out(Orders(first_day), first_day, first.made_on - timedelta(1))
     once.carry_out(first, first.made_on, last_day)
-    done = {ONCE: once.x, WEEKLY: weekly.x, HINDSIGHT: netted(season, Solved(program, best.solution.x)).x}
+    done = {ONCE: once.x, WEEKLY: weekly.x, HINDSIGHT: tidied(season, program, best.solution.x).x}
     if why := logged.why_unusable(season, logs):
         warnings.append(f"{why}, so what was done is not shown.")
     else:

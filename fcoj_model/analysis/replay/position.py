@@ -1,92 +1,90 @@
-"""What is left of a season on a simulated day: sql/season's work, done on frames that are already expanded."""
+"""A simulated company's count and logs. They are staged like real ones, so sql/ alone says what is left of a season."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
-import numpy as np
 import pandas as pd
 
-from fcoj_model.analysis.replay.trees import by_lot, on_tree, period_of
+from fcoj_model.analysis.replay.trees import by_lot
+from fcoj_model.inputs import staging
+from fcoj_model.inputs.snapshot import Snapshot
+from fcoj_model.schema.flows import Flow
+from fcoj_model.schema.noise import SOLVER_ZERO
+from fcoj_model.schema.program import BOXES
 from fcoj_model.schema.season import Season
-from fcoj_model.schema.tables import LOT, PICK
-
-# What is given for a whole period, of which the running one has only its days left.
-_RATES = {
-    "periods": ["min_days", "max_days", "share_left"],
-    "plants": ["min_days", "max_days", "share_left"],
-    "supplier_capacity": ["boxes"],
-    "lane_capacity": ["tonnes"],
-}
-_DUST = 1e-4  # boxes
+from fcoj_model.schema.tables import LOT, PICK, Tables
+from fcoj_model.topics import STAGED
+from fcoj_model.topics.fruit.limits import PICKS
 
 
 @dataclass(frozen=True)
 class Position:
     """All that a simulated planner can see of the simulated company."""
 
-    picked: pd.DataFrame  # supplier, fruit, period, boxes
+    done: dict[
+        Flow, pd.DataFrame
+    ]  # of each flow that has a variable and a log: its quantity by keys and period
     bare: set[tuple[str, str]]  # lots that pickers have found empty
-    tanks: pd.DataFrame  # item, site, stock, backlog
-    arrivals: pd.DataFrame  # item, site, period, received; after the running period
+    tanks: pd.DataFrame  # item, site, stock (below 0 for borrowed base), and what customers are `owed`
 
 
-def _lots(known: Season, at: Position, running: str, availability: pd.DataFrame) -> pd.DataFrame:
-    lots, names = known.lots, pd.MultiIndex.from_frame(known.lots[LOT])
-    hung, harvested = on_tree(known, lots.assign(period=running)), by_lot(known, at.picked, hung=False)
-    left = (lots["boxes"] - by_lot(known, at.picked, hung=True)) / hung
-    pickable = names.isin(pd.MultiIndex.from_frame(availability[LOT]))
-    return lots.assign(
-        harvested=lots["harvested"] + harvested,
-        boxes=left.where((left > _DUST) & ~names.isin(list(at.bare)), 0.0),
-        survived=1 / hung,
-        written_off=~pickable,
-        committed=~lots["spot"] & pickable,
-    )
+def _forecast(known: Season, at: Position) -> pd.DataFrame:
+    """As the crop first hung. A lot that was found empty has nothing left, whatever is forecast."""
+    lots = known.lots
+    empty = lots["boxes"] - by_lot(known, at.done[PICKS], hung=True) < SOLVER_ZERO * BOXES.size
+    empty |= pd.MultiIndex.from_frame(lots[LOT]).isin(list(at.bare))
+    return lots.assign(boxes=lots["forecast"].where(~empty, 0.0))
 
 
-def _owed(known: Season, at: Position, running: str, demand: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """What customers are still owed joins the running period's demand. Borrowed base opens as a backlog."""
-    opening = (
-        known.opening[["item", "site"]].merge(at.tanks, how="left").fillna({"stock": 0.0, "backlog": 0.0})
-    )
-    late = demand[["product", "site"]].merge(opening.rename(columns={"item": "product"}), how="left")[
-        "backlog"
-    ]
-    return {
-        "opening": opening.assign(backlog=opening["backlog"] * opening["item"].isin(known.bases["base"])),
-        "demand": demand.assign(tonnes=demand["tonnes"] + late * (demand["period"] == running)),
-    }
+def _firm_orders(known: Season, at: Position) -> pd.DataFrame:
+    firm = known.firm_harvest
+    done = firm[PICK].join(at.done[PICKS].groupby(PICK)["boxes"].sum(), on=PICK)["boxes"].fillna(0.0)
+    return firm.assign(**{bound: (firm[bound] - done).clip(lower=0) for bound in ("min_boxes", "max_boxes")})
 
 
-def season_on(day: date, known: Season, at: Position, previous: pd.DataFrame | None) -> Season:
-    """`known` is the whole season, and `previous` what the last plan had still to pick."""
+def _shipments(known: Season, at: Position, today: pd.Timestamp) -> pd.DataFrame:
+    """All that was due in the ended periods, but for what is still owed."""
+    ended = known.demand[known.demand["period"].isin(known.periods["period"][known.periods["end"] < today])]
+    rows = known.opening[["item", "site", "backlog"]].merge(at.tanks).rename(columns={"item": "product"})
+    rows = rows[rows["product"].isin(known.products["product"])]
+    rows = rows.join(ended.groupby(["product", "site"])["tonnes"].sum(), on=["product", "site"])
+    tonnes = rows["tonnes"].fillna(0.0) + rows["backlog"] - rows["owed"]
+    return rows.assign(tonnes=tonnes, date=pd.Timestamp(known.plan_from))
+
+
+def _logs(given: Tables, known: Season, at: Position, today: pd.Timestamp) -> Tables:
+    """What was done in a period is dated on its first day."""
+    starts = known.periods.set_index("period")["start"]
+    entries = [("shipped", _shipments(known, at, today))]
+    for flow, rows in at.done.items():
+        dates = {"date": "period"} | {leg.period: leg.period for leg in flow.legs if leg.period != "period"}
+        dated = {name: starts[rows[column]].to_numpy() for name, column in dates.items()}
+        entries.append((str(flow.log), rows.assign(kind=flow.kind, **dated)))
+    logs = {name: given[name] for name, _ in entries if name in given}
+    for name, rows in entries:
+        logs[name] = pd.concat([logs.get(name), rows.filter(STAGED[name].names)], ignore_index=True)
+    moves, later = logs["transferred"], starts[starts > today].min()
+    # What arrives in the running period is already in the simulated tanks.
+    return logs | {"transferred": moves[moves["arrives"] >= later]}
+
+
+def season_on(
+    day: date, snapshot: Snapshot, known: Season, at: Position, previous: pd.DataFrame | None
+) -> Season:
+    """`known` is the whole season of `snapshot`, and `previous` what the last plan had still to pick."""
+    if day == known.plan_from:
+        return known
     today = pd.Timestamp(day)
-    running, periods = period_of(known, pd.Series([today]))[0], known.periods[known.periods["end"] >= today]
-    start, end = periods["start"].iloc[0], periods["end"].iloc[0]
-    share = ((end - today).days + 1) / ((end - start).days + 1)
-    frames = {
-        name: frame[frame["period"].isin(periods["period"])].reset_index(drop=True)
-        if "period" in frame
-        else frame
-        for name, frame in known.frames.items()
-    }
-    for name, columns in _RATES.items():
-        factor = np.where(frames[name]["period"] == running, share, 1.0)
-        frames[name] = frames[name].assign(**{column: frames[name][column] * factor for column in columns})
-    for name in ("availability", "fruit_loss"):
-        rows = frames[name]
-        frames[name] = rows.assign(on_tree=rows["on_tree"] / on_tree(known, rows.assign(period=running)))
-    if len(firm := frames["firm_harvest"]):
-        done = firm[PICK].merge(at.picked, how="left")["boxes"].fillna(0.0)
-        frames["firm_harvest"] = firm.assign(
-            **{bound: (firm[bound] - done).clip(lower=0) for bound in ("min_boxes", "max_boxes")}
-        )
-    frames["lots"] = _lots(known, at, running, frames["availability"])
-    frames |= _owed(known, at, running, frames["demand"])
-    frames["arrivals"] = at.arrivals
+    tables = snapshot.tables | _logs(snapshot.tables, known, at, today)
+    tables["stock"] = at.tanks.assign(date=today, tonnes=at.tanks["stock"])
+    tables["harvest_forecast"], tables["firm_harvest"] = _forecast(known, at), _firm_orders(known, at)
     if previous is not None:
         # A plan with nothing left to pick is still one to keep to, and an empty table would say nothing.
-        nothing = known.lots[LOT][:1].assign(period=running, boxes=0.0)
-        kept = previous.merge(known.lots[LOT])
-        frames["previous_harvest"] = (kept if len(kept) else nothing).assign(to_come=True)
-    return Season(day, known.settings, frames)
+        nothing = known.lots[LOT][:1].assign(period=known.periods["period"].iloc[-1], boxes=0.0)
+        tables["previous_harvest"] = pd.concat([previous, nothing]).groupby(PICK, as_index=False).sum()
+    with staging.in_memory(replace(snapshot, as_of=day, tables=tables, drops={})) as staged:
+        season = staged.season(known.settings)
+    # The company's transfers take the times of a plan from the first day.
+    return season.with_frames(
+        transfers=known.transfers[known.transfers["period"].isin(season.periods["period"])]
+    )

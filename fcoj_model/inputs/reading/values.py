@@ -17,6 +17,7 @@ from fcoj_model.inputs.reading.cells import (
     read_text,
 )
 from fcoj_model.inputs.reading.locales import CellFault
+from fcoj_model.schema.noise import DUST
 from fcoj_model.schema.tables import Column, Table
 
 _EXPECTED = {
@@ -28,7 +29,6 @@ _DASH = re.compile(rf"\s*({CURRENCY})?\s*[-–—](\s*)")
 # How databases, R, pandas, SAP and TOTVS write that there is no value.
 _NOTHING = re.compile(r"NULL|null|\\N|NA|<NA>|NaT|None|00[./]00[./]0000|0000-00-00|0{8}|/\s+/")
 _WITH_UNIT = re.compile(r"(.*[0-9]) ?([^\W\d].*)")
-_ROUNDING = 1e-6  # what is left when a spreadsheet takes a quantity from itself
 
 
 def _dash(found: re.Match[str], column: Column, table: Table) -> Readings | CellFault:
@@ -52,7 +52,8 @@ def _number(cell: Any, column: Column, table: Table) -> Readings | CellFault:
             readings = read_number(parts[1], per_cent)
             if readings and not units.fits(unit, column):
                 return CellFault(units.refusal(parts[2], column), _EXPECTED["number"])
-    if column.unit in ("t", "boxes") and any(-_ROUNDING < value < 0 for value in readings.values()):
+    # What is left when a spreadsheet takes a quantity from itself.
+    if column.unit in ("t", "boxes") and any(-DUST < value < 0 for value in readings.values()):
         return dict.fromkeys(readings, 0.0)
     return readings
 

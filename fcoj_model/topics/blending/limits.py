@@ -1,19 +1,38 @@
 """Blending within each product's ratio. Numbers in brackets are Munhoz and Morabito's equations."""
 
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import dataclass
 
 import pandas as pd
 
 from fcoj_model.schema.costs import charge
 from fcoj_model.schema.explaining import STEP, by_coefficients, entries
-from fcoj_model.schema.limits import Built, Cell, Easing, Easings, limit
+from fcoj_model.schema.flows import Flow, Leg
+from fcoj_model.schema.limits import Cell, Easing, Easings, LimitRows, limit
 from fcoj_model.schema.program import Solution, denoised
+from fcoj_model.schema.rows import AtSite
 from fcoj_model.schema.season import Season, derived
-from fcoj_model.schema.terms import Selection, Terms, Variable
+from fcoj_model.schema.terms import EVERY, Expression, Relation, Selection, Terms, Variable
 
 FRAMES = ("products", "bases", "early_limits")
 BLEND = ("product", "site", "period")
+
+
+@dataclass
+class Blend(AtSite):
+    product: str
+
+
+@dataclass
+class Specified(Blend):
+    ratio_min: float
+    ratio_max: float
+    ratio_target: float
+
+
+@dataclass
+class Part(Blend):
+    base: str
 
 
 @derived
@@ -38,6 +57,13 @@ def _uncertain(season: Season) -> pd.DataFrame:
 
 
 TONNES_BLENDED = Variable("blend", parts)
+BLENDS = Flow(
+    "blends",
+    (Leg("blended", +1, item="product"), Leg("used in blends", -1, item="base")),
+    keys=("product", "site"),
+    table="blend",
+    variable=TONNES_BLENDED,
+)
 TOO_ACID = Variable("too_acid", blends)
 TOO_SWEET = Variable("too_sweet", blends)
 COVER = Variable("cover", lambda season: _uncertain(season)[list(BLEND)].drop_duplicates())
@@ -52,29 +78,29 @@ def _weighted(season: Season, off_target: pd.DataFrame) -> pd.DataFrame:
 ACID_SIDE, SWEET_SIDE = (charge("deviation", side)(_weighted) for side in ("too_acid", "too_sweet"))
 
 
-def _of(at: Any) -> dict[str, str]:
+def _of(at: Blend) -> dict[str, str]:
     return {"product": at.product, "site": at.site, "period": at.period}
 
 
-def recipe(m: Terms, at: Any) -> Selection:
+def recipe(m: Terms, at: Blend) -> Selection:
     """The tonnes of each base in the blend that `at` names."""
-    return m.blend(**_of(at))
+    return m.blend(**_of(at), base=EVERY)
 
 
-def _acid_above(m: Terms, at: Any, ratio: float) -> Any:
+def _acid_above(m: Terms, at: Blend, ratio: float) -> Expression:
     """Σ blend × (the base's acidity − the acidity of `ratio`), with (11) substituted."""
-    acidity = m.season.settings.brix / ratio
-    return recipe(m, at).sum(lambda part: part.acidity - acidity)
+    bases, acidity = recipe(m, at), m.season.settings.brix / ratio
+    return bases.weighted(each - acidity for each in bases.column("acidity"))
 
 
-def _protection(m: Terms, at: Any) -> Any:
+def _protection(m: Terms, at: Blend) -> Expression:
     """Bertsimas and Sim's bound on the acid that any Γ bases can add or take: Γ × cover + Σ excess."""
     budget = m.season.settings.acidity_budget
     return budget * m.cover(**_of(at)).sum_if_any() + m.excess(**_of(at)).sum_if_any()
 
 
 def _by_a_tenth(column: str, step: float) -> Easings:
-    def easings(built: Built) -> Iterator[Easing]:
+    def easings(built: LimitRows) -> Iterator[Easing]:
         brix = built.season.settings.brix
         for product, rows in entries(built, "blend", list(BLEND)).groupby("product", sort=False):
             ratio = rows[column].iloc[0]
@@ -93,7 +119,7 @@ def _by_a_tenth(column: str, step: float) -> Easings:
     easings=_by_a_tenth("ratio_min", -0.1),
     place=8,
 )
-def ratio_minimum(m: Terms, at: Any) -> Any:
+def ratio_minimum(m: Terms, at: Specified) -> Relation:
     """(8) Σ blend × (acidity − brix / ratio_min) + protection ≤ 0."""
     return _acid_above(m, at, at.ratio_min) + _protection(m, at) <= 0
 
@@ -107,13 +133,13 @@ def ratio_minimum(m: Terms, at: Any) -> Any:
     easings=_by_a_tenth("ratio_max", 0.1),
     place=9,
 )
-def ratio_maximum(m: Terms, at: Any) -> Any:
+def ratio_maximum(m: Terms, at: Specified) -> Relation:
     """(9) Σ blend × (acidity − brix / ratio_max) − protection ≥ 0."""
     return _acid_above(m, at, at.ratio_max) - _protection(m, at) >= 0
 
 
 @limit(over=_uncertain, keys=(*BLEND, "base"), unit=None, place=10)
-def acidity_protection(m: Terms, at: Any) -> Any:
+def acidity_protection(m: Terms, at: Part) -> Relation:
     """With an acidity budget: cover + excess of a base ≥ its acidity error × its tonnes in the blend."""
     part = _of(at) | {"base": at.base}
     return m.cover(**_of(at)).sum() + m.excess(**part).sum() - m.blend(**part).sum("error") >= 0
@@ -125,7 +151,7 @@ def _capped(season: Season) -> pd.DataFrame:
     return blends(season)[~blends(season)["period"].isin(lifted) & season.bases["early"].any()]
 
 
-def _a_point_more_early(built: Built) -> Iterator[Easing]:
+def _a_point_more_early(built: LimitRows) -> Iterator[Easing]:
     rows = entries(built, "blend", list(BLEND))
     rows = rows[rows["max_share"] < 1 - 2 * STEP]
     share = rows["max_share"]
@@ -133,7 +159,7 @@ def _a_point_more_early(built: Built) -> Iterator[Easing]:
     yield by_coefficients(built, "", "one percentage point more early base in every blend", rows, by)
 
 
-def _value_of_a_point(built: Built, cheapest: Solution) -> pd.DataFrame:
+def _value_of_a_point(built: LimitRows, cheapest: Solution) -> pd.DataFrame:
     """The share is a coefficient of (10), share / (1 − share), whose slope is 1 / (1 − share)²."""
     rows = entries(built, "blend", list(BLEND)).dropna(subset="max_share")
     tonnes = denoised(cheapest.x)[rows["column"]]
@@ -153,14 +179,14 @@ def _value_of_a_point(built: Built, cheapest: Solution) -> pd.DataFrame:
     values=_value_of_a_point,
     place=11,
 )
-def early_share(m: Terms, at: Any) -> Any:
+def early_share(m: Terms, at: Blend) -> Relation:
     """(10) Σ early bases ≤ Σ other base × share / (1 − share)."""
     early, others = (m.blend(**_of(at), early=flag) for flag in (True, False))
-    return early.sum() - others.sum(lambda part: part.max_share / (1 - part.max_share)) <= 0
+    return early.sum() - others.weighted(share / (1 - share) for share in others.column("max_share")) <= 0
 
 
 @limit(over=blends, keys=BLEND, unit=None, place=19)
-def ratio_goal(m: Terms, at: Any) -> Any:
+def ratio_goal(m: Terms, at: Specified) -> Relation:
     """(21) Σ blend × (acidity − brix / ratio_target) − too_acid + too_sweet = 0."""
     off_target = m.too_acid(**_of(at)).sum() - m.too_sweet(**_of(at)).sum()
     return _acid_above(m, at, at.ratio_target) - off_target == 0

@@ -5,7 +5,7 @@ import pandas as pd
 from fcoj_model.schema.program import Solved
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import Tables
-from fcoj_model.schema.topic import Results
+from fcoj_model.schema.topic import Headlines, Results
 from fcoj_model.topics.blending.limits import BLEND
 
 
@@ -22,7 +22,7 @@ def quality_table(season: Season, blend: pd.DataFrame) -> pd.DataFrame:
     ).merge(season.products, on="product")
 
 
-def ratio_deviation(season: Season, blend: pd.DataFrame) -> float:
+def _ratio_deviation(season: Season, blend: pd.DataFrame) -> float:
     quality = quality_table(season, blend)
     off_target = (quality["acidity"] - season.settings.brix / quality["ratio_target"]).abs()
     return float((quality["goal_weight"] * quality["tonnes"] * off_target).sum())
@@ -34,3 +34,11 @@ def recipes(season: Season, plan: Solved, cheapest: Solved) -> Tables:
     before = quality_table(season, cheapest.table("blend", "tonnes"))[[*BLEND, "ratio"]]
     before = before.rename(columns={"ratio": "ratio_at_min_cost"})
     return {"blend": blend, "quality": quality_table(season, blend).merge(before, how="left")}
+
+
+@Headlines
+def deviations(season: Season, tables: Tables, cheapest: Solved) -> dict[str, float | None]:
+    return {
+        "ratio_deviation": _ratio_deviation(season, tables["blend"]),
+        "ratio_deviation_at_min_cost": _ratio_deviation(season, cheapest.table("blend", "tonnes")),
+    }

@@ -1,6 +1,6 @@
 """The tables that say how far a plan's inputs can be trusted."""
 
-from fcoj_model.schema.tables import Column, Table, number, text
+from fcoj_model.schema.tables import Column, Table, number, optional, text
 
 OUTPUTS = (
     Table(
@@ -34,6 +34,7 @@ OUTPUTS = (
             number("tolerance", "t", "what yields, losses and timing can explain"),
             text("verdict", "`agrees`, `evens out` with the counts around it, or `off`"),
             text("likely", "where it is off, the table that is likely wrong"),
+            optional(number("other", "t", "gained by any other logged flow, and part of `expected`")),
         ),
     ),
 )

@@ -1,20 +1,25 @@
 """Contracted fruit must be picked: in total, as equation (3) is printed, or lot by lot, as its prose asks."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
 from fcoj_model.findings import amount
 from fcoj_model.schema.explaining import STEP, rounded_down, valued_as, violation
-from fcoj_model.schema.limits import Bend, Built, Cell, Easing, limit
+from fcoj_model.schema.limits import Bend, Cell, Easing, LimitRows, limit
+from fcoj_model.schema.noise import SOLVER_ZERO
 from fcoj_model.schema.program import BOXES
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import LOT
-from fcoj_model.schema.terms import Terms
+from fcoj_model.schema.terms import Relation, Terms
+from fcoj_model.topics.fruit.limits import Lot
 
-_DUST = 1e-4  # boxes
+
+@dataclass
+class Commitment:
+    boxes: float
 
 
 def _contracted(season: Season) -> pd.DataFrame:
@@ -39,14 +44,18 @@ def _release_the_least_picked(bend: Bend) -> Iterator[dict[str, Any]]:
     lots = lots.assign(left=lots["boxes"] - lots["picked"].fillna(0.0))
     boxes = bend.by
     for _, lot in lots.sort_values("left", ascending=False, kind="stable").iterrows():
-        if (cut := min(lot["left"], boxes)) > _DUST:
+        if (cut := min(lot["left"], boxes)) > SOLVER_ZERO * BOXES.size:
             yield from _release(replace(bend, row=lot, by=cut))
             boxes -= cut
 
 
-def _free_to_leave_some(built: Built) -> Iterator[Easing]:
+def _free_to_leave_some(built: LimitRows) -> Iterator[Easing]:
     if owed := {row: -STEP * built.program.bounds[row] for row in built.block.at.tolist()}:
         yield Easing("commitment", "", "being free to leave 1% of the contracted fruit", owed)
+
+
+def _lot_by_lot(season: Season) -> pd.DataFrame:
+    return _contracted(season) if season.settings.commitment == "each" else season.lots.head(0)
 
 
 def _in_total(season: Season) -> pd.DataFrame:
@@ -65,13 +74,13 @@ def _in_total(season: Season) -> pd.DataFrame:
     values=valued_as("commitment"),
     place=2,
 )
-def total_commitment(m: Terms, at: Any) -> Any:
+def total_commitment(m: Terms, at: Commitment) -> Relation:
     """(3) Σ intake + the contracted fruit that falls and is paid for ≥ Σ boxes of contracted lots."""
     return m.intake().sum() + m.harvest(falls=True).sum_if_any("paid_fallen") >= at.boxes / BOXES.size
 
 
 @limit(
-    over=lambda season: _contracted(season)[: None if season.settings.commitment == "each" else 0],
+    over=_lot_by_lot,
     keys=("supplier", "fruit"),
     unit=BOXES,
     cell=Cell("harvest_forecast", "boxes"),
@@ -81,6 +90,6 @@ def total_commitment(m: Terms, at: Any) -> Any:
     values=valued_as("commitment"),
     place=3,
 )
-def lot_commitment(m: Terms, at: Any) -> Any:
+def lot_commitment(m: Terms, at: Lot) -> Relation:
     """(3), read lot by lot: Σ harvest of a contracted lot ≥ its boxes."""
     return m.harvest(supplier=at.supplier, fruit=at.fruit).sum("on_tree") >= at.boxes / BOXES.size

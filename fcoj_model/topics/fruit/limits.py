@@ -1,20 +1,41 @@
 """Picking: its variable, costs and limits. Numbers in brackets are Munhoz and Morabito's equations."""
 
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import dataclass
 
 import pandas as pd
 
 from fcoj_model.findings import amount
 from fcoj_model.schema.costs import Category, charge
 from fcoj_model.schema.explaining import STEP, by_a_share, by_changing_the_cell, valued_as
-from fcoj_model.schema.limits import Bend, Built, Cell, Easing, limit
+from fcoj_model.schema.flows import Flow, Leg, Payment
+from fcoj_model.schema.limits import Bend, Cell, Easing, LimitRows, limit
 from fcoj_model.schema.program import BOXES, Program, Solution
+from fcoj_model.schema.rows import InPeriod, Pick
 from fcoj_model.schema.season import Season, derived
 from fcoj_model.schema.tables import LOT
-from fcoj_model.schema.terms import Terms, Variable
+from fcoj_model.schema.terms import Expression, Relation, Terms, Variable
 
 FRAMES = ("lots", "availability", "ripening", "supplier_capacity", "firm_harvest")
+
+
+@dataclass
+class Lot:
+    supplier: str
+    fruit: str
+    boxes: float
+
+
+@dataclass
+class Deliveries(InPeriod):
+    supplier: str
+    boxes: float
+
+
+@dataclass
+class FirmOrder(Pick):
+    min_boxes: float
+    max_boxes: float
 
 
 @derived
@@ -40,6 +61,22 @@ def spot_fruit(season: Season, harvest: pd.DataFrame) -> pd.DataFrame:
     return harvest.assign(rate=harvest["price"])[harvest["spot"]]
 
 
+PICKS = Flow(
+    "picks",
+    (Leg("made", +1, item="base"),),
+    keys=("supplier", "fruit"),
+    table="harvest",
+    variable=HARVEST,
+    log="harvested",
+    payment=Payment("Fruit picked", "fruit_prices", (contracted_fruit, spot_fruit)),
+    made_in="production",
+)
+
+
+def picked(m: Terms, at: Pick) -> Expression:
+    return m.harvest(supplier=at.supplier, fruit=at.fruit, period=at.period).sum()
+
+
 def rows_of_a_box(program: Program) -> pd.DataFrame:
     """One more box of a lot may be picked (row `at`), and if it is contracted it also must be (row `must`)."""
     sizes, total, each = (program.rows[name] for name in ("lot_size", "total_commitment", "lot_commitment"))
@@ -50,7 +87,7 @@ def rows_of_a_box(program: Program) -> pd.DataFrame:
     return lots.assign(must=lots["must"].fillna(-1).astype(int))
 
 
-def _more_on_the_trees(built: Built) -> Iterator[Easing]:
+def _more_on_the_trees(built: LimitRows) -> Iterator[Easing]:
     lots = rows_of_a_box(built.program)
     rows = pd.concat([lots, lots.assign(at=lots["must"]).query("at >= 0")])
     for fruit, crop in rows.groupby("fruit", sort=False):
@@ -58,7 +95,7 @@ def _more_on_the_trees(built: Built) -> Iterator[Easing]:
         yield Easing("lot_size", fruit, f"1% more {fruit} on the trees", rises.to_dict())
 
 
-def _value_of_a_box(built: Built, cheapest: Solution) -> pd.DataFrame:
+def _value_of_a_box(built: LimitRows, cheapest: Solution) -> pd.DataFrame:
     lots, values = rows_of_a_box(built.program), valued_as("lot")(built, cheapest)
     must = cheapest.duals[lots["must"].to_numpy(int)] * (lots["must"] >= 0)
     return values.assign(cost_change=values["cost_change"] + must / BOXES.size)
@@ -74,7 +111,7 @@ def _value_of_a_box(built: Built, cheapest: Solution) -> pd.DataFrame:
     values=_value_of_a_box,
     place=12,
 )
-def lot_size(m: Terms, at: Any) -> Any:
+def lot_size(m: Terms, at: Lot) -> Relation:
     """(16), (17) Σ harvest of a lot, as boxes on the tree at plan_from, ≤ its boxes."""
     picks = m.harvest(supplier=at.supplier, fruit=at.fruit)
     return picks.sum("on_tree") <= at.boxes / BOXES.size if picks else None
@@ -90,7 +127,7 @@ def lot_size(m: Terms, at: Any) -> Any:
     values=valued_as("supplier capacity"),
     place=13,
 )
-def supplier_capacity(m: Terms, at: Any) -> Any:
+def supplier_capacity(m: Terms, at: Deliveries) -> Relation:
     """(18) Σ harvest from a supplier in a period ≤ its capacity."""
     picks = m.harvest(supplier=at.supplier, period=at.period)
     return picks.sum() <= at.boxes / BOXES.size if picks else None
@@ -115,11 +152,9 @@ def _order_not_kept(bend: Bend) -> str:
     easings=by_a_share("1% smaller firm orders at {}", "supplier"),
     place=14,
 )
-def firm_minimum(m: Terms, at: Any) -> Any:
+def firm_minimum(m: Terms, at: FirmOrder) -> Relation:
     """Σ harvest of a lot in a period ≥ min_boxes."""
-    return (
-        m.harvest(supplier=at.supplier, fruit=at.fruit, period=at.period).sum() >= at.min_boxes / BOXES.size
-    )
+    return picked(m, at) >= at.min_boxes / BOXES.size
 
 
 @limit(
@@ -131,8 +166,6 @@ def firm_minimum(m: Terms, at: Any) -> Any:
     easings=by_a_share("1% higher firm maximums at {}", "supplier"),
     place=15,
 )
-def firm_maximum(m: Terms, at: Any) -> Any:
+def firm_maximum(m: Terms, at: FirmOrder) -> Relation:
     """Σ harvest of a lot in a period ≤ max_boxes."""
-    return (
-        m.harvest(supplier=at.supplier, fruit=at.fruit, period=at.period).sum() <= at.max_boxes / BOXES.size
-    )
+    return picked(m, at) <= at.max_boxes / BOXES.size

@@ -16,7 +16,7 @@ from fcoj_model.schema.limits import Easing
 from fcoj_model.schema.program import BOXES, Program, Solution, Solved
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import LOT, Tables
-from fcoj_model.schema.topic import Caution, Eased, Valued
+from fcoj_model.schema.topic import Caution, InputEasings, MarginalValues
 from fcoj_model.topics.fruit.limits import rows_of_a_box
 
 FRAMES = ("fruit_loss",)
@@ -37,7 +37,7 @@ def _later_picks(season: Season, program: Program) -> pd.DataFrame:
     )
 
 
-@Valued
+@MarginalValues
 def value_of_a_point_of_loss(season: Season, program: Program, cheapest: Solution) -> pd.DataFrame:
     """A point more in one period makes every later pick stand for 1 / (1 − share) per cent more boxes."""
     if season.fruit_loss.empty:
@@ -54,7 +54,7 @@ def value_of_a_point_of_loss(season: Season, program: Program, cheapest: Solutio
     return rows[later.abs() > 1e-6]
 
 
-@Valued
+@MarginalValues
 def value_of_a_lots_yield(season: Season, program: Program, cheapest: Solution) -> pd.DataFrame:
     """One box more for a tonne takes boxes / yield² tonnes out of the base's balance."""
     if not season.availability["own_yield"].any():
@@ -71,7 +71,7 @@ def value_of_a_lots_yield(season: Season, program: Program, cheapest: Solution) 
     return rows.assign(kind="lot yield", unit="box/t")
 
 
-@Eased
+@InputEasings
 def a_tenth_less_loss(season: Season, program: Program) -> Iterator[Easing]:
     if season.fruit_loss.empty:
         return

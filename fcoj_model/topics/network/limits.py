@@ -1,21 +1,41 @@
 """Moving juice, and holding it at a site. The balances of topics/stock take in the transfers."""
 
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import dataclass
 
 import pandas as pd
 
 from fcoj_model.schema.costs import Category, charge
 from fcoj_model.schema.explaining import STEP, by_a_share, by_changing_the_cell, valued_as
-from fcoj_model.schema.limits import Built, Cell, Easing, limit
+from fcoj_model.schema.flows import Flow, Leg, Payment
+from fcoj_model.schema.limits import Cell, Easing, LimitRows, limit
 from fcoj_model.schema.program import TONNES
+from fcoj_model.schema.rows import AtSite, InPeriod
 from fcoj_model.schema.season import Season
-from fcoj_model.schema.terms import Terms, Variable
-from fcoj_model.topics.stock.limits import HOLDING, net_stock, owed_to_customers
+from fcoj_model.schema.terms import Relation, Terms, Variable
+from fcoj_model.topics.stock.balance import Account, accounts
+from fcoj_model.topics.stock.limits import HOLDING, StockBounds, net_stock, owes_only_customers
 
 FRAMES = ("sites", "transfers", "arrivals", "lane_capacity", "site_stock_limits")
 
 TRANSFER = Variable("transfer", "transfers")
+
+
+@dataclass
+class Tanks(AtSite):
+    tank_tonnes: float
+
+
+@dataclass
+class Lane(InPeriod):
+    origin: str
+    destination: str
+    tonnes: float
+
+
+@dataclass
+class SiteBounds(StockBounds):
+    site: str
 
 
 @charge(Category("haulage", "#e6c029"), "harvest")
@@ -41,19 +61,28 @@ def holding_on_the_way(season: Season, transfers: pd.DataFrame) -> pd.DataFrame:
     return ends.join(holding, on=["item", "destination", "period"])
 
 
-def _owed_at_sites(season: Season) -> pd.DataFrame:
-    owed = owed_to_customers(season)
-    return owed[~owed["closed"] & season.has_sites]
+TRANSFERS = Flow(
+    "transfers",
+    (Leg("received", +1, site="destination", period="arrives"), Leg("sent", -1, site="origin")),
+    keys=("origin", "destination", "item"),
+    table="transfers",
+    variable=TRANSFER,
+    log="transferred",
+    payment=Payment("Shipping", "lanes", (freight,)),
+)
+ARRIVALS = Flow("arrivals", (Leg("received", +1),), keys=("item", "site"), table="arrivals")
 
 
-@limit(over=_owed_at_sites, keys=("item", "site", "period"), unit=TONNES)
-def shortage_growth(m: Terms, at: Any) -> Any:
+def _can_be_owed(season: Season) -> pd.DataFrame:
+    return accounts(season)[~accounts(season)["closed"] & owes_only_customers(season)]
+
+
+@limit(over=_can_be_owed, keys=("item", "site", "period"), unit=TONNES)
+def shortage_growth(m: Terms, at: Account) -> Relation:
     """shortage − shortage before ≤ demand: a site can owe its customers, but cannot ship juice that it lacks."""
     here = {"item": at.item, "site": at.site}
-    return (
-        m.shortage(**here, period=at.period).sum() - m.shortage(**here, period=at.before).sum_if_any()
-        <= at.tonnes
-    )
+    before = m.shortage(**here, period=at.before).sum() if at.before else 0
+    return m.shortage(**here, period=at.period).sum() - before <= at.due
 
 
 @limit(
@@ -68,12 +97,12 @@ def shortage_growth(m: Terms, at: Any) -> Any:
     easings=by_a_share("1% more tank room at {}", "site"),
     values=valued_as("tank"),
 )
-def tank_room(m: Terms, at: Any) -> Any:
+def tank_room(m: Terms, at: Tanks) -> Relation:
     """Σ closing stock at a site ≤ tank_tonnes."""
     return m.closing(site=at.site, period=at.period).sum() <= at.tank_tonnes
 
 
-def _a_little_more_room(built: Built) -> Iterator[Easing]:
+def _a_little_more_room(built: LimitRows) -> Iterator[Easing]:
     for (origin, destination), rows in built.rows.groupby(["origin", "destination"], sort=False):
         rises = (STEP * rows.set_index("at")["tonnes"]).to_dict()
         wording = f"1% more room on the lane from {origin} to {destination}"
@@ -89,7 +118,7 @@ def _a_little_more_room(built: Built) -> Iterator[Easing]:
     easings=_a_little_more_room,
     values=valued_as("lane"),
 )
-def lane_capacity(m: Terms, at: Any) -> Any:
+def lane_capacity(m: Terms, at: Lane) -> Relation:
     """Σ transfers that leave on a lane in a period ≤ its capacity."""
     leaving = m.transfer(origin=at.origin, destination=at.destination, period=at.period)
     return leaving.sum() <= at.tonnes if leaving else None
@@ -105,7 +134,7 @@ def lane_capacity(m: Terms, at: Any) -> Any:
     easings=by_a_share("1% less minimum stock of {}", "item", "site"),
     values=valued_as("minimum stock at a site"),
 )
-def site_stock_minimum(m: Terms, at: Any) -> Any:
+def site_stock_minimum(m: Terms, at: SiteBounds) -> Relation:
     """closing − shortage at a site ≥ min_tonnes."""
     return net_stock(m, item=at.item, site=at.site, period=at.period) >= at.min_tonnes
 
@@ -120,6 +149,6 @@ def site_stock_minimum(m: Terms, at: Any) -> Any:
     easings=by_a_share("1% more room for stock of {}", "item", "site"),
     values=valued_as("maximum stock at a site"),
 )
-def site_stock_maximum(m: Terms, at: Any) -> Any:
+def site_stock_maximum(m: Terms, at: SiteBounds) -> Relation:
     """closing at a site ≤ max_tonnes."""
     return m.closing(item=at.item, site=at.site, period=at.period).sum() <= at.max_tonnes

@@ -4,24 +4,23 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-import pandas as pd
-
 from fcoj_model.findings import Finding, amount, listed, warning
 from fcoj_model.schema.program import Solved
-from fcoj_model.schema.season import Season, rows
-from fcoj_model.schema.tables import Tables
+from fcoj_model.schema.rows import rows
+from fcoj_model.schema.season import Season
+from fcoj_model.schema.tables import Tables, at_named_sites
 from fcoj_model.schema.topic import Caution, Results
 
 
 @Results
 def shipping(season: Season, plan: Solved, cheapest: Solved) -> Tables:
-    tanks = pd.DataFrame()
-    if season.has_sites:
-        stock = plan.program.columns["closing"].index.assign(tonnes=plan.values("closing"))
-        tanks = (
-            stock.groupby(["site", "period"], sort=False, as_index=False)["tonnes"].sum().merge(season.sites)
-        )
-    return {"transfers": plan.table("transfer", "tonnes"), "tank_use": tanks}
+    stock = plan.program.columns["closing"].index.assign(tonnes=plan.values("closing"))
+    held = at_named_sites(stock).groupby(["site", "period"], sort=False, as_index=False)["tonnes"].sum()
+    return {
+        "transfers": plan.table("transfer", "tonnes"),
+        "arrivals": season.arrivals,
+        "tank_use": held.merge(season.sites),
+    }
 
 
 def _comes_back(first: Any, leaving: dict[tuple[str, str, str], list[Any]]) -> float:

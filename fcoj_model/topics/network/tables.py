@@ -98,6 +98,12 @@ OUTPUTS = (
         optional=True,
     ),
     Table(
+        "arrivals",
+        "Juice that left before plan_from, and is received in the plan's periods.",
+        (key("item"), key("site"), key("period"), number("tonnes", "t", "received")),
+        optional=True,
+    ),
+    Table(
         "tank_use",
         "Each site's tanks. Empty without `sites`.",
         (

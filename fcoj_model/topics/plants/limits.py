@@ -1,6 +1,6 @@
 """What the plant takes in. Numbers in brackets are Munhoz and Morabito's equations."""
 
-from typing import Any
+from dataclasses import dataclass
 
 import pandas as pd
 
@@ -8,16 +8,30 @@ from fcoj_model.findings import amount
 from fcoj_model.schema.explaining import by_changing_the_cell, by_one, valued_as
 from fcoj_model.schema.limits import Bend, Cell, limit
 from fcoj_model.schema.program import BOXES
+from fcoj_model.schema.rows import AtSite, InPeriod
 from fcoj_model.schema.season import Season
-from fcoj_model.schema.terms import Terms, Variable
+from fcoj_model.schema.tables import at_named_sites
+from fcoj_model.schema.terms import Relation, Terms, Variable
 
 FRAMES = ("periods", "plants")
 
 INTAKE = Variable("intake", "plants", BOXES)
 
 
+@dataclass
+class Capacity(InPeriod):
+    boxes_per_day: float
+    min_days: float
+    max_days: float
+
+
+@dataclass
+class Plant(Capacity):
+    site: str
+
+
 @limit(over="plants", keys=("site", "period"), unit=BOXES, place=1)
-def plant_intake(m: Terms, at: Any) -> Any:
+def plant_intake(m: Terms, at: AtSite) -> Relation:
     """intake = Σ harvest in a period. Written once, since (3) and (4) would each repeat every harvest."""
     here = {"site": at.site, "period": at.period}
     return m.harvest(**here).sum() - m.intake(**here).sum() == 0
@@ -41,7 +55,7 @@ def _idle(bend: Bend) -> str:
     values=valued_as("minimum day"),
     place=4,
 )
-def plant_minimum(m: Terms, at: Any) -> Any:
+def plant_minimum(m: Terms, at: Capacity) -> Relation:
     """(4) intake ≥ boxes_per_day × min_days."""
     boxes = at.boxes_per_day * at.min_days
     return m.intake(period=at.period).sum() >= boxes / BOXES.size if boxes > 0 else None
@@ -57,7 +71,7 @@ def plant_minimum(m: Terms, at: Any) -> Any:
     values=valued_as("processing day"),
     place=5,
 )
-def plant_maximum(m: Terms, at: Any) -> Any:
+def plant_maximum(m: Terms, at: Capacity) -> Relation:
     """(4) intake ≤ boxes_per_day × max_days."""
     boxes = at.boxes_per_day * at.max_days
     return m.intake(period=at.period).sum() <= boxes / BOXES.size if m.harvest(period=at.period) else None
@@ -65,7 +79,7 @@ def plant_maximum(m: Terms, at: Any) -> Any:
 
 def _own_plants(season: Season) -> pd.DataFrame:
     """Without `sites`, the one plant's capacity is that of `periods`, which the two limits above hold."""
-    return season.plants[: None if season.has_sites else 0]
+    return at_named_sites(season.plants)
 
 
 @limit(
@@ -78,7 +92,7 @@ def _own_plants(season: Season) -> pd.DataFrame:
     easings=by_one("one day less of minimum running at {site} in {period}"),
     values=valued_as("plant minimum day"),
 )
-def site_minimum(m: Terms, at: Any) -> Any:
+def site_minimum(m: Terms, at: Plant) -> Relation:
     """(4) for one of several plants: its intake ≥ boxes_per_day × min_days."""
     boxes = at.boxes_per_day * at.min_days
     return m.intake(site=at.site, period=at.period).sum() >= boxes / BOXES.size if boxes > 0 else None
@@ -93,7 +107,7 @@ def site_minimum(m: Terms, at: Any) -> Any:
     easings=by_one("one more processing day at {site} in {period}"),
     values=valued_as("plant day"),
 )
-def site_maximum(m: Terms, at: Any) -> Any:
+def site_maximum(m: Terms, at: Plant) -> Relation:
     """(4) for one of several plants: its intake ≤ boxes_per_day × max_days."""
     here = {"site": at.site, "period": at.period}
     return (

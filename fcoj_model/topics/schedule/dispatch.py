@@ -8,12 +8,13 @@ from typing import Any
 
 import pandas as pd
 
-from fcoj_model.schema.season import Season, rows
+from fcoj_model.schema.noise import DUST
+from fcoj_model.schema.rows import rows
+from fcoj_model.schema.season import Season
 from fcoj_model.topics.schedule.days import Queue, share_out
 from fcoj_model.topics.schedule.tables import OUTPUTS
 
 _WORTH_A_DAY = 0.25  # of the plant's rate: with less fruit than that for each day, it runs fewer days
-_ROUNDING = 1e-9  # days
 Lot = tuple[str, str]
 
 
@@ -33,8 +34,8 @@ def _days_to_run(plant: Any, most: int, queues: list[Queue], truck: int) -> int:
     wanted = max(
         boxes / (_WORTH_A_DAY * plant.boxes_per_day), plant.min_days, *(q.fewest_days for q in queues)
     )
-    needed = math.ceil(boxes / plant.boxes_per_day - _ROUNDING)
-    return min(most, max(min(math.ceil(wanted - _ROUNDING), boxes // truck), needed, 1))
+    needed = math.ceil(boxes / plant.boxes_per_day - DUST)
+    return min(most, max(min(math.ceil(wanted - DUST), boxes // truck), needed, 1))
 
 
 def _period(
@@ -59,7 +60,7 @@ def _period(
 
     for plant in (row for row in rows(season.plants) if row.period == period):
         open_days = [day for day in days if (plant.site, day) not in closed]
-        most = min(len(open_days), math.ceil(plant.max_days - _ROUNDING))
+        most = min(len(open_days), math.ceil(plant.max_days - DUST))
         here = sorted((pick for pick in picks if pick.site == plant.site), key=turn)
         by_supplier: dict[str, deque] = defaultdict(deque)
         for pick, boxes in zip(here, _whole_boxes(here, most * plant.boxes_per_day), strict=True):

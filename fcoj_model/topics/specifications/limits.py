@@ -1,18 +1,31 @@
 """Each limit here holds a tonne-weighted average of a blend's bases on one side of a bound."""
 
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import dataclass
 
 import pandas as pd
 
 from fcoj_model.schema.explaining import STEP, by_coefficients, entries
-from fcoj_model.schema.limits import Built, Cell, Easing, Easings, Values, limit
+from fcoj_model.schema.limits import Cell, Easing, Easings, LimitRows, Values, limit
 from fcoj_model.schema.program import Solution, denoised
-from fcoj_model.schema.season import Index, Season, derived, rows
-from fcoj_model.schema.terms import Terms
-from fcoj_model.topics.blending.limits import BLEND, blends, recipe
+from fcoj_model.schema.rows import rows
+from fcoj_model.schema.season import Index, Season, derived
+from fcoj_model.schema.terms import Expression, Relation, Terms
+from fcoj_model.topics.blending.limits import BLEND, Blend, blends, recipe
 
 FRAMES = ("base_attributes", "specifications", "blend_limits")
+
+
+@dataclass
+class AttributeBound(Blend):
+    attribute: str
+    bound: float
+
+
+@dataclass
+class ShareBound(Blend):
+    base: str
+    bound: float
 
 
 @derived
@@ -33,7 +46,7 @@ def _each_blend(table: str, column: str) -> Index:
 def _looser(of: str, sign: int, wording: str) -> Easings:
     """An attribute's bound moves by 1% of itself, and a share by one point. The bound is in every coefficient."""
 
-    def easings(built: Built) -> Iterator[Easing]:
+    def easings(built: LimitRows) -> Iterator[Easing]:
         for (product, name), parts in entries(built, "blend", list(BLEND)).groupby(
             ["product", of], sort=False
         ):
@@ -49,7 +62,7 @@ def _valued(of: str, kind: str) -> Values:
     """For the whole season: a bound is one cell for every blend of the product."""
     unit, step = ("unit of the attribute", 1.0) if of == "attribute" else ("percentage point", STEP)
 
-    def values(built: Built, cheapest: Solution) -> pd.DataFrame:
+    def values(built: LimitRows, cheapest: Solution) -> pd.DataFrame:
         parts = entries(built, "blend", list(BLEND))
         parts["cost_change"] = step * cheapest.duals[parts["at"]] * denoised(cheapest.x)[parts["column"]]
         sums = parts.groupby(["product", of], sort=False, as_index=False)["cost_change"].sum()
@@ -58,13 +71,14 @@ def _valued(of: str, kind: str) -> Values:
     return values
 
 
-def _attribute_above_bound(m: Terms, at: Any) -> Any:
-    levels = _levels(m.season)
-    return recipe(m, at).sum(lambda part: levels[part.base, at.attribute] - at.bound)
+def _attribute_above_bound(m: Terms, at: AttributeBound) -> Expression:
+    levels, bases = _levels(m.season), recipe(m, at)
+    return bases.weighted(levels[base, at.attribute] - at.bound for base in bases.column("base"))
 
 
-def _share_above_bound(m: Terms, at: Any) -> Any:
-    return recipe(m, at).sum(lambda part: (part.base == at.base) - at.bound)
+def _share_above_bound(m: Terms, at: ShareBound) -> Expression:
+    bases = recipe(m, at)
+    return bases.weighted((base == at.base) - at.bound for base in bases.column("base"))
 
 
 @limit(
@@ -76,7 +90,7 @@ def _share_above_bound(m: Terms, at: Any) -> Any:
     easings=_looser("attribute", -1, "letting {name} in {product} go down to {now:.4g} instead of {was:.4g}"),
     values=_valued("attribute", "attribute minimum"),
 )
-def attribute_minimum(m: Terms, at: Any) -> Any:
+def attribute_minimum(m: Terms, at: AttributeBound) -> Relation:
     """Σ blend × (the base's value − min) ≥ 0."""
     return _attribute_above_bound(m, at) >= 0
 
@@ -90,7 +104,7 @@ def attribute_minimum(m: Terms, at: Any) -> Any:
     easings=_looser("attribute", 1, "letting {name} in {product} go up to {now:.4g} instead of {was:.4g}"),
     values=_valued("attribute", "attribute maximum"),
 )
-def attribute_maximum(m: Terms, at: Any) -> Any:
+def attribute_maximum(m: Terms, at: AttributeBound) -> Relation:
     """Σ blend × (the base's value − max) ≤ 0."""
     return _attribute_above_bound(m, at) <= 0
 
@@ -104,7 +118,7 @@ def attribute_maximum(m: Terms, at: Any) -> Any:
     easings=_looser("base", -1, "letting {name} be as little as {now:.0%} of {product} instead of {was:.0%}"),
     values=_valued("base", "least base share"),
 )
-def share_minimum(m: Terms, at: Any) -> Any:
+def share_minimum(m: Terms, at: ShareBound) -> Relation:
     """A base's tonnes in a blend ≥ min_share × Σ blend."""
     return _share_above_bound(m, at) >= 0 if at.bound > 0 else None
 
@@ -118,6 +132,6 @@ def share_minimum(m: Terms, at: Any) -> Any:
     easings=_looser("base", 1, "letting {name} be up to {now:.0%} of {product} instead of {was:.0%}"),
     values=_valued("base", "largest base share"),
 )
-def share_maximum(m: Terms, at: Any) -> Any:
+def share_maximum(m: Terms, at: ShareBound) -> Relation:
     """A base's tonnes in a blend ≤ max_share × Σ blend."""
     return _share_above_bound(m, at) <= 0 if at.bound < 1 else None

@@ -4,8 +4,8 @@ Only a lot and period with a previous pick needs variables of its own. Anywhere 
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import pandas as pd
 
@@ -13,12 +13,18 @@ from fcoj_model.schema.costs import Category, Charge
 from fcoj_model.schema.explaining import valued_as
 from fcoj_model.schema.limits import Easing, limit
 from fcoj_model.schema.program import BOXES, Program, Solution
+from fcoj_model.schema.rows import Pick
 from fcoj_model.schema.season import Season, derived
 from fcoj_model.schema.tables import PICK
-from fcoj_model.schema.terms import Terms, Variable
-from fcoj_model.schema.topic import Eased, Valued
+from fcoj_model.schema.terms import Relation, Terms, Variable
+from fcoj_model.schema.topic import InputEasings, MarginalValues
 
 FRAMES = ("previous_harvest",)
+
+
+@dataclass
+class PreviousPick(Pick):
+    boxes: float
 
 
 def keeps_to_a_plan(season: Season) -> bool:
@@ -36,7 +42,7 @@ FEWER = Variable("fewer", previous_picks, BOXES)
 
 
 @limit(over=previous_picks, keys=tuple(PICK), unit=BOXES, values=valued_as("previous harvest"))
-def previous_pick(m: Terms, at: Any) -> Any:
+def previous_pick(m: Terms, at: PreviousPick) -> Relation:
     """Σ harvest of a lot in a period − more + fewer = its previous boxes."""
     pick = {"supplier": at.supplier, "fruit": at.fruit, "period": at.period}
     return m.harvest(**pick).sum() - m.more(**pick).sum() + m.fewer(**pick).sum() == at.boxes / BOXES.size
@@ -71,7 +77,7 @@ FROZEN = _on_every_change("frozen", _frozen_changes)
 CHANGED = _on_every_change("change", _changes)
 
 
-@Valued
+@MarginalValues
 def price_of_change(season: Season, program: Program, cheapest: Solution) -> pd.DataFrame:
     if not (season.settings.change_price and "change" in program.objectives):
         return pd.DataFrame()
@@ -79,7 +85,7 @@ def price_of_change(season: Season, program: Program, cheapest: Solution) -> pd.
     return pd.DataFrame([{"kind": "change price", "unit": "money/box", "cost_change": boxes}])
 
 
-@Eased
+@InputEasings
 def no_freeze(season: Season, program: Program) -> Iterator[Easing]:
     if "frozen" in program.objectives:
         wording = f"being free to change the picks of the next {season.settings.frozen_days} days"

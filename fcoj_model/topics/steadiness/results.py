@@ -5,7 +5,7 @@ import pandas as pd
 from fcoj_model.schema.program import Solved
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import PICK, Tables
-from fcoj_model.schema.topic import Results
+from fcoj_model.schema.topic import Headlines, Results
 from fcoj_model.topics.steadiness.limits import keeps_to_a_plan, previous_picks
 
 
@@ -24,3 +24,9 @@ def harvest_changes(season: Season, plan: Solved, cheapest: Solved) -> Tables:
         return {"harvest_changes": pd.DataFrame()}
     moved = changes(previous_picks(season), plan.table("harvest", "boxes"))
     return {"harvest_changes": season.periods[["period"]].merge(moved)}
+
+
+@Headlines
+def boxes_changed(season: Season, tables: Tables, cheapest: Solved) -> dict[str, float | None]:
+    moved = tables["harvest_changes"]["change"].abs().sum() if keeps_to_a_plan(season) else None
+    return {"boxes_changed": moved}

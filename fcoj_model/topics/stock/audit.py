@@ -21,7 +21,7 @@ def balances(it: Audited) -> Faults:
     blended = sums(it.plan["blend"], "product site period", "tonnes")
     used = sums(it.plan["blend"], "base site period", "tonnes")
     due = sums(it.season.demand, "product site period", "tonnes")
-    received = sums(it.season.arrivals, "item site period", "received")
+    received = sums(it.season.arrivals, "item site period", "tonnes")
     arrived = sums(it.plan["transfers"], "item destination arrives", "tonnes")
     sent = sums(it.plan["transfers"], "item origin period", "tonnes")
     for item in it.season.opening.itertuples():

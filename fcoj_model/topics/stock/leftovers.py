@@ -9,7 +9,7 @@ from fcoj_model.schema.costs import Category, charge
 from fcoj_model.schema.program import Program, Solution, Solved
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import Tables
-from fcoj_model.schema.topic import Caution, Valued
+from fcoj_model.schema.topic import Caution, MarginalValues
 from fcoj_model.topics.stock.limits import OWING
 
 FRAMES = ("closing_values",)
@@ -36,7 +36,7 @@ def debt(season: Season, shortage: pd.DataFrame) -> pd.DataFrame:
     return _at_the_end(season, shortage).assign(rate=max(_values(season), default=0.0))
 
 
-@Valued
+@MarginalValues
 def value_of_a_unit_more(season: Season, program: Program, cheapest: Solution) -> pd.DataFrame:
     plan, values = Solved(program, cheapest.x), _values(season)
     if values.empty:

@@ -8,9 +8,11 @@ from fcoj_model.findings import Finding, amount, listed, warning
 from fcoj_model.schema.program import Solved
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import Tables
-from fcoj_model.schema.topic import Caution, Results
+from fcoj_model.schema.topic import Caution, Headlines, Results, Tidying
+from fcoj_model.topics.stock.limits import owes_only_customers, shortages
 
 
+@Tidying
 def netted(season: Season, plan: Solved) -> Solved:
     """Where holding and shortage are both free, the solver may carry some of each.
 
@@ -18,13 +20,9 @@ def netted(season: Season, plan: Solved) -> Solved:
     """
     closing, owed = (plan.program.columns[name].at for name in ("closing", "shortage"))
     x, both = plan.x.copy(), np.minimum(plan.x[closing], plan.x[owed])
-    if season.has_sites:
-        due = season.stock_costs.merge(season.demand.rename(columns={"product": "item"}), how="left")[
-            "tonnes"
-        ]
-        cut, short, asked = (
-            a.reshape(-1, len(season.periods)) for a in (both, x[owed], due.fillna(0.0).to_numpy())
-        )
+    if owes_only_customers(season):
+        due = shortages(season)["due"].to_numpy()
+        cut, short, asked = (each.reshape(-1, len(season.periods)) for each in (both, x[owed], due))
         for t in reversed(range(len(season.periods) - 1)):
             carried = short[:, t + 1] - cut[:, t + 1] - asked[:, t + 1]
             cut[:, t] = np.clip(short[:, t] - carried, 0, cut[:, t])
@@ -40,6 +38,16 @@ def stock(season: Season, plan: Solved, cheapest: Solved) -> Tables:
     return {
         "stock": rows.assign(closing=plan.values("closing"), shortage=plan.values("shortage"), kind=kind),
         "demand": season.demand,
+    }
+
+
+@Headlines
+def worst_shortages(season: Season, tables: Tables, cheapest: Solved) -> dict[str, float | None]:
+    worst = tables["stock"].groupby(["kind", "period"])["shortage"].sum().groupby("kind").max()
+    return {
+        "shortage_at_min_cost": cheapest.x[cheapest.program.columns["shortage"].at].sum(),
+        "product_shortage": worst["product"],
+        "base_shortage": worst["base"],
     }
 
 

@@ -27,10 +27,11 @@ class Balance:
     shipped: float
     counted: float
     tolerance: float
+    other: float  # gained by all other logged flows
 
     @property
     def expected(self) -> float:
-        return self.opening + self.made - self.shipped
+        return self.opening + self.made + self.other - self.shipped
 
     @property
     def difference(self) -> float:
@@ -45,6 +46,7 @@ class Balances:
     def __init__(self, ledger: Ledger) -> None:
         self.ledger = ledger
         self.count_days = sorted(ledger.held)
+        self._other = ledger.other_flows()
 
     @cached_property
     def steps(self) -> list[Balance]:
@@ -92,9 +94,8 @@ class Balances:
         else:  # a period's demand may have left on any of its days
             shipped = ledger.due[days].sum()
             tolerance += UNLOGGED_ERROR * shipped + ledger.each_day(ledger.periods["demand"])[days].max()
-        return Balance(
-            start, end, opening, ledger.logged["harvested"][days].sum(), made, shipped, counted, tolerance
-        )
+        boxes, other = ledger.logged["harvested"][days].sum(), self._other[days].sum()
+        return Balance(start, end, opening, boxes, made, shipped, counted, tolerance, other)
 
     def evens_out(self, step: Balance) -> bool:
         """Whether the counts next to it cancel its difference: an old miscount, or an entry made late."""

@@ -13,10 +13,12 @@ import pandas as pd
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.staging import Staged, connect
 from fcoj_model.schema.tables import LOT, empty_frame, has_sites
-from fcoj_model.topics import STAGED
+from fcoj_model.topics import FLOWS, STAGED
+from fcoj_model.topics.fruit.limits import PICKS
+from fcoj_model.topics.stock.balance import SHIPMENTS
 
 # The quantity in each log, and its unit in a sentence.
-QUANTITY = {"harvested": ("boxes", "boxes"), "shipped": ("tonnes", "t"), "transferred": ("tonnes", "t")}
+QUANTITY = {flow.log: (flow.quantity, flow.unit) for flow in FLOWS if flow.log}
 FAR_DAYS = 7  # a move this long is a voyage: at any count, some juice is on the way
 _COUNT_TAKES_DAYS = 7  # at most, where it was entered over several days
 _NEARLY_PICKED = 0.9  # of its forecast: a lot may end there, since forecasts are never exact
@@ -46,9 +48,7 @@ class Ledger:
     earlier_counts: pd.DataFrame | None
     yields: pd.DataFrame  # as sql/books/yields.sql gives them
     unpickable: pd.DataFrame | None = None  # as sql/books/unpickable.sql does
-    in_full: Mapping[str, pd.DataFrame] = field(
-        default_factory=dict
-    )  # `plants` and `closed_days`, without `*`
+    in_full: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # plants and closed_days, with no `*`
 
     @classmethod
     def of(cls, staged: Staged, tables: Mapping[str, pd.DataFrame]) -> "Ledger":
@@ -132,6 +132,16 @@ class Ledger:
         """Each log's total on each past day."""
         return {log: self.by_day(rows["day"], rows["quantity"]) for log, rows in self.logs.items()}
 
+    def other_flows(self, site: str | None = None) -> np.ndarray:
+        """The tonnes gained on each past day, at a site or in all, by flows other than picks, shipments and moves."""
+        gained = np.zeros(self.today)
+        for flow in FLOWS:
+            if flow.log in self.tables and flow.gain and flow not in (PICKS, SHIPMENTS):
+                rows = flow.own_rows(self.logs[flow.log])
+                rows = rows if site is None else rows[rows["site"] == site]
+                gained += flow.gain * self.by_day(rows["day"], rows["tonnes"])
+        return gained
+
     @cached_property
     def entry_days(self) -> dict[str, np.ndarray]:
         return {log: np.unique(rows["day"]) for log, rows in self.logs.items()}
@@ -166,7 +176,7 @@ class Ledger:
     @cached_property
     def plants(self) -> pd.DataFrame:
         """Each plant's capacity by period. Without `sites` there is one, with no name."""
-        if has_sites(self.tables):
+        if has_sites(self["sites"]):
             return self.in_full["plants"].drop_duplicates(["site", "period"])
         return self["periods"].assign(site="")
 

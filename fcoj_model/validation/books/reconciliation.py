@@ -83,9 +83,10 @@ def _finding(balances: Balances, off: Balance, likely: str) -> Finding:
     }
     others = [words for table, words in causes.items() if mended[table] >= 0]
     others.append(f"juice was {'bought' if difference > 0 else 'lost'}")
+    besides = f" and {amount(off.other)} t that came or went otherwise" if off.other else ""
     message = (
         f"The books do not add up from {start} to {end}: most likely {cause}. {amount(off.opening)} t in stock, "
-        f"plus {amount(off.made)} t made, less {amount(off.shipped)} t "
+        f"plus {amount(off.made)} t made{besides}, less {amount(off.shipped)} t "
         f"{'shipped' if 'shipped' in ledger.tables else 'of demand'}, leave {amount(off.expected)} t, but "
         f"{amount(off.counted)} t were counted. Otherwise {', or '.join(others)}."
     )
@@ -125,7 +126,7 @@ def _made_and_gone(balances: Balances) -> Iterator[Finding]:
         return
     day = balances.count_days[0]
     made, shipped = ledger.made[0][:day].sum(), ledger.logged["shipped"][:day].sum()
-    missing = made - shipped - ledger.held[day]
+    missing = made + ledger.other_flows()[:day].sum() - shipped - ledger.held[day]
     if missing > made * (0.1 + 7 / day):  # a week's entries may be early or late
         message = (
             f"The boxes picked before {ledger.date_of(day)} make at least {amount(made)} t, but only "
@@ -159,6 +160,7 @@ def reconcile(balances: Balances, so_far: list[Finding]) -> tuple[list[Finding],
             "difference": step.difference,
             "verdict": "off" if cause else "agrees" if step.agrees else "evens out",
             "likely": cause,
+            "other": step.other or None,
         }
         rows.append(row)
     return findings, pd.DataFrame(rows, columns=OUTPUTS["reconciliation"].names)

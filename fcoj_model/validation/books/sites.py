@@ -45,7 +45,7 @@ def _stretches(balances: Balances, site: str) -> list[_Stretch]:
         ledger.by_day(moves[day][moves[end] == site], moves["tonnes"][moves[end] == site])
         for day, end in [("lands", "destination"), ("left", "origin")]
     )
-    stretches = []
+    came, stretches = came + ledger.other_flows(site), []
     for start in sorted(counts.keys() - {today}, reverse=True):
         into, on, out = came[start:].sum(), went[start:].sum(), shipped[start:].sum()
         tolerance = LOSSES * (abs(on) + abs(out)) + GAUGING * min(counts[start], counts[today]) + 1e-3

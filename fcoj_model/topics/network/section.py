@@ -8,7 +8,7 @@ import pandas as pd
 
 from fcoj_model.report.charts import BLUE, INK, ORANGE, Chart, Series, stacked
 from fcoj_model.report.formats import percent
-from fcoj_model.report.given import days_left, given, under_way
+from fcoj_model.report.given import cover, days_left, given
 from fcoj_model.report.network_map import NetworkMap
 from fcoj_model.report.plan_charts import across, load_series, site_colours
 from fcoj_model.warehouse.plan_folders import PlanFolder
@@ -16,14 +16,6 @@ from fcoj_model.warehouse.plan_folders import PlanFolder
 _LANE = ["origin", "destination"]
 _KINDS = {"product": ORANGE, "base": BLUE}
 _LOW = 170  # pixels: the height of a chart that is one of many
-
-
-def cover(plan: PlanFolder) -> pd.DataFrame:
-    """Days, by period and site: its closing stock over the tonnes that are due there or leave it on a mean day."""
-    due, sent = plan["demand"].groupby("site")["tonnes"], plan["transfers"].groupby("origin")["tonnes"]
-    a_day = due.sum().add(sent.sum(), fill_value=0.0) / days_left(plan).sum()
-    stock = plan.by_period(plan["tank_use"], "site", "tonnes")
-    return stock / a_day[a_day > 0].reindex(stock.columns)
 
 
 @dataclass(frozen=True)
@@ -74,7 +66,7 @@ class Network:
 
     @property
     def under_way(self) -> float:
-        return float(under_way(self.plan)["tonnes"].sum())
+        return float(self.plan["arrivals"]["tonnes"].sum())
 
     @property
     def map(self) -> NetworkMap:
@@ -130,3 +122,7 @@ class Network:
                 series.append(Series("Capacity", most, "limit", INK))
             panels.append((" → ".join(lane), f"t leaving, {self.days[lane]}", series))
         return self._panels(panels)
+
+
+def section(plan: PlanFolder) -> Network | None:
+    return Network(plan) if plan.site_key else None
