@@ -17,7 +17,7 @@ from fcoj_model.inputs.reading import size_limits
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.settings import Settings
-from fcoj_model.schema.tables import Table, empty_frame, with_types
+from fcoj_model.schema.tables import AT_SITE, Table, empty_frame, with_types
 from fcoj_model.topics import FRAMES, STAGED
 
 _TYPES = {"text": "VARCHAR", "date": "DATE"}
@@ -84,9 +84,11 @@ def opened(path: Path) -> Iterator[Staged]:
 def _load(db: duckdb.DuckDBPyConnection, table: Table, frame: pd.DataFrame | None) -> None:
     types = {column.name: _TYPES.get(column.kind, "DOUBLE") for column in table.columns}
     types |= {"_file": "VARCHAR", "_row": "BIGINT"}
-    # Without `sites`, every row is at the one site, whose name is empty. NULL would match nothing.
-    cells = {column.name: "''" for column in table.columns if column.only_with_sites and not column.optional}
-    cells |= {} if frame is None else {name: f'"{name}"' for name in frame.columns}
+    cells = {} if frame is None else {name: f'"{name}"' for name in frame.columns}
+    if (
+        AT_SITE in table.columns
+    ):  # without `sites` there is one, whose name is empty: NULL would match nothing
+        cells["site"] = f"coalesce({cells.get('site', 'NULL')}::VARCHAR, '')"
     columns = ", ".join(f'{cells.get(name, "NULL")}::{kind} AS "{name}"' for name, kind in types.items())
     if frame is None:
         db.execute(f"CREATE VIEW {table.name} AS SELECT {columns} WHERE false")

@@ -1,29 +1,25 @@
 """The model's own functions from tables to an audited plan, without validation or publishing."""
 
-import tempfile
 from dataclasses import replace
 from datetime import date
 from functools import cache
 
-from fcoj_model import steps
 from fcoj_model.findings import errors_in
+from fcoj_model.inputs import staging
 from fcoj_model.inputs.request import Request
 from fcoj_model.model import plan, stages
 from fcoj_model.model.audit import audit
 from fcoj_model.model.program import build
 from fcoj_model.schema.settings import Settings
-from fcoj_model.warehouse.home import Home
-from fcoj_model.warehouse.runs import Run
 from tests.support import case
 
 
 def read(source, **settings):
     """The Season of a folder, or of DataFrames by table name."""
-    with tempfile.TemporaryDirectory() as folder:
-        run = Run.start(Home.at(folder), "api")
-        steps.pull(run, Request(source, date(2026, 6, 30), settings=settings).snapshot)
-        assert not errors_in(run.load().findings)
-        return steps.load_season(run)
+    snapshot = Request(source, date(2026, 6, 30), settings=settings).snapshot()
+    assert not errors_in(snapshot.findings)
+    with staging.in_memory(snapshot) as staged:
+        return staged.season(snapshot.settings)
 
 
 @cache
