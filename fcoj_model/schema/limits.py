@@ -81,7 +81,7 @@ Values = Callable[[LimitRows, Solution], pd.DataFrame]  # rows of `marginal_valu
 class Limit:
     name: str
     rule: Rule
-    row: type  # the dataclass that the rule takes its rows as
+    row: type[Any]  # the dataclass that the rule takes its rows as
     over: Index  # it applies to each row of this frame
     keys: tuple[str, ...]  # the columns that tell those rows apart
     unit: Unit | None  # of its bound; None if that is always 0, as in a recipe

@@ -136,7 +136,7 @@ class Ledger:
         """The tonnes gained on each past day, at a site or in all, by flows other than picks, shipments and moves."""
         gained = np.zeros(self.today)
         for flow in FLOWS:
-            if flow.log in self.tables and flow.gain and flow not in (PICKS, SHIPMENTS):
+            if flow.log and flow.log in self.tables and flow.gain and flow not in (PICKS, SHIPMENTS):
                 rows = flow.own_rows(self.logs[flow.log])
                 rows = rows if site is None else rows[rows["site"] == site]
                 gained += flow.gain * self.by_day(rows["day"], rows["tonnes"])
