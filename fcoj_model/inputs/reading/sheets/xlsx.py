@@ -20,6 +20,11 @@ _USUAL = b"http://schemas.openxmlformats.org/"
 _LOOKS = re.compile(
     rb"<((?:\w+:)?(?:fonts|fills|borders|dxfs|cellStyles|cellStyleXfs))\b[^>]*(?<!/)>.*?</\1>", re.S
 )
+# The least that openpyxl takes without a warning.
+_PLAIN_LOOKS = (
+    b"<fonts><font/></fonts><fills><fill><patternFill/></fill></fills><borders><border/></borders>"
+    b'<cellStyleXfs><xf/></cellStyleXfs><cellStyles><cellStyle name="Normal" xfId="0"/></cellStyles>'
+)
 
 
 class Xlsx:
@@ -70,7 +75,7 @@ def _simplified(archive: zipfile.ZipFile) -> io.BytesIO:
             for area in (b"spreadsheetml/", b"officeDocument/", b"drawingml/"):
                 part = part.replace(_STRICT + area, _USUAL + area + b"2006/")
             if name.endswith("styles.xml"):
-                part = _LOOKS.sub(b"", part)
+                part = re.sub(rb"(?=</(\w+:)?styleSheet>)", _PLAIN_LOOKS, _LOOKS.sub(b"", part))
             elif "worksheets/" in name:
                 part = re.sub(rb"<(\w+:)?sheetData\b", rb'<\1dimension ref="A1"/>\g<0>', part, count=1)
             target.writestr(name, part)
