@@ -119,12 +119,13 @@ def _refuse_too_many_rows(db: duckdb.DuckDBPyConnection, snapshot: Snapshot, sta
 def _fill(db: duckdb.DuckDBPyConnection, snapshot: Snapshot) -> None:
     starred = [table for table in STAGED.values() if table.has_stars]
     given = [table for table in starred if table.name in snapshot.tables]
+    settings = snapshot.settings
     db.begin()
     for name, table in STAGED.items():
         _load(db, table, snapshot.tables.get(name))
     db.execute(
-        "CREATE TABLE run AS SELECT ?::DATE AS as_of, ?::DATE AS forecast_on",
-        [snapshot.as_of, snapshot.drops.get("harvest_forecast")],
+        "CREATE TABLE run AS SELECT ?::DATE AS as_of, ?::DATE AS forecast_on, ? AS by_day, ? AS crew_trucks",
+        [snapshot.as_of, snapshot.drops.get("harvest_forecast"), settings.by_day, settings.crew_trucks],
     )
     for name, tables in [("given", snapshot.tables), ("unreadable", snapshot.unreadable)]:
         db.execute(f"CREATE TABLE {name} AS SELECT unnest(?::VARCHAR[]) AS name", [list(tables)])
@@ -138,7 +139,7 @@ def _fill(db: duckdb.DuckDBPyConnection, snapshot: Snapshot) -> None:
         made = f"TABLE {table.name}_matches AS {expansion.matches(table)}"
         db.execute(f"CREATE {made if table in given else f'VIEW {table.name}_matches AS FROM {table.name}'}")
     db.execute(f"CREATE VIEW star_ties AS {expansion.ties(given)}")
-    for step in ("sites", "ripeness", "lots"):
+    for step in ("sites", "plants", "lanes", "ripeness", "lots"):
         db.execute(bundled.sql(f"staging/{step}"))
     db.commit()
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from fcoj_model.findings import Finding, amount, error, listed
 from fcoj_model.model.highs import minimise
-from fcoj_model.model.relax import Bent, as_findings, violations
+from fcoj_model.model.relax import Bent, advice, as_findings, violations
 from fcoj_model.schema.limits import Limit
 from fcoj_model.schema.program import BOXES, Program, Solved
 from fcoj_model.schema.season import Season
@@ -77,4 +77,4 @@ def diagnose(season: Season, program: Program, bent: Bent) -> list[Finding]:
         f"and when fruit is ripe, {'these conflict' if len(blamed) > 1 else 'this cannot be met'}: {limits}. "
         "Making every change listed gives a plan; so does on_infeasible=relax, which publishes the nearest one."
     )
-    return [error(headline), *as_findings(table, "error")]
+    return [error(headline), *as_findings(table, "error"), *advice(season, table)]

@@ -15,7 +15,13 @@ from fcoj_model.topics import LIMITS, declared
 def easings(season: Season, program: Program) -> list[Easing]:
     present = [limit for limit in LIMITS if len(program.rows[limit.name].at)]
     found = [each for x in present if x.easings for each in x.easings(LimitRows(x, season, program))]
-    return found + [each for eased in declared(InputEasings) for each in eased.easings(season, program)]
+    merged: dict[str, Easing] = {}
+    for easing in found:  # limits that share an input cell word its easing alike, and are eased together
+        first = merged.setdefault(easing.wording, easing)
+        merged[easing.wording] = replace(first, bounds={**first.bounds, **easing.bounds})
+    return list(merged.values()) + [
+        each for eased in declared(InputEasings) for each in eased.easings(season, program)
+    ]
 
 
 def promise(easing: Easing, at: Solution) -> float:

@@ -71,7 +71,7 @@ def assemble(season: Season, program: Program, first: CostStage, x: np.ndarray) 
     }
     for each in declared(Headlines):
         headlines |= each.figures(season, tables, cheapest)
-    warnings = relax.as_findings(tables["violations"], "warning")
+    warnings = relax.as_findings(tables["violations"], "warning") + relax.advice(season, tables["violations"])
     warnings += [found for caution in declared(Caution) for found in caution.warnings(season, tables)]
     return Plan(_as_declared(tables), Figures(**headlines), warnings)
 
@@ -82,6 +82,9 @@ def _marginal_values(season: Season, program: Program, cheapest: Solution) -> pd
     parts = [limit.values(LimitRows(limit, season, program), cheapest) for limit in present if limit.values]
     parts += [valued.values(season, program, cheapest) for valued in declared(MarginalValues)]
     values = pd.concat([part for part in parts if len(part)], ignore_index=True)
+    # One input may bound several limits, as a tank does at the period's end and on its ships' days.
+    keys = [name for name in OUTPUTS["marginal_values"].names if name in values and name != "cost_change"]
+    values = values.groupby(keys, sort=False, dropna=False, as_index=False)["cost_change"].sum()
     return values.assign(cost_change=values["cost_change"] + 0.0)  # no minus zero
 
 

@@ -72,7 +72,9 @@ def build(season: Season, limits: Sequence[Limit] = LIMITS) -> Program:
             for its in [m.variables[variable.name]]
         }
         upper = np.array([0.0 if column is m.model.nothing else np.inf for column in form.columns])
+        shortage = np.zeros(len(upper))
         for block in columns.values():
+            shortage[block.at] = block.index.get("as_shortage", 0.0)
             if "closed" in block.index:
                 upper[block.at[block.index["closed"].to_numpy(bool)]] = 0.0
         rhs = np.asarray(form.rhs, dtype=float)
@@ -82,7 +84,7 @@ def build(season: Season, limits: Sequence[Limit] = LIMITS) -> Program:
             row_lower=np.where(sense <= 0, rhs, -np.inf),
             row_upper=np.where(sense >= 0, rhs, np.inf),
             upper=upper,
-            objectives={"deviation": np.zeros(len(upper))}
+            objectives={"deviation": np.zeros(len(upper)), "shortage": shortage}
             | dict(zip(objectives, form.c.toarray(), strict=True)),
             columns=columns,
             rows={x.name: _block(indexes[x.name], constraints[x.name], row_at, x.unit) for x in limits},

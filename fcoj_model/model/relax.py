@@ -18,7 +18,8 @@ from fcoj_model.schema.limits import Bend, LimitRows
 from fcoj_model.schema.noise import SOLVER_ZERO
 from fcoj_model.schema.program import BOXES, TONNES, Program, Solution, Solved
 from fcoj_model.schema.season import Season
-from fcoj_model.topics import LIMITS, OUTPUTS
+from fcoj_model.schema.topic import BendAdvice
+from fcoj_model.topics import LIMITS, OUTPUTS, declared
 
 _USUAL_YIELD = 260.0  # boxes a tonne
 
@@ -82,3 +83,7 @@ def as_findings(table: pd.DataFrame, severity: Any) -> list[Finding]:
             for row in table.to_dict("records")
         ]
     )
+
+
+def advice(season: Season, table: pd.DataFrame) -> list[Finding]:
+    return [found for each in declared(BendAdvice) for found in each.warnings(season, table)]

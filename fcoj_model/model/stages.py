@@ -86,8 +86,7 @@ def _capped(program: Program, coefficients: np.ndarray, limit: float) -> Program
 
 def _without_more_shortage(program: Program, cheapest: Solution) -> Program:
     """Else a plan with money to spend would centre its ratios by making less."""
-    shortage = np.zeros(len(program.cost))
-    shortage[program.columns["shortage"].at] = 1
+    shortage = program.objectives["shortage"]
     return _capped(program, shortage, float(shortage @ cheapest.x))
 
 

@@ -60,6 +60,31 @@ class Audited:
         keys = ["supplier", "fruit", "base", "site", "period"]
         return self.plan["harvest"][[*keys, "boxes"]].merge(self.season.availability, on=keys)
 
+    @cached_property
+    def days(self) -> dict[str, list[pd.Timestamp]]:
+        """Each period's days from plan_from on."""
+        first = pd.Timestamp(self.season.plan_from)
+        periods = self.season.periods.itertuples()
+        return {row.period: list(pd.date_range(max(row.start, first), row.end)) for row in periods}
+
+    @cached_property
+    def late(self) -> defaultdict:
+        return sums(self.plan["stock"].fillna({"late": 0.0}), "item site period", "late")
+
+    @cached_property
+    def ship_days(self) -> set[tuple[str, str, pd.Timestamp]]:
+        """Under timing=days: each item, site and day on which a voyage or cargo of it may come or go."""
+        voyages = self.season.transfers[self.season.transfers["dated"]]
+        found = {
+            *sums(voyages, "item origin leaves", "days"),
+            *sums(voyages, "item destination lands", "days"),
+        }
+        return (
+            found | set(sums(self.season.arrivals, "item site date", "tonnes"))
+            if self.season.settings.by_day
+            else set()
+        )
+
     def bent(self, limit: str, keys: str) -> defaultdict:
         violations = self.plan["violations"]
         return sums(violations[violations["limit"] == limit], keys, "amount")

@@ -36,7 +36,8 @@ def violation(bend: Bend, message: str, given: float = math.nan, needed: float =
 def by_changing_the_cell(says: str | Callable[[Bend], str]) -> Bends:
     """`says` what is wrong. As a text, it may hold {amount}, {whose} and the columns of the limit's index.
 
-    If the bound is not the cell as given, the index has `given_<column>`, and `share_left` if it was scaled.
+    If the bound is not the cell as given, the index has `given_<column>`, `share_left` if it was scaled, and
+    `already_counted` if what is done came off it.
     """
 
     def bends(bend: Bend) -> Iterator[dict[str, Any]]:
@@ -45,7 +46,7 @@ def by_changing_the_cell(says: str | Callable[[Bend], str]) -> Bends:
         column, rate = limit.cell.column, row[limit.cell.rate] if limit.cell.rate else 1.0
         given = row.get(f"given_{column}", row[column])
         allowed = row[column] + program.outwards[bend.at] * bend.by / rate
-        needed = max(0.0, allowed / row.get("share_left", 1.0))
+        needed = max(0.0, allowed / row.get("share_left", 1.0), allowed + row.get("already_counted", 0.0))
         names = {**row, "amount": amount(bend.by), "whose": limit.whose(row)}
         what = says.format_map(names) if isinstance(says, str) else says(bend)
         verb, to = ("Raise", rounded_up) if needed > given else ("Lower", rounded_down)

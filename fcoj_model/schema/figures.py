@@ -11,5 +11,6 @@ class Figures(BaseModel):
     shortage_at_min_cost: float  # tonnes, summed over items and periods: what cost_slack may not exceed
     product_shortage: float  # tonnes of product owed in the worst period
     base_shortage: float  # tonnes of base blended before they are made, in the worst period
+    product_late: float | None = None  # under timing=days: tonnes that customers wait for within periods
     boxes_changed: float | None = None  # Σ |boxes − previous_harvest|, where the plan keeps to one
     least_frozen_change: float | None = None  # the part of that in frozen periods which no plan could avoid

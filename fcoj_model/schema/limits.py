@@ -11,6 +11,7 @@ from fcoj_model.schema.program import Block, Program, Solution, Solved, Unit
 from fcoj_model.schema.season import Index, Season
 from fcoj_model.schema.terms import Relation, Terms
 
+_WHEN = ("period", "date", "moment")
 Rule = Callable[[Terms, Any], Relation]  # its second argument, `at`, is a row of the limit's index
 
 
@@ -93,8 +94,8 @@ class Limit:
     place: int
 
     def whose(self, row: Mapping[str, Any]) -> str:
-        """`Farm / Pera`: its keys, but for the period and a nameless site."""
-        return " / ".join(str(row[key]) for key in self.keys if key != "period" and row[key])
+        """`Farm / Pera`: its keys, but for those that say when, and a nameless site."""
+        return " / ".join(str(row[key]) for key in self.keys if key not in _WHEN and row[key])
 
 
 def limit(

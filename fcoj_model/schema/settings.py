@@ -49,6 +49,11 @@ class Settings(BaseModel):
         description="periods that begin within this many days of plan_from change as little as they can, "
         "whatever that costs",
     )
+    timing: Literal["periods", "days"] = Field(
+        default="periods",
+        description="`days`: the running period counts what the logs say is done, ships have dates, and stock "
+        "holds on every day, not only at the periods' ends",
+    )
     schedule_days: int = Field(
         default=0,
         ge=0,
@@ -56,6 +61,12 @@ class Settings(BaseModel):
         description="every period that begins within this many days of plan_from is scheduled day by day",
     )
     truck_boxes: int = Field(default=400, ge=1, le=100_000, description="a full load, for that schedule")
+    crew_trucks: int = Field(
+        default=1,
+        ge=1,
+        le=10_000,
+        description="under timing=days, the fewest trucks in which a lot is picked on a day, but for its last",
+    )
     opening_stock: Literal["counted", "planned"] = Field(
         default="counted",
         description="`planned`: until the season has a count, it opens with the closing stock planned for the "
@@ -74,6 +85,10 @@ class Settings(BaseModel):
         if self.goal_price is not None and self.cost_slack > 0:
             raise ValueError("goal_price and cost_slack are two forms of one trade-off: set only one")
         return self
+
+    @property
+    def by_day(self) -> bool:
+        return self.timing == "days"
 
     @property
     def keeps_to_last_plan(self) -> bool:

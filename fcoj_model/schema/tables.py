@@ -122,6 +122,7 @@ LOT = ["supplier", "fruit"]  # the columns that name a lot
 PICK = [*LOT, "period"]
 LOG_DATE = Column("date", "date", "the day it happened", key=True)
 AT_SITE = replace(key("site", "only with `sites`, and then needed"), only_with_sites=True)
+AT_PLANT = replace(AT_SITE, meaning="only with `sites`: the plant", optional=True)
 SITE = optional(key("site", "empty without `sites`"))  # of an output
 
 

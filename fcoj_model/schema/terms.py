@@ -19,7 +19,10 @@ EVERY = object()  # as a key's value, it says that the sum over that key is mean
 
 @dataclass(frozen=True)
 class Variable:
-    """One for each row of `over`, never negative. It is held at 0 where that frame's `closed` is true."""
+    """One for each row of `over`, never negative. It is held at 0 where that frame's `closed` is true.
+
+    If the frame has `as_shortage`, each unit counts for so much in the total shortage that cost_slack may not raise.
+    """
 
     name: str
     over: Index

@@ -68,6 +68,13 @@ class Caution:
 
 
 @dataclass(frozen=True)
+class BendAdvice:
+    """What else to know about the rows of `violations`, whether the plan is relaxed or refused."""
+
+    warnings: Callable[[Season, pd.DataFrame], Iterable[Finding]]
+
+
+@dataclass(frozen=True)
 class Topic:
     """Whatever its modules declare is found there, so that no list can lack it."""
 

@@ -18,6 +18,8 @@ _NAMES = [
     "blending",
     "specifications",
     "network",
+    "voyages",
+    "follow_through",
     "steadiness",
     "schedule",
     "general",
@@ -50,7 +52,8 @@ def _with_limits_keys(table: Table) -> Table:
     """`violations` and `marginal_values` gain a column for each key of the limits that they can name."""
     named = {"violations": [x for x in LIMITS if x.bends], "marginal_values": [x for x in LIMITS if x.values]}
     keys = dict.fromkeys(key for limit in named.get(table.name, ()) for key in limit.keys)
-    new = [key for key in keys if key not in (*table.names, "product")]  # a product is named as an item
+    # A product is named as an item, and only a message tells the moment before a ship from that after it.
+    new = [key for key in keys if key not in (*table.names, "product", "moment")]
     columns = (optional(Column(key, "date" if key == "date" else "text", "")) for key in new)
     return replace(table, columns=(*table.columns, *columns))
 

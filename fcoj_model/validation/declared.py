@@ -59,7 +59,8 @@ def _rules(table: Table, tables: Frames, unreadable: set[str]) -> Iterator[Rule]
     frame = tables[table.name]
     used = [c for c in table.columns if c.name in frame and (c.required or frame[c.name].notna().any())]
     # An optional date says when a count was taken, and the pull keeps one count: it tells no rows apart.
-    keys = [c.name for c in used if c.key and not (c.optional and c.kind == "date")]
+    # Nor does an optional key of a log, whose rows add up.
+    keys = [c.name for c in used if c.key and not (c.optional and (c.kind == "date" or table.log))]
     for column in used:
         name, cells = column.name, frame[column.name]
         if column.required or name in keys:

@@ -39,4 +39,4 @@ UNION ALL
 SELECT 'warning', 'lanes', NULL, NULL, 'days',
     format('{} takes {} days, but each leg is rounded to a period on its own, so the plan has juice there {:.0f} days '
         || 'too early. Add one lane for the whole route, or use shorter periods.', array_to_string(path, ' to '), days, days_late)
-FROM lost WHERE days_late > 3 AND site IN (SELECT site FROM demand WHERE tonnes > 0);
+FROM lost, run WHERE NOT by_day AND days_late > 3 AND site IN (SELECT site FROM demand WHERE tonnes > 0);

@@ -1,5 +1,6 @@
 -- Juice that is on the way at plan_from.
-SELECT item, destination AS site, period, sum(tonnes ORDER BY tonnes) AS tonnes
-FROM transferred, position, remaining_periods
-WHERE date < plan_from AND arrives BETWEEN greatest("start", plan_from) AND "end"
-GROUP BY item, destination, period, "start" ORDER BY lower(item), item, lower(site), site, "start";
+SELECT item, origin, destination AS site, period, arrives AS date, sum(tonnes ORDER BY tonnes) AS tonnes
+FROM transferred t, position, remaining_periods
+WHERE t.date < plan_from AND arrives BETWEEN begins AND "end"
+GROUP BY item, origin, destination, period, arrives
+ORDER BY lower(item), item, lower(site), site, arrives, lower(origin), origin;

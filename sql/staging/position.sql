@@ -5,7 +5,8 @@ SELECT first_day, counted_on, greatest(first_day, counted_on) AS plan_from, plan
 FROM (SELECT min("start") AS first_day FROM periods), (SELECT max(date) AS counted_on FROM stock);
 
 CREATE TABLE remaining_periods AS
-SELECT periods.*, ("end" - greatest("start", plan_from) + 1) / ("end" - "start" + 1) AS share_left
+SELECT periods.*, greatest("start", plan_from) AS begins, "end" - begins + 1 AS days_left,
+    days_left / ("end" - "start" + 1) AS share_left
 FROM periods, position
 WHERE "end" >= plan_from AND "end" >= "start";
 

@@ -33,7 +33,7 @@ def known(name, **settings):
 
 
 def under(season, **settings):
-    return replace(season, settings=Settings(**settings))
+    return replace(season, settings=Settings(**{"timing": season.settings.timing} | settings))
 
 
 def changed(season, table, where, **values):

@@ -45,6 +45,8 @@ COLUMNS = {
     "site_stock_limits": "item,site,period,min_tonnes,max_tonnes",
     "closed_days": "date,site",
     "shipped": "date,product,tonnes",
+    "sailings": "origin,destination,date,tonnes",
+    "no_picking": "date,supplier",
 }
 MARKET = "Market,sour,1000000 Market,sweet,1000000 Market,early,1000000"
 RIPE = "*,sour,Sour,*,1 *,sweet,Sweet,*,1 *,early,Early,*,1"
@@ -95,9 +97,10 @@ def tables(**replaced):
 
 
 @cache
-def _season(**replaced):
-    return read(tables(**replaced))
+def _season(timing, **replaced):
+    return read(tables(**replaced), timing=timing)
 
 
 def tiny(settings=None, **replaced):
-    return under(_season(**replaced), **(settings or {}))
+    settings = settings or {}
+    return under(_season(settings.get("timing", "periods"), **replaced), **settings)

@@ -47,6 +47,8 @@ _TABLES = {
     "transferred": "transferido, transferências",
     "site_stock_limits": "limites_de_estoque_por_local",
     "closed_days": "dias_parados, dias_fechados",
+    "sailings": "navios, saídas_de_navios",
+    "no_picking": "dias_sem_colheita, sem_colheita",
 }
 _COLUMNS = {
     "period": "período, mês, semana",
@@ -115,6 +117,8 @@ _SETTINGS = {
     "schedule_days": "dias_de_programação",
     "truck_boxes": "caixas_por_caminhão",
     "opening_stock": "estoque_inicial",
+    "timing": "escala_de_tempo",
+    "crew_trucks": "caminhões_por_turma",
 }
 _WORDS = {
     "each": "cada",
@@ -123,6 +127,8 @@ _WORDS = {
     "none": "nenhum",
     "counted": "contado",
     "planned": "planejado",
+    "periods": "períodos",
+    "days": "dias",
 }
 _SPELLINGS = {"table": _TABLES, "column": _COLUMNS, "setting": _SETTINGS, "word": _WORDS}
 _UNITS = {"boxes": "caixas", "box": "caixa", "days": "dias", "money": "moeda", "share": "fração"}

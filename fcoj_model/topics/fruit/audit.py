@@ -74,6 +74,21 @@ def deliveries(it: Audited) -> Faults:
             yield f"supplier capacity is exceeded for {key}"
 
 
+@audits("picking_days")
+def days_without_picking(it: Audited) -> Faults:
+    season, delivered = it.season, sums(it.plan["harvest"], "supplier site period", "boxes")
+    stopped = {(row.supplier, row.date) for row in season.no_picking.itertuples()}
+    closed = {(row.site, row.date) for row in season.closed_days.itertuples()}
+    for plant in season.plants.itertuples() if stopped else []:
+        days = [day for day in it.days[plant.period] if (plant.site, day) not in closed]
+        open_days = {name: {day for day in days if (name, day) not in stopped} for name, _ in stopped}
+        for supplier, own in open_days.items():
+            within = [name for name, theirs in open_days.items() if theirs <= own]
+            boxes = sum(delivered[name, plant.site, plant.period] for name in within)
+            if over(boxes, plant.boxes_per_day * len(own), it.boxes):
+                yield f"{named((supplier, plant.site, plant.period))} has too few days to pick on"
+
+
 @audits("firm_minimum", "firm_maximum")
 def firm_orders(it: Audited) -> Faults:
     picked = sums(it.plan["harvest"], "supplier fruit period", "boxes")

@@ -1,6 +1,7 @@
 """The tables about fruit: who has it, when it is ripe, what it costs and what is picked."""
 
 from fcoj_model.schema.tables import (
+    AT_PLANT,
     LOG_DATE,
     SITE,
     Column,
@@ -111,9 +112,16 @@ INPUTS = (
     Table(
         "harvested",
         "A log of fruit picked; rows add up. Needed once a count is dated mid-season.",
-        (LOG_DATE, key("supplier"), key("fruit"), number("boxes", "boxes", "picked")),
+        (LOG_DATE, key("supplier"), key("fruit"), number("boxes", "boxes", "picked"), AT_PLANT),
         optional=True,
         log=True,
+    ),
+    Table(
+        "no_picking",
+        "Days on which a supplier sends no truck, as in rain. They scale its capacity. Needs timing=days.",
+        (Column("date", "date", "the day", key=True), starred("supplier")),
+        optional=True,
+        missing_row="it can pick",
     ),
     Table(
         "firm_harvest",

@@ -63,7 +63,7 @@ def stock_at_sites(it: Audited) -> Faults:
 def transport(it: Audited) -> Amounts:
     for pick in it.picks[it.picks["haulage"] > 0].itertuples():
         yield pick.period, "haulage", pick.boxes * pick.haulage
-    prices = sums(it.season.transfers, _MOVE, "price")
+    prices = sums(it.season.transfers.drop_duplicates(_MOVE.split()), _MOVE, "price")
     holding = sums(it.season.stock_costs, "item site period", "holding")
     for move, tonnes in sums(it.plan["transfers"], _MOVE, "tonnes").items():
         _, destination, item, leaves, arrives = move

@@ -18,6 +18,7 @@ from fcoj_model.topics.stock.limits import HOLDING, StockBounds, net_stock, owes
 
 FRAMES = ("sites", "transfers", "arrivals", "lane_capacity", "site_stock_limits")
 
+MORE_TANK_ROOM = "1% more tank room at {}"
 TRANSFER = Variable("transfer", "transfers")
 
 
@@ -94,7 +95,7 @@ def shortage_growth(m: Terms, at: Account) -> Relation:
     cell=Cell("sites", "tank_tonnes"),
     wording="the tanks at {}",
     bends=by_changing_the_cell("{site} ends {period} with {amount} t more than its tanks hold."),
-    easings=by_a_share("1% more tank room at {}", "site"),
+    easings=by_a_share(MORE_TANK_ROOM, "site"),
     values=valued_as("tank"),
 )
 def tank_room(m: Terms, at: Tanks) -> Relation:

@@ -16,8 +16,11 @@ from fcoj_model.schema.topic import Caution, Results
 def shipping(season: Season, plan: Solved, cheapest: Solved) -> Tables:
     stock = plan.program.columns["closing"].index.assign(tonnes=plan.values("closing"))
     held = at_named_sites(stock).groupby(["site", "period"], sort=False, as_index=False)["tonnes"].sum()
+    sent = plan.table("transfer", "tonnes")
     return {
-        "transfers": plan.table("transfer", "tonnes"),
+        "transfers": sent.assign(
+            date=sent["leaves"].where(sent["dated"]), arrival_date=sent["lands"].where(sent["dated"])
+        ),
         "arrivals": season.arrivals,
         "tank_use": held.merge(season.sites),
     }

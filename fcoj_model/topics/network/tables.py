@@ -15,7 +15,7 @@ from fcoj_model.schema.tables import (
     text,
 )
 
-_LANE = (
+LANE = (
     replace(key("origin", "a site"), refers_to="site"),
     replace(key("destination", "a site"), refers_to="site"),
 )
@@ -42,7 +42,7 @@ INPUTS = (
         "lanes",
         "The moves that juice can make between sites.",
         (
-            *_LANE,
+            *LANE,
             starred("item"),
             small("days", "days", "on the way, whole"),
             number("price", "money/t", "freight"),
@@ -53,7 +53,7 @@ INPUTS = (
     Table(
         "lane_capacity",
         "How much a lane carries.",
-        (*_LANE, starred("period"), number("tonnes", "t", "leaving in the period, all items together")),
+        (*LANE, starred("period"), number("tonnes", "t", "leaving in the period, all items together")),
         optional=True,
         missing_row="no limit",
     ),
@@ -62,7 +62,7 @@ INPUTS = (
         "A log of juice that has left a site. What is still on the way at plan_from is received when it arrives.",
         (
             replace(LOG_DATE, meaning="the day it left"),
-            *_LANE,
+            *LANE,
             key("item"),
             number("tonnes", "t", "sent"),
             Column("arrives", "date", "the day it arrived, or will"),
@@ -88,11 +88,13 @@ OUTPUTS = (
         "transfers",
         "The shipping plan: what leaves on each lane. Only rows above zero.",
         (
-            *_LANE,
+            *LANE,
             key("item"),
             key("period", "in which it leaves"),
             text("arrives", "the period in which it arrives"),
             number("tonnes", "t", "sent"),
+            optional(Column("date", "date", "of a voyage under timing=days, the day it leaves", key=True)),
+            optional(Column("arrival_date", "date", "and the day it arrives")),
         ),
         audited=True,
         optional=True,
@@ -100,7 +102,11 @@ OUTPUTS = (
     Table(
         "arrivals",
         "Juice that left before plan_from, and is received in the plan's periods.",
-        (key("item"), key("site"), key("period"), number("tonnes", "t", "received")),
+        (
+            *map(key, ["origin", "site", "item", "period"]),
+            Column("date", "date", "the day it arrives", key=True),
+            number("tonnes", "t", "received"),
+        ),
         optional=True,
     ),
     Table(

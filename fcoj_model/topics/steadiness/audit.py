@@ -3,18 +3,19 @@
 from fcoj_model.schema.audit import Amounts, Audited, AuditedCosts, Faults, audits, differ, over, sums
 
 
-def _changes(it: Audited) -> dict[tuple[str, str, str], float] | None:
+def _changes(it: Audited) -> dict[tuple[str, str, str, str], float] | None:
     settings, given = it.season.settings, it.season.previous_harvest
     if given.empty or (settings.change_price is None and not settings.frozen_days):
         return None
-    before, now = (sums(rows, "supplier fruit period", "boxes") for rows in (given, it.plan["harvest"]))
+    harvest = it.plan["harvest"] if given["site"].iloc[0] else it.plan["harvest"].assign(site="")
+    before, now = (sums(rows, "supplier fruit period site", "boxes") for rows in (given, harvest))
     return {key: now[key] - before[key] for key in {*before, *now} if key[2] in it.periods}
 
 
 @audits("previous_pick")
 def boxes_changed(it: Audited) -> Faults:
     changes, figures = _changes(it), it.figures
-    stated = sums(it.plan["harvest_changes"], "supplier fruit period", "change")
+    stated = sums(it.plan["harvest_changes"], "supplier fruit period site", "change")
     if changes is None or figures.boxes_changed is None:
         if changes is not None or figures.boxes_changed is not None or stated:
             yield "boxes_changed is stated without a plan to keep to, or is missing"
@@ -37,5 +38,5 @@ def boxes_changed(it: Audited) -> Faults:
 
 @AuditedCosts
 def price_of_changes(it: Audited) -> Amounts:
-    for (_, _, period), change in (_changes(it) or {}).items():
+    for (_, _, period, _), change in (_changes(it) or {}).items():
         yield period, "plan changes", abs(change) * (it.season.settings.change_price or 0)

@@ -15,8 +15,8 @@ from fcoj_model.schema.limits import Easing, limit
 from fcoj_model.schema.program import BOXES, Program, Solution
 from fcoj_model.schema.rows import Pick
 from fcoj_model.schema.season import Season, derived
-from fcoj_model.schema.tables import PICK
-from fcoj_model.schema.terms import Relation, Terms, Variable
+from fcoj_model.schema.tables import PICK, has_sites
+from fcoj_model.schema.terms import EVERY, Relation, Terms, Variable
 from fcoj_model.schema.topic import InputEasings, MarginalValues
 
 FRAMES = ("previous_harvest",)
@@ -24,11 +24,17 @@ FRAMES = ("previous_harvest",)
 
 @dataclass
 class PreviousPick(Pick):
+    site: str  # empty for all plants together
     boxes: float
 
 
 def keeps_to_a_plan(season: Season) -> bool:
     return season.settings.keeps_to_last_plan and len(season.previous_harvest) > 0
+
+
+def pick_keys(previous: pd.DataFrame) -> list[str]:
+    """A change is counted by lot and period, and by plant too where the previous picks name theirs."""
+    return [*PICK, "site"] if "site" in previous and has_sites(previous.dropna(subset="site")) else PICK
 
 
 @derived
@@ -41,10 +47,10 @@ MORE = Variable("more", previous_picks, BOXES)
 FEWER = Variable("fewer", previous_picks, BOXES)
 
 
-@limit(over=previous_picks, keys=tuple(PICK), unit=BOXES, values=valued_as("previous harvest"))
+@limit(over=previous_picks, keys=(*PICK, "site"), unit=BOXES, values=valued_as("previous harvest"))
 def previous_pick(m: Terms, at: PreviousPick) -> Relation:
     """Σ harvest of a lot in a period − more + fewer = its previous boxes."""
-    pick = {"supplier": at.supplier, "fruit": at.fruit, "period": at.period}
+    pick = {"supplier": at.supplier, "fruit": at.fruit, "period": at.period, "site": at.site or EVERY}
     return m.harvest(**pick).sum() - m.more(**pick).sum() + m.fewer(**pick).sum() == at.boxes / BOXES.size
 
 
@@ -53,7 +59,8 @@ def _changes(variable: str, season: Season, index: pd.DataFrame) -> pd.DataFrame
     if not keeps_to_a_plan(season):
         return index[:0].assign(rate=1.0)
     if variable == "harvest":
-        index = index[~index.set_index(PICK).index.isin(previous_picks(season).set_index(PICK).index)]
+        keys = pick_keys(season.previous_harvest)
+        index = index[~index.set_index(keys).index.isin(previous_picks(season).set_index(keys).index)]
     return index.assign(rate=1.0)
 
 

@@ -4,15 +4,16 @@ import pandas as pd
 
 from fcoj_model.schema.program import Solved
 from fcoj_model.schema.season import Season
-from fcoj_model.schema.tables import PICK, Tables
+from fcoj_model.schema.tables import Tables
 from fcoj_model.schema.topic import Headlines, Results
-from fcoj_model.topics.steadiness.limits import keeps_to_a_plan, previous_picks
+from fcoj_model.topics.steadiness.limits import keeps_to_a_plan, pick_keys
 
 
 def changes(previous: pd.DataFrame, harvest: pd.DataFrame) -> pd.DataFrame:
     """The picks whose boxes differ between the two, as the rows of `harvest_changes`."""
-    now = harvest.groupby(PICK, as_index=False)["boxes"].sum()
-    before = previous[[*PICK, "boxes"]].rename(columns={"boxes": "previous"})
+    keys = pick_keys(previous)
+    now = harvest.groupby(keys, as_index=False)["boxes"].sum()
+    before = previous[[*keys, "boxes"]].rename(columns={"boxes": "previous"})
     picks = before.merge(now, how="outer").fillna(0.0)
     picks["change"] = picks["boxes"] - picks["previous"]
     return picks[picks["change"].abs() > 1e-6 + 1e-9 * picks["previous"]]
@@ -22,7 +23,9 @@ def changes(previous: pd.DataFrame, harvest: pd.DataFrame) -> pd.DataFrame:
 def harvest_changes(season: Season, plan: Solved, cheapest: Solved) -> Tables:
     if not keeps_to_a_plan(season):
         return {"harvest_changes": pd.DataFrame()}
-    moved = changes(previous_picks(season), plan.table("harvest", "boxes"))
+    moved = changes(
+        season.previous_harvest[season.previous_harvest["to_come"]], plan.table("harvest", "boxes")
+    )
     return {"harvest_changes": season.periods[["period"]].merge(moved)}
 
 

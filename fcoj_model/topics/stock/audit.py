@@ -24,6 +24,7 @@ def balances(it: Audited) -> Faults:
     received = sums(it.season.arrivals, "item site period", "tonnes")
     arrived = sums(it.plan["transfers"], "item destination arrives", "tonnes")
     sent = sums(it.plan["transfers"], "item origin period", "tonnes")
+    with_ships = {key[:2] for key in it.ship_days}  # there, stock may have to wait for a ship or a later day
     for item in it.season.opening.itertuples():
         before = item.stock - item.backlog
         for key, following in pairwise([*pairs([item.item], [item.site], it.periods), ()]):
@@ -33,7 +34,10 @@ def balances(it: Audited) -> Faults:
                 yield f"the stock of {named(key)} does not balance"
             # A site may keep its customers waiting, to send the stock on later.
             kept_waiting = it.short.get(following, 0.0) - due[following] if it.season.has_sites else 0.0
-            if min(it.closing[key], it.short[key] - max(kept_waiting, 0.0)) > it.tonnes:
+            if (
+                min(it.closing[key], it.short[key] - max(kept_waiting, 0.0)) > it.tonnes
+                and key[:2] not in with_ships
+            ):
                 yield f"{named(key)} is both in stock and short"
             before = after
 
@@ -72,7 +76,7 @@ def holding_and_owing(it: Audited) -> Amounts:
     for row in it.season.stock_costs.fillna({"shortage": 0}).itertuples():
         key = row.item, row.site, row.period
         yield row.period, "holding", row.holding * it.closing[key]
-        yield row.period, "shortage", row.shortage * it.short[key]
+        yield row.period, "shortage", row.shortage * (it.short[key] + it.late[key])
 
 
 @AuditedCosts

@@ -40,7 +40,7 @@ def shortages(season: Season) -> pd.DataFrame:
     )
     rows = rows.fillna({"due": 0.0})
     asked_for = rows.groupby(["item", "site"])["due"].cumsum() > 0
-    return rows.assign(closed=~asked_for & owes_only_customers(season))
+    return rows.assign(closed=~asked_for & owes_only_customers(season), as_shortage=1.0)
 
 
 SHORTAGE = Variable("shortage", shortages)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from fcoj_model.findings import Finding, amount, listed, warning
 from fcoj_model.schema.program import Solved
@@ -10,16 +11,20 @@ from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import Tables
 from fcoj_model.schema.topic import Caution, Headlines, Results, Tidying
 from fcoj_model.topics.stock.limits import owes_only_customers, shortages
+from fcoj_model.topics.voyages.moves import ship_days
 
 
 @Tidying
 def netted(season: Season, plan: Solved) -> Solved:
     """Where holding and shortage are both free, the solver may carry some of each.
 
-    With `sites`, a site may truly hold stock to send on while it owes its own customers. That shortage stays.
+    With `sites`, a site may truly hold stock to send on while it owes its own customers. That shortage stays,
+    and so does any where ships come and go, since the stock may be needed on a day between.
     """
     closing, owed = (plan.program.columns[name].at for name in ("closing", "shortage"))
     x, both = plan.x.copy(), np.minimum(plan.x[closing], plan.x[owed])
+    places = pd.MultiIndex.from_frame(season.stock_costs[["item", "site"]])
+    both[places.isin(pd.MultiIndex.from_frame(ship_days(season)[["item", "site"]]))] = 0.0
     if owes_only_customers(season):
         due = shortages(season)["due"].to_numpy()
         cut, short, asked = (each.reshape(-1, len(season.periods)) for each in (both, x[owed], due))
@@ -35,19 +40,21 @@ def netted(season: Season, plan: Solved) -> Solved:
 def stock(season: Season, plan: Solved, cheapest: Solved) -> Tables:
     rows = plan.program.columns["closing"].index
     kind = np.where(rows["item"].isin(season.products["product"]), "product", "base")
-    return {
-        "stock": rows.assign(closing=plan.values("closing"), shortage=plan.values("shortage"), kind=kind),
-        "demand": season.demand,
-    }
+    table = rows.assign(closing=plan.values("closing"), shortage=plan.values("shortage"), kind=kind)
+    if season.settings.by_day:
+        late = plan.table("late", "late")[["item", "site", "period", "late"]]
+        table = table.merge(late, how="left").fillna({"late": 0.0})
+    return {"stock": table, "demand": season.demand}
 
 
 @Headlines
 def worst_shortages(season: Season, tables: Tables, cheapest: Solved) -> dict[str, float | None]:
     worst = tables["stock"].groupby(["kind", "period"])["shortage"].sum().groupby("kind").max()
     return {
-        "shortage_at_min_cost": cheapest.x[cheapest.program.columns["shortage"].at].sum(),
+        "shortage_at_min_cost": cheapest.program.objectives["shortage"] @ cheapest.x,
         "product_shortage": worst["product"],
         "base_shortage": worst["base"],
+        "product_late": tables["stock"]["late"].sum() if season.settings.by_day else None,
     }
 
 

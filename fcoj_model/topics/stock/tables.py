@@ -93,6 +93,9 @@ OUTPUTS = (
             number("shortage", "t", "owed at the period's end; it carries into the next"),
             text("kind", "`product` or `base`"),
             SITE,
+            optional(
+                number("late", "t", "under timing=days, the most that customers wait for within the period")
+            ),
         ),
         audited=True,
     ),

@@ -1,0 +1,28 @@
+"""The tables and warnings of a plan that is followed day by day."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from fcoj_model.findings import Finding, warning
+from fcoj_model.schema.program import Solved
+from fcoj_model.schema.rows import rows
+from fcoj_model.schema.season import Season
+from fcoj_model.schema.tables import Tables
+from fcoj_model.schema.topic import Caution, Results
+from fcoj_model.topics.follow_through import running, tanks
+
+
+@Results
+def followed(season: Season, plan: Solved, cheapest: Solved) -> Tables:
+    stock = tanks.levels(season, plan)
+    problems = [*running.problems(season, plan), *(tanks.problems(season, stock) if stock else [])]
+    return {
+        "ship_days": tanks.on_ship_days(season, stock) if stock else pd.DataFrame(),
+        "daily_problems": pd.DataFrame(sorted(problems, key=lambda problem: problem["date"])),
+    }
+
+
+@Caution
+def daily_problems(season: Season, tables: Tables) -> Iterator[Finding]:
+    return (warning(problem.message, table=problem.table) for problem in rows(tables["daily_problems"]))

@@ -1,0 +1,105 @@
+"""Every site's stock on every day, and where it runs dry or overflows."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fcoj_model.findings import amount, listed
+from fcoj_model.schema.program import Solved
+from fcoj_model.schema.season import Season
+from fcoj_model.topics.voyages.moves import both_ends
+
+_WORTH_TELLING = 0.05  # t
+_PLACE = ["site", "item"]
+_SET_DAYS = "Set timing=days, so that the plan keeps stock on every day."
+
+
+@dataclass(frozen=True)
+class Levels:
+    """Tonnes, with a row for each day and a column for each site and item, at the sites where ships call."""
+
+    before: pd.DataFrame  # the day's ships
+    arrives: pd.DataFrame
+    leaves: pd.DataFrame
+
+    @property
+    def after(self) -> pd.DataFrame:
+        return self.before + self.arrives - self.leaves
+
+
+def levels(season: Season, plan: Solved) -> Levels | None:
+    """None if no ship comes or goes. By periods, a voyage leaves on the middle day of what is left of its period."""
+    sent = plan.table("transfer", "tonnes")
+    ships = pd.concat([both_ends(sent[sent["voyage"]]), season.arrivals.assign(sign=1)])
+    if ships.empty:
+        return None
+    periods, count = season.periods, season.opening.set_index(_PLACE)["stock"].sort_index()
+    count = count[count.index.get_level_values("site").isin(ships["site"])]
+    days, of_day = (
+        pd.date_range(season.plan_from, periods["end"].iloc[-1]),
+        periods["period"].repeat(periods["days_left"]),
+    )
+
+    def spread(rows: pd.DataFrame, by: str, index: Any) -> pd.DataFrame:
+        sums = rows.groupby([by, *_PLACE])["tonnes"].sum().unstack(_PLACE)
+        return sums.reindex(index=index, columns=count.index).fillna(0.0)
+
+    arrives, leaves = (spread(ships[ships["sign"] == sign], "date", days) for sign in (1, -1))
+    closing = spread(plan.table("closing", "tonnes"), "period", periods["period"])
+    by_ship = (arrives - leaves).groupby(of_day.to_numpy()).sum().reindex(closing.index)
+    evenly = (closing - closing.shift().fillna(count) - by_ship).div(periods["days_left"].to_numpy(), axis=0)
+    gained = arrives - leaves + evenly.loc[of_day].to_numpy()
+    return Levels(gained.cumsum().shift(fill_value=0.0) + count, arrives, leaves)
+
+
+def on_ship_days(season: Season, stock: Levels) -> pd.DataFrame:
+    table = pd.DataFrame({name: frame.stack(_PLACE) for name, frame in vars(stock).items()})
+    table = table.round(6).rename_axis(["date", *_PLACE]).reset_index()
+    calls = (table["arrives"] + table["leaves"] > 0).groupby([table["date"], table["site"]]).transform("any")
+    table = table[calls & (table[list(vars(stock))] != 0).any(axis=1)].sort_values(["date", *_PLACE])
+    at = np.searchsorted(season.periods["end"], table["date"])
+    return table.assign(period=season.periods["period"].to_numpy()[at])
+
+
+def _dry(season: Season, stock: Levels) -> Iterator[dict[str, Any]]:
+    lowest, cure = np.minimum(stock.before, stock.after), _SET_DAYS
+    if season.settings.by_day:
+        cure = "Its customers wait. An earlier or larger ship would spare them, or a higher shortage price if one can."
+    for site in lowest.columns.unique("site"):
+        lacking = -lowest[site].where(lowest[site] < -_WORTH_TELLING, 0.0)
+        if len(days := lacking.index[lacking.any(axis=1)]):
+            total, items = (
+                lacking.sum(axis=1),
+                lacking.max().loc[lambda t: t > 0].sort_values(ascending=False),
+            )
+            yield {
+                **{"kind": "dry", "date": days[0], "site": site, "amount": total.max(), "unit": "t"},
+                "table": "sailings" if len(season.sailings) else "lanes",
+                "message": f"{site} runs dry of {listed(items.index, 3)} on {days[0].date()}. It lacks juice on "
+                f"{len(days)} of {len(lowest)} days, most on {total.idxmax().date()}: {amount(total.max())} t. {cure}",
+            }
+
+
+def _overflowing(season: Season, stock: Levels) -> Iterator[dict[str, Any]]:
+    cure = _SET_DAYS
+    if season.settings.by_day:
+        cure = (
+            "The count and the cargo on the way bring that about, so find other room or hold the ship back."
+        )
+    for site, room in season.sites.dropna(subset="tank_tonnes")[["site", "tank_tonnes"]].to_numpy():
+        if site in stock.before:
+            held = np.maximum(*(side[site].clip(lower=0).sum(axis=1) for side in (stock.before, stock.after)))
+            if len(excess := (held - room)[held > room + _WORTH_TELLING]):
+                yield {
+                    **{"kind": "overflow", "date": excess.index[0], "site": site, "amount": excess.max()},
+                    **{"unit": "t", "table": "sites"},
+                    "message": f"The tanks at {site} overflow on {excess.index[0].date()}, and by most on "
+                    f"{excess.idxmax().date()}: {amount(excess.max())} t over their {amount(room)} t. {cure}",
+                }
+
+
+def problems(season: Season, stock: Levels) -> list[dict[str, Any]]:
+    return [*_dry(season, stock), *_overflowing(season, stock)]

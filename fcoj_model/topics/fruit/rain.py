@@ -1,0 +1,57 @@
+"""Days on which suppliers cannot pick. A plan must not ask for more than a schedule can bring on the other days."""
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import pandas as pd
+
+from fcoj_model.findings import listed
+from fcoj_model.schema.limits import Cell, limit
+from fcoj_model.schema.program import BOXES
+from fcoj_model.schema.rows import AtSite, rows
+from fcoj_model.schema.season import Season
+from fcoj_model.schema.terms import Relation, Terms
+
+FRAMES = ("no_picking",)
+_MOST_SETS = 64  # of days, for a plant and period; rain seldom gives more than a few
+Days = frozenset[pd.Timestamp]
+
+
+@dataclass
+class OpenDays(AtSite):
+    members: tuple[str, ...]
+    boxes: float
+
+
+def _with_unions(sets: set[Days]) -> list[Days]:
+    while len(sets) < _MOST_SETS and (new := {a | b for a, b in combinations(sets, 2)} - sets):
+        sets = sets | new
+    return sorted(sets, key=sorted)
+
+
+def _open_days(season: Season) -> pd.DataFrame:
+    """For a plant and period: suppliers that can all pick only within some of its days, and what it takes on those."""
+    stopped = season.no_picking.groupby("supplier")["date"].agg(frozenset).to_dict()
+    closed, found = season.closed_days.groupby("site")["date"].agg(frozenset).to_dict(), []
+    for plant in rows(season.plants.merge(season.periods[["period", "begins", "end"]])) if stopped else []:
+        runs = frozenset(pd.date_range(plant.begins, plant.end)) - closed.get(plant.site, frozenset())
+        picks = {supplier: runs - days for supplier, days in stopped.items() if runs & days}
+        for days in _with_unions(set(picks.values())):
+            members = tuple(sorted(supplier for supplier, own in picks.items() if own <= days))
+            found.append(
+                (plant.site, plant.period, listed(members), members, plant.boxes_per_day * len(days))
+            )
+    return pd.DataFrame(found, columns=["site", "period", "suppliers", "members", "boxes"])
+
+
+@limit(
+    over=_open_days,
+    keys=("suppliers", "site", "period"),
+    unit=BOXES,
+    cell=Cell("no_picking", "date"),
+    wording="the days on which fruit can come from {}",
+)
+def picking_days(m: Terms, at: OpenDays) -> Relation:
+    """Σ harvest from suppliers that have only some days to pick ≤ what the plant takes on those days."""
+    picks = [m.harvest(supplier=supplier, site=at.site, period=at.period) for supplier in at.members]
+    return sum(each.sum_if_any() for each in picks) <= at.boxes / BOXES.size if any(picks) else None

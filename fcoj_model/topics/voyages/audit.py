@@ -1,0 +1,106 @@
+"""Ships and the days between them, checked by walking through the plan's tables a day at a time."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+from math import isnan
+from typing import NamedTuple
+
+import pandas as pd
+
+from fcoj_model.schema.audit import Audited, Faults, audits, differ, named, over, sums
+
+
+class _Level(NamedTuple):
+    period: str
+    day: pd.Timestamp
+    tonnes: tuple[float, float]  # just before and just after the day's ships
+    early_cargo: tuple[float, float]  # of those, what cargo on the way has brought sooner than evenly
+    delivered: float  # to customers, in the period so far
+
+
+@audits(first=True)
+def known_sailings(it: Audited) -> Faults:
+    moves, sent = it.season.transfers, it.plan["transfers"]
+    dated = sent[sent["date"].notna() | sent["arrival_date"].notna()]
+    if not set(sums(dated, "origin destination item period arrives date arrival_date", "tonnes")) <= set(
+        sums(moves[moves["dated"]], "origin destination item period arrives leaves lands", "days")
+    ):
+        yield "a voyage leaves or arrives on a day on which no ship does"
+    if set(sums(sent.drop(dated.index), "origin destination", "tonnes")) & set(
+        sums(moves[moves["dated"]], "origin destination", "days")
+    ):
+        yield "a voyage has no date"
+
+
+@audits("ship_hold")
+def holds(it: Audited) -> Faults:
+    loaded = sums(it.plan["transfers"], "origin destination date", "tonnes")
+    for ship in it.season.sailings.dropna(subset="tonnes").itertuples():
+        if over(loaded[ship.origin, ship.destination, ship.date], ship.tonnes, it.tonnes):
+            yield f"the ship of {ship.date.date()} from {ship.origin} carries more than its hold"
+
+
+def _walks(it: Audited) -> Iterator[tuple[str, str, list[_Level]]]:
+    """Every day of each item at each site where ships call."""
+    due, sent = sums(it.season.demand, "product site period", "tonnes"), it.plan["transfers"]
+    came, went = (
+        sums(sent, "item destination arrival_date", "tonnes"),
+        sums(sent, "item origin date", "tonnes"),
+    )
+    cargo, ports = sums(it.season.arrivals, "item site date", "tonnes"), {key[1] for key in it.ship_days}
+    for place in it.season.opening[it.season.opening["site"].isin(ports)].itertuples():
+        here, level, levels = (place.item, place.site), place.stock, []
+        for before, period in pairwise([None, *it.periods]):
+            days = it.days[period]
+            cargoes = [cargo.get((*here, day), 0.0) for day in days]
+            ships = [came.get((*here, day), 0.0) - went.get((*here, day), 0.0) for day in days]
+            a_day = (it.closing[*here, period] - level - sum(ships) - sum(cargoes)) / len(days)
+            delivers = due[*here, period] + it.short.get((*here, before), 0.0) - it.short[*here, period]
+            landed = 0.0
+            for count, day in enumerate(days):
+                after, to_come = level + ships[count] + cargoes[count], 1 - count / len(days)
+                early = landed * to_come, (landed + cargoes[count]) * to_come
+                levels.append(_Level(period, day, (level, after), early, delivers * count / len(days)))
+                level, landed = after + a_day, landed + cargoes[count]
+        yield place.item, place.site, levels
+
+
+@audits("daily_stock", "ships_do_not_wait", "daily_tank_room")
+def every_day(it: Audited) -> Faults:
+    held: defaultdict[tuple, float] = defaultdict(float)
+    for item, site, levels in _walks(it):
+        for level in levels:
+            late, where = it.late[item, site, level.period], named((item, site, str(level.day.date())))
+            if over(-min(level.tonnes), late, 10 * it.tonnes):
+                yield f"{where} runs dry by more than is called late"
+            elif over(-min(level.tonnes), level.delivered, 10 * it.tonnes):
+                yield f"{where} loads a ship with juice that is not there"
+            for moment in (0, 1):
+                held[site, level.period, level.day, moment] += (
+                    level.tonnes[moment] - level.early_cargo[moment] + late
+                )
+    voyages = it.season.transfers[it.season.transfers["dated"]]
+    calls = {*sums(voyages, "origin leaves", "days"), *sums(voyages, "destination lands", "days")}
+    tanks, counts = sums(it.season.sites, "site", "tank_tonnes"), sums(it.season.opening, "site", "stock")
+    rented = it.bent("daily_tank_room", "site date")
+    for (site, period, day, _), tonnes in held.items():
+        if (site, day) in calls and not isnan(tanks[site]):
+            room = max(tanks[site], counts[site] if period == it.periods[0] else 0.0)
+            if over(tonnes, room + rented[site, day], 10 * it.tonnes):
+                yield f"the tanks at {site} overflow on {day.date()}"
+
+
+@audits("late_deliveries", "no_lateness")
+def lateness(it: Audited) -> Faults:
+    due = sums(it.season.demand, "product site period", "tonnes")
+    prices = sums(it.season.stock_costs, "item site period", "shortage")
+    allowed, before = it.bent("no_lateness", "item site period"), dict(pairwise([*it.periods[::-1], None]))
+    for key, late in ((key, late) for key, late in it.late.items() if late):
+        delivers = due[key] + it.short.get((*key[:2], before[key[2]]), 0.0) - it.short[key]
+        if late < 0 or over(late, delivers, it.tonnes):
+            yield f"{named(key)} is late by more than it delivers"
+        if isnan(prices[key]) and over(late, allowed[key], it.tonnes):
+            yield f"{named(key)} is late where shortage is forbidden"
+    if differ(sum(it.late.values()), it.figures.product_late or 0.0, it.tonnes):
+        yield "product_late is not what the stock table calls late"

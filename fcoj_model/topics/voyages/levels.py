@@ -1,0 +1,213 @@
+"""Stock on every day.
+
+All but ships runs evenly over a period's n days from plan_from on. So on its day d, with e = d / n,
+
+    level = (1 − e) × opening stock + e × closing stock + Σ over the period's dated moves of ± tonnes × (h − e)
+
+where h is 1 once the move has happened and 0 before. The level is straight between ships, so it is enough to hold it
+just before and just after each day's.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from fcoj_model.findings import amount
+from fcoj_model.schema.costs import charge
+from fcoj_model.schema.explaining import by_a_share, by_changing_the_cell, valued_as, violation
+from fcoj_model.schema.limits import Bend, Cell, LimitRows, limit
+from fcoj_model.schema.program import TONNES, Solution
+from fcoj_model.schema.rows import AtSite, ItemAtSite
+from fcoj_model.schema.season import Season, derived
+from fcoj_model.schema.terms import EVERY, Expression, Relation, Terms, Variable
+from fcoj_model.topics.network.limits import MORE_TANK_ROOM
+from fcoj_model.topics.stock.balance import PLACE, Account, accounts
+from fcoj_model.topics.stock.limits import OWING, shortages
+from fcoj_model.topics.voyages.moves import ship_days, voyage_days
+
+_WHEN = ["site", "period", "date", "moment"]
+
+
+@dataclass
+class Moment(AtSite):
+    date: pd.Timestamp
+    moment: str  # `before` or `after` that day's ships
+    before: str  # the period before; empty for the first
+    passed: float  # e
+    known: float  # the part of the level that no plan changes: from the count, and from cargo on the way
+
+
+@dataclass
+class ItemMoment(Moment):
+    item: str
+    due: float
+
+
+@dataclass
+class TankMoment(Moment):
+    tank_tonnes: float
+
+
+@derived
+def _waits(season: Season) -> pd.DataFrame:
+    """Where customers may have to wait for a ship."""
+    owed = shortages(season)[~shortages(season)["closed"]]
+    return owed.merge(ship_days(season)[list(PLACE)].drop_duplicates()).merge(
+        accounts(season)[[*PLACE, "before"]]
+    )
+
+
+LATE = Variable("late", _waits)
+
+
+@charge(OWING, "late")
+def lateness(season: Season, late: pd.DataFrame) -> pd.DataFrame:
+    return late.assign(rate=late["shortage"].fillna(0.0))
+
+
+def _timed(season: Season, moments: pd.DataFrame, keys: list[str], early_cargo: bool) -> pd.DataFrame:
+    """With the columns of a Moment, and the `count`. `keys` say whose stock it is.
+
+    Without `early_cargo`, h is at most e for cargo on the way, as if it came no faster than evenly.
+    """
+    periods = season.periods.assign(before=season.periods["period"].shift(fill_value=""))
+    rows = moments.merge(periods[["period", "before", "begins", "days_left"]])
+    rows["passed"] = (rows["date"] - rows["begins"]).dt.days / rows["days_left"]
+    counts = season.opening.groupby(keys)["stock"].sum().rename("count")
+    rows["count"] = rows.join(counts, on=keys)["count"].where(rows["before"] == "", 0.0)
+    cargo = season.arrivals[[*keys, "period", "date", "tonnes"]].rename(columns={"date": "lands"})
+    pairs = rows.reset_index().merge(cargo)
+    landed = (pairs["lands"] < pairs["date"]) | (pairs["lands"] == pairs["date"]) & (
+        pairs["moment"] == "after"
+    )
+    ahead = (landed - pairs["passed"]).clip(upper=None if early_cargo else 0)
+    from_cargo = (pairs["tonnes"] * ahead).groupby(pairs["index"]).sum().reindex(rows.index, fill_value=0.0)
+    return rows.assign(known=(1 - rows["passed"]) * rows["count"] + from_cargo)
+
+
+@derived
+def _low_points(season: Season) -> pd.DataFrame:
+    """An item's level is lowest just before it arrives and just after it leaves."""
+    days = ship_days(season)
+    moments = days.assign(moment=days["sign"].map({1: "before", -1: "after"}).astype("str"))[["item", *_WHEN]]
+    rows = _timed(season, moments, ["item", "site"], early_cargo=True).merge(
+        shortages(season)[[*PLACE, "due"]]
+    )
+    return rows[
+        (rows["passed"] > 0) | (rows["moment"] == "after")
+    ]  # a period's opening stock is never below 0
+
+
+def _planned_level(m: Terms, at: Moment, **whose: Any) -> Expression:
+    """The level, less what is `known` of it."""
+    level = at.passed * m.closing(**whose, site=at.site, period=at.period).sum()
+    if at.before:
+        level += (1 - at.passed) * m.closing(**whose, site=at.site, period=at.before).sum()
+    arriving = m.transfer(**whose, dated=True, destination=at.site, arrives=at.period, period=EVERY)
+    leaving = m.transfer(**whose, dated=True, origin=at.site, period=at.period)
+    for sign, moves, days in [
+        (1, arriving, arriving.column("lands")),
+        (-1, leaving, leaving.column("leaves")),
+    ]:
+        happened = [day < at.date or (day == at.date and at.moment == "after") for day in days]
+        level += moves.weighted(sign * (h - at.passed) for h in happened) if moves else 0
+    return level
+
+
+def _less_owed(m: Terms, at: Account | ItemMoment) -> Expression:
+    """shortage before − shortage after. With the demand, that is what the product delivers in the period."""
+    before = m.shortage(item=at.item, site=at.site, period=at.before).sum() if at.before else 0
+    return before - m.shortage(item=at.item, site=at.site, period=at.period).sum()
+
+
+@limit(over=_low_points, keys=("item", *_WHEN), unit=TONNES)
+def daily_stock(m: Terms, at: ItemMoment) -> Relation:
+    """level + late ≥ 0."""
+    late = m.late(item=at.item, site=at.site, period=at.period).sum_if_any()
+    return _planned_level(m, at, item=at.item) + late >= -at.known
+
+
+def _value_of_demand_so_far(built: LimitRows, cheapest: Solution) -> pd.DataFrame:
+    values = valued_as("demand")(built, cheapest).drop(columns=["date", "moment"])
+    return values.assign(cost_change=-values["cost_change"] * built.block.index["passed"])
+
+
+@limit(
+    over=lambda season: _low_points(season).merge(_waits(season)[list(PLACE)]),
+    keys=("item", *_WHEN),
+    unit=TONNES,
+    values=_value_of_demand_so_far,
+)
+def ships_do_not_wait(m: Terms, at: ItemMoment) -> Relation:
+    """level + e × what the product delivers in the period ≥ 0: only customers' juice can be lent to a ship."""
+    return (
+        _planned_level(m, at, item=at.item) + at.passed * _less_owed(m, at) >= -at.known - at.passed * at.due
+    )
+
+
+@limit(
+    over=lambda season: _waits(season).merge(season.opening),
+    keys=PLACE,
+    unit=TONNES,
+    values=valued_as("demand"),
+)
+def late_deliveries(m: Terms, at: Account) -> Relation:
+    """late ≤ what the product delivers in the period."""
+    return m.late(item=at.item, site=at.site, period=at.period).sum() - _less_owed(m, at) <= at.due
+
+
+def _give_it_a_price(bend: Bend) -> Iterator[dict[str, Any]]:
+    yield violation(
+        bend,
+        f"Customers of {bend.of.limit.whose(bend.row)} must wait for {amount(bend.by)} t in {bend.row['period']}, "
+        "until a ship arrives, where shortage is forbidden. Give its shortage a price.",
+    )
+
+
+@limit(
+    over=lambda season: _waits(season)[_waits(season)["shortage"].isna()],
+    keys=PLACE,
+    unit=TONNES,
+    cell=Cell("stock_costs", "shortage"),
+    wording="the ban on keeping the customers of {} waiting",
+    bends=_give_it_a_price,
+)
+def no_lateness(m: Terms, at: ItemAtSite) -> Relation:
+    """late ≤ 0 where shortage has no price."""
+    return m.late(item=at.item, site=at.site, period=at.period).sum() <= 0
+
+
+def _tank_moments(season: Season) -> pd.DataFrame:
+    """No plan can change the count or the cargo on the way, so neither may leave a season without one."""
+    days = voyage_days(season)[["site", "period", "date"]].drop_duplicates().sort_values(["site", "date"])
+    moments = days.merge(pd.DataFrame({"moment": ["before", "after"]}), how="cross")
+    rows = _timed(season, moments, ["site"], early_cargo=False).merge(
+        season.sites.dropna(subset="tank_tonnes")
+    )
+    return rows.assign(
+        given_tank_tonnes=rows["tank_tonnes"], tank_tonnes=rows[["tank_tonnes", "count"]].max(axis=1)
+    )
+
+
+def _value_of_room(built: LimitRows, cheapest: Solution) -> pd.DataFrame:
+    return valued_as("tank")(built, cheapest).drop(columns=["date", "moment"])
+
+
+@limit(
+    over=_tank_moments,
+    keys=tuple(_WHEN),
+    unit=TONNES,
+    cell=Cell("sites", "tank_tonnes"),
+    wording="the tanks at {} on its ships' days",
+    bends=by_changing_the_cell(
+        "Just {moment} the ships of {date:%Y-%m-%d}, {site} holds {amount} t more than its tanks do."
+    ),
+    easings=by_a_share(MORE_TANK_ROOM, "site"),
+    values=_value_of_room,
+)
+def daily_tank_room(m: Terms, at: TankMoment) -> Relation:
+    """Σ (level + late) at a site ≤ tank_tonnes."""
+    late = m.late(site=at.site, period=at.period).sum_if_any()
+    return _planned_level(m, at) + late <= at.tank_tonnes - at.known

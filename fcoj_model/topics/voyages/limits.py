@@ -1,0 +1,34 @@
+"""What a ship holds."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from fcoj_model.schema.explaining import by_a_share, valued_as
+from fcoj_model.schema.limits import Cell, limit
+from fcoj_model.schema.program import TONNES
+from fcoj_model.schema.rows import InPeriod
+from fcoj_model.schema.terms import Relation, Terms
+
+
+@dataclass
+class Sailing(InPeriod):
+    origin: str
+    destination: str
+    date: pd.Timestamp
+    tonnes: float
+
+
+@limit(
+    over=lambda season: season.sailings.dropna(subset="tonnes"),
+    keys=("origin", "destination", "period", "date"),
+    unit=TONNES,
+    cell=Cell("sailings", "tonnes"),
+    wording="the holds of the ships {}",
+    easings=by_a_share("1% larger holds on the ships {}", "origin", "destination"),
+    values=valued_as("ship"),
+)
+def ship_hold(m: Terms, at: Sailing) -> Relation:
+    """Σ transfers on a sailing ≤ its tonnes."""
+    loaded = m.transfer(origin=at.origin, destination=at.destination, period=at.period, leaves=at.date)
+    return loaded.sum() <= at.tonnes if loaded else None
