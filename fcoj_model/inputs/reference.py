@@ -13,7 +13,7 @@ def column_note(column: Column) -> str:
     if column.star:
         parts.append("`*` means all")
     if column.optional:
-        parts.append("optional" if column.default is None else f"optional, {column.default:g} if empty")
+        parts.append("optional" if column.default is None else f"optional, {column.default} if empty")
     return "; ".join(filter(None, parts))
 
 

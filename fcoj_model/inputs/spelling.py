@@ -6,6 +6,7 @@ import pandas as pd
 
 from fcoj_model.inputs.reading.period_labels import PeriodLabels
 from fcoj_model.schema.names import fold
+from fcoj_model.schema.tables import CONCENTRATE
 from fcoj_model.topics import DECLARED_IN, STAGED
 
 Frames = Mapping[str, pd.DataFrame]
@@ -14,7 +15,8 @@ _REFERRING = [column for table in STAGED.values() for column in table.columns if
 
 def declared_names(tables: Frames, kind: str) -> list[str]:
     places = [(table, column) for table, column in DECLARED_IN[kind] if table in tables]
-    return [name for table, column in places for name in sorted(tables[table][column].dropna().unique())]
+    names = [name for table, column in places for name in sorted(tables[table][column].dropna().unique())]
+    return [CONCENTRATE, *names] if kind == "family" else names
 
 
 def respelt(tables: Frames, like: Frames) -> dict[str, pd.DataFrame]:

@@ -85,10 +85,11 @@ def _load(db: duckdb.DuckDBPyConnection, table: Table, frame: pd.DataFrame | Non
     types = {column.name: _TYPES.get(column.kind, "DOUBLE") for column in table.columns}
     types |= {"_file": "VARCHAR", "_row": "BIGINT"}
     cells = {} if frame is None else {name: f'"{name}"' for name in frame.columns}
-    if (
-        AT_SITE in table.columns
-    ):  # without `sites` there is one, whose name is empty: NULL would match nothing
-        cells["site"] = f"coalesce({cells.get('site', 'NULL')}::VARCHAR, '')"
+    defaults = {column.name: column.default for column in table.columns if column.default is not None}
+    if AT_SITE in table.columns:
+        defaults["site"] = ""  # without `sites` there is one, with no name: NULL would match nothing
+    for name, default in defaults.items():
+        cells[name] = f"coalesce({cells.get(name, 'NULL')}::{types[name]}, '{default}')"
     columns = ", ".join(f'{cells.get(name, "NULL")}::{kind} AS "{name}"' for name, kind in types.items())
     if frame is None:
         db.execute(f"CREATE VIEW {table.name} AS SELECT {columns} WHERE false")
@@ -119,13 +120,14 @@ def _refuse_too_many_rows(db: duckdb.DuckDBPyConnection, snapshot: Snapshot, sta
 def _fill(db: duckdb.DuckDBPyConnection, snapshot: Snapshot) -> None:
     starred = [table for table in STAGED.values() if table.has_stars]
     given = [table for table in starred if table.name in snapshot.tables]
-    settings = snapshot.settings
     db.begin()
     for name, table in STAGED.items():
         _load(db, table, snapshot.tables.get(name))
+    run = {"as_of": snapshot.as_of, "forecast_on": snapshot.drops.get("harvest_forecast")}
     db.execute(
-        "CREATE TABLE run AS SELECT ?::DATE AS as_of, ?::DATE AS forecast_on, ? AS by_day, ? AS crew_trucks",
-        [snapshot.as_of, snapshot.drops.get("harvest_forecast"), settings.by_day, settings.crew_trucks],
+        "CREATE TABLE run AS SELECT $as_of::DATE AS as_of, $forecast_on::DATE AS forecast_on, "
+        "$timing = 'days' AS by_day, $crew_trucks AS crew_trucks, $brix AS concentrate_brix",
+        run | snapshot.settings.model_dump(include={"timing", "crew_trucks", "brix"}),
     )
     for name, tables in [("given", snapshot.tables), ("unreadable", snapshot.unreadable)]:
         db.execute(f"CREATE TABLE {name} AS SELECT unnest(?::VARCHAR[]) AS name", [list(tables)])

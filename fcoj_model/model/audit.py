@@ -57,7 +57,7 @@ def _money(it: Audited) -> Faults:
     if over(figures.ratio_deviation, figures.ratio_deviation_at_min_cost, 100 * it.tonnes):
         yield "the goal stage made the ratio deviation worse"
     if settings.cost_slack and over(
-        sum(it.short.values()) + sum(it.late.values()), figures.shortage_at_min_cost, it.tonnes
+        it.in_concentrate(it.short) + it.in_concentrate(it.late), figures.shortage_at_min_cost, it.tonnes
     ):
         yield "cost_slack was spent on more shortage"
 

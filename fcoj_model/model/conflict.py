@@ -6,7 +6,7 @@ import numpy as np
 
 from fcoj_model.findings import Finding, amount, error, listed
 from fcoj_model.model.highs import minimise
-from fcoj_model.model.relax import Bent, advice, as_findings, violations
+from fcoj_model.model.relax import Bent, advice, as_findings, totals, violations
 from fcoj_model.schema.limits import Limit
 from fcoj_model.schema.program import BOXES, Program, Solved
 from fcoj_model.schema.season import Season
@@ -69,9 +69,11 @@ def diagnose(season: Season, program: Program, bent: Bent) -> list[Finding]:
     conflicts = _conflicting_rows(bent, season.settings.time_limit)
     blamed = [limit for limit in _BLAMABLE if conflicts[program.rows[limit.name].at].any()]
     limits = "; ".join(_worded(season, program, limit, conflicts) for limit in blamed)
-    gaps = [f"{amount(total)} {unit}" for unit, total in table.groupby("unit")["amount"].sum().items()]
+    gaps = [f"{amount(total)} {unit}" for unit, total in totals(season, table).items()]
     # A tonne that stays short for ten periods is bent ten times.
     summed = ", summed over periods" if table[table["unit"] == "t"]["period"].nunique() > 1 else ""
+    if season.opening["family"].nunique() > 1 and "t" in set(table["unit"]):
+        summed = f" of concentrate{summed}"
     headline = (
         f"No plan meets every limit: the nearest misses by {listed(gaps)}{summed}. Given the stock in hand "
         f"and when fruit is ripe, {'these conflict' if len(blamed) > 1 else 'this cannot be met'}: {limits}. "

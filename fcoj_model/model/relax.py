@@ -32,13 +32,23 @@ class Bent:
     least: Solution  # of `elastic`
 
 
+def _as_concentrate(season: Season, rows: pd.DataFrame) -> np.ndarray:
+    """What a tonne of each row's item or family stands for. 1 for a row that names neither."""
+    factors = pd.Series(np.nan, rows.index)
+    for key in {"item", "family"} & set(rows):
+        factors = factors.fillna(
+            rows[key].map(season.opening.groupby(key)["as_concentrate"].first()).astype(float)
+        )
+    return factors.fillna(1.0).to_numpy()
+
+
 def least_bent(season: Season, program: Program) -> Bent:
-    """Fewest tonnes bent, boxes counted at the average yield; of those plans, the cheapest."""
-    yields = season.availability["boxes_per_tonne"]
+    """Fewest tonnes of concentrate bent, boxes counted at the average yield; of those plans, the cheapest."""
+    yields = season.availability["boxes_per_tonne"] / season.availability["as_concentrate"]
     tonnes = {BOXES: BOXES.size / (yields.mean() if len(yields) else _USUAL_YIELD), TONNES: 1.0}
-    bending = [(program.rows[limit.name].at, limit.unit) for limit in LIMITS if limit.bends and limit.unit]
-    rows = np.concatenate([at for at, _ in bending])
-    weights = np.concatenate([np.full(len(at), tonnes[unit]) for at, unit in bending])
+    bending = [(program.rows[limit.name], limit.unit) for limit in LIMITS if limit.bends and limit.unit]
+    rows = np.concatenate([block.at for block, _ in bending])
+    weights = np.concatenate([tonnes[unit] * _as_concentrate(season, block.index) for block, unit in bending])
     slacks = sparse.csc_array(
         (-program.outwards[rows], (rows, np.arange(len(rows)))), shape=(len(program.row_lower), len(rows))
     )
@@ -87,3 +97,8 @@ def as_findings(table: pd.DataFrame, severity: Any) -> list[Finding]:
 
 def advice(season: Season, table: pd.DataFrame) -> list[Finding]:
     return [found for each in declared(BendAdvice) for found in each.warnings(season, table)]
+
+
+def totals(season: Season, table: pd.DataFrame) -> pd.Series:
+    """Of `violations`, by unit; tonnes are of concentrate."""
+    return (table["amount"] * _as_concentrate(season, table)).groupby(table["unit"]).sum()

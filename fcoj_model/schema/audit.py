@@ -49,6 +49,9 @@ class Audited:
         self.periods: list[str] = season.periods["period"].tolist()
         self.closing = sums(self.plan["stock"], "item site period", "closing")
         self.short = sums(self.plan["stock"], "item site period", "shortage")
+        self.family = dict(zip(season.opening["item"], season.opening["family"], strict=True))
+        self.as_concentrate = dict(zip(season.opening["item"], season.opening["as_concentrate"], strict=True))
+        self.owes_only_customers = season.sites["owes_only_customers"].all()
         # Rounding error is relative to the largest quantity in the model, not to the one being compared.
         largest = max(season.demand["tonnes"].max(), *self.closing.values(), *self.short.values())
         self.tonnes = 1e-6 + 1e-9 * largest
@@ -84,6 +87,13 @@ class Audited:
             if self.season.settings.by_day
             else set()
         )
+
+    def of_family(self, table: str, family: str) -> pd.DataFrame:
+        return self.plan[table][self.plan[table]["item"].map(self.family) == family]
+
+    def in_concentrate(self, tonnes: Mapping[tuple, float]) -> float:
+        """The total of tonnes whose keys begin with an item."""
+        return sum(value * self.as_concentrate[key[0]] for key, value in tonnes.items())
 
     def bent(self, limit: str, keys: str) -> defaultdict:
         violations = self.plan["violations"]

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from fcoj_model.findings import amount
-from fcoj_model.schema.limits import Bend, Bends, Easing, Easings, LimitRows, Values
+from fcoj_model.schema.limits import Bend, Bends, Easing, Easings, LimitRows, Values, subject_of
 from fcoj_model.schema.program import Solution
 
 STEP = 0.01  # what "a little more" is, as a share
@@ -62,7 +62,7 @@ def by_a_share(wording: str, *each: str) -> Easings:
     def easings(built: LimitRows) -> Iterator[Easing]:
         program = built.program
         for names, rows in built.rows.groupby(list(each), sort=False):
-            at, subject = rows["at"].to_numpy(), " / ".join(filter(None, names))
+            at, subject = rows["at"].to_numpy(), subject_of(names)
             steps = STEP * program.bounds[at] * program.outwards[at]
             bounds = dict(zip(at.tolist(), steps.tolist(), strict=True))
             yield Easing(built.limit.name, subject, wording.format(subject), bounds)
@@ -99,13 +99,13 @@ def by_coefficients(
     return Easing(built.limit.name, subject, wording, {}, dict(zip(places, by.tolist(), strict=True)))
 
 
-def valued_as(kind: str) -> Values:
-    """Each row's dual, for one more unit of the input cell."""
+def valued_as(kind: str, summed_over: tuple[str, ...] = ()) -> Values:
+    """Each row's dual, for one more unit of the input cell. `summed_over` are keys that the cell does not have."""
 
     def values(built: LimitRows, cheapest: Solution) -> pd.DataFrame:
         limit = built.limit
         assert limit.unit
-        return built.block.index[list(limit.keys)].assign(
+        return built.block.index[[key for key in limit.keys if key not in summed_over]].assign(
             kind=kind,
             unit=(limit.cell and limit.cell.unit) or limit.unit.singular,
             cost_change=cheapest.duals[built.block.at] * built.cell_size,

@@ -4,6 +4,8 @@ from pydantic import BaseModel
 
 
 class Figures(BaseModel):
+    """Tonnes are of concentrate, whatever the family."""
+
     min_cost: float
     cost: float
     ratio_deviation: float

@@ -1,6 +1,6 @@
 """How a limit is declared. Conflicts, relaxing, marginal values and reasons all work from that."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, get_type_hints
 
@@ -9,6 +9,7 @@ import pandas as pd
 
 from fcoj_model.schema.program import Block, Program, Solution, Solved, Unit
 from fcoj_model.schema.season import Index, Season
+from fcoj_model.schema.tables import CONCENTRATE
 from fcoj_model.schema.terms import Relation, Terms
 
 _WHEN = ("period", "date", "moment")
@@ -94,8 +95,14 @@ class Limit:
     place: int
 
     def whose(self, row: Mapping[str, Any]) -> str:
-        """`Farm / Pera`: its keys, but for those that say when, and a nameless site."""
-        return " / ".join(str(row[key]) for key in self.keys if key not in _WHEN and row[key])
+        """Its keys, but for those that say when."""
+        return subject_of([row[key] for key in self.keys if key not in _WHEN])
+
+
+def subject_of(names: Sequence[str]) -> str:
+    """`Farm / Pera`. It leaves out a nameless site, and the usual family unless that is all there is."""
+    named = [name for name in names if name]
+    return " / ".join([name for name in named if name != CONCENTRATE] or named)
 
 
 def limit(

@@ -11,6 +11,7 @@ Kind = Literal["text", "number", "flag", "date"]
 Tables = dict[str, pd.DataFrame]
 
 STAR = "*"
+CONCENTRATE = "concentrate"  # the family that every season has, and no table lists
 ORIGIN = ["_file", "_row"]  # every staged row says where it came from
 DTYPES = {"text": "str", "number": "float64", "flag": "float64", "date": "datetime64[s]"}
 
@@ -28,7 +29,7 @@ class Column:
     may_be_empty: bool = False  # the column is needed, but an empty cell has a meaning
     only_with_sites: bool = False  # a season without `sites` has no such column
     optional_with_sites: bool = False
-    default: float | None = None
+    default: float | str | None = None
     small: bool = False  # never reaches 1,000, so `13.500` can only be thirteen and a half
     introduces: tuple[str, ...] = ()  # the kinds of name that it makes known to other tables
     refers_to: str | None = None  # the kind of name that it holds, if that is not its own name
@@ -114,7 +115,7 @@ def small(name: str, unit: str, meaning: str) -> Column:
     return replace(number(name, unit, meaning), small=True)
 
 
-def optional(column: Column, default: float | None = None) -> Column:
+def optional(column: Column, default: float | str | None = None) -> Column:
     return replace(column, optional=True, default=default)
 
 
@@ -122,6 +123,8 @@ LOT = ["supplier", "fruit"]  # the columns that name a lot
 PICK = [*LOT, "period"]
 LOG_DATE = Column("date", "date", "the day it happened", key=True)
 AT_SITE = replace(key("site", "only with `sites`, and then needed"), only_with_sites=True)
+AT_SITES = replace(AT_SITE, meaning="only with `sites`", star=True, optional=True)
+FAMILY = optional(text("family", "from `families`"), CONCENTRATE)
 AT_PLANT = replace(AT_SITE, meaning="only with `sites`: the plant", optional=True)
 SITE = optional(key("site", "empty without `sites`"))  # of an output
 

@@ -18,6 +18,8 @@ _NAMES = [
     "blending",
     "specifications",
     "network",
+    "families",
+    "market",
     "voyages",
     "follow_through",
     "steadiness",
@@ -36,7 +38,7 @@ def declared(kind: type[T]) -> list[T]:
 def _reading_order(table: Table) -> tuple[bool, ...]:
     """A table that introduces names comes before those that use them, and sites decide others' columns."""
     introduces = [kind for column in table.columns for kind in column.introduces]
-    return *(kind not in introduces for kind in ("period", "site", "item")), not introduces
+    return *(kind not in introduces for kind in ("period", "site", "family", "item")), not introduces
 
 
 TABLES = by_name(*sorted((table for topic in TOPICS for table in topic.listed("INPUTS")), key=_reading_order))

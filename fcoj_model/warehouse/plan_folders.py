@@ -37,6 +37,11 @@ class PlanFolder:
         """The key that a season with sites adds to a table of stock, blends or picks."""
         return ["site"] if has_sites(self["tank_use"]) else []
 
+    def in_concentrate(self, rows: pd.DataFrame, value: str, item: str = "item") -> pd.Series:
+        """That column in tonnes of concentrate, the only tonnes that may be added up over families."""
+        factors = self["items"].set_index("item")["as_concentrate"]
+        return rows[value] * rows[item].map(factors).astype(float).fillna(1.0)
+
     def was_given(self, table: str) -> bool:
         return (self.folder / "inputs" / f"{table}.parquet").exists()
 

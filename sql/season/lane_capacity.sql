@@ -1,7 +1,8 @@
--- By days, a lane carries at most what the log has left of its capacity, and a voyage's is not scaled.
+-- It counts concentrate only. By days, a lane carries at most what the log has left of its capacity, and a voyage's is not scaled.
 WITH sent AS (
     SELECT origin, destination, period, sum(tonnes ORDER BY tonnes) AS tonnes
-    FROM transferred, remaining_periods WHERE date >= "start" AND date < begins GROUP BY ALL
+    FROM transferred JOIN items USING (item), remaining_periods
+    WHERE family = 'concentrate' AND date >= "start" AND date < begins GROUP BY ALL
 )
 SELECT DISTINCT origin, destination, period, c.tonnes AS given_tonnes, coalesce(sent.tonnes, 0) AS tonnes_done,
     CASE WHEN NOT by_day THEN c.tonnes * share_left

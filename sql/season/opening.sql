@@ -5,7 +5,7 @@ WITH backlogs AS (
     FROM products
     UNION ALL SELECT base, opening_backlog FROM bases
 )
-SELECT item, site, coalesce(tonnes, 0) AS stock, if(mid_season, 0, backlog) AS backlog
-FROM backlogs CROSS JOIN places
+SELECT item, site, family, as_concentrate, coalesce(tonnes, 0) AS stock, if(mid_season, 0, backlog) AS backlog
+FROM backlogs JOIN items USING (item) CROSS JOIN places
 LEFT JOIN stock USING (item, site), position
 ORDER BY lower(item), item, lower(site), site;

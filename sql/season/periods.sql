@@ -4,7 +4,7 @@ WITH standing AS (
         days_for(boxes_done, boxes_per_day) AS days_run,
         if(max_days IS NULL, NULL, most_days(by_day, max_days, share_left, days_run, if(by_day, days_left, NULL))) AS most
     FROM remaining_periods p
-    LEFT JOIN (SELECT period, sum(boxes ORDER BY boxes) AS boxes FROM processed GROUP BY ALL) USING (period), run
+    LEFT JOIN (SELECT period, sum(boxes ORDER BY boxes) AS boxes FROM taken_in GROUP BY ALL) USING (period), run
 )
 SELECT p.* EXCLUDE (by_day, days_run, most) REPLACE (
     coalesce(own.min_days, if(p.min_days IS NULL, NULL, least_days(by_day, p.min_days, p.share_left, days_run, most))) AS min_days,

@@ -5,9 +5,9 @@ WITH lanes AS (
 ), moves AS (
     SELECT lanes.*, period, leaves FROM lanes, departures WHERE NOT dated
     UNION ALL
-    SELECT lanes.*, period, leaves FROM lanes JOIN sailing_days USING (origin, destination) WHERE dated
+    SELECT lanes.*, period, leaves FROM lanes JOIN sailing_days USING (origin, destination, family) WHERE dated
 )
-SELECT origin, destination, item, moves.period, a.period AS arrives, days, price, voyage, dated,
+SELECT origin, destination, item, family, moves.period, a.period AS arrives, days, price, voyage, dated,
     leaves, leaves + days::INT AS lands
 FROM moves JOIN remaining_periods a ON leaves + days::INT BETWEEN a."start" AND a."end"
 ORDER BY lower(origin), origin, lower(destination), destination, lower(item), item, leaves;

@@ -4,7 +4,7 @@ WITH RECURSIVE onward(item, site) AS (
     SELECT base, site FROM bases, places WHERE blending
     UNION SELECT l.item, l.origin FROM lanes_matches l JOIN onward o ON o.item = l.item AND o.site = l.destination
 )
-SELECT DISTINCT origin, destination, item, days, price FROM lanes_matches
+SELECT DISTINCT origin, destination, item, family, days, price FROM lanes_matches JOIN items USING (item)
 WHERE item IN (SELECT product FROM products) OR (item, destination) IN (FROM onward);
 
 -- Unless they have dates, a period's transfers leave on the middle one of its days from plan_from on.
@@ -17,11 +17,11 @@ SELECT origin, destination FROM sailings UNION SELECT origin, destination FROM l
 -- The days on which a voyage may leave under timing=days: its timetable's, or else the middle one of each whole
 -- period. A ship whose day has passed may still leave at once, unless the log shows that it has gone.
 CREATE VIEW sailing_days AS
-SELECT origin, destination, period, date AS leaves
+SELECT origin, destination, family, period, date AS leaves
 FROM sailings JOIN remaining_periods ON date BETWEEN begins AND "end" WHERE tonnes IS DISTINCT FROM 0
 UNION ALL
-SELECT origin, destination, period, greatest(middle, begins)
-FROM (FROM voyages ANTI JOIN sailings USING (origin, destination)) v,
+SELECT origin, destination, family, period, greatest(middle, begins)
+FROM (FROM voyages ANTI JOIN sailings USING (origin, destination)) v, (SELECT DISTINCT family FROM items),
     (SELECT period, begins, "start" + (("end" - "start" + 1) // 2)::INT AS middle FROM remaining_periods)
 WHERE NOT EXISTS (
     FROM transferred t

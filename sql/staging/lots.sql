@@ -3,6 +3,7 @@ CREATE MACRO above_dust(boxes, forecast) AS if(boxes > 1e-12 * forecast, boxes, 
 
 -- What is left of each lot. One that can no longer be picked, or that no plant can take, is written off: it is
 -- not committed. Fruit has fallen at each period's end from the forecast's own date on, after that period's picks.
+-- A finished lot's crop is what was picked of it.
 CREATE TABLE lots AS
 WITH falls AS (
     SELECT DISTINCT supplier, fruit, "end", 1 - share AS kept
@@ -23,8 +24,10 @@ WITH falls AS (
     SELECT DISTINCT supplier, fruit, true AS found
     FROM still_ripe SEMI JOIN (FROM deliveries JOIN plant_periods USING (site)) USING (supplier, period)
 )
-SELECT f.supplier, f.fruit, s.spot = 1 AS spot, f.boxes AS forecast, coalesce(picked.boxes, 0) AS harvested,
-    above_dust(f.boxes * coalesce(survived, 1) - coalesce(spared, 0), f.boxes) AS boxes, coalesce(survived, 1) AS survived,
+SELECT f.supplier, f.fruit, s.spot = 1 AS spot, if(finished = 1, coalesce(picked.boxes, 0), f.boxes) AS forecast,
+    coalesce(picked.boxes, 0) AS harvested,
+    if(finished = 1, 0, above_dust(f.boxes * coalesce(survived, 1) - coalesce(spared, 0), f.boxes)) AS boxes,
+    coalesce(survived, 1) AS survived,
     found IS NULL AS written_off, s.spot = 0 AND found IS NOT NULL AS committed, f._file, f._row
 FROM harvest_forecast f
 JOIN suppliers s USING (supplier)

@@ -1,6 +1,6 @@
 -- What the plants have taken in the running period.
-CREATE VIEW processed AS
-SELECT period, site, supplier, boxes FROM harvested, remaining_periods WHERE date >= "start" AND date < begins;
+CREATE VIEW taken_in AS
+SELECT period, site, supplier, boxes FROM harvested, remaining_periods WHERE date >= "start" AND date < begins AND processed = 1;
 
 -- The days that a plant may, and must, still run in a period. By periods, they shrink with the days left, whatever
 -- was done. By days, the days already run come off them. Either way they fit in the open days left.
@@ -21,9 +21,9 @@ WITH given AS (
     SELECT site, period, count(DISTINCT date) AS closed_days
     FROM closed_days_matches, remaining_periods WHERE date BETWEEN begins AND "end" GROUP BY ALL
 ), own AS (
-    SELECT site, period, sum(boxes ORDER BY boxes) AS own_boxes FROM processed GROUP BY ALL
+    SELECT site, period, sum(boxes ORDER BY boxes) AS own_boxes FROM taken_in GROUP BY ALL
 ), together AS (
-    SELECT period, sum(boxes ORDER BY boxes) AS all_boxes, bool_and(site IS NOT NULL) AS named FROM processed GROUP BY ALL
+    SELECT period, sum(boxes ORDER BY boxes) AS all_boxes, bool_and(site IS NOT NULL) AS named FROM taken_in GROUP BY ALL
 ), capacity AS (
     SELECT period, sum(boxes_per_day * max_days ORDER BY site) AS all_capacity FROM given GROUP BY ALL
 ), standing AS (

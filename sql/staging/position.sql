@@ -10,9 +10,18 @@ SELECT periods.*, greatest("start", plan_from) AS begins, "end" - begins + 1 AS 
 FROM periods, position
 WHERE "end" >= plan_from AND "end" >= "start";
 
-CREATE VIEW items AS SELECT product AS item FROM products UNION SELECT base FROM bases;
+-- A tonne of an item stands for `as_concentrate` tonnes of concentrate.
+CREATE VIEW items AS
+SELECT DISTINCT ON (item) item, family, coalesce(brix / concentrate_brix, 1) AS as_concentrate
+FROM (SELECT product AS item, family FROM products UNION SELECT base, family FROM bases)
+LEFT JOIN families USING (family), run;
 
 -- For the checks' messages: a group's first few names.
 CREATE MACRO some_of(name) AS
     array_to_string(list_sort(list(DISTINCT name))[:4], ', ')
     || if(count(DISTINCT name) > 4, format(' and {} more', count(DISTINCT name) - 4), '');
+
+-- What the log of movements holds for each period, before plan_from.
+CREATE VIEW traded AS
+SELECT item, site, kind, period, sum(tonnes ORDER BY tonnes) AS tonnes
+FROM movements, periods, position WHERE date BETWEEN "start" AND "end" AND date < plan_from GROUP BY ALL;

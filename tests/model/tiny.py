@@ -46,6 +46,11 @@ COLUMNS = {
     "closed_days": "date,site",
     "shipped": "date,product,tonnes",
     "sailings": "origin,destination,date,tonnes",
+    "families": "family,brix",
+    "family_limits": "family,period,max_boxes,tank_tonnes",
+    "purchases": "item,period,price,min_tonnes,max_tonnes",
+    "sales": "item,period,price,max_tonnes",
+    "movements": "date,item,kind,tonnes",
     "no_picking": "date,supplier",
 }
 MARKET = "Market,sour,1000000 Market,sweet,1000000 Market,early,1000000"

@@ -49,6 +49,11 @@ _TABLES = {
     "closed_days": "dias_parados, dias_fechados",
     "sailings": "navios, saídas_de_navios",
     "no_picking": "dias_sem_colheita, sem_colheita",
+    "families": "famílias",
+    "family_limits": "limites_das_famílias, limites_de_família",
+    "purchases": "ofertas_de_compra, compras_de_suco",
+    "sales": "ofertas_de_venda, vendas_de_suco",
+    "movements": "movimentações, movimentos",
 }
 _COLUMNS = {
     "period": "período, mês, semana",
@@ -102,6 +107,10 @@ _COLUMNS = {
     "destination": "destino",
     "days": "dias",
     "arrives": "chegada",
+    "family": "família",
+    "kind": "tipo",
+    "processed": "processado, processada",
+    "finished": "encerrado, encerrada",
 }
 _SETTINGS = {
     "brix": "brix",

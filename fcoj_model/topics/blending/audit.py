@@ -13,15 +13,18 @@ def known_names(it: Audited) -> Faults:
     known = set(pairs(season.products["product"], sites, it.periods, season.bases["base"]))
     if not set(sums(it.plan["blend"], "product site period base", "tonnes")) <= known:
         yield "blend names an unknown product, period or base, or a site that does not blend"
+    family = dict(zip(season.opening["item"], season.opening["family"], strict=True))
+    if any(family.get(x) != family.get(y) for x, y in sums(it.plan["blend"], "product base", "tonnes")):
+        yield "a product is blended from a base of another family"
 
 
 @audits("ratio_minimum", "ratio_maximum", "acidity_protection", "early_share", "ratio_goal")
 def blends(it: Audited) -> Faults:
-    brix, budget = it.season.settings.brix, it.season.settings.acidity_budget
+    budget = it.season.settings.acidity_budget
     bases = {row.base: row for row in it.season.bases.itertuples()}
     specs = {row.product: row for row in it.season.products.itertuples()}
     shares = sums(it.season.early_limits, "base period", "max_share")
-    uncapped = {period for (_, period), share in shares.items() if share == 1}
+    uncapped = {(bases[base].family, period) for (base, period), share in shares.items() if share == 1}
     quality = {(row.product, row.site, row.period): row for row in it.plan["quality"].itertuples()}
     recipes = defaultdict(list)
     for row in it.plan["blend"].itertuples():
@@ -31,7 +34,7 @@ def blends(it: Audited) -> Faults:
     deviation = 0.0
     for key, recipe in recipes.items():
         spec, period = specs[key[0]], key[-1]
-        tonnes = sum(t for _, t in recipe)
+        brix, tonnes = it.season.settings.brix * spec.as_concentrate, sum(t for _, t in recipe)
         acid = sum(t * brix / base.ratio for base, t in recipe)
         # The worst case itself: the largest errors in full, and the next by what is left of the budget.
         errors = sorted((t * brix / base.ratio * base.acidity_error for base, t in recipe), reverse=True)
@@ -41,7 +44,7 @@ def blends(it: Audited) -> Faults:
         if over(tonnes * brix / spec.ratio_max, acid - worst, it.tonnes):
             yield f"the blend {named(key)} is, or can be, above its highest ratio"
         early = sum(t for base, t in recipe if base.early)
-        if early and period not in uncapped:
+        if early and (spec.family, period) not in uncapped:
             caps = [(shares[base.base, period], t) for base, t in recipe if not base.early]
             if over(early, sum(t / (1 - share) - t for share, t in caps), it.tonnes):
                 yield f"the blend {named(key)} holds too much early base"

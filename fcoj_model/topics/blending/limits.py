@@ -28,11 +28,17 @@ class Specified(Blend):
     ratio_min: float
     ratio_max: float
     ratio_target: float
+    as_concentrate: float
 
 
 @dataclass
 class Part(Blend):
     base: str
+
+
+def brix(season: Season, items: pd.DataFrame) -> pd.Series:
+    """Of each row's family."""
+    return season.settings.brix * items["as_concentrate"]
 
 
 @derived
@@ -44,12 +50,12 @@ def blends(season: Season) -> pd.DataFrame:
 
 @derived
 def parts(season: Season) -> pd.DataFrame:
-    """Each base in each blend. `error` is how far its acidity may be off, under an acidity budget."""
-    acidity = season.settings.brix / season.bases["ratio"]
+    """Each base in each blend of its family. `error` is how far its acidity may be off, under an acidity budget."""
+    acidity = brix(season, season.bases) / season.bases["ratio"]
     error = season.bases["acidity_error"] * acidity * (season.settings.acidity_budget > 0)
-    bases = season.bases[["base", "early"]].assign(acidity=acidity, error=error)
+    bases = season.bases[["base", "early", "family"]].assign(acidity=acidity, error=error)
     shares = season.early_limits[["base", "period", "max_share"]]
-    return blends(season)[list(BLEND)].merge(bases, how="cross").merge(shares, how="left")
+    return blends(season)[[*BLEND, "family"]].merge(bases).merge(shares, how="left")
 
 
 def _uncertain(season: Season) -> pd.DataFrame:
@@ -87,9 +93,9 @@ def recipe(m: Terms, at: Blend) -> Selection:
     return m.blend(**_of(at), base=EVERY)
 
 
-def _acid_above(m: Terms, at: Blend, ratio: float) -> Expression:
+def _acid_above(m: Terms, at: Specified, ratio: float) -> Expression:
     """Σ blend × (the base's acidity − the acidity of `ratio`), with (11) substituted."""
-    bases, acidity = recipe(m, at), m.season.settings.brix / ratio
+    bases, acidity = recipe(m, at), m.season.settings.brix * at.as_concentrate / ratio
     return bases.weighted(each - acidity for each in bases.column("acidity"))
 
 
@@ -101,11 +107,11 @@ def _protection(m: Terms, at: Blend) -> Expression:
 
 def _by_a_tenth(column: str, step: float) -> Easings:
     def easings(built: LimitRows) -> Iterator[Easing]:
-        brix = built.season.settings.brix
         for product, rows in entries(built, "blend", list(BLEND)).groupby("product", sort=False):
             ratio = rows[column].iloc[0]
             wording = f"letting {product} go to a ratio of {ratio + step:.4g} instead of {ratio:.4g}"
-            yield by_coefficients(built, product, wording, rows, brix / rows[column] - brix / (ratio + step))
+            sugar = brix(built.season, rows)
+            yield by_coefficients(built, product, wording, rows, sugar / ratio - sugar / (ratio + step))
 
     return easings
 
@@ -146,9 +152,11 @@ def acidity_protection(m: Terms, at: Part) -> Relation:
 
 
 def _capped(season: Season) -> pd.DataFrame:
-    """The blends whose early share is capped. A share of 1 lifts the cap for its period."""
-    lifted = season.early_limits["period"][season.early_limits["max_share"] >= 1]
-    return blends(season)[~blends(season)["period"].isin(lifted) & season.bases["early"].any()]
+    """The blends whose early share is capped. A share of 1 lifts the cap for its family and period."""
+    shares, rows = season.early_limits.merge(season.bases[["base", "family"]]), blends(season)
+    lifted = pd.MultiIndex.from_frame(shares.loc[shares["max_share"] >= 1, ["family", "period"]])
+    has_early = rows["family"].isin(season.bases["family"][season.bases["early"]])
+    return rows[has_early & ~pd.MultiIndex.from_frame(rows[["family", "period"]]).isin(lifted)]
 
 
 def _a_point_more_early(built: LimitRows) -> Iterator[Easing]:

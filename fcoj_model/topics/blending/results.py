@@ -6,25 +6,25 @@ from fcoj_model.schema.program import Solved
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import Tables
 from fcoj_model.schema.topic import Headlines, Results
-from fcoj_model.topics.blending.limits import BLEND
+from fcoj_model.topics.blending.limits import BLEND, brix
 
 
 def quality_table(season: Season, blend: pd.DataFrame) -> pd.DataFrame:
     """Equation (1): acidities, not ratios, average by weight."""
     parts = blend[[*BLEND, "base", "tonnes"]].merge(season.bases, on="base")
-    parts = parts.assign(
-        acid=parts["tonnes"] * season.settings.brix / parts["ratio"], early=parts["tonnes"] * parts["early"]
-    )
+    acid = parts["tonnes"] * brix(season, parts) / parts["ratio"]
+    parts = parts.assign(acid=acid, early=parts["tonnes"] * parts["early"])
     sums = parts.groupby(list(BLEND), sort=False, as_index=False)[["tonnes", "acid", "early"]].sum()
+    sums = sums.merge(season.products, on="product")
     acidity = sums["acid"] / sums["tonnes"]
     return sums.assign(
-        acidity=acidity, ratio=season.settings.brix / acidity, early_share=sums["early"] / sums["tonnes"]
-    ).merge(season.products, on="product")
+        acidity=acidity, ratio=brix(season, sums) / acidity, early_share=sums["early"] / sums["tonnes"]
+    )
 
 
 def _ratio_deviation(season: Season, blend: pd.DataFrame) -> float:
     quality = quality_table(season, blend)
-    off_target = (quality["acidity"] - season.settings.brix / quality["ratio_target"]).abs()
+    off_target = (quality["acidity"] - brix(season, quality) / quality["ratio_target"]).abs()
     return float((quality["goal_weight"] * quality["tonnes"] * off_target).sum())
 
 

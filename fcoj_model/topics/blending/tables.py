@@ -1,6 +1,17 @@
 """The tables about products, bases and their blends."""
 
-from fcoj_model.schema.tables import SITE, Column, Table, key, new_name, number, optional, small, starred
+from fcoj_model.schema.tables import (
+    FAMILY,
+    SITE,
+    Column,
+    Table,
+    key,
+    new_name,
+    number,
+    optional,
+    small,
+    starred,
+)
 
 _BACKLOG = optional(number("opening_backlog", "t", "owed on the season's first day"), 0)
 
@@ -15,11 +26,12 @@ INPUTS = (
             optional(small("ratio_target", "ratio", "what the goal stage aims at; the midpoint if empty")),
             optional(number("goal_weight", "", "how much this product's deviation counts"), 1),
             _BACKLOG,
+            FAMILY,
         ),
     ),
     Table(
         "bases",
-        "The concentrates that are made from fruit, stored and blended.",
+        "The juices that are made from fruit, stored and blended.",
         (
             new_name("base", "its name; no product may have the same", also=("item",)),
             small("ratio", "ratio", "its brix/acid ratio"),
@@ -28,6 +40,7 @@ INPUTS = (
             _BACKLOG,
             optional(small("ratio_from", "ratio", "with `maturation`: takes fruit from this ratio")),
             optional(small("ratio_to", "ratio", "up to, not including, this one")),
+            FAMILY,
         ),
     ),
     Table(
@@ -39,7 +52,7 @@ INPUTS = (
             small("max_share", "share", "of the two together; 1 lifts the cap"),
         ),
         optional=True,
-        missing_row="an error, if there is an early base",
+        missing_row="an error, if its family has an early base",
     ),
 )
 

@@ -19,7 +19,7 @@ def followed(season: Season, plan: Solved, cheapest: Solved) -> Tables:
     problems = [*running.problems(season, plan), *(tanks.problems(season, stock) if stock else [])]
     return {
         "ship_days": tanks.on_ship_days(season, stock) if stock else pd.DataFrame(),
-        "daily_problems": pd.DataFrame(sorted(problems, key=lambda problem: problem["date"])),
+        "daily_problems": pd.DataFrame(sorted(problems, key=lambda problem: problem.date)),
     }
 
 

@@ -11,8 +11,9 @@ from fcoj_model.schema.noise import DUST
 from fcoj_model.schema.program import Solved
 from fcoj_model.schema.rows import rows
 from fcoj_model.schema.season import Season
-from fcoj_model.schema.tables import Tables, at_named_sites
+from fcoj_model.schema.tables import CONCENTRATE, Tables, at_named_sites
 from fcoj_model.schema.topic import BendAdvice, Caution
+from fcoj_model.topics.follow_through.tables import DailyProblem
 
 _COUNT_THE_LOGS = "Set timing=days, which counts what the logs say is done."
 _NEAR = 0.005  # of a limit: whole trucks and tankers never come out exactly
@@ -59,27 +60,17 @@ def _uses(season: Season, plan: Solved) -> Iterator[_Use]:
         )
     picked = harvest.groupby("supplier")["boxes"].sum()
     for x in rows(_running(season, season.supplier_capacity)):
-        yield _Use(
-            x.supplier,
-            "",
-            x.boxes_done,
-            picked.get(x.supplier, 0.0),
-            x.given_boxes,
-            "boxes",
-            "supplier_capacity",
-        )
-    sent = (
-        _running(season, plan.table("transfer", "tonnes")).groupby(["origin", "destination"])["tonnes"].sum()
-    )
+        boxes = picked.get(x.supplier, 0.0)
+        yield _Use(x.supplier, "", x.boxes_done, boxes, x.given_boxes, "boxes", "supplier_capacity")
+    moves = _running(season, plan.table("transfer", "tonnes"))
+    sent = moves[moves["family"] == CONCENTRATE].groupby(["origin", "destination"])["tonnes"].sum()
     for x in rows(_running(season, season.lane_capacity)):
-        lane, tonnes = (
-            f"The lane from {x.origin} to {x.destination}",
-            sent.get((x.origin, x.destination), 0.0),
-        )
+        lane = f"The lane from {x.origin} to {x.destination}"
+        tonnes = sent.get((x.origin, x.destination), 0.0)
         yield _Use(lane, x.origin, x.tonnes_done, tonnes, x.given_tonnes, "t", "lane_capacity")
 
 
-def problems(season: Season, plan: Solved) -> Iterator[dict[str, Any]]:
+def problems(season: Season, plan: Solved) -> Iterator[DailyProblem]:
     period = rows(season.periods)[0]
     for use in _uses(season, plan):
         of_supplier = use.table == "supplier_capacity"
@@ -91,18 +82,11 @@ def problems(season: Season, plan: Solved) -> Iterator[dict[str, Any]]:
                 if of_supplier
                 else _COUNT_THE_LOGS
             )
-            yield {
-                **{
-                    "kind": "limit",
-                    "date": day,
-                    "site": use.site,
-                    "amount": excess,
-                    "unit": use.unit,
-                    "table": use.table,
-                },
-                "message": f"{use.who} passes its {amount(use.most)} {use.unit} for {period.period} on {day.date()}: "
-                f"the log has {amount(use.done)}, and the plan asks for {amount(use.planned)} more. {cure}",
-            }
+            message = (
+                f"{use.who} passes its {amount(use.most)} {use.unit} for {period.period} on {day.date()}: "
+                f"the log has {amount(use.done)}, and the plan asks for {amount(use.planned)} more. {cure}"
+            )
+            yield DailyProblem("limit", day, use.site, excess, use.unit, use.table, message)
 
 
 def _minimum_asked_again(plant: Any) -> Iterator[Finding]:

@@ -1,6 +1,22 @@
 """What following a plan by the day shows."""
 
+from datetime import datetime
+from typing import NamedTuple
+
 from fcoj_model.schema.tables import Column, Table, key, number, optional, text
+
+
+class DailyProblem(NamedTuple):
+    """A row of `daily_problems`."""
+
+    kind: str
+    date: datetime
+    site: str
+    amount: float
+    unit: str
+    table: str
+    message: str
+
 
 OUTPUTS = (
     Table(

@@ -10,6 +10,8 @@ import pandas as pd
 from fcoj_model.findings import amount, listed
 from fcoj_model.schema.program import Solved
 from fcoj_model.schema.season import Season
+from fcoj_model.schema.tables import CONCENTRATE
+from fcoj_model.topics.follow_through.tables import DailyProblem
 from fcoj_model.topics.voyages.moves import both_ends
 
 _WORTH_TELLING = 0.05  # t
@@ -64,42 +66,55 @@ def on_ship_days(season: Season, stock: Levels) -> pd.DataFrame:
     return table.assign(period=season.periods["period"].to_numpy()[at])
 
 
-def _dry(season: Season, stock: Levels) -> Iterator[dict[str, Any]]:
+def _dry(season: Season, stock: Levels) -> Iterator[DailyProblem]:
     lowest, cure = np.minimum(stock.before, stock.after), _SET_DAYS
     if season.settings.by_day:
         cure = "Its customers wait. An earlier or larger ship would spare them, or a higher shortage price if one can."
     for site in lowest.columns.unique("site"):
         lacking = -lowest[site].where(lowest[site] < -_WORTH_TELLING, 0.0)
         if len(days := lacking.index[lacking.any(axis=1)]):
-            total, items = (
-                lacking.sum(axis=1),
-                lacking.max().loc[lambda t: t > 0].sort_values(ascending=False),
+            items = lacking.max().loc[lambda t: t > 0].sort_values(ascending=False).index
+            factors = season.opening.groupby("item")["as_concentrate"].first()[items]
+            mixed = factors.nunique() > 1
+            total = lacking[items] @ factors if mixed else lacking.sum(axis=1)
+            message = (
+                f"{site} runs dry of {listed(items, 3)} on {days[0].date()}. It lacks juice on {len(days)} of "
+                f"{len(lowest)} days, most on {total.idxmax().date()}: {amount(total.max())} t"
+                f"{' as concentrate' if mixed else ''}. {cure}"
             )
-            yield {
-                **{"kind": "dry", "date": days[0], "site": site, "amount": total.max(), "unit": "t"},
-                "table": "sailings" if len(season.sailings) else "lanes",
-                "message": f"{site} runs dry of {listed(items.index, 3)} on {days[0].date()}. It lacks juice on "
-                f"{len(days)} of {len(lowest)} days, most on {total.idxmax().date()}: {amount(total.max())} t. {cure}",
-            }
+            table = "sailings" if len(season.sailings) else "lanes"
+            yield DailyProblem("dry", days[0], site, total.max(), "t", table, message)
 
 
-def _overflowing(season: Season, stock: Levels) -> Iterator[dict[str, Any]]:
+def _overflowing(season: Season, stock: Levels) -> Iterator[DailyProblem]:
     cure = _SET_DAYS
     if season.settings.by_day:
         cure = (
             "The count and the cargo on the way bring that about, so find other room or hold the ship back."
         )
-    for site, room in season.sites.dropna(subset="tank_tonnes")[["site", "tank_tonnes"]].to_numpy():
-        if site in stock.before:
-            held = np.maximum(*(side[site].clip(lower=0).sum(axis=1) for side in (stock.before, stock.after)))
-            if len(excess := (held - room)[held > room + _WORTH_TELLING]):
-                yield {
-                    **{"kind": "overflow", "date": excess.index[0], "site": site, "amount": excess.max()},
-                    **{"unit": "t", "table": "sites"},
-                    "message": f"The tanks at {site} overflow on {excess.index[0].date()}, and by most on "
-                    f"{excess.idxmax().date()}: {amount(excess.max())} t over their {amount(room)} t. {cure}",
-                }
+    of_day = season.periods["period"].repeat(season.periods["days_left"])
+    shared = season.sites.assign(family=CONCENTRATE, table="sites").merge(
+        season.periods[["period"]], how="cross"
+    )
+    tanks = pd.concat([shared, season.family_limits.assign(table="family_limits")]).dropna(
+        subset="tank_tonnes"
+    )
+    for (table, family, site), limits in tanks[
+        tanks["site"].isin(stock.before.columns.unique("site"))
+    ].groupby(["table", "family", "site"]):
+        items = season.opening["item"][season.opening["family"] == family].unique()
+        held = np.maximum(
+            *(side[site][items].clip(lower=0).sum(axis=1) for side in (stock.before, stock.after))
+        )
+        excess = held - limits.set_index("period")["tank_tonnes"].reindex(of_day).to_numpy()
+        if len(excess := excess[excess > _WORTH_TELLING]):
+            whose, worst = "" if family == CONCENTRATE else f" for {family}", excess.idxmax()
+            message = (
+                f"The tanks{whose} at {site} overflow on {excess.index[0].date()}, and by most on {worst.date()}: "
+                f"{amount(excess[worst])} t over their {amount(held[worst] - excess[worst])} t. {cure}"
+            )
+            yield DailyProblem("overflow", excess.index[0], site, excess[worst], "t", table, message)
 
 
-def problems(season: Season, stock: Levels) -> list[dict[str, Any]]:
+def problems(season: Season, stock: Levels) -> list[DailyProblem]:
     return [*_dry(season, stock), *_overflowing(season, stock)]

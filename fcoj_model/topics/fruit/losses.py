@@ -64,7 +64,9 @@ def value_of_a_lots_yield(season: Season, program: Program, cheapest: Solution) 
     picks = (
         Solved(program, cheapest.x).table("harvest", "boxes").merge(worth.rename(columns={"item": "base"}))
     )
-    picks = picks.assign(cost_change=picks["tonne"] * picks["boxes"] / picks["boxes_per_tonne"] ** 2)
+    picks = picks.assign(
+        cost_change=picks["tonne"] * picks["boxes"] * picks["as_concentrate"] / picks["boxes_per_tonne"] ** 2
+    )
     rows = (
         picks[picks["own_yield"]].groupby([*LOT, "period"], sort=False, as_index=False)["cost_change"].sum()
     )

@@ -33,6 +33,7 @@ INPUTS = (
             key("supplier"),
             new_name("fruit", "anything with its own ripening curve"),
             number("boxes", "boxes", "the lot's whole season, picked or not"),
+            optional(Column("finished", "flag", "1 if it has nothing left, whatever was forecast"), 0),
         ),
     ),
     Table(
@@ -63,7 +64,7 @@ INPUTS = (
     ),
     Table(
         "yields",
-        "How much fruit a tonne of base takes.",
+        "How much fruit a tonne of base takes. For any family, it is given for a tonne of concentrate.",
         (starred("base"), starred("period"), small("boxes_per_tonne", "boxes/t", "industrial yield")),
         missing_row="an error where fruit is available",
     ),
@@ -112,7 +113,21 @@ INPUTS = (
     Table(
         "harvested",
         "A log of fruit picked; rows add up. Needed once a count is dated mid-season.",
-        (LOG_DATE, key("supplier"), key("fruit"), number("boxes", "boxes", "picked"), AT_PLANT),
+        (
+            LOG_DATE,
+            key("supplier"),
+            key("fruit"),
+            number("boxes", "boxes", "picked"),
+            AT_PLANT,
+            optional(
+                Column(
+                    "processed",
+                    "flag",
+                    "0 if sold fresh or dumped: it makes no juice and takes no plant time",
+                ),
+                1,
+            ),
+        ),
         optional=True,
         log=True,
     ),

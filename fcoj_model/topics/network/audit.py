@@ -17,17 +17,19 @@ def known_moves(it: Audited) -> Faults:
 @audits("shortage_growth")
 def only_customers_are_owed(it: Audited) -> Faults:
     due = sums(it.season.demand, "product site period", "tonnes")  # 0 for a base, which is thus never short
-    for row in it.season.opening.itertuples() if it.season.has_sites else []:
+    for row in it.season.opening.itertuples() if it.owes_only_customers else []:
         for before, period in pairwise([None, *it.periods]):
             key = row.item, row.site, period
-            if over(it.short[key], it.short.get((row.item, row.site, before), 0.0) + due[key], it.tonnes):
+            if over(
+                it.short[key], it.short.get((row.item, row.site, before), row.backlog) + due[key], it.tonnes
+            ):
                 yield f"{named(key)} owes more than was asked for: it uses or ships juice that does not exist"
 
 
 @audits("tank_room")
 def tanks(it: Audited) -> Faults:
     held, stated = (
-        sums(it.plan["stock"], "site period", "closing"),
+        sums(it.of_family("stock", "concentrate"), "site period", "closing"),
         sums(it.plan["tank_use"], "site period", "tonnes"),
     )
     rented, room = it.bent("tank_room", "site period"), sums(it.season.sites, "site", "tank_tonnes")
@@ -40,7 +42,7 @@ def tanks(it: Audited) -> Faults:
 
 @audits("lane_capacity")
 def lanes(it: Audited) -> Faults:
-    sent = sums(it.plan["transfers"], "origin destination period", "tonnes")
+    sent = sums(it.of_family("transfers", "concentrate"), "origin destination period", "tonnes")
     for key, tonnes in sums(it.season.lane_capacity, "origin destination period", "tonnes").items():
         if over(sent[key], tonnes, it.tonnes):
             yield f"the lane {key} carries more than it can"

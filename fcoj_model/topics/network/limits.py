@@ -12,6 +12,7 @@ from fcoj_model.schema.limits import Cell, Easing, LimitRows, limit
 from fcoj_model.schema.program import TONNES
 from fcoj_model.schema.rows import AtSite, InPeriod
 from fcoj_model.schema.season import Season
+from fcoj_model.schema.tables import CONCENTRATE
 from fcoj_model.schema.terms import Relation, Terms, Variable
 from fcoj_model.topics.stock.balance import Account, accounts
 from fcoj_model.topics.stock.limits import HOLDING, StockBounds, net_stock, owes_only_customers
@@ -82,7 +83,7 @@ def _can_be_owed(season: Season) -> pd.DataFrame:
 def shortage_growth(m: Terms, at: Account) -> Relation:
     """shortage − shortage before ≤ demand: a site can owe its customers, but cannot ship juice that it lacks."""
     here = {"item": at.item, "site": at.site}
-    before = m.shortage(**here, period=at.before).sum() if at.before else 0
+    before = m.shortage(**here, period=at.before).sum() if at.before else at.backlog
     return m.shortage(**here, period=at.period).sum() - before <= at.due
 
 
@@ -99,8 +100,9 @@ def shortage_growth(m: Terms, at: Account) -> Relation:
     values=valued_as("tank"),
 )
 def tank_room(m: Terms, at: Tanks) -> Relation:
-    """Σ closing stock at a site ≤ tank_tonnes."""
-    return m.closing(site=at.site, period=at.period).sum() <= at.tank_tonnes
+    """Σ closing stock of concentrate at a site ≤ tank_tonnes."""
+    held = m.closing(family=CONCENTRATE, site=at.site, period=at.period)
+    return held.sum() <= at.tank_tonnes if held else None
 
 
 def _a_little_more_room(built: LimitRows) -> Iterator[Easing]:
@@ -120,8 +122,8 @@ def _a_little_more_room(built: LimitRows) -> Iterator[Easing]:
     values=valued_as("lane"),
 )
 def lane_capacity(m: Terms, at: Lane) -> Relation:
-    """Σ transfers that leave on a lane in a period ≤ its capacity."""
-    leaving = m.transfer(origin=at.origin, destination=at.destination, period=at.period)
+    """Σ transfers of concentrate that leave on a lane in a period ≤ its capacity."""
+    leaving = m.transfer(origin=at.origin, destination=at.destination, period=at.period, family=CONCENTRATE)
     return leaving.sum() <= at.tonnes if leaving else None
 
 

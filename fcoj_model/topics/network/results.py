@@ -8,13 +8,14 @@ from fcoj_model.findings import Finding, amount, listed, warning
 from fcoj_model.schema.program import Solved
 from fcoj_model.schema.rows import rows
 from fcoj_model.schema.season import Season
-from fcoj_model.schema.tables import Tables, at_named_sites
+from fcoj_model.schema.tables import CONCENTRATE, Tables, at_named_sites
 from fcoj_model.schema.topic import Caution, Results
 
 
 @Results
 def shipping(season: Season, plan: Solved, cheapest: Solved) -> Tables:
     stock = plan.program.columns["closing"].index.assign(tonnes=plan.values("closing"))
+    stock["tonnes"] *= stock["family"] == CONCENTRATE
     held = at_named_sites(stock).groupby(["site", "period"], sort=False, as_index=False)["tonnes"].sum()
     sent = plan.table("transfer", "tonnes")
     return {

@@ -27,7 +27,7 @@ INPUTS = (
         (
             new_name("site", "its name"),
             Column("blending", "flag", "1 if it can blend bases into products"),
-            optional(number("tank_tonnes", "t", "closing stock that it holds, all items together")),
+            optional(number("tank_tonnes", "t", "concentrate that it holds, all items together")),
         ),
         optional=True,
     ),
@@ -53,7 +53,11 @@ INPUTS = (
     Table(
         "lane_capacity",
         "How much a lane carries.",
-        (*LANE, starred("period"), number("tonnes", "t", "leaving in the period, all items together")),
+        (
+            *LANE,
+            starred("period"),
+            number("tonnes", "t", "of concentrate leaving in the period, all items together"),
+        ),
         optional=True,
         missing_row="no limit",
     ),
@@ -115,7 +119,7 @@ OUTPUTS = (
         (
             key("site"),
             key("period"),
-            number("tonnes", "t", "in stock at the period's end, all items together"),
+            number("tonnes", "t", "concentrate in stock at the period's end, all items together"),
             optional(number("tank_tonnes", "t", "the most that it holds; empty if there is no limit")),
         ),
         audited=True,

@@ -24,16 +24,20 @@ def balances(it: Audited) -> Faults:
     received = sums(it.season.arrivals, "item site period", "tonnes")
     arrived = sums(it.plan["transfers"], "item destination arrives", "tonnes")
     sent = sums(it.plan["transfers"], "item origin period", "tonnes")
+    trades = it.plan["trades"]
+    bought, sold = (
+        sums(trades[trades["kind"] == kind], "item site period", "tonnes") for kind in ("bought", "sold")
+    )
     with_ships = {key[:2] for key in it.ship_days}  # there, stock may have to wait for a ship or a later day
     for item in it.season.opening.itertuples():
         before = item.stock - item.backlog
         for key, following in pairwise([*pairs([item.item], [item.site], it.periods), ()]):
             after = it.closing[key] - it.short[key]
-            came = made[key] + blended[key] + received[key] + arrived[key]
-            if differ(before + came, after + used[key] + due[key] + sent[key], it.tonnes):
+            came = made[key] + blended[key] + received[key] + arrived[key] + bought[key]
+            if differ(before + came, after + used[key] + due[key] + sent[key] + sold[key], it.tonnes):
                 yield f"the stock of {named(key)} does not balance"
             # A site may keep its customers waiting, to send the stock on later.
-            kept_waiting = it.short.get(following, 0.0) - due[following] if it.season.has_sites else 0.0
+            kept_waiting = it.short.get(following, 0.0) - due[following] if it.owes_only_customers else 0.0
             if (
                 min(it.closing[key], it.short[key] - max(kept_waiting, 0.0)) > it.tonnes
                 and key[:2] not in with_ships
@@ -66,7 +70,10 @@ def stock_bounds(it: Audited) -> Faults:
 def worst_shortages(it: Audited) -> Faults:
     short = sums(it.plan["stock"], "item period", "shortage")
     for kind, items in [("product", it.season.products["product"]), ("base", it.season.bases["base"])]:
-        worst = max(sum(short[item, period] for item in items.tolist()) for period in it.periods)
+        worst = max(
+            sum(short[item, period] * it.as_concentrate[item] for item in items.tolist())
+            for period in it.periods
+        )
         if differ(worst, getattr(it.figures, f"{kind}_shortage"), it.tonnes):
             yield f"{kind}_shortage is not that of the worst period"
 
@@ -82,7 +89,8 @@ def holding_and_owing(it: Audited) -> Amounts:
 @AuditedCosts
 def leftovers(it: Audited) -> Amounts:
     values, last = sums(it.season.closing_values, "item", "value"), it.periods[-1]
-    highest = max(values.values(), default=0.0)
+    prices = [*values.items(), *((x.item, x.price) for x in it.season.sales.itertuples() if x.max_tonnes > 0)]
     for row in it.season.opening.itertuples():
         yield last, "closing value", -values[row.item] * it.closing[row.item, row.site, last]
+        highest = max((price for item, price in prices if it.family[item] == row.family), default=0.0)
         yield last, "shortage", highest * it.short[row.item, row.site, last]

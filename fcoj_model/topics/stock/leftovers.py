@@ -30,10 +30,18 @@ def credit(season: Season, closing: pd.DataFrame) -> pd.DataFrame:
     return last.assign(rate=-last["item"].map(_values(season)).astype(float)).dropna(subset="rate")
 
 
+def _highest_prices(season: Season) -> pd.Series:
+    """By family, the most that a tonne could fetch: at the season's end, or from a buyer who still has room."""
+    values = season.closing_values.merge(season.opening[["item", "family"]].drop_duplicates())
+    buyers = season.sales[season.sales["max_tonnes"] > 0]
+    return pd.concat([values.rename(columns={"value": "price"}), buyers]).groupby("family")["price"].max()
+
+
 @charge(OWING, "shortage")
 def debt(season: Season, shortage: pd.DataFrame) -> pd.DataFrame:
-    """A tonne still owed is charged the highest value of any item, or borrowing would pay."""
-    return _at_the_end(season, shortage).assign(rate=max(_values(season), default=0.0))
+    """A tonne still owed is charged the highest price in its family, or borrowing would pay."""
+    last = _at_the_end(season, shortage)
+    return last.assign(rate=last["family"].map(_highest_prices(season)).astype(float).fillna(0.0))
 
 
 @MarginalValues
@@ -42,7 +50,9 @@ def value_of_a_unit_more(season: Season, program: Program, cheapest: Solution) -
     if values.empty:
         return pd.DataFrame()
     left, owed = (_at_the_end(season, plan.table(name, "t")) for name in ("closing", "shortage"))
-    change = (values == values.max()) * owed["t"].sum()
+    family = season.opening.groupby("item")["family"].first()[values.index]
+    debts = family.map(owed.groupby("family")["t"].sum()).astype(float).fillna(0.0)
+    change = (values == family.map(_highest_prices(season))) * debts
     change -= left.groupby("item")["t"].sum().reindex(values.index, fill_value=0.0)
     return change.rename("cost_change").reset_index().assign(kind="closing value", unit="money/t")
 

@@ -28,8 +28,8 @@ class StockBounds(InPeriod):
 
 
 def owes_only_customers(season: Season) -> bool:
-    """Whether nothing but demand may be owed. Where juice can be sent on, none that does not exist may be."""
-    return season.has_sites
+    """Whether nothing but demand may be owed, as with `sites` or `sales`."""
+    return bool(season.sites["owes_only_customers"].iloc[0])
 
 
 @derived
@@ -39,8 +39,9 @@ def shortages(season: Season) -> pd.DataFrame:
         season.demand.rename(columns={"product": "item", "tonnes": "due"}), how="left"
     )
     rows = rows.fillna({"due": 0.0})
-    asked_for = rows.groupby(["item", "site"])["due"].cumsum() > 0
-    return rows.assign(closed=~asked_for & owes_only_customers(season), as_shortage=1.0)
+    backlog = rows[["item", "site"]].merge(season.opening, how="left")["backlog"]
+    asked_for = rows.groupby(["item", "site"])["due"].cumsum() + backlog > 0
+    return rows.assign(closed=~asked_for & owes_only_customers(season), as_shortage=rows["as_concentrate"])
 
 
 SHORTAGE = Variable("shortage", shortages)

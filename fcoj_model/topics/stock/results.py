@@ -49,12 +49,15 @@ def stock(season: Season, plan: Solved, cheapest: Solved) -> Tables:
 
 @Headlines
 def worst_shortages(season: Season, tables: Tables, cheapest: Solved) -> dict[str, float | None]:
-    worst = tables["stock"].groupby(["kind", "period"])["shortage"].sum().groupby("kind").max()
+    """In tonnes of concentrate."""
+    stock = tables["stock"]
+    owed = (stock["shortage"] * stock["as_concentrate"]).groupby([stock["kind"], stock["period"]])
+    worst = owed.sum().groupby("kind").max()
     return {
         "shortage_at_min_cost": cheapest.program.objectives["shortage"] @ cheapest.x,
         "product_shortage": worst["product"],
         "base_shortage": worst["base"],
-        "product_late": tables["stock"]["late"].sum() if season.settings.by_day else None,
+        "product_late": stock["late"] @ stock["as_concentrate"] if season.settings.by_day else None,
     }
 
 

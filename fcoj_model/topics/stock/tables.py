@@ -1,9 +1,8 @@
 """The tables about demand, stock and shortage."""
 
-from dataclasses import replace
-
 from fcoj_model.schema.tables import (
     AT_SITE,
+    AT_SITES,
     LOG_DATE,
     SITE,
     Column,
@@ -36,7 +35,7 @@ INPUTS = (
                 "money/t",
                 may_be_empty=True,
             ),
-            replace(AT_SITE, meaning="only with `sites`", star=True, optional=True),
+            AT_SITES,
         ),
         missing_row="an error",
     ),

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
-from math import isnan
+from math import isnan, nan
 from typing import NamedTuple
 
 import pandas as pd
@@ -35,9 +35,10 @@ def known_sailings(it: Audited) -> Faults:
 
 @audits("ship_hold")
 def holds(it: Audited) -> Faults:
-    loaded = sums(it.plan["transfers"], "origin destination date", "tonnes")
+    sent = it.plan["transfers"]
+    loaded = sums(sent.assign(family=sent["item"].map(it.family)), "origin destination date family", "tonnes")
     for ship in it.season.sailings.dropna(subset="tonnes").itertuples():
-        if over(loaded[ship.origin, ship.destination, ship.date], ship.tonnes, it.tonnes):
+        if over(loaded[ship.origin, ship.destination, ship.date, ship.family], ship.tonnes, it.tonnes):
             yield f"the ship of {ship.date.date()} from {ship.origin} carries more than its hold"
 
 
@@ -66,7 +67,7 @@ def _walks(it: Audited) -> Iterator[tuple[str, str, list[_Level]]]:
         yield place.item, place.site, levels
 
 
-@audits("daily_stock", "ships_do_not_wait", "daily_tank_room")
+@audits("daily_stock", "ships_do_not_wait", "daily_tank_room", "daily_family_tank_room")
 def every_day(it: Audited) -> Faults:
     held: defaultdict[tuple, float] = defaultdict(float)
     for item, site, levels in _walks(it):
@@ -77,18 +78,32 @@ def every_day(it: Audited) -> Faults:
             elif over(-min(level.tonnes), level.delivered, 10 * it.tonnes):
                 yield f"{where} loads a ship with juice that is not there"
             for moment in (0, 1):
-                held[site, level.period, level.day, moment] += (
+                held[it.family[item], site, level.period, level.day, moment] += (
                     level.tonnes[moment] - level.early_cargo[moment] + late
                 )
-    voyages = it.season.transfers[it.season.transfers["dated"]]
-    calls = {*sums(voyages, "origin leaves", "days"), *sums(voyages, "destination lands", "days")}
-    tanks, counts = sums(it.season.sites, "site", "tank_tonnes"), sums(it.season.opening, "site", "stock")
-    rented = it.bent("daily_tank_room", "site date")
-    for (site, period, day, _), tonnes in held.items():
-        if (site, day) in calls and not isnan(tanks[site]):
-            room = max(tanks[site], counts[site] if period == it.periods[0] else 0.0)
-            if over(tonnes, room + rented[site, day], 10 * it.tonnes):
-                yield f"the tanks at {site} overflow on {day.date()}"
+    yield from _overflows(it, held)
+
+
+def _overflows(it: Audited, held: dict[tuple, float]) -> Faults:
+    season, voyages = it.season, it.season.transfers[it.season.transfers["dated"]]
+    calls = {
+        *sums(voyages, "family origin leaves", "days"),
+        *sums(voyages, "family destination lands", "days"),
+    }
+    counts, shared = sums(season.opening, "family site", "stock"), sums(season.sites, "site", "tank_tonnes")
+    own = dict(sums(season.family_limits, "family site period", "tank_tonnes"))
+    rented, rented_own = (
+        it.bent("daily_tank_room", "site date"),
+        it.bent("daily_family_tank_room", "family site date"),
+    )
+    for (family, site, period, day, _), tonnes in held.items():
+        tanks = [(own.get((family, site, period), nan), rented_own[family, site, day])]
+        if family == "concentrate":
+            tanks.append((shared[site], rented[site, day]))
+        for room, more in tanks if (family, site, day) in calls else []:
+            count = counts[family, site] if period == it.periods[0] else 0.0
+            if not isnan(room) and over(tonnes, max(room, count) + more, 10 * it.tonnes):
+                yield f"the tanks at {site} overflow with {family} on {day.date()}"
 
 
 @audits("late_deliveries", "no_lateness")
@@ -102,5 +117,5 @@ def lateness(it: Audited) -> Faults:
             yield f"{named(key)} is late by more than it delivers"
         if isnan(prices[key]) and over(late, allowed[key], it.tonnes):
             yield f"{named(key)} is late where shortage is forbidden"
-    if differ(sum(it.late.values()), it.figures.product_late or 0.0, it.tonnes):
+    if differ(it.in_concentrate(it.late), it.figures.product_late or 0.0, it.tonnes):
         yield "product_late is not what the stock table calls late"

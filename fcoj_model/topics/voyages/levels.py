@@ -16,18 +16,17 @@ import pandas as pd
 
 from fcoj_model.findings import amount
 from fcoj_model.schema.costs import charge
-from fcoj_model.schema.explaining import by_a_share, by_changing_the_cell, valued_as, violation
+from fcoj_model.schema.explaining import valued_as, violation
 from fcoj_model.schema.limits import Bend, Cell, LimitRows, limit
 from fcoj_model.schema.program import TONNES, Solution
 from fcoj_model.schema.rows import AtSite, ItemAtSite
 from fcoj_model.schema.season import Season, derived
 from fcoj_model.schema.terms import EVERY, Expression, Relation, Terms, Variable
-from fcoj_model.topics.network.limits import MORE_TANK_ROOM
 from fcoj_model.topics.stock.balance import PLACE, Account, accounts
 from fcoj_model.topics.stock.limits import OWING, shortages
-from fcoj_model.topics.voyages.moves import ship_days, voyage_days
+from fcoj_model.topics.voyages.moves import ship_days
 
-_WHEN = ["site", "period", "date", "moment"]
+WHEN = ["site", "period", "date", "moment"]
 
 
 @dataclass
@@ -43,11 +42,6 @@ class Moment(AtSite):
 class ItemMoment(Moment):
     item: str
     due: float
-
-
-@dataclass
-class TankMoment(Moment):
-    tank_tonnes: float
 
 
 @derived
@@ -67,7 +61,7 @@ def lateness(season: Season, late: pd.DataFrame) -> pd.DataFrame:
     return late.assign(rate=late["shortage"].fillna(0.0))
 
 
-def _timed(season: Season, moments: pd.DataFrame, keys: list[str], early_cargo: bool) -> pd.DataFrame:
+def timed(season: Season, moments: pd.DataFrame, keys: list[str], early_cargo: bool) -> pd.DataFrame:
     """With the columns of a Moment, and the `count`. `keys` say whose stock it is.
 
     Without `early_cargo`, h is at most e for cargo on the way, as if it came no faster than evenly.
@@ -91,8 +85,8 @@ def _timed(season: Season, moments: pd.DataFrame, keys: list[str], early_cargo: 
 def _low_points(season: Season) -> pd.DataFrame:
     """An item's level is lowest just before it arrives and just after it leaves."""
     days = ship_days(season)
-    moments = days.assign(moment=days["sign"].map({1: "before", -1: "after"}).astype("str"))[["item", *_WHEN]]
-    rows = _timed(season, moments, ["item", "site"], early_cargo=True).merge(
+    moments = days.assign(moment=days["sign"].map({1: "before", -1: "after"}).astype("str"))[["item", *WHEN]]
+    rows = timed(season, moments, ["item", "site"], early_cargo=True).merge(
         shortages(season)[[*PLACE, "due"]]
     )
     return rows[
@@ -100,7 +94,7 @@ def _low_points(season: Season) -> pd.DataFrame:
     ]  # a period's opening stock is never below 0
 
 
-def _planned_level(m: Terms, at: Moment, **whose: Any) -> Expression:
+def planned_level(m: Terms, at: Moment, **whose: Any) -> Expression:
     """The level, less what is `known` of it."""
     level = at.passed * m.closing(**whose, site=at.site, period=at.period).sum()
     if at.before:
@@ -122,28 +116,28 @@ def _less_owed(m: Terms, at: Account | ItemMoment) -> Expression:
     return before - m.shortage(item=at.item, site=at.site, period=at.period).sum()
 
 
-@limit(over=_low_points, keys=("item", *_WHEN), unit=TONNES)
+@limit(over=_low_points, keys=("item", *WHEN), unit=TONNES)
 def daily_stock(m: Terms, at: ItemMoment) -> Relation:
     """level + late ≥ 0."""
     late = m.late(item=at.item, site=at.site, period=at.period).sum_if_any()
-    return _planned_level(m, at, item=at.item) + late >= -at.known
+    return planned_level(m, at, item=at.item) + late >= -at.known
 
 
 def _value_of_demand_so_far(built: LimitRows, cheapest: Solution) -> pd.DataFrame:
-    values = valued_as("demand")(built, cheapest).drop(columns=["date", "moment"])
+    values = valued_as("demand", summed_over=("date", "moment"))(built, cheapest)
     return values.assign(cost_change=-values["cost_change"] * built.block.index["passed"])
 
 
 @limit(
     over=lambda season: _low_points(season).merge(_waits(season)[list(PLACE)]),
-    keys=("item", *_WHEN),
+    keys=("item", *WHEN),
     unit=TONNES,
     values=_value_of_demand_so_far,
 )
 def ships_do_not_wait(m: Terms, at: ItemMoment) -> Relation:
     """level + e × what the product delivers in the period ≥ 0: only customers' juice can be lent to a ship."""
     return (
-        _planned_level(m, at, item=at.item) + at.passed * _less_owed(m, at) >= -at.known - at.passed * at.due
+        planned_level(m, at, item=at.item) + at.passed * _less_owed(m, at) >= -at.known - at.passed * at.due
     )
 
 
@@ -177,37 +171,3 @@ def _give_it_a_price(bend: Bend) -> Iterator[dict[str, Any]]:
 def no_lateness(m: Terms, at: ItemAtSite) -> Relation:
     """late ≤ 0 where shortage has no price."""
     return m.late(item=at.item, site=at.site, period=at.period).sum() <= 0
-
-
-def _tank_moments(season: Season) -> pd.DataFrame:
-    """No plan can change the count or the cargo on the way, so neither may leave a season without one."""
-    days = voyage_days(season)[["site", "period", "date"]].drop_duplicates().sort_values(["site", "date"])
-    moments = days.merge(pd.DataFrame({"moment": ["before", "after"]}), how="cross")
-    rows = _timed(season, moments, ["site"], early_cargo=False).merge(
-        season.sites.dropna(subset="tank_tonnes")
-    )
-    return rows.assign(
-        given_tank_tonnes=rows["tank_tonnes"], tank_tonnes=rows[["tank_tonnes", "count"]].max(axis=1)
-    )
-
-
-def _value_of_room(built: LimitRows, cheapest: Solution) -> pd.DataFrame:
-    return valued_as("tank")(built, cheapest).drop(columns=["date", "moment"])
-
-
-@limit(
-    over=_tank_moments,
-    keys=tuple(_WHEN),
-    unit=TONNES,
-    cell=Cell("sites", "tank_tonnes"),
-    wording="the tanks at {} on its ships' days",
-    bends=by_changing_the_cell(
-        "Just {moment} the ships of {date:%Y-%m-%d}, {site} holds {amount} t more than its tanks do."
-    ),
-    easings=by_a_share(MORE_TANK_ROOM, "site"),
-    values=_value_of_room,
-)
-def daily_tank_room(m: Terms, at: TankMoment) -> Relation:
-    """Σ (level + late) at a site ≤ tank_tonnes."""
-    late = m.late(site=at.site, period=at.period).sum_if_any()
-    return _planned_level(m, at) + late <= at.tank_tonnes - at.known

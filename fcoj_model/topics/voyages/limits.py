@@ -16,19 +16,22 @@ class Sailing(InPeriod):
     origin: str
     destination: str
     date: pd.Timestamp
+    family: str
     tonnes: float
 
 
 @limit(
     over=lambda season: season.sailings.dropna(subset="tonnes"),
-    keys=("origin", "destination", "period", "date"),
+    keys=("origin", "destination", "family", "period", "date"),
     unit=TONNES,
     cell=Cell("sailings", "tonnes"),
     wording="the holds of the ships {}",
-    easings=by_a_share("1% larger holds on the ships {}", "origin", "destination"),
+    easings=by_a_share("1% larger holds on the ships {}", "origin", "destination", "family"),
     values=valued_as("ship"),
 )
 def ship_hold(m: Terms, at: Sailing) -> Relation:
     """Σ transfers on a sailing ≤ its tonnes."""
-    loaded = m.transfer(origin=at.origin, destination=at.destination, period=at.period, leaves=at.date)
+    loaded = m.transfer(
+        origin=at.origin, destination=at.destination, family=at.family, period=at.period, leaves=at.date
+    )
     return loaded.sum() <= at.tonnes if loaded else None

@@ -4,7 +4,7 @@ import pandas as pd
 
 from fcoj_model.schema.season import Season, derived
 
-_COLUMNS = ["item", "site", "period", "date", "sign"]
+_COLUMNS = ["item", "family", "site", "period", "date", "sign"]
 
 
 def both_ends(voyages: pd.DataFrame) -> pd.DataFrame:

@@ -1,6 +1,8 @@
 """The timetable."""
 
-from fcoj_model.schema.tables import Column, Table, number, optional
+from dataclasses import replace
+
+from fcoj_model.schema.tables import FAMILY, Column, Table, number, optional
 from fcoj_model.topics.network.tables import LANE
 
 FRAMES = ("sailings",)
@@ -12,6 +14,7 @@ INPUTS = (
             *LANE,
             Column("date", "date", "the day it leaves", key=True),
             optional(number("tonnes", "t", "its hold, all items together; 0 if it is cancelled")),
+            replace(FAMILY, key=True, meaning="what it carries"),
         ),
         optional=True,
         missing_row="no ship that day. A route of 7 days or more with no row has one in the middle of each period",

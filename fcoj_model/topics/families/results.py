@@ -1,0 +1,26 @@
+"""What a plan says about each family."""
+
+import pandas as pd
+
+from fcoj_model.schema.program import Solved
+from fcoj_model.schema.season import Season
+from fcoj_model.schema.tables import CONCENTRATE, Tables
+from fcoj_model.schema.topic import Results
+
+_KEYS = ["family", "site", "period"]
+
+
+@Results
+def families(season: Season, plan: Solved, cheapest: Solved) -> Tables:
+    only_concentrate = (season.opening["family"] == CONCENTRATE).all()
+    if only_concentrate and season.family_limits.empty:
+        return {"items": pd.DataFrame(), "family_use": pd.DataFrame()}
+    stock = plan.program.columns["closing"].index.assign(tonnes=plan.values("closing"))
+    use = stock.groupby(_KEYS, sort=False, as_index=False)["tonnes"].sum()
+    use = use.join(plan.table("harvest", "boxes").groupby(_KEYS)["boxes"].sum(), on=_KEYS).fillna(
+        {"boxes": 0.0}
+    )
+    return {
+        "items": pd.DataFrame() if only_concentrate else season.opening.drop_duplicates("item"),
+        "family_use": use.merge(season.family_limits, how="left"),
+    }

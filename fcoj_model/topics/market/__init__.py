@@ -1,0 +1,1 @@
+"""Juice that is bought or sold on the market, lent or lost."""
