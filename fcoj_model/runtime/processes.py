@@ -10,7 +10,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures import Future, ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
@@ -26,6 +26,11 @@ Outcome = TypeVar("Outcome")
 _GRACE = 10  # seconds for a stopped worker to record that it was stopped
 _second: ContextVar[ProcessPoolExecutor | None] = ContextVar("second process", default=None)
 log = logging.getLogger(__name__)
+
+
+def _hold_back_ctrl_c(held: bool) -> None:
+    if hasattr(signal, "pthread_sigmask"):  # Windows has none
+        signal.pthread_sigmask(signal.SIG_BLOCK if held else signal.SIG_UNBLOCK, [signal.SIGINT])
 
 
 class _Worker:
@@ -45,6 +50,7 @@ class _Worker:
 
         tune_process()
         signal.signal(signal.SIGINT, cls._stop)
+        _hold_back_ctrl_c(False)
         threading.Thread(target=stop_with_the_parent, daemon=True).start()
 
     @classmethod
@@ -78,6 +84,15 @@ def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
         pool.shutdown(cancel_futures=True)
 
 
+def _submit(pool: ProcessPoolExecutor, job: Callable[..., Outcome], *arguments: Any) -> Future[Outcome]:
+    """A worker that starts here hears no Ctrl-C until it is ready for one, or it would die with a traceback."""
+    _hold_back_ctrl_c(True)
+    try:
+        return pool.submit(_Worker.do, job, *arguments)
+    finally:
+        _hold_back_ctrl_c(False)
+
+
 def in_parallel(
     work: Callable[[Item], Outcome],
     items: Sequence[Item],
@@ -89,7 +104,7 @@ def in_parallel(
         yield from map(work, items)
         return
     with _pool(jobs) as pool:
-        futures = {pool.submit(_Worker.do, work, item): item for item in items}
+        futures = {_submit(pool, work, item): item for item in items}
         for future in as_completed(futures):
             try:
                 yield future.result()
@@ -123,7 +138,7 @@ def begin(job: Callable[..., Outcome], *arguments: Any) -> Callable[[], Outcome]
     if (pool := _second.get()) is None:
         return partial(job, *arguments)
     try:
-        future = pool.submit(_Worker.do, job, *arguments)
+        future = _submit(pool, job, *arguments)
     except (BrokenProcessPool, OSError) as cause:
         return partial(done_here, cause)
 

@@ -57,6 +57,15 @@ def test_if_that_process_dies_that_is_said_and_the_suites_still_run(second, capl
     assert caplog.text.count("The second process was lost") == 1
 
 
+def test_ctrl_c_while_it_starts_stops_the_job_without_a_traceback(second, capfd):
+    outcome = processes.begin(time.sleep, 3600)
+    [worker] = multiprocessing.active_children()
+    os.kill(worker.pid, signal.SIGINT)
+    with pytest.raises(KeyboardInterrupt):
+        outcome()
+    assert capfd.readouterr().err == ""
+
+
 def test_a_command_that_ends_does_not_wait_for_a_job_that_nobody_needs(monkeypatch):
     monkeypatch.setattr(os, "cpu_count", lambda: 2)
     with processes.second_process():
