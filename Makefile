@@ -1,8 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
-# These start Airflow, which needs the whole of a small machine to answer in time.
-ALONE := tests/dags tests/deployment tests/system
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
+# The tests start many processes, and each would compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: install run up test test-system lint bench
 
@@ -15,11 +15,11 @@ up: install
 	@$(BIN)/fcoj airflow
 
 test: .venv/.installed-dev
-	$(BIN)/pytest -n 2 --dist loadfile -m "not system"
+	$(BIN)/pytest -n 2 -m "not system and not sweep"
 
+# Three workers for two cores, since the one with Airflow's servers mostly waits.
 test-system: .venv/.installed-dev
-	$(BIN)/pytest -m system -n 2 --dist loadfile $(addprefix --ignore=,$(ALONE))
-	$(BIN)/pytest -m system $(ALONE)
+	$(BIN)/pytest -n 3 -m system --durations 20
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
@@ -29,6 +29,7 @@ lint: .venv/.installed-dev
 
 bench: .venv/.installed-dev
 	@$(BIN)/python -m benchmarks
+	$(BIN)/pytest -n 2 --dist load -m sweep
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fcoj needs Python 3.11 or newer: make PYTHON=python3.11")'

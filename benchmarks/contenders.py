@@ -134,5 +134,11 @@ _BY_NAME: dict[str, Callable[..., None]] = {
     each.__name__: each for each in (prepare, product, literal, linopy, highs, crowded_home)
 }
 
+
+def run(arguments: list[str]) -> None:
+    name, folder, *others = arguments
+    _BY_NAME[name](Path(folder), *others)
+
+
 if __name__ == "__main__":
-    _BY_NAME[sys.argv[1]](Path(sys.argv[2]), *sys.argv[3:])
+    run(sys.argv[1:])

@@ -11,6 +11,26 @@ tune_process()  # as the command does
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
+# These run Airflow's servers, and take turns in one worker: two Airflows at once would not answer in time.
+SERVERS = ["system/test_scheduler.py", "deployment/test_cluster.py", "system/test_page_with_fab.py"]
+# The next longest, which must not be left for last while the other workers idle.
+LONG = ["analysis/", "dags/", "release/", "warehouse/", "system/", "example/", "docs/", "model/", "cli/"]
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A file's tests stay in one worker, since they share its fixtures."""
+
+    def file_of(item):
+        return item.nodeid.removeprefix("tests/").partition("::")[0]
+
+    def turn(item):
+        return [*map(file_of(item).startswith, SERVERS + LONG), True].index(True)
+
+    items.sort(key=turn)
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group("servers" if file_of(item) in SERVERS else file_of(item)))
+
 
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):

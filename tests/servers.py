@@ -9,6 +9,10 @@ from pathlib import Path
 
 from fcoj_model.orchestration.server import free_port
 
+PRELOADING = Path(__file__).with_name("preloading")
+# The DAGs do not change during a test, and Airflow would parse them all again twice a minute.
+PARSED_ONCE = {"AIRFLOW__DAG_PROCESSOR__MIN_FILE_PROCESS_INTERVAL": "3600"}
+
 
 @contextmanager
 def postgres(password):

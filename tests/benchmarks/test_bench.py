@@ -1,12 +1,16 @@
 """The benchmark's own arithmetic, and that its contenders solve one and the same problem."""
 
-import subprocess
-import sys
+import json
+import signal
+from contextlib import redirect_stdout
+from io import StringIO
 from pathlib import Path
 
 import pytest
 
-from benchmarks import measure, seasons, tables
+from benchmarks import contenders, measure, seasons, tables
+from benchmarks.__main__ import Size, bench
+from fcoj_model import cli
 
 
 def sample(seconds, **more):
@@ -59,20 +63,27 @@ def test_a_seed_decides_the_season():
 
 
 @pytest.mark.system
-def test_all_contenders_reach_the_same_optimum_at_the_size_of_the_paper():
-    command = [
-        sys.executable,
-        "-m",
-        "benchmarks",
-        "--size",
-        "paper",
-        "--size",
-        "small-network",
-        "--repeats",
-        "1",
-    ]
-    command += ["--no-backfill", "--crowded-home", "0"]
-    done = subprocess.run(command, capture_output=True, text=True, cwd=Path(measure.__file__).parents[1])
-    assert done.returncode == 0, done.stderr
-    assert "stopped" not in done.stdout
-    assert done.stdout.endswith("Every optimum that was reached is the same.\n")
+def test_all_contenders_reach_the_same_optimum_at_the_size_of_the_paper(monkeypatch, capsys):
+    """HiGHS alone gets its own process, as all do in earnest. The others would spend their time on imports."""
+    apart = measure._python
+
+    def here(module, *arguments):
+        if arguments[0] == "highs":
+            return apart(module, *arguments)
+        with redirect_stdout(StringIO()) as printed:
+            try:
+                code = (cli.run if module == "fcoj_model" else contenders.run)(list(map(str, arguments)))
+            finally:
+                signal.alarm(0)  # the cap, which would end this process
+        assert not code, printed.getvalue()
+        found = {
+            key: value for line in printed.getvalue().splitlines() for key, value in json.loads(line).items()
+        }
+        return {"wall": 1, "megabytes": 1, "capped": False} | found
+
+    monkeypatch.setattr(measure, "_python", here)
+    monkeypatch.chdir(Path(measure.__file__).parents[1])
+    bench([Size.paper, Size.small_network], repeats=1, cap=600, crowded_home=0, backfill=False)
+    printed = capsys.readouterr().out
+    assert "stopped" not in printed
+    assert printed.endswith("Every optimum that was reached is the same.\n")

@@ -16,7 +16,7 @@ from psycopg import sql
 
 from fcoj_model.orchestration.server import free_port
 from tests.deployment.stack import CHECKOUT, checkout_in, dockerfile, make_env, secrets_of, services_of
-from tests.servers import postgres
+from tests.servers import PARSED_ONCE, PRELOADING, postgres
 
 PATIENCE = 900
 
@@ -86,7 +86,8 @@ class Cluster(ExitStack):
             "HOME": str(home),
             "HOSTNAME": container,
             "PATH": os.pathsep.join(map(str, programs)),
-            "PYTHONPATH": str(self.root / "site"),
+            "PYTHONPATH": os.pathsep.join(map(str, [self.root / "site", PRELOADING])),
+            **PARSED_ONCE,
         }
         arguments = [self._local(word) for word in command]
         return {"args": arguments, "env": environment, "cwd": home, "stdin": subprocess.DEVNULL}

@@ -1,4 +1,7 @@
-"""The examples' Mondays in order, each keeping to the one before, as in a backfill but with nothing published."""
+"""The examples' Mondays in order, each keeping to the one before, as in a backfill but with nothing published.
+
+`make bench` goes through every Monday. `make test-system` takes a few weeks in a row at a time.
+"""
 
 from dataclasses import replace
 from statistics import median
@@ -25,10 +28,10 @@ def carried_on(plan, day, snapshot):
     return still_to_pick(plan.tables["harvest"], plan.tables["periods"], monday, snapshot.tables)
 
 
-def weeks(source, year, scratch):
+def weeks(source, days, scratch):
     """Each Monday, with its snapshot, its season and its plan."""
     plan = None
-    for day in mondays(year):
+    for day in days:
         snapshot = request(source, str(day.date())).snapshot()
         if plan:
             kept = {"previous_harvest": carried_on(plan, day, snapshot)}
@@ -52,17 +55,33 @@ def assert_believable(day, snapshot, season, plan):
     assert taken.groupby(["supplier", "fruit"])["boxes"].sum().max() <= 0.01, day
 
 
-@pytest.mark.system
+@pytest.mark.sweep
 @pytest.mark.parametrize(("source", "year"), [("example", 2024), ("network", 2024), ("network", 2025)])
 def test_every_monday_gets_a_believable_plan(request, tmp_path, source, year):
-    assert sum(1 for _ in weeks(request.getfixturevalue(source), year, tmp_path)) >= 52
+    assert sum(1 for _ in weeks(request.getfixturevalue(source), mondays(year), tmp_path)) >= 52
 
 
 @pytest.mark.system
-def test_the_median_week_of_2025_changes_at_most_8_per_cent(example, tmp_path):
-    """The example's other season. `pytest -s` shows the figures in docs/steady.md."""
+@pytest.mark.parametrize(
+    ("source", "first"),
+    [
+        ("example", "2024-07-01"),  # the first day, with nothing logged
+        ("example", "2025-02-24"),  # into March, as the picking ends
+        ("network", "2024-12-09"),  # a forecast is revised
+        ("network", "2025-10-27"),  # into November, with juice at sea
+        ("network", "2026-06-22"),  # the last days
+    ],
+)
+def test_two_mondays_in_a_row_get_believable_plans(request, tmp_path, source, first):
+    days = pd.date_range(first, periods=2, freq="W-MON")
+    _, (*_, second) = weeks(request.getfixturevalue(source), days, tmp_path)
+    assert second.figures.boxes_changed is not None  # it kept to the first
+
+
+def median_changes(example, days, scratch):
+    """The share of its boxes that a week's plan changes, with the change price and without."""
     steady, free, last = [], [], None
-    for day, snapshot, season, plan in weeks(example, 2025, tmp_path):
+    for day, snapshot, season, plan in weeks(example, days, scratch):
         if (boxes := plan.tables["harvest"]["boxes"].sum()) < 1:
             continue
         unsteadied = solve(under(season))
@@ -73,7 +92,20 @@ def test_the_median_week_of_2025_changes_at_most_8_per_cent(example, tmp_path):
             steady.append(plan.figures.boxes_changed / boxes)
         last = unsteadied
     print(f"{len(steady)} weeks: {median(steady):.1%} with the change price, {median(free):.1%} without")
-    assert median(steady) <= 0.08 < median(free)
+    return median(steady), median(free)
+
+
+@pytest.mark.sweep
+def test_the_median_week_of_2025_changes_at_most_8_per_cent(example, tmp_path):
+    """The example's other season. `pytest -s` shows the figures in docs/steady.md."""
+    steady, free = median_changes(example, mondays(2025), tmp_path)
+    assert steady <= 0.08 < free
+
+
+@pytest.mark.system
+def test_the_change_price_at_least_halves_the_changes_of_five_weeks(example, tmp_path):
+    steady, free = median_changes(example, mondays(2025)[12:17], tmp_path)
+    assert steady < free / 2
 
 
 @pytest.mark.system

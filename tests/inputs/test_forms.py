@@ -26,9 +26,8 @@ WIDE = "product,2025-07,2025-08\nLimão,1620.92,13.75\n007,1500,\nNA,,40\n"
 CALENDAR = "period,start,end,boxes_per_day,min_days,max_days\n"
 
 
-@pytest.fixture
-def folder(tmp_path):
-    folder = season(tmp_path / "season")
+def clean_season(parent):
+    folder = season(parent / "season")
     clean = {
         "demand": DEMAND,
         "products": "product,ratio_min,ratio_max\nLimão,13,15\n007,13,15\nNA,13,15\n",
@@ -39,6 +38,16 @@ def folder(tmp_path):
     for name, text in clean.items():
         (folder / f"{name}.csv").write_text(text, encoding="utf-8")
     return folder
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return clean_season(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def clean(tmp_path_factory):
+    return identity(clean_season(tmp_path_factory.mktemp("clean")))
 
 
 def read(source, **settings):
@@ -102,8 +111,7 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_a_form_of_demand_gives_the_same_plan_id(folder, form):
-    clean = identity(folder)
+def test_a_form_of_demand_gives_the_same_plan_id(folder, clean, form):
     save(folder, "demand", FORMS[form])
     assert identity(folder) == clean
 
@@ -128,8 +136,7 @@ def test_the_clean_file_is_read_as_written_and_a_change_shows(folder):
         ("periods", CALENDAR + "jul/25,45839,45869,5000,1,8\nago/25,45870,45900,5000,1,8"),
     ],
 )
-def test_a_form_of_another_table_gives_the_same_plan_id(folder, table, text):
-    clean = identity(folder)
+def test_a_form_of_another_table_gives_the_same_plan_id(folder, clean, table, text):
     save(folder, table, text, file=table.upper().replace("_", " ") + ".CSV")
     (folder / "~$demand.xlsx").write_bytes(b"lock")
     assert identity(folder) == clean

@@ -49,7 +49,13 @@ def test_dags_with_their_tasks_and_parameters_and_what_a_users_dag_imports(tmp_p
     assert [line for release in RELEASES for line in release.lost("dags", offered)] == []
 
 
-@pytest.mark.parametrize("name", dict(PINNED))
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=[pytest.mark.system] * (not name.startswith("paper")))
+        for name in dict(PINNED)
+    ],
+)
 def test_the_same_inputs_keep_their_plan_id(name):
     pinned = dict(PINNED)[name]
     with Run.scratch() as run:

@@ -1,6 +1,8 @@
 """The decision-support DAGs, through real Airflow."""
 
 import json
+import os
+from pathlib import Path
 
 import pytest
 
@@ -13,27 +15,25 @@ from tests.support import case, query
 pytestmark = pytest.mark.system
 
 
-def test_each_analysis_publishes_its_tables(home, tmp_path):
+def test_each_analysis_publishes_its_tables(home, tmp_path, monkeypatch):
     plan(case("paper-1"))
     current = plan(case("paper-1"), as_of="2025-07-07", settings={"cost_slack": 0.001}).plan_id
     airflow, log = LocalAirflow(Home(home), tmp_path / "airflow", None), tmp_path / "airflow.log"
     airflow.folder.mkdir()
-    airflow.prepare(log)
     (tmp_path / "what-ifs.yaml").write_text(
         "- name: No PA11\n  changes: [{table: demand, where: {product: PA11}, remove: true}]\n"
         "- name: Half the plant\n  changes: [{table: periods, scale: {boxes_per_day: 0.5}}]\n"
     )
-    for dag, parameters in [
+    runs = [
         ("fcoj_scenarios", {"as_of": "2025-07-08", "file": str(tmp_path / "what-ifs.yaml")}),
         ("fcoj_analysis", {"kind": "frontier", "as_of": "2025-07-01"}),
         ("fcoj_analysis", {"kind": "stress", "options": {"draws": 100, "shared_error": 0.05}}),
         ("fcoj_analysis", {"kind": "replay", "source": str(season(tmp_path / "small"))}),
         ("fcoj_analysis", {"kind": "compare"}),
-    ]:
-        with airflow.started(
-            "airflow", ["dags", "test", dag, "--conf", json.dumps(parameters)], log
-        ) as process:
-            assert process.wait(600) == 0, log.read_text()[-3000:]
+    ]
+    monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parent), prepend=os.pathsep)
+    with airflow.started("analysis_dags", [json.dumps(runs)], log) as process:
+        assert process.wait(900) == 0, log.read_text()[-3000:]
 
     assert query(home, "SELECT scenario, status, round(cost) FROM analysis_scenarios") == [
         ("unchanged", "optimal", 177184785),

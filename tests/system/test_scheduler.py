@@ -21,8 +21,10 @@ import fcoj_model
 from fcoj_model.monitoring import health
 from fcoj_model.orchestration.server import free_port
 from fcoj_model.warehouse.home import Home
+from tests.deployment.stack import CHECKOUT
 from tests.inputs.small_season import season
 from tests.receivers import TOKEN, mail_receiver, webhook_receiver
+from tests.servers import PARSED_ONCE, PRELOADING
 from tests.support import copy_case, edit, query
 from tests.system import pages
 from tests.warehouse.test_opening import AUGUST, PLANNED
@@ -46,7 +48,7 @@ class Running(SimpleNamespace):
         while not (found := condition()):
             assert self.server.poll() is None, "fcoj airflow stopped"
             assert time.monotonic() < deadline
-            time.sleep(0.5)
+            time.sleep(1)
         return found
 
     def get(self, path):
@@ -84,14 +86,21 @@ class Running(SimpleNamespace):
     def asking(self, plan_id, number=1):
         """Waits for a plan's request for approval. Returns its run's path."""
         run = f"/dags/fcoj_approval/dagRuns/plan_{plan_id}__{number}"
-        self.until(lambda: self.api.get(f"{run}/taskInstances/ask").json().get("state") == "awaiting_input")
-        # Airflow tries a task again, and so asks again, if it resumes before the scheduler has heard that it paused,
-        # which can take six seconds.
-        time.sleep(12)
+
+        def pause():
+            task = self.api.get(f"{run}/taskInstances/ask").json()
+            return task.get("state") == "awaiting_input" and (run, task["scheduled_when"])
+
+        self.pauses_seen.setdefault(self.until(pause), time.monotonic())
         return run
+
+    def let_the_scheduler_hear(self):
+        """Airflow asks again if a task resumes before the scheduler has heard that it paused: up to six seconds."""
+        time.sleep(max(0, max(self.pauses_seen.values()) + 12 - time.monotonic()))
 
     def wake_requests(self):
         """As ten minutes would."""
+        self.let_the_scheduler_hear()
         with closing(sqlite3.connect(self.home / "airflow" / "airflow.db", timeout=60)) as db, db:
             db.execute("UPDATE task_instance SET trigger_timeout = start_date WHERE state = 'awaiting_input'")
 
@@ -126,12 +135,14 @@ def started(tmp_path_factory):
             "FCOJ_ALERT_EMAIL": "ops@example.invalid, planner@example.invalid",
             "AIRFLOW_CONN_SMTP_DEFAULT": mail.connection,
             "FCOJ_DB_SLOW": f"sqlite:///{folder}/slow.db",
+            "AIRFLOW__SCHEDULER__TRIGGER_TIMEOUT_CHECK_INTERVAL": "2",  # how soon a woken request is noticed
             "PATH": os.defpath,  # the environment is not activated
+            "PYTHONPATH": os.pathsep.join([str(PRELOADING), str(CHECKOUT)]),
         }
         options = ["--source", source, "--port", str(port), "--home", home]
         server = subprocess.Popen(
             [sys.executable, "-m", "fcoj_model", "airflow", *options],
-            env=os.environ | settings,
+            env=os.environ | PARSED_ONCE | settings,
             stdout=output,
             stderr=subprocess.STDOUT,
         )
@@ -145,6 +156,7 @@ def started(tmp_path_factory):
             tick=tick,
             hook=hook,
             mail=mail,
+            pauses_seen={},
         )
         try:
             airflow.until(lambda: f"ready at {url}" in said.read_text())
@@ -396,6 +408,7 @@ def test_a_late_file_is_planned_once_and_its_plan_is_approved_in_the_browser(air
         expect(page.get_by_role("link", name="Read its report")).to_be_visible()
         page.screenshot(path=tmp_path / "request.png")
         page.locator("[name=element_reason]").fill("Prices are right")
+        airflow.let_the_scheduler_hear()
         with page.expect_response(lambda answer: answer.request.method == "PATCH"):
             page.get_by_role("button", name="Approve").click()
     assert airflow.states(run) == {"ask": "success", "record": "success"}
@@ -432,6 +445,7 @@ def test_a_request_ends_when_it_is_overtaken_or_settled_and_returns_if_needed(
 
     again = airflow.asking(first, 2)
     answer = {"chosen_options": ["Reject"], "params_input": {"reason": None}}
+    airflow.let_the_scheduler_hear()
     airflow.api.patch(f"{again}/taskInstances/ask/-1/hitlDetails", json=answer).raise_for_status()
     assert airflow.states(again) == {"ask": "success", "record": "success"}
     rejected = query(airflow.home, "SELECT plan_id, decided_by FROM plans WHERE decision = 'rejected'")

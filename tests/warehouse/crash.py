@@ -12,6 +12,7 @@ import sys
 from pathlib import Path
 
 from fcoj_model import FcojError, steps
+from fcoj_model.report import plan_page, workbook  # noqa: F401 (or each child would import them)
 from fcoj_model.warehouse import index, parquet
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.runs import Run

@@ -12,15 +12,17 @@ from fcoj_model import FcojError, plan, steps
 from fcoj_model.inputs.request import Request
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.runs import Run
-from tests.support import case, query
+from tests.monitoring.seasons import quarter
+from tests.support import query
 
 STATE = """SELECT plan_id, is_current, (SELECT count(*) FROM plan_stock s WHERE s.plan_id = p.plan_id)
     FROM plans p ORDER BY as_of"""
+ROWS = 2 * 3  # of stock: two items in three months
 
 
 def solved(home, day):
     run = Run.start(Home(home), "test")
-    steps.pull(run, Request(case("paper-1"), day, as_of=day).snapshot)
+    steps.pull(run, Request(quarter(), day, as_of=day).snapshot)
     for step in (steps.validate, steps.solve, steps.goal, steps.schedule):
         step(run)
     return run
@@ -29,9 +31,9 @@ def solved(home, day):
 @pytest.mark.system
 @pytest.mark.parametrize("how", ["kill", "full"])
 def test_stopped_at_each_write_point(home, how):
-    old = plan(case("paper-1")).plan_id
+    old = plan(quarter()).plan_id
     run = solved(home, date(2025, 7, 8))
-    before, after = [(old, True, 132)], [(old, False, 132), (run.load().plan_id, True, 132)]
+    before, after = [(old, True, ROWS)], [(old, False, ROWS), (run.load().plan_id, True, ROWS)]
     subprocess.run([sys.executable, Path(__file__).with_name("crash.py"), home, run.run_id, how], check=True)
 
     copies = list(home.parent.glob("home-*"))
@@ -60,7 +62,7 @@ def test_concurrent_publishers_lose_nothing(home):
     for process in processes:
         process.stdin.close()
     assert [process.wait() for process in processes] == [0] * 4
-    assert query(home, STATE) == [(runs[n].load().plan_id, n == 0, 132) for n in (2, 1, 0)]
+    assert query(home, STATE) == [(runs[n].load().plan_id, n == 0, ROWS) for n in (2, 1, 0)]
     assert query(home, "SELECT status, count(*) FROM runs GROUP BY ALL") == [("optimal", 4)]
 
 
@@ -77,7 +79,7 @@ def test_a_plan_that_fails_the_audit_is_not_published(home):
 
 def test_no_step_runs_after_one_that_failed(home):
     run = Run.start(Home(home), "test")
-    steps.pull(run, Request(case("paper-1"), date(2025, 7, 1), settings={"brix": 0}).snapshot)
+    steps.pull(run, Request(quarter(), date(2025, 7, 1), settings={"brix": 0}).snapshot)
     with pytest.raises(FcojError, match="brix"):
         steps.validate(run)
     with pytest.raises(FcojError, match=r"validate step .* failed"):

@@ -291,7 +291,7 @@ def test_the_dag_loads_through_an_airflow_connection(store, url, db, tmp_path, m
         "CONNECTIONS", json.dumps({"wrong": good | {"password": f"{ODD_SECRET}2"}, "good": good})
     )
     monkeypatch.setenv("FCOJ_POSTGRES_SCHEMA", "juice")
-    monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parent))
+    monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parent), prepend=os.pathsep)
     airflow, answer, log = (
         LocalAirflow(store, tmp_path / "airflow", None),
         tmp_path / "seen",
