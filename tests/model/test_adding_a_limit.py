@@ -48,3 +48,10 @@ def test_the_example_is_named_in_conflicts_marginal_values_and_reasons(tmp_path)
     assert any(
         line.startswith("crews, row 2, boxes: In Jul") and "Raise boxes from 100" in line for line in told
     )
+
+
+def test_the_second_example_is_the_markets_own_code():
+    second = (ROOT / "docs" / "adding-a-limit.md").read_text().partition("## A flow of juice")[2]
+    source = "".join(path.read_text() for path in (ROOT / "fcoj_model/topics/market").glob("*.py"))
+    pieces = re.findall(r"```python\n(.*?)```", second, re.S)
+    assert len(pieces) == 5 and [piece for piece in pieces if piece not in source] == []

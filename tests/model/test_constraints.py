@@ -12,8 +12,13 @@ from fcoj_model.model.program import build
 from fcoj_model.schema.audit import Audited, AuditRule
 from fcoj_model.topics import CATEGORIES, LIMITS, STAGED, declared
 from tests.model.solving import changed
-from tests.model.tiny import LIMONIN, MARKET, NETWORK, PRICES, periods, tiny
+from tests.model.tiny import LIMONIN, MARKET, NETWORK, NFC, PRICES, SHIPS, periods, tiny
 
+# Port starts with 250 t and takes 10 t a day throughout, so July's ship should bring 310 t.
+BUSY_PORT = SHIPS | {
+    "stock": "Juice,400,,Mill Juice,250,,Port",
+    "demand": "Juice,Jul,310,Port Juice,Aug,310,Port",
+}
 # constraint: (what differs from the tiny season, min_cost, min_cost without the constraint, the audit's complaint)
 BINDING = {
     # 400 t must be picked; the cheapest 200 t more are Early in August, at 510 with holding.
@@ -127,6 +132,74 @@ BINDING = {
         | {"demand": NETWORK["demand"] + " Juice,Jul,1,Mill", "stock_costs": "*,*,10,", "cheap_at": "Mill"},
         *(229_002, 4_302, "ships juice that does not exist"),
     ),
+    # Two days to pick on in August, so 20 t are made a month early.
+    "picking_days": (
+        {
+            "settings": {"timing": "days"},
+            "no_picking": " ".join(f"2025-08-{day:02},*" for day in range(3, 32)),
+        },
+        *(225_200, 225_000, "too few days to pick on"),
+    ),
+    # Without it, all goes on August's ship.
+    "daily_stock": (SHIPS, 16_100, 11_100, "runs dry by more than is called late"),
+    # 200 t wait at Port, and customers wait for 50 t at 5,000.
+    "ship_hold": (
+        SHIPS | {"sailings": "Mill,Port,2025-07-16,200 Mill,Port,2025-08-16,"},
+        *(11_100 + 4_000 + 250_000, 16_100, "more than its hold"),
+    ),
+    "no_lateness": (
+        SHIPS | {"stock_costs": "+site *,*,10,,* Juice,*,30,,Port"},
+        *(16_100, 11_100, "late where shortage is forbidden"),
+    ),
+    # Mill's only juice lands on 21 July, and its customers wait for 200 t at 1. July's ship has left by then, so Port's
+    # wait for 50 t at 5,000. Without the limit those are loaded all the same. Holding and freight are 4,420.
+    "ships_do_not_wait": (
+        SHIPS
+        | {
+            "plants": "Mill,*,10000,0,0",
+            "stock": "Juice,0,,Mill",
+            "demand": "Juice,Jul,310,Mill Juice,Aug,62,Port",
+        }
+        | {"transferred": "2025-06-30,Port,Mill,Juice,500,2025-07-21"}
+        | {"stock_costs": "+site *,*,10,5000,* Juice,*,10,1,Mill"},
+        *(4_420 + 200 + 250_000, 4_420 + 250, "juice that is not there"),
+    ),
+    # The ship can land only 280 t, so 220 t are left for August, and 30 t are late.
+    "daily_tank_room": (
+        BUSY_PORT | {"sites": "Mill,1, Port,0,280"},
+        *(11_100 + 220 * 20 + 30 * 5000, 16_100, "overflow with concentrate on 2025-07-26"),
+    ),
+    "daily_family_tank_room": (
+        BUSY_PORT
+        | {
+            "families": "nfc,11",
+            "products": "+family Juice,12,15,13.2,nfc",
+            "bases": "+family Sour,11,0,0,nfc",
+        }
+        | {
+            "availability": "*,sour,Sour,*,1",
+            "family_limits": "+site nfc,*,,280,Port",
+            "sites": "Mill,1,1 Port,0,1",
+        },
+        *(11_100 + 220 * 20 + 30 * 5000, 16_100, "overflow with nfc on 2025-07-26"),
+    ),
+    # 5,000 boxes, or 120 t, are made a month early.
+    "family_line": (NFC | {"family_limits": "nfc,Aug,20000,"}, 326_200, 325_000, "more fruit than it can"),
+    # Only 100 t of them can wait, so 20 t are never made, and are owed at 9,000.
+    "family_tank_room": (
+        NFC | {"family_limits": "nfc,Aug,20000, nfc,Jul,,100"},
+        *(326_000 + 20 * (9000 - 1000 / 6), 326_200, "overflow"),
+    ),
+    # Each tonne bought saves 125.
+    "purchase_maximum": (
+        {"purchases": "Juice,Aug,1000,,40"},
+        220_000,
+        212_500,
+        "more is traded than is on offer",
+    ),
+    "purchase_minimum": ({"purchases": "Juice,Aug,2000,10,40"}, 233_750, 225_000, "is not kept"),
+    # Each tonne sold gains 75. Without the limit the plant runs full: 700 t more in August, and 700 t in July at 65.
+    "sale_maximum": ({"sales": "Juice,Aug,1200,50"}, 221_250, 127_000, "more is traded than is on offer"),
 }
 
 

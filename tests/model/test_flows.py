@@ -14,7 +14,7 @@ from fcoj_model.topics import FLOWS, LIMITS, OUTPUTS, STAGED, declared
 from tests.model.solving import known, solve
 from tests.model.tiny import NETWORK, tiny
 
-STOCKS = {"closing", "shortage"}
+STOCKS = {"closing", "shortage", "late"}
 MOVE_NO_JUICE = {"intake", "too_acid", "too_sweet", "cover", "excess", "more", "fewer"}
 
 
@@ -42,7 +42,7 @@ def test_a_flow_names_real_tables_and_columns(flow):
 
 
 def test_the_flows_explain_every_change_of_stock():
-    season = known("network-mid-season")
+    season = known("tight-1")
     tables = solve(season).tables
     moves = stock_moves(FLOWS, tables.get)
     gained = (moves["sign"] * moves["tonnes"]).groupby([moves["item"], moves["site"]]).sum()

@@ -53,6 +53,7 @@ COLUMNS = {
     "movements": "date,item,kind,tonnes",
     "no_picking": "date,supplier",
 }
+AT_SITES = ("demand", "stock", "shipped", "purchases", "sales", "movements")
 MARKET = "Market,sour,1000000 Market,sweet,1000000 Market,early,1000000"
 RIPE = "*,sour,Sour,*,1 *,sweet,Sweet,*,1 *,early,Early,*,1"
 PRICES = "Market,sour,*,4 Market,sweet,*,6 Market,early,*,2 Farm,*,*,8"
@@ -92,13 +93,39 @@ LIMONIN = {"base_attributes": "*,limonin,4 Sour,limonin,8"}
 PREVIOUS = {"previous_harvest": "Market,sour,Jul,37500 Market,sweet,Jul,12500"}
 
 
+# Under timing=days, ships take 10 days: they leave on the 16th and arrive on the 26th. Mill has 400 t, and Port takes
+# 10 t a day in August, where holding costs 30. Freight and holding at 10 come to 11,100, and the 250 t that must wait
+# at Port for the 1st to the 25th add 5,000.
+SHIPS = NETWORK | {
+    "settings": {"timing": "days"},
+    "lanes": "Mill,Port,*,10,20",
+    "stock": "Juice,400,,Mill",
+    "demand": "Juice,Aug,310,Port",
+    "stock_costs": "+site *,*,10,9000,* Juice,*,10,5000,* Juice,*,30,5000,Port",
+}
+# A tonne of NFC stands for a sixth of one of concentrate, so August's 600 t take 25,000 boxes at 4: 325,000 in all.
+NFC = {
+    "families": "nfc,11",
+    "products": "+family Juice,12,15,13.2, NFC,12,15,13.2,nfc",
+    "bases": "+family Sour,11,0,0.05, Sweet,16.5,0,0, Early,13.2,1,0, Fresh,13.2,0,0,nfc",
+    "availability": f"{RIPE} *,sour,Fresh,*,1",
+    "demand": "Juice,Jul,100 Juice,Aug,100 NFC,Aug,600",
+}
+
+
+def _table(name, rows, has_sites):
+    header = COLUMNS[name] + ",site" * (has_sites and name in AT_SITES)
+    if rows and rows[0].startswith("+"):
+        header, rows = f"{header},{rows[0][1:]}", rows[1:]
+    return pd.read_csv(StringIO("\n".join([header, *rows])))
+
+
 def tables(**replaced):
-    """The tables as DataFrames. Each argument replaces one: its rows as CSV, separated by spaces."""
-    at_sites = ("demand", "stock", "shipped") if "sites" in replaced else ()
-    return {
-        name: pd.read_csv(StringIO("\n".join([COLUMNS[name] + ",site" * (name in at_sites), *rows.split()])))
-        for name, rows in (ROWS | replaced).items()
-    }
+    """The tables as DataFrames. Each argument replaces one: its rows as CSV, separated by spaces.
+
+    A first word such as `+site,family` adds those columns.
+    """
+    return {name: _table(name, rows.split(), "sites" in replaced) for name, rows in (ROWS | replaced).items()}
 
 
 @cache

@@ -117,9 +117,9 @@ def days_miscounted(season: Season, tables: Tables) -> Iterator[Finding]:
 
 @BendAdvice
 def minimum_already_met(season: Season, violations: pd.DataFrame) -> Iterator[Finding]:
-    idle = _running(season, violations[violations["column"] == "min_days"]).fillna({"site": ""})
+    idle = _running(season, violations[violations["column"] == "min_days"])
     for plant in [] if season.settings.by_day else _plants(season, season.availability.assign(boxes=0.0)):
-        if plant.site in set(idle["site"]):
+        if plant.site in set(idle["site"].astype("str").fillna("")):
             yield from _minimum_asked_again(plant)
 
 

@@ -106,7 +106,7 @@ def _overflows(it: Audited, held: dict[tuple, float]) -> Faults:
                 yield f"the tanks at {site} overflow with {family} on {day.date()}"
 
 
-@audits("late_deliveries", "no_lateness")
+@audits("no_lateness")
 def lateness(it: Audited) -> Faults:
     due = sums(it.season.demand, "product site period", "tonnes")
     prices = sums(it.season.stock_costs, "item site period", "shortage")

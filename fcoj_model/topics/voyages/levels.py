@@ -12,17 +12,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from fcoj_model.findings import amount
 from fcoj_model.schema.costs import charge
 from fcoj_model.schema.explaining import valued_as, violation
 from fcoj_model.schema.limits import Bend, Cell, LimitRows, limit
-from fcoj_model.schema.program import TONNES, Solution
+from fcoj_model.schema.program import TONNES, Solution, Solved
 from fcoj_model.schema.rows import AtSite, ItemAtSite
 from fcoj_model.schema.season import Season, derived
 from fcoj_model.schema.terms import EVERY, Expression, Relation, Terms, Variable
-from fcoj_model.topics.stock.balance import PLACE, Account, accounts
+from fcoj_model.schema.topic import Tidying
+from fcoj_model.topics.stock.balance import PLACE
 from fcoj_model.topics.stock.limits import OWING, shortages
 from fcoj_model.topics.voyages.moves import ship_days
 
@@ -48,9 +50,7 @@ class ItemMoment(Moment):
 def _waits(season: Season) -> pd.DataFrame:
     """Where customers may have to wait for a ship."""
     owed = shortages(season)[~shortages(season)["closed"]]
-    return owed.merge(ship_days(season)[list(PLACE)].drop_duplicates()).merge(
-        accounts(season)[[*PLACE, "before"]]
-    )
+    return owed.merge(ship_days(season)[list(PLACE)].drop_duplicates())
 
 
 LATE = Variable("late", _waits)
@@ -110,12 +110,6 @@ def planned_level(m: Terms, at: Moment, **whose: Any) -> Expression:
     return level
 
 
-def _less_owed(m: Terms, at: Account | ItemMoment) -> Expression:
-    """shortage before − shortage after. With the demand, that is what the product delivers in the period."""
-    before = m.shortage(item=at.item, site=at.site, period=at.before).sum() if at.before else 0
-    return before - m.shortage(item=at.item, site=at.site, period=at.period).sum()
-
-
 @limit(over=_low_points, keys=("item", *WHEN), unit=TONNES)
 def daily_stock(m: Terms, at: ItemMoment) -> Relation:
     """level + late ≥ 0."""
@@ -135,21 +129,10 @@ def _value_of_demand_so_far(built: LimitRows, cheapest: Solution) -> pd.DataFram
     values=_value_of_demand_so_far,
 )
 def ships_do_not_wait(m: Terms, at: ItemMoment) -> Relation:
-    """level + e × what the product delivers in the period ≥ 0: only customers' juice can be lent to a ship."""
-    return (
-        planned_level(m, at, item=at.item) + at.passed * _less_owed(m, at) >= -at.known - at.passed * at.due
-    )
-
-
-@limit(
-    over=lambda season: _waits(season).merge(season.opening),
-    keys=PLACE,
-    unit=TONNES,
-    values=valued_as("demand"),
-)
-def late_deliveries(m: Terms, at: Account) -> Relation:
-    """late ≤ what the product delivers in the period."""
-    return m.late(item=at.item, site=at.site, period=at.period).sum() - _less_owed(m, at) <= at.due
+    """level + e × what the product delivers in the period ≥ 0. So no more is late than is delivered, either."""
+    owed_before = m.shortage(item=at.item, site=at.site, period=at.before).sum() if at.before else 0
+    made_up = owed_before - m.shortage(item=at.item, site=at.site, period=at.period).sum()
+    return planned_level(m, at, item=at.item) + at.passed * made_up >= -at.known - at.passed * at.due
 
 
 def _give_it_a_price(bend: Bend) -> Iterator[dict[str, Any]]:
@@ -171,3 +154,14 @@ def _give_it_a_price(bend: Bend) -> Iterator[dict[str, Any]]:
 def no_lateness(m: Terms, at: ItemAtSite) -> Relation:
     """late ≤ 0 where shortage has no price."""
     return m.late(item=at.item, site=at.site, period=at.period).sum() <= 0
+
+
+@Tidying
+def no_later_than_need_be(season: Season, plan: Solved) -> Solved:
+    """Where lateness is free, the solver may call more late than ever waits."""
+    program, x = plan.program, plan.x.copy()
+    late, rows = program.columns["late"], program.rows["daily_stock"]
+    spare = rows.index.assign(spare=(program.matrix @ x - program.row_lower)[rows.at])
+    spare = late.index.join(spare.groupby(list(PLACE))["spare"].min(), on=list(PLACE))["spare"]
+    x[late.at] -= np.fmin(x[late.at], spare.clip(lower=0)) * (program.cost[late.at] == 0)
+    return Solved(program, x)
