@@ -52,7 +52,7 @@ def _walks(it: Audited) -> Iterator[tuple[str, str, list[_Level]]]:
     cargo, ports = sums(it.season.arrivals, "item site date", "tonnes"), {key[1] for key in it.ship_days}
     for place in it.season.opening[it.season.opening["site"].isin(ports)].itertuples():
         here, level, levels = (place.item, place.site), place.stock, []
-        for before, period in pairwise([None, *it.periods]):
+        for before, period in pairwise(["", *it.periods]):
             days = it.days[period]
             cargoes = [cargo.get((*here, day), 0.0) for day in days]
             ships = [came.get((*here, day), 0.0) - went.get((*here, day), 0.0) for day in days]
