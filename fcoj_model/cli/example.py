@@ -10,7 +10,7 @@ from typer import Argument, Option, echo
 def example(
     folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")],
     network: Annotated[
-        bool, Option("--network", help="With three plants, a port, three terminals, limonin and colour.")
+        bool, Option("--network", help="With three plants, terminals, ships, NFC and a juice market.")
     ] = False,
 ) -> None:
     """Write a made-up São Paulo processor with two past seasons, to plan and backfill."""

@@ -6,21 +6,25 @@ from itertools import pairwise
 from typing import Self
 
 from fcoj_model.example import company
-from fcoj_model.example.company import BASES, LOTS, PRODUCTS, SUPPLIERS, VARIETIES, Crop
+from fcoj_model.example.company import LOTS, VARIETIES, Crop, Product
+from fcoj_model.schema.tables import CONCENTRATE
 
 Lot = tuple[str, str]
+_PARCELS = 100  # in which a blend is drawn
 
 
 class History:
     """One season of a company in one place. It opens with what the season `before` it left."""
 
+    bases, products = company.BASES, company.PRODUCTS
+
     def __init__(self, crop: Crop, before: Self | None) -> None:
         self.crop = crop
         self.tanks: dict[str, float] = (
-            dict(before.tanks) if before else {n: b.opening for n, b in BASES.items()}
+            dict(before.tanks) if before else {n: b.opening for n, b in self.bases.items()}
         )
         self.forecasts: dict[date, dict[Lot, int]] = {}
-        self.harvested: list[tuple[date, str, str, int]] = []
+        self.harvested: list[tuple] = []
         self.shipped: list[tuple] = []
         self.counts: list[tuple] = []
         self._picked = dict.fromkeys(LOTS, 0)
@@ -31,7 +35,7 @@ class History:
         for month, first, last in self._stretches():
             if first.weekday() == 0 or first == crop.month_start(0):
                 self._count(first)
-            for release in crop.forecasts:
+            for release in crop.releases:
                 if release <= last and release not in self.forecasts:
                     self._revise(release, month)
             self._pick(month, first, last)
@@ -48,43 +52,44 @@ class History:
                 yield month, first, following - timedelta(1)
 
     def _count(self, day: date) -> None:
-        self.counts += [(day, name, product.cover) for name, product in PRODUCTS.items()]
+        self.counts += [(day, name, product.cover) for name, product in self.products.items()]
         self.counts += [(day, base, round(tonnes, 1)) for base, tonnes in self.tanks.items()]
 
     def _revise(self, release: date, month: int) -> None:
         """A lot follows the belt until it is finished; then it stays at what it gave."""
-        belt = dict(zip(VARIETIES, self.crop.forecasts[release], strict=True))
         for supplier, fruit in LOTS:
-            boxes = 100 * round(belt[fruit] * 1e4 * company.SHARE_OF_BELT * SUPPLIERS[supplier].share)
             still_picking = month < len(VARIETIES[fruit].picking)
-            left = boxes - self._picked[supplier, fruit]
+            left = self.crop.boxes(supplier, fruit, release) - self._picked[supplier, fruit]
             self._on_trees[supplier, fruit] = max(0, left) if still_picking else 0
         self.forecasts[release] = {lot: self._picked[lot] + round(self._on_trees[lot]) for lot in LOTS}
 
     def _pick(self, month: int, first: date, last: date) -> None:
         crop = self.crop
-        middle = (crop.month_start(month) - crop.month_start(0)).days + (crop.days_in(month) - 1) / 2
         for lot in LOTS:
-            variety = VARIETIES[lot[1]]
-            now, *later = variety.picking[month:] or (0,)
+            now, *later = VARIETIES[lot[1]].picking[month:] or (0,)
             if not now:
                 continue
-            to_come = now * ((crop.month_end(month) - first).days + 1) + sum(later) * crop.days_in(month)
-            boxes = int(self._on_trees[lot] * (now * ((last - first).days + 1) / to_come))
-            if boxes:
-                ratio = crop.ratio(*lot, middle)
-                (base,) = (
-                    name
-                    for name, base in BASES.items()
-                    if base.early == variety.early and base.ratio_from <= ratio < base.ratio_to
-                )
-                self._store(lot[0], base, boxes / company.BOXES_PER_TONNE[month])
+            days, days_left = (crop.picking_days(lot[0], first, end) for end in (last, crop.month_end(month)))
+            to_come = now * days_left + sum(later) * crop.days_in(month)
+            if boxes := int(self._on_trees[lot] * (now * days / to_come)):
+                self._process(lot, boxes, month, last)
                 self._picked[lot] += boxes
                 self._on_trees[lot] -= boxes
-                self.harvested.append((last, *lot, boxes))
 
-    def _store(self, supplier: str, base: str, tonnes: float) -> None:
-        self.tanks[base] += tonnes
+    def _process(self, lot: Lot, boxes: int, month: int, day: date) -> None:
+        (base,) = self._ripe_for(lot, month, CONCENTRATE)
+        self.tanks[base] += boxes / self.crop.boxes_per_tonne(month)
+        self.harvested.append((day, *lot, boxes))
+
+    def _ripe_for(self, lot: Lot, month: int, family: str) -> list[str]:
+        crop, early = self.crop, VARIETIES[lot[1]].early
+        middle = (crop.month_start(month) - crop.month_start(0)).days + (crop.days_in(month) - 1) / 2
+        ratio = crop.ratio(*lot, middle)
+        return [
+            name
+            for name, base in self.bases.items()
+            if (base.family, base.early) == (family, early) and base.ratio_from <= ratio < base.ratio_to
+        ]
 
     def _fall(self, month: int) -> None:
         for supplier, fruit in LOTS:
@@ -98,24 +103,25 @@ class History:
 
     def _ship(self, month: int, first: date, last: date) -> None:
         """Demand leaves evenly, and the same tonnes are blended to restore the cover."""
-        for name, product in PRODUCTS.items():
-            tonnes = self._due(self.crop.demand(name), month, first, last)
+        for name, product in self.products.items():
+            tonnes = self._due(self.crop.demand(product, month), month, first, last)
             self.shipped.append((last, name, tonnes))
-            self._blend(tonnes, product.ratio)
+            self._blend(tonnes, product)
 
-    def _blend(self, tonnes: float, ratio: float) -> None:
-        """Early juice up to its cap, then a tonne at a time from the fullest tank on the side that is needed."""
-        acid = 0.0  # above the target's, so far
-        for drawn in range(round(tonnes)):
-            held = [name for name in BASES if self.tanks[name] >= 1]
-            early = [name for name in held if BASES[name].early]
+    def _blend(self, tonnes: float, product: Product) -> None:
+        """Early juice up to its cap, then a parcel at a time from the fullest tank on the side that is needed."""
+        bases = {name: base for name, base in self.bases.items() if base.family == product.family}
+        parcel, acid = tonnes / _PARCELS, 0.0  # the acid is what is above the target's, so far
+        for drawn in range(_PARCELS):
+            held = [name for name in bases if self.tanks[name] >= parcel]
+            early = [name for name in held if bases[name].early]
             choices = [name for name in held if name not in early]
-            if early and drawn + 1 <= tonnes * company.EARLY_SHARE:
+            if early and drawn < _PARCELS * company.EARLY_SHARE:
                 choices = early
-            helping = [name for name in choices if (BASES[name].ratio > ratio) == (acid > 0)]
+            helping = [name for name in choices if (bases[name].ratio > product.ratio) == (acid > 0)]
             base = max(helping or choices, key=self.tanks.__getitem__)
-            self.tanks[base] -= 1
-            acid += 1 / BASES[base].ratio - 1 / ratio
+            self.tanks[base] -= parcel
+            acid += 1 / bases[base].ratio - 1 / product.ratio
 
 
 def histories(kind: type[History]) -> Iterator[History]:

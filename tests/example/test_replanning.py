@@ -10,14 +10,13 @@ from tests.inputs.small_season import pulled
 
 pytestmark = pytest.mark.system  # each plans several times
 
-EACH = {"commitment": "each"}
 AS_OF = "2024-10-14"
 
 
 @pytest.mark.parametrize("period", ["2024-10", "2025-02"])
 def test_a_plan_carried_out_leaves_its_own_tail(example, tmp_path, period):
     season = shutil.copytree(example / "2024-25", tmp_path / "2024-25", ignore=shutil.ignore_patterns("202*"))
-    first = api.plan(season, as_of="2024-07-01", settings=EACH)
+    first = api.plan(season, as_of="2024-07-01")
     assert first.base_shortage == 0
 
     def done(frame):
@@ -36,7 +35,7 @@ def test_a_plan_carried_out_leaves_its_own_tail(example, tmp_path, period):
     for name, frame in tables.items():
         frame.to_csv(season / f"{name}.csv", index=False, float_format="%.9f")
 
-    second = api.plan(season, settings=EACH)
+    second = api.plan(season)
     costs = first.table("costs")
     assert str(second.plan_from) == f"{period}-01"
     assert second.cost == pytest.approx(costs["amount"][costs["period"] >= period].sum(), rel=1e-8)

@@ -45,10 +45,8 @@ def weeks(source, days, scratch):
 
 
 def assert_believable(day, snapshot, season, plan):
-    # At the first season's prices it can pay to swap contracted early fruit for spot, and the plan says so.
-    warnings = [each for each in plan.warnings if "Spot fruit stands in" not in each.message]
-    assert (season.plan_from, snapshot.findings, warnings) == (day.date(), [], []), day
-    assert plan.figures.product_shortage == plan.figures.base_shortage == 0, day
+    assert (season.plan_from, snapshot.findings, plan.warnings) == (day.date(), [], []), day
+    assert plan.figures.product_shortage == plan.figures.product_late == plan.figures.base_shortage == 0, day
     assert plan.tables["lots"]["written_off"].max() < 1, day
     forecast, picked = snapshot.tables["harvest_forecast"], snapshot.tables["harvested"].query("date < @day")
     taken = pd.concat([picked, plan.tables["harvest"], forecast.assign(boxes=-forecast["boxes"])])

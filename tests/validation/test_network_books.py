@@ -1,4 +1,4 @@
-"""The network example's books on one Monday, and what each slip in them draws. The season is staged once."""
+"""A released network example's books on one Monday, and what each slip in them draws. It is staged once."""
 
 from dataclasses import replace
 from datetime import date
@@ -6,12 +6,12 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from fcoj_model.example.files import write_example
 from fcoj_model.inputs import staging
 from fcoj_model.validation.books.changes import since_plan
 from fcoj_model.validation.books.ledger import Ledger, stage_earlier_counts
 from fcoj_model.validation.books.review import review
 from tests.inputs.small_season import HARVESTED, SHIPPED, request, season
+from tests.release.stored import NETWORK
 
 TODAY = pd.Timestamp("2025-11-17")
 WEEK = pd.Timedelta(weeks=1)
@@ -26,7 +26,7 @@ def ledger_of(snapshot, folder):
 
 @pytest.fixture(scope="module")
 def books(tmp_path_factory):
-    write_example(folder := tmp_path_factory.mktemp("network"), with_sites=True)
+    folder = NETWORK.unpack(tmp_path_factory.mktemp("release"), "examples") / "network"
     snapshot = request(folder, str(TODAY.date())).snapshot()
     return snapshot, ledger_of(snapshot, tmp_path_factory.mktemp("staged"))
 
