@@ -59,9 +59,9 @@ def measure(network: bool) -> dict[str, dict[str, float]]:
         for monday in MONDAYS:
             season, _ = validated_season(Request(folder, date.today(), "2025-26", monday).snapshot)
             program, days = build(season), _days(season)
-            harvest = audited_plan(season, program, cost_stage(season, program)).tables["harvest"]
-            ours.append(schedule(season, harvest).fillna({"site": ""}).merge(days).assign(week=monday))
-            spread = harvest.fillna({"site": ""}).merge(days[days["period"].isin(ours[-1]["period"])])
+            plan = audited_plan(season, program, cost_stage(season, program)).tables
+            ours.append(schedule(season, plan).table.fillna({"site": ""}).merge(days).assign(week=monday))
+            spread = plan["harvest"].fillna({"site": ""}).merge(days[days["period"].isin(ours[-1]["period"])])
             spread["boxes"] /= spread.groupby([*LOT, "base", "site", "period"])["boxes"].transform("size")
             even.append(spread.assign(week=monday))
     name, truck = "three plants" if network else "one plant", season.settings.truck_boxes

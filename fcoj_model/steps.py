@@ -214,8 +214,11 @@ def schedule(run: Run, model: Model | None = None) -> None:
     with _step(run, "schedule", "explain") as record:
         table = pd.DataFrame()
         if record.settings.schedule_days:
-            harvest = parquet.read_frame(run.work / "plan" / "harvest.parquet")
-            table = dispatch.schedule((model or Model(run)).season, harvest)
+            tables = {
+                name: parquet.read_frame(run.work / "plan" / f"{name}.parquet") for name in dispatch.READS
+            }
+            made = dispatch.schedule((model or Model(run)).season, tables)
+            table, record.findings_by_step["schedule"] = made.table, made.warnings
         parquet.write_tables(run.work / "plan", {"schedule": table})
 
 

@@ -9,15 +9,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fcoj_model.model.audit import audit
-from fcoj_model.topics.schedule.days import Queue, share_out
 from fcoj_model.topics.schedule.dispatch import schedule
+from fcoj_model.topics.schedule.queues import Queue, share_out
 from tests.model.solving import known, solve
 from tests.model.tiny import NETWORK, periods, tiny
 
 
 def scheduled(season):
     plan = solve(season)
-    table = schedule(season, plan.tables["harvest"])
+    table = schedule(season, plan.tables).table
     assert audit(season, plan.tables | {"schedule": table}, plan.figures) == []
     return plan, table
 
@@ -101,7 +101,7 @@ def test_any_harvest_that_fits_the_plants_keeps_the_rules(random, truck):
     season = season.with_frames(closed_days=closed, plants=plants.reset_index()).with_settings(
         truck_boxes=truck
     )
-    tables = plan.tables | {"harvest": harvest, "schedule": schedule(season, harvest)}
+    tables = plan.tables | {"harvest": harvest, "schedule": schedule(season, {"harvest": harvest}).table}
     assert [fault for fault in audit(season, tables, plan.figures) if "schedule" in fault] == []
 
 

@@ -1,6 +1,7 @@
 """Days on which suppliers cannot pick. A plan must not ask for more than a schedule can bring on the other days."""
 
 from dataclasses import dataclass
+from datetime import date
 from itertools import combinations
 
 import pandas as pd
@@ -14,7 +15,7 @@ from fcoj_model.schema.terms import Relation, Terms
 
 FRAMES = ("no_picking",)
 _MOST_SETS = 64  # of days, for a plant and period; rain seldom gives more than a few
-Days = frozenset[pd.Timestamp]
+Days = frozenset[date]
 
 
 @dataclass
@@ -23,7 +24,7 @@ class OpenDays(AtSite):
     boxes: float
 
 
-def _with_unions(sets: set[Days]) -> list[Days]:
+def with_unions(sets: set[Days]) -> list[Days]:
     while len(sets) < _MOST_SETS and (new := {a | b for a, b in combinations(sets, 2)} - sets):
         sets = sets | new
     return sorted(sets, key=sorted)
@@ -36,7 +37,7 @@ def _open_days(season: Season) -> pd.DataFrame:
     for plant in rows(season.plants.merge(season.periods[["period", "begins", "end"]])) if stopped else []:
         runs = frozenset(pd.date_range(plant.begins, plant.end)) - closed.get(plant.site, frozenset())
         picks = {supplier: runs - days for supplier, days in stopped.items() if runs & days}
-        for days in _with_unions(set(picks.values())):
+        for days in with_unions(set(picks.values())):
             members = tuple(sorted(supplier for supplier, own in picks.items() if own <= days))
             found.append(
                 (plant.site, plant.period, listed(members), members, plant.boxes_per_day * len(days))

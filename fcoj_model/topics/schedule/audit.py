@@ -8,6 +8,41 @@ import pandas as pd
 from fcoj_model.schema.audit import Audited, Faults, audits, named, sums
 
 
+def _warns_of(it: Audited, period: str, name: str) -> bool:
+    messages = it.plan["findings"]["message"] if "findings" in it.plan else []
+    return any(period in message and name in message for message in messages)
+
+
+def _days_for_rain(it: Audited, site: str, period: str) -> int:
+    """Suppliers that cannot pick on each other's days may each leave a day part full. A finding must say so."""
+    stopped, harvest = it.season.no_picking, it.plan["harvest"]
+    if stopped.empty or not _warns_of(it, period, "max_days"):
+        return 0
+    stopped = stopped[stopped["date"].isin(it.days[period])]
+    suppliers = harvest["supplier"][(harvest["site"] == site) & (harvest["period"] == period)]
+    patterns = {frozenset(stopped["date"][stopped["supplier"] == name]) for name in suppliers}
+    return 0 if all(a <= b or b <= a for a in patterns for b in patterns) else len(patterns) - 1
+
+
+@audits()
+def pickers(it: Audited) -> Faults:
+    if "schedule" not in it.plan or not it.season.settings.by_day:
+        return
+    period_of = {day: period for period, days in it.days.items() for day in days}
+    table = (
+        it.plan["schedule"].assign(period=lambda rows: rows["date"].map(period_of)).dropna(subset="period")
+    )
+    stopped = {(row.supplier, row.date) for row in it.season.no_picking.itertuples()}
+    trucks = sums(table, "supplier fruit date", "trucks")
+    last_days = table.groupby(["supplier", "fruit", "base", "site", "period"])["date"].transform("max")
+    for row, last_day in zip(table.itertuples(), last_days, strict=True):
+        if (row.supplier, row.date) in stopped:
+            yield f"the schedule has {row.supplier} pick on {row.date.date()}, a day of no_picking"
+        is_thin = trucks[row.supplier, row.fruit, row.date] < it.season.settings.crew_trucks
+        if is_thin and row.date < last_day and not _warns_of(it, row.period, "crew_trucks"):
+            yield f"the schedule of {row.date.date()} picks {row.supplier} / {row.fruit} with less than a crew"
+
+
 @audits()
 def schedule(it: Audited) -> Faults:
     season, truck = it.season, it.season.settings.truck_boxes
@@ -45,7 +80,7 @@ def schedule(it: Audited) -> Faults:
             yield f"the schedule of {named(pick)} has more than one part load"
     for plant in season.plants.itertuples():
         where = plant.site, plant.period
-        if len(days[where]) > ceil(plant.max_days - 1e-9):
+        if len(days[where]) > ceil(plant.max_days - 1e-9) + _days_for_rain(it, *where):
             yield f"the schedule runs {named(where)} on more days than it may"
         if max(days[where].values(), default=0) >= plant.boxes_per_day + truck:
             yield f"the schedule overloads a day of {named(where)}"

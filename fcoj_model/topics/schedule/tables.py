@@ -2,7 +2,7 @@
 
 from fcoj_model.schema.tables import SITE, Column, Table, key, number
 
-FRAMES = ("closed_days", "last_picked")
+FRAMES = ("closed_days", "last_picked", "days_logged")
 
 OUTPUTS = (
     Table(

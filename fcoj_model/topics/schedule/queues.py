@@ -1,4 +1,4 @@
-"""Sharing one plant's loads out over its days.
+"""Sharing one plant's loads out over its days, under timing=periods.
 
 Loads are taken until the boxes so far reach the day's share of the total. So days are level to within a load, and
 none passes the plant's rate by a whole one, in whatever order loads are taken. The order keeps groves few and
@@ -8,15 +8,18 @@ room.
 
 import math
 from collections import deque
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Generic, TypeVar
+
+T = TypeVar("T")
 
 
 @dataclass
-class Queue:
+class Queue(Generic[T]):
     """One supplier's picks for the plant, in the order in which they are made."""
 
-    picks: deque[tuple[Hashable, int]]  # what, and its boxes still to load
+    picks: deque[tuple[T, int]]  # what, and its boxes still to load
     fewest_days: float  # that it takes at the supplier's capacity
     first: bool = False  # it should begin on the first day
     left: int = field(init=False)
@@ -27,7 +30,7 @@ class Queue:
     def __post_init__(self) -> None:
         self.left = sum(boxes for _, boxes in self.picks)
 
-    def load(self, wanted: float, truck: int) -> Iterator[tuple[Hashable, int]]:
+    def load(self, wanted: float, truck: int) -> Iterator[tuple[T, int]]:
         """The fewest loads that bring `wanted` boxes, or all that is left."""
         while wanted > 0 and self.picks:
             what, left = self.picks.popleft()
@@ -43,7 +46,7 @@ class Queue:
             yield what, boxes
 
 
-def _wishes(queues: list[Queue], days_after: int, truck: int) -> Iterator[tuple[Queue, float]]:
+def _wishes(queues: list[Queue[T]], days_after: int, truck: int) -> Iterator[tuple[Queue[T], float]]:
     """How many boxes each supplier should have brought by the end of the day, the most pressing wish first."""
     waiting = [queue for queue in queues if queue.left]
     begun = [queue for queue in waiting if queue.begun]
@@ -63,7 +66,7 @@ def _wishes(queues: list[Queue], days_after: int, truck: int) -> Iterator[tuple[
         yield from ((queue, queue.today + 1) for queue in waiting)
 
 
-def share_out(queues: list[Queue], days: int, truck: int) -> Iterator[tuple[int, Hashable, int]]:
+def share_out(queues: list[Queue[T]], days: int, truck: int) -> Iterator[tuple[int, T, int]]:
     """(day from 0, what, boxes), perhaps in several parts for one day and pick."""
     total, loaded = sum(queue.left for queue in queues), 0
     for queue in queues:
