@@ -13,6 +13,15 @@ from fcoj_model.findings import listed
 from fcoj_model.warehouse.home import Home
 
 SHOWN = 5
+# For the kinds of marginal value whose names do not say enough.
+_TITLES = {
+    "ship": "A ship's hold",
+    "family line": "A family's line",
+    "family tank": "A family's tanks",
+    "on offer": "Juice on offer",
+    "deal": "A deal already made",
+    "buyer": "What a buyer takes",
+}
 
 
 def explain(plan: PlanArgument = "current", home: HomeOption = None, as_json: JsonOption = False) -> None:
@@ -23,8 +32,9 @@ def explain(plan: PlanArgument = "current", home: HomeOption = None, as_json: Js
     found = catalog.find(store, plan)
     plan_id = found.plan_id
     reasons = parquet.read_arrow(store.plans / plan_id / "reasons.parquet").to_pylist()
+    by_day = parquet.read_arrow(store.plans / plan_id / "daily_problems.parquet").to_pylist()
     if as_json:
-        print_json({"status": "done", "plan_id": plan_id, "reasons": reasons})
+        print_json({"status": "done", "plan_id": plan_id, "reasons": reasons, "daily_problems": by_day})
         return
     out.print(f"Plan {plan_id}: season {found.season}, as of {found.as_of}")
     told = {
@@ -32,7 +42,9 @@ def explain(plan: PlanArgument = "current", home: HomeOption = None, as_json: Js
         for kind in ("shortage", "bottleneck", "untried")
     }
     no_bottleneck = "None was found in the time allowed." if told["untried"] else "None."
-    print_section("Shortages", told["shortage"] or ["None."])
+    print_section("Shortages", told["shortage"] or ["None at the periods' ends." if by_day else "None."])
+    if by_day:
+        print_section("Followed day by day", [row["message"] for row in by_day])
     print_section("Bottlenecks, dearest first", told["bottleneck"] or [no_bottleneck])
     for message in told["untried"]:
         out.print(message)
@@ -105,6 +117,7 @@ def _subject(value: Any) -> str:
     """Whose limit or input a row of `marginal_values` is about."""
     lane = value.origin and f"{value.origin} → {value.destination}"
     names = [
+        value.family,
         value.supplier,
         value.fruit,
         value.item,
@@ -112,29 +125,36 @@ def _subject(value: Any) -> str:
         value.attribute,
         value.site,
         lane,
-        value.period,
+        str(value.date) if value.date else value.period,
     ]
     return " / ".join(filter(None, names)) or "the season"
 
 
 def values(plan: PlanArgument = "current", home: HomeOption = None, as_json: JsonOption = False) -> None:
     """Show what one more day, box or tonne would do to the cost, and the price at which fruit would be bought."""
-    tables = {name: fcoj_model.table(name, plan, home=home) for name in ("marginal_values", "entry_prices")}
+    names = ("marginal_values", "entry_prices", "offers")
+    tables = {name: fcoj_model.table(name, plan, home=home) for name in names}
+    tables["marginal_values"]["date"] = tables["marginal_values"]["date"].dt.date
     tables = {name: frame.astype(object).where(frame.notna(), None) for name, frame in tables.items()}
     if as_json:
         print_json({"status": "done"} | {name: frame.to_dict("records") for name, frame in tables.items()})
         return
-    margins, prices = tables.values()
+    margins, prices, offers = tables.values()
     for (kind, unit), rows in margins[margins["cost_change"] != 0].groupby(["kind", "unit"], sort=False):
         step = (
             f"if it were 1 more per {unit.removeprefix('money/')}"
             if "money/" in unit
             else f"for one more {unit}"
         )
-        out.print(f"{kind.capitalize()}: change in cost {step}", style="bold")
+        out.print(f"{_TITLES.get(kind, kind.capitalize())}: change in cost {step}", style="bold")
         for row in sorted(rows.itertuples(), key=lambda row: -abs(row.cost_change))[:SHOWN]:
             out.print(f"  {row.cost_change:>+14,.2f}  {_subject(row)}")
     out.print("Fruit not bought, nearest to being worth it", style="bold")
     nearest = sorted(prices.to_dict("records"), key=lambda row: row["price"] - row["entry_price"])[:SHOWN]
     print_table(nearest, supplier="", fruit="", period="", price=",.2f", entry_price=",.2f")
+    if len(offers):
+        out.print("Offers to buy or sell juice, nearest to breaking even", style="bold")
+        nearest = sorted(offers.to_dict("records"), key=lambda row: abs(row["price"] - row["break_even"]))
+        site = {"site": ""} if offers["site"].any() else {}
+        print_table(nearest[:SHOWN], kind="", item="", **site, period="", price=",.2f", break_even=",.2f")
     out.print(f"The first {SHOWN} of each; --json gives all.")

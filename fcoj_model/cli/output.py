@@ -2,7 +2,7 @@
 
 import json
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
@@ -14,6 +14,7 @@ from fcoj_model.warehouse.home import Home
 
 if TYPE_CHECKING:
     from fcoj_model.analysis.common import Analysis
+    from fcoj_model.warehouse.plan_folders import PlanFolder
     from fcoj_model.warehouse.result import Result
 
 out = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
@@ -75,30 +76,53 @@ def print_findings(findings: Sequence[Finding], console: Console = out, every: b
         console.print(f"{len(hidden)} more warnings; --json lists them all.")
 
 
-def _picks_moved(result: "Result") -> list[tuple[str, str]]:
+def _picks_moved(home: Home, plan: "PlanFolder") -> list[tuple[str, str]]:
     """A line, if there is a plan before."""
     from fcoj_model.report.formats import percent
     from fcoj_model.report.picks import since_plan_before
-    from fcoj_model.warehouse.plan_folders import PlanFolder
 
-    home = Home(result.folder.parent.parent)
-    if not (picks := since_plan_before(home, PlanFolder.named(home, result.plan_id))):
+    if not (picks := since_plan_before(home, plan)):
         return []
     moved = f"{amount(picks.boxes)} boxes, {percent(picks.share)} of those planned"
     return [("Picks moved", moved if picks.boxes else "none")]
 
 
+def _shortages(result: "Result", plan: "PlanFolder") -> Iterator[tuple[str, str]]:
+    """At the periods' ends, and then on the days between."""
+    from fcoj_model.report.answers import late
+    from fcoj_model.report.families import has_families, total_unit
+    from fcoj_model.report.formats import counted
+
+    short = " and ".join(f"up to {each}" for each in shortages(result.product_shortage, result.base_shortage))
+    problems, waiting = plan["daily_problems"], late(plan)
+    if short:
+        unit = ", as concentrate" if has_families(plan) else ""
+        yield "Shortages", f"{short}{unit} (fcoj explain {result.plan_id})"
+    else:
+        yield "Shortages", "none at the periods' ends" if waiting or len(problems) else "none"
+    if waiting:
+        yield "Late", f"{amount(waiting)} {total_unit(plan)}, which customers wait for until ships arrive"
+    if len(problems):
+        yield (
+            "Day by day",
+            f"{counted(len(problems), 'problem')}, from {problems['date'].min().date()}; see below",
+        )
+
+
 def print_result(result: "Result") -> None:
+    from fcoj_model.warehouse.plan_folders import PlanFolder
+
+    home = Home(result.folder.parent.parent)
+    plan = PlanFolder.named(home, result.plan_id)
     head = f"Plan {result.plan_id} ({result.status}): season {result.season}, as of {result.as_of}"
     out.print(f"{head}, from {result.plan_from}", style="bold")
     above = (result.cost - result.min_cost) / abs(result.min_cost) if result.min_cost else 0
-    short = [f"up to {each}" for each in shortages(result.product_shortage, result.base_shortage)]
     before, after = amount(result.ratio_deviation_at_min_cost), amount(result.ratio_deviation)
     for label, text in [
         ("Cost", f"{result.cost:,.2f}" + (f" ({above:.2%} above the least)" if above > 1e-7 else "")),
         ("Ratio deviation", f"{before} before the goal stage, {after} after"),
-        ("Shortages", " and ".join(short) + f" (fcoj explain {result.plan_id})" if short else "none"),
-        *_picks_moved(result),
+        *_shortages(result, plan),
+        *_picks_moved(home, plan),
         ("Tables", str(result.folder)),
         ("Warehouse", str(result.folder.parent.parent / "warehouse.duckdb")),
     ]:
@@ -109,5 +133,6 @@ def print_result(result: "Result") -> None:
         out.print(
             "This is not the season's current plan. `fcoj plans` shows which is; `fcoj withdraw` retires one."
         )
-    print_findings(result.findings)
+    by_day = set(plan["daily_problems"]["message"])
+    print_findings(sorted(result.findings, key=lambda finding: finding.message not in by_day))
     out.print(f"Report: {result.report}")

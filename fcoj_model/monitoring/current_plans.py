@@ -26,6 +26,9 @@ class CurrentPlan:
     cost: float
     product_shortage: float
     base_shortage: float
+    product_late: float | None
+    runs_dry: bool  # between ships, under either timing
+    daily_problems: list[str]  # dry sites first
     previous_plan_id: str | None
     cost_change: float | None  # like for like, as in the report, over what the plan before pays out
 

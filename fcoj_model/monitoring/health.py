@@ -162,6 +162,10 @@ def _warnings(plan: CurrentPlan, jump_percent: float) -> Iterator[Problem]:
     if short := " and ".join(shortages(plan.product_shortage, plan.base_shortage)):
         detail = f"{which} is short of up to {short}. `fcoj explain {plan.plan_id}` says why."
         yield Problem("shortage", plan.plan_id, f"{name} has shortages", detail)
+    elif plan.product_late or plan.runs_dry:
+        first = plan.daily_problems[0] if plan.runs_dry else "Its report says where."
+        detail = f"{which} does not have the juice on every day. {first}"
+        yield Problem("shortage", plan.plan_id, f"{name} runs dry between ships", detail)
     if plan.cost_change is not None and round(100 * plan.cost_change, 6) > jump_percent:
         detail = (
             f"{which} costs {plan.cost_change:.1%} more than the plan before, like for like. "

@@ -2,10 +2,11 @@
 
 from datetime import timedelta
 
-from fcoj_model.findings import shortages
+from fcoj_model.findings import amount, shortages
 from fcoj_model.monitoring.current_plans import CurrentPlan
 from fcoj_model.monitoring.health import Health
 from fcoj_model.monitoring.outbox import Alert
+from fcoj_model.report.families import total, total_unit
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
@@ -29,10 +30,10 @@ def _first_period(home: Home, plan: CurrentPlan) -> str:
     first = folder["periods"].sort_values("start").iloc[0]
     harvest, production = folder["harvest"], folder["production"]
     boxes = harvest["boxes"][harvest["period"] == first["period"]].sum()
-    tonnes = production["tonnes"][production["period"] == first["period"]].sum()
+    tonnes = total(folder, production[production["period"] == first["period"]])
     return (
         f"In {first['period']}, up to {first['end']:%Y-%m-%d}: "
-        f"pick {boxes:,.0f} boxes and make {tonnes:,.0f} t."
+        f"pick {boxes:,.0f} boxes and make {tonnes:,.0f} {total_unit(folder)}."
     )
 
 
@@ -41,11 +42,16 @@ def headline(home: Home, plan: CurrentPlan) -> str:
     if plan.cost_change is not None:
         cost += f", {plan.cost_change:+.1%} on the plan before, like for like"
     short = " and ".join(shortages(plan.product_shortage, plan.base_shortage))
-    lines = [
-        _first_period(home, plan),
-        f"{cost}.",
-        f"It is short of up to {short}." if short else "Nothing is short.",
-    ]
+    lines = [_first_period(home, plan), f"{cost}."]
+    if short:
+        lines.append(f"It is short of up to {short}.")
+    elif not (plan.product_late or plan.daily_problems):
+        lines.append("Nothing is short.")
+    if plan.product_late:
+        lines.append(f"Customers wait for {amount(plan.product_late)} t, until ships arrive.")
+    if plan.daily_problems:
+        first, *others = plan.daily_problems
+        lines.append(first + (f" The report has {len(others)} more of this kind." if others else ""))
     if plan.status == "relaxed":
         lines.append("It bends limits that no plan could meet.")
     return "\n".join(lines)

@@ -22,6 +22,7 @@ _EXPECTED = {
     "harvested": ("harvest", "boxes"),
     "shipped": ("demand", "tonnes"),
     "transferred": ("transfers", "tonnes"),
+    "movements": ("trades", "tonnes"),
 }
 
 

@@ -71,6 +71,8 @@ def _goal(run: Run, record: RunRecord) -> Lines:
         f"Shortage in the worst period: {figures.product_shortage:,.1f} t of product, "
         f"{figures.base_shortage:,.1f} t of base."
     )
+    if figures.product_late:
+        yield f"Customers wait for {figures.product_late:,.1f} t within periods."
 
 
 def _schedule(run: Run, record: RunRecord) -> Lines:

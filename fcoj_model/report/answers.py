@@ -6,15 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fcoj_model.report.families import converted
 from fcoj_model.report.given import given
 from fcoj_model.schema.noise import DUST
 from fcoj_model.topics import CATEGORIES
+from fcoj_model.topics.follow_through.tanks import WORTH_TELLING
 from fcoj_model.warehouse.plan_folders import PlanFolder
+
+_PLACE = ["item", "site", "period"]
 
 
 @dataclass(frozen=True)
 class Backlog:
-    """In tonnes, of all products or of all bases."""
+    """In tonnes of concentrate, of all products or of all bases."""
 
     worst: float
     worst_period: str
@@ -22,21 +26,45 @@ class Backlog:
     items: list[str]  # those that are ever short, the worst first
 
 
+def stock_by_item(plan: PlanFolder, kind: str, value: str) -> pd.DataFrame:
+    """`closing` or `shortage` by period, of each `product` or `base`, in tonnes of concentrate."""
+    return plan.by_period(converted(plan, plan["stock"][plan["stock"]["kind"] == kind], value), "item", value)
+
+
 def backlog(plan: PlanFolder, kind: str) -> Backlog:
-    short = plan.stock_of(kind, "shortage")
+    short = stock_by_item(plan, kind, "shortage")
     owed, peaks = short.sum(axis=1), short.max().sort_values(ascending=False, kind="stable")
     return Backlog(owed.max(), owed.idxmax(), owed.iloc[-1], list(peaks.index[peaks > DUST]))
 
 
-def on_time(plan: PlanFolder) -> float:
-    """The share of the tonnes due that are delivered in their own period, a site's oldest order being served first."""
+def _deliveries(plan: PlanFolder) -> pd.DataFrame:
+    """Each product, site and period, with what is `due`, `shortage` and `late` in tonnes of concentrate.
+
+    By periods, a plan knows of no lateness. It is then the most that is lacking on a ship's day, up to what is due.
+    """
     stock, demand = plan["stock"], plan["demand"].rename(columns={"product": "item"})
-    rows = stock[stock["kind"] == "product"].merge(demand, how="left").fillna({"tonnes": 0.0})
+    rows = stock[stock["kind"] == "product"].merge(demand, how="left").fillna({"tonnes": 0.0, "late": 0.0})
     # An opening backlog is owed too, but is no demand.
     first = rows["period"] == plan["periods"]["period"].iloc[0]
-    due = np.maximum(rows["tonnes"], rows["shortage"] * first)
+    rows["due"] = np.maximum(rows["tonnes"], rows["shortage"] * first)
+    if not plan.manifest.settings.by_day and len(ships := plan["ship_days"]):
+        lowest = ships["before"] + (ships["arrives"] - ships["leaves"]).clip(upper=0)
+        lacking = ships.assign(lacking=-lowest)[lowest < -WORTH_TELLING].groupby(_PLACE)["lacking"].max()
+        rows["late"] = rows.join(lacking, on=_PLACE)["lacking"].fillna(0.0).clip(upper=rows["due"])
+    return converted(plan, rows, "due", "shortage", "late")
+
+
+def late(plan: PlanFolder) -> float:
+    """Tonnes that customers wait for within periods, under either timing."""
+    return float(_deliveries(plan)["late"].sum())
+
+
+def on_time(plan: PlanFolder) -> float:
+    """The share of the tonnes due that no customer waits for, a site's oldest order being served first."""
+    rows = _deliveries(plan)
     # A backlog carries over, so summing it would count a tonne once for each period that it waits.
-    return 1 - np.minimum(rows["shortage"], due).sum() / due.sum() if due.sum() else 1.0
+    waiting, due = np.minimum(rows["shortage"] + rows["late"], rows["due"]).sum(), rows["due"].sum()
+    return 1 - waiting / due if due else 1.0
 
 
 def costs(table: pd.DataFrame) -> pd.Series:
@@ -56,5 +84,7 @@ def closing_stock(plan: PlanFolder) -> list[dict[str, Any]]:
     stock = plan["stock"][plan["stock"]["period"] == plan["periods"]["period"].iloc[-1]]
     left = stock.groupby("item", as_index=False)["closing"].sum().merge(values[["item", "value"]], how="left")
     left = left[left["closing"] > DUST].fillna({"value": 0.0})
-    left = left.assign(credit=left["closing"] * left["value"])
+    left = left.assign(
+        credit=left["closing"] * left["value"], as_concentrate=plan.in_concentrate(left, "closing")
+    )
     return left.sort_values("credit", ascending=False, kind="stable").to_dict("records")

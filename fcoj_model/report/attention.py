@@ -6,12 +6,14 @@ from typing import Literal
 
 import pandas as pd
 
-from fcoj_model.findings import Finding, listed
+from fcoj_model.findings import Finding, amount, listed
+from fcoj_model.report.families import converted
 from fcoj_model.report.formats import at_site, counted
 from fcoj_model.schema.noise import DUST
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
 NOT_TRIED = "Not tried"
+_BY_DAY = {"dry": "Runs dry", "overflow": "Overflows", "limit": "Over a limit"}
 
 
 @dataclass(frozen=True)
@@ -35,9 +37,9 @@ class Notice:
 
 
 def warnings(plan: PlanFolder) -> list[Finding]:
-    """In the order of the findings table, without the bent limits, which are listed on their own."""
+    """In the order of the findings table, without bent limits and daily problems, which are listed on their own."""
     rows = plan["findings"].astype({"row": "Int64"}).astype(object)
-    rows = rows[~rows["message"].isin(plan["violations"]["message"].tolist())]
+    rows = rows[~rows["message"].isin([*plan["violations"]["message"], *plan["daily_problems"]["message"]])]
     rows = rows.filter([field.name for field in fields(Finding)])
     return [Finding(**row) for row in rows.where(rows.notna(), None).to_dict("records")]
 
@@ -45,6 +47,7 @@ def warnings(plan: PlanFolder) -> list[Finding]:
 def _worst_spells(plan: PlanFolder) -> Iterator[tuple[str, str]]:
     """For each item and site that is short, the worst first: its kind, and the first reason for its worst spell."""
     stock, reasons = (plan[name].fillna({"site": ""}) for name in ("stock", "reasons"))
+    stock = converted(plan, stock, "shortage")
     first = reasons[reasons["kind"] == "shortage"].drop_duplicates(["item", "site", "period"])
     messages = first.set_index(["item", "site", "period"])["message"].to_dict()
     places = stock.groupby(["item", "site"], sort=False)
@@ -83,6 +86,22 @@ def told(plan: PlanFolder, kind: str) -> list[str]:
     return plan["reasons"]["message"][plan["reasons"]["kind"] == kind].tolist()
 
 
+def by_day(plan: PlanFolder) -> list[Concern]:
+    """What goes wrong when the plan is followed day by day. Lateness is told where no dry site has told it."""
+    problems, stock = plan["daily_problems"], plan["stock"]
+    waits = stock[(stock["late"] > DUST) & ~stock["site"].isin(problems["site"][problems["kind"] == "dry"])]
+    late = [
+        f"Customers of {at_site(row.item, row.site)} may wait for {amount(row.late)} t in {row.period}. "
+        "An earlier or larger ship would spare them, or a higher shortage price if one can."
+        for row in waits.itertuples()
+    ]
+    kinds = [
+        Concern("bad", label, list(problems["message"][problems["kind"] == kind]), "days", "daily_problems")
+        for kind, label in _BY_DAY.items()
+    ]
+    return [concern for concern in [*kinds, Concern("bad", "Late", late, "days", "stock")] if concern.texts]
+
+
 def concerns(plan: PlanFolder) -> list[Concern]:
     """The gravest first."""
     found = [str(finding) if finding.file else finding.message for finding in warnings(plan)]
@@ -90,6 +109,7 @@ def concerns(plan: PlanFolder) -> list[Concern]:
     products = list(dict.fromkeys(text for kind, text in spells if kind == "product"))
     bases = list(dict.fromkeys(text for _, text in spells if text not in products))
     kinds = [
+        *by_day(plan),
         Concern("bad", "Limit bent", list(plan["violations"]["message"]), "limits", "violations"),
         Concern("bad", "Shortage", products, "reasons", "reasons"),
         Concern("bad", "Base short", bases, "reasons", "reasons"),

@@ -27,9 +27,8 @@ def _tonnes(tonnes: float) -> str:
 def blend_tables(plan: PlanFolder) -> Iterator[BlendTable]:
     bases = plan["inputs/bases"].sort_values(["early", "ratio", "base"], ascending=[False, True, True])
     colours = bases["base"].map(item_colours(plan, "base")).fillna(GREY)
-    bases = bases.assign(acidity=plan.manifest.settings.brix / bases["ratio"], colour=colours).to_dict(
-        "records"
-    )
+    brix = plan.in_concentrate(bases.assign(brix=plan.manifest.settings.brix), "brix", "base")  # its family's
+    bases = bases.assign(acidity=brix / bases["ratio"], colour=colours).to_dict("records")
     blend, quality = (plan[name].fillna({"site": ""}) for name in ("blend", "quality"))
     keys = zip(*(blend[name].tolist() for name in ("product", "site", "period", "base")), strict=True)
     tonnes = dict(zip(keys, blend["tonnes"].tolist(), strict=True))

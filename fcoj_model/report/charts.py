@@ -24,11 +24,14 @@ _LETTER, _LONGEST = 6.6, 14  # an axis label's pixels a letter, and its most let
 
 @dataclass(frozen=True)
 class Series:
-    """Bars stack. A `limit` or a dashed `guide` is level across each slot. NaN leaves a gap."""
+    """Bars stack. A `limit` or a dashed `guide` is level across each slot. Only a DayChart draws an `area`.
+
+    NaN leaves a gap.
+    """
 
     name: str
     values: Sequence[float] | pd.Series
-    mark: Literal["bar", "line", "limit", "guide", "dot", "halo"]
+    mark: Literal["bar", "area", "line", "limit", "guide", "dot", "halo"]
     colour: str
 
 

@@ -4,8 +4,11 @@ import pandas as pd
 
 from fcoj_model.inputs.expansion import needed_for
 from fcoj_model.inputs.staging import expanded
+from fcoj_model.report.families import converted
 from fcoj_model.topics import STAGED
 from fcoj_model.warehouse.plan_folders import PlanFolder
+
+DAY = pd.Timedelta(days=1)
 
 
 def given(plan: PlanFolder, name: str) -> pd.DataFrame:
@@ -15,15 +18,20 @@ def given(plan: PlanFolder, name: str) -> pd.DataFrame:
     return expanded(name, {each: plan[f"inputs/{each}"] for each in needed_for(STAGED[name])})
 
 
+def first_days(plan: PlanFolder) -> pd.Series:
+    """Of each period, from plan_from on."""
+    return plan["periods"].set_index("period")["start"].clip(lower=pd.Timestamp(plan.manifest.plan_from))
+
+
 def days_left(plan: PlanFolder) -> pd.Series:
     """Of each period, from plan_from on."""
-    periods = plan["periods"].set_index("period")
-    return (periods["end"] - periods["start"].clip(lower=pd.Timestamp(plan.manifest.plan_from))).dt.days + 1
+    return (plan["periods"].set_index("period")["end"] - first_days(plan)).dt.days + 1
 
 
 def cover(plan: PlanFolder) -> pd.DataFrame:
     """Days, by period and site: its closing stock over the tonnes that are due there or leave it on a mean day."""
-    due, sent = plan["demand"].groupby("site")["tonnes"], plan["transfers"].groupby("origin")["tonnes"]
-    a_day = due.sum().add(sent.sum(), fill_value=0.0) / days_left(plan).sum()
-    stock = plan.by_period(plan["tank_use"], "site", "tonnes")
+    due = converted(plan, plan["demand"], "tonnes").groupby("site")["tonnes"].sum()
+    sent = converted(plan, plan["transfers"], "tonnes").groupby("origin")["tonnes"].sum()
+    a_day = due.add(sent, fill_value=0.0) / days_left(plan).sum()
+    stock = plan.by_period(converted(plan, plan["stock"], "closing"), "site", "closing")
     return stock / a_day[a_day > 0].reindex(stock.columns)

@@ -5,12 +5,15 @@ from itertools import cycle
 
 import pandas as pd
 
+from fcoj_model.report.answers import stock_by_item
 from fcoj_model.report.charts import BLUE, GREEN, GREY, INK, ORANGE, PALETTE, Chart, Series, coloured, stacked
+from fcoj_model.report.families import converted, total_unit
 from fcoj_model.report.formats import fixed
 from fcoj_model.topics import CATEGORIES
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
 MONEY = "in the prices' currency"
+LOW = 170  # pixels: the height of a chart that is one of many
 COST_COLOURS = {name: category.colour for name, category in CATEGORIES.items()}
 _RATIO = partial(fixed, decimals=2)
 _ATTRIBUTE = "{:.4g}".format  # its unit is the planner's own, so its size is unknown
@@ -54,21 +57,23 @@ def ripening(plan: PlanFolder) -> Chart:
 
 def item_colours(plan: PlanFolder, kind: str) -> dict[str, str]:
     """One colour for a `base` or `product` all over the page."""
-    stock = plan["stock"][plan["stock"]["kind"] == kind]
+    stock = converted(plan, plan["stock"][plan["stock"]["kind"] == kind], "closing", "shortage")
     return coloured((stock["closing"] + stock["shortage"]).groupby(stock["item"], sort=False).sum())
 
 
 def stocks(plan: PlanFolder) -> list[Chart]:
     panels = {}
     for kind in ("base", "product"):
-        closing, short = (plan.stock_of(kind, value) for value in ("closing", "shortage"))
+        closing, short = (stock_by_item(plan, kind, value) for value in ("closing", "shortage"))
         colours = item_colours(plan, kind)
         panels[f"{kind.capitalize()} in stock"] = stacked(closing, colours)
         if owed := stacked(short, colours):
             panels[f"{kind.capitalize()} short"] = owed
     wide = {1: 1, 3: 3}.get(sum(map(bool, panels.values())), 2)
     return [
-        Chart(title, "t at the period's end", plan["periods"]["period"], series, across=wide)
+        Chart(
+            title, f"{total_unit(plan)} at the period's end", plan["periods"]["period"], series, across=wide
+        )
         for title, series in panels.items()
     ]
 

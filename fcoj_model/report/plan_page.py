@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pyarrow import ArrowException
 
-from fcoj_model.report import answers, attention, orders, plan_charts
+from fcoj_model.report import answers, attention, families, orders, plan_charts
 from fcoj_model.report.blends import blend_tables
 from fcoj_model.report.causes import PlanBetween, causes
 from fcoj_model.report.movement import Movement
@@ -37,7 +37,12 @@ def plan_page(home: Home, plan: PlanFolder, week: Week | None, plan_between: Pla
         "week": week,
         "orders": week and orders.links(week),
         "periods": plan["periods"].to_dict("records"),
-        "due": plan["demand"]["tonnes"].sum(),
+        "has_families": families.has_families(plan),
+        "total_unit": families.total_unit(plan),
+        "due": families.total(plan, plan["demand"]),
+        "late": answers.late(plan),
+        "daily_problems": plan["daily_problems"].to_dict("records"),
+        "by_day": attention.by_day(plan),
         "on_time": answers.on_time(plan),
         **backlogs,
         "notices": list(attention.notices(plan)),

@@ -9,7 +9,10 @@ from typing import Any
 import pandas as pd
 
 from fcoj_model.errors import BadInput
+from fcoj_model.report.answers import late
+from fcoj_model.report.attention import by_day
 from fcoj_model.report.charts import BLUE, GREEN, GREY, INK, ORANGE, RED, Chart, Series, stacked
+from fcoj_model.report.families import total_unit
 from fcoj_model.report.formats import day, percent
 from fcoj_model.report.movement import UNPAID, Movement
 from fcoj_model.report.pages import render
@@ -35,6 +38,8 @@ def _weeks(plans: list[PlanFolder]) -> pd.DataFrame:
     picks = [moved_picks(plan, before) for plan, before in zip(plans, [None, *plans], strict=False)]
     weeks = weeks.assign(
         cost=[plan["costs"]["amount"][~plan["costs"]["category"].isin(UNPAID)].sum() for plan in plans],
+        late=[late(plan) for plan in plans],
+        goes_wrong=[bool(by_day(plan)) for plan in plans],
         moved_boxes=[each.boxes if each else math.nan for each in picks],
         moved_share=[each.share if each else math.nan for each in picks],
         cost_change=[math.nan, *(move.cost.by if move.comparable else math.nan for move in moves)],
@@ -66,6 +71,7 @@ def _charts(plans: list[PlanFolder], weeks: pd.DataFrame) -> list[Chart]:
     costs = stacked(summed("costs", "category", "amount").drop(columns=UNPAID, errors="ignore"), COST_COLOURS)
     expected = Series("With what has been spent", weeks["expected"], "line", INK)
     short = [*bars("product_shortage", "Product", RED), *bars("base_shortage", "Base", BLUE)]
+    unit = total_unit(plans[-1])
     shares = 100 * weeks["moved_share"]
     if moved := stacked(shares.to_frame("Moved"), {"Moved": ORANGE}):
         moved.append(Series("Median", [shares.median()] * len(weeks), "guide", INK))
@@ -77,7 +83,8 @@ def _charts(plans: list[PlanFolder], weeks: pd.DataFrame) -> list[Chart]:
         chart("Cost still to come, and expected in all", MONEY, [*costs, expected]),
         chart("Change in expected cost", MONEY, bars("cost_change", "Against the plan before", ORANGE)),
         chart("Picks moved", "% of the boxes planned", moved, written=lambda share: percent(share / 100)),
-        *(chart(f"{series.name} short", "t in each plan's worst period", [series]) for series in short),
+        *(chart(f"{each.name} short", f"{unit} in each plan's worst period", [each]) for each in short),
+        *(chart("Product late", f"{unit} over each plan", [each]) for each in bars("late", "Late", RED)),
     ]
 
 

@@ -5,9 +5,8 @@ from functools import cached_property
 
 import pandas as pd
 
+from fcoj_model.report.juice_work import Task, tasks
 from fcoj_model.warehouse.plan_folders import PlanFolder
-
-DAY = pd.Timedelta(days=1)
 
 
 def scheduled_periods(plan: PlanFolder) -> pd.DataFrame:
@@ -72,6 +71,11 @@ class Week:
         """Scheduled between an older stock count and the day of planning."""
         rows = self.plan["schedule"]
         return float(rows["trucks"][rows["date"] < self.days[0]].sum())
+
+    @cached_property
+    def tasks(self) -> list[Task]:
+        """What is done with juice."""
+        return tasks(self.plan, self.days)
 
     @cached_property
     def plants(self) -> list[Plant]:

@@ -7,8 +7,9 @@ from typing import Any
 import pandas as pd
 
 from fcoj_model.report.formats import at_site, number
+from fcoj_model.report.given import DAY
 from fcoj_model.report.spending import logged_between, share_passed
-from fcoj_model.report.week import DAY, scheduled_periods
+from fcoj_model.report.week import scheduled_periods
 from fcoj_model.schema.analyses import ANALYSES
 from fcoj_model.schema.flows import Flow
 from fcoj_model.schema.noise import DUST

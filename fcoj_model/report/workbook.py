@@ -13,11 +13,14 @@ from xlsxwriter.worksheet import Worksheet
 
 from fcoj_model.report import answers, workbook_bulk
 from fcoj_model.report.attention import NOT_TRIED, Concern, concerns
+from fcoj_model.report.families import total, total_unit
 from fcoj_model.report.movement import UNPAID
+from fcoj_model.report.ships import voyages
 from fcoj_model.report.workbook_days import day_grids
 from fcoj_model.report.workbook_periods import grids
 from fcoj_model.report.workbook_sheets import WIDEST, Sheets, heighten, put
 from fcoj_model.schema.figures import Figures
+from fcoj_model.schema.noise import DUST
 from fcoj_model.schema.tables import Column, Table, key
 from fcoj_model.topics import OUTPUTS
 from fcoj_model.warehouse.plan_folders import PlanFolder
@@ -29,6 +32,16 @@ _GLOSSARY = Table(
     "Columns",
     "The unit and meaning of each table's columns.",
     (key("sheet"), key("column"), Column("unit", "text", ""), Column("meaning", "text", "")),
+)
+_SHIPS = Table(
+    "Ships",
+    "What to load on each ship. Unless timing=days, it is taken to leave in the middle of its period's days left.",
+    (
+        Column("date", "date", ""),
+        Column("arrival_date", "date", ""),
+        *map(key, ["origin", "destination", "item"]),
+        Column("tonnes", "number", "", "t"),
+    ),
 )
 
 
@@ -52,23 +65,28 @@ def _plan(plan: Manifest) -> Iterator[_Row]:
     yield _Row("Plan id", plan.plan_id, "name")
 
 
-def _figures(figures: Figures, tables: Tables) -> Iterator[_Row]:
-    yield _Row("Harvest", tables["harvest"]["boxes"].sum(), "boxes", "boxes of 40.8 kg")
+def _figures(plan: PlanFolder) -> Iterator[_Row]:
+    figures, unit = plan.manifest.figures, total_unit(plan)
+    yield _Row("Harvest", plan["harvest"]["boxes"].sum(), "boxes", "boxes of 40.8 kg")
     if figures.boxes_changed is not None:
         yield _Row("Picks moved", figures.boxes_changed, "boxes", "boxes; the sheet harvest_changes has each")
-    if fallen := tables["lots"]["fallen"].sum():
+    if fallen := plan["lots"]["fallen"].sum():
         yield _Row("Fruit lost to falling", fallen, "boxes", "boxes, over the whole season")
-    yield _Row("Demand", tables["demand"]["tonnes"].sum(), "t", "t")
-    yield _Row("Blended", tables["blend"]["tonnes"].sum(), "t", "t")
+    yield _Row("Demand", total(plan, plan["demand"]), "t", unit)
+    yield _Row("Blended", total(plan, plan["blend"]), "t", unit)
+    for kind, trades in plan["trades"].groupby("kind"):
+        yield _Row(kind.capitalize(), total(plan, trades), "t", unit)
     for label, tonnes in [("Product", figures.product_shortage), ("Base", figures.base_shortage)]:
-        yield _Row(f"{label} shortage", tonnes, "t", "t owed in the worst period", alarm=tonnes > 0)
+        yield _Row(f"{label} shortage", tonnes, "t", f"{unit} owed in the worst period", alarm=tonnes > 0)
+    if (late := answers.late(plan)) > DUST:
+        yield _Row("Product late", late, "t", f"{unit} that customers wait for within periods", alarm=True)
     yield _Row("Ratio deviation", figures.ratio_deviation, "", "acidity points × t")
     yield _Row("    before the goal stage", figures.ratio_deviation_at_min_cost, "", "acidity points × t")
 
 
-def _costs(figures: Figures, tables: Tables) -> Iterator[_Row]:
+def _costs(figures: Figures, costs: pd.DataFrame) -> Iterator[_Row]:
     yield _Row("Cost", figures.cost, "money", "in the currency of the prices")
-    for category, amount in answers.costs(tables["costs"]).items():
+    for category, amount in answers.costs(costs).items():
         yield _Row(
             f"    {category}",
             amount,
@@ -87,13 +105,14 @@ def _notices(concerns: list[Concern]) -> Iterator[_Row]:
             yield _Row(concern.label, None, "name", f"And {more:,} more, on the sheet {concern.sheet}.")
 
 
-def _summary(sheet: Worksheet, sheets: Sheets, plan: Manifest, tables: Tables, to_see: list[Concern]) -> None:
+def _summary(sheet: Worksheet, sheets: Sheets, folder: PlanFolder) -> None:
+    plan = folder.manifest
     settings = plan.settings.deciding().items()
     sections: dict[str, Iterable[_Row]] = {
         "Plan": _plan(plan),
-        "Figures": _figures(plan.figures, tables),
-        "Costs": _costs(plan.figures, tables),
-        "Needs attention": _notices(to_see),
+        "Figures": _figures(folder),
+        "Costs": _costs(plan.figures, folder["costs"]),
+        "Needs attention": _notices(concerns(folder)),
         "Settings": (_Row(name, "none" if value is None else value, "prose") for name, value in settings),
         "Sheets and their rows": (
             _Row(name, rows, "count", meaning, is_sheet=True) for name, rows, meaning in sheets.contents
@@ -153,10 +172,12 @@ def write_workbook(path: Path, manifest: Manifest, tables: Tables) -> None:
         summary = sheets.blank("Summary")
         for grid in [*day_grids(plan), *grids(plan)]:
             sheets.add_grid(grid, tables["periods"] if grid.columns is None else grid.columns)
+        if len(ships := voyages(plan)):
+            sheets.add_table(_SHIPS, ships)
         for table in shown:
             sheets.add_table(table, tables[table.name].reindex(columns=table.names))
         sheets.add_table(_GLOSSARY, pd.DataFrame(glossary, columns=_GLOSSARY.names))
-        _summary(summary, sheets, manifest, tables, concerns(plan))
+        _summary(summary, sheets, plan)
         try:
             book.close()
         except FileCreateError as wrapped:

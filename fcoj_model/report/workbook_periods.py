@@ -6,8 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from fcoj_model.report.families import converted, has_families, of_family, with_family
 from fcoj_model.report.given import cover
 from fcoj_model.schema.flows import stock_moves
+from fcoj_model.schema.tables import CONCENTRATE
 from fcoj_model.topics import FLOWS
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
@@ -56,10 +58,14 @@ def _season(plan: PlanFolder) -> Iterator[Line]:
         yield Line(("harvest (boxes)", "moved since the plan before"), "boxes", moved, look="aside")
     for label, column in [("at least", "min_days"), ("planned", "days"), ("at most", "max_days")]:
         yield Line(("plant (days)", label), "days", _sum(periods, column))
-    for label, table in [("base made", "production"), ("product blended", "blend"), ("demand", "demand")]:
-        yield Line(("concentrate (t)", label), "t", _sum(plan[table], "tonnes"))
-    for (kind,), owed in spread(plan["stock"], ["kind"], "shortage").items():
-        yield Line(("concentrate (t)", f"{kind} owed"), "t", owed, adds_up=False, look="alarm")
+    tonnes = "as concentrate (t)" if has_families(plan) else "concentrate (t)"
+    flows = {"base made": plan["production"], "product blended": plan["blend"], "demand": plan["demand"]}
+    for label, rows in [*flows.items(), *plan["trades"].groupby("kind")]:
+        yield Line((tonnes, label), "t", _sum(converted(plan, rows, "tonnes"), "tonnes"))
+    stock = converted(plan, plan["stock"], "shortage", "late")
+    for label, column in [("owed", "shortage"), ("late", "late")]:
+        for (kind,), owed in spread(stock, ["kind"], column).items():
+            yield Line((tonnes, f"{kind} {label}"), "t", owed, adds_up=column == "late", look="alarm")
     for (category,), amounts in spread(plan["costs"], ["category"], "amount").items():
         yield Line(("cost (money)", category), "money", amounts)
     yield Line(("cost (money)", "all costs"), "money", _sum(plan["costs"], "amount"), look="total")
@@ -99,7 +105,7 @@ def _stock(plan: PlanFolder) -> Iterator[Line]:
     """Every flow is here, so closing − owed is that of the period before, plus what came and less what went."""
     keys, stock, moves = ["item", *plan.site_key], plan["stock"], stock_moves(FLOWS, plan.__getitem__)
     flows = {label: spread(rows, keys, "tonnes") for label, rows in moves.groupby("label", sort=False)}
-    closing, owed = (spread(stock, keys, column) for column in ("closing", "shortage"))
+    closing, owed, late = (spread(stock, keys, column) for column in ("closing", "shortage", "late"))
     for kind in ("product", "base"):
         # Most items never come to most sites. At the only one, a line is shown although it is empty.
         usual = [] if plan.site_key else [leg.label for x in FLOWS for leg in x.legs if leg.item == kind]
@@ -109,6 +115,8 @@ def _stock(plan: PlanFolder) -> Iterator[Line]:
             yield from (Line((kind, *key, label), "t", flows.get(label, {}).get(key, {})) for label in shown)
             if key in owed:
                 yield Line((kind, *key, "owed"), "t", owed[key], adds_up=False, look="alarm")
+            if key in late:
+                yield Line((kind, *key, "late"), "t", late[key], look="alarm")
             if shown or key in closing:
                 yield Line(
                     (kind, *key, "closing stock"), "t", closing.get(key, {}), adds_up=False, look="total"
@@ -116,17 +124,31 @@ def _stock(plan: PlanFolder) -> Iterator[Line]:
 
 
 def _sites(plan: PlanFolder) -> Iterator[Line]:
+    """Each family has lines of its own."""
     load, days = plan["plant_load"].assign(days=lambda p: p["boxes"] / p["boxes_per_day"]), cover(plan)
-    flows = stock_moves(FLOWS, plan.__getitem__).groupby("label", sort=False)
     covers = days.melt(var_name="site", value_name="days", ignore_index=False).reset_index()
+    moves, stock = with_family(plan, stock_moves(FLOWS, plan.__getitem__)), with_family(plan, plan["stock"])
+    tanks = pd.concat([plan["tank_use"].assign(family=CONCENTRATE), plan["family_use"]])
+    tanks = tanks.groupby(["family", "site", "period"], as_index=False)["tank_tonnes"].min()
+    juice = [
+        *(
+            (f"{label} (t)", rows, "tonnes", True, "plain")
+            for label, rows in moves.groupby("label", sort=False)
+        ),
+        ("owed (t)", stock, "shortage", False, "alarm"),
+        ("late (t)", stock, "late", True, "alarm"),
+        ("closing stock (t)", stock, "closing", False, "total"),
+        ("tanks hold (t)", tanks, "tank_tonnes", False, "aside"),
+    ]
     measures = [
         ("fruit (boxes)", "boxes", load, "boxes", True, "plain"),
         ("plant days", "days", load, "days", True, "plain"),
         ("plant days at most", "days", load, "max_days", True, "aside"),
-        *((f"{label} (t)", "t", rows, "tonnes", True, "plain") for label, rows in flows),
-        ("owed (t)", "t", plan["stock"], "shortage", False, "alarm"),
-        ("closing stock (t)", "t", plan["tank_use"], "tonnes", False, "total"),
-        ("tanks hold (t)", "t", plan["tank_use"], "tank_tonnes", False, "aside"),
+        *(
+            (of_family(plan, label, family), "t", rows[rows["family"] == family], column, adds_up, look)
+            for family in sorted(set(stock["family"]))
+            for label, rows, column, adds_up, look in juice
+        ),
         ("cover (days)", "days", covers, "days", False, "aside"),
     ]
     lines = [
@@ -138,8 +160,10 @@ def _sites(plan: PlanFolder) -> Iterator[Line]:
 
 
 def _shipping(plan: PlanFolder) -> Iterator[Line]:
-    for lane, rows in plan["transfers"].groupby(["origin", "destination"]):
-        yield Line((*lane, "all items"), "t", _sum(rows, "tonnes"), look="total")
+    for (*lane, family), rows in with_family(plan, plan["transfers"]).groupby(
+        ["origin", "destination", "family"]
+    ):
+        yield Line((*lane, of_family(plan, "all items", family)), "t", _sum(rows, "tonnes"), look="total")
         for item, tonnes in spread(rows, ["item"], "tonnes").items():
             yield Line((*lane, *item), "t", tonnes)
 

@@ -28,11 +28,19 @@ def _jump(home: Home, plan: PlanFolder) -> str | None:
     return "the plan before cannot be read to compare costs"
 
 
-def _reasons(home: Home, plan: PlanFolder, findings: Sequence[Finding], rules: set[str]) -> list[str]:
+def _shortage(plan: PlanFolder) -> str | None:
     figures = plan.manifest.figures
+    if figures.product_shortage or figures.base_shortage:
+        return "it has shortages"
+    if figures.product_late or (plan["daily_problems"]["kind"] == "dry").any():
+        return "a site runs dry between ships"
+    return None
+
+
+def _reasons(home: Home, plan: PlanFolder, findings: Sequence[Finding], rules: set[str]) -> list[str]:
     found = {
         "doubt": doubts_in(findings) and "its figures are in doubt",
-        "shortage": (figures.product_shortage or figures.base_shortage) and "it has shortages",
+        "shortage": _shortage(plan),
         "relaxed": plan.manifest.status == "relaxed" and "it bends limits",
         "cost_jump": {"cost_jump", "always"} & rules and _jump(home, plan),
     }

@@ -48,6 +48,7 @@ class Result:
     held: bool = False  # it waits for approval
     held_for: str | None = None
     decision: str | None = None  # `approved` or `rejected`
+    product_late: float | None = None  # under timing=days: tonnes that customers wait for within periods
 
     @property
     def report(self) -> Path:

@@ -14,7 +14,7 @@ from fcoj_model.schema.tables import CONCENTRATE
 from fcoj_model.topics.follow_through.tables import DailyProblem
 from fcoj_model.topics.voyages.moves import both_ends
 
-_WORTH_TELLING = 0.05  # t
+WORTH_TELLING = 0.05  # t
 _PLACE = ["site", "item"]
 _SET_DAYS = "Set timing=days, so that the plan keeps stock on every day."
 
@@ -71,7 +71,7 @@ def _dry(season: Season, stock: Levels) -> Iterator[DailyProblem]:
     if season.settings.by_day:
         cure = "Its customers wait. An earlier or larger ship would spare them, or a higher shortage price if one can."
     for site in lowest.columns.unique("site"):
-        lacking = -lowest[site].where(lowest[site] < -_WORTH_TELLING, 0.0)
+        lacking = -lowest[site].where(lowest[site] < -WORTH_TELLING, 0.0)
         if len(days := lacking.index[lacking.any(axis=1)]):
             items = lacking.max().loc[lambda t: t > 0].sort_values(ascending=False).index
             factors = season.opening.groupby("item")["as_concentrate"].first()[items]
@@ -107,7 +107,7 @@ def _overflowing(season: Season, stock: Levels) -> Iterator[DailyProblem]:
             *(side[site][items].clip(lower=0).sum(axis=1) for side in (stock.before, stock.after))
         )
         excess = held - limits.set_index("period")["tank_tonnes"].reindex(of_day).to_numpy()
-        if len(excess := excess[excess > _WORTH_TELLING]):
+        if len(excess := excess[excess > WORTH_TELLING]):
             whose, worst = "" if family == CONCENTRATE else f" for {family}", excess.idxmax()
             message = (
                 f"The tanks{whose} at {site} overflow on {excess.index[0].date()}, and by most on {worst.date()}: "

@@ -7,15 +7,21 @@ from typing import Any
 import pandas as pd
 
 from fcoj_model.report.charts import BLUE, INK, ORANGE, Chart, Series, stacked
+from fcoj_model.report.day_chart import DayChart
+from fcoj_model.report.families import converted, of_family, total, with_family
 from fcoj_model.report.formats import percent
-from fcoj_model.report.given import cover, days_left, given
+from fcoj_model.report.given import cover, days_left, first_days, given
 from fcoj_model.report.network_map import NetworkMap
-from fcoj_model.report.plan_charts import across, load_series, site_colours
+from fcoj_model.report.plan_charts import LOW, across, load_series, site_colours
+from fcoj_model.report.ships import LANE, terminals, voyages
+from fcoj_model.schema.tables import CONCENTRATE
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
-_LANE = ["origin", "destination"]
 _KINDS = {"product": ORANGE, "base": BLUE}
-_LOW = 170  # pixels: the height of a chart that is one of many
+
+
+def _on(lane: tuple[str, str], moves: pd.DataFrame) -> pd.DataFrame:
+    return moves[(moves["origin"] == lane[0]) & (moves["destination"] == lane[1])]
 
 
 @dataclass(frozen=True)
@@ -24,14 +30,17 @@ class Network:
 
     @cached_property
     def sites(self) -> dict[str, dict[str, Any]]:
-        """Plants first."""
+        """Plants first. Tonnes are as concentrate, and the tanks are those for concentrate."""
         plan, days = self.plan, cover(self.plan)
         load = plan["plant_load"].assign(most=lambda rows: rows["boxes_per_day"] * rows["max_days"])
         load, tanks = load.groupby("site")[["boxes", "most"]].sum(), plan["tank_use"].groupby("site")
         tonnes = {"made": "production", "blended": "blend", "due": "demand"}
         sites = pd.DataFrame(
-            {name: plan[table].groupby("site")["tonnes"].sum() for name, table in tonnes.items()}
-            | {"short": plan.by_period(plan["stock"], "site", "shortage").max()},
+            {
+                name: converted(plan, plan[table], "tonnes").groupby("site")["tonnes"].sum()
+                for name, table in tonnes.items()
+            }
+            | {"short": plan.by_period(converted(plan, plan["stock"], "shortage"), "site", "shortage").max()},
             index=list(site_colours(plan)),
         ).fillna(0.0)
         return sites.assign(
@@ -47,14 +56,14 @@ class Network:
 
     @cached_property
     def flows(self) -> dict[tuple[str, str], float]:
-        """Tonnes on each lane in use, the busiest first."""
-        sums = self.plan["transfers"].groupby(_LANE)["tonnes"].sum()
+        """Tonnes as concentrate on each lane in use, the busiest first."""
+        sums = converted(self.plan, self.plan["transfers"], "tonnes").groupby(LANE)["tonnes"].sum()
         return sums.sort_values(ascending=False, kind="stable").to_dict()
 
     @cached_property
     def days(self) -> dict[tuple[str, str], str]:
         """On the way, for every lane. They may differ by item."""
-        spans = self.plan["inputs/lanes"].groupby(_LANE)["days"].agg(["min", "max"])
+        spans = self.plan["inputs/lanes"].groupby(LANE)["days"].agg(["min", "max"])
         return {
             lane: (f"{low:g}–" if low < high else "") + f"{high:g} day{'' if high == 1 else 's'}"
             for lane, low, high in spans.itertuples()
@@ -66,7 +75,7 @@ class Network:
 
     @property
     def under_way(self) -> float:
-        return float(self.plan["arrivals"]["tonnes"].sum())
+        return total(self.plan, self.plan["arrivals"])
 
     @property
     def map(self) -> NetworkMap:
@@ -75,7 +84,7 @@ class Network:
     def _panels(self, panels: list[tuple[str, str, list[Series]]]) -> list[Chart]:
         periods, wide = self.plan["periods"]["period"], across(len(panels))
         return [
-            Chart(title, unit, periods, series, across=wide, height=_LOW) for title, unit, series in panels
+            Chart(title, unit, periods, series, across=wide, height=LOW) for title, unit, series in panels
         ]
 
     def plants(self) -> list[Chart]:
@@ -87,14 +96,15 @@ class Network:
         return self._panels(panels)
 
     def tanks(self) -> list[Chart]:
-        """Of each site that ever holds stock."""
+        """Of each site that ever holds concentrate. Other families have tanks of their own."""
         plan, periods, panels = self.plan, self.plan["periods"]["period"], []
+        held = with_family(plan, plan["stock"]).loc[lambda rows: rows["family"] == CONCENTRATE]
         for name, site in self.sites.items():
-            stock = plan.by_period(plan["stock"][plan["stock"]["site"] == name], "kind", "closing")
+            stock = plan.by_period(held[held["site"] == name], "kind", "closing")
             if series := stacked(stock.filter(list(_KINDS)), _KINDS):
                 if pd.notna(site["tank"]):
                     series.append(Series("Capacity", [site["tank"]] * len(periods), "limit", INK))
-                panels.append((name, "t at the period's end", series))
+                panels.append((of_family(plan, name, CONCENTRATE), "t at the period's end", series))
         return self._panels(panels)
 
     def cover(self) -> Chart:
@@ -108,19 +118,72 @@ class Network:
         unit = "days of the site's mean outflow in stock, where there are customers"
         return Chart("Cover", unit, days.index, series, across=1, height=200)
 
-    def shipments(self) -> list[Chart]:
+    def _tank(self, site: str, family: str) -> pd.Series:
+        """What it holds on each day. Concentrate may have two limits."""
+        plan = self.plan
+        limits = pd.concat([plan["tank_use"].assign(family=CONCENTRATE), plan["family_use"]])
+        limits = limits[(limits["site"] == site) & (limits["family"] == family)]
+        days = days_left(plan)
+        most = limits.groupby("period")["tank_tonnes"].min().reindex(days.index).repeat(days)
+        return most.set_axis(pd.date_range(plan.manifest.plan_from, periods=len(most)))
+
+    def by_day(self) -> list[Chart]:
+        """Each family at each site where its cargo comes or goes."""
+        found = sorted(terminals(self.plan), key=lambda each: list(self.sites).index(each.site))
+        return [
+            DayChart(
+                of_family(self.plan, each.site, each.family),
+                each,
+                self._tank(each.site, each.family),
+                across=min(len(found), 2),
+                height=LOW,
+            )
+            for each in found
+        ]
+
+    @cached_property
+    def _voyages(self) -> pd.DataFrame:
+        return voyages(self.plan)
+
+    def ships(self) -> list[dict[str, Any]]:
+        """Each sailing that the plan loads. Its cargo is of one family."""
+        keys = ["date", *LANE, "family"]
+        holds = (
+            self.plan["inputs/sailings"].fillna({"family": CONCENTRATE}).set_index(keys)["tonnes"].to_dict()
+        )
+        return [
+            dict(zip(keys, ship, strict=True))
+            | {"arrives": rows["arrival_date"].max(), "tonnes": rows["tonnes"].sum(), "hold": holds.get(ship)}
+            | {"cargo": dict(zip(rows["item"], rows["tonnes"], strict=True))}
+            for ship, rows in self._voyages.groupby(keys)
+        ]
+
+    def _capacity(self, lane: tuple[str, str], limits: pd.DataFrame) -> pd.Series:
+        """From plan_from on, as in sql/season/lane_capacity.sql."""
         plan, periods = self.plan, self.plan["periods"].set_index("period")
+        whole = limits.set_index("period")["tonnes"].reindex(periods.index)
+        scaled = whole * days_left(plan) / ((periods["end"] - periods["start"]).dt.days + 1)
+        if not plan.manifest.settings.by_day:
+            return scaled
+        log = with_family(plan, _on(lane, plan["inputs/transferred"]))
+        log = log[log["family"] == CONCENTRATE]
+        done = log["tonnes"][log["date"].between(periods["start"].iloc[0], first_days(plan).iloc[0], "left")]
+        left = (whole - done.sum() * (periods.index == periods.index[0])).clip(lower=0)
+        return left if len(_on(lane, self._voyages)) else left.clip(upper=scaled)
+
+    def shipments(self) -> list[Chart]:
+        """Each family apart, since a lane's capacity counts only concentrate."""
+        plan, panels = self.plan, []
         kinds = dict(zip(plan["stock"]["item"], plan["stock"]["kind"], strict=True))
-        sent = plan["transfers"].assign(kind=plan["transfers"]["item"].map(kinds)).groupby(_LANE)
-        share_left = days_left(plan) / ((periods["end"] - periods["start"]).dt.days + 1)
-        limits, panels = dict(list(given(plan, "lane_capacity").groupby(_LANE))), []
+        sent = with_family(plan, plan["transfers"].assign(kind=plan["transfers"]["item"].map(kinds)))
+        limits = dict(list(given(plan, "lane_capacity").groupby(LANE)))
         for lane in self.flows:
-            tonnes = plan.by_period(sent.get_group(lane), "kind", "tonnes")
-            series = stacked(tonnes.filter(list(_KINDS)), _KINDS)
-            if lane in limits:
-                most = limits[lane].set_index("period")["tonnes"].reindex(periods.index) * share_left
-                series.append(Series("Capacity", most, "limit", INK))
-            panels.append((" → ".join(lane), f"t leaving, {self.days[lane]}", series))
+            for family, rows in _on(lane, sent).groupby("family"):
+                series = stacked(plan.by_period(rows, "kind", "tonnes").filter(list(_KINDS)), _KINDS)
+                if lane in limits and family == CONCENTRATE:
+                    series.append(Series("Capacity", self._capacity(lane, limits[lane]), "limit", INK))
+                title = of_family(plan, " → ".join(lane), family)
+                panels.append((title, f"t leaving, {self.days[lane]}", series))
         return self._panels(panels)
 
 

@@ -71,38 +71,46 @@ def _surplus(season: Season, stock: pd.DataFrame) -> pd.Series:
     return (left - needed)[lambda tonnes: tonnes > 1e-3]
 
 
+def _bought_for_stock(season: Season, spot: pd.DataFrame, spare: pd.Series, family: str) -> pd.DataFrame:
+    """The family's spot picks whose `worth` at the end is above their `cost`, both for a tonne as it is stored."""
+    items = season.opening["item"][season.opening["family"] == family]
+    spot, spare = spot[spot["base"].isin(items)], spare[spare.index.isin(items)]
+    # What a tonne from each spot pick has cost by the end, if it is held wherever that is cheapest.
+    holding = season.stock_costs[season.stock_costs["item"].isin(items)].groupby("period")["holding"].min()
+    to_the_end = holding.reindex(season.periods["period"])[::-1].cumsum()
+    cost = (spot["price"] + spot["haulage"]) * spot["boxes_per_tonne"] + spot["period"].map(
+        to_the_end
+    ).astype(float)
+    as_product = max(spare[spare.index.isin(season.products["product"])], default=0.0)
+    worth = spot["base"].map(spare).astype(float).fillna(0.0).clip(lower=as_product)
+    return spot.assign(cost=cost, worth=worth)[worth > cost]
+
+
 @Caution
 def leftovers(season: Season, tables: Tables) -> Iterator[Finding]:
-    surplus, made, values = (
-        _surplus(season, tables["stock"]),
-        tables["production"]["tonnes"].sum(),
-        _values(season),
-    )
-    if not made or surplus.sum() <= _SURPLUS * made:
+    items, production = season.opening.drop_duplicates("item").set_index("item"), tables["production"]
+    surplus, factors, values = _surplus(season, tables["stock"]), items["as_concentrate"], _values(season)
+    made = (production["tonnes"] * production["base"].map(factors).astype(float)).sum()
+    to_spare, mixed = (surplus * factors).sum(), items["family"].nunique() > 1
+    if not made or to_spare <= _SURPLUS * made:
         return
     if values.empty:
         yield warning(
-            f"The season ends with {amount(surplus.sum())} t to spare, and with no closing values that is worth "
-            "nothing. So the plan gains by making less juice of the same fruit: it picks late, and when yields are "
-            "poor. Add the table closing_values, with what a tonne is worth at the season's end.",
+            f"The season ends with {amount(to_spare)} t{' as concentrate' if mixed else ''} to spare, and with no "
+            "closing values that is worth nothing. So the plan gains by making less juice of the same fruit: it picks "
+            "late, and when yields are poor. Add the table closing_values, with what a tonne is worth at the "
+            "season's end.",
             table="closing_values",
         )
         return
-    # What a tonne from each spot pick has cost by the end, if it is held wherever that is cheapest.
-    holding = season.stock_costs.groupby("period")["holding"].min().reindex(season.periods["period"])
-    spot = tables["harvest"][tables["harvest"]["spot"]]
-    cost = (spot["price"] + spot["haulage"]) * spot["boxes_per_tonne"] + spot["period"].map(
-        holding[::-1].cumsum()
-    ).astype(float)
-    spare = values.reindex(surplus.index).fillna(0.0)
-    as_product = max(spare[spare.index.isin(season.products["product"])], default=0.0)
-    worth = spot["base"].map(spare).astype(float).fillna(0.0).clip(lower=as_product)
-    if (bought := worth > cost).any():
-        yield warning(
-            f"A closing value of {amount(worth[bought].max())} is above the {amount(cost[bought].min())} that a "
-            "tonne from spot fruit costs to make and hold, so the plan buys from "
-            f"{listed(spot['supplier'][bought].unique())} for stock, and ends with {amount(surplus.sum())} t to spare. "
-            "Lower the value, unless that is meant.",
-            table="closing_values",
-            column="value",
-        )
+    spot, spare = tables["harvest"][tables["harvest"]["spot"]], values.reindex(surplus.index).fillna(0.0)
+    for family, left in surplus.groupby(items["family"]):
+        if len(bought := _bought_for_stock(season, spot, spare, family)):
+            yield warning(
+                f"A closing value of {amount(bought['worth'].max())} is above the {amount(bought['cost'].min())} that "
+                "a tonne from spot fruit costs to make and hold, so the plan buys from "
+                f"{listed(bought['supplier'].unique())} for stock, and ends with {amount(left.sum())} t"
+                f"{f' of {family}' if mixed else ''} to spare. Lower the value, unless that is meant.",
+                table="closing_values",
+                column="value",
+            )
