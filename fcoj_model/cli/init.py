@@ -16,11 +16,16 @@ def init(
     network: Annotated[
         bool, Option("--network", help="With the tables for sites, lanes and specifications too.")
     ] = False,
+    trade: Annotated[
+        bool, Option("--trade", help="With the tables for NFC, and for juice bought, sold, lent or lost.")
+    ] = False,
 ) -> None:
     """Write a small season, with units and notes, to type your own numbers over."""
     from fcoj_model.inputs.template import write_template
 
-    source = shlex.quote(str(write_template(folder, workbook, language, with_sites=network)))
+    source = shlex.quote(
+        str(write_template(folder, workbook, language, with_sites=network, with_trade=trade))
+    )
     echo(
         f"Wrote a template; its README explains the tables. Try:\n  fcoj check {source}\n  fcoj plan {source}"
     )

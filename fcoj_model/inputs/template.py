@@ -18,10 +18,10 @@ from fcoj_model.schema.tables import Column
 from fcoj_model.topics import TABLES
 
 _INTRO = {
-    "en": "The numbers are made up: type your own over them. Boxes are 40.8 kg, tonnes are of concentrate and "
-    "shares are fractions. Add the logs `harvested` and `shipped` once the season runs.",
-    "pt": "Os números são fictícios: digite os seus por cima. As caixas são de 40,8 kg, as toneladas são de "
-    "concentrado e as frações vão de 0 a 1. Quando a safra começar, acrescente os registros `colhido` e "
+    "en": "The numbers are made up: type your own over them. Boxes are 40.8 kg, tonnes are of the juice as it "
+    "is stored, and shares are fractions. Add the logs `harvested` and `shipped` once the season runs.",
+    "pt": "Os números são fictícios: digite os seus por cima. As caixas são de 40,8 kg, as toneladas são do "
+    "suco como é estocado e as frações vão de 0 a 1. Quando a safra começar, acrescente os registros `colhido` e "
     "`expedido`. As explicações das tabelas e as mensagens do programa estão em inglês.",
 }
 
@@ -52,9 +52,23 @@ def _settings(language: str) -> Iterator[tuple[str, Any]]:
         yield _name("setting", name, language), _name("word", value or "none", language) if is_word else value
 
 
-def _sheets(language: str, with_sites: bool) -> Iterator[_Sheet]:
+def _with_trade(
+    tables: dict[str, str], numbers: figures.Rows, with_sites: bool
+) -> tuple[dict[str, str], figures.Rows]:
+    tables, numbers = dict(tables), dict(numbers)
+    for name, more in (figures.TRADE_COLUMNS | ({"sailings": "family"} if with_sites else {})).items():
+        columns = [each for each in more.split() if with_sites or each != "site"]
+        tables[name] = " ".join([*tables.get(name, "").split(), *columns])
+    for name, rows in figures.TRADE_ROWS.items():
+        numbers[name] = [*numbers.get(name, []), *(tuple(map(row.get, tables[name].split())) for row in rows)]
+    return tables, numbers
+
+
+def _sheets(language: str, with_sites: bool, with_trade: bool) -> Iterator[_Sheet]:
     tables = figures.COLUMNS | (figures.NETWORK_COLUMNS if with_sites else {})
     numbers = figures.ROWS | (figures.NETWORK_ROWS if with_sites else {})
+    if with_trade:
+        tables, numbers = _with_trade(tables, numbers, with_sites)
     for name, listed in tables.items():
         columns = [TABLES[name].column(each) for each in listed.split()]
         rows = _settings(language) if name == "settings" else numbers.get(name, [])
@@ -67,22 +81,27 @@ def _sheets(language: str, with_sites: bool) -> Iterator[_Sheet]:
 
 
 def write_template(
-    folder: Path, workbook: bool = False, language: str = "en", with_sites: bool = False
+    folder: Path,
+    workbook: bool = False,
+    language: str = "en",
+    with_sites: bool = False,
+    with_trade: bool = False,
 ) -> Path:
     """Returns the SOURCE to plan. `language` is `en` or `pt`."""
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise UsageError(f"{folder} is not an empty folder, and nothing is overwritten. Give a new one.")
     folder.mkdir(parents=True, exist_ok=True)
+    sheets = _sheets(language, with_sites, with_trade)
     if workbook:
         path = folder / f"{folder.resolve().name}.xlsx"
-        _write_workbook(path, language, with_sites)
+        _write_workbook(path, language, sheets)
         return path
     title, names = "A season's tables", ""
     if language == "pt":
         title, names = "As tabelas de uma safra", reference.portuguese_markdown() + "\n"
     readme = f"# {title}\n\n{_INTRO[language]}\n\n{names}{reference.markdown()}"
     (folder / "README.md").write_text(readme, encoding="utf-8")
-    for sheet in _sheets(language, with_sites):
+    for sheet in sheets:
         _write_csv(folder / f"{unaccented(sheet.title)}.csv", sheet, language)
     return folder
 
@@ -109,7 +128,7 @@ def _about(language: str) -> Iterator[list[str]]:
         yield [_name("setting", name, language), f"A setting. {meaning}"]
 
 
-def _write_workbook(path: Path, language: str, with_sites: bool) -> None:
+def _write_workbook(path: Path, language: str, sheets: Iterator[_Sheet]) -> None:
     with xlsxwriter.Workbook(path, {"default_date_format": "yyyy-mm-dd"}) as book:
         bold = book.add_format({"bold": True})
         text = book.add_format({"num_format": "@"})  # or Excel makes 7 of the code 007
@@ -117,7 +136,7 @@ def _write_workbook(path: Path, language: str, with_sites: bool) -> None:
         about.set_column(0, 0, 30, bold)
         for line, row in enumerate(_about(language)):
             about.write_row(line, 0, row)
-        for each in _sheets(language, with_sites):
+        for each in sheets:
             sheet = book.add_worksheet(each.title)
             sheet.freeze_panes(1, 0)
             sheet.write_row(0, 0, each.header, bold)

@@ -1,6 +1,6 @@
 """The tables that the template writes, and its made-up numbers."""
 
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 Rows = dict[str, list[tuple[Any, ...]]]
@@ -21,6 +21,7 @@ COLUMNS = {
     "fruit_loss": "supplier fruit period share",
     "fruit_prices": "supplier fruit period price",
     "supplier_capacity": "supplier period boxes",
+    "no_picking": "date supplier",
     "firm_harvest": "supplier fruit period min_boxes max_boxes",
     "demand": "product period tonnes",
     "stock_costs": "item period holding shortage",
@@ -61,7 +62,7 @@ ROWS: Rows = {
     "early_limits": [("*", "*", 0.15)],
     "stock": [("Sweet", date(2025, 7, 1), 1000)],
 }
-SETTINGS = {"change_price": 1, "schedule_days": 14}
+SETTINGS = {"change_price": 1, "schedule_days": 14, "timing": "days"}
 
 # What a template with sites adds or replaces. `previous_harvest` has no rows, so that it is filled from the last plan.
 NETWORK_COLUMNS = {
@@ -74,6 +75,7 @@ NETWORK_COLUMNS = {
     "haulage": "supplier site price",
     "lanes": "origin destination item days price",
     "lane_capacity": "origin destination period tonnes",
+    "sailings": "origin destination date tonnes",
     "transferred": "date origin destination item tonnes arrives",
     "site_stock_limits": "item site period min_tonnes max_tonnes",
     "base_attributes": "base attribute value",
@@ -101,10 +103,43 @@ NETWORK_ROWS: Rows = {
     "haulage": [("*", "*", 3), ("Own farms", "South", 1.5)],
     "lanes": [("South", "North", "*", 1, 120), ("North", "Terminal", "Standard", 17, 600)],
     "lane_capacity": [("North", "Terminal", "*", 1200)],
+    "sailings": [("North", "Terminal", date(2025, 7, 14) + timedelta(weeks=2 * n), 600) for n in range(5)],
     "transferred": [(date(2025, 6, 20), "North", "Terminal", "Standard", 400, date(2025, 7, 7))],
     "site_stock_limits": [("Standard", "Terminal", "P3", 100)],
     "base_attributes": [("Early", "limonin", 4), ("Tart", "limonin", 5.5), ("Sweet", "limonin", 2.5)],
     "specifications": [("Standard", "limonin", None, 4.7)],
     "blend_limits": [("Standard", "Tart", None, 0.7)],
     "lot_yields": [("Market", "Pera", "*", 260)],
+}
+
+# What a template with NFC and a market adds: further columns, tables and rows. `site` is written only with sites.
+TRADE_COLUMNS = {
+    "products": "family",
+    "bases": "family",
+    "harvest_forecast": "finished",
+    "families": "family brix",
+    "family_limits": "family site period max_boxes tank_tonnes",
+    "purchases": "item site period price min_tonnes max_tonnes",
+    "sales": "item site period price max_tonnes",
+    "movements": "date item site kind tonnes",
+}
+TRADE_ROWS: dict[str, list[dict[str, Any]]] = {
+    "products": [
+        {"product": "Chilled", "ratio_min": 13, "ratio_max": 17, "ratio_target": 15, "family": "NFC"}
+    ],
+    "bases": [{"base": "Fresh", "ratio": 15, "early": 0, "acidity_error": 0.01, "family": "NFC"}],
+    "availability": [{"supplier": "*", "fruit": "Pera", "base": "Fresh", "period": "*", "available": 1}],
+    "demand": [
+        {"product": "Chilled", "site": "North", "period": period, "tonnes": 600}
+        for period in ("P1", "P2", "P3")
+    ],
+    "stock_costs": [
+        {"item": "Fresh", "site": "*", "period": "*", "holding": 25},
+        {"item": "Chilled", "site": "*", "period": "*", "holding": 30, "shortage": 9000},
+    ],
+    "closing_values": [{"item": "Fresh", "value": 1250}, {"item": "Chilled", "value": 1250}],
+    "families": [{"family": "NFC", "brix": 11.8}],
+    "family_limits": [{"family": "NFC", "site": "*", "period": "*", "max_boxes": 40000, "tank_tonnes": 2000}],
+    "purchases": [{"item": "Sweet", "site": "North", "period": "P2", "price": 9500, "max_tonnes": 200}],
+    "sales": [{"item": "Standard", "site": "North", "period": "P3", "price": 13000, "max_tonnes": 100}],
 }

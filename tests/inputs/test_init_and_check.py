@@ -7,17 +7,18 @@ from tests.inputs.small_season import request, season
 
 
 @pytest.mark.system
-@pytest.mark.parametrize("kind", [[], pytest.param(["--network"], marks=pytest.mark.system)])
+@pytest.mark.parametrize("kind", [[], ["--network"], ["--trade"], ["--network", "--trade"]])
 def test_every_template_gives_one_plan_with_no_finding(fcoj, tmp_path, kind):
     assert fcoj("init", tmp_path / "2025", *kind).code == 0
     plan = fcoj("plan", tmp_path / "2025", "--json").json
     assert (plan["status"], plan["findings"]) == ("optimal", [])
+    assert request(tmp_path / "2025").snapshot().settings.timing == "days"
     for n, flags in enumerate([["--workbook"], ["--language", "pt"], ["--language", "pt", "--workbook"]]):
         assert fcoj("init", tmp_path / str(n) / "2025", *flags, *kind).code == 0
         snapshot = request(tmp_path / str(n) / "2025").snapshot()
         assert (plan_id(snapshot, mid_season=False), snapshot.findings) == (plan["plan_id"], [])
     demand = (tmp_path / "1" / "2025" / "demanda.csv").read_text(encoding="utf-8-sig")
-    assert demand.startswith(f"produto;{'local;' * len(kind)}período;toneladas\n")
+    assert demand.startswith(f"produto;{'local;' * ('--network' in kind)}período;toneladas\n")
 
 
 def test_the_template_dates_its_count_and_writes_only_what_it_lists(fcoj, tmp_path):
@@ -26,8 +27,8 @@ def test_the_template_dates_its_count_and_writes_only_what_it_lists(fcoj, tmp_pa
     assert "Sweet,2025-07-01,1000" in (tmp_path / "new" / "stock.csv").read_text()
 
 
-def test_the_network_template_has_every_table_but_the_running_seasons_logs(fcoj, tmp_path):
-    fcoj("init", tmp_path / "new", "--network")
+def test_the_fullest_template_has_every_table_but_the_running_seasons_logs(fcoj, tmp_path):
+    fcoj("init", tmp_path / "new", "--network", "--trade")
     assert TABLES.keys() - {path.stem for path in (tmp_path / "new").iterdir()} == {"harvested", "shipped"}
 
 
