@@ -1,14 +1,15 @@
 """What the name of a file, folder or sheet says: its format, its table, its day, and whether it is set aside."""
 
 import re
+from collections.abc import Collection
 from datetime import date
-from typing import Literal
 
+from fcoj_model.inputs.newer_tables import NEWER_TABLES, OLDER_TABLES
 from fcoj_model.inputs.reading import workbooks
 from fcoj_model.inputs.reading.cells import MONTHS, day_or_none, read_date
 from fcoj_model.inputs.reading.portuguese import table_named
+from fcoj_model.inputs.versions import Age
 from fcoj_model.schema.names import closest, fold, squash
-from fcoj_model.topics import TABLES
 
 TEXT = (".csv", ".tsv", ".txt")
 READ = (*TEXT, ".parquet", ".sql", *workbooks.SUFFIXES)
@@ -37,8 +38,6 @@ _DAY = re.compile(
     r"(?![0-9]))"
 )
 
-Age = Literal["old", "unknown", "new"]
-
 
 def stem_of(name: str) -> str:
     """Without every suffix of a data file, since Windows hides one and people then type another."""
@@ -46,7 +45,15 @@ def stem_of(name: str) -> str:
 
 
 def table_of(name: str) -> str | None:
-    return table_named(stem_of(name))
+    """The table that the name alone gives."""
+    table = table_named(stem_of(name))
+    return table if table in OLDER_TABLES else None
+
+
+def newer_table_of(name: str) -> str | None:
+    """The table that it gives if its columns agree."""
+    table = table_named(stem_of(name))
+    return table if table in NEWER_TABLES and not is_about(name) else None
 
 
 def drop_day(stem: str) -> date | None:
@@ -97,7 +104,12 @@ def age_of(name: str) -> Age:
     return "new" if any(map(_says_new, words)) else "unknown"
 
 
-def table_meant(stem: str) -> str | None:
+def table_meant(stem: str, among: Collection[str] = OLDER_TABLES) -> str | None:
     """The table of a name that only adds a date or a version to a table's, or misspells it."""
     bare = " ".join(word for word in _words(stem) if not _says_new(word) and not _OLD.fullmatch(word))
-    return (table_named(bare) or closest(bare, TABLES, 0.75)) if bare else None
+    table = table_named(bare)
+    return table if table in among else closest(bare, among, 0.75)
+
+
+def newer_table_meant(stem: str) -> str | None:
+    return table_meant(stem, NEWER_TABLES)

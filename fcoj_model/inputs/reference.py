@@ -1,6 +1,6 @@
 """The declared tables and settings in words, for the manual and for a template's notes."""
 
-from fcoj_model.inputs.reading.portuguese import setting_words, spellings
+from fcoj_model.inputs.reading.portuguese import CELL_WORDS, setting_words, spellings
 from fcoj_model.schema.settings import Settings
 from fcoj_model.schema.tables import Column, Table
 from fcoj_model.topics import TABLES
@@ -56,6 +56,8 @@ def portuguese_markdown() -> str:
         )
     lines += ["", "## Columns in Portuguese", "", "| English | Portuguese |", "|---|---|"]
     lines += [row("column", name) for name in sorted({n for table in TABLES.values() for n in table.names})]
+    lines += ["", "## Words in Portuguese", "", "| English | Portuguese | in the column |", "|---|---|---|"]
+    lines += [row("word", word, column) for column, words in CELL_WORDS.items() for word in words]
     lines += ["", "## Settings in Portuguese", "", "| English | Portuguese | its words |", "|---|---|---|"]
     for name, field in Settings.model_fields.items():
         words = setting_words(name) + ["none"] * (field.default is None)

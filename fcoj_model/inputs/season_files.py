@@ -13,6 +13,7 @@ import pandas as pd
 from fcoj_model.errors import BadInput
 from fcoj_model.inputs import file_names
 from fcoj_model.inputs.file_names import READ, age_of, days_within, is_about, is_notes, table_of
+from fcoj_model.inputs.newer_tables import holds, namesake
 from fcoj_model.inputs.reading import grids
 from fcoj_model.inputs.remote import Connections
 from fcoj_model.inputs.store import Entry, Store
@@ -30,11 +31,14 @@ def season_of_frames(name: str, frames: Mapping[str, pd.DataFrame]) -> SeasonFil
 
     listing = Listing()
     for label in frames:
-        if table := table_of(label):
+        newer, named = file_names.newer_table_meant(label), file_names.newer_table_of(label)
+        newer = newer if newer and holds(grids.from_frame(label, frames[label]), newer) else None
+        if table := table_of(label) or (named and newer):
             listing.add(version(label, table))
         elif not is_about(label) and not is_notes(label):
-            meant = file_names.table_meant(label)
-            listing.strays.append(unknown_name(label, label, version(label, meant) if meant else None))
+            meant = newer or file_names.table_meant(label)
+            stray = unknown_name(label, label, version(label, meant) if meant else None)
+            listing.strays.append(namesake(stray, version(label, named)) if named else stray)
     return SeasonFiles(name, name, own=lambda: listing, drops=lambda: {})
 
 
@@ -42,8 +46,9 @@ def _drop_day(entry: Entry) -> date | None:
     return file_names.drop_day(entry.stem) if entry.is_folder or entry.is_workbook else None
 
 
-def _table_given(entry: Entry) -> str | None:
-    return table_of(entry.name) if entry.is_folder or entry.suffix in READ else None
+def _has_a_tables_name(entry: Entry) -> bool:
+    is_read = entry.is_folder or entry.suffix in READ
+    return is_read and bool(table_of(entry.name) or file_names.newer_table_of(entry.name))
 
 
 def _is_home(store: Store, entry: Entry) -> bool:
@@ -57,7 +62,7 @@ def _without_aliases(entries: list[Entry]) -> list[Entry]:
     """Of a link and what it leads to in the same folder, a table's or a drop's name counts, else the target."""
     if not any(entry.target for entry in entries):
         return entries
-    named = [entry for entry in entries if _table_given(entry) or _drop_day(entry)]
+    named = [entry for entry in entries if _has_a_tables_name(entry) or _drop_day(entry)]
     seen = {os.path.realpath(entry.path) for entry in named}
     others = {
         os.path.realpath(entry.path): entry
@@ -69,7 +74,7 @@ def _without_aliases(entries: list[Entry]) -> list[Entry]:
 
 def _offers(files: TableFiles, entry: Entry, depth: int = 0) -> Iterator[Version | Stray]:
     """Everything that one entry of a season or a drop gives, or fails to."""
-    if table := _table_given(entry):
+    if table := files.table_given(entry):
         yield files.version(entry, table)
     elif entry.is_workbook and not entry.fault:
         yield from _sheets(files, entry)
@@ -83,7 +88,7 @@ def _offers(files: TableFiles, entry: Entry, depth: int = 0) -> Iterator[Version
 
 def _sheets(files: TableFiles, entry: Entry) -> Iterator[Version | Stray]:
     book = files.store.workbook(entry)
-    tables = {title: table for title in book.sheets if (table := table_of(title))}
+    tables = {title: table for title in book.sheets if (table := files.table_of_sheet(entry, title))}
     if not tables and is_about(entry.name):
         return
     shown = {table for title, table in tables.items() if title not in book.hidden}
@@ -106,7 +111,7 @@ def _stray_folder(files: TableFiles, folder: Entry, depth: int) -> Iterator[Stra
     inside: list[Version | Stray] = []
     try:
         entries = files.store.children(folder)
-        if meant := file_names.table_meant(folder.stem) if entries else None:
+        if meant := files.table_meant(folder) if entries else None:
             yield unknown_name(file, folder.stem, files.version(folder, meant))
             return
         if age != "old" and depth < _SEARCH_DEPTH:
@@ -128,7 +133,7 @@ def _stray_folder(files: TableFiles, folder: Entry, depth: int) -> Iterator[Stra
             stray, message=message, age="new" if age == "new" else stray.age, days=stray.days or days
         )
     if not strays and entries:
-        yield Stray(file, message)
+        yield files.as_namesake(Stray(file, message), folder)
 
 
 def _listing(files: TableFiles, entries: list[Entry]) -> Listing:

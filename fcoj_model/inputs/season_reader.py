@@ -13,11 +13,12 @@ from fcoj_model.errors import BadInput, SourceDown
 from fcoj_model.findings import capped, error
 from fcoj_model.inputs import counts
 from fcoj_model.inputs.file_names import days_within
+from fcoj_model.inputs.newer_tables import NEWER_TABLES, holds, namesake
 from fcoj_model.inputs.reading.grids import Grid, unreadable
 from fcoj_model.inputs.reading.period_labels import PeriodLabels
 from fcoj_model.inputs.reading.settings import read_settings
 from fcoj_model.inputs.reading.typed import SeasonContext, TypedTable, read_table
-from fcoj_model.inputs.versions import SeasonFiles, Version
+from fcoj_model.inputs.versions import SeasonFiles, Stray, Version
 from fcoj_model.schema.names import fold
 from fcoj_model.schema.settings import Settings
 from fcoj_model.topics import DECLARED_IN, LOGS, TABLES
@@ -51,7 +52,9 @@ class SeasonReader:
         self.settings = self._settings(overrides)
         self._declared: dict[str, set[str]] = defaultdict(set)
         self._has_sites = bool(files.versions("sites", as_of))  # until that table turns out to be empty
-        self._context = SeasonContext(self.settings.locale, declared=self._declared)
+        self._context = SeasonContext(
+            self.settings.locale, declared=self._declared, by_day=self.settings.by_day
+        )
 
     def _settings(self, overrides: Mapping[str, Any]) -> Settings:
         versions = self.files.versions("settings", self.as_of)
@@ -82,6 +85,10 @@ class SeasonReader:
         version = versions[-1]
         try:
             contents = version.open(self.as_of)
+            in_doubt = version.is_query and name in NEWER_TABLES and len(versions) == 1
+            if in_doubt and not holds(contents.grids[0], name):  # only running a query shows its columns
+                self.strays.append(namesake(Stray(version.file, ""), version))
+                return None
             self.strays += contents.strays
             typed = self._typed(version, contents.grids)
         except BadInput as refusal:

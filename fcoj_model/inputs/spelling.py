@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 import pandas as pd
 
 from fcoj_model.inputs.reading.period_labels import PeriodLabels
+from fcoj_model.inputs.reading.portuguese import cell_word
 from fcoj_model.schema.names import fold
 from fcoj_model.schema.tables import CONCENTRATE
 from fcoj_model.topics import DECLARED_IN, STAGED
@@ -27,6 +28,9 @@ def respelt(tables: Frames, like: Frames) -> dict[str, pd.DataFrame]:
     # Products and bases share one pool of names, so that a clash between them shows whatever the case.
     for kind in DECLARED_IN.keys() - matchers.keys():
         matchers[kind] = _matcher(declared_names(like, "item" if kind in ("product", "base") else kind))
+    families = matchers["family"]
+    matchers["family"] = lambda name: cell_word("family", name) or families(name)
+    matchers["kind"] = lambda name: cell_word("kind", name)
     matchers |= {column.name: matchers[column.refers_to] for column in _REFERRING if column.refers_to}
 
     def respell(column: pd.Series) -> pd.Series:

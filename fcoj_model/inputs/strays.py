@@ -27,6 +27,10 @@ def _rows_lacking(name: str, other: pd.DataFrame, tables: Tables) -> pd.DataFram
 def _withholds_data(stray: Stray, reader: SeasonReader, tables: Tables) -> bool:
     if stray.age == "old" or (stray.days and stray.days[0] > reader.as_of):
         return False
+    if (named := stray.namesake) and named.drop:
+        given = reader.files.versions(named.table, reader.as_of)
+        if given and named.drop > (given[-1].drop or date.min):
+            return True  # the season does use that table, so this was meant to replace it
     if stray.version is None:
         return stray.stops
     name = stray.version.table

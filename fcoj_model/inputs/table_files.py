@@ -11,7 +11,18 @@ from urllib.parse import unquote
 from fcoj_model.errors import BadInput
 from fcoj_model.findings import listed
 from fcoj_model.inputs import file_names
-from fcoj_model.inputs.file_names import OTHER_DATA, READ, TEXT, age_of, is_about, is_notes, table_of
+from fcoj_model.inputs.file_names import (
+    OTHER_DATA,
+    READ,
+    TEXT,
+    age_of,
+    is_about,
+    is_notes,
+    newer_table_meant,
+    newer_table_of,
+    table_of,
+)
+from fcoj_model.inputs.newer_tables import OLDER_TABLES, holds, namesake
 from fcoj_model.inputs.reading import grids
 from fcoj_model.inputs.reading.grids import HEADER_SEARCH_ROWS, Grid, unreadable
 from fcoj_model.inputs.reading.typed import SeasonContext, read_table
@@ -33,7 +44,7 @@ _NOT_PLAIN_PARTS = {
 def table_by_columns(cells: Grid | Callable[[Table], Grid]) -> str | None:
     """The table whose columns the first rows fit best, if they fit any."""
     fits: dict[str, tuple[int, int]] = {}
-    shapes = (table.in_season(has_sites) for table in TABLES.values() for has_sites in (True, False))
+    shapes = (table.in_season(has_sites) for table in OLDER_TABLES.values() for has_sites in (True, False))
     for table in dict.fromkeys(shapes):
         with suppress(BadInput):
             grid = cells if isinstance(cells, Grid) else cells(table)
@@ -84,6 +95,50 @@ class TableFiles:
     connections: Connections | None
     drop: date | None = None
 
+    def holds(self, entry: Entry, table: str) -> bool:
+        """Whether a file, or any sheet or part in it, has the columns of a newer table."""
+        if entry.is_folder:
+            with suppress(BadInput):
+                return not entry.fault and any(self.holds(part, table) for part in self._parts(entry, []))
+            return any(part.name in _NOT_PLAIN_PARTS for part in self.store.children(entry))
+        if entry.suffix not in READ:
+            return False
+        if entry.suffix == ".sql":
+            return True  # the reader decides, once it has run the query
+        try:
+            if entry.is_workbook and not entry.fault:
+                return any(
+                    self.sheet_holds(entry, title, table) for title in self.store.workbook(entry).sheets
+                )
+            return holds(self._file(entry, TABLES[table], date.max).grids[0], table)
+        except BadInput:
+            return True  # a damaged file cannot show that it is something else
+
+    def sheet_holds(self, entry: Entry, title: str, table: str) -> bool:
+        try:
+            return holds(self.store.workbook(entry).grid(title), table)
+        except BadInput:
+            return True
+
+    def table_given(self, entry: Entry) -> str | None:
+        if not entry.is_folder and entry.suffix not in READ:
+            return None
+        newer = newer_table_of(entry.name)
+        return newer if newer and self.holds(entry, newer) else table_of(entry.name)
+
+    def table_of_sheet(self, entry: Entry, title: str) -> str | None:
+        newer = None if is_about(entry.name) else newer_table_of(title)
+        return newer if newer and self.sheet_holds(entry, title, newer) else table_of(title)
+
+    def table_meant(self, entry: Entry) -> str | None:
+        """By a name that is nearly a table's."""
+        newer = newer_table_meant(entry.stem) if entry.suffix != ".sql" else None
+        return newer if newer and self.holds(entry, newer) else file_names.table_meant(entry.stem)
+
+    def as_namesake(self, stray: Stray, entry: Entry) -> Stray:
+        newer = newer_table_of(entry.name)
+        return namesake(stray, self.version(entry, newer)) if newer else stray
+
     def version(self, entry: Entry, table: str) -> Version:
         opener = self._folder if entry.is_folder else self._file
         gives_way = entry.is_folder or bool(entry.compression)
@@ -115,14 +170,20 @@ class TableFiles:
             if not grid.rows:
                 continue
             if title in book.hidden:
-                version = self.sheet(entry, title, table) if (table := table_of(title)) else None
+                version = (
+                    self.sheet(entry, title, table) if (table := self.table_of_sheet(entry, title)) else None
+                )
                 yield Stray(file, f"This sheet is hidden, so it is not read. {IF_NO_INPUT}", version, "old")
-            elif table := table_of(title):
+            elif table := self.table_of_sheet(entry, title):
                 message = f"This sheet is not read, since its workbook gives another table. Save it as {table}.xlsx."
                 yield Stray(file, message, self.sheet(entry, title, table))
             else:
-                table = file_names.table_meant(title) or table_by_columns(grid)
+                newer = newer_table_meant(title)
+                table = newer if newer and holds(grid, newer) else file_names.table_meant(title)
+                table = table or table_by_columns(grid)
                 stray = unknown_name(file, title, self.sheet(entry, title, table) if table else None)
+                if newer and newer == newer_table_of(title):
+                    stray = namesake(stray, self.sheet(entry, title, newer))
                 if table or not file_names.is_only_notes(title):
                     yield replace(stray, age="unknown") if is_notes(title) else stray
 
@@ -133,11 +194,11 @@ class TableFiles:
             return None
         if entry.suffix not in READ or entry.fault:
             return self._unopened(entry)
-        table = table_of(entry.name) or file_names.table_meant(entry.stem) or self._table_within(entry)
+        table = table_of(entry.name) or self.table_meant(entry) or self._table_within(entry)
         if not table and file_names.is_only_notes(entry.stem):
             return None
         stray = unknown_name(file, entry.stem, self.version(entry, table) if table else None)
-        return replace(stray, age="unknown") if is_notes(entry.stem) else stray
+        return replace(stray, age="unknown") if is_notes(entry.stem) else self.as_namesake(stray, entry)
 
     def _unopened(self, entry: Entry) -> Stray | None:
         holds_data = entry.suffix in OTHER_DATA or bool(entry.fault)
@@ -150,9 +211,11 @@ class TableFiles:
         if age != "old":
             age = "new" if holds_data and (table or days or self.drop) else "unknown"
         version = self.version(entry, table) if table else None
-        return Stray(
+        stray = Stray(
             self.store.label(entry), message, version, age, tuple(days), stops=age == "new" and not table
         )
+        newer = newer_table_of(entry.name)
+        return replace(stray, namesake=self.version(entry, newer)) if newer else stray
 
     def _table_within(self, entry: Entry) -> str | None:
         file = self.store.label(entry)
@@ -185,7 +248,7 @@ class TableFiles:
         grid = cache(book.grid)
 
         def candidates(titles: list[str]) -> list[str]:
-            named = [title for title in titles if table_of(title) == table.name]
+            named = [title for title in titles if table.name in (table_of(title), newer_table_of(title))]
             filled = (title for title in titles if not is_about(title) and grid(title).rows)
             return named or [title for title in filled if not file_names.is_only_notes(title)]
 

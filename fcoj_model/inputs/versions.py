@@ -3,12 +3,14 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
+from typing import Literal
 
 from fcoj_model.findings import Finding, error
-from fcoj_model.inputs.file_names import Age
 from fcoj_model.inputs.reading.grids import Grid
 
 IF_NO_INPUT = "If it is no input, begin its name with _."
+
+Age = Literal["old", "unknown", "new"]
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,7 @@ class Stray:
     age: Age = "unknown"
     days: tuple[date, ...] = ()  # what the date in its name may mean
     stops: bool = False  # it was meant to give a table, though nothing says which
+    namesake: "Version | None" = None  # the newer table whose name it bears, without its columns
 
 
 @dataclass

@@ -50,6 +50,8 @@ def rows(typed):
     """Without unused columns, with dates as text and periods as the season spells them."""
     assert typed.frame is not None, typed.findings
     frame = typed.frame.drop(columns=["_file", "_row"]).dropna(axis=1, how="all")
+    unused = {"finished": 0, "processed": 1, "family": "concentrate"}
+    frame = frame[[name for name in frame if name not in unused or (frame[name] != unused[name]).any()]]
     for name in frame.select_dtypes("datetime"):
         frame[name] = frame[name].dt.strftime("%Y-%m-%d")
     if "period" in frame:

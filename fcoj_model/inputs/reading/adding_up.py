@@ -57,6 +57,25 @@ def _folded(cells: pd.Series, periods: PeriodLabels | None = None) -> pd.Series:
     )
 
 
+def _finished_together(
+    frame: pd.DataFrame, lots: pd.Series, place: dict
+) -> tuple[pd.DataFrame, list[Finding]]:
+    """A lot is finished once all its groves are. `lots` numbers the rows that add up."""
+    frame, findings = frame.copy(), []
+    for _, groves in frame.loc[lots.index].groupby(lots):
+        flags = groves["finished"].fillna(0)
+        faulty = flags[~flags.isin([0, 1])]  # kept, for validation to refuse
+        frame.loc[groves.index, "finished"] = faulty.iloc[0] if len(faulty) else flags.min()
+        if faulty.empty and flags.nunique() > 1:
+            row = groves[flags == 1].iloc[0]
+            message = (
+                f"Only some rows of {row['supplier']} / {row['fruit']} are finished, so the lot keeps the forecast "
+                "of them all. In a finished row, give the boxes that were picked, and leave this empty."
+            )
+            findings.append(warning(message, **place | {"row": int(row["_row"])}, column="finished"))
+    return frame, findings
+
+
 def add_up(
     table: Table, frame: pd.DataFrame, periods: PeriodLabels, place: dict
 ) -> tuple[pd.DataFrame, list[Finding]]:
@@ -64,7 +83,7 @@ def add_up(
     further = [name for name in frame if name.startswith(FURTHER)]
     if not further or frame.empty:
         return frame, []
-    [value] = [column.name for column in table.values]
+    [value] = [column.name for column in table.values if column.kind == "number"]
     keys = pd.DataFrame({n: _folded(frame[n], periods if n == "period" else None) for n in table.keys})
     parts = pd.DataFrame({name: _folded(frame[name]) for name in further})
     group = keys.groupby(table.keys).ngroup()
@@ -86,4 +105,7 @@ def add_up(
                 "whole, name that column order, tank or grove. If they are versions, keep one."
             )
             findings = [warning(message, **place, column=headers[0])]
+    if "finished" in frame:
+        frame, in_part = _finished_together(frame, group[adds], place)
+        findings += in_part
     return frame[~(adds & group.duplicated())], findings

@@ -10,7 +10,7 @@ import pandas as pd
 
 from fcoj_model.errors import BadInput
 from fcoj_model.findings import Finding, capped, error, errors_in, listed, warning
-from fcoj_model.inputs.reading import adding_up, other_rows, stated_units, units
+from fcoj_model.inputs.reading import adding_up, newer_columns, other_rows, stated_units, units
 from fcoj_model.inputs.reading.cells import BrokenCell, is_blank, read_flag, read_text
 from fcoj_model.inputs.reading.cut_short import cut_short
 from fcoj_model.inputs.reading.grids import HEADER_SEARCH_ROWS, Grid, check_size, split_if_one_column
@@ -80,9 +80,11 @@ def _view(grid: Grid, table: Table, periods: PeriodLabels, declared: Mapping[str
 
 
 def lay_out(
-    grid: Grid, table: Table, periods: PeriodLabels, declared: Mapping[str, set[str]]
+    grid: Grid, table: Table, periods: PeriodLabels, declared: Mapping[str, set[str]], by_day: bool = False
 ) -> LaidOutTable:
     view = _view(split_if_one_column(grid, table), table, periods, declared)
+    table, passed_over = newer_columns.as_meant(view, by_day)
+    view.table = table
     header, place = view.header, view.place()
     unit_column = stated_units.unit_column(view)
     named = headings(header, table, unit_column is not None)
@@ -97,7 +99,13 @@ def lay_out(
 
     unknown = [at for at in others if header[at]]
     further = _further_columns(view, unknown, present)
-    findings = _column_findings(table, present, [header[at] for at in unknown if at not in further], place)
+    unread = [header[at] for at in unknown if at not in further]
+    findings = _column_findings(table, present, [text for text in unread if text not in passed_over], place)
+    findings += [
+        warning(f"The column '{text}' is not read, since {passed_over[text]}.", **place, column=text)
+        for text in unread
+        if text in passed_over
+    ]
     if errors_in(findings):
         raise BadInput(findings)
 

@@ -51,8 +51,8 @@ _TABLES = {
     "no_picking": "dias_sem_colheita, sem_colheita",
     "families": "famílias",
     "family_limits": "limites_das_famílias, limites_de_família",
-    "purchases": "ofertas_de_compra, compras_de_suco",
-    "sales": "ofertas_de_venda, vendas_de_suco",
+    "purchases": "ofertas_de_compra, compras_de_suco, compras",
+    "sales": "ofertas_de_venda, vendas_de_suco, vendas",
     "movements": "movimentações, movimentos",
 }
 _COLUMNS = {
@@ -138,7 +138,14 @@ _WORDS = {
     "planned": "planejado",
     "periods": "períodos",
     "days": "dias",
+    "concentrate": "concentrado",
+    "bought": "comprado, compra",
+    "sold": "vendido, venda",
+    "in": "entrada",
+    "out": "saída",
 }
+# The words that a column's cells may hold.
+CELL_WORDS = {"family": ("concentrate",), "kind": ("bought", "sold", "in", "out")}
 _SPELLINGS = {"table": _TABLES, "column": _COLUMNS, "setting": _SETTINGS, "word": _WORDS}
 _UNITS = {"boxes": "caixas", "box": "caixa", "days": "dias", "money": "moeda", "share": "fração"}
 
@@ -165,6 +172,11 @@ def table_named(text: str) -> str | None:
 
 def column_named(text: str, table: Table) -> str | None:
     return _index("column", tuple(table.names)).get(bare(text))
+
+
+def cell_word(column: str, text: str) -> str | None:
+    """The English word that a cell of this column means, in any case and either language."""
+    return _index("word", CELL_WORDS[column]).get(bare(text))
 
 
 def setting_named(text: str) -> str | None:

@@ -31,6 +31,7 @@ class SeasonContext:
     locale: str | None = None
     periods: PeriodLabels = field(default_factory=lambda: PeriodLabels([]))
     declared: Mapping[str, set[str]] = field(default_factory=dict)
+    by_day: bool = False
 
 
 @dataclass
@@ -94,7 +95,7 @@ def read_table(grid: Grid, table: Table, context: SeasonContext, as_of: date | N
 
     Rows dated after `as_of` settle a cell only if nothing else does, so adding them changes no earlier reading.
     """
-    laid_out = lay_out(grid, table, context.periods, context.declared)
+    laid_out = lay_out(grid, table, context.periods, context.declared, context.by_day)
     cells, total_rows = _without_totals(table, laid_out.cells, context)
     findings, place = laid_out.findings, {"table": table.name, "file": grid.file}
     read = [_distinct(column, table, cells[column.name]) for column in table.columns if column.name in cells]
