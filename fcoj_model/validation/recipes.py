@@ -43,13 +43,7 @@ def unmeetable_specifications(staged: Staged, tables: Tables) -> list[Finding]:
     """An error where the product is still to be made, since the plan could only owe it."""
     if not any(len(tables.get(name, ())) for name in ("specifications", "blend_limits")):
         return []
-    bases, products = tables["bases"], tables["products"]
-    names, acidity = bases["base"].to_numpy(), 1 / bases["ratio"].to_numpy()
-    levels = (
-        staged.frame("base_attributes")
-        .pivot(index="base", columns="attribute", values="value")
-        .reindex(names)
-    )
+    attributes = staged.frame("base_attributes").pivot(index="base", columns="attribute", values="value")
     specifications, limits = (
         staged.frame(name).to_dict("records") for name in ("specifications", "blend_limits")
     )
@@ -57,10 +51,15 @@ def unmeetable_specifications(staged: Staged, tables: Tables) -> list[Finding]:
         staged.frame("demand").groupby("product")["tonnes"].sum(),
         staged.frame("opening").groupby("item")["stock"].sum(),
     )
+    on_offer = staged.frame("purchases").groupby("item")["max_tonnes"].sum()
+    products = tables["products"][["product", "family", "ratio_min", "ratio_max"]]
     findings = []
-    for product, low, high in zip(
-        products["product"], products["ratio_min"], products["ratio_max"], strict=True
-    ):
+    for product, family, low, high in products.itertuples(index=False):
+        bases = tables["bases"][tables["bases"]["family"] == family]
+        if bases.empty:
+            continue  # it is only bought
+        names, acidity = bases["base"].to_numpy(), 1 / bases["ratio"].to_numpy()
+        levels = attributes.reindex(names)
         ratio = [
             _Demand(acidity - 1 / low, f"ratio at least {low:g}"),
             _Demand(1 / high - acidity, f"ratio at most {high:g}"),
@@ -85,6 +84,6 @@ def unmeetable_specifications(staged: Staged, tables: Tables) -> list[Finding]:
             f"No mix of the bases gives {product} {listed(each.wording for each in demands)}{together}. "
             "Widen a bound, or check the bases' values."
         )
-        severity: Any = "error" if due[product] > held[product] else "warning"
+        severity: Any = "error" if due[product] > held[product] + on_offer.get(product, 0) else "warning"
         findings.append(Finding(severity, message, **demands[-1].place or {}))
     return findings

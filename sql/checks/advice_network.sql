@@ -2,11 +2,16 @@
 WITH RECURSIVE on_hand AS (
     SELECT item, site FROM stock WHERE tonnes > 0
     UNION SELECT item, destination FROM transferred, position WHERE date < plan_from AND arrives >= plan_from
+), on_offer AS (
+    SELECT item, site FROM purchases_matches SEMI JOIN remaining_periods USING (period) WHERE max_tonnes > 0
 ), bases_reach(item, site) AS (
-    (SELECT base, site FROM bases, plants UNION SELECT item, site FROM on_hand SEMI JOIN bases ON base = item)
+    (SELECT base, site FROM bases, plants UNION SELECT item, site FROM (FROM on_hand UNION FROM on_offer) SEMI JOIN bases ON base = item)
     UNION SELECT item, destination FROM bases_reach JOIN usable_lanes USING (item) WHERE origin = site
 ), made_reach(item, site) AS (
-    SELECT product, site FROM products, places WHERE blending AND site IN (SELECT site FROM bases_reach)
+    (
+        SELECT product, site FROM bases_reach JOIN items USING (item) JOIN products USING (family) JOIN places USING (site)
+        WHERE blending UNION FROM on_offer
+    )
     UNION SELECT item, destination FROM made_reach JOIN usable_lanes USING (item) WHERE origin = site
 ), held_reach(item, site) AS (
     FROM on_hand

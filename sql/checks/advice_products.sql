@@ -1,25 +1,40 @@
-WITH obtainable AS (
-    SELECT min(ratio) AS lowest, max(ratio) AS highest FROM bases
+WITH on_offer AS (
+    FROM purchases_matches SEMI JOIN remaining_periods USING (period) WHERE max_tonnes > 0
+), obtainable AS (
+    SELECT family, min(ratio) AS lowest, max(ratio) AS highest FROM bases
     WHERE base IN (SELECT base FROM still_ripe) OR base IN (SELECT item FROM stock WHERE tonnes > 0)
-        OR base IN (SELECT item FROM transferred, position WHERE arrives >= plan_from)
+        OR base IN (SELECT item FROM transferred, position WHERE arrives >= plan_from) OR base IN (SELECT item FROM on_offer)
+    GROUP BY family
 ), cheapest AS (
-    SELECT min(price * boxes_per_tonne) AS tonne
+    SELECT family, min(price * boxes_per_tonne * as_concentrate) AS tonne
     FROM still_ripe JOIN fruit_prices_matches USING (supplier, fruit, period) JOIN yields_matches USING (base, period)
+    JOIN items ON item = base GROUP BY family
+), owed_at_the_end AS (
+    SELECT family, max(price) AS price FROM (
+        SELECT item, value AS price FROM closing_values_matches
+        UNION ALL SELECT item, price FROM sales_matches SEMI JOIN remaining_periods USING (period) WHERE max_tonnes > 0
+    ) JOIN items USING (item) GROUP BY family
 ), never_making AS (
-    SELECT item, min(t._file) AS _file, min(t._row) AS _row, sum(shortage) + (SELECT coalesce(max(value), 0) FROM closing_values) AS tonne
+    SELECT item, family, min(t._file) AS _file, min(t._row) AS _row, sum(shortage) + coalesce(max(price), 0) AS tonne
     FROM (
         SELECT DISTINCT ON (item, period) * FROM stock_costs_matches
         WHERE site = '' OR (item, site) IN (SELECT product, site FROM demand WHERE tonnes > 0)
         ORDER BY shortage NULLS LAST
-    ) t JOIN periods USING (period)
-    GROUP BY item HAVING count(shortage) = count(*)
+    ) t JOIN periods USING (period) JOIN items USING (item) LEFT JOIN owed_at_the_end USING (family)
+    GROUP BY item, family HAVING count(shortage) = count(*)
 )
 SELECT 'warning' AS severity, 'products' AS "table", _file, _row, 'ratio_min' AS "column",
     format('No mix of the bases at hand (ratio {} to {}) can reach {} ({} to {}). Check both tables'' ratios.',
         lowest, highest, product, ratio_min, ratio_max) AS message
-FROM products, obtainable WHERE ratio_min > highest OR ratio_max < lowest
+FROM products JOIN obtainable USING (family)
+WHERE (ratio_min > highest OR ratio_max < lowest) AND product NOT IN (SELECT item FROM on_offer)
 UNION ALL
 SELECT 'warning', 'stock_costs', _file, _row, 'shortage',
     format('Being a tonne of {} short all season costs {:.2f}, and the cheapest fruit for it {:.2f}, so not '
         || 'producing is cheapest. Raise the shortage cost.', item, never_making.tonne, cheapest.tonne)
-FROM never_making, cheapest WHERE never_making.tonne < cheapest.tonne;
+FROM never_making JOIN cheapest USING (family)
+WHERE never_making.tonne < cheapest.tonne AND NOT EXISTS (
+    FROM on_offer JOIN items i USING (item)
+    WHERE price <= never_making.tonne AND i.family = never_making.family
+        AND (item = never_making.item OR item IN (SELECT base FROM bases))
+);

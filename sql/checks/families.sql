@@ -6,7 +6,8 @@ FROM families WHERE family = 'concentrate'
 UNION ALL
 SELECT 'error', 'products', _file, _row, 'family',
     format('{} is {}, but no base is, so it cannot be blended. Give a base that family, or mend this one.', product, family)
-FROM products ANTI JOIN bases USING (family) WHERE family = 'concentrate' OR family IN (SELECT family FROM families)
+FROM products ANTI JOIN bases USING (family) ANTI JOIN purchases ON item = product
+WHERE family = 'concentrate' OR family IN (SELECT family FROM families)
 UNION ALL
 SELECT 'error', 'closing_values', _file, _row, 'item',
     format('This `*` covers {}, whose tonnes are not worth the same. Give each item a row of its own.', some_of(family))

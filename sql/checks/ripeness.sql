@@ -19,4 +19,5 @@ FROM bases HAVING count(coalesce(ratio_from, ratio_to)) = 0 AND EXISTS (FROM mat
 UNION ALL
 SELECT 'warning', 'bases', _file, _row, 'ratio_from',
     format('No fruit can become {}. Fill its ratio_from and ratio_to, unless it is only held in stock.', base)
-FROM bases ANTI JOIN ripe USING (base) WHERE coalesce(ratio_from, ratio_to) IS NULL AND EXISTS (FROM maturation);
+FROM bases ANTI JOIN ripe USING (base) WHERE coalesce(ratio_from, ratio_to) IS NULL AND EXISTS (FROM maturation)
+    AND base NOT IN (SELECT item FROM purchases WHERE item IS NOT NULL);

@@ -17,6 +17,9 @@ WHERE origin IN (SELECT site FROM sites) AND destination IN (SELECT site FROM si
 UNION ALL
 SELECT 'error', "table", _file, min(_row), 'site',
     format('{} is no plant, so it takes no fruit. Name the plant, or add {} to plants.', site, site)
-FROM (SELECT 'harvested' AS "table", site, _file, _row FROM harvested UNION ALL SELECT 'previous_harvest', site, _file, _row FROM previous_harvest)
+FROM (
+    SELECT 'harvested' AS "table", site, _file, _row FROM harvested WHERE processed = 1
+    UNION ALL SELECT 'previous_harvest', site, _file, _row FROM previous_harvest
+)
 WHERE site IN (SELECT site FROM sites) AND site NOT IN (SELECT site FROM plants) AND EXISTS (FROM plants)
 GROUP BY "table", _file, site;

@@ -52,7 +52,7 @@ def simulated(seed, style, weeks):
         "stock": pd.DataFrame(counts, columns=["item", "date", "tonnes"]),
         "harvested": _kept(style, days, LOTS, boxes, 400)
         .set_axis(["date", "supplier", "boxes"], axis=1)
-        .assign(fruit="Pera"),
+        .assign(fruit="Pera", processed=1.0),
         "shipped": _kept(style, days, PRODUCTS, tonnes, 25).set_axis(["date", "product", "tonnes"], axis=1),
     }
     tables = {name: pd.DataFrame(table) for name, table in tables.items()}

@@ -20,12 +20,12 @@ OUTPUTS = (
     ),
     Table(
         "reconciliation",
-        "The juice from each stock count to the next. Empty until the season has two counts.",
+        "The juice from each stock count to the next, in tonnes of concentrate. Empty until the season has two counts.",
         (
             Column("start", "date", "the earlier count's day", key=True),
             Column("end", "date", "the later count's day"),
             number("opening", "t", "counted at the start, all items together"),
-            number("boxes", "boxes", "picked in between"),
+            number("boxes", "boxes", "picked and processed in between"),
             number("made", "t", "those boxes over their yield"),
             number("shipped", "t", "in between; with no `shipped` table, the demand"),
             number("expected", "t", "opening + made − shipped"),

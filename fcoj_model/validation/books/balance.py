@@ -47,6 +47,7 @@ class Balances:
         self.ledger = ledger
         self.count_days = sorted(ledger.held)
         self._other = ledger.other_flows()
+        self._boxes = ledger.by_day(ledger.processed["day"], ledger.processed["boxes"])
 
     @cached_property
     def steps(self) -> list[Balance]:
@@ -81,20 +82,25 @@ class Balances:
         around = flow[max(0, start - spacing) : end + spacing]
         return (LAG_DAYS + outstanding) * abs(around.mean())
 
+    def making(self, least: np.ndarray, most: np.ndarray, start: int, end: int) -> tuple[float, float]:
+        """The tonnes made between two counts, and how far off that may be."""
+        flow = (least + most) / 2
+        made = flow[start:end].sum()
+        of_yields = abs((most - least)[start:end].sum()) / 2 + YIELD_ERROR * abs(made)
+        return made, of_yields + self.timing("harvested", flow, start, end)
+
     def between(self, start: int, end: int) -> Balance:
         ledger, days = self.ledger, slice(start, end)
-        least, most = ledger.made
-        flow = (least + most) / 2
-        opening, counted, made = ledger.held[start], ledger.held[end], flow[days].sum()
-        tolerance = abs((most - least)[days].sum()) / 2 + YIELD_ERROR * abs(made)
-        tolerance += self.timing("harvested", flow, start, end) + GAUGING * min(opening, counted) + 1e-3
+        opening, counted = ledger.held[start], ledger.held[end]
+        made, tolerance = self.making(*ledger.made, start, end)
+        tolerance += GAUGING * min(opening, counted) + 1e-3
         if "shipped" in ledger.tables:
             shipped = ledger.logged["shipped"][days].sum()
             tolerance += LOSSES * abs(shipped) + self.timing("shipped", ledger.logged["shipped"], start, end)
         else:  # a period's demand may have left on any of its days
             shipped = ledger.due[days].sum()
             tolerance += UNLOGGED_ERROR * shipped + ledger.each_day(ledger.periods["demand"])[days].max()
-        boxes, other = ledger.logged["harvested"][days].sum(), self._other[days].sum()
+        boxes, other = self._boxes[days].sum(), self._other[days].sum()
         return Balance(start, end, opening, boxes, made, shipped, counted, tolerance, other)
 
     def evens_out(self, step: Balance) -> bool:

@@ -9,6 +9,7 @@ from fcoj_model.findings import Finding, amount, doubt, listed
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.spelling import respelt
 from fcoj_model.schema.tables import LOT, STAR
+from fcoj_model.validation.books.concentrate import factors, in_concentrate, with_unit_said
 from fcoj_model.validation.books.ledger import QUANTITY
 
 SHARP = 0.2  # a move of a table's total or average
@@ -35,7 +36,7 @@ _NAMED = {
     "lane": ["origin", "destination"],
 }
 _WITH_NAMES = [*_WATCHED, "products", "availability", "maturation", "sites", "plants"]
-COMPARED = [*_WITH_NAMES, *QUANTITY, "stock", "stock_limits"]
+COMPARED = [*_WITH_NAMES, *QUANTITY, "stock", "stock_limits", "sailings", "family_limits"]
 _CHECK = "Check that the file is whole and in the same unit."
 
 Change = tuple[str, str, str | None]  # the kind of doubt, the message and the column
@@ -43,6 +44,9 @@ Change = tuple[str, str, str | None]  # the kind of doubt, the message and the c
 
 def _moved(table: str, now: pd.DataFrame, before: pd.DataFrame, then: str) -> Iterator[Change]:
     column, how = _WATCHED[table]
+    if "finished" in now:  # the forecast of such a lot no longer matters
+        done = pd.MultiIndex.from_frame(now[LOT][now["finished"] == 1])
+        now, before = (rows[~pd.MultiIndex.from_frame(rows[LOT]).isin(done)] for rows in (now, before))
     old, new = before[column].agg(how), now[column].agg(how)
     if old > 0 and abs(new / old - 1) >= SHARP:
         what = "total" if how == "sum" else "average"
@@ -92,7 +96,7 @@ def _past_of_log(log: str, now: pd.DataFrame, before: pd.DataFrame, then: str) -
         yield "lost rows", message, column
         return
     old, new = totals(settled := last - pd.Timedelta(days=7))  # the last week's tickets may still come in
-    if new >= old * (1 + SHARP) > 0:
+    if new >= old * (1 + SHARP) > 0 and log != "movements":  # of those, one late entry may be most of the log
         message = (
             f"The log's past has grown: up to {settled.date()} it holds {amount(new)} {unit}, against "
             f"{amount(old)} in {then}. Check it for repeated rows, and its unit."
@@ -146,6 +150,9 @@ def _compared(
         before = before[before["arrives"] >= pd.Timestamp(plan_from)]
     if before.empty or table in snapshot.unreadable:
         return []
+    of_item = factors(tables, snapshot.settings.brix)
+    before = in_concentrate(table, before, of_item)
+    now = None if now is None else in_concentrate(table, now, of_item)
     changes: list[Change] = []
     if now is None or (now.empty and table not in QUANTITY):
         state = "is not given" if now is None else "has no rows for what is left of the season"
@@ -162,7 +169,8 @@ def _compared(
         changes += _moved(table, now, before, then) if table in _WATCHED else []
         changes += _lost_names(now, before, then)
     file = snapshot.files.get(table)
-    return [doubt(kind, message, table=table, file=file, column=column) for kind, message, column in changes]
+    found = [doubt(kind, message, table=table, file=file, column=column) for kind, message, column in changes]
+    return with_unit_said(found, of_item)
 
 
 def since_replaced(snapshot: Snapshot, plan_from: date) -> list[Finding]:

@@ -12,16 +12,19 @@ import pandas as pd
 
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.staging import Staged, connect
+from fcoj_model.schema.settings import Settings
 from fcoj_model.schema.tables import LOT, empty_frame, has_sites
 from fcoj_model.topics import FLOWS, STAGED
 from fcoj_model.topics.fruit.limits import PICKS
 from fcoj_model.topics.stock.balance import SHIPMENTS
+from fcoj_model.validation.books.concentrate import factors, in_concentrate
 
 # The quantity in each log, and its unit in a sentence.
 QUANTITY = {flow.log: (flow.quantity, flow.unit) for flow in FLOWS if flow.log}
 FAR_DAYS = 7  # a move this long is a voyage: at any count, some juice is on the way
 _COUNT_TAKES_DAYS = 7  # at most, where it was entered over several days
 _NEARLY_PICKED = 0.9  # of its forecast: a lot may end there, since forecasts are never exact
+_IN_FULL = ("plants", "closed_days", "purchases", "sales")
 
 
 def name_columns(table: str, frame: pd.DataFrame) -> list[str]:
@@ -40,7 +43,7 @@ def stage_earlier_counts(snapshot: Snapshot, path: Path) -> None:
 
 @dataclass(frozen=True)
 class Ledger:
-    """Of a season that has no error."""
+    """Of a season that has no error. `ledger[table]` is in tonnes of concentrate, as is all that follows from it."""
 
     tables: Mapping[str, pd.DataFrame]
     files: Mapping[str, str]
@@ -48,18 +51,38 @@ class Ledger:
     earlier_counts: pd.DataFrame | None
     yields: pd.DataFrame  # as sql/books/yields.sql gives them
     unpickable: pd.DataFrame | None = None  # as sql/books/unpickable.sql does
-    in_full: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # plants and closed_days, with no `*`
+    in_full: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # some tables, with no `*`
+    brix: float = Settings().brix
 
     @classmethod
     def of(cls, staged: Staged, tables: Mapping[str, pd.DataFrame]) -> "Ledger":
         staged_names = {name for (name,) in staged.db.execute("SHOW TABLES").fetchall()}
         earlier = staged.db.execute("FROM earlier_counts").df() if "earlier_counts" in staged_names else None
         yields, unpickable = staged.query("books/yields"), staged.query("books/unpickable")
-        in_full = {name: staged.in_full(name) for name in ("plants", "closed_days") if name in tables}
-        return cls(tables, staged.files(), staged.position()[0], earlier, yields, unpickable, in_full)
+        in_full = {name: staged.in_full(name) for name in _IN_FULL if name in tables}
+        [(brix,)] = staged.db.execute("SELECT concentrate_brix FROM run").fetchall()
+        return cls(
+            tables, staged.files(), staged.position()[0], earlier, yields, unpickable, in_full, float(brix)
+        )
+
+    @cached_property
+    def as_concentrate(self) -> dict[str, float]:
+        """By item. Empty where all is concentrate."""
+        return factors(self.tables, self.brix)
+
+    @cached_property
+    def _converted(self) -> dict[str, pd.DataFrame]:
+        tables = {name: in_concentrate(name, rows, self.as_concentrate) for name, rows in self.tables.items()}
+        lots = tables["harvest_forecast"]
+        if "finished" in lots and lots["finished"].any():  # the crop of such a lot is what was picked of it
+            picks = tables.get("harvested", empty_frame(STAGED["harvested"]))
+            picked = picks[picks["date"] < pd.Timestamp(self.plan_from)].groupby(LOT)["boxes"].sum()
+            crop = picked.reindex(pd.MultiIndex.from_frame(lots[LOT]), fill_value=0.0).to_numpy()
+            tables["harvest_forecast"] = lots.assign(boxes=lots["boxes"].mask(lots["finished"] == 1, crop))
+        return tables
 
     def __getitem__(self, table: str) -> pd.DataFrame:
-        return self.tables[table] if table in self.tables else empty_frame(STAGED[table])
+        return self._converted[table] if table in self.tables else empty_frame(STAGED[table])
 
     def place(self, table: str, **more: Any) -> dict[str, Any]:
         return {"table": table, "file": self.files.get(table)} | more
@@ -142,6 +165,17 @@ class Ledger:
                 gained += flow.gain * self.by_day(rows["day"], rows["tonnes"])
         return gained
 
+    def on_offer(self, table: str, column: str = "max_tonnes") -> float:
+        """The whole season's tonnes in `purchases` or `sales`."""
+        if table not in self.in_full:
+            return 0.0
+        return in_concentrate(table, self.in_full[table], self.as_concentrate)[column].sum()
+
+    @cached_property
+    def processed(self) -> pd.DataFrame:
+        """The picks that went into a plant."""
+        return self.logs["harvested"][self.logs["harvested"]["processed"] == 1]
+
     @cached_property
     def entry_days(self) -> dict[str, np.ndarray]:
         return {log: np.unique(rows["day"]) for log, rows in self.logs.items()}
@@ -159,8 +193,11 @@ class Ledger:
 
     @cached_property
     def made(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.made_from(self.processed)
+
+    def made_from(self, picks: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
         """The least and the most tonnes that each day's boxes made."""
-        picked = self.logs["harvested"].merge(self.yields, how="left", on=[*LOT, "period"])
+        picked = picks.merge(self.yields, how="left", on=[*LOT, "period"])
         # A lot may be picked out of its window, and a planner may have removed the yields of past periods.
         given = self["yields"]["boxes_per_tonne"]
         most, fewest = picked["most"].fillna(given.max()), picked["fewest"].fillna(given.min())
@@ -218,7 +255,8 @@ class Ledger:
         """
         rows = self["stock"].assign(date=pd.Timestamp(self.plan_from))
         if self.earlier_counts is not None:
-            rows = pd.concat([self.earlier_counts, rows], ignore_index=True)
+            earlier = in_concentrate("stock", self.earlier_counts, self.as_concentrate)
+            rows = pd.concat([earlier, rows], ignore_index=True)
         names = list(zip(*(rows[column] for column in name_columns("stock", rows)), strict=True))
         rows = rows.assign(day=self.days_of(rows["date"]), name=pd.Series(names, rows.index, dtype=object))
         counts: list[pd.DataFrame] = []

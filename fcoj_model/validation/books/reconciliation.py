@@ -1,64 +1,16 @@
 """The published reconciliation, and the findings that say which figure is likely off."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 import pandas as pd
 
 from fcoj_model.findings import Finding, amount, doubt, listed
 from fcoj_model.topics import OUTPUTS
 from fcoj_model.validation.books.balance import Balance, Balances
+from fcoj_model.validation.books.suspects import likely_table, unexplained, unrecorded
 
 # An old difference is no longer told once it is this small a share of the season's juice so far.
 _FADED = 0.02
-
-
-def _unexplained(balances: Balances) -> list[Balance]:
-    """The stretches that do not agree, with neighbours that err the same way joined."""
-    stretches: list[Balance] = []
-    for step in balances.steps:
-        if step.agrees or balances.evens_out(step):
-            continue
-        if stretches and stretches[-1].end == step.start and stretches[-1].difference * step.difference > 0:
-            step = balances.between(stretches.pop().start, step.end)
-        stretches.append(step)
-    if stretches or not balances.steps:
-        return stretches
-    # A small, steady error shows only over many counts. Two starts must show it, as one may be a miscount.
-    longer = [balances.between(start, balances.ledger.today) for start in balances.count_days[:-1]]
-    return [one for one, following in pairwise(longer) if not one.agrees and not following.agrees][:1]
-
-
-def _likely(balances: Balances, off: Balance, doubted: set[str | None]) -> str:
-    """The table whose figure, if it alone were mended, would come nearest to what is usual for it."""
-    ledger, difference, days = balances.ledger, off.difference, off.end - off.start
-
-    def gain(now: float, mended: float, usual: float) -> float:
-        possible = mended >= -off.tolerance
-        return (abs(now - usual) - abs(mended - usual)) / abs(difference) if possible else -1.0
-
-    if "transferred" in doubted:
-        return "transferred"
-    gains = {}
-    if "shipped" in ledger.tables:
-        gains["shipped"] = gain(off.shipped, off.shipped - difference, ledger.due[off.start : off.end].sum())
-    sound = [step for step in balances.steps if step.agrees and not off.start <= step.start < off.end]
-    near = sorted(sound, key=lambda step: max(off.start - step.end, step.start - off.end))[:2]
-    if near:
-        usual = sum(step.made for step in near) / sum(step.end - step.start for step in near) * days
-        gains["harvested"] = gain(off.made, off.made + difference, usual)
-    if len(logs := doubted & {"harvested", "shipped"}) == 1 and gains.get(log := str(logs.pop()), 0) > -1:
-        return log
-    if gains and max(gains.values()) > 0.5:
-        return max(gains, key=gains.__getitem__)
-    # A count is the cause only at either end of the season so far: any other would be undone by the next.
-    one_step = any((step.start, step.end) == (off.start, off.end) for step in balances.steps)
-    at_an_end = one_step and (off.end == ledger.today or off.start == balances.count_days[0])
-    if at_an_end and (near or gain(off.counted, off.expected, off.opening) > 0.5):
-        return "stock"
-    if off.made + difference >= -off.tolerance:
-        return "harvested"
-    return "shipped" if "shipped" in ledger.tables else "stock"
 
 
 def _finding(balances: Balances, off: Balance, likely: str) -> Finding:
@@ -75,20 +27,21 @@ def _finding(balances: Balances, off: Balance, likely: str) -> Finding:
         "shipped": f"shipped is {too(difference, 't')}",
         "stock": f"the count of {count} is {too(excess, 't')}",
     }
-    cause = causes.pop(likely, f"transferred is wrong about {amount(abs(difference))} t on the way")
+    cause = causes.pop(likely, f"{likely} is wrong about {amount(abs(difference))} t")
+    cause += " on the way" if likely == "transferred" else ""
     mended = {
         "harvested": off.made + difference,
         "shipped": off.shipped - difference,
         "stock": (off.counted if off.end == ledger.today else off.opening) - excess,
     }
     others = [words for table, words in causes.items() if mended[table] >= 0]
-    others.append(f"juice was {'bought' if difference > 0 else 'lost'}")
+    otherwise = f"Otherwise {', or '.join(others)}. " if others else ""
     besides = f" and {amount(off.other)} t that came or went otherwise" if off.other else ""
     message = (
         f"The books do not add up from {start} to {end}: most likely {cause}. {amount(off.opening)} t in stock, "
         f"plus {amount(off.made)} t made{besides}, less {amount(off.shipped)} t "
         f"{'shipped' if 'shipped' in ledger.tables else 'of demand'}, leave {amount(off.expected)} t, but "
-        f"{amount(off.counted)} t were counted. Otherwise {', or '.join(others)}."
+        f"{amount(off.counted)} t were counted. {otherwise}{unrecorded(ledger, difference, off.made)}"
     )
     column = "boxes" if likely == "harvested" else "tonnes"
     return doubt("balance", message, **ledger.place(likely, column=column))
@@ -132,7 +85,7 @@ def _made_and_gone(balances: Balances) -> Iterator[Finding]:
             f"The boxes picked before {ledger.date_of(day)} make at least {amount(made)} t, but only "
             f"{amount(shipped)} t were shipped and {amount(ledger.held[day])} t counted. Either harvested is at "
             f"least {amount(missing * ledger.boxes_per_tonne)} boxes too high, or shipped or the count is "
-            f"{amount(missing)} t too low."
+            f"{amount(missing)} t too low. {unrecorded(ledger, -missing, made)}"
         )
         likely = "shipped" if ledger.due[:day].sum() - shipped > missing / 2 else "harvested"
         yield doubt("balance", message, **ledger.place(likely))
@@ -143,7 +96,7 @@ def reconcile(balances: Balances, so_far: list[Finding]) -> tuple[list[Finding],
     ledger = balances.ledger
     findings = []
     doubted = {finding.table for finding in so_far}
-    blamed = {off: _likely(balances, off, doubted) for off in _unexplained(balances)}
+    blamed = {off: likely_table(balances, off, doubted) for off in unexplained(balances)}
     juice = max(ledger.made[1].sum(), ledger.logged["shipped"].sum())
     for off, likely in reversed(blamed.items()):
         if off.end == ledger.today or abs(off.difference) > _FADED * juice:

@@ -7,19 +7,20 @@ import pandas as pd
 
 from fcoj_model.findings import Finding, amount, doubt
 from fcoj_model.validation.books.balance import Balances
+from fcoj_model.validation.books.concentrate import as_stored
 from fcoj_model.validation.books.ledger import QUANTITY, name_columns
 
-TRUCK = {
-    "harvested": 1200,
-    "shipped": 50,
-    "transferred": 50,
-}  # the most that one road load holds, in boxes and in tonnes
+TRUCK = {"boxes": 1200, "t": 50}  # the most that one road load holds
+
+
+def _telling_apart(log: str, rows: pd.DataFrame) -> list[str]:
+    return name_columns(log, rows) + ["processed"] * ("processed" in rows)
 
 
 def _numbered(log: str, rows: pd.DataFrame) -> pd.DataFrame:
     """The rows above zero. Equal ones share an `entry`; `copy` counts them from 0, and `copies` in all."""
-    names = name_columns(log, rows)
-    rows = rows.assign(size=rows["quantity"].abs())
+    names = _telling_apart(log, rows)
+    rows = rows.assign(size=as_stored(rows, "quantity").abs())
     # A row that is reversed and entered again is no repeat.
     same = rows.groupby([*names, "size"], dropna=False).ngroup()
     positive = rows["quantity"] > 0
@@ -69,18 +70,18 @@ def _odd_twins(rows: pd.DataFrame, truck: float) -> Iterator[int]:
 def repeats(balances: Balances) -> Iterator[Finding]:
     ledger, found = balances.ledger, {}
     for log, rows in ledger.logs.items():
-        if rows.duplicated(["day", "quantity", *name_columns(log, rows)]).any():
-            rows = _numbered(log, rows)
-            again = {
-                row for rule in (_pasted_again, _doubled_days, _odd_twins) for row in rule(rows, TRUCK[log])
-            }
+        if rows.duplicated(["day", "quantity", *_telling_apart(log, rows)]).any():
+            rows, truck = _numbered(log, rows), TRUCK[QUANTITY[log][1]]
+            again = {row for rule in (_pasted_again, _doubled_days, _odd_twins) for row in rule(rows, truck)}
             if again:
                 found[log] = rows.loc[sorted(again)]
     for log, rows in found.items():
         first, last, total = rows["day"].min(), rows["day"].max(), rows["quantity"].sum()
         tonnes = total / ledger.boxes_per_tonne if log == "harvested" else total
         # A repeated transfer that has arrived leaves the company's total as it was, so the counts cannot clear it.
-        if found.keys() - {"transferred"} == {log} and balances.rule_out(first, last + 1, tonnes):
+        # Nor can they clear movements, which may cancel each other.
+        alone = log != "movements" and found.keys() - {"transferred"} == {log}
+        if alone and balances.rule_out(first, last + 1, tonnes):
             continue
         column, unit = QUANTITY[log]
         which = (

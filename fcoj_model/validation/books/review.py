@@ -4,6 +4,7 @@ import pandas as pd
 
 from fcoj_model.findings import Finding, doubts_in, errors_in
 from fcoj_model.validation.books.balance import Balances
+from fcoj_model.validation.books.concentrate import with_unit_said
 from fcoj_model.validation.books.demand import demand_findings
 from fcoj_model.validation.books.ledger import Ledger
 from fcoj_model.validation.books.reconciliation import lacking, reconcile
@@ -20,4 +21,4 @@ def review(ledger: Ledger, so_far: list[Finding]) -> tuple[list[Finding], pd.Dat
     causes = [*silences(balances), *repeats(balances), *in_size, *demand_findings(ledger), *lacking(balances)]
     causes += by_site(balances, doubts_in(so_far) + causes)
     in_balance, table = reconcile(balances, doubts_in(so_far) + causes)
-    return errors_in(in_size) or causes + in_balance, table
+    return with_unit_said(errors_in(in_size) or causes + in_balance, ledger.as_concentrate), table

@@ -11,6 +11,7 @@ from fcoj_model.findings import Finding, amount, doubt, listed
 from fcoj_model.validation.books.balance import GAUGING, LOSSES, Balances
 from fcoj_model.validation.books.ledger import FAR_DAYS, Ledger
 from fcoj_model.validation.books.silences import SHORTEST, length, longest_pause
+from fcoj_model.validation.books.suspects import movements_explain, unexplained, unrecorded
 
 
 @dataclass(frozen=True)
@@ -19,14 +20,16 @@ class _Stretch:
 
     start: int
     opening: float
+    made: float
     received: float  # less what was sent on
+    other: float  # gained by all other logged flows
     shipped: float
     counted: float
     tolerance: float
 
     @property
     def difference(self) -> float:
-        return self.counted - (self.opening + self.received - self.shipped)
+        return self.counted - (self.opening + self.made + self.received + self.other - self.shipped)
 
     @property
     def agrees(self) -> bool:
@@ -34,23 +37,31 @@ class _Stretch:
 
 
 def _stretches(balances: Balances, site: str) -> list[_Stretch]:
-    """From each earlier count, newest first. None for a plant, since no log says which plant took the fruit."""
+    """From each earlier count, newest first. For a plant, only while every pick says which plant took it."""
     ledger, today = balances.ledger, balances.ledger.today
     counts = {day: at[site] for day, at in ledger.in_tanks.items() if site in at}
     logged = {"shipped", "transferred"} <= set(ledger.tables)
-    if not logged or today not in counts or site in set(ledger.plants["site"]):
+    picks, is_plant = ledger.processed, site in set(ledger.plants["site"])
+    if not logged or today not in counts or (is_plant and picks["site"].isna().all()):
         return []
+    named_from = picks["day"][picks["site"].isna()].to_numpy().max(initial=-1) + 1 if is_plant else 0
+    least, most = ledger.made_from(picks[picks["site"] == site])
     moves, shipped = ledger.moves, ledger.shipped_at(site)
     came, went = (
         ledger.by_day(moves[day][moves[end] == site], moves["tonnes"][moves[end] == site])
         for day, end in [("lands", "destination"), ("left", "origin")]
     )
-    came, stretches = came + ledger.other_flows(site), []
-    for start in sorted(counts.keys() - {today}, reverse=True):
+    other, stretches = ledger.other_flows(site), []
+    for start in sorted((day for day in counts if named_from <= day < today), reverse=True):
         into, on, out = came[start:].sum(), went[start:].sum(), shipped[start:].sum()
-        tolerance = LOSSES * (abs(on) + abs(out)) + GAUGING * min(counts[start], counts[today]) + 1e-3
+        made, tolerance = balances.making(least, most, start, today)
+        tolerance += LOSSES * (abs(on) + abs(out)) + GAUGING * min(counts[start], counts[today]) + 1e-3
         tolerance += balances.timing("shipped", shipped, start, today)
-        stretches.append(_Stretch(start, counts[start], into - on, out, counts[today], tolerance))
+        stretches.append(
+            _Stretch(
+                start, counts[start], made, into - on, other[start:].sum(), out, counts[today], tolerance
+            )
+        )
     return stretches
 
 
@@ -64,16 +75,26 @@ def _unbalanced(ledger: Ledger, off: dict[str, _Stretch]) -> Finding:
     site = max(off, key=lambda name: abs(off[name].difference))
     worst = off[site]
     behind = ledger.due_at(site)[worst.start :].sum() - worst.shipped
-    likely = "shipped" if abs(behind + worst.difference) < abs(worst.difference) / 2 else "transferred"
+    # A wrong transfer shows at its other end too, so where only plants are off it is rather the fruit's plant.
+    likely = "harvested" if off.keys() <= set(ledger.plants["site"]) else "transferred"
+    if abs(behind + worst.difference) < abs(worst.difference) / 2:
+        likely = "shipped"
+    elif movements_explain(worst.difference, worst.other, worst.tolerance):
+        likely = "movements"
+    made = f"{amount(worst.made)} t made and " if worst.made else ""
+    besides = f"and {amount(worst.other)} t that came or went otherwise, " if worst.other else ""
+    fruit = "the plants named in harvested, " if site in set(ledger.plants["site"]) else ""
     others = f" Nor do those of {listed(sorted(off.keys() - {site}))}." if len(off) > 1 else ""
     message = (
         f"The books of {site} do not add up from {ledger.date_of(worst.start)} to {ledger.plan_from}.{others} "
-        f"{amount(worst.opening)} t in stock, plus {amount(worst.received)} t transferred in, net, less "
+        f"{amount(worst.opening)} t in stock, plus {made}{amount(worst.received)} t transferred in, net, {besides}less "
         f"{amount(worst.shipped)} t shipped, leave {amount(worst.counted - worst.difference)} t, but "
-        f"{amount(worst.counted)} t were counted. Check the site's count, its rows in shipped, and the tonnes and "
-        "arrival dates in transferred."
+        f"{amount(worst.counted)} t were counted. Check the site's count, {fruit}its rows in shipped, and the tonnes "
+        f"and arrival dates in transferred. {unrecorded(ledger, worst.difference, worst.made)}"
     )
-    return doubt("balance", message, **ledger.place(likely, column="tonnes"))
+    return doubt(
+        "balance", message, **ledger.place(likely, column="site" if likely == "harvested" else "tonnes")
+    )
 
 
 def _no_longer_shipping(ledger: Ledger, site: str) -> Iterator[Finding]:
@@ -147,13 +168,22 @@ def by_site(balances: Balances, so_far: list[Finding]) -> list[Finding]:
         return []
     doubted = {finding.table for finding in so_far}
     off = {site: stretch for site, each in stretches.items() if (stretch := _off(each))}
+    plants = set(ledger.plants["site"])
+    # Too much or too little fruit is the whole company's difference, and is told once, there.
+    if off.keys() & plants and ("harvested" in doubted or unexplained(balances)):
+        off = {site: stretch for site, stretch in off.items() if site not in plants}
     findings = list(_unsupplied(ledger))
     if "transferred" not in doubted:
         findings += _no_longer_sailing(balances)
     if "shipped" not in doubted and len(ledger.logs["shipped"]):
         for site in stretches:
-            if site in off or not stretches[site]:
+            if site in off or site in plants or not stretches[site]:
                 findings += _no_longer_shipping(ledger, site)
-    if off and not (doubted | {finding.table for finding in findings}) & {"shipped", "transferred", "stock"}:
+    if off and not (doubted | {finding.table for finding in findings}) & {
+        "shipped",
+        "transferred",
+        "stock",
+        "movements",
+    }:
         findings.append(_unbalanced(ledger, off))
     return findings

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import date
+from math import inf
 
 import pandas as pd
 
 from fcoj_model.findings import Finding, amount, capped, doubt, error
 from fcoj_model.schema.settings import Settings
+from fcoj_model.topics import STAGED
 from fcoj_model.validation.books.balance import Balances
+from fcoj_model.validation.books.concentrate import as_stored
 from fcoj_model.validation.books.ledger import QUANTITY, Ledger, name_columns
 
 _NOT_KG = "Give tonnes, not kg or litres."
@@ -17,11 +20,13 @@ _BOXES = "Give boxes of 40.8 kg"
 def totals_below_zero(tables: Mapping[str, pd.DataFrame], plan_from: date | None) -> list[Finding]:
     """A log may hold reversals and returns, but no more can come back than went."""
     findings = []
-    for log in ("harvested", "shipped"):  # sql/checks/network.sql has the rule for transfers
+    for log in ("harvested", "shipped", "movements"):  # sql/checks/network.sql has the rule for transfers
         column, unit = QUANTITY[log]
         if log not in tables or not (tables[log][column] < 0).any():
             continue
-        for names, rows in tables[log].groupby(name_columns(log, tables[log]) or ["_file"]):
+        # A reversed ticket need not name its plant.
+        keys = [key for key in name_columns(log, tables[log]) if not STAGED[log].column(key).optional]
+        for names, rows in tables[log].groupby(keys or ["_file"]):
             total = min(rows[column].sum(), rows[column][rows["date"] < pd.Timestamp(plan_from)].sum())
             if total < -1e-6:
                 row = rows.loc[rows[column].idxmin()]
@@ -57,6 +62,9 @@ def _season(ledger: Ledger) -> Iterator[Finding]:
     fruit = ledger["harvest_forecast"]["boxes"].sum() / per_tonne
     contracted = ledger.contracted["boxes"].sum() / per_tonne
     plant = ledger.capacity["most"].sum() / per_tonne
+    # An offer may well be given as all but endless, which must not hide a table in kg.
+    bought = min(ledger.on_offer("purchases"), 100 * fruit or inf)
+    sold = min(ledger.on_offer("sales"), 10 * demand or inf)
     if stock > 3 * max(demand, fruit) > 0:
         message = (
             f"The count holds {amount(stock)} t, but the whole season's demand is {amount(demand)} t and its "
@@ -64,7 +72,7 @@ def _season(ledger: Ledger) -> Iterator[Finding]:
         )
         place = _largest("stock", ledger["stock"], "tonnes")
         yield error(message, **place) if stock > 50 * max(demand, fruit) else doubt("unit", message, **place)
-    if demand > 10 * fruit and demand > 1.5 * (fruit + stock):
+    if demand > 10 * fruit and demand > 1.5 * (fruit + stock + bought):
         sizes = f"The season's demand is {amount(demand)} t, but all its fruit makes only {amount(fruit)} t."
         if demand <= 3 * plant:
             yield doubt(
@@ -72,7 +80,7 @@ def _season(ledger: Ledger) -> Iterator[Finding]:
             )
         else:
             yield doubt("unit", f"{sizes} {_NOT_KG}", **ledger.place("demand"))
-    if contracted > 8 * demand:
+    if contracted > 8 * demand + sold:
         sizes = f"The contracted fruit makes {amount(contracted)} t, but demand is only {amount(demand)} t."
         if contracted > 3 * plant:
             yield doubt("unit", f"{sizes} {_BOXES}, not kg.", **ledger.place("harvest_forecast"))
@@ -90,13 +98,13 @@ def _picked(balances: Balances) -> Iterator[Finding]:
     picked, forecast = rows["boxes"].sum(), ledger["harvest_forecast"]["boxes"].sum()
     rates = ledger.each_day(ledger.capacity["rate"])
     plant = rates.sum() + 7 * rates.max()  # a week's entry may be dated its first day
-    if picked > 1.1 * plant:
+    if (processed := ledger.processed["boxes"].sum()) > 1.1 * plant:
         message = (
-            f"The log holds {amount(picked)} boxes so far. The season's forecast is {amount(forecast)}, and the "
+            f"The log holds {amount(processed)} boxes so far. The season's forecast is {amount(forecast)}, and the "
             f"plant could have taken {amount(rates.sum())} by running every day. {_BOXES}, not kg."
         )
         place = _largest("harvested", rows, "boxes")
-        impossible = picked > 1.5 * forecast and picked > 3 * plant
+        impossible = picked > 1.5 * forecast and processed > 3 * plant
         yield error(message, **place) if impossible else doubt("unit", message, **place)
     elif picked > 2 * forecast:
         message = (
@@ -168,12 +176,41 @@ def _transferred(ledger: Ledger) -> Iterator[Finding]:
             if on_the_way > 3 * max(demand, juice)
             else doubt("unit", message, **place)
         )
-    elif 0 < (largest := rows["tonnes"].max()) < 10 and a_day < demand / ledger.periods["days"].sum() / 100:
+    elif (
+        0 < (largest := as_stored(rows, "tonnes").max()) < 10
+        and a_day < demand / ledger.periods["days"].sum() / 100
+    ):
         message = (
             f"The largest transfer is {largest:g} t, less than a truck carries, though the season's demand is "
             f"{amount(demand)} t. Give tonnes, not thousands."
         )
         yield doubt("unit", message, **place)
+
+
+def _traded(ledger: Ledger) -> Iterator[Finding]:
+    demand, juice = _demand_and_juice(ledger)
+    for table, rows, column, what, tonnes in [
+        (
+            "movements",
+            ledger.logs["movements"],
+            "tonnes",
+            "One row moves",
+            ledger.logs["movements"]["tonnes"].max(),
+        ),
+        (
+            "purchases",
+            ledger["purchases"],
+            "min_tonnes",
+            "The deals come to",
+            ledger.on_offer("purchases", "min_tonnes"),
+        ),
+    ]:
+        if tonnes > max(demand, juice):
+            message = (
+                f"{what} {amount(tonnes)} t, but the whole season's demand is {amount(demand)} t, and its fruit "
+                f"and stock come to {amount(juice)} t. {_NOT_KG}"
+            )
+            yield doubt("unit", message, **_largest(table, rows, column))
 
 
 def sizes(balances: Balances) -> list[Finding]:
@@ -182,4 +219,5 @@ def sizes(balances: Balances) -> list[Finding]:
         *_picked(balances),
         *_shipped(balances),
         *_transferred(balances.ledger),
+        *_traded(balances.ledger),
     ]

@@ -1,0 +1,119 @@
+"""Where the books do not add up: over which days, which table is likely wrong, and what no table records."""
+
+from itertools import pairwise
+
+from fcoj_model.validation.books.balance import Balance, Balances
+from fcoj_model.validation.books.ledger import Ledger
+
+_PLAINER = 1.15  # how much more plainly a longer stretch must show a difference to be taken for its extent
+_BRIEF = 3  # counts: over more, the weeks around a stretch say nothing of what is usual within it
+
+
+def _plainness(stretch: Balance, like: Balance) -> float:
+    return stretch.difference / stretch.tolerance * (1 if like.difference > 0 else -1)
+
+
+def _widened(balances: Balances, off: Balance, earliest: int, latest: int) -> Balance:
+    """A steady error passes the tolerance only in some weeks. It is still one error, with one cause."""
+
+    def plainest(stretch: Balance, wider: list[Balance]) -> Balance:
+        best = max(wider, key=lambda each: _plainness(each, off), default=stretch)
+        return best if _plainness(best, off) > _PLAINER * _plainness(stretch, off) else stretch
+
+    days = balances.count_days
+    back = plainest(off, [balances.between(day, off.end) for day in days if earliest <= day < off.start])
+    return plainest(back, [balances.between(back.start, day) for day in days if off.end < day <= latest])
+
+
+def _joined(balances: Balances, stretches: list[Balance]) -> list[Balance]:
+    """With neighbours that err the same way as one."""
+    joined: list[Balance] = []
+    for each in stretches:
+        if joined and joined[-1].end == each.start and joined[-1].difference * each.difference > 0:
+            each = balances.between(joined.pop().start, each.end)
+        joined.append(each)
+    return joined
+
+
+def _is_one_error(balances: Balances, one: Balance, later: Balance) -> bool:
+    whole = balances.between(one.start, later.end)
+    return _plainness(whole, one) > min(_plainness(one, one), _plainness(later, one)) > 0
+
+
+def unexplained(balances: Balances) -> list[Balance]:
+    """The stretches that do not agree, in order."""
+    today = balances.ledger.today
+    found = _joined(balances, [s for s in balances.steps if not s.agrees and not balances.evens_out(s)])
+    if not found:
+        # A small, steady error shows only over many counts. Two starts must show it, as one may be a miscount.
+        longer = [balances.between(start, today) for start in balances.count_days[:-1]]
+        return [one for one, following in pairwise(longer) if not one.agrees and not following.agrees][:1]
+    stretches: list[Balance] = []
+    for off, latest in zip(found, [*(each.start for each in found[1:]), today], strict=True):
+        off = _widened(balances, off, stretches[-1].end if stretches else 0, latest)
+        while stretches and _is_one_error(balances, stretches[-1], off):
+            off = balances.between(stretches.pop().start, off.end)
+        stretches.append(off)
+    return _joined(balances, stretches)
+
+
+def _usual_weeks(balances: Balances, off: Balance) -> list[Balance]:
+    """Two sound steps beside a brief stretch. Earlier ones come first, since next week's count cannot change them."""
+    if sum(off.start <= step.start < off.end for step in balances.steps) > _BRIEF:
+        return []
+    sound = [step for step in balances.steps if step.agrees]
+    before = [step for step in sound if step.end <= off.start]
+    return before[-2:] or [step for step in sound if step.start >= off.end][:2]
+
+
+def movements_explain(difference: float, moved: float, tolerance: float) -> bool:
+    """Whether the books would agree without the tonnes that `movements` gains, or with them going the other way."""
+    return min(abs(difference + times * moved) for times in (1, 2)) < min(tolerance, abs(difference) / 4)
+
+
+def likely_table(balances: Balances, off: Balance, doubted: set[str | None]) -> str:
+    """The table whose figure, if it alone were mended, would come nearest to what is usual for it."""
+    ledger, difference, days = balances.ledger, off.difference, off.end - off.start
+
+    def gain(now: float, mended: float, usual: float) -> float:
+        possible = mended >= -off.tolerance
+        return (abs(now - usual) - abs(mended - usual)) / abs(difference) if possible else -1.0
+
+    if "transferred" in doubted:
+        return "transferred"
+    gains = {}
+    if "shipped" in ledger.tables:
+        gains["shipped"] = gain(off.shipped, off.shipped - difference, ledger.due[off.start : off.end].sum())
+    if near := _usual_weeks(balances, off):
+        usual = sum(step.made for step in near) / sum(step.end - step.start for step in near) * days
+        gains["harvested"] = gain(off.made, off.made + difference, usual)
+    if len(logs := doubted & {"harvested", "shipped"}) == 1 and gains.get(log := str(logs.pop()), 0) > -1:
+        return log
+    if off.other and ("movements" in doubted or movements_explain(difference, off.other, off.tolerance)):
+        return "movements"
+    if gains and max(gains.values()) > 0.5:
+        return max(gains, key=gains.__getitem__)
+    # A count is the cause only at either end of the season so far: any other would be undone by the next.
+    one_step = any((step.start, step.end) == (off.start, off.end) for step in balances.steps)
+    at_an_end = one_step and (off.end == ledger.today or off.start == balances.count_days[0])
+    if at_an_end and (near or gain(off.counted, off.expected, off.opening) > 0.5):
+        return "stock"
+    if off.made + difference >= -off.tolerance:
+        return "harvested"
+    return "shipped" if "shipped" in ledger.tables else "stock"
+
+
+def unrecorded(ledger: Ledger, difference: float, made: float) -> str:
+    """A sentence on what would give this difference although every figure is right."""
+    happened = "bought or borrowed" if difference > 0 else "sold, lent, downgraded or written off"
+    cure = "log it in movements" if ledger["movements"].empty else "movements has no row for it"
+    causes = [f"juice was {happened} ({cure})"]
+    if 0 < -difference <= 1.1 * made:
+        if ledger["harvested"]["processed"].all():
+            causes.insert(0, "fruit was sold fresh or dumped (give those rows of harvested processed=0)")
+        if not ledger.as_concentrate:
+            share = min(-difference / made, 1)
+            causes.insert(
+                0, f"about {share:.0%} of the fruit became NFC (add families, and count that juice too)"
+            )
+    return f"The figures may also be right, if {', or '.join(causes)}."
