@@ -29,6 +29,7 @@ class Gain:
     easing: Easing
     saving: float
     relief: np.ndarray  # tonnes less short, for each row of the stock table
+    less_late: np.ndarray  # the same for lateness
 
     def __str__(self) -> str:
         wording = self.easing.wording
@@ -41,10 +42,22 @@ class Tried:
     given_up: list[Easing]  # those that a program of this size has no time for
 
 
+def late_columns(program: Program) -> np.ndarray:
+    """For each row of the stock table, its column of `late`, or −1 where nothing can be late."""
+    place, late = ["item", "site", "period"], program.columns["late"]
+    rows = program.columns["closing"].index[place].merge(late.index[place].assign(at=late.at), how="left")
+    return rows["at"].fillna(-1).to_numpy(int)
+
+
 @contextmanager
 def trying_easings(season: Season, program: Program, first: CostStage) -> Iterator[Callable[[], Tried]]:
     """They are solved in the background, until the function that this gives is called."""
     cheapest, closing, owed = first.solution, program.columns["closing"], program.columns["shortage"]
+
+    may_be_late = late_columns(program)
+
+    def late(x: np.ndarray) -> np.ndarray:
+        return denoised(np.where(may_be_late >= 0, x[may_be_late], 0.0))
 
     def shortage(x: np.ndarray) -> np.ndarray:
         return denoised(x[owed.at] - x[closing.at])
@@ -59,7 +72,7 @@ def trying_easings(season: Season, program: Program, first: CostStage) -> Iterat
         if saving > noise and rank[easing.limit] <= TRIED_OF_A_KIND:
             suggested.append(easing)
 
-    wanted = suggested[: TRIED_WHEN_SHORT if short.any() else TRIED]
+    wanted = suggested[: TRIED_WHEN_SHORT if short.any() or late(cheapest.x).any() else TRIED]
     tried = wanted[: max(_WORK // sum(program.matrix.shape), TRIED)]
     if is_large(program):  # there new coefficients are often given up, which must not leave nothing to tell
         tried += [
@@ -71,7 +84,7 @@ def trying_easings(season: Season, program: Program, first: CostStage) -> Iterat
     def judged(trials: list[Trial]) -> Tried:
         # There may be no plan: more contracted fruit is also more that must be picked.
         gains = [
-            Gain(easing, cost - trial.cost, short - shortage(trial.x))
+            Gain(easing, cost - trial.cost, short - shortage(trial.x), late(cheapest.x) - late(trial.x))
             for easing, trial in zip(tried, trials, strict=True)
             if trial.x is not None and cost - trial.cost > noise
         ]

@@ -97,9 +97,7 @@ def explaining(season: Season, program: Program, first: CostStage) -> Iterator[C
         tables = {"marginal_values": _marginal_values(season, program, cheapest)}
         for explanation in declared(Explanation):
             tables |= explanation.tables(season, program, cheapest)
-        return _as_declared(
-            tables | {"reasons": reasons(season, program, first, plan.tables["stock"], tried)}
-        )
+        return _as_declared(tables | {"reasons": reasons(season, program, first, plan.tables, tried)})
 
     with trying_easings(season, program, first) as tried:
         yield explain

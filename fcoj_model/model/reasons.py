@@ -1,167 +1,160 @@
-"""Why a plan is short, and which limits cost most, as the rows of `reasons`."""
+"""Why a plan is short or late, and which limits cost most, as the rows of `reasons`."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from itertools import groupby
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fcoj_model.findings import amount, listed
-from fcoj_model.model.bottlenecks import TRIED, Gain, Tried
+from fcoj_model.model.bottlenecks import TRIED, Gain, Tried, late_columns
 from fcoj_model.model.highs import Trial, cheapest_after
+from fcoj_model.model.spells import Spell, no_sooner, out_of_reach, spells_of
 from fcoj_model.model.stages import CostStage
 from fcoj_model.schema.program import Program, Solution
-from fcoj_model.schema.rows import rows
 from fcoj_model.schema.season import Season
+from fcoj_model.schema.tables import Tables
 from fcoj_model.topics import OUTPUTS
 
 CAUSES = 3
 _NO_LIMIT = "None of the limits tried reduces it. Check which bases are ripe by then, and its shortage price."
+_NO_SHIP = (
+    "None of the limits tried reduces it. Check what the earlier ships can load, and its shortage price."
+)
+_ONLY_LATE = "It could be served only by keeping customers waiting for a ship, and owing costs less."
 Row = dict[str, Any]
-
-
-@dataclass(frozen=True)
-class Spell:
-    """An item that is short at a site for some periods on end."""
-
-    item: str
-    site: str
-    periods: tuple[str, ...]
-    tonnes: float  # at worst
-    at: list[int]  # its rows of the stock table
-
-    @property
-    def who(self) -> str:
-        return f"{self.item} at {self.site}" if self.site else self.item
-
-    def __str__(self) -> str:
-        first, last = self.periods[0], self.periods[-1]
-        when = f"in {first}, by" if first == last else f"from {first} to {last}, by up to"
-        return f"{self.who} is short {when} {amount(self.tonnes)} t."
-
-    def row(self, message: str, gain: Gain | None = None) -> Row:
-        where = {"kind": "shortage", "item": self.item, "site": self.site, "period": self.periods[0]}
-        return where | (_of(gain) if gain else {}) | {"message": message}
 
 
 def _of(gain: Gain) -> Row:
     return {"limit": gain.easing.limit, "subject": gain.easing.subject, "saving": gain.saving}
 
 
-def _spells(stock: pd.DataFrame) -> Iterator[Spell]:
-    every = rows(stock.fillna({"site": ""}).assign(at=range(len(stock))))
-    for (item, site, short), group in groupby(every, lambda row: (row.item, row.site, row.shortage > 0)):
-        if short:
-            periods, tonnes, at = zip(*((row.period, row.shortage, row.at) for row in group), strict=True)
-            yield Spell(item, site, periods, max(tonnes), list(at))
+def _row(spell: Spell, message: str, gain: Gain | None = None) -> Row:
+    where = {"kind": spell.kind, "item": spell.item, "site": spell.site, "period": spell.periods[0]}
+    return where | (_of(gain) if gain else {}) | {"message": message}
 
 
-def _by_choice(
-    season: Season, program: Program, cheapest: Solution, stock: pd.DataFrame, spells: list[Spell]
-) -> tuple[list[Spell], Trial]:
-    """The spells that could all be served while no other shortage grows, and the cheapest plan that serves them."""
-    owed = program.columns["shortage"].at
-    upper = program.upper.copy()
-    upper[owed] = np.maximum(cheapest.x[owed], stock["shortage"])
+@dataclass(frozen=True)
+class _Choices:
+    """Which spells the plan could have avoided."""
 
-    def trial(**changes: Any) -> Trial:
-        with cheapest_after(
-            [replace(program, **changes)], program, cheapest, season.settings.time_limit
-        ) as trials:
+    season: Season
+    program: Program
+    cheapest: Solution
+    stock: pd.DataFrame
+
+    def _columns(self, kind: str) -> np.ndarray:
+        return late_columns(self.program) if kind == "late" else self.program.columns["shortage"].at
+
+    def _trial(self, **changes: Any) -> Trial:
+        changed = [replace(self.program, **changes)]
+        with cheapest_after(changed, self.program, self.cheapest, self.season.settings.time_limit) as trials:
             return trials()[0]
 
-    def serving(some: list[Spell]) -> Trial:
-        served = owed[[at for spell in some for at in spell.at]]
-        return trial(upper=np.where(np.isin(np.arange(len(upper)), served), 0.0, upper))
+    def _no_worse(self, kinds: tuple[str, ...]) -> np.ndarray:
+        upper = self.program.upper.copy()
+        for kind in kinds:
+            columns = self._columns(kind)
+            tonnes = np.maximum(self.cheapest.x[columns], self.stock[kind].to_numpy(float))
+            upper[columns[columns >= 0]] = tonnes[columns >= 0]
+        return upper
 
-    if (all_served := serving(spells)).x is not None:
-        return spells, all_served
-    least = trial(upper=upper, objectives={"cost": np.isin(np.arange(len(upper)), owed).astype(float)})
-    if least.x is None:
-        return [], least
-    servable = [spell for spell in spells if least.x[owed[spell.at]].max() < 1e-6 * spell.tonnes]
-    served = serving(servable) if servable else Trial()
-    return (servable if served.x is not None else []), served
+    def servable(
+        self, spells: list[Spell], held: tuple[str, ...] = ("shortage", "late")
+    ) -> tuple[list[Spell], Trial]:
+        """Of spells of one kind: those that could all be served while nothing that is `held` grows, and the
+        cheapest plan that serves them."""
+        if not spells:
+            return [], Trial()
+        owed, upper = self._columns(spells[0].kind), self._no_worse(held)
+        every = np.arange(len(upper))
+
+        def serving(some: list[Spell]) -> Trial:
+            served = owed[[at for spell in some for at in spell.at]]
+            return self._trial(upper=np.where(np.isin(every, served), 0.0, upper))
+
+        if (all_served := serving(spells)).x is not None:
+            return spells, all_served
+        least = self._trial(upper=upper, objectives={"cost": np.isin(every, owed).astype(float)})
+        if least.x is None:
+            return [], least
+        servable = [spell for spell in spells if least.x[owed[spell.at]].max() < 1e-6 * spell.tonnes]
+        served = serving(servable) if servable else Trial()
+        return (servable if served.x is not None else []), served
 
 
 def _choice_row(spells: list[Spell], extra: float) -> Row:
     worst = max(spells, key=lambda spell: spell.tonnes)
     others = dict.fromkeys(spell.who for spell in spells if spell.who != worst.who)
-    also = f" So {'is' if len(others) == 1 else 'are'} {listed(others)}." if others else ""
-    return worst.row(
-        f"{worst}{also} This is by choice: it could be served, but owing costs less. Serving all of it would add "
-        f"{amount(max(extra, 0.0))}. Raise the shortage price, or leave it empty to forbid shortage."
+    names = f"{'is' if len(others) == 1 else 'are'} {listed(others)}"
+    if worst.kind == "late":
+        also, why = (
+            f" Also late {names}.",
+            "it could be on time, but being late costs less. Having all of it on time",
+        )
+    else:
+        also, why = f" So {names}.", "it could be served, but owing costs less. Serving all of it"
+    return _row(
+        worst,
+        f"{worst}{also if others else ''} This is by choice: {why} would add {amount(max(extra, 0.0))}. "
+        "Raise the shortage price, or leave it empty to forbid shortage.",
     )
 
 
-def _nothing_ripe(season: Season, spell: Spell) -> str | None:
-    plants = season.plants.merge(season.periods[["period", "start"]])
-    so_far = plants[plants["start"] <= season.periods.set_index("period")["start"][spell.periods[-1]]]
-    ripe = season.availability.merge(
-        so_far.loc[so_far["max_days"] * so_far["boxes_per_day"] > 0, ["site", "period"]]
-    )
-    if spell.item in set(season.bases["base"]) and spell.item not in set(ripe["base"]):
-        return "No fruit is ripe for it by then while the plant runs."
-    return "No fruit is ripe by then while the plant runs." if ripe.empty else None
-
-
-def _nothing_arrives(season: Season, spell: Spell) -> str | None:
-    """For a site that does not blend, before anything that leaves from now on can reach it."""
-    if season.sites.set_index("site")["blending"][spell.site]:
-        return None
-    moves, periods = season.transfers, season.periods["period"].tolist()
-    reach = moves["arrives"][(moves["item"] == spell.item) & (moves["destination"] == spell.site)]
-    if set(reach) & set(periods[: periods.index(spell.periods[-1]) + 1]):
-        return None
-    return "Nothing that leaves from now on reaches it by then."
-
-
-def _causes(gains: list[Gain], at: np.ndarray, tonnes: float) -> list[tuple[float, Gain]]:
-    """The easings that reduce the shortage in these rows (an item each, by period), with the most in one period."""
-    reliefs = [(gain.relief[at].sum(axis=0), gain) for gain in gains]
-    found = [(relief.max(), gain) for relief, gain in reliefs if relief.sum() > 1e-6 * tonnes + 1e-6]
+def _causes(gains: list[Gain], spell: Spell, at: np.ndarray) -> list[tuple[float, Gain]]:
+    """The easings that reduce the like of the spell in these rows (an item each, by period), with the most in one
+    period."""
+    reliefs = [
+        ((gain.less_late if spell.kind == "late" else gain.relief)[at].sum(axis=0), gain) for gain in gains
+    ]
+    found = [(relief.max(), gain) for relief, gain in reliefs if relief.sum() > 1e-6 * spell.tonnes + 1e-6]
     return sorted(found, key=lambda pair: -pair[0])
 
 
-def _forced_rows(season: Season, spell: Spell, gains: list[Gain], stock_rows: int) -> Iterator[Row]:
-    at, periods = np.array([spell.at]), len(season.periods)
-    causes, what = _causes(gains, at, spell.tonnes)[:CAUSES], "this"
-    out_of_reach = None if causes else _nothing_arrives(season, spell) or _nothing_ripe(season, spell)
-    if not causes and not out_of_reach:
+def _forced_rows(
+    season: Season, spell: Spell, gains: list[Gain], stock_rows: int, only_late: bool
+) -> Iterator[Row]:
+    at, periods, is_late = np.array([spell.at]), len(season.periods), spell.kind == "late"
+    causes, what = _causes(gains, spell, at)[:CAUSES], "this"
+    plain = no_sooner(season, spell) if is_late else _ONLY_LATE if only_late else out_of_reach(season, spell)
+    if not causes and not plain:
         # An easing goes to the dearest shortage first, which hides that the same limit holds the others.
         all_items = np.arange(0, stock_rows, periods)[:, None] + at % periods
-        causes, what = (
-            _causes(gains, all_items, spell.tonnes)[:1],
-            "the total shortage then, other items' first,",
-        )
+        causes = _causes(gains, spell, all_items)[:1]
+        what = f"the total {'lateness' if is_late else 'shortage'} then, other items' first,"
     for relief, gain in causes:
-        yield spell.row(f"{spell} {gain} and cut {what} by up to {amount(relief)} t.", gain)
+        yield _row(spell, f"{spell} {gain} and cut {what} by up to {amount(relief)} t.", gain)
     if not causes:
-        yield spell.row(f"{spell} {out_of_reach or _NO_LIMIT}")
+        yield _row(spell, f"{spell} {plain or (_NO_SHIP if is_late else _NO_LIMIT)}")
 
 
 def reasons(
-    season: Season,
-    program: Program,
-    first: CostStage,
-    stock: pd.DataFrame,
-    easings_tried: Callable[[], Tried],
+    season: Season, program: Program, first: CostStage, tables: Tables, easings_tried: Callable[[], Tried]
 ) -> pd.DataFrame:
-    """A row for each cause of each spell of shortage, one for all that are by choice, then the bottlenecks."""
-    found, untried, spells = [], [], list(_spells(stock))
-    chosen: list[Spell] = []
-    if spells:
-        chosen, served = _by_choice(season, first.within(program), first.solution, stock, spells)
-        untried = ["serving the shortages at a higher cost"] * served.given_up
-        if chosen:
-            found.append(_choice_row(chosen, served.cost - float(program.cost @ first.solution.x)))
+    """For shortage and then lateness, a row for all that is by choice and one for each cause of each other spell.
+    Then the bottlenecks."""
+    stock = tables["stock"].fillna({"late": 0.0})
+    choices = _Choices(season, first.within(program), first.solution, stock)
+    by_choice: dict[str, list[Row]] = {}
+    forced: dict[str, list[Spell]] = {}
+    untried = []
+    for kind, serving in [("shortage", "serving the shortages"), ("late", "being on time")]:
+        spells = list(spells_of(kind, tables))
+        chosen, served = choices.servable(spells)
+        untried += [f"{serving} at a higher cost"] * served.given_up
+        extra = served.cost - float(program.cost @ first.solution.x) if chosen else 0.0
+        by_choice[kind] = [_choice_row(chosen, extra)] if chosen else []
+        forced[kind] = [spell for spell in spells if spell not in chosen]
+    could_wait = forced["shortage"] if len(program.columns["late"].at) else []
+    only_late, _ = choices.servable(could_wait, held=("shortage",))
     tried = easings_tried()  # only now, since they are still being solved beside those trials
     gains, untried = tried.gains, [easing.wording for easing in tried.given_up] + untried
-    for spell in spells:
-        if spell not in chosen:
-            found += _forced_rows(season, spell, gains, len(stock))
+    found = []
+    for kind, spells in forced.items():
+        found += by_choice[kind]
+        for spell in spells:
+            found += _forced_rows(season, spell, gains, len(stock), spell in only_late)
     found += [{"kind": "bottleneck", **_of(gain), "message": f"{gain}."} for gain in gains[:TRIED]]
     if untried:
         message = f"Not tried to the end, as too slow at this size: {listed(untried, 8)}. A what-if can tell."

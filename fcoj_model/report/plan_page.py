@@ -59,6 +59,7 @@ def plan_page(home: Home, plan: PlanFolder, week: Week | None, plan_between: Pla
         "blends": list(blend_tables(plan)),
         "bent": plan["violations"]["message"].tolist(),
         "shortages": attention.told(plan, "shortage"),
+        "lateness": attention.told(plan, "late"),
         "untried": attention.told(plan, "untried"),
         "bottlenecks": reasons[reasons["kind"] == "bottleneck"].to_dict("records"),
         "findings": attention.warnings(plan),

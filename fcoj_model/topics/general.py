@@ -55,16 +55,16 @@ OUTPUTS = (
     ),
     Table(
         "reasons",
-        "Why the plan is short, and its dearest bottlenecks. Each easing was solved, not estimated.",
+        "Why the plan is short or late, and its dearest bottlenecks. Each easing was solved, not estimated.",
         (
-            text("kind", "`shortage`, `bottleneck`, or `untried` for what took too long to solve"),
-            text("item", "what is short"),
-            text("period", "the first period of that shortage"),
+            text("kind", "`shortage`, `late`, `bottleneck`, or `untried` for what took too long to solve"),
+            text("item", "what is short or late"),
+            text("period", "the first period of that spell"),
             text("limit", "the limit eased; empty if none was found"),
             text("subject", "whose or which period's limit"),
             number("saving", "money", "how far min_cost falls with the easing"),
             text("message"),
-            optional(text("site", "where it is short")),
+            optional(text("site", "where it is short or late")),
         ),
     ),
 )
