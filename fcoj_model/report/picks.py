@@ -9,19 +9,22 @@ import pandas as pd
 from pyarrow import ArrowException
 
 from fcoj_model.report.charts import BLUE, ORANGE, Chart, stacked
+from fcoj_model.schema.tables import PICK
 from fcoj_model.topics.steadiness.results import changes
-from fcoj_model.warehouse.anchor import still_to_pick
+from fcoj_model.warehouse.anchor import by_plant, still_to_pick
 from fcoj_model.warehouse.history import plan_before
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
 _LARGEST = 10
+_POSITION = ("periods", "suppliers", "harvest_forecast", "stock", "harvested", "sites", "plants")
 
 
 @dataclass(frozen=True)
 class MovedPicks:
     plan: PlanFolder
     rows: pd.DataFrame  # as `harvest_changes`
+    to_other_plants: float = 0.0  # boxes that keep their lot and period, where `rows` name no plant
 
     @property
     def boxes(self) -> float:
@@ -36,7 +39,8 @@ class MovedPicks:
 
     @property
     def largest(self) -> list[dict[str, Any]]:
-        return self.rows.loc[self.rows["change"].abs().nlargest(_LARGEST).index].to_dict("records")
+        rows = self.rows.loc[self.rows["change"].abs().nlargest(_LARGEST).index]
+        return rows.fillna({"site": ""}).to_dict("records")
 
     @property
     def chart(self) -> Chart:
@@ -46,21 +50,38 @@ class MovedPicks:
         return Chart("Picks moved, by period", "boxes, summed over lots", boxes.index, series, height=270)
 
 
+def _to_other_plants(previous: pd.DataFrame | None, harvest: pd.DataFrame) -> float:
+    """What one plant gains of a pick and another loses."""
+    if previous is None:
+        return 0.0
+    moved = changes(previous, harvest)
+    ways = moved.assign(more=moved["change"].clip(lower=0), fewer=-moved["change"].clip(upper=0))
+    return float(round(ways.groupby(PICK)[["more", "fewer"]].sum().min(axis=1).sum()))
+
+
 def moved_picks(plan: PlanFolder, before: PlanFolder | None) -> MovedPicks | None:
     """Against the `previous_harvest` that it keeps to, or else what that table would have been. None if neither."""
-    if plan.manifest.figures.boxes_changed is not None:
-        return MovedPicks(plan, plan["harvest_changes"])
-    if before is None:
+    previous = at_plants = None
+    kept_to = plan.manifest.figures.boxes_changed is not None
+    if before and (plan.site_key or not kept_to):
+        inputs = {name: plan[f"inputs/{name}"] for name in _POSITION}
+        start = pd.Timestamp(before.manifest.plan_from)
+        previous = still_to_pick(before["harvest"], before["periods"], start, inputs)
+        if previous is not None and plan.site_key:
+            at_plants = by_plant(previous, before, inputs)
+    if kept_to:
+        rows = plan["harvest_changes"]
+        if plan["inputs/previous_harvest"]["site"].notna().any():
+            return MovedPicks(plan, rows)
+    elif previous is None:
         return None
-    names = ("periods", "suppliers", "harvest_forecast", "stock", "harvested")
-    inputs, start = {name: plan[f"inputs/{name}"] for name in names}, pd.Timestamp(before.manifest.plan_from)
-    if (previous := still_to_pick(before["harvest"], before["periods"], start, inputs)) is None:
-        return None
-    return MovedPicks(plan, changes(previous, plan["harvest"]))
+    else:
+        rows = changes(previous, plan["harvest"])
+    return MovedPicks(plan, rows, _to_other_plants(at_plants, plan["harvest"]))
 
 
 def since_plan_before(home: Home, plan: PlanFolder) -> MovedPicks | None:
     with suppress(OSError, ArrowException):  # damage to an old plan's folder must not hold up a new plan
         before = plan_before(home, plan.manifest.season, plan.manifest.as_of, plan.manifest.plan_id)
         return moved_picks(plan, PlanFolder.of(home, before) if before else None)
-    return None
+    return moved_picks(plan, None)

@@ -8,8 +8,12 @@ import pytest
 
 from fcoj_model import frontier, plan, scenarios
 from fcoj_model.operations.backfill import chains
-from fcoj_model.warehouse.anchor import still_to_pick
+from fcoj_model.warehouse.anchor import by_plant, still_to_pick
+from fcoj_model.warehouse.plan_folders import PlanFolder
+from fcoj_model.warehouse.records import Manifest
+from tests import gold
 from tests.inputs.small_season import HARVESTED, STOCK, pulled, request, season, write
+from tests.report.reading import page, text
 from tests.support import query
 
 STEADY = "name,value;change_price,1"
@@ -138,3 +142,67 @@ def test_a_backfill_that_another_displaced_keeps_to_its_own_weeks_again(tmp_path
     ids("--to", "2025-07-07")
     counted(source)
     assert ids("--set", "change_price=1") == first
+
+
+@system
+def test_frozen_picks_keep_their_plant_by_days_and_by_periods_the_move_is_shown(fcoj):
+    """Mill is the cheaper plant by 1 a tonne in the first week, and the dearer in the second."""
+    season = gold.SECOND_WEEK | {
+        "sites": "site,blending;Mill,1;Vale,1;Quay,0",
+        "plants": f"{gold.PLANTS};Mill,*,10000,0,7;Vale,*,10000,0,7",
+    }
+
+    def planned(as_of, freight, **settings):
+        tables = gold.tables(season, lanes=f"{gold.LANES};Mill,Quay,*,7,{freight};Vale,Quay,*,7,101")
+        return plan(tables, as_of=as_of, settings={"frozen_days": 14, "change_price": 5} | settings)
+
+    planned("2025-07-07", 100)
+    moved = planned("2025-07-14", 102)
+    assert set(moved.table("harvest")["site"]) == {"Vale"}
+    assert "50,000 boxes to another plant" in text(page(moved.report), "changed")
+    assert "Alba / Pera / Vale +50,000" in " ".join(fcoj("compare").out.split())
+
+    kept = planned("2025-07-14", 102, timing="days")
+    assert kept.table("harvest").query("period in ['W2', 'W3']")["site"].unique().tolist() == ["Mill"]
+    assert kept.boxes_changed == 0
+    assert "Picks moved none" in text(page(kept.report), "changed")
+
+    renamed = {name: rows.replace("Mill", "Works") for name, rows in season.items()}
+    other = plan(gold.tables(renamed), as_of="2025-07-14", settings={"frozen_days": 14, "timing": "days"})
+    assert any("has other plants" in finding.message for finding in other.findings)
+    assert previous(other) == pytest.approx({("Alba", "W2"): 25_000, ("Alba", "W3"): 25_000})
+
+
+@pytest.mark.parametrize(
+    ("log", "scheduled", "left"),
+    [
+        ("30000,Mill,1", None, {"Mill": 30_000, "Vale": 20_000}),
+        ("30000,Vale,1", None, {"Mill": 50_000}),  # what Vale took beyond its share comes off Mill
+        ("40000,,1", None, {"Mill": 30_000, "Vale": 10_000}),
+        ("10000,,1", "Vale", {"Mill": 60_000, "Vale": 10_000}),
+        ("40000,,0", None, {"Mill": 60_000, "Vale": 20_000}),
+    ],
+)
+def test_picks_come_off_the_plant_that_took_them(log, scheduled, left):
+    given = gold.tables(
+        gold.MONTHS,
+        sites="site,blending;Mill,1;Vale,1;Quay,0",
+        plants=f"{gold.PLANTS};Mill,*,10000,0,7;Vale,*,10000,0,7",
+        stock=f"{gold.COUNT};Gold,Mill,2025-09-08,0",
+        harvested=f"{gold.PICKED},site,processed;2025-09-03,Alba,Pera,{log}",
+    )
+    tables, start = request(given, "2025-09-08").snapshot().tables, pd.Timestamp("2025-09-01")
+    harvest = pd.DataFrame(
+        {
+            "supplier": "Alba",
+            "fruit": "Pera",
+            "period": "Sep",
+            "site": ["Mill", "Vale"],
+            "boxes": [60e3, 20e3],
+        }
+    )
+    schedule = harvest[harvest["site"] == scheduled].assign(date=start)
+    read = {"harvest": harvest, "periods": tables["periods"], "schedule": schedule}
+    before = PlanFolder(Manifest.model_construct(plan_from=start), None, read)
+    rows = by_plant(still_to_pick(harvest, tables["periods"], start, tables), before, tables)
+    assert dict(zip(rows["site"], rows["boxes"], strict=True)) == left
