@@ -1,4 +1,4 @@
-"""Opening a season that has no count yet with the closing stock planned for the season before it."""
+"""Opening a season that has no count yet with the stock and the cargo that the season before it plans to leave."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,9 +11,10 @@ from fcoj_model.errors import FcojError
 from fcoj_model.findings import Finding, amount, doubt, errors_in, listed, warning
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.spelling import declared_names, respelt
-from fcoj_model.schema.tables import empty_frame, with_types
+from fcoj_model.schema.tables import empty_frame, has_sites, with_types
 from fcoj_model.topics import STAGED
 from fcoj_model.warehouse import history
+from fcoj_model.warehouse.cargo import at_sea
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
@@ -58,8 +59,51 @@ def _carried(snapshot: Snapshot, closing: pd.DataFrame, whose: str) -> tuple[pd.
     return rows[known].reset_index(drop=True), findings
 
 
+def _still_at_sea(
+    snapshot: Snapshot, cargo: pd.DataFrame, first_day: pd.Timestamp, whose: str
+) -> tuple[pd.DataFrame, list[Finding]]:
+    """The rows that the season's `transferred` gains. None if that log says itself what is on the way."""
+    if cargo.empty:
+        return cargo, []
+    tables, findings = snapshot.tables, []
+    cargo = respelt({"": cargo}, like=tables)[""].assign(arrives=cargo["arrives"].clip(lower=first_day))
+    log = tables.get("transferred", cargo.head(0))
+    own = log[(log["date"] < first_day) & (log["arrives"] >= first_day)]
+    if len(own):
+        planned, logged = (rows.groupby(["item", "destination"])["tonnes"].sum() for rows in (cargo, own))
+        lacking = planned - logged.reindex(planned.index, fill_value=0.0)
+        if names := [
+            f"{amount(t)} t of {item} to {site}" for (item, site), t in lacking[lacking > 0.5].items()
+        ]:
+            message = (
+                f"{whose} has {listed(names)} on the way beyond what this season's log has, and the log is "
+                "taken. Add that cargo to it if it is at sea."
+            )
+            findings.append(warning(message, table="transferred"))
+        return cargo.head(0), findings
+    known = cargo["item"].isin(declared_names(tables, "item"))
+    known &= cargo[["origin", "destination"]].isin(declared_names(tables, "site")).all(axis=1)
+    if not known.all():
+        names = [
+            f"{amount(x.tonnes)} t of {x.item} from {x.origin} to {x.destination}"
+            for x in cargo[~known].itertuples()
+        ]
+        message = (
+            f"{whose} ends with {listed(names)} on the way, which this season has no name for and opens without. "
+            "Use the same names in both seasons, or enter the cargo in transferred."
+        )
+        findings.append(doubt("opening stock", message, table="transferred"))
+    return cargo[known], findings
+
+
+def _as_input(name: str, rows: pd.DataFrame, plan: PlanFolder) -> pd.DataFrame:
+    shape = empty_frame(STAGED[name].in_season("site" in rows))
+    rows = rows.assign(_file=f"plan {plan.manifest.plan_id}", _row=0)
+    return with_types(rows[shape.columns], shape.dtypes)
+
+
 def with_opening_stock(home: Home, snapshot: Snapshot) -> Snapshot:
-    """The stock is then an input like any other: validated, kept with the plan, and part of its plan_id."""
+    """Stock and cargo are then inputs like any other: validated, kept with the plan, and part of its plan_id."""
     counted = len(snapshot.tables.get("stock", ()))
     if snapshot.settings.opening_stock != "planned" or counted or errors_in(snapshot.findings):
         return snapshot
@@ -67,6 +111,7 @@ def with_opening_stock(home: Home, snapshot: Snapshot) -> Snapshot:
     try:
         found = max(_closings(home, snapshot, first_day), key=lambda each: each[0], default=None)
         stock = found[2]["stock"] if found else pd.DataFrame()
+        cargo = at_sea(found[2], found[0]) if found else pd.DataFrame()
     except (OSError, ArrowException) as cause:
         raise FcojError(
             f"Another season's plan cannot be read ({cause}). Restore its folder, or withdraw it."
@@ -81,16 +126,19 @@ def with_opening_stock(home: Home, snapshot: Snapshot) -> Snapshot:
         )
     end, period, plan = found
     whose = f"The plan of {plan.manifest.season}"
-    rows, findings = _carried(snapshot, stock[stock["period"] == period], whose)
+    closing, tables = stock[stock["period"] == period], dict(snapshot.tables)
+    if not has_sites(tables.get("sites")):  # in one place, nothing is on the way
+        closing = pd.concat([closing, cargo[["item"]].assign(closing=cargo["tonnes"], shortage=0.0)])
+        cargo = cargo.head(0)
+    rows, findings = _carried(snapshot, closing, whose)
+    cargo, about_cargo = _still_at_sea(snapshot, cargo, first_day, whose)
     if end + timedelta(days=1) < first_day:
         message = (
             f"{whose} gives the stock of {end.date()}, and this season opens with it on {first_day.date()}."
         )
         findings.append(warning(message, table="stock"))
-    shape = empty_frame(STAGED["stock"].in_season("site" in rows))
-    rows = rows.assign(date=pd.NaT, _file=f"plan {plan.manifest.plan_id}", _row=0)
-    return replace(
-        snapshot,
-        tables=snapshot.tables | {"stock": with_types(rows[shape.columns], shape.dtypes)},
-        findings=[*snapshot.findings, *findings],
-    )
+    tables["stock"] = _as_input("stock", rows.assign(date=pd.NaT), plan)
+    if len(cargo):
+        logs = [_as_input("transferred", cargo, plan), tables.get("transferred")]
+        tables["transferred"] = pd.concat(logs, ignore_index=True)
+    return replace(snapshot, tables=tables, findings=[*snapshot.findings, *findings, *about_cargo])

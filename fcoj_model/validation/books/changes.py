@@ -148,6 +148,7 @@ def _compared(
         now = None if now is None else now[~now["period"].isin(ended)]
     if table == "transferred":  # and so may transfers that have arrived
         before = before[before["arrives"] >= pd.Timestamp(plan_from)]
+        before = before[before["_row"] != 0]  # cargo from the season before's plan was never the source's
     if before.empty or table in snapshot.unreadable:
         return []
     of_item = factors(tables, snapshot.settings.brix)
