@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from fcoj_model.analysis import timetable
 from fcoj_model.analysis.scenario_file import Change, Scenario
 from fcoj_model.errors import BadInput
 from fcoj_model.findings import error, errors_in, listed
@@ -19,6 +20,8 @@ from fcoj_model.schema.names import did_you_mean
 from fcoj_model.schema.tables import STAR, Column, Table, Tables, empty_frame, with_types
 from fcoj_model.topics import DECLARED_IN, STAGED
 from fcoj_model.validation.declared import declaration
+
+_OPENING = {"stock", "transferred"}
 
 
 def _spelt_out(snapshot: Snapshot, names: set[str]) -> Tables:
@@ -73,44 +76,46 @@ def _wanted(tables: Tables, column: Column, given: str | list[str]) -> list[Any]
     return names
 
 
-def _applied(tables: Tables, change: Change, label: str) -> pd.DataFrame:
-    table = declaration(change.table, tables)
+def _named(tables: Tables, table: Table, frame: pd.DataFrame, change: Change) -> dict[str, list[Any]]:
+    """The values that `where` wants in each key column."""
     if set(change.where) - set(table.keys):
         raise ValueError("The season has no sites. Leave `site` out of `where`.")
-    frame = tables.get(table.name, empty_frame(table)).reset_index(drop=True)
     wanted = {name: _wanted(tables, table.column(name), given) for name, given in change.where.items()}
     if change.add or (change.set and frame.empty):  # a key that may hold `*` then means all if it is left out
         for column in (c for c in table.columns if c.star and c.name not in wanted):
             wanted[column.name] = _wanted(tables, column, STAR)
-    if change.add and set(wanted) != set(table.keys):
-        raise ValueError(f"To add rows to {table.name}, name each of {listed(table.keys)} in `where`.")
-    # A row named in full is added if it is not there.
-    if (change.set or change.add) and set(wanted) == set(table.keys):
-        named = pd.MultiIndex.from_product(list(wanted.values()), names=list(wanted)).to_frame(index=False)
-        if {"supplier", "fruit"} <= set(wanted) and table.name != "harvest_forecast":
-            named = named.merge(tables["harvest_forecast"][["supplier", "fruit"]].drop_duplicates())
-        defaults = {column.name: column.default for column in table.values if column.default is not None}
-        frame = pd.concat([frame, named.assign(**defaults, _row=0)]).drop_duplicates(table.keys)
-        frame = with_types(frame, empty_frame(table).dtypes).reset_index(drop=True)
+    return wanted
+
+
+def _matching(frame: pd.DataFrame, wanted: dict[str, list[Any]]) -> pd.Series:
     chosen = pd.Series(True, index=frame.index)
     for name, values in wanted.items():
         chosen &= frame[name].isin(values)
-    if frame.empty and table.name not in tables:
-        raise ValueError(
-            f"The season does not give {table.name}. To add rows, use `set` and name {listed(table.keys)} in `where`."
-        )
-    if not chosen.any():
-        raise ValueError(f"No row of {table.name} matches. Check `where`; to add rows, name every key in it.")
-    if change.remove and table.name == "previous_harvest" and chosen.all():  # the pull would fill it again
-        raise ValueError("To keep to no plan, give `settings: {change_price: none, frozen_days: 0}` instead.")
-    if change.remove:
-        return frame[~chosen]
-    if "arrives" in change.shift:  # what has arrived by the count is in it, and cannot be late any more
-        chosen &= frame["arrives"] >= plan_from(tables)
-        if not chosen.any():
-            raise ValueError(
-                "All of that juice has arrived by the newest count. Shift the days of its lane instead."
-            )
+    return chosen
+
+
+def _needed_keys(table: Table) -> list[str]:
+    """To name a row. A ship's family and a pick's plant may be left out, as in a file."""
+    return [c.name for c in table.columns if c.key and not (c.optional and c.kind == "text" and not c.star)]
+
+
+def _with_rows(
+    tables: Tables, table: Table, frame: pd.DataFrame, wanted: dict[str, list[Any]]
+) -> pd.DataFrame:
+    """A row that is named in full is added if it is not there."""
+    named = pd.MultiIndex.from_product(list(wanted.values()), names=list(wanted))
+    named = named[~named.isin(pd.MultiIndex.from_frame(frame[list(wanted)]))].unique().to_frame(index=False)
+    if {"supplier", "fruit"} <= set(wanted) and table.name != "harvest_forecast":
+        named = named.merge(tables["harvest_forecast"][["supplier", "fruit"]].drop_duplicates())
+    defaults = {c.name: c.default for c in table.columns if c.default is not None and c.name not in wanted}
+    frame = pd.concat([frame, named.assign(**defaults, _row=0)], ignore_index=True)
+    return with_types(frame, empty_frame(table).dtypes)
+
+
+def _edited(
+    tables: Tables, table: Table, frame: pd.DataFrame, chosen: pd.Series, change: Change, label: str
+) -> pd.DataFrame:
+    frame = frame.copy()
     for name, factor in change.scale.items():
         frame.loc[chosen, name] *= factor
     for name, by in change.shift.items():
@@ -118,9 +123,73 @@ def _applied(tables: Tables, change: Change, label: str) -> pd.DataFrame:
             raise ValueError(f"Shift {name} by whole days, ten years at most.")
         frame.loc[chosen, name] += pd.Timedelta(days=by) if table.column(name).kind == "date" else by
     for name, text in change.set.items():
-        frame.loc[chosen, name] = _value(text, table.column(name))
+        column = table.column(name)
+        is_name = column.kind == "text" and text
+        frame.loc[chosen, name] = _wanted(tables, column, text)[0] if is_name else _value(text, column)
     frame.loc[chosen, "_file"] = frame["_file"][chosen].fillna(table.name) + f" as changed by {label}"
     return frame
+
+
+def _with_new_arrivals(
+    tables: Tables, table: Table, log: pd.DataFrame, chosen: pd.Series, change: Change, label: str
+) -> pd.DataFrame:
+    """The count stays as it is. So what it holds cannot arrive again, and what it lacks arrives no sooner than it."""
+    chosen = chosen & ~(log["arrives"] < plan_from(tables))
+    if not chosen.any():
+        raise ValueError(
+            "All of that juice has arrived by the newest count. Shift the days of its lane instead."
+        )
+    log = _edited(tables, table, log, chosen, change, label)
+    log.loc[chosen, "arrives"] = log["arrives"][chosen].clip(lower=plan_from(tables))
+    return log
+
+
+def _with_other_ships(snapshot: Snapshot, tables: Tables, change: Change, label: str) -> pd.DataFrame:
+    table, ships = STAGED["sailings"], timetable.with_usual_ships(snapshot, tables)
+    if change.remove:  # with its last row gone, a route would have a ship in every period
+        change = change.model_copy(update={"set": {"tonnes": "0"}})
+    wanted = _named(tables, table, ships, change)
+    cancels = _value(change.set.get("tonnes", ""), table.column("tonnes")) == 0
+    is_new = change.set and not cancels and not _matching(ships, wanted).any()
+    if _in_full(table, wanted, change) and (change.add or is_new):
+        ships = _with_rows(tables, table, ships, wanted)
+    on_route = _matching(ships, {name: values for name, values in wanted.items() if name != "date"})
+    chosen = timetable.still_to_sail(ships, _matching(ships, wanted), on_route, tables)
+    return timetable.tidied(_edited(tables, table, ships, chosen, change, label), chosen, tables)
+
+
+def _in_full(table: Table, wanted: dict[str, list[Any]], change: Change) -> bool:
+    in_full = set(_needed_keys(table)) <= set(wanted)
+    if change.add and not in_full:
+        raise ValueError(
+            f"To add rows to {table.name}, name each of {listed(_needed_keys(table))} in `where`."
+        )
+    return in_full
+
+
+def _applied(snapshot: Snapshot, tables: Tables, change: Change, label: str) -> pd.DataFrame:
+    if change.table == "sailings" and (change.where or not change.remove):
+        return _with_other_ships(snapshot, tables, change, label)
+    table = declaration(change.table, tables)
+    frame = tables.get(table.name, empty_frame(table)).reset_index(drop=True)
+    wanted = _named(tables, table, frame, change)
+    if _in_full(table, wanted, change) and (change.set or change.add):
+        frame = _with_rows(tables, table, frame, wanted)
+    if frame.empty and table.name not in tables:
+        raise ValueError(
+            f"The season does not give {table.name}. To add rows, use `set` and name "
+            f"{listed(_needed_keys(table))} in `where`."
+        )
+    if not (chosen := _matching(frame, wanted)).any():
+        raise ValueError(f"No row of {table.name} matches. Check `where`; to add rows, name every key in it.")
+    if change.remove and table.name == "previous_harvest" and chosen.all():  # the pull would fill it again
+        raise ValueError("To keep to no plan, give `settings: {change_price: none, frozen_days: 0}` instead.")
+    if change.remove:
+        return frame[~chosen]
+    if "arrives" in change.shift or "arrives" in change.set:
+        return _with_new_arrivals(tables, table, frame, chosen, change, label)
+    frame = _edited(tables, table, frame, chosen, change, label)
+    return frame if table.values else frame.drop_duplicates(table.keys)  # a day may be shifted onto another
 
 
 def _with_settings(snapshot: Snapshot, scenario: Scenario) -> Snapshot:
@@ -140,11 +209,13 @@ def changed(snapshot: Snapshot, scenario: Scenario, filled: Callable[[Snapshot],
         raise BadInput(snapshot.findings)
     tables = snapshot.tables | (_spelt_out(snapshot, starred) if starred else {})
     snapshot = _with_settings(snapshot, scenario)
-    if from_plans := names & {"previous_harvest", "stock"}:
+    # The pull adds the season before's stock and cargo together, or neither.
+    from_plans = (names & {"previous_harvest"}) | (_OPENING if names & _OPENING else set())
+    if from_plans:
         tables |= {name: rows for name, rows in filled(snapshot).tables.items() if name in from_plans}
     for number, change in enumerate(scenario.changes, 1):
         try:
-            tables[change.table] = _applied(tables, change, f"'{scenario.name}'")
+            tables[change.table] = _applied(snapshot, tables, change, f"'{scenario.name}'")
         except ValueError as cause:
             raise BadInput(
                 [error(f"Change {number} of '{scenario.name}': {cause}", table=change.table)]

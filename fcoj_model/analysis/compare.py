@@ -7,32 +7,23 @@ from typing import Any
 import pandas as pd
 
 from fcoj_model.analysis.common import Analysis, publish
+from fcoj_model.analysis.effects import plan_changes
 from fcoj_model.errors import BadInput
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.spelling import respelt
 from fcoj_model.report.analysis_pages import compare_page
 from fcoj_model.report.causes import causes
 from fcoj_model.report.movement import Movement
+from fcoj_model.report.spending import spelt_as
 from fcoj_model.review.unrevised import unrevised
 from fcoj_model.schema.analyses import ANALYSES
-from fcoj_model.schema.tables import Table, Tables, empty_frame
-from fcoj_model.topics import LOGS, STAGED
-from fcoj_model.warehouse import catalog, parquet
+from fcoj_model.schema.tables import Table, empty_frame
+from fcoj_model.topics import STAGED
+from fcoj_model.warehouse import catalog
 from fcoj_model.warehouse.history import plan_before
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.records import Manifest
-
-# measure: its table, the columns that name its subject, and its value
-_MEASURES = {
-    "cost": ("costs", ["category"], "amount"),
-    "harvest": ("harvest", ["supplier", "fruit"], "boxes"),
-    "blend": ("blend", ["product", "base", "site"], "tonnes"),
-    "shortage": ("stock", ["item", "site"], "shortage"),
-    "plant": ("plant_load", ["site"], "boxes"),
-    "tank": ("tank_use", ["site"], "tonnes"),
-    "lane": ("transfers", ["origin", "destination"], "tonnes"),
-}
 
 
 def _text(value: Any) -> str | None:
@@ -45,13 +36,42 @@ def _label(key: Any) -> str:
     return " / ".join(filter(None, map(_text, key if isinstance(key, tuple) else [key])))
 
 
-def _row_changes(table: Table, *sides: Tables) -> Iterator[tuple]:
-    old, new = (
-        set(map(_label, side.get(table.name, empty_frame(table))[table.keys].itertuples(index=False)))
-        for side in sides
-    )
-    for label in sorted(old ^ new):
-        yield table.name, label, "row", *("given" if label in side else None for side in (old, new))
+def _cell_changes(sides: list[pd.DataFrame], defaults: dict[str, Any]) -> Iterator[tuple]:
+    """Of two frames that are indexed by their keys. A row that only one has is told, although it holds no figure."""
+    one, other = sides[0].assign(row="given").align(sides[1].assign(row="given"))
+    alone, told = one["row"].isna() | other["row"].isna(), set()
+    for column in one.columns:
+        old, new = one[column], other[column]
+        differs = (old != new) & (old.notna() | new.notna())
+        if column in defaults:
+            differs &= ~(alone & (old.fillna(new) == defaults[column]))
+        for key, was, now in zip(one.index[differs], old[differs], new[differs], strict=True):
+            if _text(was) != _text(now) and not (column == "row" and _label(key) in told):
+                told.add(_label(key))
+                yield _label(key), column, _text(was), _text(now)
+
+
+def _table_changes(table: Table, sides: list[pd.DataFrame]) -> Iterator[tuple]:
+    keys, values = table.keys, [column.name for column in table.values]
+    sides = [side.fillna({key: "" for key in keys if table.column(key).kind == "text"}) for side in sides]
+    # A count or a log has new dates every week; what matters is its figure for each name.
+    names = [key for key in keys if key != "date" or not (table.log or table.name == "stock")]
+    if not table.log:
+        defaults = {c.name: c.default for c in table.values if c.default is not None}
+        yield from _cell_changes(
+            [side.drop_duplicates(names).set_index(names)[values] for side in sides], defaults
+        )
+        return
+    if "processed" in values:
+        sides = [side.assign(use=side["processed"].map({0: "not processed", 1: ""})) for side in sides]
+        names.append("use")
+    amounts = [column.name for column in table.values if column.kind == "number"]
+    yield from _cell_changes([side.groupby(names)[amounts].sum() for side in sides], {})
+    if days := [
+        column.name for column in table.values if column.kind == "date"
+    ]:  # of the rows that both have
+        one, other = (side.groupby(keys)[days].max() for side in sides)
+        yield from _cell_changes(list(one.align(other, join="inner")), {})
 
 
 def _input_changes(before: Snapshot, after: Snapshot) -> Iterator[tuple]:
@@ -63,48 +83,10 @@ def _input_changes(before: Snapshot, after: Snapshot) -> Iterator[tuple]:
     )
     earlier = respelt(before.tables, like=after.tables)
     for name, table in STAGED.items():
-        if name == "previous_harvest":  # it is the plan before, which `plan_changes` sets beside this one
-            continue
-        # A count or a log has new dates every week; what matters is its figure for each name.
-        keys = [key for key in table.keys if key != "date" or name not in (*LOGS, "stock")]
-        values = [column.name for column in table.values]
-        if not values:  # its rows say all by being there
-            yield from _row_changes(table, earlier, after.tables)
-            continue
-        blanks = {key: "" for key in keys if table.column(key).kind == "text"}  # groupby would drop the row
-        sides = [
-            side.get(name, empty_frame(table)).fillna(blanks).groupby(keys, dropna=False)[values]
-            for side in (earlier, after.tables)
-        ]
-        one, other = (
-            side.agg({c.name: "sum" if table.log and c.kind == "number" else "first" for c in table.values})
-            for side in sides
-        )
-        one, other = one.align(other)
-        for column in values:
-            differs = (one[column] != other[column]) & (one[column].notna() | other[column].notna())
-            for key, was, now in zip(
-                one.index[differs], one[column][differs], other[column][differs], strict=True
-            ):
-                if _text(was) != _text(now):
-                    yield name, _label(key), column, _text(was), _text(now)
-
-
-def _plan_changes(
-    before: dict[str, pd.DataFrame], after: dict[str, pd.DataFrame], periods: list[str]
-) -> Iterator[tuple]:
-    for measure, (table, subject, value) in _MEASURES.items():
-        old, new = (
-            side[table].fillna({"site": ""}).groupby([*subject, "period"])[value].sum().to_dict()
-            for side in (before, after)
-        )
-        for key in sorted(
-            (k for k in {*old, *new} if k[-1] in periods), key=lambda k: (k[:-1], periods.index(k[-1]))
-        ):
-            was, now = old.get(key, 0.0), new.get(key, 0.0)
-            if abs(now - was) > 1e-6 + 1e-9 * abs(was):
-                names = (" → " if measure == "lane" else " / ").join(filter(None, key[:-1]))
-                yield measure, names, key[-1], was, now, now - was
+        sides = [side.get(name, empty_frame(table)) for side in (earlier, after.tables)]
+        # `previous_harvest` is the plan before, which `plan_changes` sets beside this one.
+        if name != "previous_harvest" and any(map(len, sides)):
+            yield from ((name, *change) for change in _table_changes(table, sides))
 
 
 def _plan_before(home: Home, plan: Manifest) -> Manifest:
@@ -118,9 +100,8 @@ def compare(home: Home, before: str | None, after: str) -> Analysis:
     second = catalog.find(home, after)
     first = catalog.find(home, before) if before else _plan_before(home, second)
     inputs = [catalog.stored_snapshot(home, plan) for plan in (first, second)]
-    old, new = (parquet.read_tables(home.plans / plan.plan_id) for plan in (first, second))
-    old = respelt(old, like=inputs[1].tables)
-    shared = new["periods"].merge(old["periods"], on=["period", "start", "end"])
+    old, new = (PlanFolder.of(home, plan) for plan in (first, second))
+    shared = new["periods"].merge(spelt_as(new, old["periods"]), on=["period", "start", "end"])
     # Where the plans enter a period on different days, its figures are for different stretches of time.
     whole = (shared["start"].dt.date >= max(first.plan_from, second.plan_from)) | (
         first.plan_from == second.plan_from
@@ -131,7 +112,7 @@ def compare(home: Home, before: str | None, after: str) -> Analysis:
         name: pd.DataFrame(list(rows), columns=ANALYSES[name].names)
         for name, rows in [
             ("input_changes", _input_changes(*inputs)),
-            ("plan_changes", _plan_changes(old, new, periods)),
+            ("plan_changes", plan_changes(old, new, periods)),
         ]
     }
     parameters: dict[str, Any] = {
@@ -139,8 +120,9 @@ def compare(home: Home, before: str | None, after: str) -> Analysis:
         "after": second.plan_id,
         "periods": periods,
         "part_run": part_run,
+        "several_families": any(len(plan["items"]) > 0 for plan in (old, new)),
     }
-    moved = Movement(PlanFolder.of(home, first), PlanFolder.of(home, second))
+    moved = Movement(old, new)
     parameters["like_for_like"] = float(moved.cost.by) if moved.comparable else None
     why = causes(moved, unrevised) if moved.comparable else None
     tables["work_done"] = why.work.table if why else pd.DataFrame()

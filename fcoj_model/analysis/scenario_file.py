@@ -34,10 +34,12 @@ class Change(BaseModel):
             raise ValueError("Give `scale`, `shift`, `set` or `add: true`, or else `remove: true`.")
         table = STAGED[self.table]
         numbers = [column.name for column in table.values if column.kind == "number"]
+        # The day of a count or of a log's row is a fact. That of a ship, or of rain, is a forecast.
+        movable = table.values if table.log or table.name == "stock" else table.columns
         for given, allowed in [
             (list(self.where), table.keys),
             (list(self.scale), numbers),
-            (list(self.shift), [c.name for c in table.values if c.kind in ("number", "date")]),
+            (list(self.shift), [c.name for c in movable if c.kind in ("number", "date")]),
             (list(self.set), [c.name for c in table.values]),
         ]:
             for name in (name for name in given if name not in allowed):

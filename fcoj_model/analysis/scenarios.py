@@ -22,6 +22,7 @@ from fcoj_model.warehouse import catalog, history
 from fcoj_model.warehouse.anchor import with_previous_harvest
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.opening import with_opening_stock
+from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.records import MANIFEST
 from fcoj_model.warehouse.runs import Run
 
@@ -75,7 +76,8 @@ def summarise(home: Home, outcomes: list[Outcome]) -> Analysis:
     table["cost_change"] = table["cost"] - table["cost"][0]
     parameters = {outcome["scenario"]: outcome.get("plan_id") or outcome["message"] for outcome in outcomes}
     plan = next((catalog.find(home, each) for each in table["plan_id"].dropna()), None)
-    return publish(home, "scenarios", parameters, {"scenarios": table}, partial(scenarios_page, plan))
+    page = partial(scenarios_page, plan, bool(plan and len(PlanFolder.of(home, plan)["items"])))
+    return publish(home, "scenarios", parameters, {"scenarios": table}, page)
 
 
 def checked(take_snapshot: TakeSnapshot, file: Path) -> tuple[Snapshot, list[Scenario]]:

@@ -124,9 +124,11 @@ def scenarios(
             out.print(f"  {row['message']}")
         else:
             change = f" ({row['cost_change']:+,.0f})" if row["cost_change"] else ""
+            late = f", {amount(row['product_late'])} t late" if row["product_late"] else ""
             out.print(
                 f"  cost {row['cost']:,.0f}{change}, deviation {row['ratio_deviation']:,.0f}, "
-                f"short {amount(row['product_shortage'])} t of product and {amount(row['base_shortage'])} t of base"
+                f"short {amount(row['product_shortage'])} t of product "
+                f"and {amount(row['base_shortage'])} t of base{late}"
             )
     if worst:
         raise Exit(worst.exit_code)

@@ -39,10 +39,12 @@ def explain(plan: PlanArgument = "current", home: HomeOption = None, as_json: Js
     out.print(f"Plan {plan_id}: season {found.season}, as of {found.as_of}")
     told = {
         kind: [row["message"] for row in reasons if row["kind"] == kind]
-        for kind in ("shortage", "bottleneck", "untried")
+        for kind in ("shortage", "late", "bottleneck", "untried")
     }
     no_bottleneck = "None was found in the time allowed." if told["untried"] else "None."
     print_section("Shortages", told["shortage"] or ["None at the periods' ends." if by_day else "None."])
+    if told["late"]:
+        print_section("Lateness", told["late"])
     if by_day:
         print_section("Followed day by day", [row["message"] for row in by_day])
     print_section("Bottlenecks, dearest first", told["bottleneck"] or [no_bottleneck])
@@ -68,6 +70,29 @@ def _input_change(row: dict[str, Any]) -> str:
 
     what = row["key"] if row["table"] == "settings" else f"{row['key']} {row['column']}"
     return f"{what} {as_given(row['before'])} → {as_given(row['after'])}"
+
+
+def _print_effects(effects: Any, several_families: bool) -> None:
+    tonnes = "t as concentrate" if several_families else "t"
+    at_ends = tonnes.replace("t", "t-periods", 1)
+    always = {"cost": "", "harvest": " boxes", "blend": f" {tonnes}", "shortage": f" {at_ends}"}
+    for measure, unit in (
+        always | dict.fromkeys(["late", "bought", "sold", "sailing"], f" {tonnes}")
+    ).items():
+        rows = effects[effects["measure"] == measure]
+        largest = rows.loc[rows["in_concentrate"].abs().nlargest(3).index]
+        moves = "; ".join(f"{x.subject} in {x.period} {x.in_concentrate:+,.0f}" for x in largest.itertuples())
+        total = round(rows["in_concentrate"].sum())
+        if moves or measure in always:
+            out.print(
+                f"  {measure}: " + (f"{total:+,}{unit} in all. Largest: {moves}" if moves else "no change")
+            )
+    for measure, unit in [("plant", "boxes"), ("delivery", "boxes"), ("tank", at_ends), ("lane", tonnes)]:
+        sums = effects[effects["measure"] == measure].groupby("subject")["in_concentrate"].sum().round()
+        if len(sums):
+            sums = sums[sums != 0].sort_values(key=abs, ascending=False)
+            nets = (f"{name} {change:+,.0f}" for name, change in sums.items())
+            out.print(f"  by {measure}, {unit}: {listed(nets, 8) or 'moved between periods only'}")
 
 
 def compare(
@@ -98,19 +123,7 @@ def compare(
     out.print(f"Effects, {given['periods'][0]} to {given['periods'][-1]}", style="bold")
     for period in given["part_run"]:
         out.print(f"  The plans enter {period} on different days, so its changes include the days between.")
-    units = {"cost": "", "harvest": " boxes", "blend": " t", "shortage": " t-periods"}
-    for measure, unit in units.items():
-        rows = effects[effects["measure"] == measure]
-        largest = rows.loc[rows["change"].abs().nlargest(3).index]
-        moves = "; ".join(f"{row.subject} in {row.period} {row.change:+,.0f}" for row in largest.itertuples())
-        total = round(rows["change"].sum())
-        out.print(f"  {measure}: " + (f"{total:+,}{unit} in all. Largest: {moves}" if moves else "no change"))
-    for measure, unit in [("plant", "boxes"), ("tank", "t-periods"), ("lane", "t")]:
-        sums = effects[effects["measure"] == measure].groupby("subject")["change"].sum().round()
-        if len(sums):
-            sums = sums[sums != 0].sort_values(key=abs, ascending=False)
-            nets = (f"{name} {change:+,.0f}" for name, change in sums.items())
-            out.print(f"  by {measure}, {unit}: {listed(nets, 8) or 'moved between periods only'}")
+    _print_effects(effects, given["several_families"])
 
 
 def _subject(value: Any) -> str:

@@ -1,5 +1,6 @@
 """report.html of a frontier, a stress test, a set of what-ifs and a comparison."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
@@ -69,36 +70,44 @@ def stress_page(plan: Manifest, parameters: dict[str, Any], tables: Tables) -> s
     )
 
 
-def scenarios_page(plan: Manifest | None, tables: Tables) -> str:
+def scenarios_page(plan: Manifest | None, several_families: bool, tables: Tables) -> str:
     """`plan` is any of theirs, for the season and the date."""
-    return render("scenarios", plan=plan, rows=_rows(tables["scenarios"]))
+    table = tables["scenarios"]
+    by_day = table["product_late"].notna().any()
+    return render("scenarios", plan=plan, rows=_rows(table), by_day=by_day, as_concentrate=several_families)
 
 
 def compare_page(moved: Movement, why: Causes | None, parameters: dict[str, Any], tables: Tables) -> str:
     effects, periods = tables["plan_changes"], parameters["periods"]
-    measures = ("cost", "harvest", "blend", "shortage", "plant", "tank", "lane")
-    of = {name: effects[effects["measure"] == name] for name in measures}
+    of = defaultdict(lambda: effects.head(0), list(effects.groupby("measure")))
+    tonnes = "t as concentrate" if parameters["several_families"] else "t"
     lots = pd.concat([moved.before["lots"], moved.after["lots"]])
     fruits = dict(zip(lots["supplier"] + " / " + lots["fruit"], lots["fruit"], strict=True))
 
     def chart(title: str, unit: str, rows: pd.DataFrame, colours: dict[str, str] | None = None) -> Chart:
-        changes = rows.groupby(["period", "subject"])["change"].sum().unstack().reindex(periods)
+        changes = rows.groupby(["period", "subject"])["in_concentrate"].sum().unstack().reindex(periods)
         return Chart(title, unit, periods, stacked(changes, colours), across=3)
 
     by_fruit = of["harvest"].assign(subject=[fruits.get(lot, lot) for lot in of["harvest"]["subject"]])
     charts = periods and [
         chart("Change in cost", MONEY, of["cost"], COST_COLOURS),
         chart("Change in harvest", "boxes", by_fruit),
-        chart("Change in shortage", "t at the period's end", of["shortage"]),
+        chart("Change in shortage", f"{tonnes} at the period's end", of["shortage"]),
+        *(
+            chart(f"Change in {what}", tonnes, of[name])
+            for name, what in [("late", "lateness"), ("bought", "juice bought"), ("sold", "juice sold")]
+            if len(of[name])
+        ),
     ]
     if periods and (moved.before.site_key or moved.after.site_key):
         colours = site_colours(moved.before) | site_colours(moved.after)
         charts += [
             chart("Change at each plant", "boxes", of["plant"], colours),
-            chart("Change in each site's tanks", "t at the period's end", of["tank"], colours),
-            chart("Change on each lane", "t leaving", of["lane"]),
+            chart("Change in each site's tanks", f"{tonnes} at the period's end", of["tank"], colours),
+            chart("Change on each lane", f"{tonnes} leaving", of["lane"]),
         ]
-    tabled = ["harvest", "blend", *(name for name in ("plant", "lane") if len(of[name]))]
+    where_any = ("late", "bought", "sold", "plant", "delivery", "lane", "sailing")
+    tabled = ["harvest", "blend", *(name for name in where_any if len(of[name]))]
     return render(
         "compare",
         before=moved.before.manifest,
@@ -107,8 +116,10 @@ def compare_page(moved: Movement, why: Causes | None, parameters: dict[str, Any]
         why=why,
         part_run=parameters["part_run"],
         charts=charts,
+        tonnes=tonnes,
         largest={
-            name: _rows(of[name].loc[of[name]["change"].abs().nlargest(_LARGEST).index]) for name in tabled
+            name: _rows(of[name].loc[of[name]["in_concentrate"].abs().nlargest(_LARGEST).index])
+            for name in tabled
         },
         inputs=[
             {"table": name, "count": len(rows), "rows": _rows(rows.head(_CELLS))}

@@ -12,6 +12,7 @@ from functools import cached_property
 import pandas as pd
 
 from fcoj_model.report.spending import spent_between
+from fcoj_model.report.waiting import waits
 from fcoj_model.schema.names import fold
 from fcoj_model.schema.noise import DUST
 from fcoj_model.topics import CATEGORIES, LOGS, STAGED
@@ -110,13 +111,29 @@ class Movement:
     def picked(self) -> Change:
         return Change("Already picked, boxes", *(plan["lots"]["harvested"].sum() for plan in self._sides))
 
+    @property
+    def _tonnes(self) -> str:
+        return "t as concentrate" if any(len(plan["items"]) for plan in self._sides) else "t"
+
+    def _owed(self, plan: PlanFolder, kind: str, value: str) -> pd.Series:
+        """In each of the periods that both cover."""
+        stock = plan["stock"]
+        rows = stock[(stock["kind"] == kind) & stock["period"].isin(self._shared_periods(plan))]
+        return plan.in_concentrate(rows, value).groupby(rows["period"]).sum()
+
     def shortage(self, kind: str) -> Change:
-        """In the worst of the periods that both cover."""
-        worst = [
-            plan.stock_of(kind, "shortage").loc[self._shared_periods(plan)].sum(axis=1).max()
-            for plan in self._sides
-        ]
-        return Change(f"{kind.capitalize()} short at worst, t", *worst)
+        worst = (self._owed(plan, kind, "shortage").max() for plan in self._sides)
+        return Change(f"{kind.capitalize()} short at worst, {self._tonnes}", *worst)
+
+    @property
+    def late(self) -> Change:
+        """From the later plan_from on."""
+        earlier, later = sorted(self._sides, key=lambda plan: plan.manifest.plan_from)
+        past = earlier.in_concentrate(waits(earlier, later), "past").sum()
+        tonnes = (
+            self._owed(plan, "product", "late").sum() - past * (plan is earlier) for plan in self._sides
+        )
+        return Change(f"Product late, {self._tonnes}", *tonnes)
 
     @cached_property
     def forecasts(self) -> list[Change]:
@@ -130,7 +147,8 @@ class Movement:
     @property
     def demand(self) -> Change:
         """As given for the whole season."""
-        return Change("Demand, t", *(plan["inputs/demand"]["tonnes"].sum() for plan in self._sides))
+        due = (plan.in_concentrate(plan["inputs/demand"], "tonnes", "product").sum() for plan in self._sides)
+        return Change(f"Demand, {self._tonnes}", *due)
 
     @property
     def settings(self) -> list[str]:

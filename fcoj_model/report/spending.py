@@ -8,7 +8,8 @@ import pandas as pd
 from fcoj_model.inputs.spelling import respelt
 from fcoj_model.inputs.staging import expanded
 from fcoj_model.report.given import days_left, given
-from fcoj_model.schema.costs import Category, Charge
+from fcoj_model.report.waiting import waits
+from fcoj_model.schema.costs import Charge
 from fcoj_model.schema.flows import Flow, Payment
 from fcoj_model.schema.noise import DUST
 from fcoj_model.schema.tables import LOT, PICK
@@ -16,9 +17,10 @@ from fcoj_model.topics import FLOWS
 from fcoj_model.topics.fruit.limits import PICKS
 from fcoj_model.topics.fruit.losses import fallen_fruit
 from fcoj_model.topics.network.limits import haulage, holding_on_the_way
+from fcoj_model.topics.voyages.levels import lateness
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
-_NAMING = ("periods", "suppliers", "harvest_forecast", "products", "bases", "sites")
+_NAMING = ("periods", "suppliers", "harvest_forecast", "products", "bases", "sites", "families")
 
 
 def _start(plan: PlanFolder) -> pd.Timestamp:
@@ -29,8 +31,7 @@ def spelt_as(plan: PlanFolder, rows: pd.DataFrame) -> pd.DataFrame:
     return respelt({"": rows}, like={name: plan[f"inputs/{name}"] for name in _NAMING})[""]
 
 
-def logged_between(flow: Flow, earlier: PlanFolder, later: PlanFolder) -> pd.DataFrame:
-    """What the flow's log has gained, by its keys and period. So a row that was entered late counts too."""
+def _gained(flow: Flow, keys: list[str], earlier: PlanFolder, later: PlanFolder) -> pd.DataFrame:
     logs = [
         log[log["date"] < _start(plan)].assign(sign=sign)
         for sign, plan in [(-1, earlier), (1, later)]
@@ -41,14 +42,39 @@ def logged_between(flow: Flow, earlier: PlanFolder, later: PlanFolder) -> pd.Dat
     log = log.assign(
         period=periods["period"].to_numpy()[at], **{flow.quantity: log[flow.quantity] * log["sign"]}
     )
-    gained = log.fillna({"site": ""}).groupby([*flow.keys, "period"], as_index=False)[flow.quantity].sum()
+    gained = log.fillna({"site": ""}).groupby([*keys, "period"], as_index=False)[flow.quantity].sum()
     return gained[gained[flow.quantity].abs() > DUST]
+
+
+def logged_between(flow: Flow, earlier: PlanFolder, later: PlanFolder) -> pd.DataFrame:
+    """What the flow's log has gained, by its keys and period. So a row that was entered late counts too.
+
+    Fruit that was not processed is no pick of a plan's.
+    """
+    if flow is PICKS:
+        return _gained(flow, [*LOT, "processed"], earlier, later).query("processed == 1")[[*PICK, "boxes"]]
+    return _gained(flow, list(flow.keys), earlier, later)
+
+
+def _picks_paid_for(earlier: PlanFolder, later: PlanFolder) -> pd.DataFrame:
+    """Contracted fruit is paid for wherever it goes. Spot fruit that no plant took is taken not to be bought."""
+    picks, lots = _gained(PICKS, [*LOT, "processed"], earlier, later), earlier["lots"]
+    contracted = picks["supplier"].isin(lots["supplier"][lots["terms"] == "contracted"])
+    return picks.loc[contracted | (picks["processed"] == 1), [*PICK, "boxes"]]
 
 
 def share_passed(earlier: PlanFolder, later: PlanFolder) -> pd.Series:
     """Of each of the earlier plan's periods: how much of it lies before the later plan."""
     to_come = (earlier["periods"].set_index("period")["end"] - _start(later)).dt.days + 1
     return (1 - to_come / days_left(earlier)).clip(0, 1)
+
+
+def due_between(rows: pd.DataFrame, value: str, earlier: PlanFolder, later: PlanFolder) -> pd.DataFrame:
+    """The earlier plan's rows, cut to what lies before the later plan. One with a date is whole on its day."""
+    passed = pd.Series(share_passed(earlier, later).reindex(rows["period"]).to_numpy(), rows.index)
+    if "date" in rows:
+        passed = passed.where(rows["date"].isna(), (rows["date"] < _start(later)).astype(float))
+    return rows.assign(**{value: rows[value] * passed})
 
 
 def _bill(earlier: PlanFolder, picks: pd.DataFrame) -> float:
@@ -74,7 +100,7 @@ def _fallen(earlier: PlanFolder, later: PlanFolder) -> float:
     grid["on_tree"] = grid["kept"] / grid.groupby(LOT)["kept"].cumprod()
     grid["past"] = grid["kept"].where(grid["period"].isin(ended), 1.0)
     grid["fell"] = grid["on_tree"] * (1 - grid.groupby(LOT)["past"].transform("prod"))
-    done = logged_between(PICKS, earlier, later).merge(grid)
+    done = _picks_paid_for(earlier, later).merge(grid)
     to_do = spelt_as(earlier, later["harvest"][[*PICK, "boxes"]]).merge(grid)
     done["boxes"] *= done["on_tree"] - 1
     to_do["boxes"] *= to_do["fell"]
@@ -82,15 +108,22 @@ def _fallen(earlier: PlanFolder, later: PlanFolder) -> float:
 
 
 def _haulage(earlier: PlanFolder, later: PlanFolder) -> float:
-    """The log names no plant. So a box goes where the earlier plan sent that pick, else that supplier's fruit, else
-    to the nearest."""
-    if (rates := given(earlier, "haulage")).empty or (picked := logged_between(PICKS, earlier, later)).empty:
+    """A box goes to the plant that the log names. Else it goes where the earlier plan sent that lot in those days,
+    else that pick, else that supplier's fruit, else to the nearest."""
+    if (rates := given(earlier, "haulage")).empty:
         return 0.0
-    planned = earlier["harvest"].merge(rates[["supplier", "site", "price"]])
-    planned["paid"] = planned["boxes"] * planned["price"]
-    price = pd.Series(float("nan"), picked.index)
-    for keys in (PICK, ["supplier"]):
-        sums = planned.groupby(keys)[["paid", "boxes"]].sum()
+    rates = rates[["supplier", "site", "price"]]
+    picked = _gained(PICKS, [*LOT, "site", "processed"], earlier, later).query("processed == 1")
+    # Old rows that have only been given their plant are no new fruit.
+    picked = picked[picked.groupby(PICK)["boxes"].transform("sum").abs() > DUST]
+    if picked.empty:
+        return 0.0
+    picked = picked.merge(rates, how="left")
+    price = picked["price"]
+    planned = earlier["harvest"].merge(rates)
+    scheduled = earlier["schedule"][earlier["schedule"]["date"] < _start(later)].merge(rates)
+    for rows, keys in [(scheduled, LOT), (planned, PICK), (planned, ["supplier"])]:
+        sums = rows.assign(paid=rows["boxes"] * rows["price"]).groupby(keys)[["paid", "boxes"]].sum()
         price = price.fillna(picked.join((sums["paid"] / sums["boxes"]).rename("mean"), on=keys)["mean"])
     price = price.fillna(picked["supplier"].map(rates.groupby("supplier")["price"].min()))
     return float((picked["boxes"] * price).sum())
@@ -110,18 +143,35 @@ def _held_on_the_way(earlier: PlanFolder, later: PlanFolder) -> float:
     return float(held["tonnes"] @ held["holding"])
 
 
-def _paid(flow: Flow, payment: Payment, earlier: PlanFolder, later: PlanFolder) -> float:
-    if flow is PICKS:
-        return _bill(earlier, logged_between(flow, earlier, later))
-    if earlier[f"inputs/{payment.prices}"].empty:
+def _waited(earlier: PlanFolder, later: PlanFolder) -> float:
+    """The price of the running period's lateness that the later plan no longer sees."""
+    if (rows := waits(earlier, later)).empty:
         return 0.0
-    if later[f"inputs/{flow.log}"].empty:  # with no log, the earlier plan is taken to have been followed
-        names = [charge.to.name for charge in payment.charges if isinstance(charge.to, Category)]
-        costs = earlier["costs"][earlier["costs"]["category"].isin(names)]
-        return float(costs["amount"] @ share_passed(earlier, later)[costs["period"]].to_numpy())
-    prices = given(earlier, payment.prices).fillna({"site": ""}).filter([*flow.keys, "period", "price"])
-    done = logged_between(flow, earlier, later).merge(prices)
-    return float(done["tonnes"] @ done["price"]) * (-1 if payment.is_income else 1)
+    rows = rows.merge(given(earlier, "stock_costs")[["item", "site", "period", "shortage"]])
+    return float((rows["past"] * rows["shortage"]).sum())
+
+
+def _paid(flow: Flow, payment: Payment, earlier: PlanFolder, later: PlanFolder) -> float:
+    """What has no price in the earlier plan takes the later one's, or else the mean of its other periods'."""
+    if flow is PICKS:
+        return _bill(earlier, _picks_paid_for(earlier, later))
+    if all(plan[f"inputs/{payment.prices}"].empty for plan in (earlier, later)):
+        return 0.0
+    if later.was_given(str(flow.log)):
+        done = logged_between(flow, earlier, later)
+    else:  # the earlier plan is taken to have been followed
+        done = due_between(flow.own_rows(earlier[str(flow.table)]), "tonnes", earlier, later)
+    done = done[done["tonnes"].abs() > DUST].fillna({"site": ""})[[*flow.keys, "period", "tonnes"]]
+    paid = 0.0
+    for plan, keys in [
+        (each, keys) for keys in ([*flow.keys, "period"], flow.keys) for each in (earlier, later)
+    ]:
+        if len(done) and len(prices := given(plan, payment.prices)):
+            on = [key for key in keys if key in prices]
+            done = done.join(spelt_as(earlier, prices).groupby(on)["price"].mean(), on=on)
+            paid += (done["tonnes"] * done["price"]).sum()
+            done = done[done["price"].isna()].drop(columns="price")
+    return float(-paid if payment.is_income else paid)
 
 
 # What is paid beside the flows' own prices.
@@ -129,6 +179,7 @@ OTHER_CHARGES: dict[Charge, tuple[str, Callable[[PlanFolder, PlanFolder], float]
     fallen_fruit: ("Fruit fallen", _fallen),
     haulage: ("Haulage", _haulage),
     holding_on_the_way: ("Shipping", _held_on_the_way),
+    lateness: ("Lateness", _waited),
 }
 
 

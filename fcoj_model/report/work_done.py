@@ -8,11 +8,13 @@ import pandas as pd
 
 from fcoj_model.report.formats import at_site, number
 from fcoj_model.report.given import DAY
-from fcoj_model.report.spending import logged_between, share_passed
+from fcoj_model.report.spending import due_between, logged_between
+from fcoj_model.report.waiting import waits
 from fcoj_model.report.week import scheduled_periods
 from fcoj_model.schema.analyses import ANALYSES
 from fcoj_model.schema.flows import Flow
 from fcoj_model.schema.noise import DUST
+from fcoj_model.schema.tables import CONCENTRATE
 from fcoj_model.topics import FLOWS
 from fcoj_model.topics.fruit.limits import PICKS
 from fcoj_model.topics.stock.balance import SHIPMENTS
@@ -20,6 +22,7 @@ from fcoj_model.warehouse.plan_folders import PlanFolder
 
 _ROUNDING = {"boxes": 1.0, "t": 0.5}  # schedules and logs are in whole units
 _NEAR = 0.001  # of what was planned
+_OF = " of "  # as in `shipments of NFC`: each family has a measure of its own, so that its tonnes add up
 
 
 @dataclass(frozen=True)
@@ -28,8 +31,16 @@ class Measure:
     rows: pd.DataFrame  # as `work_done`, the largest difference first
 
     @property
+    def flow(self) -> str:
+        return self.name.partition(_OF)[0]
+
+    @property
+    def title(self) -> str:
+        return self.name[0].upper() + self.name[1:]
+
+    @property
     def unit(self) -> str:
-        return next(flow.unit for flow in FLOWS if flow.name == self.name)
+        return next(flow.unit for flow in FLOWS if flow.name == self.flow)
 
     @property
     def off(self) -> pd.DataFrame:
@@ -65,9 +76,7 @@ class WorkDone:
         return not scheduled_periods(self.earlier).empty
 
     def _so_far(self, rows: pd.DataFrame, value: str) -> pd.DataFrame:
-        """A plan's rows by period, each cut to the share of the period's days that has passed."""
-        passed = share_passed(self.earlier, self.later)
-        return rows.assign(**{value: rows[value] * passed.reindex(rows["period"]).to_numpy()})
+        return due_between(rows, value, self.earlier, self.later)
 
     def _picks_planned(self) -> pd.DataFrame:
         harvest, schedule = self.earlier["harvest"], self.earlier["schedule"]
@@ -75,7 +84,7 @@ class WorkDone:
         return pd.concat([schedule[schedule["date"] <= self.last_day], self._so_far(unscheduled, "boxes")])
 
     def _shipments_planned(self) -> pd.DataFrame:
-        """What was due, less what the plan left owing."""
+        """What was due, less what the plan left owing, and less what it has waiting for a ship."""
         plan, keys = self.earlier, ["product", "site"]
         stock = plan["stock"].query("kind == 'product'").rename(columns={"item": "product"})
         rows = plan["periods"][["period"]].merge(stock.fillna({"site": ""}))
@@ -86,7 +95,10 @@ class WorkDone:
                 rows["product"].map(plan["inputs/products"].set_index("product")["opening_backlog"])
             )
         sent = rows["tonnes"].fillna(0.0) + owed.fillna(0.0) - rows["shortage"]
-        return self._so_far(rows.assign(tonnes=sent), "tonnes")
+        rows = self._so_far(rows.assign(tonnes=sent), "tonnes")
+        if len(waiting := waits(plan, self.later)):
+            rows = pd.concat([rows, waiting.assign(product=waiting["item"], tonnes=-waiting["waiting"])])
+        return rows
 
     def _planned(self, flow: Flow) -> pd.DataFrame:
         if flow is PICKS:
@@ -99,10 +111,13 @@ class WorkDone:
     def table(self) -> pd.DataFrame:
         """A flow is there only if the later plan was given its log."""
         rows: list[tuple[Any, ...]] = []
+        families = dict(
+            pd.concat([self.later["items"], self.earlier["items"]])[["item", "family"]].to_numpy()
+        )
         for flow in FLOWS if self.last_day >= self.first_day else []:
             if flow.table and flow.log and self.later.was_given(flow.log):
                 rows += _side_by_side(
-                    flow, self._planned(flow), logged_between(flow, self.earlier, self.later)
+                    flow, families, self._planned(flow), logged_between(flow, self.earlier, self.later)
                 )
         return pd.DataFrame(rows, columns=ANALYSES["work_done"].names)
 
@@ -131,7 +146,12 @@ def _subject(names: dict[str, str]) -> str:
     return at_site(" / ".join(names.values()), site)
 
 
-def _side_by_side(flow: Flow, *sides: pd.DataFrame) -> list[tuple[Any, ...]]:
+def _measure(flow: Flow, families: dict[str, str], names: dict[str, str]) -> str:
+    family = families.get(names.get("item") or names.get("product", ""), CONCENTRATE)
+    return flow.name if family == CONCENTRATE else f"{flow.name}{_OF}{family}"
+
+
+def _side_by_side(flow: Flow, families: dict[str, str], *sides: pd.DataFrame) -> list[tuple[Any, ...]]:
     keys = list(flow.keys)
     planned, logged = (
         side.reindex(columns=keys)
@@ -144,9 +164,10 @@ def _side_by_side(flow: Flow, *sides: pd.DataFrame) -> list[tuple[Any, ...]]:
         for side in sides
     )
     rows = [
-        (flow.name, _subject(dict(zip(keys, key, strict=True))), asked, done, round(done - asked, 6) + 0.0)
+        (_measure(flow, families, names), _subject(names), asked, done, round(done - asked, 6) + 0.0)
         for key in sorted({*planned, *logged})
+        for names in [dict(zip(keys, key, strict=True))]
         for asked, done in [(planned.get(key, 0.0), logged.get(key, 0.0))]
         if max(abs(asked), abs(done)) > DUST
     ]
-    return sorted(rows, key=lambda row: -abs(row[-1]))
+    return sorted(rows, key=lambda row: (row[0], -abs(row[-1])))

@@ -1,6 +1,6 @@
 """The tables of the analyses."""
 
-from fcoj_model.schema.tables import Column, Table, by_name, number, text
+from fcoj_model.schema.tables import Column, Table, by_name, number, optional, text
 
 _COST = number("cost", "money", "of that plan")
 _DEVIATION = number("ratio_deviation", "acidity points × t", "of that plan")
@@ -59,6 +59,9 @@ ANALYSES = by_name(
             number("product_shortage", "t", "in the worst period"),
             number("base_shortage", "t", "in the worst period"),
             text("message", "why there is no plan"),
+            optional(
+                number("product_late", "t", "under timing=days: what customers wait for within periods")
+            ),
         ),
     ),
     Table(
@@ -70,22 +73,33 @@ ANALYSES = by_name(
         "plan_changes",
         "What differs between two plans, in the periods that both cover.",
         (
-            text("measure", "`cost`, `harvest`, `blend`, `shortage`, `plant`, `tank` or `lane`"),
+            text(
+                "measure",
+                "`cost`, `harvest`, `blend`, `shortage`, `late`, `bought`, `sold`, `plant`, `delivery`, `tank`, "
+                "`lane` or `sailing`",
+            ),
             text(
                 "subject",
-                "a cost category, a lot, a product and base or an item with any site, a site, or a lane",
+                "a cost category, a lot, a product and base or an item with any site, a site with any family, "
+                "a lane, or a ship's lane, day and item",
             ),
             text("period"),
-            number("before", "", "money, boxes or t"),
+            number("before", "", "money, boxes, or t as stored; on a lane, t of concentrate"),
             number("after", "", ""),
             number("change", "", ""),
+            optional(
+                number("in_concentrate", "", "the change, with any tonnes as concentrate: the one to add up")
+            ),
         ),
     ),
     Table(
         "work_done",
         "What the earlier of two plans asked for until the later one begins, against the logs.",
         (
-            text("measure", "a flow, such as `picks`, `shipments` or `transfers`"),
+            text(
+                "measure",
+                "a flow, such as `picks` or `shipments`; another family's is apart, as `shipments of NFC`",
+            ),
             text("subject", "a lot, an item with any site, or a lane and item"),
             number("planned", "", "boxes of picks, otherwise t"),
             number("logged", "", ""),

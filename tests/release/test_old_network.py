@@ -3,15 +3,29 @@
 test_old_home.py works its season out. The mid-season plan was held and approved, and is current.
 """
 
+from collections import Counter
+
 import pytest
 
 import fcoj_model
 from tests import servers
 from tests.release.stored import NETWORK
-from tests.support import query
+from tests.support import case, query
 
 PLANS = NETWORK.plans
 CURRENT = "SELECT plan_id, decided_by, decision_reason FROM current_plans"
+NEW = [
+    *(
+        f"SELECT * FROM {{}}current_{name}"
+        for name in ("arrivals", "ship_days", "items", "family_use", "offers")
+    ),
+    "SELECT item, kind, tonnes, price FROM {}current_trades",
+    "SELECT date, arrival_date - date, tonnes FROM {}current_transfers WHERE date IS NOT NULL",
+    "SELECT date, family, cost_change FROM {}current_marginal_values WHERE kind = 'ship'",
+    "SELECT item, late FROM {}current_stock WHERE late IS NOT NULL",
+    "SELECT date, kind, amount FROM {}current_daily_problems",
+    "SELECT plan_id, product_late FROM {}plans",
+]
 
 
 @pytest.fixture
@@ -58,7 +72,7 @@ def test_its_trial_planned_for_real_is_the_same_plan(old):
 
 
 @pytest.mark.system
-def test_its_postgres_schema_follows_an_approval(old, fcoj, monkeypatch):
+def test_its_postgres_schema_follows_an_approval_and_gains_ships_families_and_trades(old, fcoj, monkeypatch):
     import psycopg
 
     with servers.postgres("made-up") as url, psycopg.connect(url, autocommit=True) as db:
@@ -69,3 +83,12 @@ def test_its_postgres_schema_follows_an_approval(old, fcoj, monkeypatch):
         assert (loaded["added"], NETWORK.lost("json keys of load-postgres", loaded)) == ([], [])
         sent = db.execute("SELECT plan_id, sum(tonnes) FROM fcoj.current_transfers GROUP BY 1").fetchall()
         assert sent == [(PLANS["held"], pytest.approx(220))]
+
+        trade = fcoj_model.plan(case("tight-1")).plan_id
+        assert fcoj("load-postgres", "--json").json["added"] == [trade]
+        assert fcoj("load-postgres", "--schema", "fresh").code == 0
+        for sql in NEW:
+            expected = Counter(query(old, sql.format("")))
+            assert expected, sql
+            for schema in ("fcoj.", "fresh."):
+                assert Counter(db.execute(sql.format(schema)).fetchall()) == expected, sql

@@ -134,8 +134,9 @@ def test_the_books_count_what_is_at_sea(tmp_path):
     assert "none of 1 is off" in text(page(early.report), "books")
 
 
-def test_with_no_log_of_transfers_freight_is_spent_by_the_day(first, at_sea):
-    later = folder(at_sea, **{"inputs/transferred": folder(at_sea)["inputs/transferred"][:0]})
+def test_with_no_log_of_transfers_freight_is_spent_by_the_day(first, at_sea, tmp_path):
+    copy = shutil.copytree(at_sea.folder, tmp_path / "plan", ignore=shutil.ignore_patterns("transferred.*"))
+    later = PlanFolder(folder(at_sea).manifest, copy)
     assert spent_between(folder(first), later)["Shipping"] == pytest.approx(2000 * 20 / 31)
 
 

@@ -1,0 +1,81 @@
+"""What differs between two plans' decisions, as the rows of `plan_changes`."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from fcoj_model.report.spending import spelt_as
+from fcoj_model.schema.tables import CONCENTRATE, LOT
+from fcoj_model.warehouse.plan_folders import PlanFolder
+
+Measure = tuple[
+    pd.DataFrame, list[str], str
+]  # its rows, the columns that name their subject, and their value
+
+
+def _tanks(plan: PlanFolder) -> pd.DataFrame:
+    """Concentrate's by site, and each other family's, with one of its items to say what a tonne stands for."""
+    others = plan["family_use"][plan["family_use"]["family"] != CONCENTRATE]
+    return pd.concat(
+        [plan["tank_use"], others.merge(plan["items"].drop_duplicates("family"))], ignore_index=True
+    )
+
+
+def _measures(plan: PlanFolder, like: PlanFolder, since: pd.Timestamp, by_plant: bool) -> dict[str, Measure]:
+    costs, harvest, blend, stock, trades, load, tanks, sent = (
+        spelt_as(
+            like, rows.assign(factor=plan.in_concentrate(rows.assign(one=1.0), "one", item) if item else 1.0)
+        )
+        for rows, item in [
+            (plan["costs"], None),
+            (plan["harvest"], None),
+            (plan["blend"], "product"),
+            (plan["stock"], "item"),
+            (plan["trades"], "item"),
+            (plan["plant_load"], None),
+            (_tanks(plan), "item"),
+            (plan["transfers"], "item"),
+        ]
+    )
+    sent = sent.assign(
+        lane=sent["origin"] + " → " + sent["destination"], day=sent["date"].dt.strftime("%Y-%m-%d")
+    )
+    return {
+        "cost": (costs, ["category"], "amount"),
+        "harvest": (harvest, LOT, "boxes"),
+        "blend": (blend, ["product", "base", "site"], "tonnes"),
+        "shortage": (stock, ["item", "site"], "shortage"),
+        "late": (stock, ["item", "site"], "late"),
+        "bought": (trades[trades["kind"] == "bought"], ["item", "site"], "tonnes"),
+        "sold": (trades[trades["kind"] == "sold"], ["item", "site"], "tonnes"),
+        "plant": (load, ["site"], "boxes"),
+        "delivery": (harvest if by_plant else harvest.head(0), [*LOT, "site"], "boxes"),
+        "tank": (tanks, ["site", "family"], "tonnes"),
+        "lane": (sent.assign(tonnes=sent["tonnes"] * sent["factor"], factor=1.0), ["lane"], "tonnes"),
+        "sailing": (sent[sent["date"] >= since], ["lane", "day", "item"], "tonnes"),
+    }
+
+
+def _sums(rows: pd.DataFrame, subject: list[str], value: str) -> dict[tuple[str, ...], dict[str, float]]:
+    rows = rows.assign(own=rows[value], common=rows[value] * rows["factor"]).fillna(
+        dict.fromkeys(subject, "")
+    )
+    return rows.groupby([*subject, "period"])[["own", "common"]].sum().to_dict("index")
+
+
+def plan_changes(before: PlanFolder, after: PlanFolder, periods: list[str]) -> Iterator[tuple]:
+    """In those periods. A ship that left before the later plan began is no change."""
+    since = pd.Timestamp(max(before.manifest.plan_from, after.manifest.plan_from))
+    by_plant = all(plan.site_key for plan in (before, after)) and any(
+        plan["plant_load"]["site"].nunique() > 1 for plan in (before, after)
+    )
+    sides = [_measures(plan, after, since, by_plant) for plan in (before, after)]
+    nothing = {"own": 0.0, "common": 0.0}
+    for measure in sides[0]:
+        old, new = (_sums(*side[measure]) for side in sides)
+        keys = (key for key in {*old, *new} if key[-1] in periods)
+        for key in sorted(keys, key=lambda key: (key[:-1], periods.index(key[-1]))):
+            was, now = old.get(key, nothing), new.get(key, nothing)
+            if abs(change := now["own"] - was["own"]) > 1e-6 + 1e-9 * abs(was["own"]):
+                names = " / ".join(filter(None, key[:-1]))
+                yield measure, names, key[-1], was["own"], now["own"], change, now["common"] - was["common"]

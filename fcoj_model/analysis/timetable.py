@@ -1,0 +1,46 @@
+"""What a what-if on `sailings` must know. A route's first row replaces all the ships that it had without one."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from fcoj_model.findings import listed
+from fcoj_model.inputs import staging
+from fcoj_model.inputs.position import plan_from
+from fcoj_model.inputs.snapshot import Snapshot
+from fcoj_model.schema.tables import Tables, empty_frame, with_types
+from fcoj_model.topics import STAGED
+
+_SAILINGS = STAGED["sailings"]
+_ROUTE = ["origin", "destination"]
+_USUAL = "the usual sailings"  # in place of a file's name
+
+
+def with_usual_ships(snapshot: Snapshot, tables: Tables) -> pd.DataFrame:
+    """The timetable, with a row for each ship of the voyages that have none."""
+    blank = empty_frame(_SAILINGS)
+    with staging.in_memory(replace(snapshot, tables=tables)) as staged:
+        usual = staged.query("staging/usual_sailings").assign(_file=_USUAL, _row=0)
+    usual = with_types(usual.reindex(columns=blank.columns), blank.dtypes)
+    return pd.concat([tables.get(_SAILINGS.name, blank), usual], ignore_index=True)
+
+
+def still_to_sail(ships: pd.DataFrame, chosen: pd.Series, on_route: pd.Series, tables: Tables) -> pd.Series:
+    """Those of the chosen. To change any other would change nothing."""
+    to_come = ships["date"] >= plan_from(tables)
+    if (chosen & to_come).any():
+        return chosen & to_come
+    if chosen.any():
+        raise ValueError("That ship left before the newest count. Change its cargo in transferred instead.")
+    days = sorted(set(ships["date"][on_route & to_come].dt.date))
+    cure = f"Ships leave on {listed(days)}." if days else "None is still to leave; `add: true` adds one."
+    raise ValueError(f"No ship matches. {cure}")
+
+
+def tidied(ships: pd.DataFrame, moved: pd.Series, tables: Tables) -> pd.DataFrame:
+    """Without the usual ships of the routes that were left alone. Two ships on one day add their holds."""
+    if (ships["date"][moved] < (start := plan_from(tables))).any():
+        raise ValueError(f"A ship would leave before the plan begins on {start.date()}. Shift it by less.")
+    ships = ships[(ships["_file"] != _USUAL).groupby([ships[name] for name in _ROUTE]).transform("any")]
+    holds = ships.groupby(_SAILINGS.keys)["tonnes"].transform("sum", skipna=False)
+    return ships.assign(tonnes=holds).drop_duplicates(_SAILINGS.keys)
