@@ -13,6 +13,7 @@ _SHOWN = (
     "above_hindsight",
     "tonnes_made",
     "product_shortage",
+    "product_late",
     "base_shortage",
     "boxes_changed",
     "limits_broken",
@@ -36,7 +37,8 @@ def replay(
     if not (tables := announce(found, as_json)):
         return
     policies, notes = tables["replay"], tables["replay_notes"]
-    rows = [{"": name.replace("_", " ")} | {row["policy"]: row[name] for row in policies} for name in _SHOWN]
+    shown = [name for name in _SHOWN if policies[-1].get(name) is not None]
+    rows = [{"": name.replace("_", " ")} | {row["policy"]: row[name] for row in policies} for name in shown]
     print_table(rows, **{"": ""} | {row["policy"]: "z,.0f" for row in policies})
     for kind, heading in [("warning", "Before you rely on it"), ("assumption", "What this assumes")]:
         if lines := [f"- {note['message']}" for note in notes if note["kind"] == kind]:

@@ -12,25 +12,28 @@ from fcoj_model.schema.noise import DUST
 
 _COLOURS = {LOGS: GREY, ONCE: BLUE, WEEKLY: ORANGE, HINDSIGHT: GREEN}
 _MEASURES = {
-    "tonnes_made": ("Base made", "t"),
-    "closing": ("Stock in the tanks", "t at the period's end"),
-    "product_shortage": ("Product owed to customers", "t at the period's end"),
+    "tonnes_made": ("Base made", "{t}"),
+    "closing": ("Stock in the tanks", "{t} at the period's end"),
+    "product_shortage": ("Product owed to customers", "{t} at the period's end"),
 }
 
 
-def _by_period(periods: pd.DataFrame, measure: str) -> Chart:
+def _by_period(periods: pd.DataFrame, measure: str, t: str) -> Chart:
+    title, unit = _MEASURES[measure]
     lines = [
         Series(str(policy).capitalize(), rows[measure], "line", _COLOURS[str(policy)])
         for policy, rows in periods.groupby("policy", sort=False)
     ]
     return Chart(
-        *_MEASURES[measure],
+        title,
+        unit.format(t=t),
         periods["period"].unique().tolist(),
         lines if periods[measure].max() > DUST else [],
     )
 
 
-def replay_page(parameters: dict[str, Any], tables: Mapping[str, pd.DataFrame]) -> str:
+def replay_page(parameters: dict[str, Any], has_families: bool, tables: Mapping[str, pd.DataFrame]) -> str:
+    t = "t of concentrate" if has_families else "t"
     summary, weeks, notes = (tables[name] for name in ("replay", "replay_weeks", "replay_notes"))
     costs = (
         tables["replay_costs"].groupby(["category", "policy"], sort=False)["amount"].sum().unstack(sort=False)
@@ -42,11 +45,13 @@ def replay_page(parameters: dict[str, Any], tables: Mapping[str, pd.DataFrame]) 
     return render(
         "replay",
         given=parameters,
+        t=t,
+        by_day=summary["product_late"].notna().any(),
         policies=summary.set_index("policy").to_dict("index"),
         costs=costs[costs.abs().max(axis=1) >= 0.5].to_dict("index"),
         weeks=len(weeks),
         charts=[
-            *(_by_period(tables["replay_periods"], measure) for measure in _MEASURES),
+            *(_by_period(tables["replay_periods"], measure, t) for measure in _MEASURES),
             Chart(
                 "Picks changed by each week's plan",
                 "boxes",

@@ -1,9 +1,12 @@
-"""The tables of the analyses."""
+"""The tables of the analyses. Tonnes that are added over items are of concentrate."""
 
 from fcoj_model.schema.tables import Column, Table, by_name, number, optional, text
 
 _COST = number("cost", "money", "of that plan")
 _DEVIATION = number("ratio_deviation", "acidity points × t", "of that plan")
+_LATE = optional(
+    number("product_late", "t", "that customers wait for within periods; only under timing=days")
+)
 
 # The policies of a replay.
 LOGS, ONCE, WEEKLY, HINDSIGHT = "as logged", "planning once", "replanning weekly", "hindsight"
@@ -44,6 +47,7 @@ ANALYSES = by_name(
             number("product_shortage", "t", "in the worst period"),
             number("off_specification", "share", "of tonnes, mean over the draws"),
             number("standard_error", "share", "of that mean"),
+            _LATE,
         ),
     ),
     Table(
@@ -132,6 +136,7 @@ ANALYSES = by_name(
             number("base_shortage", "t", "in the worst period"),
             number("boxes_changed", "boxes", "summed over the weeks; not known of the logs"),
             number("limits_broken", "", "its rows in `replay_breaches`"),
+            _LATE,
         ),
     ),
     Table(
@@ -140,7 +145,7 @@ ANALYSES = by_name(
         (
             _POLICY,
             text("period"),
-            text("category", "those of a plan, `unpicked fruit` and `broken limits`"),
+            text("category", "those of a plan, `unpicked fruit`, `broken limits` and `uneven running`"),
             number("amount", "money", ""),
         ),
     ),

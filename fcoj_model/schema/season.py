@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from fcoj_model.schema.settings import Settings
-from fcoj_model.schema.tables import has_sites
+from fcoj_model.schema.tables import CONCENTRATE, has_sites
 
 T = TypeVar("T")
 
@@ -42,6 +42,10 @@ class Season:
     @property
     def has_sites(self) -> bool:
         return has_sites(self.sites)
+
+    @property
+    def has_families(self) -> bool:
+        return bool((self.opening["family"] != CONCENTRATE).any())
 
 
 Index = str | Callable[[Season], pd.DataFrame]  # a frame of the season by name, or one made from them

@@ -5,7 +5,7 @@ from datetime import date
 
 import pandas as pd
 
-from fcoj_model.analysis.replay.trees import as_first_hung
+from fcoj_model.analysis.replay.trees import as_first_hung, sold_fresh, without
 from fcoj_model.errors import BadInput
 from fcoj_model.findings import Finding, error, errors_in
 from fcoj_model.inputs import staging
@@ -17,7 +17,7 @@ from fcoj_model.inputs.spelling import respelt
 from fcoj_model.inputs.versions import SeasonFiles, Version
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.settings import Settings
-from fcoj_model.schema.tables import STAR, Tables
+from fcoj_model.schema.tables import LOT, STAR, Tables
 from fcoj_model.topics import LOGS, STAGED
 from fcoj_model.validation.checks import run_checks
 from fcoj_model.validation.declared import check_declarations
@@ -120,11 +120,26 @@ class Knowledge:
         self._tables[name] = frame
         return bool(were) or old is None or not frame.equals(old)
 
-    def _snapshot(self, tables: Tables, settings: Settings) -> Snapshot:
+    def _with_finished_lots(self, forecast: pd.DataFrame, ended: bool) -> pd.DataFrame:
+        """A finished lot's crop is what the real company picked of it, which the simulated one may not have yet.
+
+        Outside a drop, nothing says when it was finished. It then keeps its forecast until the season has ended.
+        """
+        if "finished" not in forecast:
+            return forecast
+        finished = (forecast["finished"] == 1) & (ended or bool(self._versions["harvest_forecast"].drop))
+        log = self._last.tables.get("harvested", forecast[:0])
+        picked = forecast[LOT].join(log.sort_values("boxes").groupby(LOT)["boxes"].sum(), on=LOT)["boxes"]
+        return forecast.assign(
+            boxes=forecast["boxes"].mask(finished, picked.fillna(0.0)), finished=0 * forecast["finished"]
+        )
+
+    def _snapshot(self, tables: Tables, settings: Settings, ended: bool = False) -> Snapshot:
         missing = [name for name, table in STAGED.items() if not (table.optional or name in tables)]
         faults = [fault for faults in self._faults.values() for fault in faults]
         if faults := faults or [error("The table is not given yet.", table=name) for name in missing]:
             raise BadInput(faults)
+        tables = tables | {"harvest_forecast": self._with_finished_lots(tables["harvest_forecast"], ended)}
         return Snapshot(
             self._files.name,
             self._first_day,
@@ -157,10 +172,11 @@ class Knowledge:
         for name, log in logs.items():
             before = tables.get(name, log)
             tables[name] = pd.concat([before[before["date"] < start], log], ignore_index=True)
-        snapshot = self._snapshot(tables, self._settings)
+        snapshot = self._snapshot(tables, self._settings, ended=True)
         season = _whole_season(snapshot)
         if "harvested" in logs:
             season = as_first_hung(season, logs["harvested"], snapshot.drops.get("harvest_forecast"))
+            season = without(season, logs["harvested"][sold_fresh])
         # What only steers a plan is no cost and no limit of the season.
         steering = {"cost_slack": 0.0, "goal_price": None, "change_price": None, "frozen_days": 0}
         return season.with_settings(**steering), logs, plan_id(snapshot, False)

@@ -7,14 +7,18 @@ import pandas as pd
 from scipy import sparse
 
 from fcoj_model.analysis.replay.aims import Aim, aimed
-from fcoj_model.analysis.replay.trees import period_of
+from fcoj_model.analysis.replay.company import EVEN_RUNNING
+from fcoj_model.analysis.replay.trees import period_of, sold_fresh
 from fcoj_model.findings import amount
 from fcoj_model.model.highs import minimise, optimal_face
+from fcoj_model.schema.flows import Flow
 from fcoj_model.schema.program import Program, Solved
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import LOT, PICK, Tables
 from fcoj_model.topics import FLOWS, LIMITS
 from fcoj_model.topics.fruit.limits import PICKS
+from fcoj_model.topics.market.limits import GAINS, LOSSES
+from fcoj_model.topics.network.limits import TRANSFERS
 
 _LONGEST_SILENCE = pd.Timedelta(days=31)
 
@@ -30,26 +34,67 @@ def why_unusable(season: Season, logs: Tables) -> str | None:
     return None
 
 
-def _picks(season: Season, log: pd.DataFrame) -> tuple[pd.Series, float]:
-    """By lot and period, and the boxes that were moved to the nearest period in which their lot is available."""
+def _picks(season: Season, log: pd.DataFrame) -> pd.DataFrame:
+    """Each row in the nearest period in which its lot is available. It is `moved` if that is not its own."""
     ripe = season.availability[PICK].drop_duplicates().merge(season.periods[["period", "start", "end"]])
     options = log.reset_index(drop=True).reset_index(names="entry").merge(ripe, on=LOT)
     off = np.maximum(options["start"] - options["date"], options["date"] - options["end"])
     nearest = options.assign(off=off).sort_values(["off", "start", "boxes"]).drop_duplicates("entry")
-    return nearest.groupby(PICK)["boxes"].sum(), nearest["boxes"][nearest["off"] > pd.Timedelta(0)].sum()
+    return nearest.assign(moved=nearest["off"] > pd.Timedelta(0)).reindex(
+        columns=[*PICK, "site", "boxes", "moved"]
+    )
 
 
 def _placed(season: Season, log: pd.DataFrame) -> pd.DataFrame:
-    """With a period and a site, and in an order of its content, so that its sums are always the same."""
+    """Up to the season's end, with a period and a site. Its order follows from its content, and so do its sums."""
+    log = log[log["date"] <= season.periods["end"].max()]
     return log.assign(period=period_of(season, log["date"]), site=log.get("site", "")).sort_values("tonnes")
+
+
+def _on_the_seasons_days(season: Season, log: pd.DataFrame) -> pd.DataFrame:
+    """Each transfer with the day on which it `leaves` in the program. A voyage takes its lane's nearest ship."""
+    log = log.reset_index(drop=True).reset_index(names="entry")
+    moves = season.transfers[[*TRANSFERS.keys, "period", "dated", "leaves"]]
+    options = log.merge(moves, on=list(TRANSFERS.keys), suffixes=("", "_of_move"))
+    options = options[options["dated"] | (options["period"] == options["period_of_move"])]
+    options = options.assign(off=(options["leaves"] - options["date"]).abs()).sort_values(["off", "leaves"])
+    nearest = options.drop_duplicates("entry").set_index("entry").reindex(log["entry"])
+    return log.assign(
+        leaves=nearest["leaves"].fillna(log["date"]),
+        moved=nearest["dated"].eq(True) & (nearest["off"] > pd.Timedelta(0)),
+    )
+
+
+def _as_concentrate(season: Season, tonnes: pd.Series) -> pd.Series:
+    """`item` is a level of the index."""
+    factors = season.opening.groupby("item")["as_concentrate"].first()
+    return tonnes * factors.reindex(tonnes.index.get_level_values("item")).to_numpy()
+
+
+def _left_out(season: Season, logs: Tables) -> list[str]:
+    """Sentences about what the logs hold and no plan decides."""
+
+    def total(flow: Flow) -> float:
+        rows = _placed(season, flow.own_rows(logs["movements"]))
+        return _as_concentrate(season, rows.set_index("item")["tonnes"]).sum()
+
+    found = []
+    if (fresh := logs["harvested"][sold_fresh]["boxes"].sum()) >= 1:
+        found.append(
+            f"{amount(fresh)} logged boxes were sold fresh or dumped. They leave their lots under every policy, "
+            "make no juice, and neither cost nor earn anything."
+        )
+    if len(logs.get("movements", ())) and total(GAINS) + total(LOSSES) > 0:
+        found.append(
+            f"Loans, write-offs and downgrades brought {amount(total(GAINS))} t in and took {amount(total(LOSSES))} t "
+            "out. No plan decides them, so every policy leaves them out, the logs too."
+        )
+    return found
 
 
 def _owed(season: Season, log: pd.DataFrame) -> pd.Series:
     """All that was due by each period's end, less all that was shipped."""
-    keys, log = (
-        ["product", "site", "period"],
-        _placed(season, log[log["date"] <= season.periods["end"].max()]),
-    )
+    keys, log = ["product", "site", "period"], _placed(season, log)
     rows = season.demand.merge(log.groupby(keys, as_index=False).agg(sent=("tonnes", "sum")), how="left")
     rows = rows.rename(columns={"product": "item"}).merge(season.opening, how="left")
     behind = (rows["tonnes"] - rows["sent"].fillna(0.0)).groupby([rows["item"], rows["site"]]).cumsum()
@@ -59,7 +104,8 @@ def _owed(season: Season, log: pd.DataFrame) -> pd.Series:
 
 def _elastic(program: Program) -> Program:
     """What was done was done, so every limit on boxes or tonnes may give. The cost is how far they do."""
-    rows = np.concatenate([program.rows[limit.name].at for limit in LIMITS if limit.unit and limit.cell])
+    giving = [limit for limit in LIMITS if (limit.unit and limit.cell) or limit in EVEN_RUNNING]
+    rows = np.concatenate([program.rows[limit.name].at for limit in giving])
     shape = len(program.row_lower), len(rows)
     slacks = sparse.csc_array((-program.outwards[rows], (rows, np.arange(len(rows)))), shape=shape)
     return replace(
@@ -72,8 +118,11 @@ def _elastic(program: Program) -> Program:
 
 def as_logged(season: Season, program: Program, logs: Tables) -> tuple[np.ndarray, list[str]]:
     """The values, and a sentence for each way in which they had to depart from the logs."""
-    of, (picks, moved) = program.columns, _picks(season, logs["harvested"])
-    aims = {"harvest": Aim(of["harvest"], picks, 100.0, None)}
+    processed = logs["harvested"][~sold_fresh(logs["harvested"])]
+    of, picks, moved_ships = program.columns, _picks(season, processed), 0.0
+    aims = {"harvest": Aim(of["harvest"], picks.groupby(PICK)["boxes"].sum(), 100.0, None)}
+    if len(at_plants := picks.groupby([*PICK, "site"])["boxes"].sum()):
+        aims["plants"] = Aim(of["harvest"], at_plants, 50.0, 0.0)
     if len(logs.get("shipped", ())):
         of_products = of["shortage"].index["item"].isin(season.products["product"]).to_numpy()
         owing = replace(
@@ -84,7 +133,11 @@ def as_logged(season: Season, program: Program, logs: Tables) -> tuple[np.ndarra
     for name, flow in others.items():
         if len(log := logs.get(str(flow.log), pd.DataFrame())):
             log = _placed(season, flow.own_rows(log))
-            aims[name] = Aim(of[name], log.groupby([*flow.keys, "period"])["tonnes"].sum(), 0.1, 0.1)
+            when = "leaves" if flow is TRANSFERS and season.settings.by_day else "period"
+            if when == "leaves":
+                log = _on_the_seasons_days(season, log)
+                moved_ships = _as_concentrate(season, log[log["moved"]].set_index("item")["tonnes"]).sum()
+            aims[name] = Aim(of[name], log.groupby([*flow.keys, when])["tonnes"].sum(), 0.1, 0.1)
     elastic = _elastic(program)
     tied = aimed(elastic, list(aims.values()))
     best = minimise(tied, tied.cost, season.settings.time_limit)
@@ -100,13 +153,21 @@ def as_logged(season: Season, program: Program, logs: Tables) -> tuple[np.ndarra
             return pd.Series(dtype=float)
         wanted, done = aims[name].wanted, Solved(program, x).table(name, "done")
         done = done[~done["item"].isin(season.bases["base"])] if name == "shortage" else done
-        return done.groupby(wanted.index.names)["done"].sum().sub(wanted, fill_value=0.0).abs()
+        gap = done.groupby(wanted.index.names)["done"].sum().sub(wanted, fill_value=0.0).abs()
+        return _as_concentrate(season, gap)
 
+    picked = Solved(program, x).table("harvest", "boxes").groupby([*PICK, "site"])["boxes"].sum()
     departures = {
-        "{} logged boxes count in the nearest period in which their lot is available.": moved,
+        "{} logged boxes count in the nearest period in which their lot is available.": picks["boxes"][
+            picks["moved"]
+        ].sum(),
         "{} logged boxes are left out, since their lots are never available.": (
-            logs["harvested"]["boxes"].sum() - Solved(program, x).values("harvest").sum()
+            processed["boxes"].sum() - picked.sum()
         ),
+        "{} logged boxes count at another plant, since by the season's tables they could not go to their own.": (
+            sum(max(boxes - picked.get(pick, 0.0), 0.0) for pick, boxes in at_plants.items())
+        ),
+        "{} t of logged voyages count on the nearest day on which the season has a ship for them.": moved_ships,
         "Up to {} t of the logged shipments count as late: by the season's yields and lanes the juice was not there.": (
             off("shortage").groupby(level="period").sum().max() if "shortage" in aims else 0.0
         ),
@@ -114,4 +175,5 @@ def as_logged(season: Season, program: Program, logs: Tables) -> tuple[np.ndarra
     for name, flow in others.items():
         words = f"{flow.name.capitalize()} differ from their log by {{}} t in all, to fit the season."
         departures[words] = off(name).sum()
-    return x, [words.format(amount(size)) for words, size in departures.items() if size >= 1]
+    said = [words.format(amount(size)) for words, size in departures.items() if size >= 1]
+    return x, said + _left_out(season, logs)

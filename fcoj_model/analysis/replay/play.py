@@ -10,9 +10,13 @@ import pandas as pd
 from fcoj_model.analysis.common import Analysis, audited_plan, publish
 from fcoj_model.analysis.replay import logs as logged
 from fcoj_model.analysis.replay.accounts import accounts
-from fcoj_model.analysis.replay.company import Company, Orders
+from fcoj_model.analysis.replay.assumptions import assumptions
+from fcoj_model.analysis.replay.by_day import CompanyByDay
+from fcoj_model.analysis.replay.company import Company
 from fcoj_model.analysis.replay.knowledge import Knowledge, Known
-from fcoj_model.analysis.replay.position import season_on
+from fcoj_model.analysis.replay.orders import Orders
+from fcoj_model.analysis.replay.position import season_on, with_fruit_sold_fresh
+from fcoj_model.analysis.replay.trees import sold_fresh
 from fcoj_model.errors import BadInput, FcojError, UsageError
 from fcoj_model.findings import amount, listed
 from fcoj_model.inputs.calendar import named_season, season_span
@@ -32,20 +36,6 @@ from fcoj_model.topics.fruit.limits import PICKS
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.records import short_id
 
-ASSUMPTIONS = (
-    "The last version of each table is taken for what happened. No lot is smaller than its logged picks.",
-    "A period's orders are spread evenly over its days. Its transfers take the times of a plan from the first day, "
-    "and its customers are served at its end.",
-    "Fruit that is not there is not picked. Blends and transfers that lack juice take another recipe within the "
-    "specification, or wait. Nothing else is improvised.",
-    "A week without a feasible plan takes the relaxed one. A week with faulty tables keeps to the plan before.",
-    "Contracted fruit is paid for, whether picked, fallen or left. Borrowed base is owed until it is made. A forbidden "
-    "shortage costs the season's highest shortage price. The change price is not counted.",
-    "Any other broken limit, such as too little stock at the end, is charged what hindsight paid at the margin to "
-    "keep it.",
-    "The logs give picks, shipments and transfers. Bases, plants and blends are filled in the cheapest way, which "
-    "flatters them.",
-)
 _CALENDAR = ["period", "start", "end"]
 Progress = Callable[[str], object]
 
@@ -63,20 +53,21 @@ def _season_files(request: Request) -> SeasonFiles:
     return seasons[0]
 
 
-def _picks(rows: pd.DataFrame) -> pd.Series:
-    return rows.groupby(PICK)["boxes"].sum()
-
-
 def _solved(season: Season) -> Tables:
     program = build(season)
     return audited_plan(season, program, cost_stage(season, program)).tables
 
 
 def _replan(
-    company: Company, weeks: dict[date, Known], last_day: date, progress: Progress
+    company: Company, weeks: dict[date, Known], fresh: pd.DataFrame, last_day: date, progress: Progress
 ) -> tuple[Tables, Orders | None]:
     """The tables about the weeks, and the first plan."""
     days, periods = list(weeks), company.season.periods
+    keys = [*PICK, "site"] if company.season.settings.by_day and company.season.has_sites else PICK
+
+    def picks_of(rows: pd.DataFrame) -> pd.Series:
+        return rows.groupby(keys)["boxes"].sum()
+
     orders, first = Orders(days[0]), None
     to_pick: pd.Series | None = None  # by the plan in force
     records, decisions = [], []
@@ -91,21 +82,24 @@ def _replan(
             if known.season is None or known.snapshot is None:
                 raise BadInput(known.faults)
             previous = None if to_pick is None else to_pick.reset_index()
-            plan = _solved(season_on(day, known.snapshot, known.season, position, previous))
+            seen = season_on(
+                day, with_fruit_sold_fresh(known.snapshot, fresh), known.season, position, previous
+            )
+            plan = _solved(seen)
         except FcojError as failure:
             record |= {"status": failure.status, "message": str(failure.findings[0])}
         else:
-            bent, picks = plan["violations"].query("amount > 0.01"), _picks(plan["harvest"])
+            bent, picks = plan["violations"].query("amount > 0.01"), picks_of(plan["harvest"])
             record |= {
                 "status": "relaxed" if len(bent) else "optimal",
                 "message": next(iter(bent["message"]), None),
                 "boxes_planned": picks.sum(),
                 "boxes_changed": None if to_pick is None else picks.sub(to_pick, fill_value=0.0).abs().sum(),
             }
-            decisions.append(picks.reset_index().assign(as_of=record["as_of"]))
-            orders, to_pick, first = Orders(day, plan), picks, first or Orders(day, plan)
+            decisions.append(picks.groupby(PICK).sum().reset_index().assign(as_of=record["as_of"]))
+            orders, to_pick, first = Orders(day, plan, seen), picks, first or Orders(day, plan, seen)
         company.carry_out(orders, day, following - timedelta(1))
-        done = _picks(company.picked()).sub(_picks(position.done[PICKS]), fill_value=0.0)
+        done = picks_of(company.picked()).sub(picks_of(position.done[PICKS]), fill_value=0.0)
         if to_pick is not None:
             to_pick = to_pick - done.reindex(to_pick.index, fill_value=0.0)
         records.append(record | {"boxes_picked": done.sum()})
@@ -153,13 +147,19 @@ def replay(home: Home, request: Request, progress: Progress = lambda text: None)
                 f"The periods known on {day} are not those that the season ended with. A replay needs one calendar: "
                 "give every version of the periods table the same labels and dates."
             )
+        if known.season and known.season.settings.timing != season.settings.timing:
+            raise BadInput(
+                f"The timing known on {day} is not the one that the season ended with. A replay needs one: "
+                f"add --set timing={season.settings.timing}."
+            )
 
     progress("hindsight")
     program, warnings = build(season), []
     best = cost_stage(season, program)
     audited_plan(season, program, best, best.solution.x)
-    weekly, once = Company(season, program), Company(season, program)
-    tables, first = _replan(weekly, weeks, last_day, progress)
+    weekly, once = ((CompanyByDay if season.settings.by_day else Company)(season, program) for _ in range(2))
+    fresh = logs.get("harvested", pd.DataFrame()).loc[sold_fresh]
+    tables, first = _replan(weekly, weeks, fresh, last_day, progress)
     if first is None:
         raise BadInput(f"No week of the season gets a plan. {tables['replay_weeks']['message'].iloc[0]}")
     once.carry_out(Orders(first_day), first_day, first.made_on - timedelta(1))
@@ -176,7 +176,10 @@ def replay(home: Home, request: Request, progress: Progress = lambda text: None)
             "No stock was counted by the season's first day, so the tanks start empty. Add that count."
         )
 
-    books = {policy: accounts(season, program, x, best) for policy, x in done.items()}
+    overflows = {ONCE: once.overflows(), WEEKLY: weekly.overflows()}
+    books = {
+        policy: accounts(season, program, x, best, overflows.get(policy, {})) for policy, x in done.items()
+    }
     for name in books[HINDSIGHT]:
         tables[name] = pd.concat([book[name].assign(policy=policy) for policy, book in books.items()])
     summary, changed = tables["replay"], {ONCE: 0.0, WEEKLY: tables["replay_weeks"]["boxes_changed"].sum()}
@@ -186,7 +189,7 @@ def replay(home: Home, request: Request, progress: Progress = lambda text: None)
     )
     notes = {
         "warning": warnings + _warnings(season, tables["replay_weeks"], summary),
-        "assumption": ASSUMPTIONS,
+        "assumption": assumptions(season),
     }
     tables["replay_notes"] = pd.DataFrame([{"kind": k, "message": line} for k in notes for line in notes[k]])
     # The statuses too, or a week that once ran out of time would stay so under this id.
@@ -203,4 +206,4 @@ def replay(home: Home, request: Request, progress: Progress = lambda text: None)
         ),
         "inputs": short_id(fingerprint, *seen),
     }
-    return publish(home, "replay", parameters, tables, partial(replay_page, parameters))
+    return publish(home, "replay", parameters, tables, partial(replay_page, parameters, season.has_families))

@@ -30,6 +30,19 @@ def by_lot(season: Season, picks: pd.DataFrame, hung: bool) -> np.ndarray:
     return sums.reindex(pd.MultiIndex.from_frame(season.lots[LOT]), fill_value=0.0).to_numpy(float)
 
 
+def sold_fresh(log: pd.DataFrame) -> pd.Series:
+    """Which rows of `harvested` made no juice."""
+    return log["processed"] == 0 if "processed" in log else pd.Series(False, log.index)
+
+
+def without(season: Season, log: pd.DataFrame) -> Season:
+    """With the boxes of `log` taken off its lots."""
+    gone, lots = by_lot(season, log.assign(period=period_of(season, log["date"])), hung=True), season.lots
+    return season.with_frames(
+        lots=lots.assign(boxes=(lots["boxes"] - gone).clip(lower=0), forecast=lots["forecast"] - gone)
+    )
+
+
 def as_first_hung(season: Season, log: pd.DataFrame, forecast_on: date | None) -> Season:
     """A revised forecast is net of what had fallen under the real picking. This puts that fruit back.
 
