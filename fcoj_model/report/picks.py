@@ -40,7 +40,7 @@ class MovedPicks:
     @property
     def largest(self) -> list[dict[str, Any]]:
         rows = self.rows.loc[self.rows["change"].abs().nlargest(_LARGEST).index]
-        return rows.fillna({"site": ""}).to_dict("records")
+        return rows.assign(site=rows.get("site", "")).fillna({"site": ""}).to_dict("records")
 
     @property
     def chart(self) -> Chart:
