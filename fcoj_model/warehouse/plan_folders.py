@@ -49,9 +49,3 @@ class PlanFolder:
         """Sums of `value`: a row for each period, and a column for each name in `column`, as first met."""
         sums = rows.groupby(["period", column])[value].sum().unstack()
         return sums.reindex(index=self["periods"]["period"], columns=rows[column].unique()).fillna(0.0)
-
-    def stock_of(self, kind: str, value: str) -> pd.DataFrame:
-        """`closing` or `shortage` by period, of each `product` or `base`."""
-        if (name := f"{value} of each {kind}") not in self._read:
-            self._read[name] = self.by_period(self["stock"][self["stock"]["kind"] == kind], "item", value)
-        return self._read[name].copy()

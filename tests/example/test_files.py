@@ -54,7 +54,9 @@ def test_forecasts_are_a_twentieth_of_the_belt_less_the_spot_fruit_that_others_t
 ):
     """The cuts are 7.14% and 2.50%, and others take three times that of the 13% that is spot."""
     boxes = pd.read_csv(example / place / "harvest_forecast.csv").set_index(["supplier", "fruit"])["boxes"]
-    assert boxes.drop("Spot market", level="supplier").sum() == pytest.approx(belt * 1e6 / 20 * 0.87, abs=1000)
+    assert boxes.drop("Spot market", level="supplier").sum() == pytest.approx(
+        belt * 1e6 / 20 * 0.87, abs=1000
+    )
     to_own = boxes["Spot market", "Valencia"] / boxes["Own groves", "Valencia"]
     assert to_own == pytest.approx(13 / 38 * spot_left, abs=1e-4)
 
