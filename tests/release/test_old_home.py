@@ -23,6 +23,7 @@ from tests.support import query
 
 pytestmark = pytest.mark.system
 
+STAMPS = ("revision", "shape")  # these say only whether the index is up to date
 COSTS = {ONE_PLANT: (1_380_000, 620_000), NETWORK: (1_380_000 + 380 * 20, 620_000 + 220 * 20)}
 
 
@@ -131,7 +132,7 @@ def test_every_row_of_the_warehouse_survives(old, fcoj, command):
     with duckdb.connect(str(old / "warehouse.duckdb"), read_only=True) as db:
         queries = [
             "SELECT {} FROM {} ORDER BY ALL".format(
-                ", ".join(f'"{c}"' for c in columns if c != "revision"), table
+                ", ".join(f'"{c}"' for c in columns if c not in STAMPS), table
             )
             for table, columns in db.execute(listing).fetchall()
         ]
