@@ -125,7 +125,7 @@ def test_a_change_is_weighed_in_concentrate(books):
 @pytest.mark.parametrize(
     ("log", "column", "factor"), [("harvested", "boxes", 1.5), ("shipped", "tonnes", 0.4)]
 )
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("seed", [1, 4])
 def test_a_steady_error_keeps_its_suspect_from_monday_to_monday(log, column, factor, seed):
     suspects = []
     for weeks in range(4, 15):

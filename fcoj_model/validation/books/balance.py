@@ -1,5 +1,6 @@
 """Between two counts, juice should change by the boxes picked over their yield, less the tonnes shipped."""
 
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise, product
@@ -46,10 +47,17 @@ class Balances:
     def __init__(self, ledger: Ledger) -> None:
         self.ledger = ledger
         self.count_days = sorted(ledger.held)
+        self._known: dict[tuple[int, int], Balance] = {}
         self._other = ledger.other_flows()
         self._boxes = ledger.by_day(ledger.processed["day"], ledger.processed["boxes"])
 
-    @cached_property
+    def until(self, day: int) -> "Balances":
+        """Without the counts after a day."""
+        then = copy(self)
+        then.count_days = [each for each in self.count_days if each <= day]
+        return then
+
+    @property
     def steps(self) -> list[Balance]:
         """From each count to the next."""
         return [self.between(start, end) for start, end in pairwise(self.count_days)]
@@ -65,7 +73,7 @@ class Balances:
     @cached_property
     def _in_step(self) -> dict[str, bool]:
         """Whether a log is written up for each count, so that no part of a week or month is outstanding."""
-        counts = np.array([day for day in self.count_days if day > 0])
+        counts = np.array([day for day in self.ledger.held if day > 0])
         return {
             log: bool((np.isin(counts, days) | np.isin(counts - 1, days)).mean() > 0.5)
             for log, days in self.ledger.entry_days.items()
@@ -90,6 +98,11 @@ class Balances:
         return made, of_yields + self.timing("harvested", flow, start, end)
 
     def between(self, start: int, end: int) -> Balance:
+        if (start, end) not in self._known:
+            self._known[start, end] = self._balance(start, end)
+        return self._known[start, end]
+
+    def _balance(self, start: int, end: int) -> Balance:
         ledger, days = self.ledger, slice(start, end)
         opening, counted = ledger.held[start], ledger.held[end]
         made, tolerance = self.making(*ledger.made, start, end)

@@ -5,7 +5,8 @@ from itertools import pairwise
 from fcoj_model.validation.books.balance import Balance, Balances
 from fcoj_model.validation.books.ledger import Ledger
 
-_PLAINER = 1.15  # how much more plainly a longer stretch must show a difference to be taken for its extent
+_PLAINER = 1.15  # how much more plainly a longer stretch must show a brief one's difference to replace it
+_PLAIN_GAIN = 0.75  # of the shipments, for them to take the place of another suspect
 _BRIEF = 3  # counts: over more, the weeks around a stretch say nothing of what is usual within it
 
 
@@ -13,12 +14,17 @@ def _plainness(stretch: Balance, like: Balance) -> float:
     return stretch.difference / stretch.tolerance * (1 if like.difference > 0 else -1)
 
 
+def _lasts(balances: Balances, off: Balance) -> bool:
+    return sum(off.start <= step.start < off.end for step in balances.steps) > _BRIEF
+
+
 def _widened(balances: Balances, off: Balance, earliest: int, latest: int) -> Balance:
     """A steady error passes the tolerance only in some weeks. It is still one error, with one cause."""
 
     def plainest(stretch: Balance, wider: list[Balance]) -> Balance:
         best = max(wider, key=lambda each: _plainness(each, off), default=stretch)
-        return best if _plainness(best, off) > _PLAINER * _plainness(stretch, off) else stretch
+        margin = 1 if _lasts(balances, stretch) else _PLAINER
+        return best if _plainness(best, off) > margin * _plainness(stretch, off) else stretch
 
     days = balances.count_days
     back = plainest(off, [balances.between(day, off.end) for day in days if earliest <= day < off.start])
@@ -42,7 +48,7 @@ def _is_one_error(balances: Balances, one: Balance, later: Balance) -> bool:
 
 def unexplained(balances: Balances) -> list[Balance]:
     """The stretches that do not agree, in order."""
-    today = balances.ledger.today
+    today = balances.count_days[-1]
     found = _joined(balances, [s for s in balances.steps if not s.agrees and not balances.evens_out(s)])
     if not found:
         # A small, steady error shows only over many counts. Two starts must show it, as one may be a miscount.
@@ -59,7 +65,7 @@ def unexplained(balances: Balances) -> list[Balance]:
 
 def _usual_weeks(balances: Balances, off: Balance) -> list[Balance]:
     """Two sound steps beside a brief stretch. Earlier ones come first, since next week's count cannot change them."""
-    if sum(off.start <= step.start < off.end for step in balances.steps) > _BRIEF:
+    if _lasts(balances, off):
         return []
     sound = [step for step in balances.steps if step.agrees]
     before = [step for step in sound if step.end <= off.start]
@@ -71,22 +77,28 @@ def movements_explain(difference: float, moved: float, tolerance: float) -> bool
     return min(abs(difference + times * moved) for times in (1, 2)) < min(tolerance, abs(difference) / 4)
 
 
-def likely_table(balances: Balances, off: Balance, doubted: set[str | None]) -> str:
+def _gain(off: Balance, now: float, mended: float, usual: float) -> float:
+    """From -1 to 1, how much nearer to what is usual a figure comes if it takes the whole difference."""
+    possible = mended >= -off.tolerance
+    return (abs(now - usual) - abs(mended - usual)) / abs(off.difference) if possible else -1.0
+
+
+def _gain_of_shipped(ledger: Ledger, off: Balance) -> float:
+    return _gain(off, off.shipped, off.shipped - off.difference, ledger.due[off.start : off.end].sum())
+
+
+def _nearest_to_usual(balances: Balances, off: Balance, doubted: set[str | None]) -> str:
     """The table whose figure, if it alone were mended, would come nearest to what is usual for it."""
     ledger, difference, days = balances.ledger, off.difference, off.end - off.start
-
-    def gain(now: float, mended: float, usual: float) -> float:
-        possible = mended >= -off.tolerance
-        return (abs(now - usual) - abs(mended - usual)) / abs(difference) if possible else -1.0
 
     if "transferred" in doubted:
         return "transferred"
     gains = {}
     if "shipped" in ledger.tables:
-        gains["shipped"] = gain(off.shipped, off.shipped - difference, ledger.due[off.start : off.end].sum())
+        gains["shipped"] = _gain_of_shipped(ledger, off)
     if near := _usual_weeks(balances, off):
         usual = sum(step.made for step in near) / sum(step.end - step.start for step in near) * days
-        gains["harvested"] = gain(off.made, off.made + difference, usual)
+        gains["harvested"] = _gain(off, off.made, off.made + difference, usual)
     if len(logs := doubted & {"harvested", "shipped"}) == 1 and gains.get(log := str(logs.pop()), 0) > -1:
         return log
     if off.other and ("movements" in doubted or movements_explain(difference, off.other, off.tolerance)):
@@ -95,12 +107,37 @@ def likely_table(balances: Balances, off: Balance, doubted: set[str | None]) -> 
         return max(gains, key=gains.__getitem__)
     # A count is the cause only at either end of the season so far: any other would be undone by the next.
     one_step = any((step.start, step.end) == (off.start, off.end) for step in balances.steps)
-    at_an_end = one_step and (off.end == ledger.today or off.start == balances.count_days[0])
-    if at_an_end and (near or gain(off.counted, off.expected, off.opening) > 0.5):
+    at_an_end = one_step and (off.end == balances.count_days[-1] or off.start == balances.count_days[0])
+    if at_an_end and (near or _gain(off, off.counted, off.expected, off.opening) > 0.5):
         return "stock"
     if off.made + difference >= -off.tolerance:
         return "harvested"
     return "shipped" if "shipped" in ledger.tables else "stock"
+
+
+def _is_cleared(balances: Balances, off: Balance, suspect: str) -> bool:
+    """Only a log is held to: a count is borne out, or not, by the next one."""
+    if suspect not in ("harvested", "shipped") or "shipped" not in balances.ledger.tables:
+        return True
+    gain = _gain_of_shipped(balances.ledger, off)
+    return (
+        gain < 0 if suspect == "shipped" else gain > _PLAIN_GAIN or off.made + off.difference < -off.tolerance
+    )
+
+
+def likely_table(balances: Balances, off: Balance, doubted: set[str | None]) -> str:
+    """The difference is judged at each count since it first showed, and keeps its suspect until that is cleared."""
+    if doubted & {"harvested", "shipped", "transferred", "movements"}:
+        return _nearest_to_usual(balances, off, doubted)
+    suspect, since = "", off.start
+    for day in (day for day in balances.count_days if day > off.start):
+        then = balances.until(day)
+        for seen in unexplained(then):
+            if seen.start < off.end and off.start < seen.end and seen.difference * off.difference > 0:
+                since = min(since, seen.start)
+                if _is_cleared(then, then.between(since, seen.end), suspect):
+                    suspect = _nearest_to_usual(then, seen, doubted)
+    return suspect
 
 
 def unrecorded(ledger: Ledger, difference: float, made: float) -> str:
