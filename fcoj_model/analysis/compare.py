@@ -13,6 +13,7 @@ from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.spelling import respelt
 from fcoj_model.report.analysis_pages import compare_page
 from fcoj_model.report.causes import causes
+from fcoj_model.report.families import has_families
 from fcoj_model.report.movement import Movement
 from fcoj_model.report.spending import spelt_as
 from fcoj_model.review.unrevised import unrevised
@@ -120,7 +121,7 @@ def compare(home: Home, before: str | None, after: str) -> Analysis:
         "after": second.plan_id,
         "periods": periods,
         "part_run": part_run,
-        "several_families": any(len(plan["items"]) > 0 for plan in (old, new)),
+        "several_families": has_families(old) or has_families(new),
     }
     moved = Movement(old, new)
     parameters["like_for_like"] = float(moved.cost.by) if moved.comparable else None

@@ -16,6 +16,7 @@ from fcoj_model.findings import doubts_in, errors_in
 from fcoj_model.inputs.plan_id import plan_id
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.report.analysis_pages import scenarios_page
+from fcoj_model.report.families import has_families
 from fcoj_model.runtime.processes import in_parallel
 from fcoj_model.schema.analyses import ANALYSES
 from fcoj_model.warehouse import catalog, history
@@ -76,7 +77,7 @@ def summarise(home: Home, outcomes: list[Outcome]) -> Analysis:
     table["cost_change"] = table["cost"] - table["cost"][0]
     parameters = {outcome["scenario"]: outcome.get("plan_id") or outcome["message"] for outcome in outcomes}
     plan = next((catalog.find(home, each) for each in table["plan_id"].dropna()), None)
-    page = partial(scenarios_page, plan, bool(plan and len(PlanFolder.of(home, plan)["items"])))
+    page = partial(scenarios_page, plan, bool(plan and has_families(PlanFolder.of(home, plan))))
     return publish(home, "scenarios", parameters, {"scenarios": table}, page)
 
 

@@ -11,6 +11,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from fcoj_model.report.families import has_families
 from fcoj_model.report.spending import spent_between
 from fcoj_model.report.waiting import waits
 from fcoj_model.schema.names import fold
@@ -113,7 +114,7 @@ class Movement:
 
     @property
     def _tonnes(self) -> str:
-        return "t as concentrate" if any(len(plan["items"]) for plan in self._sides) else "t"
+        return "t as concentrate" if any(map(has_families, self._sides)) else "t"
 
     def _owed(self, plan: PlanFolder, kind: str, value: str) -> pd.Series:
         """In each of the periods that both cover."""
