@@ -14,6 +14,7 @@ from fcoj_model.model.stages import cost_stage
 from fcoj_model.report.analysis_pages import stress_page
 from fcoj_model.schema.analyses import ANALYSES
 from fcoj_model.schema.season import Season
+from fcoj_model.schema.tables import CONCENTRATE
 from fcoj_model.warehouse import catalog, parquet
 from fcoj_model.warehouse.home import Home
 
@@ -62,12 +63,15 @@ def stress(home: Home, plan: str, draws: int, seed: int, errors: simulation.Erro
         {"measure": "off specification"} | _summary(simulation.off_specification(season, tables, drawn)),
         {"measure": "shortfall"} | _summary(simulation.shortfall(season, tables, drawn)),
     ]
-    full = float((season.bases["acidity_error"] > 0).sum())
+    # A blend has bases of one family only.
+    full = float((season.bases["acidity_error"] > 0).groupby(season.bases["family"]).sum().max())
     budgets = [*(budget for budget in (0.0, 0.5, 1.0, 2.0, 3.0) if budget < full), full]
     prices = [_at_budget(season, budget, drawn) for budget in budgets]
     # Those that have a default count only where they are set, so that the id is the same without them.
     given = {name: x for name, x in errors._asdict().items() if x or name not in errors._field_defaults}
-    parameters = {"draws": draws, "seed": seed} | given
+    parameters: dict[str, Any] = {"draws": draws, "seed": seed} | given
+    if season.has_families:
+        parameters["tonnes_of"] = CONCENTRATE
     results = {
         "stress": pd.DataFrame(measures),
         "robustness": pd.DataFrame(prices, columns=ANALYSES["robustness"].names),

@@ -85,6 +85,9 @@ def stress(
             f"  Base shortfall     {short['mean']:,.0f} ± {short['standard_error']:,.0f} t; "
             f"one draw in 20 over {short['p95']:,.0f} t"
         )
+        if "tonnes_of" in found.parameters:
+            out.print("All tonnes are tonnes of concentrate.")
+        by_day = any(row["product_late"] is not None for row in tables["robustness"])
         if len(tables["robustness"]) == 1:
             out.print("No base has an acidity_error, so no acidity was varied. Fill that column in bases.")
         out.print("\nThe price of robustness", style="bold")
@@ -94,6 +97,7 @@ def stress(
             status="",
             cost=WHOLE,
             product_shortage=WHOLE,
+            **({"product_late": WHOLE} if by_day else {}),
             off_specification=SHARE,
         )
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from fcoj_model.model.base_shortfall import lacking
 from fcoj_model.schema.audit import TOLERANCE
-from fcoj_model.schema.rows import rows
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import LOT, Tables
 
@@ -56,7 +56,7 @@ def _at_sites(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def off_specification(season: Season, tables: Tables, draws: Draws) -> np.ndarray:
-    """For each draw, the share of blended tonnes whose ratio is outside its band."""
+    """For each draw, the share of blended tonnes, as concentrate, whose ratio is outside its band."""
     if tables["blend"].empty:
         return np.zeros(len(draws.acidity))
     recipes = _at_sites(tables["blend"]).pivot(
@@ -67,8 +67,9 @@ def off_specification(season: Season, tables: Tables, draws: Draws) -> np.ndarra
     specs = season.products.set_index("product").loc[recipes.index.get_level_values("product")]
     ratio = tonnes / ((draws.acidity.to_numpy() / season.bases["ratio"].to_numpy()) @ recipes.to_numpy().T)
     low, high = specs["ratio_min"].to_numpy(), specs["ratio_max"].to_numpy()
+    weights = tonnes * specs["as_concentrate"].to_numpy()
     # As in the audit, a blend that sits on its limit is within it.
-    return ((ratio < low * (1 - TOLERANCE)) | (ratio > high * (1 + TOLERANCE))) @ tonnes / tonnes.sum()
+    return ((ratio < low * (1 - TOLERANCE)) | (ratio > high * (1 + TOLERANCE))) @ weights / weights.sum()
 
 
 def _extra_made(
@@ -94,33 +95,10 @@ def _extra_made(
 
 
 def shortfall(season: Season, tables: Tables, draws: Draws) -> np.ndarray:
-    """For each draw, the tonnes of base that the blends lack beyond the plan's own shortage.
-
-    Each base counts at its worst at each site. A site that lacks some first sends less, so that the stock where it
-    was going may make up for it. Nothing is sent that the plan does not send.
-    """
-    extra, none = _extra_made(season, tables["harvest"], draws), np.zeros(len(draws.crop))
-    closing = _at_sites(tables["stock"]).set_index(["item", "site", "period"])["closing"].to_dict()
-    leaving = defaultdict(list)
-    for move in rows(tables["transfers"]):
-        leaving[move.item, move.origin, move.period].append(move)
-    sites, total = season.sites["site"].tolist(), none
-    for base in season.bases["base"]:
-        ahead, lacking = dict.fromkeys(sites, none), dict.fromkeys(sites, none)
-        for period in season.periods["period"]:
-            unsent = dict.fromkeys(sites, none)
-            for _ in sites:  # a move may arrive in its own period, and the longest chain passes every site
-                for site in sites:
-                    ahead[site] = ahead[site] + extra.pop((base, site, period), none)
-                    if moves := leaving[base, site, period]:
-                        planned = sum(move.tonnes for move in moves)
-                        missing = -(closing[base, site, period] + ahead[site] + lacking[site])
-                        cut = np.maximum(np.minimum(missing, planned - unsent[site]), 0)
-                        ahead[site], unsent[site] = ahead[site] + cut, unsent[site] + cut
-                        for move in moves:
-                            extra[base, move.destination, move.arrives] -= cut * move.tonnes / planned
-            for site in sites:
-                ahead[site] = ahead[site] + extra.pop((base, site, period), none)
-                lacking[site] = np.maximum(lacking[site], -(closing[base, site, period] + ahead[site]))
-        total = total + sum(lacking.values())
+    """For each draw, the base that the blends and sales lack beyond the plan's own shortage, as concentrate."""
+    extra, total = _extra_made(season, tables["harvest"], draws), np.zeros(len(draws.crop))
+    stock = _at_sites(tables["stock"])
+    for base, as_concentrate in zip(season.bases["base"], season.bases["as_concentrate"], strict=True):
+        made = {(site, period): tonnes for (its, site, period), tonnes in extra.items() if its == base}
+        total = total + as_concentrate * lacking(season, base, stock, tables["transfers"], made)
     return total

@@ -3,7 +3,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from fcoj_model import plan
+from fcoj_model import frontier, plan
+from tests.model.tiny import NETWORK, tables
 from tests.report.reading import page, rows, text
 from tests.support import case, query
 
@@ -32,3 +33,24 @@ def test_the_paper_seasons_frontier(fcoj, home):
     assert "by 64%, to 6,782" in text(report, "centred")
     fcoj("rebuild")
     assert query(home, "SELECT count(*) FROM analysis_frontier") == [(len(points),)]
+
+
+@pytest.mark.system
+def test_the_frontier_does_not_centre_ratios_by_keeping_customers_waiting():
+    """The Port needs 1 t a day in August, and 1 t to end with. Only Early, which is on target, ripens in August.
+
+    Juice for the ship of the 1st is centred by going from 1/4 Sweet to 1/2, at 125 more a tonne. Early, at 1,200, is
+    cheaper even at 31 days' juice for 30, and waiting costs only 1. Yet the second ship brings just the last 2 t.
+    """
+    given = tables(
+        **NETWORK | {"demand": "Juice,Aug,31,Port", "lanes": "Mill,Port,*,0,20"},
+        sailings="Mill,Port,2025-08-01, Mill,Port,2025-08-31,",
+        availability="*,sour,Sour,Jul,1 *,sweet,Sweet,Jul,1 *,early,Early,Aug,1",
+        fruit_prices="Market,sour,*,4 Market,sweet,*,6 Market,early,*,4.8 Farm,*,*,8",
+        early_limits="*,*,1",
+        stock_costs="*,*,0, Juice,Aug,0,1",
+        site_stock_limits="Juice,Port,Aug,1,",
+    )
+    last = frontier(given, settings={"timing": "days"}).tables["frontier"].iloc[-1]
+    assert last["ratio_deviation"] == pytest.approx(0, abs=1e-6)
+    assert last["extra_cost"] == pytest.approx(30 * 125 + 2 * (1200 * 31 / 30 - 1125))

@@ -1,3 +1,4 @@
+from io import StringIO
 from pathlib import Path
 
 import pandas as pd
@@ -127,3 +128,56 @@ def test_a_network_that_blends_at_two_sites_under_a_biased_crop(fcoj):
     assert "together at 91% to 101%" in text(page(Path(found["report"])), "shortfall")
     assert set(found["parameters"]) - set(stress().parameters) == {"shared_error", "crop_bias"}
     assert fcoj("stress", "--crop-bias", "-5").code == 2
+
+
+def test_a_ship_takes_only_the_base_that_is_there_on_its_day():
+    """The Mill makes 31 t in July, evenly. The ship of the 21st takes 20 t, and 11 t stay for the Mill's August.
+
+    A tenth more boxes for a tonne leave the ship 20 / 11 t short, although July ends with enough for it.
+    """
+    season = tiny(
+        {"timing": "days"},
+        **NETWORK
+        | FARM
+        | {
+            "harvest_forecast": "Farm,early,7750",
+            "sites": "Mill,1, Port,1,",
+            "lanes": "Mill,Port,Early,11,20",
+        }
+        | {"demand": "Juice,Aug,20,Port", "availability": "*,early,Early,Jul,1"},
+        sailings="Mill,Port,2025-07-21,",
+    )
+    drawn = draw(season, 2, 0, Errors(0, 0))
+    drawn.boxes_per_tonne[:] = 1.1
+    assert shortfall(season, solve(season).tables, drawn) == pytest.approx([20 / 11] * 2)
+
+
+def test_juice_that_is_bought_does_not_fail_with_the_crop_and_a_sale_needs_its_base():
+    """Of 230 t, 200 come from the farm. A tenth of those is lacking."""
+    season = tiny(**FARM, purchases="Early,Jul,100,30,30", sales="Early,Aug,4000,30")
+    assert lacking(season, 0.9) == pytest.approx(20)
+
+
+@pytest.mark.system
+def test_families_add_up_as_concentrate(fcoj):
+    """600 t of NFC are 100 t of concentrate, beside the 100 t of P. Only N sits on its lowest ratio."""
+    added = {
+        "families": "family,brix\nNFC,11",
+        "products": "product,ratio_min,ratio_max,family\nP,13,15,\nN,14,15,NFC",
+        "bases": "base,ratio,early,acidity_error,family\nB,14,0,0.01,\nSingle,14,0,0.01,NFC",
+        "harvest_forecast": "supplier,fruit,boxes\nS,F,50000",
+        "demand": "product,period,tonnes\nP,all,100\nN,all,600",
+    }
+    given = one_base() | {name: pd.read_csv(StringIO(rows)) for name, rows in added.items()}
+    plan(given, settings={"timing": "days"})
+    found = stress(yield_error=0, crop_error=0, crop_bias=-0.1)
+    off, short = found.tables["stress"].to_dict("records")
+    assert (off["worst"], short["mean"]) == pytest.approx((0.5, 20))
+    assert found.tables["robustness"]["acidity_budget"].tolist() == [
+        0,
+        0.5,
+        1,
+    ]  # a blend has one uncertain base
+    assert "20 t of concentrate" in text(page(found.report), "shortfall")
+    printed = fcoj("stress", "--draws", "10").out
+    assert "tonnes of concentrate" in printed and "late" in printed

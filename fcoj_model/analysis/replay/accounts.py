@@ -17,7 +17,7 @@ _LEAST_BREACH = 1e-3  # in the solver's units: a box, or a kilogram
 
 
 def _unpicked_fruit(season: Season, harvest: pd.DataFrame) -> float:
-    """Contracted fruit is paid for, picked or not: at its lot's highest price, so that leaving it never saves."""
+    """What the commitment still owes, at the lots' highest prices, so that breaking it never saves."""
     lots = season.lots.join(season.availability.groupby(LOT)["price"].max(), on=LOT)
     left = (lots["boxes"] - by_lot(season, harvest, hung=True)).clip(lower=0)[lots["committed"]]
     stood_in = harvest["boxes"][harvest["spot"]].sum() if season.settings.commitment == "total" else 0.0

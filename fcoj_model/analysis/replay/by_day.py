@@ -40,6 +40,9 @@ def _needed_later(orders: Orders, period: Any, day: pd.Timestamp) -> pd.Series:
     kept = orders.kept_back(period.period).rename("tonnes").reset_index().query("tonnes > 0")
     leaving = ships[ships["period"] == period.period].rename(columns={"origin": "site"})
     needs = pd.concat([leaving, kept.assign(date=period.end + _DAY)])
+    needs = needs[needs["date"] >= day]
+    if needs.empty:
+        return sums(needs, PLACE, "tonnes")
     landing = ships.assign(site=ships["destination"], date=ships["arrival_date"], period=ships["arrives"])
     coming = pd.concat([landing, tables["arrivals"]]).loc[lambda cargo: cargo["period"] == period.period]
     moves = pd.concat([needs, coming.assign(tonnes=-coming["tonnes"])]).astype({"date": "datetime64[us]"})
