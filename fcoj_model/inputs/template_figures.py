@@ -62,7 +62,7 @@ ROWS: Rows = {
     "early_limits": [("*", "*", 0.15)],
     "stock": [("Sweet", date(2025, 7, 1), 1000)],
 }
-SETTINGS = {"change_price": 1, "schedule_days": 14, "timing": "days"}
+SETTINGS: dict[str, Any] = {"change_price": 1, "schedule_days": 14, "timing": "days"}
 
 # What a template with sites adds or replaces. `previous_harvest` has no rows, so that it is filled from the last plan.
 NETWORK_COLUMNS = {

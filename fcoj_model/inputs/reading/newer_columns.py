@@ -62,7 +62,8 @@ def _why_not(view: View, name: str, cells: pd.Series, by_day: bool) -> str | Non
 
 def as_meant(view: View, by_day: bool) -> tuple[Table, dict[str, str]]:
     """The table without the newer columns that this file does not use, and by header why one is passed over."""
-    unused, reasons = [], {}
+    unused: list[str] = []
+    reasons: dict[str, str] = {}
     for name in filter(view.table.names.__contains__, NEWER_COLUMNS.get(view.table.name, [])):
         found = [at for at, text in enumerate(view.header) if name in named_columns([text], view.table)]
         why = {view.header[at]: _why_not(view, name, view.body[at], by_day) for at in found}
