@@ -12,6 +12,8 @@ class Finding:
     """An error stops the run; a warning travels with the plan. `row` is as an editor numbers it.
 
     `doubt` marks a warning that the figures given may be wrong, and names the kind of slip.
+    `stake` is the juice that a warning is about, in tonnes of concentrate, where that can be said.
+    `kind` names the rule, if it can warn many times: a table's warnings of one kind are told as one.
     """
 
     severity: Literal["error", "warning"]
@@ -23,6 +25,8 @@ class Finding:
     value: str | None = None
     expected: str | None = None
     doubt: str | None = None
+    stake: float | None = None
+    kind: str | None = None
 
     @property
     def place(self) -> str:
@@ -45,7 +49,7 @@ def warning(message: str, **place: Any) -> Finding:
     return Finding("warning", message, **place)
 
 
-def doubt(kind: str, message: str, **place: Any) -> Finding:
+def doubt(kind: str, message: str, /, **place: Any) -> Finding:
     return Finding("warning", message, doubt=kind, **place)
 
 

@@ -45,7 +45,7 @@ def _declared() -> dict[str, Columns]:
         "store": {"shape": "VARCHAR"},
         "published": {"is_current": "BOOLEAN"} | figures | _MARKS | {"revision": "VARCHAR"},
         "runs": {"trial": "BOOLEAN"},
-        "run_findings": {"doubt": "VARCHAR"},
+        "run_findings": {"doubt": "VARCHAR", "stake": "DOUBLE", "kind": "VARCHAR"},
         **{f"plan_{name}": _columns("plan", name) for name in OUTPUTS},
         **{f"analysis_{name}": _columns("analysis", name) for name in ANALYSES},
     }
