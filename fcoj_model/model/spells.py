@@ -12,7 +12,6 @@ from fcoj_model.schema.noise import DUST
 from fcoj_model.schema.rows import rows
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import Tables
-from fcoj_model.topics.follow_through.running import slid_ships
 
 
 @dataclass(frozen=True)
@@ -118,7 +117,7 @@ def _nothing_arrives(season: Season, spell: Spell) -> str | None:
     moves = _moves_in(season.transfers, spell)
     if _blends(season, spell) or moves["arrives"].isin(_so_far(season, spell)).any():
         return None
-    slid = _moves_in(slid_ships(season), spell)
+    slid = _moves_in(season.slid_ships, spell)
     for ship in rows(slid[slid["missed"].isin(_so_far(season, spell))]):
         return (
             f"Leaving {ship.origin} on {ship.own_day.date()}, a ship would reach it in {ship.missed}, but the plan "

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from fcoj_model.findings import Finding, amount, warning
@@ -123,32 +122,13 @@ def minimum_already_met(season: Season, violations: pd.DataFrame) -> Iterator[Fi
             yield from _minimum_asked_again(plant)
 
 
-def slid_ships(season: Season) -> pd.DataFrame:
-    """By periods, the running period's ship leaves later with every plan, until it misses the period of its arrival.
-
-    These are the lanes on which it does: it `leaves` after its `own_day`, and so has `missed` a period.
-    """
-    period, ends = rows(season.periods)[0], season.periods["end"]
-    middle = period.start + pd.Timedelta(days=((period.end - period.start).days + 1) // 2)
-    own_day, leaves = max(middle, period.begins), period.begins + pd.Timedelta(days=period.days_left // 2)
-    lanes = season.lanes[season.lanes["voyage"].astype(bool) & (not season.settings.by_day)]
-    if middle < period.begins:  # cargo on the way may be that ship's, which cannot leave again
-        sailed = pd.MultiIndex.from_frame(season.arrivals[["origin", "site"]])
-        lanes = lanes[~pd.MultiIndex.from_frame(lanes[["origin", "destination"]]).isin(sailed)]
-    due, slid = (
-        np.searchsorted(ends, day + pd.to_timedelta(lanes["days"], unit="D")) for day in (own_day, leaves)
-    )
-    missed = season.periods["period"].iloc[due[due < slid]].array
-    return lanes[due < slid].assign(own_day=own_day, leaves=leaves, missed=missed)
-
-
 @Caution
 def departure_slides(season: Season, tables: Tables) -> Iterator[Finding]:
     stock = tables["stock"]
     short = stock.loc[stock["shortage"] > DUST, ["item", "site", "period"]].set_axis(
         ["item", "destination", "missed"], axis=1
     )
-    for ship in rows(slid_ships(season).merge(short).drop_duplicates(["origin", "destination"])):
+    for ship in rows(season.slid_ships.merge(short).drop_duplicates(["origin", "destination"])):
         yield warning(
             f"The ship from {ship.origin} to {ship.destination} is taken to leave on {ship.leaves.date()}, the "
             f"middle of the days left, and so misses {ship.missed}, where juice is short. On {ship.own_day.date()} "

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from fcoj_model.schema.tables import Column, Table, key, number, optional, text
 
+FRAMES = ("slid_ships",)
+
 
 class DailyProblem(NamedTuple):
     """A row of `daily_problems`."""

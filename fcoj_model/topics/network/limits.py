@@ -17,7 +17,7 @@ from fcoj_model.schema.terms import Relation, Terms, Variable
 from fcoj_model.topics.stock.balance import Account, accounts
 from fcoj_model.topics.stock.limits import HOLDING, StockBounds, net_stock, owes_only_customers
 
-FRAMES = ("sites", "lanes", "transfers", "arrivals", "lane_capacity", "site_stock_limits")
+FRAMES = ("sites", "transfers", "arrivals", "lane_capacity", "site_stock_limits")
 
 MORE_TANK_ROOM = "1% more tank room at {}"
 TRANSFER = Variable("transfer", "transfers")
