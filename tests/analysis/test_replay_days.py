@@ -59,7 +59,8 @@ def test_lateness_and_a_change_of_pace_by_hand(tmp_path):
 
     Replanning stops on the 7th and holds 10. The ship lands four days into P2, when customers wait for 20 t.
     """
-    found = replay(season(tmp_path / "s", **PORT), settings=DAYS)
+    real = "date,product,tonnes,site;2025-07-01,Juice,30,Mill"  # which the simulated company did not ship
+    found = replay(season(tmp_path / "s", **PORT, shipped=real), settings=DAYS)
     expected = {"spot fruit": 250_000, "freight": 1000, "holding": (50 + 50) * 7, "shortage": 20 * 9000}
     assert costs(found, HINDSIGHT) == costs(found, ONCE) == expected
     assert costs(found, WEEKLY) == expected | {"holding": (10 + 50) * 7, "uneven running": 40 * 7}

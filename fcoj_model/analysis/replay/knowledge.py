@@ -115,6 +115,8 @@ class Knowledge:
         if frame is None or self._faults[name]:
             return True
         frame = respelt({name: frame}, like=self._last.tables)[name]
+        if name in LOGS:  # the first day's own work is already the simulated company's to do
+            frame = frame[frame["date"] < pd.Timestamp(self._first_day)]
         if old is not None and name != "periods":
             frame = _with_the_past(name, frame, old, self._last.tables["periods"], day)
         self._tables[name] = frame
