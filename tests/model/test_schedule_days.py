@@ -95,6 +95,17 @@ def test_days_that_were_not_full_still_count_as_days():
     assert len(trucks_by_day(scheduled(season)[0])) == 13
 
 
+def test_a_plant_that_is_past_its_days_fills_each_one():
+    # 20 days of 9,000 boxes leave 6 days, but room for 8 full ones. 72,000 boxes are 7 full days and 5 trucks.
+    season = simple(
+        1008,
+        stock="Juice,300,2025-07-21",
+        harvested=" ".join(f"2025-07-{day:02},Market,sour,9000" for day in range(1, 21)),
+        shipped="2025-07-20,Juice,720",
+    )
+    assert list(trucks_by_day(scheduled(season)[0]).values()) == [25] * 7 + [5]
+
+
 def test_a_sunday_is_worked_only_if_customers_would_wait():
     # June 2025 begins on a Sunday.
     june = {"periods": "Jul,2025-06-01,2025-06-30,10000,0,26"}

@@ -58,8 +58,8 @@ def _late_juice(work: Work, needs: list[Need], loads: list[Load]) -> Iterator[Fi
         if lacking:
             yield warning(
                 f"From {min(lacking.values())}, {site or 'the plant'} is up to {listed(lacking, 3)} behind what ships "
-                f"or customers are to get. The plan has juice made evenly over {work.period}, and the days on which "
-                "fruit can come do not allow that. Open a day, or keep stock for those days with stock_limits.",
+                f"or customers are to get. The plan has juice made evenly over {work.period}, which closed days, rain "
+                "and whole crews do not allow. Open a day, or keep stock for those days with stock_limits.",
                 table="schedule",
             )
 

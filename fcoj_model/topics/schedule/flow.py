@@ -68,9 +68,11 @@ class Flow:
     def _level_days(self, plant: Plant) -> None:
         picks = self.work.at(plant.site)
         so_far = self._so_far(picks)
+        # Past its days, a plant fills each one, or a later plan could use the room left to ask for yet another.
+        a_day = plant.boxes_per_day if len(so_far) > plant.days_unused else boxes_of(picks) / len(so_far)
         for count, (day, column) in enumerate(so_far.items(), 1):
             self.intakes[day][plant] = self.program.require(self._on(day, picks), most=plant.full_day)
-            level = boxes_of(picks) * count / len(so_far)
+            level = min(count * a_day, boxes_of(picks))
             off = {self.program.column(_NOT_LEVEL): sign for sign in (1.0, -1.0)}
             self.program.require({column: 1.0} | off, level, level)
 
