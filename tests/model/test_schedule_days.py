@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from fcoj_model.model.audit import audit
+from fcoj_model.topics.fruit.rain import with_unions
 from fcoj_model.topics.schedule.dispatch import schedule
 from tests.model.solving import solve
 from tests.model.tiny import NETWORK, periods, tiny
@@ -172,6 +173,12 @@ def test_suppliers_with_no_dry_day_in_common_take_a_day_each_and_say_so():
     assert table[["day", "supplier"]].values.tolist() == [[1, "Farm"], [21, "Market"]]
     assert "runs on 2 days of Jul, although max_days leaves it 1" in warning
     assert "more days than it may" in "".join(faults(season, solve(season), table, []))
+
+
+def test_every_group_of_ten_suppliers_is_held_to_its_dry_days():
+    assert (
+        len(with_unions({frozenset([day]) for day in pd.date_range("2025-07-01", periods=10)})) == 2**10 - 1
+    )
 
 
 @cache

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from datetime import date
-from itertools import combinations
 
 import pandas as pd
 
@@ -14,7 +13,7 @@ from fcoj_model.schema.season import Season
 from fcoj_model.schema.terms import Relation, Terms
 
 FRAMES = ("no_picking",)
-_MOST_SETS = 64  # of days, for a plant and period; rain seldom gives more than a few
+_MOST_SETS = 1024  # of days, for a plant and period: all that ten suppliers, or ten rainy days, can give
 Days = frozenset[date]
 
 
@@ -25,9 +24,11 @@ class OpenDays(AtSite):
 
 
 def with_unions(sets: set[Days]) -> list[Days]:
-    while len(sets) < _MOST_SETS and (new := {a | b for a, b in combinations(sets, 2)} - sets):
-        sets = sets | new
-    return sorted(sets, key=sorted)
+    found = set(sets)
+    for days in sorted(sets, key=sorted):
+        if len(found) < _MOST_SETS:
+            found |= {days | other for other in found}
+    return sorted(found, key=sorted)
 
 
 def _open_days(season: Season) -> pd.DataFrame:
