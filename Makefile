@@ -29,6 +29,7 @@ lint: .venv/.installed-dev
 
 bench: .venv/.installed-dev
 	@$(BIN)/python -m benchmarks
+	$(BIN)/python -m benchmarks.closed_loop
 	$(BIN)/pytest -n 2 --dist load -m sweep
 
 $(BIN)/pip:
