@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from datetime import date
+from datetime import date, timedelta
 
 from benchmarks.closed_loop.company import Company
 from benchmarks.closed_loop.simulator import Place, Plan, Simulator, records
@@ -28,12 +28,13 @@ def waits_not_called(
         owed_then = {
             (row["site"], row["item"]): row["shortage"] for row in records(plan, "stock", period=before)
         }
+    owed = simulator.owed(day + timedelta(1))
     passed, found = (days.index(day) + 1) / len(days), {}
     for row in records(plan, "stock", period=period, kind="product"):
         place = row["site"], row["item"]
         called = (1 - passed) * owed_then.get(place, 0) + passed * row["shortage"] + row["late"]
-        if simulator.owed[place] > called + a_truckload(company, row["item"]):
-            found[place] = simulator.owed[place] - called
+        if owed.get(place, 0) > called + a_truckload(company, row["item"]):
+            found[place] = owed[place] - called
     return found
 
 

@@ -1,6 +1,7 @@
 """A season's own files, as the simulator reads and writes them. It uses nothing of fcoj_model."""
 
 import csv
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from pathlib import Path
@@ -21,10 +22,9 @@ class Company:
     """Without `sites` there is one site, whose name is empty."""
 
     def __init__(self, folder: Path) -> None:
-        self.folder, self._tables = folder, {}
-        for path in folder.glob("*.csv"):
-            with path.open(encoding="utf-8", newline="") as file:
-                self._tables[path.stem] = list(csv.DictReader(file))
+        self.folder = folder
+        self._tables: dict[str, list[Row]] = {}
+        self._read(folder)
         self.periods = {
             row["period"]: days_between(date.fromisoformat(row["start"]), date.fromisoformat(row["end"]))
             for row in self["periods"]
@@ -40,6 +40,26 @@ class Company:
             for kind in ("base", "product")
             for row in self[f"{kind}s"]
         }
+
+    def _read(self, folder: Path) -> None:
+        for path in folder.glob("*.csv"):
+            with path.open(encoding="utf-8", newline="") as file:
+                self._tables[path.stem] = list(csv.DictReader(file))
+
+    def read_drops(self, today: date) -> None:
+        for drop in sorted(self.folder.glob("????-??-??")):
+            if drop.name <= str(today):
+                self._read(drop)
+
+    def demand_before(self, day: date) -> dict[tuple[str, str], float]:
+        """By site and product, since the season began. Customers want a period's evenly."""
+        passed = {
+            period: sum(each < day for each in days) / len(days) for period, days in self.periods.items()
+        }
+        due: defaultdict[tuple[str, str], float] = defaultdict(float)
+        for row in self["demand"]:
+            due[row.get("site", ""), row["product"]] += float(row["tonnes"]) * passed[row["period"]]
+        return due
 
     def __getitem__(self, table: str) -> list[Row]:
         return self._tables.get(table, [])

@@ -74,7 +74,7 @@ def _running(plan: Plan, week: list[date]) -> set[tuple[str, date]]:
 
 
 def _follow(simulator: Simulator, plan: Plan, week: list[date], outcome: Outcome) -> None:
-    company, owed, shipped, late = simulator.company, dict(simulator.owed), len(simulator.ships), {}
+    company, owed, shipped, late = simulator.company, simulator.owed(week[0]), len(simulator.ships), {}
     for day in simulator.follow(plan, week):
         for (site, item), tonnes in checks.waits_not_called(simulator, plan, week[0], owed, day).items():
             wait = f"on {day} customers at {site or 'the plant'} waited for {tonnes:.1f} t of {item} more than planned"
@@ -98,6 +98,7 @@ def closed_loop(folder: Path) -> Outcome:
     starts = [at for at, day in enumerate(company.days) if not at or day.weekday() == 0]
     for start, end in zip(starts, [*starts[1:], None], strict=True):
         week = company.days[start:end]
+        company.read_drops(week[0])
         simulator.write_logs(week[0])
         try:
             plan = _planned(folder, week[0])

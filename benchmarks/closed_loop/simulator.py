@@ -68,7 +68,7 @@ class Simulator:
         for row in company["stock"]:
             if row["date"] == first:
                 self.tanks[row.get("site", ""), row["item"]] = float(row["tonnes"])
-        self.owed: defaultdict[Place, float] = defaultdict(float)
+        self._delivered: defaultdict[Place, float] = defaultdict(float)
         self.picked: list[Picked] = []
         self.ships: list[Loaded] = []
         self.sent = [
@@ -78,6 +78,10 @@ class Simulator:
             if left < company.days[0]
         ]
         self._handed_over: defaultdict[tuple[str, Place, date], float] = defaultdict(float)  # by kind
+
+    def owed(self, day: date) -> dict[Place, float]:
+        """To customers, at the start of `day`, which the simulator has reached."""
+        return {place: due - self._delivered[place] for place, due in self.company.demand_before(day).items()}
 
     def write_logs(self, today: date) -> None:
         """With a count at the start of `today`."""
@@ -113,10 +117,6 @@ class Simulator:
                 orders += self._orders(
                     plan, period, sum(each >= day for each in self.company.periods[period])
                 )
-            for row in self.company["demand"]:
-                if row["period"] == period:
-                    a_day = float(row["tonnes"]) / len(self.company.periods[period])
-                    self.owed[row.get("site", ""), row["product"]] += a_day
             self._ships(plan, day, days[0], orders)
             self._trucks(plan, day, period)
             self._share_out(orders, day)
@@ -168,7 +168,7 @@ class Simulator:
             tonnes = min(lacking, self._handed_over["delivery", place, day])
             self._handed_over["delivery", place, day] -= tonnes
             self.tanks[place] += tonnes
-            self.owed[place] += tonnes
+            self._delivered[place] -= tonnes
             order.waiting += tonnes
             lacking -= tonnes
 
@@ -219,4 +219,4 @@ class Simulator:
         if order.kind in ("bought", "sold", "delivery"):
             self._handed_over[order.kind, order.place, day] += tonnes
         if order.kind == "delivery":
-            self.owed[order.place] -= tonnes
+            self._delivered[order.place] += tonnes

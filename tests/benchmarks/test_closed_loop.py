@@ -76,7 +76,7 @@ def test_customers_wait_for_a_ship_as_the_plan_says(simulator):
     assert waits(simulator, plan_that_picks_on(1, 6)) == {}
     assert [ship.cargo.tonnes for ship in simulator.ships] == pytest.approx([30])
     assert simulator.tanks["East", "Juice"] == pytest.approx(30)
-    assert simulator.owed["Mill", "Juice"] == pytest.approx(0, abs=1e-6)
+    assert simulator.owed(july(11))["Mill", "Juice"] == pytest.approx(0, abs=1e-6)
 
 
 def test_juice_that_is_made_too_late_keeps_customers_waiting_longer(simulator):
