@@ -1,8 +1,10 @@
 """A finding: one thing that is wrong or worth a look, and where it is."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
+
+from fcoj_model.language.messages import Text, amount, restored, say, wording_of
 
 MOST_PER_RULE = 200
 
@@ -27,6 +29,18 @@ class Finding:
     doubt: str | None = None
     stake: float | None = None
     kind: str | None = None
+    wording: str | None = field(
+        default=None, compare=False, repr=False
+    )  # to show `message` in another language
+
+    def __post_init__(self) -> None:
+        if isinstance(self.message, Text):
+            object.__setattr__(self, "wording", wording_of(self.message))
+
+    @property
+    def text(self) -> str:
+        """The message, as a page shows it or a longer message quotes it."""
+        return restored(self.message, self.wording)
 
     @property
     def place(self) -> str:
@@ -35,7 +49,7 @@ class Finding:
 
     def as_dict(self) -> dict[str, Any]:
         """The fields that apply."""
-        return {name: value for name, value in asdict(self).items() if value is not None}
+        return {name: value for name, value in vars(self).items() if value is not None and name != "wording"}
 
     def __str__(self) -> str:
         return f"{self.place}: {self.message}" if self.place else self.message
@@ -66,26 +80,17 @@ def capped(findings: Sequence[Finding], total: int | None = None) -> list[Findin
     more = (len(findings) if total is None else total) - MOST_PER_RULE
     kept = list(findings[:MOST_PER_RULE])
     if more > 0:
-        kept.append(replace(kept[-1], message=f"{more:,} more like the one above.", row=None, value=None))
+        kept.append(
+            replace(
+                kept[-1], message=say("{count} more like the one above.", count=more), row=None, value=None
+            )
+        )
     return kept
 
 
 def capped_by_severity(findings: Sequence[Finding]) -> list[Finding]:
     """Errors first. Warnings are capped apart, so that they cannot fold an error away."""
     return capped(errors_in(findings)) + capped([each for each in findings if each.severity == "warning"])
-
-
-def listed(names: Iterable[object], most: int = 6) -> str:
-    """Names for a sentence: "a, b and c", or "a, b and 12 more"."""
-    words = [str(name) for name in names]
-    if len(words) > most:
-        words = [*words[: most - 1], f"{len(words) - most + 1} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-
-
-def amount(value: float) -> str:
-    """A quantity for a sentence: whole above 100, three figures below."""
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 
 def shortages(product: float, base: float) -> list[str]:

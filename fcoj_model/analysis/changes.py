@@ -9,13 +9,14 @@ import pandas as pd
 from fcoj_model.analysis import timetable
 from fcoj_model.analysis.scenario_file import Change, Scenario
 from fcoj_model.errors import BadInput
-from fcoj_model.findings import error, errors_in, listed
+from fcoj_model.findings import error, errors_in
 from fcoj_model.inputs import staging
 from fcoj_model.inputs.position import plan_from
 from fcoj_model.inputs.reading.cells import US, read_date, read_flag, read_number
 from fcoj_model.inputs.reading.settings import read_settings
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.spelling import declared_names, respelt
+from fcoj_model.language.messages import listed
 from fcoj_model.schema.names import did_you_mean
 from fcoj_model.schema.tables import STAR, Column, Table, Tables, empty_frame, with_types
 from fcoj_model.topics import DECLARED_IN, STAGED

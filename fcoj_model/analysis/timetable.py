@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pandas as pd
 
-from fcoj_model.findings import listed
 from fcoj_model.inputs import staging
 from fcoj_model.inputs.position import plan_from
 from fcoj_model.inputs.snapshot import Snapshot
+from fcoj_model.language.messages import listed
 from fcoj_model.schema.tables import Tables, empty_frame, with_types
 from fcoj_model.topics import STAGED
 

@@ -20,7 +20,7 @@ from fcoj_model.cli.options import (
 )
 from fcoj_model.cli.output import announce, err, out, print_table
 from fcoj_model.errors import BadInput, FcojError
-from fcoj_model.findings import amount
+from fcoj_model.language.messages import amount
 
 WHOLE, SHARE = ",.0f", ".2%"
 

@@ -9,7 +9,7 @@ from typer import Argument
 import fcoj_model
 from fcoj_model.cli.options import HomeOption, JsonOption, PlanArgument
 from fcoj_model.cli.output import announce, out, print_json, print_section, print_table
-from fcoj_model.findings import listed
+from fcoj_model.language.messages import listed
 from fcoj_model.warehouse.home import Home
 
 SHOWN = 5
@@ -66,7 +66,7 @@ def _print_work_done(table: Any) -> None:
 
 
 def _input_change(row: dict[str, Any]) -> str:
-    from fcoj_model.report.formats import as_given
+    from fcoj_model.language.formats import as_given
 
     what = row["key"] if row["table"] == "settings" else f"{row['key']} {row['column']}"
     return f"{what} {as_given(row['before'])} → {as_given(row['after'])}"

@@ -9,7 +9,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from fcoj_model.findings import Finding, amount, shortages
+from fcoj_model.findings import Finding, shortages
+from fcoj_model.language.messages import amount
 from fcoj_model.warehouse.home import Home
 
 if TYPE_CHECKING:
@@ -78,7 +79,7 @@ def print_findings(findings: Sequence[Finding], console: Console = out, every: b
 
 def _picks_moved(home: Home, plan: "PlanFolder") -> list[tuple[str, str]]:
     """A line, if there is a plan before."""
-    from fcoj_model.report.formats import percent
+    from fcoj_model.language.formats import percent
     from fcoj_model.report.picks import since_plan_before
 
     if not (picks := since_plan_before(home, plan)):
@@ -89,9 +90,9 @@ def _picks_moved(home: Home, plan: "PlanFolder") -> list[tuple[str, str]]:
 
 def _shortages(result: "Result", plan: "PlanFolder") -> Iterator[tuple[str, str]]:
     """At the periods' ends, and then on the days between."""
+    from fcoj_model.language.messages import counted
     from fcoj_model.report.answers import late
     from fcoj_model.report.families import has_families, total_unit
-    from fcoj_model.report.formats import counted
 
     short = " and ".join(f"up to {each}" for each in shortages(result.product_shortage, result.base_shortage))
     problems, waiting = plan["daily_problems"], late(plan)

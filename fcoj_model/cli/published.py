@@ -7,7 +7,7 @@ from typer import Option
 from fcoj_model.cli.options import HomeOption, JsonOption, PlanArgument
 from fcoj_model.cli.output import out, print_json
 from fcoj_model.errors import FcojError
-from fcoj_model.findings import listed
+from fcoj_model.language.messages import listed
 from fcoj_model.warehouse.home import Home
 
 

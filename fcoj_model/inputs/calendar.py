@@ -7,10 +7,11 @@ from typing import Any
 import pandas as pd
 
 from fcoj_model.errors import BadInput, NoSeason
-from fcoj_model.findings import error, errors_in, listed
+from fcoj_model.findings import error, errors_in
 from fcoj_model.inputs.file_names import age_of, days_within, is_about, table_meant
 from fcoj_model.inputs.season_reader import SeasonReader
 from fcoj_model.inputs.versions import IF_NO_INPUT, SeasonFiles, Stray
+from fcoj_model.language.messages import listed
 from fcoj_model.schema.names import did_you_mean, fold
 
 Span = tuple[date, date]

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import pandas as pd
 
-from fcoj_model.findings import Finding, error, errors_in, listed
+from fcoj_model.findings import Finding, error, errors_in
 from fcoj_model.inputs.reading.typed import TypedTable
+from fcoj_model.language.messages import listed
 from fcoj_model.schema.names import fold
 
 _OWN_DATE = "the count's date on each of its rows"

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from fcoj_model.findings import listed
 from fcoj_model.inputs.reading.cells import is_blank, read_text
 from fcoj_model.inputs.reading.grids import HEADER_SEARCH_ROWS, Grid, split_if_one_column
 from fcoj_model.inputs.reading.headers import headings
 from fcoj_model.inputs.reading.newer_columns import NEWER_COLUMNS, without
 from fcoj_model.inputs.reading.portuguese import cell_word
 from fcoj_model.inputs.versions import IF_NO_INPUT, Stray, Version
+from fcoj_model.language.messages import listed
 from fcoj_model.schema.names import closest, squash
 from fcoj_model.schema.tables import Table
 from fcoj_model.topics import TABLES

@@ -5,11 +5,12 @@ from datetime import date
 
 import pandas as pd
 
-from fcoj_model.findings import Finding, capped_by_severity, listed
+from fcoj_model.findings import Finding, capped_by_severity
 from fcoj_model.inputs.position import count_day
 from fcoj_model.inputs.season_reader import DATED, SeasonReader
 from fcoj_model.inputs.spelling import respelt
 from fcoj_model.inputs.versions import Stray, Version
+from fcoj_model.language.messages import listed
 from fcoj_model.schema.tables import Tables
 from fcoj_model.topics import TABLES
 

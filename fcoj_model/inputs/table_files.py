@@ -9,7 +9,6 @@ from functools import cache, partial
 from urllib.parse import unquote
 
 from fcoj_model.errors import BadInput
-from fcoj_model.findings import listed
 from fcoj_model.inputs import file_names
 from fcoj_model.inputs.file_names import (
     OTHER_DATA,
@@ -29,6 +28,7 @@ from fcoj_model.inputs.reading.typed import SeasonContext, read_table
 from fcoj_model.inputs.remote import Connections
 from fcoj_model.inputs.store import Entry, Store
 from fcoj_model.inputs.versions import IF_NO_INPUT, Contents, Stray, Version
+from fcoj_model.language.messages import listed
 from fcoj_model.schema.names import did_you_mean, squash
 from fcoj_model.schema.tables import Table
 from fcoj_model.topics import TABLES

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fcoj_model.findings import amount
+from fcoj_model.language.messages import amount
 from fcoj_model.model.easings import applied, easings, promise
 from fcoj_model.model.highs import Trial, cheapest_after, is_large
 from fcoj_model.model.stages import CostStage

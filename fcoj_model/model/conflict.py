@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fcoj_model.findings import Finding, amount, error, listed
+from fcoj_model.findings import Finding, error
+from fcoj_model.language.messages import amount, listed
 from fcoj_model.model.highs import minimise
 from fcoj_model.model.relax import Bent, advice, as_findings, totals, violations
 from fcoj_model.schema.limits import Limit

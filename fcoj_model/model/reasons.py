@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fcoj_model.findings import amount, listed
+from fcoj_model.language.messages import amount, listed
 from fcoj_model.model.bottlenecks import TRIED, Gain, Tried, late_columns
 from fcoj_model.model.highs import Trial, cheapest_after
 from fcoj_model.model.spells import Spell, no_sooner, out_of_reach, spells_of

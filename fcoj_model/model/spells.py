@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from fcoj_model.findings import amount, listed
+from fcoj_model.language.messages import amount, listed
 from fcoj_model.schema.noise import DUST
 from fcoj_model.schema.rows import rows
 from fcoj_model.schema.season import Season

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pyarrow import ArrowException
 
-from fcoj_model.findings import listed
+from fcoj_model.language.messages import listed
 from fcoj_model.monitoring.problem import Problem
 from fcoj_model.runtime import environment
 from fcoj_model.warehouse import history, loads, picking_lists

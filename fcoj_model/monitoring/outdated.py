@@ -9,13 +9,14 @@ from filelock import FileLock
 from pydantic import BaseModel
 
 from fcoj_model.errors import NoSeason
-from fcoj_model.findings import errors_in, listed
+from fcoj_model.findings import errors_in
 from fcoj_model.inputs import content
 from fcoj_model.inputs.file_names import table_of
 from fcoj_model.inputs.live_seasons import live_seasons
 from fcoj_model.inputs.remote import Connections
 from fcoj_model.inputs.request import Request
 from fcoj_model.inputs.snapshot import Snapshot
+from fcoj_model.language.messages import listed
 from fcoj_model.monitoring import run_records
 from fcoj_model.monitoring.current_plans import CurrentPlan
 from fcoj_model.monitoring.problem import Problem

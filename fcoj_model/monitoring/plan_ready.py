@@ -2,7 +2,8 @@
 
 from datetime import timedelta
 
-from fcoj_model.findings import amount, shortages
+from fcoj_model.findings import shortages
+from fcoj_model.language.messages import amount
 from fcoj_model.monitoring.current_plans import CurrentPlan
 from fcoj_model.monitoring.health import Health
 from fcoj_model.monitoring.outbox import Alert

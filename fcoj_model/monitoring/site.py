@@ -12,7 +12,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from pyarrow import ArrowException
 
 from fcoj_model.errors import FcojError
-from fcoj_model.findings import amount
+from fcoj_model.language.messages import amount
 from fcoj_model.monitoring import data_docs, health, run_records
 from fcoj_model.warehouse import catalog, picking_lists
 from fcoj_model.warehouse.home import Home

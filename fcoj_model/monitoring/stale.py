@@ -6,8 +6,8 @@ from datetime import date
 import pandas as pd
 
 from fcoj_model.errors import UsageError
-from fcoj_model.findings import listed
 from fcoj_model.inputs.content import same_table
+from fcoj_model.language.messages import listed
 from fcoj_model.monitoring.problem import Problem
 from fcoj_model.runtime import environment
 from fcoj_model.schema.names import did_you_mean

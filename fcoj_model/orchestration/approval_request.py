@@ -9,7 +9,7 @@ from airflow.sdk import Param
 from airflow.sdk.exceptions import AirflowSkipException, TaskAwaitingInput
 
 from fcoj_model.errors import BadInput
-from fcoj_model.findings import amount
+from fcoj_model.language.messages import amount
 from fcoj_model.orchestration.links import PREFIX, ui_url
 from fcoj_model.orchestration.planning import as_task_outcome
 from fcoj_model.warehouse.home import Home

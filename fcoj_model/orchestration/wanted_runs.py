@@ -7,7 +7,7 @@ from itertools import count
 from typing import Any
 
 from fcoj_model.errors import FcojError, UsageError
-from fcoj_model.findings import listed
+from fcoj_model.language.messages import listed
 from fcoj_model.monitoring import outdated
 from fcoj_model.orchestration.planning import connection_url
 from fcoj_model.runtime import environment

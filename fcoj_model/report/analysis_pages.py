@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from fcoj_model.language.formats import percent
 from fcoj_model.report.causes import Causes
 from fcoj_model.report.charts import BLUE, ORANGE, Chart, Series, stacked
-from fcoj_model.report.formats import percent
 from fcoj_model.report.movement import Movement
 from fcoj_model.report.pages import render
 from fcoj_model.report.plan_charts import COST_COLOURS, MONEY, site_colours

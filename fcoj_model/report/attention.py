@@ -6,9 +6,9 @@ from typing import Literal
 
 import pandas as pd
 
-from fcoj_model.findings import Finding, amount, listed
+from fcoj_model.findings import Finding
+from fcoj_model.language.messages import amount, at_site, counted, listed
 from fcoj_model.report.families import converted
-from fcoj_model.report.formats import at_site, counted
 from fcoj_model.schema.noise import DUST
 from fcoj_model.warehouse.plan_folders import PlanFolder
 

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from fcoj_model.language.formats import fixed, number
+from fcoj_model.language.messages import at_site
 from fcoj_model.report.charts import GREY
-from fcoj_model.report.formats import at_site, fixed, number
 from fcoj_model.report.plan_charts import item_colours
 from fcoj_model.warehouse.plan_folders import PlanFolder
 

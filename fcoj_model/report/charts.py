@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from fcoj_model.report.formats import fixed, number
+from fcoj_model.language.formats import fixed, number
 from fcoj_model.schema.noise import DUST
 
 PALETTE = (

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from fcoj_model.language.formats import day, number
 from fcoj_model.report.charts import GREEN, INK, ORANGE, RED, Chart, Series
-from fcoj_model.report.formats import day, number
 from fcoj_model.report.ships import Terminal
 from fcoj_model.topics.follow_through.tanks import WORTH_TELLING
 

@@ -5,10 +5,10 @@ from itertools import cycle
 
 import pandas as pd
 
+from fcoj_model.language.formats import fixed
 from fcoj_model.report.answers import stock_by_item
 from fcoj_model.report.charts import BLUE, GREEN, GREY, INK, ORANGE, PALETTE, Chart, Series, coloured, stacked
 from fcoj_model.report.families import converted, total_unit
-from fcoj_model.report.formats import fixed
 from fcoj_model.topics import CATEGORIES
 from fcoj_model.warehouse.plan_folders import PlanFolder
 

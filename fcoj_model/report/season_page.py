@@ -9,11 +9,11 @@ from typing import Any
 import pandas as pd
 
 from fcoj_model.errors import BadInput
+from fcoj_model.language.formats import day, percent
 from fcoj_model.report.answers import late
 from fcoj_model.report.attention import by_day
 from fcoj_model.report.charts import BLUE, GREEN, GREY, INK, ORANGE, RED, Chart, Series, stacked
 from fcoj_model.report.families import total_unit
-from fcoj_model.report.formats import day, percent
 from fcoj_model.report.movement import UNPAID, Movement
 from fcoj_model.report.pages import render
 from fcoj_model.report.picks import moved_picks

@@ -6,7 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from fcoj_model.report.formats import at_site, number
+from fcoj_model.language.formats import number
+from fcoj_model.language.messages import at_site
 from fcoj_model.report.given import DAY
 from fcoj_model.report.spending import due_between, logged_between
 from fcoj_model.report.waiting import waits

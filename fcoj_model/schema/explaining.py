@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from fcoj_model.findings import amount
+from fcoj_model.language.messages import amount
 from fcoj_model.schema.limits import Bend, Bends, Easing, Easings, LimitRows, Values, subject_of
 from fcoj_model.schema.program import Solution
 

@@ -2,9 +2,12 @@
 
 from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+
+from fcoj_model.language.reader import ENGLISH, Reader, language_named
 
 _IN_EVERY_ID = {"brix", "commitment", "cost_slack", "goal_price", "acidity_budget", "on_infeasible"}
+NOT_DECIDING = {"locale", "time_limit", "language", "currency"}
 
 
 class Settings(BaseModel):
@@ -80,6 +83,22 @@ class Settings(BaseModel):
         default=None, description="`pt-BR` or `en-US`: settles numbers and dates that a file leaves ambiguous"
     )
 
+    language: str = Field(
+        default=ENGLISH, description="of the pages, orders, workbook and picking lists: `en` or `pt-BR`"
+    )
+    currency: str | None = Field(
+        default=None, min_length=1, max_length=8, description="the sign shown with money, such as `R$`"
+    )
+
+    @field_validator("language")
+    @classmethod
+    def _has_a_catalogue(cls, language: str) -> str:
+        return language_named(language)
+
+    @property
+    def reader(self) -> Reader:
+        return Reader(self.language, self.currency)
+
     @model_validator(mode="after")
     def _one_trade_off(self) -> Self:
         if self.goal_price is not None and self.cost_slack > 0:
@@ -100,4 +119,4 @@ class Settings(BaseModel):
         One that is later than format 1 counts only where it is set, so that adding it changes no plan_id.
         """
         values = self.model_dump(include=_IN_EVERY_ID) | self.model_dump(exclude_defaults=True)
-        return {name: value for name, value in values.items() if name not in ("locale", "time_limit")}
+        return {name: value for name, value in values.items() if name not in NOT_DECIDING}

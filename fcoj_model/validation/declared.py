@@ -5,9 +5,10 @@ from functools import partial
 
 import pandas as pd
 
-from fcoj_model.findings import MOST_PER_RULE, Finding, capped, error, listed
+from fcoj_model.findings import MOST_PER_RULE, Finding, capped, error
 from fcoj_model.inputs.reading import adding_up
 from fcoj_model.inputs.spelling import declared_names
+from fcoj_model.language.messages import listed
 from fcoj_model.schema.names import did_you_mean
 from fcoj_model.schema.tables import STAR, Column, Table, has_sites
 from fcoj_model.topics import DECLARED_IN, STAGED

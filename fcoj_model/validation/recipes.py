@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fcoj_model.findings import Finding, listed
+from fcoj_model.findings import Finding
 from fcoj_model.inputs.staging import Staged
+from fcoj_model.language.messages import listed
 from fcoj_model.schema.tables import Tables
 
 

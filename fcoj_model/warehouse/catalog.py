@@ -8,8 +8,8 @@ import duckdb
 import pyarrow as pa
 
 from fcoj_model.errors import BadInput
-from fcoj_model.findings import listed
 from fcoj_model.inputs.snapshot import Snapshot
+from fcoj_model.language.messages import listed
 from fcoj_model.schema.names import did_you_mean
 from fcoj_model.warehouse import database, history, index, parquet, shape
 from fcoj_model.warehouse.history import manifest

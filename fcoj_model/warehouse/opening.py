@@ -8,9 +8,10 @@ import pandas as pd
 from pyarrow import ArrowException
 
 from fcoj_model.errors import FcojError
-from fcoj_model.findings import Finding, amount, doubt, errors_in, listed, warning
+from fcoj_model.findings import Finding, doubt, errors_in, warning
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.spelling import declared_names, respelt
+from fcoj_model.language.messages import amount, listed
 from fcoj_model.schema.tables import empty_frame, has_sites, with_types
 from fcoj_model.topics import STAGED
 from fcoj_model.warehouse import history

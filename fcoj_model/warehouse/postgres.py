@@ -14,8 +14,8 @@ from sqlalchemy.exc import ArgumentError
 
 from fcoj_model import bundled
 from fcoj_model.errors import BadInput, FcojError, UsageError
-from fcoj_model.findings import listed
 from fcoj_model.inputs.queries import engine_for
+from fcoj_model.language.messages import listed
 from fcoj_model.runtime import environment
 from fcoj_model.runtime.credentials import first_line
 from fcoj_model.topics import OUTPUTS

@@ -9,7 +9,7 @@ from scipy import sparse
 from fcoj_model.analysis.replay.aims import Aim, aimed
 from fcoj_model.analysis.replay.company import EVEN_RUNNING
 from fcoj_model.analysis.replay.trees import period_of, sold_fresh
-from fcoj_model.findings import amount
+from fcoj_model.language.messages import amount
 from fcoj_model.model.highs import minimise, optimal_face
 from fcoj_model.schema.flows import Flow
 from fcoj_model.schema.program import Program, Solved

@@ -18,12 +18,12 @@ from fcoj_model.analysis.replay.orders import Orders
 from fcoj_model.analysis.replay.position import season_on, with_fruit_sold_fresh
 from fcoj_model.analysis.replay.trees import sold_fresh
 from fcoj_model.errors import BadInput, FcojError, UsageError
-from fcoj_model.findings import amount, listed
 from fcoj_model.inputs.calendar import named_season, season_span
 from fcoj_model.inputs.request import Request
 from fcoj_model.inputs.season_files import find_seasons, season_of_frames
 from fcoj_model.inputs.store import Store
 from fcoj_model.inputs.versions import SeasonFiles
+from fcoj_model.language.messages import amount, listed
 from fcoj_model.model.plan import tidied
 from fcoj_model.model.program import build
 from fcoj_model.model.stages import cost_stage
@@ -31,6 +31,7 @@ from fcoj_model.report.replay_page import replay_page
 from fcoj_model.schema.analyses import ANALYSES, HINDSIGHT, LOGS, ONCE, WEEKLY
 from fcoj_model.schema.noise import DUST
 from fcoj_model.schema.season import Season
+from fcoj_model.schema.settings import NOT_DECIDING
 from fcoj_model.schema.tables import PICK, Tables
 from fcoj_model.topics.fruit.limits import PICKS
 from fcoj_model.warehouse.home import Home
@@ -201,9 +202,7 @@ def replay(home: Home, request: Request, progress: Progress = lambda text: None)
     settings = next(known.season.settings for known in reversed(weeks.values()) if known.season)
     parameters = {
         "season": files.name,
-        "settings": settings.model_dump(
-            exclude_defaults=True, exclude={"on_infeasible", "locale", "time_limit"}
-        ),
+        "settings": settings.model_dump(exclude_defaults=True, exclude={"on_infeasible", *NOT_DECIDING}),
         "inputs": short_id(fingerprint, *seen),
     }
     return publish(home, "replay", parameters, tables, partial(replay_page, parameters, season.has_families))

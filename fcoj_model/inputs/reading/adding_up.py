@@ -5,9 +5,10 @@ import re
 
 import pandas as pd
 
-from fcoj_model.findings import Finding, listed, warning
+from fcoj_model.findings import Finding, warning
 from fcoj_model.inputs.reading.cells import as_excel_shows, read_date, read_number, read_text
 from fcoj_model.inputs.reading.period_labels import PeriodLabels
+from fcoj_model.language.messages import listed
 from fcoj_model.schema.names import fold, unaccented
 from fcoj_model.schema.tables import Table
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fcoj_model.errors import BadInput
-from fcoj_model.findings import Finding, capped, error, errors_in, listed, warning
+from fcoj_model.findings import Finding, capped, error, errors_in, warning
 from fcoj_model.inputs.reading import adding_up, newer_columns, other_rows, stated_units, units
 from fcoj_model.inputs.reading.cells import BrokenCell, is_blank, read_flag, read_text
 from fcoj_model.inputs.reading.cut_short import cut_short
@@ -19,6 +19,7 @@ from fcoj_model.inputs.reading.period_labels import PeriodLabels
 from fcoj_model.inputs.reading.portuguese import column_named, spellings
 from fcoj_model.inputs.reading.totals import says_total
 from fcoj_model.inputs.reading.view import View, blanks, filled
+from fcoj_model.language.messages import listed
 from fcoj_model.schema.names import closest, did_you_mean, fold
 from fcoj_model.schema.tables import Table
 

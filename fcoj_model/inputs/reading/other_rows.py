@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from fcoj_model.findings import Finding, capped_by_severity, error, listed, warning
+from fcoj_model.findings import Finding, capped_by_severity, error, warning
 from fcoj_model.inputs.reading import units
 from fcoj_model.inputs.reading.cells import is_blank, read_date, read_flag, read_number, read_text
 from fcoj_model.inputs.reading.headers import FORMAT_HINT, heading, named_columns
 from fcoj_model.inputs.reading.portuguese import setting_named
 from fcoj_model.inputs.reading.view import View, blanks, filled, where
+from fcoj_model.language.messages import listed
 from fcoj_model.schema.names import fold, unaccented
 
 _RULE = re.compile(r"[-=_+|: ]*(?:---|===|___)[-=_+|: ]*|-|```[a-z]*")

@@ -121,6 +121,8 @@ _SETTINGS = {
     "on_infeasible": "se_inviável",
     "time_limit": "tempo_limite, limite_de_tempo",
     "locale": "formato_regional",
+    "language": "idioma",
+    "currency": "moeda",
     "change_price": "preço_da_mudança",
     "frozen_days": "dias_congelados",
     "schedule_days": "dias_de_programação",

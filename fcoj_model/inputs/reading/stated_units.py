@@ -5,11 +5,12 @@ import re
 import numpy as np
 import pandas as pd
 
-from fcoj_model.findings import Finding, error, listed, warning
+from fcoj_model.findings import Finding, error, warning
 from fcoj_model.inputs.reading import units
 from fcoj_model.inputs.reading.cells import Percent, as_excel_shows, is_blank, read_number, read_text
 from fcoj_model.inputs.reading.headers import Heading, named_columns
 from fcoj_model.inputs.reading.view import View
+from fcoj_model.language.messages import listed
 from fcoj_model.schema.names import bare
 from fcoj_model.schema.tables import Table
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
+from fcoj_model.language.messages import at_site
 from fcoj_model.report.charts import INK, ORANGE, Chart, Series
 from fcoj_model.report.families import converted, with_family
-from fcoj_model.report.formats import at_site
 from fcoj_model.report.plan_charts import LOW, across
 from fcoj_model.schema.noise import DUST
 from fcoj_model.schema.tables import CONCENTRATE

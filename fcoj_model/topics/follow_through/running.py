@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from fcoj_model.findings import Finding, amount, warning
+from fcoj_model.findings import Finding, warning
+from fcoj_model.language.messages import amount
 from fcoj_model.schema.noise import DUST
 from fcoj_model.schema.program import Solved
 from fcoj_model.schema.rows import rows

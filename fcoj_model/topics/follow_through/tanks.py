@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fcoj_model.findings import amount, listed
+from fcoj_model.language.messages import amount, listed
 from fcoj_model.schema.program import Solved
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import CONCENTRATE

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from fcoj_model.findings import amount
+from fcoj_model.language.messages import amount
 from fcoj_model.schema.explaining import STEP, rounded_down, valued_as, violation
 from fcoj_model.schema.limits import Bend, Cell, Easing, LimitRows, limit
 from fcoj_model.schema.noise import SOLVER_ZERO

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from fcoj_model.findings import amount
+from fcoj_model.language.messages import amount
 from fcoj_model.schema.costs import Category, charge
 from fcoj_model.schema.explaining import STEP, by_a_share, by_changing_the_cell, valued_as
 from fcoj_model.schema.flows import Flow, Leg, Payment

@@ -9,7 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from fcoj_model.findings import Finding, amount, listed, warning
+from fcoj_model.findings import Finding, warning
+from fcoj_model.language.messages import amount, listed
 from fcoj_model.schema.costs import Category, charge
 from fcoj_model.schema.explaining import STEP
 from fcoj_model.schema.limits import Easing

@@ -5,7 +5,7 @@ from datetime import date
 
 import pandas as pd
 
-from fcoj_model.findings import listed
+from fcoj_model.language.messages import listed
 from fcoj_model.schema.limits import Cell, limit
 from fcoj_model.schema.program import BOXES
 from fcoj_model.schema.rows import AtSite, rows

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from fcoj_model.findings import Finding, amount, listed, warning
+from fcoj_model.findings import Finding, warning
+from fcoj_model.language.messages import amount, listed
 from fcoj_model.schema.program import BOXES, Program, Solution, Solved
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import LOT, Tables

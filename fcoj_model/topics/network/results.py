@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from fcoj_model.findings import Finding, amount, listed, warning
+from fcoj_model.findings import Finding, warning
+from fcoj_model.language.messages import amount, listed
 from fcoj_model.schema.program import Solved
 from fcoj_model.schema.rows import rows
 from fcoj_model.schema.season import Season

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from fcoj_model.language.formats import percent
 from fcoj_model.report.charts import BLUE, INK, ORANGE, Chart, Series, stacked
 from fcoj_model.report.day_chart import DayChart
 from fcoj_model.report.families import converted, of_family, total, with_family
-from fcoj_model.report.formats import percent
 from fcoj_model.report.given import cover, days_left, first_days, given
 from fcoj_model.report.network_map import NetworkMap
 from fcoj_model.report.plan_charts import LOW, across, load_series, site_colours

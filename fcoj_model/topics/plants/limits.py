@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from fcoj_model.findings import amount
+from fcoj_model.language.messages import amount
 from fcoj_model.schema.explaining import by_changing_the_cell, by_one, valued_as
 from fcoj_model.schema.limits import Bend, Cell, limit
 from fcoj_model.schema.program import BOXES

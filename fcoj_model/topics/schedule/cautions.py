@@ -7,7 +7,8 @@ from datetime import date
 
 import numpy as np
 
-from fcoj_model.findings import Finding, amount, listed, warning
+from fcoj_model.findings import Finding, warning
+from fcoj_model.language.messages import amount, listed
 from fcoj_model.topics.schedule.needs import Need
 from fcoj_model.topics.schedule.work import Load, Lot, Work, boxes_of
 

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from fcoj_model.findings import Finding, amount, listed, warning
+from fcoj_model.findings import Finding, warning
+from fcoj_model.language.messages import amount, listed
 from fcoj_model.schema.costs import Category, charge
 from fcoj_model.schema.program import Program, Solution, Solved
 from fcoj_model.schema.season import Season

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from fcoj_model.findings import amount
+from fcoj_model.language.messages import amount
 from fcoj_model.schema.costs import Category, charge
 from fcoj_model.schema.explaining import by_a_share, by_changing_the_cell, violation
 from fcoj_model.schema.limits import Bend, Cell, limit

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fcoj_model.findings import amount
+from fcoj_model.language.messages import amount
 from fcoj_model.schema.costs import charge
 from fcoj_model.schema.explaining import valued_as, violation
 from fcoj_model.schema.limits import Bend, Cell, LimitRows, limit

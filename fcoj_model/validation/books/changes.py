@@ -5,9 +5,10 @@ from datetime import date
 
 import pandas as pd
 
-from fcoj_model.findings import Finding, amount, doubt, listed
+from fcoj_model.findings import Finding, doubt
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.spelling import respelt
+from fcoj_model.language.messages import amount, listed
 from fcoj_model.schema.tables import LOT, STAR
 from fcoj_model.validation.books.concentrate import factors, in_concentrate, with_unit_said
 from fcoj_model.validation.books.ledger import QUANTITY

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from fcoj_model.findings import Finding, amount, doubt, listed
+from fcoj_model.findings import Finding, doubt
+from fcoj_model.language.messages import amount, listed
 from fcoj_model.validation.books.ledger import Ledger
 
 _OVER = 1.05  # a contract is often shipped a little over

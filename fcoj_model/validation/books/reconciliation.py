@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from fcoj_model.findings import Finding, amount, doubt, listed
+from fcoj_model.findings import Finding, doubt
+from fcoj_model.language.messages import amount, listed
 from fcoj_model.topics import OUTPUTS
 from fcoj_model.validation.books.balance import Balance, Balances
 from fcoj_model.validation.books.suspects import likely_table, unexplained, unrecorded

@@ -5,7 +5,8 @@ from itertools import groupby
 
 import pandas as pd
 
-from fcoj_model.findings import Finding, amount, doubt
+from fcoj_model.findings import Finding, doubt
+from fcoj_model.language.messages import amount
 from fcoj_model.validation.books.balance import Balances
 from fcoj_model.validation.books.concentrate import as_stored
 from fcoj_model.validation.books.ledger import QUANTITY, name_columns

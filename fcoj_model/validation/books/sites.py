@@ -7,7 +7,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from fcoj_model.findings import Finding, amount, doubt, listed
+from fcoj_model.findings import Finding, doubt
+from fcoj_model.language.messages import amount, listed
 from fcoj_model.validation.books.balance import GAUGING, LOSSES, Balances
 from fcoj_model.validation.books.ledger import FAR_DAYS, Ledger
 from fcoj_model.validation.books.silences import SHORTEST, length, longest_pause

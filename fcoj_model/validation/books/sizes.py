@@ -6,7 +6,8 @@ from math import inf
 
 import pandas as pd
 
-from fcoj_model.findings import Finding, amount, capped, doubt, error
+from fcoj_model.findings import Finding, capped, doubt, error
+from fcoj_model.language.messages import amount
 from fcoj_model.schema.settings import Settings
 from fcoj_model.topics import STAGED
 from fcoj_model.validation.books.balance import Balances

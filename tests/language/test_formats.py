@@ -1,13 +1,13 @@
 import pytest
 
-from fcoj_model.report.formats import as_given
+from fcoj_model.language.formats import as_given
 
 
 @pytest.mark.parametrize(
     ("cell", "shown"),
     [
         ("392233", "392,233"),
-        ("-1620.125", "-1,620.125"),
+        ("-1620.125", "−1,620.125"),
         ("0.15", "0.15"),
         ("2025-10-13", "2025-10-13"),
         (None, "none"),
