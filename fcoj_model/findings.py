@@ -1,7 +1,7 @@
 """A finding: one thing that is wrong or worth a look, and where it is."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 MOST_PER_RULE = 200
@@ -13,7 +13,8 @@ class Finding:
 
     `doubt` marks a warning that the figures given may be wrong, and names the kind of slip.
     `stake` is the juice that a warning is about, in tonnes of concentrate, where that can be said.
-    `kind` names the rule, if it can warn many times: a table's warnings of one kind are told as one.
+    `kind` names the rule, if it can warn many times. Warnings of one kind are told as one, which names
+    each by its `subject` and holds them all as its `parts`, the largest first.
     """
 
     severity: Literal["error", "warning"]
@@ -27,6 +28,8 @@ class Finding:
     doubt: str | None = None
     stake: float | None = None
     kind: str | None = None
+    subject: str | None = None
+    parts: tuple["Finding", ...] = ()
 
     @property
     def place(self) -> str:
@@ -35,7 +38,8 @@ class Finding:
 
     def as_dict(self) -> dict[str, Any]:
         """The fields that apply."""
-        return {name: value for name, value in asdict(self).items() if value is not None}
+        given = vars(self) | {"parts": [part.as_dict() for part in self.parts] or None}
+        return {name: value for name, value in given.items() if value is not None}
 
     def __str__(self) -> str:
         return f"{self.place}: {self.message}" if self.place else self.message
@@ -62,11 +66,17 @@ def errors_in(findings: Iterable[Finding]) -> list[Finding]:
 
 
 def capped(findings: Sequence[Finding], total: int | None = None) -> list[Finding]:
-    """One rule's findings, the tail folded into a count, so that a wrong column cannot bury the rest."""
+    """One rule's findings, the tail folded into a count, so that a wrong column cannot bury the rest.
+
+    Warnings with a kind are all kept, since they are told as one.
+    """
+    if total is None and all(each.kind and each.severity == "warning" for each in findings):
+        return list(findings)
     more = (len(findings) if total is None else total) - MOST_PER_RULE
     kept = list(findings[:MOST_PER_RULE])
     if more > 0:
-        kept.append(replace(kept[-1], message=f"{more:,} more like the one above.", row=None, value=None))
+        message = f"{more:,} more like the one above."
+        kept.append(replace(kept[-1], message=message, row=None, value=None, stake=None, kind=None))
     return kept
 
 

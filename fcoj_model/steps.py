@@ -229,7 +229,10 @@ def publish(run: Run, model: Model | None = None) -> Result:
         assert record.figures
         tables = parquet.read_tables(run.work / "plan")
         tables |= parquet.read_tables(run.work / "books")
-        tables["findings"] = pd.DataFrame(map(vars, record.findings), columns=OUTPUTS["findings"].names)
+        told = record.findings
+        parts = [part for finding in told for part in finding.parts]
+        for name, findings in [("findings", told), ("finding_parts", parts)]:
+            tables[name] = pd.DataFrame(map(vars, findings), columns=OUTPUTS[name].names)
         manifest = Manifest(
             **record.model_dump(exclude={"status"}),
             status="relaxed" if len(tables["violations"]) else "optimal",

@@ -72,6 +72,8 @@ def print_findings(findings: Sequence[Finding], console: Console = out, every: b
         if finding not in hidden:
             style = "red" if finding.severity == "error" else "yellow"
             console.print(Text.assemble((f"{finding.severity}: ", style), str(finding)))
+            for part in finding.parts[1 : MOST_WARNINGS + 1] if every else ():
+                console.print(Text(f"  {part}", "dim"))
     if hidden:
         console.print(f"{len(hidden)} more warnings; --json lists them all.")
 
@@ -133,6 +135,5 @@ def print_result(result: "Result") -> None:
         out.print(
             "This is not the season's current plan. `fcoj plans` shows which is; `fcoj withdraw` retires one."
         )
-    by_day = set(plan["daily_problems"]["message"])
-    print_findings(sorted(result.findings, key=lambda finding: finding.message not in by_day))
+    print_findings(result.findings)
     out.print(f"Report: {result.report}")

@@ -46,6 +46,7 @@ class SeasonReader:
         self.findings = [finding for listing in files.listings(as_of) for finding in listing.findings]
         self.strays = files.strays(as_of)
         self.unreadable: set[str] = set()
+        self.references: dict[str, pd.DataFrame] = {}
         self.files_read: list[FileRead] = []
         self.all_counts: TypedTable | None = None  # the stock table before its older counts are dropped
         self.first_day = pd.Timestamp(as_of)  # until the periods are read
@@ -100,9 +101,11 @@ class SeasonReader:
             self.all_counts, typed = typed, counts.newest(typed, self.first_day)
         by_rule = defaultdict(list)
         for finding in typed.findings:
-            by_rule[finding.severity, finding.column].append(finding)
+            by_rule[finding.severity, finding.column, finding.kind].append(finding)
         self.findings += [finding for findings in by_rule.values() for finding in capped(findings)]
         self._learn(name, typed.frame)
+        if typed.references is not None:
+            self.references[name] = typed.references
         self.files_read += [self._describe(version, grid.file, typed.frame) for grid in contents.grids]
         return typed.frame
 
@@ -132,7 +135,9 @@ class SeasonReader:
         typed = parts[0]
         if len(parts) > 1:
             frame = pd.concat([part.frame for part in parts], ignore_index=True)
-            typed = replace(typed, frame=frame, findings=[each for part in parts for each in part.findings])
+            findings = [each for part in parts for each in part.findings]
+            referred = [part.references for part in parts if part.references is not None]
+            typed = TypedTable(frame, findings, pd.concat(referred) if referred else None)
         if version.table in DATED:
             return counts.without(typed, typed.frame["date"] > pd.Timestamp(self.as_of))
         return typed

@@ -33,6 +33,7 @@ class Snapshot:
     earlier_counts: pd.DataFrame | None = None  # the sound counts before the newest, with every date filled
     replaced: dict[str, pd.DataFrame] = field(default_factory=dict)  # what those drops replaced, if sound
     read: list[FileRead] = field(default_factory=list)  # a line for each file or sheet, in the tables' order
+    references: dict[str, pd.DataFrame] = field(default_factory=dict)  # each log's tickets and the like
 
 
 def take_snapshot(files: SeasonFiles, as_of: date, overrides: Mapping[str, Any]) -> Snapshot:
@@ -50,6 +51,7 @@ def take_snapshot(files: SeasonFiles, as_of: date, overrides: Mapping[str, Any])
         files={name: version.file for name, version in used.items()},
         drops={name: day for name in tables if (day := used[name].drop)},
         read=reader.files_read,
+        references=reader.references,
     )
     _report_missing(snapshot)
     for name in tables:

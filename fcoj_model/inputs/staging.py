@@ -64,6 +64,12 @@ class Staged:
         own = (bundled.SQL / "staging" / f"{name}_in_full.sql").exists()
         return self.query(f"staging/{name}_in_full") if own else self.db.execute(f"FROM {name}_matches").df()
 
+    def references(self) -> dict[str, pd.DataFrame]:
+        """For each log that has them, its rows' tickets and the like."""
+        there = {name for (name,) in self.db.execute("SHOW TABLES").fetchall()}
+        logs = [name for name in STAGED if f"{name}_references" in there]
+        return {name: self.db.execute(f"FROM {name}_references").df() for name in logs}
+
     def files(self) -> dict[str, str]:
         return dict(self.db.execute("FROM files").fetchall())
 
@@ -123,6 +129,9 @@ def _fill(db: duckdb.DuckDBPyConnection, snapshot: Snapshot) -> None:
     db.begin()
     for name, table in STAGED.items():
         _load(db, table, snapshot.tables.get(name))
+    for name, references in snapshot.references.items():
+        db.register("frame", references)
+        db.execute(f"CREATE TABLE {name}_references AS FROM frame")
     run = {"as_of": snapshot.as_of, "forecast_on": snapshot.drops.get("harvest_forecast")}
     db.execute(
         "CREATE TABLE run AS SELECT $as_of::DATE AS as_of, $forecast_on::DATE AS forecast_on, "

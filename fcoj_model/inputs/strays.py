@@ -66,6 +66,7 @@ def stray_findings(reader: SeasonReader, tables: Tables) -> list[Finding]:
             stray.message,
             table=stray.version.table if stray.version else None,
             file=stray.file,
+            kind="unread table" if stray.version else "unread file",
         )
         for stray in reader.strays
     ]
@@ -96,5 +97,7 @@ def rows_after_a_drop(
             f"dated {listed(days)}. Rows added here are not read: put them in that file, or in a new drop."
         )
         row = int(rows["_row"].iloc[0])
-        findings.append(Finding("error" if stops else "warning", message, name, str(file), row))
+        findings.append(
+            Finding("error" if stops else "warning", message, name, str(file), row, kind="rows after a drop")
+        )
     return findings

@@ -87,9 +87,12 @@ def violations(season: Season, plan: Solved, bends: np.ndarray) -> pd.DataFrame:
 
 
 def as_findings(table: pd.DataFrame, severity: Any) -> list[Finding]:
+    kind = "bent limit" if severity == "warning" else None
     return capped(
         [
-            Finding(severity, row["message"], row["table"], row["file"], int(row["row"]), row["column"])
+            Finding(
+                severity, row["message"], row["table"], row["file"], int(row["row"]), row["column"], kind=kind
+            )
             for row in table.to_dict("records")
         ]
     )

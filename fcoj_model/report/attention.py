@@ -1,7 +1,8 @@
 """What needs attention in a plan. The report's first screen and the workbook's summary both show this."""
 
+from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Literal
 
 import pandas as pd
@@ -10,6 +11,7 @@ from fcoj_model.findings import Finding, amount, listed
 from fcoj_model.report.families import converted
 from fcoj_model.report.formats import at_site, counted
 from fcoj_model.schema.noise import DUST
+from fcoj_model.triage import group_of, unfolded
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
 NOT_TRIED = "Not tried"
@@ -36,12 +38,19 @@ class Notice:
     more: int  # of its kind
 
 
+def _as_findings(table: pd.DataFrame) -> list[Finding]:
+    rows = table.astype({"row": "Int64"}).astype(object).filter([field.name for field in fields(Finding)])
+    return [Finding(**row) for row in rows.where(rows.notna(), None).to_dict("records")]
+
+
 def warnings(plan: PlanFolder) -> list[Finding]:
     """In the order of the findings table, without bent limits and daily problems, which are listed on their own."""
-    rows = plan["findings"].astype({"row": "Int64"}).astype(object)
-    rows = rows[~rows["message"].isin([*plan["violations"]["message"], *plan["daily_problems"]["message"]])]
-    rows = rows.filter([field.name for field in fields(Finding)])
-    return [Finding(**row) for row in rows.where(rows.notna(), None).to_dict("records")]
+    found, parts = _as_findings(plan["findings"]), defaultdict(list)
+    for part in _as_findings(plan["finding_parts"]) if any(each.kind for each in found) else []:
+        parts[group_of(part)].append(part)
+    found = [replace(each, parts=tuple(parts[group_of(each)])) for each in found]
+    elsewhere = {*plan["violations"]["message"], *plan["daily_problems"]["message"]}
+    return [each for each in found if unfolded([each])[0].message not in elsewhere]
 
 
 def _worst_spells(plan: PlanFolder) -> Iterator[tuple[str, str]]:

@@ -66,3 +66,11 @@ def derived(make: Callable[[Season], T]) -> Callable[[Season], T]:
         return season._derived[name]
 
     return remembered
+
+
+def as_tonnes(season: Season, boxes: float) -> float:
+    """Boxes as concentrate at the season's middling yield, to weigh one warning against another."""
+    picks = season.availability
+    factors = season.opening.groupby("item")["as_concentrate"].first()
+    tonnes = (picks["base"].map(factors).astype(float) / picks["boxes_per_tonne"]).median()
+    return float(boxes * tonnes) if len(picks) else 0.0

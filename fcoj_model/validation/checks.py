@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from duckdb import DuckDBPyConnection
 
 from fcoj_model import bundled
-from fcoj_model.findings import Finding, capped
+from fcoj_model.findings import Finding, capped_by_severity
 
 
 def run_checks(
@@ -26,8 +26,8 @@ def run_checks(
         for row in db.sql(query).to_arrow_table().to_pylist():
             if row["message"] is not None:  # it is about an empty cell, which the suites report
                 file, line = row.pop("_file", None) or files.get(row["table"]), row.pop("_row", None)
+                if row["severity"] == "error":  # each is told by itself
+                    row |= {"kind": None, "subject": None, "stake": None}
                 found.append(Finding(**row, file=file, row=line))
-        findings += capped(
-            sorted(found, key=lambda finding: (finding.severity, finding.row or 0, finding.message))
-        )
+        findings += capped_by_severity(sorted(found, key=lambda finding: (finding.row or 0, finding.message)))
     return findings

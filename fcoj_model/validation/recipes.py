@@ -85,5 +85,6 @@ def unmeetable_specifications(staged: Staged, tables: Tables) -> list[Finding]:
             "Widen a bound, or check the bases' values."
         )
         severity: Any = "error" if due[product] > held[product] + on_offer.get(product, 0) else "warning"
-        findings.append(Finding(severity, message, **demands[-1].place or {}))
+        kind = "specification out of reach" if severity == "warning" else None
+        findings.append(Finding(severity, message, **demands[-1].place or {}, kind=kind))
     return findings

@@ -96,7 +96,9 @@ def _findings(table: str, frame: pd.DataFrame, file: str | None, outcome: dict[s
     for at in result.get("partial_unexpected_index_list") or []:
         row = frame.loc[at]
         finding = at_cell(severity, table, row, column, *_wording(config, row, column))
-        findings.append(replace(finding, doubt="range") if severity == "warning" else finding)
+        findings.append(
+            replace(finding, doubt="range", kind=f"unusual {column}") if severity == "warning" else finding
+        )
     if findings:
         return capped(findings, result["unexpected_count"])
     return [Finding(severity, f"The table fails {config['type']}.", table, file, column=column)]

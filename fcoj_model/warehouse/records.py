@@ -9,6 +9,7 @@ from pydantic import BaseModel
 from fcoj_model.findings import Finding
 from fcoj_model.schema.figures import Figures
 from fcoj_model.schema.settings import Settings
+from fcoj_model.triage import triaged
 
 FORMAT = 1  # of everything under HOME
 MANIFEST = "plan.json"
@@ -66,8 +67,7 @@ class RunRecord(BaseModel):
 
     @property
     def findings(self) -> list[Finding]:
-        found = dict.fromkeys(finding for step in self.findings_by_step.values() for finding in step)
-        return sorted(found, key=lambda finding: finding.severity)
+        return triaged(finding for step in self.findings_by_step.values() for finding in step)
 
     @property
     def is_backfill(self) -> bool:

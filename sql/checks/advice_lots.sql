@@ -1,13 +1,41 @@
+-- No lot ends exactly on its forecast. A miss is large if it is a truck's load and a tenth of the lot, or a
+-- two-hundredth of the season's crop. The small ones are told only if together they lean one way.
+WITH season AS (
+    SELECT sum(forecast) / 200 AS much, (SELECT median(boxes_per_tonne) FROM yields) AS boxes_per_tonne FROM lots
+), left_over AS (
+    SELECT *, format('{} / {}', supplier, fruit) AS lot, written_off AND boxes >= 1 AS is_lost,
+        (supplier, fruit) IN (SELECT supplier, fruit FROM still_ripe) AS is_ripe,
+        (supplier, fruit) IN (SELECT supplier, fruit FROM ripe) AS was_ripe
+    FROM lots, season
+), misses AS (
+    SELECT *, abs(miss) >= 1 AND (abs(miss) > much OR abs(miss) > greatest(500, forecast / 10)) AS is_large
+    FROM (SELECT *, if(harvested > forecast, harvested - forecast, -boxes) AS miss FROM left_over)
+    WHERE harvested > forecast OR (is_lost AND was_ripe AND NOT is_ripe)
+)
 SELECT 'warning' AS severity, 'harvest_forecast' AS "table", _file, _row, 'boxes' AS "column",
-    format('{} / {} is forecast at {:,} boxes, but {:,} are already picked. Nothing more is planned from it.',
-        supplier, fruit, forecast::BIGINT, harvested::BIGINT) AS message
-FROM lots WHERE harvested > forecast * (1 + 1e-9) + 1e-6
+    if(miss > 0,
+        format('{} is forecast at {:,} boxes, but {:,} are already picked. Nothing more is planned from it. '
+            || 'Raise the forecast, or mark the lot as finished.', lot, forecast::BIGINT, harvested::BIGINT),
+        format('{:,} boxes of {} are written off: the lot is available in none of the remaining periods. '
+            || 'Make it available for longer, or mark it as finished.', boxes::BIGINT, lot)) AS message,
+    'lot off its forecast' AS kind,
+    format(if(miss > 0, '{} ({:,} boxes over)', '{} ({:,} boxes written off)'), lot, abs(miss)::BIGINT) AS subject,
+    abs(miss) / boxes_per_tonne AS stake
+FROM misses WHERE is_large
+UNION ALL
+SELECT 'warning', 'harvest_forecast', NULL, NULL, 'boxes',
+    format('{:,} lots ended near their forecasts, but together they missed them by {:,} boxes, or {:+.0f}%. '
+        || 'Check whether the forecasts of the lots still to be picked lean the same way.',
+        count(*), abs(sum(miss))::BIGINT, 100 * sum(miss) / sum(forecast)),
+    'lot off its forecast', format('{:,} small misses ({:,} boxes)', count(*), abs(sum(miss))::BIGINT),
+    abs(sum(miss)) / boxes_per_tonne
+FROM misses WHERE NOT is_large GROUP BY much, boxes_per_tonne
+HAVING abs(sum(miss)) > greatest(much, 0.03 * sum(forecast), 1) AND EXISTS (FROM lots WHERE NOT written_off AND boxes >= 1)
 UNION ALL
 SELECT 'warning', 'harvest_forecast', _file, _row, 'boxes',
-    format('{:,} boxes of {} / {} are written off: the lot is {}.', boxes::BIGINT, supplier, fruit,
-        CASE WHEN (supplier, fruit) IN (SELECT supplier, fruit FROM still_ripe)
-                THEN 'ripe only while no plant can take it. Check haulage and plants'
-            WHEN (supplier, fruit) IN (SELECT supplier, fruit FROM ripe) THEN 'available in none of the remaining periods'
-            ELSE 'never available. Check availability or maturation'
-        END)
-FROM lots WHERE written_off AND boxes >= 1;  -- fruit_loss leaves part of a box on a lot that is picked clean
+    format(if(is_ripe,
+        '{:,} boxes of {} are written off: the lot is ripe only while no plant can take it. Check haulage and plants.',
+        '{:,} boxes of {} are written off: the lot is never available. Check availability or maturation.'),
+        boxes::BIGINT, lot),
+    'lot out of reach', format('{} ({:,} boxes)', lot, boxes::BIGINT), boxes / boxes_per_tonne
+FROM left_over WHERE is_lost AND (NOT was_ripe OR (is_ripe AND (harvested = 0 OR boxes > least(much, forecast / 10))));

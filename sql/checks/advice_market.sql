@@ -10,8 +10,8 @@ SELECT 'warning' AS severity, 'purchases' AS "table", _file, min(_row) AS _row, 
     format('The deal for {}{} in {} has ended with {:,} t not logged as bought, and the plan no longer counts on it. '
         || 'Log it in movements if it came, or move the deal to the period in which it will.',
         item, if(site = '', '', ' at ' || site), some_of(period), round(sum(min_tonnes - coalesce(tonnes, 0)))::BIGINT) AS message,
-    NULL AS doubt
-FROM purchases_matches ANTI JOIN remaining_periods USING (period)
+    NULL AS doubt, 'deal not logged' AS kind, sum((min_tonnes - coalesce(tonnes, 0)) * as_concentrate) AS stake
+FROM purchases_matches JOIN items USING (item) ANTI JOIN remaining_periods USING (period)
 LEFT JOIN (FROM traded WHERE kind = 'bought') USING (item, site, period)
 WHERE coalesce(tonnes, 0) < 0.98 * min_tonnes - 0.5  -- a tanker is never weighed to the tonne
 GROUP BY _file, item, site
@@ -19,6 +19,6 @@ UNION ALL
 -- A price of 0 is meant: juice that was lent comes back for nothing.
 SELECT 'warning', "table", _file, min(_row), 'price',
     format('{} is priced at {:g}, but the cheapest fruit for a tonne of it costs {:,}. Give the price of a tonne, not of a kg or a pound.',
-        item, min(price), min(tonne * as_concentrate)::BIGINT), 'unit'
+        item, min(price), min(tonne * as_concentrate)::BIGINT), 'unit', 'price of a kg', NULL
 FROM offers JOIN items USING (item) SEMI JOIN remaining_periods USING (period), cheapest
 WHERE price > 0 AND price < tonne * as_concentrate / 50 GROUP BY "table", _file, item;

@@ -32,16 +32,19 @@ WITH RECURSIVE on_hand AS (
 SELECT if((product, site) IN (FROM held_reach), 'warning', 'error') AS severity, 'demand' AS "table",
     min(t._file) AS _file, min(t._row) AS _row, 'site' AS "column",
     format('{} is wanted at {}, but no lane brings it there from a site that can blend it{}. Add a lane, or move the demand.',
-        product, site, if((product, site) IN (FROM held_reach), ', so only the stock in hand can serve it', '')) AS message
+        product, site, if((product, site) IN (FROM held_reach), ', so only the stock in hand can serve it', '')) AS message,
+    'demand out of reach' AS kind, format('{} at {}', product, site) AS subject
 FROM demand t SEMI JOIN remaining_periods USING (period)
 WHERE tonnes > 0 AND site <> '' AND (product, site) NOT IN (FROM made_reach) GROUP BY product, site
 UNION ALL
 SELECT 'warning', 'suppliers', _file, _row, 'supplier',
-    format('{} is contracted, but can deliver to no plant, so its fruit is written off. Add its rows to haulage.', supplier)
+    format('{} is contracted, but can deliver to no plant, so its fruit is written off. Add its rows to haulage.', supplier),
+    'supplier without a plant', supplier
 FROM suppliers ANTI JOIN (FROM deliveries JOIN plant_periods USING (site)) USING (supplier)
 WHERE spot = 0 AND supplier IN (SELECT supplier FROM lots WHERE boxes > 0)
 UNION ALL
 SELECT 'warning', 'lanes', NULL, NULL, 'days',
     format('{} takes {} days, but each leg is rounded to a period on its own, so the plan has juice there {:.0f} days '
-        || 'too early. Add one lane for the whole route, or use shorter periods.', array_to_string(path, ' to '), days, days_late)
+        || 'too early. Add one lane for the whole route, or use shorter periods.', array_to_string(path, ' to '), days, days_late),
+    'route rounded to periods', array_to_string(path, ' to ')
 FROM lost, run WHERE NOT by_day AND days_late > 3 AND site IN (SELECT site FROM demand WHERE tonnes > 0);

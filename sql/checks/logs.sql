@@ -20,11 +20,15 @@ FROM position, (
 )
 WHERE date < first_day GROUP BY log, _file, first_day
 UNION ALL
-SELECT 'warning', 'stock', (SELECT min(_file) FROM stock), NULL, 'date',
-    format('The newest stock count is of {}, {} days before the as-of date, and the plan starts from it. '
-        || 'Add a newer count.', coalesce(counted_on, first_day), as_of - coalesce(counted_on, first_day)), NULL
-FROM position, run WHERE as_of - coalesce(counted_on, first_day) > 14
-UNION ALL
 SELECT 'warning', 'stock', NULL, NULL, 'date',
     format('No count is dated {} or earlier, so the plan starts with empty tanks.', as_of), 'lost rows'
-FROM run WHERE 'stock' IN (FROM given) AND NOT EXISTS (FROM stock);
+FROM run WHERE 'stock' IN (FROM given) AND NOT EXISTS (FROM stock)
+UNION ALL BY NAME
+SELECT 'warning' AS severity, 'stock' AS "table", (SELECT min(_file) FROM stock) AS _file, 'date' AS "column",
+    format('The newest stock count is of {}, {} days before the as-of date, and the plan starts from it. '
+        || 'Add a newer count.', as_of - age::INT, age) AS message,
+    -- What an average day of the season makes, for each of those days.
+    age * (SELECT sum(boxes) FROM harvest_forecast WHERE isfinite(boxes))
+        / (SELECT median(boxes_per_tonne) FROM yields WHERE boxes_per_tonne > 0 AND isfinite(boxes_per_tonne))
+        / (SELECT greatest(max("end") - min("start") + 1, 1) FROM periods) AS stake
+FROM (SELECT as_of, as_of - coalesce(counted_on, first_day) AS age FROM position, run) WHERE age > 14;

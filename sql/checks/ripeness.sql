@@ -16,8 +16,8 @@ UNION ALL
 SELECT 'error', 'bases', min(_file), NULL, 'ratio_from',
     'With maturation, bases must say which fruit they take. Fill ratio_from and ratio_to.'
 FROM bases HAVING count(coalesce(ratio_from, ratio_to)) = 0 AND EXISTS (FROM maturation)
-UNION ALL
-SELECT 'warning', 'bases', _file, _row, 'ratio_from',
-    format('No fruit can become {}. Fill its ratio_from and ratio_to, unless it is only held in stock.', base)
+UNION ALL BY NAME
+SELECT 'warning' AS severity, 'bases' AS "table", _file, _row, 'ratio_from' AS "column", 'base of no fruit' AS kind, base AS subject,
+    format('No fruit can become {}. Fill its ratio_from and ratio_to, unless it is only held in stock.', base) AS message
 FROM bases ANTI JOIN ripe USING (base) WHERE coalesce(ratio_from, ratio_to) IS NULL AND EXISTS (FROM maturation)
     AND base NOT IN (SELECT item FROM purchases WHERE item IS NOT NULL);

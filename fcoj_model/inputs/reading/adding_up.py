@@ -30,22 +30,28 @@ _VERSIONS = re.compile(
 )
 
 
-def _words(header: str) -> str:
+def header_words(header: str) -> str:
     return re.sub(r"[\W_0-9]+", " ", unaccented(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))).strip()
+
+
+def unread_column(message: str, header: str, place: dict) -> Finding:
+    return warning(
+        message, **place, column=header, kind="unread column", subject=f"'{header}' in {place['file']}"
+    )
 
 
 def names_parts(header: str) -> bool:
     """Whether the header says that its column holds orders, tanks, groves or the like."""
-    return bool(_PARTS.search(_words(header))) and not _VERSIONS.search(_words(header))
+    return bool(_PARTS.search(header_words(header))) and not _VERSIONS.search(header_words(header))
 
 
 def may_tell_apart(header: str, cells: pd.Series, beside_parts: bool) -> bool:
     """Figures and dates under an unknown header differ between two versions of one row too, so they do not."""
-    if names_parts(header) or (beside_parts and _LINE.search(_words(header))):
+    if names_parts(header) or (beside_parts and _LINE.search(header_words(header))):
         return True
     sample = cells.dropna().head(200)
     is_figures = any(read_number(cell) or read_date(cell) for cell in sample)
-    return not beside_parts and not is_figures and not _VERSIONS.search(_words(header))
+    return not beside_parts and not is_figures and not _VERSIONS.search(header_words(header))
 
 
 def _folded(cells: pd.Series, periods: PeriodLabels | None = None) -> pd.Series:
@@ -72,7 +78,14 @@ def _finished_together(
                 f"Only some rows of {row['supplier']} / {row['fruit']} are finished, so the lot keeps the forecast "
                 "of them all. In a finished row, give the boxes that were picked, and leave this empty."
             )
-            findings.append(warning(message, **place | {"row": int(row["_row"])}, column="finished"))
+            findings.append(
+                warning(
+                    message,
+                    **place | {"row": int(row["_row"])},
+                    column="finished",
+                    kind="lot finished in part",
+                )
+            )
     return frame, findings
 
 
@@ -98,7 +111,7 @@ def add_up(
     headers = [name.removeprefix(FURTHER) for name in further]
     findings = []
     if not any(map(names_parts, headers)):
-        findings = [warning(f"The column '{text}' is not read.", **place, column=text) for text in headers]
+        findings = [unread_column(f"The column '{text}' is not read.", text, place) for text in headers]
         if adds.any():
             message = (
                 f"Rows that differ only in {listed(map(repr, headers))} were added up. If they are parts of one "

@@ -9,8 +9,16 @@ import numpy as np
 import pandas as pd
 
 from fcoj_model.errors import BadInput
-from fcoj_model.findings import Finding, capped, error, errors_in, listed, warning
-from fcoj_model.inputs.reading import adding_up, newer_columns, other_rows, stated_units, units
+from fcoj_model.findings import Finding, capped, error, errors_in, listed
+from fcoj_model.inputs.reading import (
+    adding_up,
+    cancelled,
+    newer_columns,
+    other_rows,
+    references,
+    stated_units,
+    units,
+)
 from fcoj_model.inputs.reading.cells import BrokenCell, is_blank, read_flag, read_text
 from fcoj_model.inputs.reading.cut_short import cut_short
 from fcoj_model.inputs.reading.grids import HEADER_SEARCH_ROWS, Grid, check_size, split_if_one_column
@@ -30,7 +38,8 @@ class LaidOutTable:
     """Raw cells under the declared names, with `_row`.
 
     A wide table also has `_header`, each cell's column; one with a column of units has `_unit`; and further
-    columns that may tell rows apart are kept under `adding_up.FURTHER`.
+    columns that may tell rows apart are kept under `adding_up.FURTHER`. Where the file has them,
+    it also holds `cancelled.COLUMNS` and `references.COLUMNS`.
     """
 
     cells: pd.DataFrame
@@ -99,10 +108,12 @@ def lay_out(
 
     unknown = [at for at in others if header[at]]
     further = _further_columns(view, unknown, present)
-    unread = [header[at] for at in unknown if at not in further]
+    referring = references.columns_in(view, [at for at in unknown if header[at] not in passed_over])
+    unused = [at for at in unknown if at not in further + referring]
+    unread = [header[at] for at in unused if not cancelled.is_understood(view, at)]
     findings = _column_findings(table, present, [text for text in unread if text not in passed_over], place)
     findings += [
-        warning(f"The column '{text}' is not read, since {passed_over[text]}.", **place, column=text)
+        adding_up.unread_column(f"The column '{text}' is not read, since {passed_over[text]}.", text, place)
         for text in unread
         if text in passed_over
     ]
@@ -123,6 +134,8 @@ def lay_out(
         names[unit_column] = "_unit"
     cells = view.body[list(names)].rename(columns=names)
     cells = cells.assign(_row=np.array(view.grid.lines, dtype=int)[view.body.index])
+    marks = cancelled.of_rows(view, [at for at in others if at not in referring])
+    cells = cells.assign(**marks, **references.of_rows(view, referring))
     cells = _lengthened(view, cells) if view.by_period else cells
     return LaidOutTable(cells.reset_index(drop=True), findings, place, view.grid.comma_separated)
 
@@ -194,7 +207,7 @@ def _column_findings(table: Table, present: list[str], unknown: list[str], place
             required.discard(meant[0])
         else:
             message = f"The column '{text}' is not read.{did_you_mean(text, absent)}"
-            findings.append(warning(message, **place, column=text))
+            findings.append(adding_up.unread_column(message, text, place))
     findings += [
         error(f"The column '{name}' is missing. Add it to the header.", **place, column=name)
         for name in sorted(required)

@@ -92,7 +92,7 @@ def above_header(view: View) -> list[Finding]:
             data.append(position)
         elif whole:
             message = f"'{_shown(cells)}' stands above the header, so it is not read."
-            findings.append(warning(message, **view.place(position)))
+            findings.append(warning(message, **view.place(position), kind="unread row"))
         else:
             findings += _in_remarks(view, position, cells)
     if data:
@@ -215,7 +215,9 @@ def below_header(view: View) -> tuple[list[int], list[Finding]]:
             and _is_prose(view, cells)
             and (_is_sentence(view, cells) or _FILTERS.match(text) or _heads_a_block(view, position, cells))
         ):
-            note = warning(f"'{_shown(cells)}' is taken for a note, and is not read.", **place)
+            note = warning(
+                f"'{_shown(cells)}' is taken for a note, and is not read.", **place, kind="unread row"
+            )
             findings += _in_remarks(view, position, cells) or [note]
         else:
             data_follows = True

@@ -96,7 +96,7 @@ def converted(table: Table, frame: pd.DataFrame, place: dict) -> tuple[pd.DataFr
             else:
                 scaled.loc[rows.index, column.name] = (rows[column.name] * factor).map(as_excel_shows)
                 message = f"Figures in '{text}' were converted to {column.unit}, from this row on."
-                findings.append(warning(message, **here, column=column.name))
+                findings.append(warning(message, **here, column=column.name, kind="converted unit"))
     if findings:  # where units vary, a row without one could be in any
         message = "The row has no unit, while others are not in the usual one. Fill it in."
         findings += [error(message, **place | {"row": int(row)}) for row in frame["_row"][stated == ""]]

@@ -10,7 +10,7 @@ import pandas as pd
 
 from fcoj_model.errors import BadInput
 from fcoj_model.findings import Finding, error, errors_in, warning
-from fcoj_model.inputs.reading import adding_up, stated_units
+from fcoj_model.inputs.reading import adding_up, cancelled, references, stated_units
 from fcoj_model.inputs.reading.cells import is_blank, is_midnight, read_date, read_text
 from fcoj_model.inputs.reading.grids import Grid
 from fcoj_model.inputs.reading.half_converted import half_converted
@@ -38,6 +38,7 @@ class SeasonContext:
 class TypedTable:
     frame: pd.DataFrame  # the declared columns, then `_file` and `_row`; an unreadable cell is empty
     findings: list[Finding]
+    references: pd.DataFrame | None = None  # of a log that has tickets or the like, by `_file` and `_row`
 
 
 def _without_totals(
@@ -122,14 +123,16 @@ def read_table(grid: Grid, table: Table, context: SeasonContext, as_of: date | N
     own_keys = [name for name in table.keys if not (name == "period" and "_header" in frame)]
     totals = unlabelled_totals(table, frame, frame[own_keys].isna().all(axis=1).to_numpy() & ~faulty)
     findings += [
-        warning("This total row is not read as data.", **place, row=int(row))
+        warning("This total row is not read as data.", **place, row=int(row), kind="unread row")
         for row in sorted({*total_rows, *frame["_row"][totals]})
     ]
     frame = frame[~totals]
     if "_unit" in frame:
         frame, of_units = stated_units.converted(table, frame, place)
         findings += of_units
+    findings += cancelled.doubts(table, frame, place)
+    referred = frame[[*ORIGIN, *references.COLUMNS]] if "_reference" in frame else None
     frame, of_sums = adding_up.add_up(table, frame, context.periods, laid_out.place)
     defaults = {column.name: column.default for column in table.columns if column.default is not None}
     frame = with_types(frame[[*table.names, *ORIGIN]], empty_frame(table).dtypes).fillna(defaults)
-    return TypedTable(frame.reset_index(drop=True), findings + of_sums)
+    return TypedTable(frame.reset_index(drop=True), findings + of_sums, referred)

@@ -2,21 +2,31 @@
 
 from fcoj_model.schema.tables import Column, Table, number, optional, text
 
+_FINDING = (
+    text("severity"),
+    text("message"),
+    text("table"),
+    text("file"),
+    number("row", "", "as an editor numbers it"),
+    text("column"),
+    text("value"),
+    text("expected"),
+    text("doubt", "where the figures given may be wrong, the kind of slip; otherwise empty"),
+    optional(number("stake", "t", "an estimate of the juice that it is about, as concentrate")),
+    optional(text("kind", "what warnings that are told as one share")),
+)
+
 OUTPUTS = (
     Table(
         "findings",
-        "The warnings that travel with the plan.",
-        (
-            text("severity"),
-            text("message"),
-            text("table"),
-            text("file"),
-            number("row", "", "as an editor numbers it"),
-            text("column"),
-            text("value"),
-            text("expected"),
-            text("doubt", "where the figures given may be wrong, the kind of slip; otherwise empty"),
-        ),
+        "The warnings that travel with the plan: doubts first, then by what is at stake.",
+        _FINDING,
+    ),
+    Table(
+        "finding_parts",
+        "Each of the warnings that `findings` tells as one, with its own file and row, the largest first.",
+        _FINDING,
+        optional=True,
     ),
     Table(
         "reconciliation",

@@ -12,6 +12,8 @@ from fcoj_model.schema.tables import Tables
 from fcoj_model.schema.topic import Caution, Results
 from fcoj_model.topics.follow_through import running, tanks
 
+_KINDS = {"dry": "site runs dry", "overflow": "tanks overflow", "limit": "limit passed"}
+
 
 @Results
 def followed(season: Season, plan: Solved, cheapest: Solved) -> Tables:
@@ -25,4 +27,5 @@ def followed(season: Season, plan: Solved, cheapest: Solved) -> Tables:
 
 @Caution
 def daily_problems(season: Season, tables: Tables) -> Iterator[Finding]:
-    return (warning(problem.message, table=problem.table) for problem in rows(tables["daily_problems"]))
+    for x in rows(tables["daily_problems"]):
+        yield warning(x.message, table=x.table, kind=_KINDS[x.kind], subject=x.subject, stake=float(x.stake))

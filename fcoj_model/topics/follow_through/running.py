@@ -9,7 +9,7 @@ from fcoj_model.findings import Finding, amount, warning
 from fcoj_model.schema.noise import DUST
 from fcoj_model.schema.program import Solved
 from fcoj_model.schema.rows import rows
-from fcoj_model.schema.season import Season
+from fcoj_model.schema.season import Season, as_tonnes
 from fcoj_model.schema.tables import CONCENTRATE, Tables, at_named_sites
 from fcoj_model.schema.topic import BendAdvice, Caution
 from fcoj_model.topics.follow_through.tables import DailyProblem
@@ -17,6 +17,7 @@ from fcoj_model.topics.follow_through.tables import DailyProblem
 _COUNT_THE_LOGS = "Set timing=days, which counts what the logs say is done."
 _NEAR = 0.005  # of a limit: whole trucks and tankers never come out exactly
 # A supplier's capacity is a pace, which rest days and full days make uneven from week to week.
+# A small grower is let off one truck.
 _NEAR_FOR_SUPPLIERS = 0.05
 
 
@@ -74,7 +75,12 @@ def problems(season: Season, plan: Solved) -> Iterator[DailyProblem]:
     for use in _uses(season, plan):
         of_supplier = use.table == "supplier_capacity"
         excess = min(use.done + use.planned - use.most, use.planned)
-        if excess > use.most * (_NEAR_FOR_SUPPLIERS if of_supplier else _NEAR) + DUST:
+        near = (
+            max(use.most * _NEAR_FOR_SUPPLIERS, season.settings.truck_boxes)
+            if of_supplier
+            else use.most * _NEAR
+        )
+        if excess > near + DUST:
             day = period.begins + pd.Timedelta(days=int(period.days_left * (1 - excess / use.planned)))
             cure = (
                 "Ask whether it can go on at this pace; if not, cap its picks in firm_harvest."
@@ -85,7 +91,8 @@ def problems(season: Season, plan: Solved) -> Iterator[DailyProblem]:
                 f"{use.who} passes its {amount(use.most)} {use.unit} for {period.period} on {day.date()}: "
                 f"the log has {amount(use.done)}, and the plan asks for {amount(use.planned)} more. {cure}"
             )
-            yield DailyProblem("limit", day, use.site, excess, use.unit, use.table, message)
+            stake = as_tonnes(season, excess) if use.unit == "boxes" else excess
+            yield DailyProblem("limit", day, use.site, excess, use.unit, use.table, message, use.who, stake)
 
 
 def _minimum_asked_again(plant: Any) -> Iterator[Finding]:
@@ -95,6 +102,8 @@ def _minimum_asked_again(plant: Any) -> Iterator[Finding]:
             f"{plant.who} has run {amount(run)} days of {plant.period} against a minimum of "
             f"{plant.given_min_days:g}, yet {amount(plant.min_days)} more are demanded of it. {_COUNT_THE_LOGS}",
             table=plant.table,
+            kind="days miscounted",
+            subject=plant.who,
         )
 
 
@@ -109,6 +118,9 @@ def days_miscounted(season: Season, tables: Tables) -> Iterator[Finding]:
                 f"{plant.who} is held to {amount(plant.max_days)} more days of {plant.period}, although the log "
                 f"leaves it {amount(left)}: days on which it did not run are counted as run. {_COUNT_THE_LOGS}",
                 table=plant.table,
+                kind="days miscounted",
+                subject=plant.who,
+                stake=as_tonnes(season, (left - plant.max_days) * plant.boxes_per_day),
             )
         if abs(days - plant.min_days) < DUST:
             yield from _minimum_asked_again(plant)
@@ -134,4 +146,6 @@ def departure_slides(season: Season, tables: Tables) -> Iterator[Finding]:
             f"middle of the days left, and so misses {ship.missed}, where juice is short. On {ship.own_day.date()} "
             "it would not. Set timing=days, under which a ship keeps its day.",
             table="lanes",
+            kind="departure slides",
+            subject=f"{ship.origin} to {ship.destination}",
         )

@@ -18,6 +18,8 @@ class DailyProblem(NamedTuple):
     unit: str
     table: str
     message: str
+    subject: str
+    stake: float
 
 
 OUTPUTS = (
@@ -46,6 +48,8 @@ OUTPUTS = (
             text("unit", "`boxes` or `t`"),
             text("table", "the input that it bears on"),
             text("message", "with the cure"),
+            optional(text("subject", "the site, supplier or lane")),
+            optional(number("stake", "t", "the amount as concentrate; for boxes, at the usual yield")),
         ),
         optional=True,
     ),

@@ -83,7 +83,8 @@ def _dry(season: Season, stock: Levels) -> Iterator[DailyProblem]:
                 f"{' as concentrate' if mixed else ''}. {cure}"
             )
             table = "sailings" if len(season.sailings) else "lanes"
-            yield DailyProblem("dry", days[0], site, total.max(), "t", table, message)
+            stake = (lacking[items] @ factors).max()
+            yield DailyProblem("dry", days[0], site, total.max(), "t", table, message, site, stake)
 
 
 def _overflowing(season: Season, stock: Levels) -> Iterator[DailyProblem]:
@@ -113,7 +114,10 @@ def _overflowing(season: Season, stock: Levels) -> Iterator[DailyProblem]:
                 f"The tanks{whose} at {site} overflow on {excess.index[0].date()}, and by most on {worst.date()}: "
                 f"{amount(excess[worst])} t over their {amount(held[worst] - excess[worst])} t. {cure}"
             )
-            yield DailyProblem("overflow", excess.index[0], site, excess[worst], "t", table, message)
+            stake = excess[worst] * season.opening["as_concentrate"][season.opening["family"] == family].max()
+            yield DailyProblem(
+                "overflow", excess.index[0], site, excess[worst], "t", table, message, site, stake
+            )
 
 
 def problems(season: Season, stock: Levels) -> list[DailyProblem]:

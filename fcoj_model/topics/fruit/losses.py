@@ -14,7 +14,7 @@ from fcoj_model.schema.costs import Category, charge
 from fcoj_model.schema.explaining import STEP
 from fcoj_model.schema.limits import Easing
 from fcoj_model.schema.program import BOXES, Program, Solution, Solved
-from fcoj_model.schema.season import Season
+from fcoj_model.schema.season import Season, as_tonnes
 from fcoj_model.schema.tables import LOT, Tables
 from fcoj_model.schema.topic import Caution, InputEasings, MarginalValues
 from fcoj_model.topics.fruit.limits import rows_of_a_box
@@ -104,4 +104,5 @@ def much_contracted_fruit_falls(season: Season, tables: Tables) -> Iterator[Find
             f"{amount((fallen * harvest['price']).sum())}, but need no haulage or holding. If the juice is wanted, "
             "give it a higher closing value or a minimum stock.",
             table="fruit_loss",
+            stake=as_tonnes(season, fallen.sum()),
         )

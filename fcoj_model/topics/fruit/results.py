@@ -7,7 +7,7 @@ import pandas as pd
 
 from fcoj_model.findings import Finding, amount, listed, warning
 from fcoj_model.schema.program import BOXES, Program, Solution, Solved
-from fcoj_model.schema.season import Season
+from fcoj_model.schema.season import Season, as_tonnes
 from fcoj_model.schema.tables import LOT, Tables
 from fcoj_model.schema.topic import Caution, Explanation, Results
 
@@ -80,6 +80,7 @@ def contracted_fruit_left(season: Season, tables: Tables) -> Iterator[Finding]:
         (lots["terms"] == "contracted") & (lots["unpicked"] - lots["written_off"] > 1e-6 * lots["forecast"])
     ]
     if len(left):
+        left = left.sort_values("unpicked", ascending=False, kind="stable")
         names = listed(left["supplier"] + " / " + left["fruit"])
         cure = (
             ""
@@ -87,5 +88,6 @@ def contracted_fruit_left(season: Season, tables: Tables) -> Iterator[Finding]:
             else " Spot fruit stands in; commitment=each picks every lot in full."
         )
         yield warning(
-            f"{amount(left['unpicked'].sum())} contracted boxes are left unpicked, of {names}.{cure}"
+            f"{amount(left['unpicked'].sum())} contracted boxes are left unpicked, of {names}.{cure}",
+            stake=as_tonnes(season, left["unpicked"].sum()),
         )

@@ -50,10 +50,12 @@ def round_trips(season: Season, tables: Tables) -> Iterator[Finding]:
         if leg.arrives != leg.period and (tonnes := _comes_back(leg, leaving)) > 1
     ]
     if trips:
+        factors = season.opening.groupby("item")["as_concentrate"].first()
         lanes = dict.fromkeys(f"{leg.origin} to {leg.destination}" for leg, _ in trips)
         yield warning(
             f"The plan sends up to {amount(max(tonnes for _, tonnes in trips))} t at a time on a round trip, from "
             f"{listed(lanes)} and back, in {listed(dict.fromkeys(leg.period for leg, _ in trips))}. It uses ships as "
             "tanks. Check tank_tonnes and the holding costs, or remove the lane back.",
             table="lanes",
+            stake=float(max(tonnes * factors[leg.item] for leg, tonnes in trips)),
         )

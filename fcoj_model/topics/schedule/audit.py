@@ -9,7 +9,8 @@ from fcoj_model.schema.audit import Audited, Faults, audits, named, sums
 
 
 def _warns_of(it: Audited, period: str, name: str) -> bool:
-    messages = it.plan["findings"]["message"] if "findings" in it.plan else []
+    tables = [it.plan[table] for table in ("findings", "finding_parts") if table in it.plan]
+    messages = [message for table in tables for message in table["message"]]
     return any(period in message and name in message for message in messages)
 
 

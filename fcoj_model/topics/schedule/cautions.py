@@ -28,6 +28,8 @@ def _thin_crews(work: Work, loads: list[Load]) -> Iterator[Finding]:
             f"first on {thin[0][0]}, since the plant's days have no room for whole crews. "
             "Lower crew_trucks, or agree the smaller days with the suppliers.",
             table="settings",
+            kind="thin crews",
+            subject=work.period,
         )
 
 
@@ -40,6 +42,8 @@ def _extra_days(work: Work, loads: list[Load]) -> Iterator[Finding]:
                 f"{plant.most_days}, since its suppliers cannot pick on the same days. Its boxes are within its "
                 "capacity. To save the day, rule out one supplier's picks in firm_harvest.",
                 table="no_picking",
+                kind="extra days",
+                subject=f"{plant.site} {work.period}".strip(),
             )
 
 
@@ -61,6 +65,8 @@ def _late_juice(work: Work, needs: list[Need], loads: list[Load]) -> Iterator[Fi
                 f"or customers are to get. The plan has juice made evenly over {work.period}, which closed days, rain "
                 "and whole crews do not allow. Open a day, or keep stock for those days with stock_limits.",
                 table="schedule",
+                kind="late juice",
+                subject=f"{site} {work.period}".strip(),
             )
 
 

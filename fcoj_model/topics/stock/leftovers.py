@@ -101,6 +101,7 @@ def leftovers(season: Season, tables: Tables) -> Iterator[Finding]:
             "late, and when yields are poor. Add the table closing_values, with what a tonne is worth at the "
             "season's end.",
             table="closing_values",
+            stake=float(to_spare),
         )
         return
     spot, spare = tables["harvest"][tables["harvest"]["spot"]], values.reindex(surplus.index).fillna(0.0)
@@ -113,4 +114,7 @@ def leftovers(season: Season, tables: Tables) -> Iterator[Finding]:
                 f"{f' of {family}' if mixed else ''} to spare. Lower the value, unless that is meant.",
                 table="closing_values",
                 column="value",
+                kind="bought for stock",
+                subject=str(family),
+                stake=float((left * factors).sum()),
             )

@@ -63,11 +63,14 @@ def worst_shortages(season: Season, tables: Tables, cheapest: Solved) -> dict[st
 
 @Caution
 def borrowed_base(season: Season, tables: Tables) -> Iterator[Finding]:
-    stock = tables["stock"]
+    stock, factors = tables["stock"], season.opening.groupby("item")["as_concentrate"].first()
     for base, short in stock[(stock["kind"] == "base") & (stock["shortage"] > 0)].groupby("item", sort=False):
         yield warning(
             f"The plan blends or owes up to {amount(short['shortage'].max())} t of {base} that is not yet made, in "
             f"{listed(short['period'])}. It has to be bought or borrowed; to forbid this, leave the base's "
             "shortage cost empty.",
             table="stock_costs",
+            kind="borrowed base",
+            subject=str(base),
+            stake=float(short["shortage"].max() * factors[base]),
         )

@@ -174,9 +174,24 @@ def _compared(
     return with_unit_said(found, of_item)
 
 
+def _relabelled(earlier: Mapping[str, pd.DataFrame], snapshot: Snapshot) -> Mapping[str, pd.DataFrame]:
+    """The earlier tables, with today's label for each period that has only been renamed."""
+    if "periods" not in earlier or "periods" not in snapshot.tables:
+        return earlier
+    old, new = (
+        tables["periods"][["period", "start", "end"]].dropna() for tables in (earlier, snapshot.tables)
+    )
+    renamed = old[~old["period"].isin(new["period"])].merge(new, on=["start", "end"], suffixes=("", "_now"))
+    labels = dict(zip(renamed["period"], renamed["period_now"], strict=True))
+    return {
+        table: rows.assign(period=rows["period"].replace(labels)) if labels and "period" in rows else rows
+        for table, rows in earlier.items()
+    }
+
+
 def since_replaced(snapshot: Snapshot, plan_from: date) -> list[Finding]:
     findings = []
-    for table, before in snapshot.replaced.items():
+    for table, before in _relabelled(snapshot.replaced, snapshot).items():
         if table in COMPARED and table != "stock" and len(before):
             file = before["_file"].iloc[0]
             if table in QUANTITY and table in snapshot.drops:  # the reader names rows added after the drop
@@ -191,6 +206,6 @@ def since_plan(
     """Against the tables that the plan of `as_of` saw."""
     return [
         finding
-        for table, before in respelt(seen, like=snapshot.tables).items()
+        for table, before in _relabelled(respelt(seen, like=snapshot.tables), snapshot).items()
         for finding in _compared(snapshot, plan_from, table, before, f"the last plan (as of {as_of})")
     ]

@@ -53,6 +53,7 @@ class Ledger:
     unpickable: pd.DataFrame | None = None  # as sql/books/unpickable.sql does
     in_full: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # some tables, with no `*`
     brix: float = Settings().brix
+    references: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # as `Staged.references` gives them
 
     @classmethod
     def of(cls, staged: Staged, tables: Mapping[str, pd.DataFrame]) -> "Ledger":
@@ -62,7 +63,15 @@ class Ledger:
         in_full = {name: staged.in_full(name) for name in _IN_FULL if name in tables}
         [(brix,)] = staged.db.execute("SELECT concentrate_brix FROM run").fetchall()
         return cls(
-            tables, staged.files(), staged.position()[0], earlier, yields, unpickable, in_full, float(brix)
+            tables,
+            staged.files(),
+            staged.position()[0],
+            earlier,
+            yields,
+            unpickable,
+            in_full,
+            float(brix),
+            staged.references(),
         )
 
     @cached_property

@@ -1,6 +1,7 @@
 """The published reconciliation, and the findings that say which figure is likely off."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import pandas as pd
 
@@ -11,6 +12,7 @@ from fcoj_model.validation.books.suspects import likely_table, unexplained, unre
 
 # An old difference is no longer told once it is this small a share of the season's juice so far.
 _FADED = 0.02
+_DREGS = 0.002  # of a count
 
 
 def _finding(balances: Balances, off: Balance, likely: str) -> Finding:
@@ -47,6 +49,23 @@ def _finding(balances: Balances, off: Balance, likely: str) -> Finding:
     return doubt("balance", message, **ledger.place(likely, column=column))
 
 
+def _were_emptied(balances: Balances, lost: pd.DataFrame) -> bool:
+    """Whether the tanks that the newest count leaves out held only dregs, or the books show them used up."""
+    ledger, tonnes = balances.ledger, lost["tonnes"].sum()
+    if tonnes <= _DREGS * ledger["stock"]["tonnes"].sum():
+        return True
+    if not balances.steps:
+        return False
+    if balances.rule_out(ledger.today - 1, ledger.today, tonnes):
+        return True
+    # The books are too coarse to tell, but earlier counts may show that this export leaves out empty tanks.
+    names = [set(count["name"]) for count in ledger.counts[:-1]]
+    omits_empty = any(before != after for before, after in pairwise(names))
+    has_zeros = any((count["tonnes"] == 0).any() for count in ledger.counts[-2:])
+    whole_site = "site" in lost and not lost["site"].isin(ledger["stock"]["site"]).all()
+    return balances.steps[-1].agrees and omits_empty and not (has_zeros or whole_site)
+
+
 def lacking(balances: Balances) -> Iterator[Finding]:
     """Items that the newest count leaves out, unless the balance shows that they were used up."""
     ledger = balances.ledger
@@ -54,9 +73,7 @@ def lacking(balances: Balances) -> Iterator[Finding]:
         return
     rows = pd.concat(ledger.counts[-2:]).drop_duplicates("name", keep="last")
     lost = rows[(rows["day"] < ledger.today) & (rows["tonnes"] > 0)]
-    if lost.empty or (
-        balances.steps and balances.rule_out(ledger.today - 1, ledger.today, lost["tonnes"].sum())
-    ):
+    if lost.empty or _were_emptied(balances, lost):
         return
     labels = lost["name"].map(lambda name: " at ".join(map(str, name)))
     if "site" in lost:

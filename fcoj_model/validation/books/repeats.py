@@ -6,6 +6,7 @@ from itertools import groupby
 import pandas as pd
 
 from fcoj_model.findings import Finding, amount, doubt
+from fcoj_model.schema.tables import ORIGIN
 from fcoj_model.validation.books.balance import Balances
 from fcoj_model.validation.books.concentrate import as_stored
 from fcoj_model.validation.books.ledger import QUANTITY, name_columns
@@ -14,7 +15,13 @@ TRUCK = {"boxes": 1200, "t": 50}  # the most that one road load holds
 
 
 def _telling_apart(log: str, rows: pd.DataFrame) -> list[str]:
-    return name_columns(log, rows) + ["processed"] * ("processed" in rows)
+    return name_columns(log, rows) + [name for name in ("processed", "_reference") if name in rows]
+
+
+def _with_references(rows: pd.DataFrame, references: pd.DataFrame | None) -> pd.DataFrame:
+    if references is None:
+        return rows
+    return rows.join(references.drop_duplicates(ORIGIN).set_index(ORIGIN), on=ORIGIN)
 
 
 def _numbered(log: str, rows: pd.DataFrame) -> pd.DataFrame:
@@ -22,7 +29,7 @@ def _numbered(log: str, rows: pd.DataFrame) -> pd.DataFrame:
     names = _telling_apart(log, rows)
     rows = rows.assign(size=as_stored(rows, "quantity").abs())
     # A row that is reversed and entered again is no repeat.
-    same = rows.groupby([*names, "size"], dropna=False).ngroup()
+    same = rows.groupby([*(name for name in names if name != "_reference"), "size"], dropna=False).ngroup()
     positive = rows["quantity"] > 0
     reversals = (rows["quantity"] < 0).groupby(same).transform("sum")
     rows = rows[positive & (positive.groupby(same).cumsum() > reversals)]
@@ -67,12 +74,23 @@ def _odd_twins(rows: pd.DataFrame, truck: float) -> Iterator[int]:
             yield label
 
 
+def _same_number(rows: pd.DataFrame, truck: float) -> Iterator[int]:
+    """Equal rows with one ticket or invoice number, in a log where a number as a rule has one row."""
+    if "_number" in rows:
+        rows = rows[rows["_number"].fillna("") != ""]
+        entries = rows.drop_duplicates("entry")
+        if entries["_number"].nunique() >= 0.9 * len(entries):
+            yield from rows.index[rows["copy"] > 0]
+
+
 def repeats(balances: Balances) -> Iterator[Finding]:
     ledger, found = balances.ledger, {}
     for log, rows in ledger.logs.items():
+        rows = _with_references(rows, ledger.references.get(log))
         if rows.duplicated(["day", "quantity", *_telling_apart(log, rows)]).any():
             rows, truck = _numbered(log, rows), TRUCK[QUANTITY[log][1]]
-            again = {row for rule in (_pasted_again, _doubled_days, _odd_twins) for row in rule(rows, truck)}
+            rules = (_pasted_again, _doubled_days, _odd_twins, _same_number)
+            again = {row for rule in rules for row in rule(rows, truck)}
             if again:
                 found[log] = rows.loc[sorted(again)]
     for log, rows in found.items():
@@ -95,4 +113,5 @@ def repeats(balances: Balances) -> Iterator[Finding]:
             "if the rows are all real, add them up into one."
         )
         row = rows.iloc[0]
-        yield doubt("repeat", message, table=log, file=row["_file"], row=int(row["_row"]), column=column)
+        place = {"table": log, "file": row["_file"], "row": int(row["_row"]), "column": column}
+        yield doubt("repeat", message, **place, stake=float(tonnes))
