@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from fcoj_model import api
+from fcoj_model.triage import unfolded
 from tests.inputs.small_season import pulled
 
 pytestmark = pytest.mark.system  # each plans several times
@@ -85,7 +86,9 @@ def test_later_data_changes_no_earlier_plan(example, untouched, tmp_path, change
     change(source)
     plan = api.plan(source, as_of=AS_OF)
     named = {"2025-26", "2026-27"} if change is break_the_future else set()  # folders that are no season
-    assert {(each.severity, each.file) for each in plan.findings} == {("warning", name) for name in named}
+    assert {(each.severity, each.file) for each in unfolded(plan.findings)} == {
+        ("warning", name) for name in named
+    }
     assert (plan.plan_id, untouched.findings) == (untouched.plan_id, [])
     for table in ("harvest", "blend", "stock", "costs"):
         pd.testing.assert_frame_equal(plan.table(table), untouched.table(table), check_exact=True)
