@@ -15,6 +15,8 @@ from fcoj_model.report.analysis_pages import compare_page
 from fcoj_model.report.causes import causes
 from fcoj_model.report.families import has_families
 from fcoj_model.report.movement import Movement
+from fcoj_model.report.revisions.differences import as_text, changed_settings, differ
+from fcoj_model.report.revisions.telling import as_table, revisions
 from fcoj_model.report.spending import spelt_as
 from fcoj_model.review.unrevised import unrevised
 from fcoj_model.schema.analyses import ANALYSES
@@ -27,14 +29,8 @@ from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.records import Manifest
 
 
-def _text(value: Any) -> str | None:
-    if pd.isna(value):
-        return None
-    return f"{value:.12g}" if isinstance(value, float) else str(value).removesuffix(" 00:00:00")
-
-
 def _label(key: Any) -> str:
-    return " / ".join(filter(None, map(_text, key if isinstance(key, tuple) else [key])))
+    return " / ".join(filter(None, map(as_text, key if isinstance(key, tuple) else [key])))
 
 
 def _cell_changes(sides: list[pd.DataFrame], defaults: dict[str, Any]) -> Iterator[tuple]:
@@ -43,13 +39,13 @@ def _cell_changes(sides: list[pd.DataFrame], defaults: dict[str, Any]) -> Iterat
     alone, told = one["row"].isna() | other["row"].isna(), set()
     for column in one.columns:
         old, new = one[column], other[column]
-        differs = (old != new) & (old.notna() | new.notna())
+        differs = differ(old, new)
         if column in defaults:
             differs &= ~(alone & (old.fillna(new) == defaults[column]))
         for key, was, now in zip(one.index[differs], old[differs], new[differs], strict=True):
-            if _text(was) != _text(now) and not (column == "row" and _label(key) in told):
+            if not (column == "row" and _label(key) in told):
                 told.add(_label(key))
-                yield _label(key), column, _text(was), _text(now)
+                yield _label(key), column, as_text(was), as_text(now)
 
 
 def _table_changes(table: Table, sides: list[pd.DataFrame]) -> Iterator[tuple]:
@@ -78,9 +74,8 @@ def _table_changes(table: Table, sides: list[pd.DataFrame]) -> Iterator[tuple]:
 def _input_changes(before: Snapshot, after: Snapshot) -> Iterator[tuple]:
     old, new = (side.settings.deciding() | {"as_of": side.as_of} for side in (before, after))
     yield from (
-        ("settings", name, "value", _text(old.get(name)), _text(new.get(name)))
-        for name in old | new
-        if old.get(name) != new.get(name)
+        ("settings", name, "value", as_text(was), as_text(now))
+        for name, was, now in changed_settings(old, new)
     )
     earlier = respelt(before.tables, like=after.tables)
     for name, table in STAGED.items():
@@ -128,4 +123,8 @@ def compare(home: Home, before: str | None, after: str) -> Analysis:
     why = causes(moved, unrevised) if moved.comparable else None
     tables["work_done"] = why.work.table if why else pd.DataFrame()
     tables["cost_causes"] = why.table if why else pd.DataFrame()
-    return publish(home, "compare", parameters, tables, partial(compare_page, moved, why, parameters))
+    revised = revisions(old, new)
+    tables["revisions"] = as_table(revised)
+    return publish(
+        home, "compare", parameters, tables, partial(compare_page, moved, why, revised, parameters)
+    )

@@ -13,6 +13,7 @@ from fcoj_model.findings import listed
 from fcoj_model.warehouse.home import Home
 
 SHOWN = 5
+MOST_REVISIONS = 15
 # For the kinds of marginal value whose names do not say enough.
 _TITLES = {
     "ship": "A ship's hold",
@@ -111,6 +112,10 @@ def compare(
             "A and B are the same plan. Give two plans, or none for the current one against the plan before."
         )
         return
+    if revised := [row["message"] for row in tables["revisions"]]:
+        if more := revised[MOST_REVISIONS:]:
+            revised[MOST_REVISIONS:] = [f"and {len(more):,} more; the page and --json have all"]
+        print_section("Revised, with each effect on the cost estimated from marginal values", revised)
     out.print(f"Inputs, from {given['before']} to {given['after']}", style="bold")
     for name, rows in groupby(tables["input_changes"], itemgetter("table")):
         out.print(f"  {name}: {listed(map(_input_change, rows), 3)}")

@@ -89,6 +89,14 @@ def _picks_moved(home: Home, plan: "PlanFolder") -> list[tuple[str, str]]:
     return [("Picks moved", moved if picks.boxes else "none")]
 
 
+def _largest_revision(home: Home, plan: "PlanFolder") -> list[tuple[str, str]]:
+    """A line, if anything was revised since the plan before."""
+    from fcoj_model.report.revisions.telling import largest_of, revised_since_plan_before
+
+    revised = revised_since_plan_before(home, plan)
+    return [("Revised", largest_of(revised))] if revised else []
+
+
 def _shortages(result: "Result", plan: "PlanFolder") -> Iterator[tuple[str, str]]:
     """At the periods' ends, and then on the days between."""
     from fcoj_model.report.answers import late
@@ -125,6 +133,7 @@ def print_result(result: "Result") -> None:
         ("Ratio deviation", f"{before} before the goal stage, {after} after"),
         *_shortages(result, plan),
         *_picks_moved(home, plan),
+        *_largest_revision(home, plan),
         ("Tables", str(result.folder)),
         ("Warehouse", str(result.folder.parent.parent / "warehouse.duckdb")),
     ]:

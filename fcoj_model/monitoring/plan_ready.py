@@ -7,6 +7,7 @@ from fcoj_model.monitoring.current_plans import CurrentPlan
 from fcoj_model.monitoring.health import Health
 from fcoj_model.monitoring.outbox import Alert
 from fcoj_model.report.families import total, total_unit
+from fcoj_model.report.revisions.telling import largest_of, revised_since_plan_before
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
@@ -43,6 +44,8 @@ def headline(home: Home, plan: CurrentPlan) -> str:
         cost += f", {plan.cost_change:+.1%} on the plan before, like for like"
     short = " and ".join(shortages(plan.product_shortage, plan.base_shortage))
     lines = [_first_period(home, plan), f"{cost}."]
+    if revised := revised_since_plan_before(home, PlanFolder.named(home, plan.plan_id)):
+        lines.append(f"Revised: {largest_of(revised)}")
     if short:
         lines.append(f"It is short of up to {short}.")
     elif not (plan.product_late or plan.daily_problems):

@@ -12,6 +12,7 @@ from fcoj_model.report.formats import percent
 from fcoj_model.report.movement import Movement
 from fcoj_model.report.pages import render
 from fcoj_model.report.plan_charts import COST_COLOURS, MONEY, site_colours
+from fcoj_model.report.revisions.telling import Revision
 from fcoj_model.warehouse.records import Manifest, RunRecord
 
 Tables = Mapping[str, pd.DataFrame]
@@ -77,7 +78,9 @@ def scenarios_page(plan: Manifest | None, several_families: bool, tables: Tables
     return render("scenarios", plan=plan, rows=_rows(table), by_day=by_day, as_concentrate=several_families)
 
 
-def compare_page(moved: Movement, why: Causes | None, parameters: dict[str, Any], tables: Tables) -> str:
+def compare_page(
+    moved: Movement, why: Causes | None, revised: list[Revision], parameters: dict[str, Any], tables: Tables
+) -> str:
     effects, periods = tables["plan_changes"], parameters["periods"]
     of = defaultdict(lambda: effects.head(0), list(effects.groupby("measure")))
     tonnes = "t as concentrate" if parameters["several_families"] else "t"
@@ -114,6 +117,7 @@ def compare_page(moved: Movement, why: Causes | None, parameters: dict[str, Any]
         after=moved.after.manifest,
         moved=moved,
         why=why,
+        revised=revised,
         part_run=parameters["part_run"],
         charts=charts,
         tonnes=tonnes,

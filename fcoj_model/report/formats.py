@@ -50,6 +50,21 @@ def signed(value: float) -> str:
     return "–" if pd.isna(value) else ("+" if value >= DUST else "") + compact(value)
 
 
+def roughly(value: float) -> str:
+    """An estimate, to two figures and with its sign: −33 M"""
+    rounded = float(f"{value:.2g}")
+    for size, suffix in [(1e9, "bn"), (1e6, "M")]:
+        if abs(rounded) >= size:
+            return f"{rounded / size:+g}\xa0{suffix}".replace("-", MINUS)
+    return signed(rounded)
+
+
+def change_in_percent(share: float) -> str:
+    """−17%, or +2.4% for a small one."""
+    size = percent(abs(share)) if abs(share) < 0.1 else f"{fixed(100 * abs(share))}%"
+    return ("+" if share > 0 else MINUS) + size
+
+
 def day(when: date) -> str:
     return f"{when.day} {when:%b %Y}"
 

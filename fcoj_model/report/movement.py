@@ -12,6 +12,7 @@ from functools import cached_property
 import pandas as pd
 
 from fcoj_model.report.families import has_families
+from fcoj_model.report.revisions.differences import changed_settings, content
 from fcoj_model.report.spending import spent_between
 from fcoj_model.report.waiting import waits
 from fcoj_model.schema.names import fold
@@ -48,14 +49,7 @@ def _total(name: str, parts: list[Change]) -> Change:
 
 
 def _content(plan: PlanFolder, table: str) -> int:
-    """The same for the same rows in any order."""
-    if not plan.was_given(table):
-        return 0
-    return int(
-        pd.util.hash_pandas_object(
-            plan[f"inputs/{table}"].reindex(columns=STAGED[table].names), index=False
-        ).sum()
-    )
+    return content(STAGED[table], plan[f"inputs/{table}"]) if plan.was_given(table) else 0
 
 
 @dataclass(frozen=True)
@@ -153,12 +147,9 @@ class Movement:
 
     @property
     def settings(self) -> list[str]:
+        """The names of those that differ."""
         old, new = (plan.manifest.settings.deciding() for plan in self._sides)
-        return [
-            f"{name} {old.get(name)} → {new.get(name)}".replace("None", "none")
-            for name in old | new
-            if old.get(name) != new.get(name)
-        ]
+        return [name for name, _, _ in changed_settings(old, new)]
 
     @cached_property
     def inputs(self) -> list[str]:

@@ -22,6 +22,7 @@ def _environment() -> Environment:
     )
     names = ("fixed", "number", "compact", "percent", "signed", "day", "weekday", "counted", "as_given")
     environment.filters |= {name: getattr(formats, name) for name in names} | {"listed": listed}
+    environment.filters["change_in_percent"] = formats.change_in_percent
     environment.globals["DUST"] = DUST
     return environment
 

@@ -11,6 +11,7 @@ from fcoj_model.report.causes import PlanBetween, causes
 from fcoj_model.report.movement import Movement
 from fcoj_model.report.pages import render
 from fcoj_model.report.picks import since_plan_before
+from fcoj_model.report.revisions.telling import revised_since_plan_before
 from fcoj_model.report.week import Week, this_week
 from fcoj_model.topics import TOPICS
 from fcoj_model.warehouse.history import plan_before
@@ -50,6 +51,7 @@ def plan_page(home: Home, plan: PlanFolder, week: Week | None, plan_between: Pla
         "outlay": costs.clip(lower=0).sum(),
         "closing_stock": answers.closing_stock(plan),
         "picks": since_plan_before(home, plan),
+        "revised": revised_since_plan_before(home, plan),
         "sections": _sections(plan),
         "has_sites": bool(plan.site_key),
         "books": plan["reconciliation"].to_dict("records"),

@@ -74,6 +74,20 @@ ANALYSES = by_name(
         (text("table"), text("key"), text("column"), text("before"), text("after")),
     ),
     Table(
+        "revisions",
+        "What was revised between two plans and still bears on the season, with the largest effect first.",
+        (
+            text("table", "the input table, or `settings`"),
+            text("subject", "in a planner's words"),
+            text("before", "as the page shows it"),
+            text("after", "likewise"),
+            text("unit"),
+            number("share", "share", "by which the figure moved"),
+            number("effect", "money", "on the cost, as an estimate; empty if there is none"),
+            text("message", "all of that in a line"),
+        ),
+    ),
+    Table(
         "plan_changes",
         "What differs between two plans, in the periods that both cover.",
         (

@@ -9,6 +9,8 @@ import pytest
 from tenacity import Retrying, stop_after_delay, wait_fixed
 
 from fcoj_model import compare, plan
+from fcoj_model.cli.output import print_result
+from fcoj_model.monitoring import health, plan_ready
 from fcoj_model.report.plan_page import write_report
 from fcoj_model.report.spending import spent_between
 from fcoj_model.warehouse import catalog
@@ -42,17 +44,31 @@ def test_time_passing_and_picking_ahead_are_no_change(planned):
     assert f"Same cost like for like Against the plan as of 1 Jul 2025, {planned[0].plan_id}" in text(
         second, "changed"
     )
-    assert "Revised no forecast, price or limit" in text(second, "changed")
+    assert "No forecast, price or limit was revised." in text(second, "changed")
 
 
 def test_a_smaller_crop_is_dearer_although_less_is_left_to_pay(planned):
     report = page(planned[2].report)
     assert "230,000" in text(report, "cost")
-    for words in ("+10,000 2.4% dearer", "Crop forecast −5,000 boxes", "Revised harvest_forecast"):
+    for words in ("+10,000 2.4% dearer", "Crop of Pera at Farm, 50,000 → 45,000 boxes, −10% about +10,000"):
         assert words in text(report, "changed")
     table = rows(report.find(".//*[@id='changes']"))
     assert table["Fruit picked in between"] == ["0", "200,000", "+200,000"]
     assert table["Expected cost"] == ["420,000", "430,000", "+10,000"]
+
+
+def test_the_summary_the_message_and_compare_name_the_largest_revision(planned, weeks, home, fcoj, capsys):
+    """Each of the farm's boxes, at 10, is replaced by one from the market at 12."""
+    crop = "Crop of Pera at Farm, 50,000 → 45,000 boxes, −10%: about +10,000"
+    print_result(planned[2])
+    assert f"{crop}. That is an estimate." in capsys.readouterr().out
+    assert f"Revised: {crop}." in plan_ready.headline(Home(home), health.check(Home(home)).plans[0])
+    assert crop in fcoj("compare").out
+    found = compare()
+    assert found.tables["revisions"][["message", "effect"]].values.tolist() == [[crop, 10_000]]
+    assert "Crop of Pera at Farm 50,000 45,000 boxes −10% about +10,000" in text(
+        page(found.report), "revisions"
+    )
 
 
 def test_holding_in_a_period_that_has_ended_is_left_out(weeks, home):
