@@ -73,6 +73,8 @@ def print_findings(findings: Sequence[Finding], console: Console = out, every: b
         if finding not in hidden:
             style = "red" if finding.severity == "error" else "yellow"
             console.print(Text.assemble((f"{finding.severity}: ", style), str(finding)))
+            for part in finding.parts[1 : MOST_WARNINGS + 1] if every else ():
+                console.print(Text(f"  {part}", "dim"))
     if hidden:
         console.print(f"{len(hidden)} more warnings; --json lists them all.")
 
@@ -86,6 +88,14 @@ def _picks_moved(home: Home, plan: "PlanFolder") -> list[tuple[str, str]]:
         return []
     moved = f"{amount(picks.boxes)} boxes, {percent(picks.share)} of those planned"
     return [("Picks moved", moved if picks.boxes else "none")]
+
+
+def _largest_revision(home: Home, plan: "PlanFolder") -> list[tuple[str, str]]:
+    """A line, if anything was revised since the plan before."""
+    from fcoj_model.report.revisions.telling import largest_of, revised_since_plan_before
+
+    revised = revised_since_plan_before(home, plan)
+    return [("Revised", largest_of(revised))] if revised else []
 
 
 def _shortages(result: "Result", plan: "PlanFolder") -> Iterator[tuple[str, str]]:
@@ -124,6 +134,7 @@ def print_result(result: "Result") -> None:
         ("Ratio deviation", f"{before} before the goal stage, {after} after"),
         *_shortages(result, plan),
         *_picks_moved(home, plan),
+        *_largest_revision(home, plan),
         ("Tables", str(result.folder)),
         ("Warehouse", str(result.folder.parent.parent / "warehouse.duckdb")),
     ]:
@@ -134,6 +145,5 @@ def print_result(result: "Result") -> None:
         out.print(
             "This is not the season's current plan. `fcoj plans` shows which is; `fcoj withdraw` retires one."
         )
-    by_day = set(plan["daily_problems"]["message"])
-    print_findings(sorted(result.findings, key=lambda finding: finding.message not in by_day))
+    print_findings(result.findings)
     out.print(f"Report: {result.report}")

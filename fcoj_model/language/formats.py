@@ -79,6 +79,12 @@ def percent(share: float) -> str:
     )
 
 
+def change_in_percent(share: float) -> str:
+    """−17%, or +2.4% for a small one."""
+    size = percent(abs(share)) if abs(share) < 0.1 else f"{fixed(100 * abs(share))}%"
+    return ("+" if share > 0 else MINUS) + size
+
+
 def signed(value: float) -> str:
     return "–" if _is_unknown(value) else ("+" if value >= _NOTHING else "") + compact(value)
 
@@ -130,6 +136,7 @@ FORMATS: dict[str, Any] = {
         as_given,
         compact,
         percent,
+        change_in_percent,
         signed,
         money,
         compact_money,
