@@ -127,6 +127,7 @@ AT_SITES = replace(AT_SITE, meaning="only with `sites`", star=True, optional=Tru
 FAMILY = optional(text("family", "from `families`"), CONCENTRATE)
 AT_PLANT = replace(AT_SITE, meaning="only with `sites`: the plant", optional=True)
 SITE = optional(key("site", "empty without `sites`"))  # of an output
+WORDING = optional(text("wording", "how `message` was made, as JSON, for a page to translate it"))
 
 
 def at_named_sites(frame: pd.DataFrame) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """The tables that belong to no one topic."""
 
-from fcoj_model.schema.tables import Column, Table, key, number, optional, text
+from fcoj_model.schema.tables import WORDING, Column, Table, key, number, optional, text
 
 _WHERE = (text("supplier"), text("fruit"), text("item"), text("period"))
 
@@ -40,6 +40,7 @@ OUTPUTS = (
             number("needed", "", "the value that would do; empty where any price would"),
             text("message"),
             optional(text("site")),
+            WORDING,
         ),
     ),
     Table(
@@ -65,6 +66,7 @@ OUTPUTS = (
             number("saving", "money", "how far min_cost falls with the easing"),
             text("message"),
             optional(text("site", "where it is short or late")),
+            WORDING,
         ),
     ),
 )

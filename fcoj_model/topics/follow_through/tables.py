@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import NamedTuple
 
-from fcoj_model.schema.tables import Column, Table, key, number, optional, text
+from fcoj_model.schema.tables import WORDING, Column, Table, key, number, optional, text
 
 FRAMES = ("slid_ships",)
 
@@ -50,6 +50,7 @@ OUTPUTS = (
             text("message", "with the cure"),
             optional(text("subject", "the site, supplier or lane")),
             optional(number("stake", "t", "the amount as concentrate; for boxes, at the usual yield")),
+            WORDING,
         ),
         optional=True,
     ),
