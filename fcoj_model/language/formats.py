@@ -79,6 +79,15 @@ def percent(share: float) -> str:
     )
 
 
+def roughly(value: float) -> str:
+    """An estimate, to two figures and with its sign: −33 M"""
+    rounded = float(f"{value:.2g}")
+    for size, suffix in [(1e9, _word("bn")), (1e6, _word("M"))]:
+        if abs(rounded) >= size:
+            return f"{localised(f'{rounded / size:+g}')}\xa0{suffix}"
+    return signed(rounded)
+
+
 def change_in_percent(share: float) -> str:
     """−17%, or +2.4% for a small one."""
     size = percent(abs(share)) if abs(share) < 0.1 else f"{fixed(100 * abs(share))}%"
@@ -136,6 +145,7 @@ FORMATS: dict[str, Any] = {
         as_given,
         compact,
         percent,
+        roughly,
         change_in_percent,
         signed,
         money,
