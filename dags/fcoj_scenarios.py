@@ -13,6 +13,7 @@ from typing import Any
 from airflow.sdk import Param, dag, task
 
 from fcoj_model import BadInput, bundled
+from fcoj_model.language.reader import Reader
 from fcoj_model.orchestration.failures import RunFailed, task_defaults
 from fcoj_model.orchestration.parameters import season_parameters
 from fcoj_model.orchestration.planning import as_task_outcome, snapshot_for
@@ -60,15 +61,16 @@ def fcoj_scenarios() -> None:
         log.info(
             "The what-if %s is %s. Its plan: %s.", name, outcome["status"], outcome.get("plan_id") or "none"
         )
-        return outcome
+        return outcome | {"reader": vars(snapshot.settings.reader)}
 
     @task(execution_timeout=timedelta(minutes=30))
     def summarise(outcomes: Any) -> str:
         from fcoj_model.analysis import scenarios
         from fcoj_model.warehouse.home import Home
 
+        outcomes = list(outcomes)
         with as_task_outcome():
-            analysis = scenarios.summarise(Home.at(), list(outcomes))
+            analysis = scenarios.summarise(Home.at(), outcomes, Reader(**outcomes[0].get("reader", {})))
             log.info("Published the comparison as analysis %s.", analysis.analysis_id)
             if invalid := [outcome["message"] for outcome in outcomes if outcome["status"] == "invalid"]:
                 raise BadInput("\n".join(invalid))

@@ -8,6 +8,7 @@ import time
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
 from importlib.metadata import version
@@ -20,10 +21,12 @@ from fcoj_model.findings import Finding, error, errors_in, warning
 from fcoj_model.inputs import content, staging
 from fcoj_model.inputs.plan_id import MODEL_VERSION, plan_id
 from fcoj_model.inputs.snapshot import Snapshot
+from fcoj_model.language.reader import Reader
 from fcoj_model.model import plan, stages
 from fcoj_model.model.audit import audit
 from fcoj_model.report.plan_page import write_report
 from fcoj_model.report.workbook import write_workbook
+from fcoj_model.review import views
 from fcoj_model.review.approval import reasons_to_hold
 from fcoj_model.review.unrevised import is_quick_to_solve, unrevised
 from fcoj_model.runtime import processes
@@ -222,11 +225,22 @@ def schedule(run: Run, model: Model | None = None) -> None:
         parquet.write_tables(run.work / "plan", {"schedule": table})
 
 
+def _for_reader(home: Home, result: Result, who: Reader) -> Result:
+    """The same plan may have been published before in another language or currency."""
+    try:
+        folder = views.folder_for(home, history.manifest(home, result.plan_id), who)
+    except FcojError as failure:  # the plan is published all the same
+        told = warning(f"The report is as it was first published. {failure}")
+        return replace(result, findings=[told, *result.findings])
+    return result if folder == result.folder else replace(result, view=folder)
+
+
 def publish(run: Run, model: Model | None = None) -> Result:
     """Audits the tables as they lie on disk, then publishes them in one step."""
     began = time.perf_counter()
     with _step(run, "publish", "schedule") as record:
-        assert record.figures
+        assert record.figures and record.season is not None and record.as_of
+        before = history.plan_before(run.home, record.season, record.as_of, record.plan_id)
         tables = parquet.read_tables(run.work / "plan")
         tables |= parquet.read_tables(run.work / "books")
         told = record.findings
@@ -238,6 +252,7 @@ def publish(run: Run, model: Model | None = None) -> Result:
             status="relaxed" if len(tables["violations"]) else "optimal",
             versions={name: version(name) for name in _LIBRARIES} | {"model": str(MODEL_VERSION)},
             published_at=datetime.now(UTC),
+            plan_before=before.plan_id if before else None,
         )
         with staging.opened(run.database) as staged:
             folder = publishing.prepare(run, tables, staged.tables())
@@ -256,7 +271,7 @@ def publish(run: Run, model: Model | None = None) -> Result:
             run.save(record)
 
         publishing.promote(run, folder, manifest, held_for, finish_run)
-    return result_of(run)
+    return _for_reader(run.home, result_of(run), record.settings.reader)
 
 
 def after_pull(run: Run, on_step: Callable[[str], object] = lambda name: None) -> Result:

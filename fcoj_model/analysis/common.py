@@ -11,6 +11,7 @@ import pandas as pd
 from fcoj_model import steps
 from fcoj_model.errors import Unpublishable
 from fcoj_model.inputs.snapshot import Snapshot
+from fcoj_model.language.reader import Reader
 from fcoj_model.model.audit import audit
 from fcoj_model.model.plan import Plan, assemble
 from fcoj_model.model.stages import CostStage, goal_stage
@@ -33,23 +34,31 @@ class Analysis:
     parameters: dict[str, Any]
     folder: Path
     tables: dict[str, pd.DataFrame]
+    view: Path | None = None  # has the page, if `folder` has it for another reader
 
     @property
     def report(self) -> Path:
-        return self.folder / publishing.REPORT
+        return (self.view or self.folder) / publishing.REPORT
 
     def as_dict(self) -> dict[str, Any]:
         """As `--json` prints it."""
         rows = {name: parquet.read_arrow(self.folder / f"{name}.parquet").to_pylist() for name in self.tables}
         paths = {"folder": str(self.folder), "report": str(self.report)}
-        return {"status": "done"} | vars(self) | paths | {"tables": rows}
+        known = {name: value for name, value in vars(self).items() if name != "view"}
+        return {"status": "done"} | known | paths | {"tables": rows}
 
 
 def publish(
-    home: Home, kind: str, parameters: dict[str, Any], tables: dict[str, pd.DataFrame], page: publishing.Page
+    home: Home,
+    kind: str,
+    parameters: dict[str, Any],
+    tables: dict[str, pd.DataFrame],
+    page: publishing.Page,
+    who: Reader,
 ) -> Analysis:
-    folder = publishing.publish_analysis(home, kind, parameters, tables, page)
-    return Analysis(folder.name, kind, parameters, folder, parquet.read_tables(folder))
+    folder = publishing.publish_analysis(home, kind, parameters, tables, page, who)
+    view = publishing.analysis_view(home, folder, page, who)
+    return Analysis(folder.name, kind, parameters, folder, parquet.read_tables(folder), view)
 
 
 def validated_season(take_snapshot: TakeSnapshot) -> tuple[Season, RunRecord]:

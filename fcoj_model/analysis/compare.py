@@ -22,7 +22,7 @@ from fcoj_model.review.unrevised import unrevised
 from fcoj_model.schema.analyses import ANALYSES
 from fcoj_model.schema.tables import Table, empty_frame
 from fcoj_model.topics import STAGED
-from fcoj_model.warehouse import catalog
+from fcoj_model.warehouse import catalog, views
 from fcoj_model.warehouse.history import plan_before
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
@@ -126,5 +126,10 @@ def compare(home: Home, before: str | None, after: str) -> Analysis:
     revised = revisions(old, new)
     tables["revisions"] = as_table(revised)
     return publish(
-        home, "compare", parameters, tables, partial(compare_page, moved, why, revised, parameters)
+        home,
+        "compare",
+        parameters,
+        tables,
+        partial(compare_page, moved, why, revised, parameters),
+        views.reader_of(home, second),
     )

@@ -49,5 +49,10 @@ def frontier(home: Home, take_snapshot: TakeSnapshot) -> Analysis:
         deviation_cut=1 - table["ratio_deviation"] / start if start else 0.0,
     )
     return publish(
-        home, "frontier", {"plan_id": record.plan_id}, {"frontier": table}, partial(frontier_page, record)
+        home,
+        "frontier",
+        {"plan_id": record.plan_id},
+        {"frontier": table},
+        partial(frontier_page, record),
+        record.settings.reader,
     )

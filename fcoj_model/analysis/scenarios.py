@@ -15,6 +15,7 @@ from fcoj_model.errors import BadInput, FcojError, Infeasible
 from fcoj_model.findings import doubts_in, errors_in
 from fcoj_model.inputs.plan_id import plan_id
 from fcoj_model.inputs.snapshot import Snapshot
+from fcoj_model.language.reader import Reader
 from fcoj_model.report.analysis_pages import scenarios_page
 from fcoj_model.report.families import has_families
 from fcoj_model.runtime.processes import in_parallel
@@ -71,14 +72,14 @@ def _attempt(home: Home, snapshot: Snapshot, scenario: Scenario) -> Outcome:
         return _no_plan(scenario, failure)
 
 
-def summarise(home: Home, outcomes: list[Outcome]) -> Analysis:
+def summarise(home: Home, outcomes: list[Outcome], who: Reader | None = None) -> Analysis:
     """`outcomes` in the file's order, the unchanged season first."""
     table = pd.DataFrame(outcomes, columns=_COLUMNS)
     table["cost_change"] = table["cost"] - table["cost"][0]
     parameters = {outcome["scenario"]: outcome.get("plan_id") or outcome["message"] for outcome in outcomes}
     plan = next((catalog.find(home, each) for each in table["plan_id"].dropna()), None)
     page = partial(scenarios_page, plan, bool(plan and has_families(PlanFolder.of(home, plan))))
-    return publish(home, "scenarios", parameters, {"scenarios": table}, page)
+    return publish(home, "scenarios", parameters, {"scenarios": table}, page, who or Reader())
 
 
 def checked(take_snapshot: TakeSnapshot, file: Path) -> tuple[Snapshot, list[Scenario]]:
@@ -104,4 +105,4 @@ def scenarios(home: Home, take_snapshot: TakeSnapshot, file: Path, jobs: int) ->
     snapshot, wanted = checked(take_snapshot, file)
     outcomes = in_parallel(partial(_attempt, home, snapshot), wanted, jobs, _no_plan)
     ended = {row["scenario"]: row for row in outcomes}
-    return summarise(home, [ended[scenario.name] for scenario in wanted])
+    return summarise(home, [ended[scenario.name] for scenario in wanted], snapshot.settings.reader)

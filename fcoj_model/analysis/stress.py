@@ -15,7 +15,7 @@ from fcoj_model.report.analysis_pages import stress_page
 from fcoj_model.schema.analyses import ANALYSES
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import CONCENTRATE
-from fcoj_model.warehouse import catalog, parquet
+from fcoj_model.warehouse import catalog, parquet, views
 from fcoj_model.warehouse.home import Home
 
 
@@ -82,4 +82,5 @@ def stress(home: Home, plan: str, draws: int, seed: int, errors: simulation.Erro
         {"plan_id": found.plan_id} | parameters,
         results,
         partial(stress_page, found, parameters),
+        views.reader_of(home, found),
     )

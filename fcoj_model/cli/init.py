@@ -11,7 +11,8 @@ def init(
     folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")],
     workbook: Annotated[bool, Option("--workbook", help="One Excel workbook instead of CSV files.")] = False,
     language: Annotated[
-        Literal["en", "pt"], Option(help="Name the tables, columns and settings in English or Portuguese.")
+        Literal["en", "pt"],
+        Option(help="pt names the tables and columns in Portuguese, and asks for pages in it, with R$."),
     ] = "en",
     network: Annotated[
         bool, Option("--network", help="With the tables for sites, lanes and specifications too.")

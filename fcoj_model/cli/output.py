@@ -146,4 +146,6 @@ def print_result(result: "Result") -> None:
             "This is not the season's current plan. `fcoj plans` shows which is; `fcoj withdraw` retires one."
         )
     print_findings(result.findings)
+    if result.view:
+        out.print("The workbook and orders in the language and currency asked for are beside the report.")
     out.print(f"Report: {result.report}")

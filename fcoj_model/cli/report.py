@@ -34,18 +34,34 @@ def report(
     season: Annotated[
         str | None, Option("--season", help="Instead of a plan's page, this season's, week by week.")
     ] = None,
+    language: Annotated[
+        str | None, Option("--language", help="Such as en or pt-BR. Default: as the plan was last asked for.")
+    ] = None,
+    currency: Annotated[
+        str | None, Option("--currency", help="The sign shown with money, such as R$, or none.")
+    ] = None,
     no_open: Annotated[bool, Option("--no-open", help="Only print the path, as --json does.")] = False,
     home: HomeOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Open a plan's report in the browser, and print its path."""
-    from fcoj_model.warehouse import catalog
-    from fcoj_model.warehouse.publishing import REPORT
+    """Open a plan's report in the browser, and print its path. The workbook and the orders are beside it."""
+    from fcoj_model.warehouse import catalog, views
+    from fcoj_model.warehouse.publishing import REPORT, WORKBOOK
 
     store = Home.at(home)
     if season is None:
         found = catalog.find(store, plan)
-        about, page = {"plan_id": found.plan_id, "season": found.season}, store.plans / found.plan_id / REPORT
+        about, folder = {"plan_id": found.plan_id, "season": found.season}, store.plans / found.plan_id
+        if (who := views.reader_of(store, found, language, currency)) != found.settings.reader:
+            from fcoj_model.review.views import (
+                folder_for,
+            )  # and the solver, which a stored page does not need
+
+            folder = folder_for(store, found, who)
+        if language or currency:
+            beside = {"workbook": folder / WORKBOOK, "orders": folder / "orders"}
+            about |= {name: str(path) for name, path in beside.items() if path.exists()}
+        page = folder / REPORT
         if not page.is_file():
             raise FcojError(f"{page} is missing. Restore the plan's folder from a backup.")
         if (store.withdrawn / found.plan_id).exists():
@@ -55,10 +71,12 @@ def report(
     else:
         from fcoj_model.report.season_page import write_season_report
 
-        about, page = {"season": season}, write_season_report(store, season)
+        about, page = {"season": season}, write_season_report(store, season, language, currency)
     if as_json:
         print_json({"status": "done", **about, "report": page})
         return
     out.print(str(page))
+    for name in filter(about.__contains__, ("workbook", "orders")):
+        err.print(f"{name.capitalize()}: {about[name]}")
     if not no_open:
         _show(page)

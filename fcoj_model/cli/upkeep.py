@@ -16,11 +16,13 @@ def clean(
     ] = 30,
     home: HomeOption = None,
 ) -> None:
-    """Remove the working files of old runs. Plans and run records stay."""
-    from fcoj_model.warehouse import runs
+    """Remove the working files of old runs, and all views in other languages. Plans and run records stay."""
+    from fcoj_model.warehouse import runs, views
 
     count, size = runs.clean(Home.at(home), timedelta(days))
     out.print(f"Removed the working files of {count} run{'' if count == 1 else 's'}, {size / 1e6:,.1f} MB.")
+    if count := views.clean(Home.at(home)):
+        out.print(f"Removed {count} view{'' if count == 1 else 's'}. Each is written again when asked for.")
 
 
 def rebuild(home: HomeOption = None) -> None:

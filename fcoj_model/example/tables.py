@@ -66,7 +66,7 @@ def never_revised(history: History) -> Tables:
             "date,supplier",
             [(day, crop.rain.supplier) for day in crop.rain.dates],
         ),
-        "settings": ("name,value", (company.SETTINGS | carried).items()),
+        "settings": ("name,value", (company.SETTINGS | carried | {"currency": "R$"}).items()),
         "supplier_capacity": (
             "supplier,period,boxes",
             [(name, "*", round(s.share * 32 * company.BOXES_PER_DAY)) for name, s in SUPPLIERS.items()],

@@ -46,8 +46,10 @@ def _heading(column: Column, language: str) -> str:
 
 
 def _settings(language: str) -> Iterator[tuple[str, Any]]:
+    brazilian = {"locale": "pt-BR", "language": "pt-BR", "currency": "R$"}
+    given = figures.SETTINGS | (brazilian if language == "pt" else {})
     for name, field in Settings.model_fields.items():
-        value = "pt-BR" if (name, language) == ("locale", "pt") else figures.SETTINGS.get(name, field.default)
+        value = given.get(name, field.default)
         is_word = value is None or isinstance(value, str)
         yield _name("setting", name, language), _name("word", value or "none", language) if is_word else value
 

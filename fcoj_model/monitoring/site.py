@@ -1,23 +1,26 @@
 """The pages that the plugin mounts in Airflow. Links are relative, so they work under any base URL."""
 
 import re
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Any
+from urllib.parse import urlencode
 
 from fastapi import Depends, FastAPI, HTTPException, Request
 from fastapi.responses import FileResponse, HTMLResponse, RedirectResponse, Response
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from pyarrow import ArrowException
 
-from fcoj_model.errors import FcojError
+from fcoj_model.errors import FcojError, UsageError
 from fcoj_model.language.messages import amount
+from fcoj_model.language.reader import ENGLISH, Reader, languages
 from fcoj_model.monitoring import data_docs, health, run_records
-from fcoj_model.warehouse import catalog, picking_lists
+from fcoj_model.warehouse import catalog, history, picking_lists, views
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.publishing import REPORT, WORKBOOK
-from fcoj_model.warehouse.records import TASK_OF, RunRecord
+from fcoj_model.warehouse.records import TASK_OF, Manifest, RunRecord
 from fcoj_model.warehouse.runs import Run
 
 MOST_RUNS = 30
@@ -32,6 +35,8 @@ _OWN_PAGE = _HEADERS | {
 }
 # A report has no scripts. One that got into the file would not run, or reach Airflow's session.
 _PUBLISHED = _HEADERS | {"Content-Security-Policy": "sandbox"}
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_ONE_AT_A_TIME = threading.Lock()  # a report may need a solve, and Airflow's API shares this process
 _TEMPLATES = Environment(
     loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined, trim_blocks=True
 )
@@ -59,12 +64,48 @@ def _lists_of(home: Home, plan_id: str) -> dict[str, str]:
     return {}
 
 
-def _picking_list(home: Home, plan_id: str, name: str) -> Response:
+def _manifest(home: Home, plan_id: str) -> Manifest:
+    try:
+        return history.manifest(home, plan_id)
+    except (OSError, ValueError):
+        raise FcojError(f"The folder of plan {plan_id} is damaged. Restore it from a backup.") from None
+
+
+def _asked(home: Home, plan: Manifest, language: str | None, currency: str | None = None) -> Reader:
+    try:
+        return views.reader_of(home, plan, language, currency)
+    except UsageError as wrong:
+        raise HTTPException(400, str(wrong)) from None
+
+
+def _rendered(home: Home, plan: Manifest, who: Reader, name: str) -> Response:
+    """In memory, since the API server may not be allowed to write to HOME."""
+    from fcoj_model.review import views as shown  # and the solver, which stored files do not need
+
+    with _ONE_AT_A_TIME:
+        if name == WORKBOOK:
+            saved_as = {
+                "Content-Disposition": f'attachment; filename="plan-{plan.plan_id}.{who.language}.xlsx"'
+            }
+            return Response(shown.workbook(home, plan, who), media_type=_XLSX, headers=_PUBLISHED | saved_as)
+        query = "?" + urlencode({"language": who.language, "currency": who.currency or "none"})
+        page = (
+            shown.report(home, plan, who, query)
+            if name == REPORT
+            else shown.orders(home, plan, who).get(name)
+        )
+    if page is None:
+        raise HTTPException(404, "No plan has such a file.")
+    return HTMLResponse(page, headers=_PUBLISHED)
+
+
+def _picking_list(home: Home, plan_id: str, name: str, language: str | None) -> Response:
     """Made from the plan's folder, so that it cannot be another plan's. A link that was kept stops working."""
     plan = next((row for row in catalog.plans(home) if row["plan_id"] == plan_id and row["is_current"]), None)
     if not plan or name not in _lists_of(home, plan_id):
         raise HTTPException(404, "No current plan has such a picking list. The overview links to today's.")
-    text = picking_lists.as_csv(LISTS[name][1](home.plans / plan_id), plan)
+    language = _asked(home, _manifest(home, plan_id), language).language if language else ENGLISH
+    text = picking_lists.as_csv(LISTS[name][1](home.plans / plan_id), plan, language)
     saved_as = {"Content-Disposition": f'attachment; filename="{plan_id}-{name}"'}
     return Response(text, media_type="text/csv", headers=_PUBLISHED | saved_as)
 
@@ -84,28 +125,41 @@ def overview() -> Response:
         "overview.html",
         health=health.check(home),
         most_runs=MOST_RUNS,
+        languages=languages(),
         steps=list(dict.fromkeys(TASK_OF.values())),
         lists_of=lambda plan_id: _lists_of(home, plan_id),
         files_of=lambda plan_id: _files_of(home, plan_id),
     )
 
 
-def published_file(plan_id: str, name: str) -> Response:
+def published_file(
+    plan_id: str, name: str, language: str | None = None, currency: str | None = None
+) -> Response:
     home = Home.at()
     if name in LISTS:
-        return _picking_list(home, plan_id, name)
+        return _picking_list(home, plan_id, name, language)
     if name not in _files_of(home, plan_id):
         raise HTTPException(404, "No plan has such a file.")
+    plan = _manifest(home, plan_id)
+    # Also where only the links to its orders would lead to another language than was asked for.
+    who, usual = _asked(home, plan, language, currency), views.reader_of(home, plan)
+    if who != plan.settings.reader or (name == REPORT and who != usual):
+        return _rendered(home, plan, who, name)
     download = None if name.endswith(".html") else f"plan-{plan_id}.xlsx"
     return FileResponse(home.plans / plan_id / name, headers=_PUBLISHED, filename=download)
 
 
-def supplier_orders(plan_id: str, name: str) -> Response:
+def supplier_orders(
+    plan_id: str, name: str, language: str | None = None, currency: str | None = None
+) -> Response:
     home = Home.at()
     path = home.plans / plan_id / "orders" / name
     named = _files_of(home, plan_id) and re.fullmatch(r"[a-z0-9-]+\.html", name)
     if not named or not run_records.is_own_file(home, path):
         raise HTTPException(404, "No plan has such a file.")
+    plan = _manifest(home, plan_id)
+    if (who := _asked(home, plan, language, currency)) != plan.settings.reader:
+        return _rendered(home, plan, who, f"orders/{name}")
     return FileResponse(path, headers=_PUBLISHED)
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -19,13 +20,13 @@ def file_name(supplier: str) -> str:
     return f"{letters or 'supplier'}-{short_id(supplier)[:10]}.html"
 
 
-def links(week: Week) -> dict[str, str]:
+def links(week: Week, query: str = "") -> dict[str, str]:
     """From the report, for every supplier: one that had orders last week must also hear that it has none."""
-    return {name: f"{FOLDER}/{file_name(name)}" for name in week.plan["lots"]["supplier"].unique()}
+    return {name: f"{FOLDER}/{file_name(name)}{query}" for name in week.plan["lots"]["supplier"].unique()}
 
 
-def write_orders(folder: Path, week: Week, trial: bool, held: bool) -> None:
-    (folder / FOLDER).mkdir(exist_ok=True)
+def order_pages(week: Week, trial: bool, held: bool) -> Iterator[tuple[str, str]]:
+    """Each with its path from the report."""
     own: dict[str, list[Any]] = defaultdict(list)
     for row in loads(week.plan).itertuples(index=False):
         own[row.supplier].append(row)
@@ -45,4 +46,10 @@ def write_orders(folder: Path, week: Week, trial: bool, held: bool) -> None:
             this_week=[row for row in rows if first <= row.date <= last],
             later=[row for row in rows if row.date > last],
         )
+        yield path, page
+
+
+def write_orders(folder: Path, week: Week, trial: bool, held: bool) -> None:
+    (folder / FOLDER).mkdir(exist_ok=True)
+    for path, page in order_pages(week, trial, held):
         (folder / path).write_text(page, encoding="utf-8")

@@ -12,7 +12,7 @@ from fcoj_model.report.charts import BLUE, ORANGE, Chart, stacked
 from fcoj_model.schema.tables import PICK
 from fcoj_model.topics.steadiness.results import changes
 from fcoj_model.warehouse.anchor import by_plant, still_to_pick
-from fcoj_model.warehouse.history import plan_before
+from fcoj_model.warehouse.history import before_at_publishing
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
@@ -82,6 +82,6 @@ def moved_picks(plan: PlanFolder, before: PlanFolder | None) -> MovedPicks | Non
 
 def since_plan_before(home: Home, plan: PlanFolder) -> MovedPicks | None:
     with suppress(OSError, ArrowException):  # damage to an old plan's folder must not hold up a new plan
-        before = plan_before(home, plan.manifest.season, plan.manifest.as_of, plan.manifest.plan_id)
+        before = before_at_publishing(home, plan.manifest)
         return moved_picks(plan, PlanFolder.of(home, before) if before else None)
     return moved_picks(plan, None)

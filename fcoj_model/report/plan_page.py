@@ -5,6 +5,7 @@ from pathlib import Path
 
 from pyarrow import ArrowException
 
+from fcoj_model.language.reader import writing_for
 from fcoj_model.report import answers, attention, families, orders, plan_charts
 from fcoj_model.report.blends import blend_tables
 from fcoj_model.report.causes import PlanBetween, causes
@@ -14,7 +15,7 @@ from fcoj_model.report.picks import since_plan_before
 from fcoj_model.report.revisions.telling import revised_since_plan_before
 from fcoj_model.report.week import Week, this_week
 from fcoj_model.topics import TOPICS
-from fcoj_model.warehouse.history import plan_before
+from fcoj_model.warehouse.history import before_at_publishing
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.publishing import REPORT
@@ -28,7 +29,9 @@ def _sections(plan: PlanFolder) -> dict[str, object]:
     return {name: shown for name, module in modules.items() if (shown := module.section(plan))}
 
 
-def plan_page(home: Home, plan: PlanFolder, week: Week | None, plan_between: PlanBetween | None) -> str:
+def plan_page(
+    home: Home, plan: PlanFolder, week: Week | None, plan_between: PlanBetween | None, query: str = ""
+) -> str:
     backlogs = {kind: answers.backlog(plan, kind) for kind in ("product", "base")}
     reasons, lots = plan["reasons"], plan["lots"]
     costs = answers.costs(plan["costs"])
@@ -36,7 +39,7 @@ def plan_page(home: Home, plan: PlanFolder, week: Week | None, plan_between: Pla
         "plan": plan.manifest,
         "figures": plan.manifest.figures,
         "week": week,
-        "orders": week and orders.links(week),
+        "orders": week and orders.links(week, query),
         "periods": plan["periods"].to_dict("records"),
         "has_families": families.has_families(plan),
         "total_unit": families.total_unit(plan),
@@ -78,7 +81,7 @@ def plan_page(home: Home, plan: PlanFolder, week: Week | None, plan_between: Pla
             )
         },
     }
-    last = plan_before(home, plan.manifest.season, plan.manifest.as_of, plan.manifest.plan_id)
+    last = before_at_publishing(home, plan.manifest)
     try:
         moved = Movement(PlanFolder.of(home, last), plan) if last else None
         why = causes(moved, plan_between) if moved and moved.comparable else None
@@ -92,6 +95,7 @@ def write_report(
 ) -> None:
     """Into a plan's folder, from the tables in it. A plan with a schedule also gets its suppliers' orders."""
     plan = PlanFolder(manifest, folder)
-    if week := this_week(plan):
-        orders.write_orders(folder, week, trial=Run(home, manifest.run_id).load().trial, held=held)
-    (folder / REPORT).write_text(plan_page(home, plan, week, plan_between), encoding="utf-8")
+    with writing_for(manifest.settings.reader):
+        if week := this_week(plan):
+            orders.write_orders(folder, week, trial=Run(home, manifest.run_id).load().trial, held=held)
+        (folder / REPORT).write_text(plan_page(home, plan, week, plan_between), encoding="utf-8")

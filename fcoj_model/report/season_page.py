@@ -10,6 +10,7 @@ import pandas as pd
 
 from fcoj_model.errors import BadInput
 from fcoj_model.language.formats import day, percent
+from fcoj_model.language.reader import writing_for
 from fcoj_model.report.answers import late
 from fcoj_model.report.attention import by_day
 from fcoj_model.report.charts import BLUE, GREEN, GREY, INK, ORANGE, RED, Chart, Series, stacked
@@ -19,7 +20,7 @@ from fcoj_model.report.pages import render
 from fcoj_model.report.picks import moved_picks
 from fcoj_model.report.plan_charts import COST_COLOURS, MONEY
 from fcoj_model.schema.names import did_you_mean, fold
-from fcoj_model.warehouse import history
+from fcoj_model.warehouse import history, views
 from fcoj_model.warehouse.home import Home, write_whole
 from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.publishing import REPORT
@@ -88,8 +89,10 @@ def _charts(plans: list[PlanFolder], weeks: pd.DataFrame) -> list[Chart]:
     ]
 
 
-def write_season_report(home: Home, season: str) -> Path:
-    """Written anew each time, from the plan that stands for each as-of date."""
+def write_season_report(
+    home: Home, season: str, language: str | None = None, currency: str | None = None
+) -> Path:
+    """Written anew each time, from the plan that stands for each as-of date, by default for the last one's reader."""
     standing = history.standing(home, season)
     if not standing:
         hint = did_you_mean(season, {row["season"] for row in history.published(home)} - {season})
@@ -100,9 +103,10 @@ def write_season_report(home: Home, season: str) -> Path:
     weeks, name = _weeks(plans), plans[-1].manifest.season
     shares = weeks["moved_share"].dropna()
     moved = shares.agg(["median", "max"]).to_dict() if len(shares) else None
-    page = render(
-        "season", season=name, moved=moved, weeks=weeks.to_dict("records"), charts=_charts(plans, weeks)
-    )
+    with writing_for(views.reader_of(home, standing[-1], language, currency)):
+        page = render(
+            "season", season=name, moved=moved, weeks=weeks.to_dict("records"), charts=_charts(plans, weeks)
+        )
     folder = home.root / "seasons" / short_id(history.season_key(name))  # a name need not be fit for a path
     folder.mkdir(parents=True, exist_ok=True)
     write_whole(folder / REPORT, page)

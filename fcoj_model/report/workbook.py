@@ -11,6 +11,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.worksheet import Worksheet
 
+from fcoj_model.language.reader import Reader, writing_for
 from fcoj_model.report import answers, workbook_bulk
 from fcoj_model.report.attention import NOT_TRIED, Concern, concerns
 from fcoj_model.report.families import total, total_unit
@@ -155,9 +156,16 @@ def _in_use(tables: Tables) -> Iterator[Table]:
             )
 
 
-def write_workbook(path: Path, manifest: Manifest, tables: Tables) -> None:
-    """Raises OSError if the file cannot be written."""
-    plan, shown = PlanFolder(manifest, path.parent, dict(tables)), list(_in_use(tables))
+def write_workbook(
+    path: Path, manifest: Manifest, tables: Tables, who: Reader | None = None, folder: Path | None = None
+) -> None:
+    """By default for the plan's own reader, and in the plan's folder. Raises OSError if it cannot be written."""
+    with writing_for(who or manifest.settings.reader):
+        _write(path, PlanFolder(manifest, folder or path.parent, dict(tables)), tables)
+
+
+def _write(path: Path, plan: PlanFolder, tables: Tables) -> None:
+    manifest, shown = plan.manifest, list(_in_use(tables))
     glossary = [
         (table.name, column.name, column.unit or None, column.meaning.replace("`", "") or None)
         for table in shown

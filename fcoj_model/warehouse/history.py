@@ -135,7 +135,19 @@ def plan_before(home: Home, season: str, as_of: date, plan_id: str | None = None
 
     Where there is none, a plan that is named by `plan_id` has before it the one of its own date that it corrects.
     """
-    rows = _of_season(home, season)
+    return _before(home, _of_season(home, season), as_of, plan_id)
+
+
+def before_at_publishing(home: Home, plan: Manifest) -> Manifest | None:
+    """The plan before, as it was then. Where that was not recorded or is gone, the nearest that is known."""
+    if "plan_before" in plan.model_fields_set:
+        with suppress(FileNotFoundError):
+            return manifest(home, plan.plan_before) if plan.plan_before else None
+    rows = [row for row in _of_season(home, plan.season) if row["sequence"] < plan.sequence]
+    return _before(home, rows, plan.as_of, plan.plan_id)
+
+
+def _before(home: Home, rows: list[Row], as_of: date, plan_id: str | None) -> Manifest | None:
     earlier = [row for row in rows if row["as_of"] < as_of]
     if plan_id and not earlier:
         earlier = list(takewhile(lambda row: row["as_of"] == as_of and row["plan_id"] != plan_id, rows))

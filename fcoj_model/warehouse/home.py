@@ -29,10 +29,13 @@ def flush(path: Path) -> None:
         os.close(descriptor)
 
 
-def write_whole(path: Path, text: str) -> None:
+def write_whole(path: Path, content: str | bytes) -> None:
     aside = path.with_name(f".{path.name}.{uuid.uuid4().hex}")
     try:
-        aside.write_text(text, encoding="utf-8")
+        if isinstance(content, bytes):
+            aside.write_bytes(content)
+        else:
+            aside.write_text(content, encoding="utf-8")
         flush(aside)
         aside.replace(path)
     finally:
@@ -103,6 +106,10 @@ class Home:
     @property
     def marks(self) -> Path:
         return self.root / "marks"
+
+    @property
+    def views(self) -> Path:
+        return self.root / "views"
 
     @property
     def warehouse(self) -> Path:

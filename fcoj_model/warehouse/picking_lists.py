@@ -7,10 +7,13 @@ from typing import Any
 
 import pandas as pd
 
-from fcoj_model.warehouse import history, parquet
+from fcoj_model.language import formats, reader
+from fcoj_model.language.messages import say, to_say
+from fcoj_model.warehouse import history, parquet, views
 from fcoj_model.warehouse.home import Home, write_whole
 
 FOLDER = "picking_lists"
+_HEADINGS = {"plan_id": to_say("plan"), "as_of": to_say("planned on")}  # the others are columns of tables
 Reader = Callable[[Path], pd.DataFrame]
 
 
@@ -31,13 +34,27 @@ def by_day(folder: Path) -> pd.DataFrame:
     return parquet.read_frame(folder / "schedule.parquet").astype({"trucks": "int64", "boxes": "int64"})
 
 
-def as_csv(rows: pd.DataFrame, plan: dict[str, Any]) -> str:
+def _columns(rows: pd.DataFrame, plan: dict[str, Any]) -> pd.DataFrame:
     """`site` is there only for a season with sites, and last, so that readers by position find the same columns."""
     sites = {"site": rows["site"]} if rows["site"].notna().any() else {}
     rows = rows.drop(columns="site").assign(plan_id=plan["plan_id"], as_of=plan["as_of"], **sites)
     for name in rows.select_dtypes("str"):  # a spreadsheet would run a name that begins like a formula
         rows[name] = rows[name].str.replace(r"^([=+@-])", r"'\1", regex=True)
-    return rows.to_csv(index=False, lineterminator="\n")
+    return rows
+
+
+def as_csv(rows: pd.DataFrame, plan: dict[str, Any], language: str = reader.ENGLISH) -> str:
+    """In English for programs. In another language, as an Excel that is set to it opens by a double click."""
+    rows = _columns(rows, plan)
+    if language == reader.ENGLISH:
+        return rows.to_csv(index=False, lineterminator="\n")
+    with reader.writing_for(reader.Reader(language)):
+        for name in {"date", "as_of"} & set(rows):
+            rows[name] = rows[name].map({day: formats.day(day) for day in set(rows[name])})
+        point, header = formats.localised("."), [say(_HEADINGS.get(name, name)) for name in rows]
+    return "\N{BYTE ORDER MARK}" + rows.to_csv(
+        index=False, header=header, sep=";" if point == "," else ",", decimal=point, lineterminator="\n"
+    )
 
 
 def files(home: Home, plans: Sequence[history.Row]) -> Iterator[tuple[Path, history.Row | None, Reader]]:
@@ -53,10 +70,17 @@ def refresh(home: Home) -> list[Path]:
     """Write each season's lists from the plan that is current now. The daily one needs a plan with a schedule."""
     written = []
     for path, plan, read in files(home, history.published(home)):
+        texts = {}
         if plan and (len(rows := read(home.root / plan["folder"])) or read is by_period):
+            asked = views.reader_of(home, history.manifest(home, plan["plan_id"])).language
+            texts = {language: as_csv(rows, plan, language) for language in {asked, reader.ENGLISH}}
             path.parent.mkdir(exist_ok=True)
-            write_whole(path, as_csv(rows, plan))
-            written.append(path)
-        else:
-            path.unlink(missing_ok=True)
+        # English last: the check of health reads that one, and so also learns that another was not written.
+        for language in reversed(reader.languages()):
+            file = path if language == reader.ENGLISH else path.with_suffix(f".{language}.csv")
+            if language in texts:
+                write_whole(file, texts[language])
+                written.append(file)
+            else:
+                file.unlink(missing_ok=True)
     return written

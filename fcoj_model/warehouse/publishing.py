@@ -13,8 +13,9 @@ from typing import Any
 
 import pandas as pd
 
+from fcoj_model.language.reader import Reader, writing_for
 from fcoj_model.topics import OUTPUTS
-from fcoj_model.warehouse import history, index, marks, parquet
+from fcoj_model.warehouse import history, index, marks, parquet, views
 from fcoj_model.warehouse.home import Home, flush
 from fcoj_model.warehouse.records import FORMAT, MANIFEST, Manifest, Mark, short_id
 from fcoj_model.warehouse.runs import Run
@@ -116,17 +117,31 @@ def _analysis_folder(home: Home, kind: str, parameters: dict[str, Any], names: I
 
 
 def publish_analysis(
-    home: Home, kind: str, parameters: dict[str, Any], tables: Mapping[str, pd.DataFrame], page: Page
+    home: Home,
+    kind: str,
+    parameters: dict[str, Any],
+    tables: Mapping[str, pd.DataFrame],
+    page: Page,
+    who: Reader,
 ) -> Path:
     """`parameters` must decide the tables: they give the analysis its id."""
     home.create()
     target, prepared = _analysis_folder(home, kind, parameters, tables), home.root / ".analysis"
     record: dict[str, Any] = {"analysis_id": target.name, "kind": kind, "parameters": parameters}
-    record |= {"format": FORMAT, "published_at": datetime.now(UTC).isoformat()}
+    record |= {"format": FORMAT, "published_at": datetime.now(UTC).isoformat(), "reader": vars(who)}
     with home.lock():
         shutil.rmtree(prepared, ignore_errors=True)
         parquet.write_tables(prepared, tables)
-        (prepared / REPORT).write_text(page(parquet.read_tables(prepared)), encoding="utf-8")
+        with writing_for(who):
+            (prepared / REPORT).write_text(page(parquet.read_tables(prepared)), encoding="utf-8")
         (prepared / "analysis.json").write_text(json.dumps(record, indent=1), encoding="utf-8")
         _move_in(home, prepared, target)
     return target
+
+
+def analysis_view(home: Home, folder: Path, page: Page, who: Reader) -> Path | None:
+    """A folder with the analysis's page for this reader, if it was first published for another."""
+    if Reader(**json.loads((folder / "analysis.json").read_bytes()).get("reader", {})) == who:
+        return None
+    with writing_for(who):
+        return views.write(home, folder.name, who, {REPORT: page(parquet.read_tables(folder))})

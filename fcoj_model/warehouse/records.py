@@ -134,4 +134,5 @@ class Manifest(BaseModel):
     run_id: str
     sequence: int = 0  # the order of publishing, which no clock can upset
     published_at: datetime
+    plan_before: str | None = None  # the id of the plan that its report sets it beside
     mark: Mark | None = None  # as first published; see marks.py

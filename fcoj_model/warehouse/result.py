@@ -49,10 +49,11 @@ class Result:
     held_for: str | None = None
     decision: str | None = None  # `approved` or `rejected`
     product_late: float | None = None  # under timing=days: tonnes that customers wait for within periods
+    view: Path | None = None  # has the report, orders and workbook, if `folder` has them for another reader
 
     @property
     def report(self) -> Path:
-        return self.folder / REPORT
+        return (self.view or self.folder) / REPORT
 
     def table(self, name: str) -> pd.DataFrame:
         """One of the plan's tables, such as `harvest` or `blend`."""
@@ -61,10 +62,11 @@ class Result:
     def as_dict(self) -> dict[str, Any]:
         """As `fcoj plan --json` prints it."""
         texts = {name: str(getattr(self, name)) for name in ("as_of", "plan_from", "folder", "report")}
-        return vars(self) | texts | {"findings": [finding.as_dict() for finding in self.findings]}
+        known = {name: getattr(self, name) for name in _FIELDS}
+        return known | texts | {"findings": [finding.as_dict() for finding in self.findings]}
 
 
-_FIELDS = [field.name for field in fields(Result)]
+_FIELDS = [field.name for field in fields(Result) if field.name != "view"]
 
 
 def failure_as_dict(failure: FcojError) -> dict[str, Any]:

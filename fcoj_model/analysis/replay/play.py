@@ -205,4 +205,11 @@ def replay(home: Home, request: Request, progress: Progress = lambda text: None)
         "settings": settings.model_dump(exclude_defaults=True, exclude={"on_infeasible", *NOT_DECIDING}),
         "inputs": short_id(fingerprint, *seen),
     }
-    return publish(home, "replay", parameters, tables, partial(replay_page, parameters, season.has_families))
+    return publish(
+        home,
+        "replay",
+        parameters,
+        tables,
+        partial(replay_page, parameters, season.has_families),
+        settings.reader,
+    )

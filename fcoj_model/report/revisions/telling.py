@@ -18,7 +18,7 @@ from fcoj_model.report.revisions.sides import Side
 from fcoj_model.schema.analyses import ANALYSES
 from fcoj_model.schema.tables import Table
 from fcoj_model.topics import STAGED
-from fcoj_model.warehouse.history import plan_before
+from fcoj_model.warehouse.history import before_at_publishing
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
@@ -192,7 +192,7 @@ def as_table(found: list[Revision]) -> pd.DataFrame:
 def revised_since_plan_before(home: Home, plan: PlanFolder) -> list[Revision] | None:
     """None if there is no plan before, or if its inputs cannot be compared."""
     try:
-        last = plan_before(home, plan.manifest.season, plan.manifest.as_of, plan.manifest.plan_id)
+        last = before_at_publishing(home, plan.manifest)
         return revisions(PlanFolder.of(home, last), plan) if last else None
     except Exception as cause:  # whatever is wrong with an old plan's folder must not hold up a new plan
         _log.warning("The inputs could not be compared with those of the plan before: %s", cause)
