@@ -16,9 +16,7 @@ _STRUCK = (
     r"cancell?ed|cancel|canc|cxl|void|voided|reversed|deleted|annulled|rejected"
     r"|(?:cancelad|anulad|estornad|excluid|eliminad|rejeitad|recusad|denegad|inutilizad)[oa]s?"
 )
-_WHAT = (
-    r"order|invoice|ticket|line|row|ship|sailing|pedido|ordem|nota|fiscal|nfe?|e|linha|item|navio|viagem|\w"
-)
+_WHAT = r"order|invoice|ticket|line|row|ship|sailing|pedido|ordem|nota|fiscal|nfe?|e|linha|item|navio|viagem|[a-mo-z]"
 _SAYS_SO = re.compile(rf"(?:(?:{_WHAT}) )*(?:{_STRUCK})(?: (?:{_WHAT})| (?:by|on|pel[oa]|por|em)\b.*)?")
 _ACT = r"cancell?ation|deletion|rejection|cancelamento|anulacao|exclusao|eliminacao|recusa"
 _FLAG = re.compile(

@@ -63,7 +63,9 @@ def _were_emptied(balances: Balances, lost: pd.DataFrame) -> bool:
     omits_empty = any(before != after for before, after in pairwise(names))
     has_zeros = any((count["tonnes"] == 0).any() for count in ledger.counts[-2:])
     whole_site = "site" in lost and not lost["site"].isin(ledger["stock"]["site"]).all()
-    return balances.steps[-1].agrees and omits_empty and not (has_zeros or whole_site)
+    last = balances.steps[-1]
+    is_missed = tonnes > last.tolerance / 2 and last.difference < -tonnes / 2
+    return last.agrees and omits_empty and not (is_missed or has_zeros or whole_site)
 
 
 def lacking(balances: Balances) -> Iterator[Finding]:
