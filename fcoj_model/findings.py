@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from fcoj_model.language.messages import Text, amount, restored, say, wording_of
+from fcoj_model.language.messages import Text, amount, joined, restored, say, wording_of
 
 MOST_PER_RULE = 200
 
@@ -33,10 +33,12 @@ class Finding:
     subject: str | None = None
     parts: tuple["Finding", ...] = ()
     wording: str | None = field(default=None, compare=False, repr=False)  # of `message`, to translate it
+    subject_wording: str | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        if isinstance(self.message, Text):
-            object.__setattr__(self, "wording", wording_of(self.message))
+        for text, wording in [(self.message, "wording"), (self.subject, "subject_wording")]:
+            if isinstance(text, Text):
+                object.__setattr__(self, wording, wording_of(text))
 
     @property
     def text(self) -> str:
@@ -44,17 +46,35 @@ class Finding:
         return restored(self.message, self.wording)
 
     @property
-    def place(self) -> str:
-        parts = [self.file or self.table, self.row and f"row {self.row}", self.column]
-        return ", ".join(part for part in parts if part)
+    def _place(self) -> list[str | None]:
+        row = say("row {row}", row=str(self.row)) if self.row else None
+        return [self.file or self.table, row, self.column]
+
+    @property
+    def place(self) -> Text:
+        return joined(", ", self._place)
+
+    @property
+    def placed(self) -> Text:
+        """The place and the message, as a page shows them."""
+        return joined(": ", [self.place, self.text])
+
+    @property
+    def name(self) -> str:
+        """What a warning that tells many as one calls this one."""
+        return restored(self.subject, self.subject_wording) if self.subject else joined(" ", self._place)
 
     def as_dict(self) -> dict[str, Any]:
-        """The fields that apply."""
-        given = vars(self) | {"parts": [part.as_dict() for part in self.parts] or None, "wording": None}
-        return {name: value for name, value in given.items() if value is not None}
+        """The fields that apply, in plain English."""
+        given = vars(self) | {"parts": [part.as_dict() for part in self.parts] or None}
+        return {
+            name: str(value) if isinstance(value, Text) else value
+            for name, value in given.items()
+            if value is not None and not name.endswith("wording")
+        }
 
     def __str__(self) -> str:
-        return f"{self.place}: {self.message}" if self.place else self.message
+        return f"{self.place}: {self.message}" if self.place else str(self.message)
 
 
 def error(message: str, **place: Any) -> Finding:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from fcoj_model.findings import Finding, doubts_in, errors_in
-from fcoj_model.language.messages import listed
+from fcoj_model.language.messages import joined, listed, say
 
 
 def group_of(finding: Finding) -> tuple[str | None, ...]:
@@ -25,12 +25,13 @@ def _as_one(parts: list[Finding]) -> Finding:
     first, *others = parts = _largest_first(parts)
     if not others:
         return first
-    names = [each.subject or each.place.replace(", ", " ") for each in others]
+    names = [each.name for each in others]
     stakes = [each.stake for each in parts if each.stake is not None]
     if all(names) and len({each.subject or each.place for each in parts}) == len(parts):
-        message = f"{first.message} More of this kind: {listed(names)}."
+        more = say("More of this kind: {names}.", names=listed(names))
     else:
-        message = f"{first.message} There are {len(parts):,} of this kind."
+        more = say("There are {count} of this kind.", count=len(parts))
+    message = joined(" ", [first.text, more])
     return replace(first, message=message, stake=sum(stakes) if stakes else None, parts=tuple(parts))
 
 

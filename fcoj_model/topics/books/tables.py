@@ -1,6 +1,6 @@
 """The tables that say how far a plan's inputs can be trusted."""
 
-from fcoj_model.schema.tables import Column, Table, number, optional, text
+from fcoj_model.schema.tables import WORDING, Column, Table, number, optional, text
 
 _FINDING = (
     text("severity"),
@@ -14,6 +14,7 @@ _FINDING = (
     text("doubt", "where the figures given may be wrong, the kind of slip; otherwise empty"),
     optional(number("stake", "t", "an estimate of the juice that it is about, as concentrate")),
     optional(text("kind", "what warnings that are told as one share")),
+    WORDING,
 )
 
 OUTPUTS = (
