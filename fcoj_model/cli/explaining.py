@@ -32,8 +32,13 @@ def explain(plan: PlanArgument = "current", home: HomeOption = None, as_json: Js
     store = Home.at(home)
     found = catalog.find(store, plan)
     plan_id = found.plan_id
-    reasons = parquet.read_arrow(store.plans / plan_id / "reasons.parquet").to_pylist()
-    by_day = parquet.read_arrow(store.plans / plan_id / "daily_problems.parquet").to_pylist()
+    reasons, by_day = (
+        [
+            {name: value for name, value in row.items() if name != "wording"}
+            for row in parquet.read_arrow(store.plans / plan_id / f"{table}.parquet").to_pylist()
+        ]
+        for table in ("reasons", "daily_problems")
+    )
     if as_json:
         print_json({"status": "done", "plan_id": plan_id, "reasons": reasons, "daily_problems": by_day})
         return

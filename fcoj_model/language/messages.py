@@ -2,7 +2,7 @@
 
 A message is a whole sentence with named placeholders: `say("{site} runs dry on {day}.", site=name, day=when)`. A value
 may be a name, a number, a date or another such text. After a colon, a placeholder may name one of `formats.FORMATS`
-or give a format of Python's, as in `{cost:money}` and `{share:.0%}`.
+or give a format of Python's, as in `{cost:money}` and `{share:.0%}`. A text that begins a sentence is `{text:capital}`.
 """
 
 import json
@@ -50,7 +50,8 @@ def amount(value: float) -> str:
 
 def _value(value: Any, spec: str, escape: Escape) -> str:
     if isinstance(value, Text):
-        return value.again(escape)
+        written = value.again(escape)
+        return written[:1].upper() + written[1:] if spec == "capital" else written
     if isinstance(value, str) and spec not in formats.FORMATS:
         return escape(value)
     if reader() is None:  # for a log, where dates are in ISO form and numbers as Python writes them

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fcoj_model.language.messages import amount
 from fcoj_model.model.easings import applied, easings, promise
 from fcoj_model.model.highs import Trial, cheapest_after, is_large
 from fcoj_model.model.stages import CostStage
@@ -30,10 +29,6 @@ class Gain:
     saving: float
     relief: np.ndarray  # tonnes less short, for each row of the stock table
     less_late: np.ndarray  # the same for lateness
-
-    def __str__(self) -> str:
-        wording = self.easing.wording
-        return f"{wording[0].upper()}{wording[1:]} would save {amount(self.saving)}"
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from fcoj_model.findings import Finding, error
-from fcoj_model.language.messages import amount, listed
+from fcoj_model.language.messages import Text, joined, listed, say
 from fcoj_model.model.highs import minimise
 from fcoj_model.model.relax import Bent, advice, as_findings, totals, violations
 from fcoj_model.schema.limits import Limit
@@ -55,13 +56,36 @@ def _conflicting_rows(bent: Bent, time_limit: float) -> np.ndarray:
 def _worded(season: Season, program: Program, limit: Limit, conflicts: np.ndarray) -> str:
     block = program.rows[limit.name]
     rows = block.index[conflicts[block.at]]
-    text = str(limit.wording).format(listed(dict.fromkeys(map(limit.whose, rows.to_dict("records")))))
+    text = limit.described(*rows.to_dict("records"))
     if "period" in limit.keys:
         periods = season.periods["period"]
-        text += f" in {listed(periods[periods.isin(rows['period'])], 12)}"
+        text = say(
+            "{limit} in {periods}", limit=text, periods=listed(periods[periods.isin(rows["period"])], 12)
+        )
     if limit.unit == BOXES:
-        text += f" ({amount(program.bounds[block.at[rows.index]].sum() * BOXES.size)} boxes)"
+        boxes = program.bounds[block.at[rows.index]].sum() * BOXES.size
+        text = say("{limit} ({boxes} boxes)", limit=text, boxes=boxes)
     return text
+
+
+def _missed_by(season: Season, table: pd.DataFrame) -> Text:
+    gaps = listed(
+        say("{boxes} boxes", boxes=total) if unit == BOXES.name else say("{tonnes} t", tonnes=total)
+        for unit, total in totals(season, table).items()
+    )
+    in_tonnes = table[table["unit"] == "t"]
+    summed = in_tonnes["period"].nunique() > 1  # a tonne that stays short for ten periods is bent ten times
+    mixed = season.opening["family"].nunique() > 1 and len(in_tonnes) > 0
+    if summed and mixed:
+        return say(
+            "No plan meets every limit: the nearest misses by {gaps} of concentrate, summed over periods.",
+            gaps=gaps,
+        )
+    if summed:
+        return say("No plan meets every limit: the nearest misses by {gaps}, summed over periods.", gaps=gaps)
+    if mixed:
+        return say("No plan meets every limit: the nearest misses by {gaps} of concentrate.", gaps=gaps)
+    return say("No plan meets every limit: the nearest misses by {gaps}.", gaps=gaps)
 
 
 def diagnose(season: Season, program: Program, bent: Bent) -> list[Finding]:
@@ -69,15 +93,17 @@ def diagnose(season: Season, program: Program, bent: Bent) -> list[Finding]:
     table = violations(season, Solved(program, bent.x), bent.bends)
     conflicts = _conflicting_rows(bent, season.settings.time_limit)
     blamed = [limit for limit in _BLAMABLE if conflicts[program.rows[limit.name].at].any()]
-    limits = "; ".join(_worded(season, program, limit, conflicts) for limit in blamed)
-    gaps = [f"{amount(total)} {unit}" for unit, total in totals(season, table).items()]
-    # A tonne that stays short for ten periods is bent ten times.
-    summed = ", summed over periods" if table[table["unit"] == "t"]["period"].nunique() > 1 else ""
-    if season.opening["family"].nunique() > 1 and "t" in set(table["unit"]):
-        summed = f" of concentrate{summed}"
-    headline = (
-        f"No plan meets every limit: the nearest misses by {listed(gaps)}{summed}. Given the stock in hand "
-        f"and when fruit is ripe, {'these conflict' if len(blamed) > 1 else 'this cannot be met'}: {limits}. "
+    limits = joined("; ", [_worded(season, program, limit, conflicts) for limit in blamed])
+    if len(blamed) > 1:
+        cause = say(
+            "Given the stock in hand and when fruit is ripe, these conflict: {limits}.", limits=limits
+        )
+    else:
+        cause = say(
+            "Given the stock in hand and when fruit is ripe, this cannot be met: {limit}.", limit=limits
+        )
+    cure = say(
         "Making every change listed gives a plan; so does on_infeasible=relax, which publishes the nearest one."
     )
+    headline = joined(" ", [_missed_by(season, table), cause, cure])
     return [error(headline), *as_findings(table, "error"), *advice(season, table)]

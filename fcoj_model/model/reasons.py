@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fcoj_model.language.messages import amount, listed
+from fcoj_model.language.messages import Text, joined, listed, say, say_count, to_say, worded
 from fcoj_model.model.bottlenecks import TRIED, Gain, Tried, late_columns
 from fcoj_model.model.highs import Trial, cheapest_after
 from fcoj_model.model.spells import Spell, no_sooner, out_of_reach, spells_of
@@ -18,11 +18,28 @@ from fcoj_model.schema.tables import Tables
 from fcoj_model.topics import OUTPUTS
 
 CAUSES = 3
-_NO_LIMIT = "None of the limits tried reduces it. Check which bases are ripe by then, and its shortage price."
-_NO_SHIP = (
+_NO_LIMIT = to_say(
+    "None of the limits tried reduces it. Check which bases are ripe by then, and its shortage price."
+)
+_NO_SHIP = to_say(
     "None of the limits tried reduces it. Check what the earlier ships can load, and its shortage price."
 )
-_ONLY_LATE = "It could be served only by keeping customers waiting for a ship, and owing costs less."
+_ONLY_LATE = to_say("It could be served only by keeping customers waiting for a ship, and owing costs less.")
+_CUTS_IT = to_say("{change:capital} would save {saving:money} and cut this by up to {tonnes} t.")
+_CUTS_THE_TOTAL = {
+    "shortage": to_say(
+        "{change:capital} would save {saving:money} and cut the total shortage then, other items' first, by up to "
+        "{tonnes} t."
+    ),
+    "late": to_say(
+        "{change:capital} would save {saving:money} and cut the total lateness then, other items' first, by up to "
+        "{tonnes} t."
+    ),
+}
+_AT_A_HIGHER_COST = {
+    "shortage": to_say("serving the shortages at a higher cost"),
+    "late": to_say("being on time at a higher cost"),
+}
 Row = dict[str, Any]
 
 
@@ -30,9 +47,9 @@ def _of(gain: Gain) -> Row:
     return {"limit": gain.easing.limit, "subject": gain.easing.subject, "saving": gain.saving}
 
 
-def _row(spell: Spell, message: str, gain: Gain | None = None) -> Row:
+def _row(spell: Spell, *why: str, gain: Gain | None = None) -> Row:
     where = {"kind": spell.kind, "item": spell.item, "site": spell.site, "period": spell.periods[0]}
-    return where | (_of(gain) if gain else {}) | {"message": message}
+    return where | (_of(gain) if gain else {}) | worded(joined(" ", [spell.text, *why]))
 
 
 @dataclass(frozen=True)
@@ -87,19 +104,22 @@ class _Choices:
 def _choice_row(spells: list[Spell], extra: float) -> Row:
     worst = max(spells, key=lambda spell: spell.tonnes)
     others = dict.fromkeys(spell.who for spell in spells if spell.who != worst.who)
-    names = f"{'is' if len(others) == 1 else 'are'} {listed(others)}"
+    names, extra = listed(others), max(extra, 0.0)
     if worst.kind == "late":
-        also, why = (
-            f" Also late {names}.",
-            "it could be on time, but being late costs less. Having all of it on time",
+        also = say_count("Also late is {names}.", "Also late are {names}.", len(others), names=names)
+        why = say(
+            "This is by choice: it could be on time, but being late costs less. Having all of it on time would add "
+            "{cost:money}.",
+            cost=extra,
         )
     else:
-        also, why = f" So {names}.", "it could be served, but owing costs less. Serving all of it"
-    return _row(
-        worst,
-        f"{worst}{also if others else ''} This is by choice: {why} would add {amount(max(extra, 0.0))}. "
-        "Raise the shortage price, or leave it empty to forbid shortage.",
-    )
+        also = say_count("So is {names}.", "So are {names}.", len(others), names=names)
+        why = say(
+            "This is by choice: it could be served, but owing costs less. Serving all of it would add {cost:money}.",
+            cost=extra,
+        )
+    cure = say("Raise the shortage price, or leave it empty to forbid shortage.")
+    return _row(worst, also if others else "", why, cure)
 
 
 def _causes(gains: list[Gain], spell: Spell, at: np.ndarray) -> list[tuple[float, Gain]]:
@@ -116,17 +136,23 @@ def _forced_rows(
     season: Season, spell: Spell, gains: list[Gain], stock_rows: int, only_late: bool
 ) -> Iterator[Row]:
     at, periods, is_late = np.array([spell.at]), len(season.periods), spell.kind == "late"
-    causes, what = _causes(gains, spell, at)[:CAUSES], "this"
-    plain = no_sooner(season, spell) if is_late else _ONLY_LATE if only_late else out_of_reach(season, spell)
+    causes, cuts = _causes(gains, spell, at)[:CAUSES], _CUTS_IT
+    plain = (
+        no_sooner(season, spell) if is_late else say(_ONLY_LATE) if only_late else out_of_reach(season, spell)
+    )
     if not causes and not plain:
         # An easing goes to the dearest shortage first, which hides that the same limit holds the others.
         all_items = np.arange(0, stock_rows, periods)[:, None] + at % periods
         causes = _causes(gains, spell, all_items)[:1]
-        what = f"the total {'lateness' if is_late else 'shortage'} then, other items' first,"
+        cuts = _CUTS_THE_TOTAL[spell.kind]
     for relief, gain in causes:
-        yield _row(spell, f"{spell} {gain} and cut {what} by up to {amount(relief)} t.", gain)
+        yield _row(spell, say(cuts, change=gain.easing.wording, saving=gain.saving, tonnes=relief), gain=gain)
     if not causes:
-        yield _row(spell, f"{spell} {plain or (_NO_SHIP if is_late else _NO_LIMIT)}")
+        yield _row(spell, plain or say(_NO_SHIP if is_late else _NO_LIMIT))
+
+
+def _saving(gain: Gain) -> Text:
+    return say("{change:capital} would save {saving:money}.", change=gain.easing.wording, saving=gain.saving)
 
 
 def reasons(
@@ -139,10 +165,10 @@ def reasons(
     by_choice: dict[str, list[Row]] = {}
     forced: dict[str, list[Spell]] = {}
     untried = []
-    for kind, serving in [("shortage", "serving the shortages"), ("late", "being on time")]:
+    for kind, serving in _AT_A_HIGHER_COST.items():
         spells = list(spells_of(kind, tables))
         chosen, served = choices.servable(spells)
-        untried += [f"{serving} at a higher cost"] * served.given_up
+        untried += [say(serving)] * served.given_up
         extra = served.cost - float(program.cost @ first.solution.x) if chosen else 0.0
         by_choice[kind] = [_choice_row(chosen, extra)] if chosen else []
         forced[kind] = [spell for spell in spells if spell not in chosen]
@@ -155,8 +181,11 @@ def reasons(
         found += by_choice[kind]
         for spell in spells:
             found += _forced_rows(season, spell, gains, len(stock), spell in only_late)
-    found += [{"kind": "bottleneck", **_of(gain), "message": f"{gain}."} for gain in gains[:TRIED]]
+    found += [{"kind": "bottleneck", **_of(gain), **worded(_saving(gain))} for gain in gains[:TRIED]]
     if untried:
-        message = f"Not tried to the end, as too slow at this size: {listed(untried, 8)}. A what-if can tell."
-        found.append({"kind": "untried", "message": message})
+        message = say(
+            "Not tried to the end, as too slow at this size: {changes}. A what-if can tell.",
+            changes=listed(untried, 8),
+        )
+        found.append({"kind": "untried", **worded(message)})
     return pd.DataFrame(found, columns=OUTPUTS["reasons"].names)

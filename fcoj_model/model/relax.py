@@ -13,6 +13,7 @@ from scipy import sparse
 
 from fcoj_model.errors import Unpublishable
 from fcoj_model.findings import Finding, capped
+from fcoj_model.language.messages import restored
 from fcoj_model.model.highs import minimise, optimal_face
 from fcoj_model.schema.limits import Bend, LimitRows
 from fcoj_model.schema.noise import SOLVER_ZERO
@@ -91,7 +92,13 @@ def as_findings(table: pd.DataFrame, severity: Any) -> list[Finding]:
     return capped(
         [
             Finding(
-                severity, row["message"], row["table"], row["file"], int(row["row"]), row["column"], kind=kind
+                severity,
+                restored(row["message"], row["wording"]),
+                row["table"],
+                row["file"],
+                int(row["row"]),
+                row["column"],
+                kind=kind,
             )
             for row in table.to_dict("records")
         ]

@@ -7,11 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from fcoj_model.language.messages import amount, listed
+from fcoj_model.language.messages import Text, at_site, joined, listed, say
 from fcoj_model.schema.noise import DUST
 from fcoj_model.schema.rows import rows
 from fcoj_model.schema.season import Season
-from fcoj_model.schema.tables import Tables
+from fcoj_model.schema.tables import Tables, family_name
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,8 @@ class Wait:
     """The worst of a spell of lateness."""
 
     worst_on: pd.Timestamp
-    until: str  # for a sentence
+    ends_on: pd.Timestamp | None = None  # None unless a ship ends it
+    origins: tuple[str, ...] = ()  # of that day's ships
 
 
 @dataclass(frozen=True)
@@ -36,14 +37,56 @@ class Spell:
 
     @property
     def who(self) -> str:
-        return f"{self.item} at {self.site}" if self.site else self.item
+        return at_site(self.item, self.site)
 
-    def __str__(self) -> str:
-        first, last = self.periods[0], self.periods[-1]
-        when = f"in {first}, by" if first == last else f"from {first} to {last}, by up to"
-        state = "late" if self.kind == "late" else "short"
-        until = f"{',' if first == last else ', at worst'} {self.wait.until}" if self.wait else ""
-        return f"{self.who} is {state} {when} {amount(self.tonnes)} t{until}."
+    @property
+    def text(self) -> Text:
+        who, tonnes, wait = self.who, self.tonnes, self.wait
+        if len(self.periods) == 1:
+            return _in_one_period(self.kind, wait, who=who, tonnes=tonnes, period=self.periods[0])
+        return _over_periods(
+            self.kind, wait, who=who, tonnes=tonnes, first=self.periods[0], last=self.periods[-1]
+        )
+
+
+def _in_one_period(kind: str, wait: Wait | None, **spell: Any) -> Text:
+    if kind != "late":
+        return say("{who} is short in {period}, by {tonnes} t.", **spell)
+    if not wait:
+        return say("{who} is late in {period}, by {tonnes} t.", **spell)
+    if wait.ends_on:
+        return say(
+            "{who} is late in {period}, by {tonnes} t, until the ship from {origin} arrives on {day}.",
+            **spell,
+            origin=listed(wait.origins),
+            day=wait.ends_on,
+        )
+    return say(
+        "{who} is late in {period}, by {tonnes} t, and after the ships of {day} it catches up only day by day.",
+        **spell,
+        day=wait.worst_on,
+    )
+
+
+def _over_periods(kind: str, wait: Wait | None, **spell: Any) -> Text:
+    if kind != "late":
+        return say("{who} is short from {first} to {last}, by up to {tonnes} t.", **spell)
+    if not wait:
+        return say("{who} is late from {first} to {last}, by up to {tonnes} t.", **spell)
+    if wait.ends_on:
+        return say(
+            "{who} is late from {first} to {last}, by up to {tonnes} t, at worst until the ship from {origin} "
+            "arrives on {day}.",
+            **spell,
+            origin=listed(wait.origins),
+            day=wait.ends_on,
+        )
+    return say(
+        "{who} is late from {first} to {last}, by up to {tonnes} t, and after the ships of {day} it "
+        "catches up only day by day.",
+        **spell,
+        day=wait.worst_on,
+    )
 
 
 def _wait(tables: Tables, place: Any) -> Wait | None:
@@ -59,12 +102,12 @@ def _wait(tables: Tables, place: Any) -> Wait | None:
     days = days[days["date"] >= worst_on]
     caught_up = days[(days["before"] > -DUST) | (days["after"] > -DUST)]
     if caught_up.empty or caught_up["before"].iloc[0] > -DUST:
-        return Wait(worst_on, f"and after the ships of {worst_on.date()} it catches up only day by day")
+        return Wait(worst_on)
     day = caught_up["date"].iloc[0]
     sent = tables["transfers"].assign(site=tables["transfers"]["destination"])
     ships = pd.concat([sent.assign(date=sent["arrival_date"]), tables["arrivals"]])
     ship = ships[(ships["item"] == place.item) & (ships["site"] == place.site) & (ships["date"] == day)]
-    return Wait(worst_on, f"until the ship from {listed(ship['origin'].unique())} arrives on {day.date()}")
+    return Wait(worst_on, day, tuple(ship["origin"].unique()))
 
 
 def spells_of(kind: str, tables: Tables) -> Iterator[Spell]:
@@ -101,14 +144,17 @@ def _nothing_ripe(season: Season, spell: Spell) -> str | None:
     runs = plants["period"].isin(_so_far(season, spell)) & (plants["max_days"] * plants["boxes_per_day"] > 0)
     ripe = season.availability.merge(plants.loc[runs, ["site", "period"]])
     if spell.item in set(season.bases["base"]) and spell.item not in set(ripe["base"]):
-        return "No fruit is ripe for it by then while the plant runs."
+        return say("No fruit is ripe for it by then while the plant runs.")
     if ripe.empty:
-        return "No fruit is ripe by then while the plant runs."
+        return say("No fruit is ripe by then while the plant runs.")
     if (ripe := ripe[ripe["family"] == family]).empty:
-        return f"No fruit is ripe for {family} by then while the plant runs."
+        return say("No fruit is ripe for {family} by then while the plant runs.", family=family_name(family))
     lines = ripe.merge(season.family_limits[["family", "site", "period", "max_boxes"]], how="left")
     if (lines["max_boxes"] == 0).all():
-        return f"The line for {family} takes no boxes by then while its fruit is ripe."
+        return say(
+            "The line for {family} takes no boxes by then while its fruit is ripe.",
+            family=family_name(family),
+        )
     return None
 
 
@@ -119,17 +165,23 @@ def _nothing_arrives(season: Season, spell: Spell) -> str | None:
         return None
     slid = _moves_in(season.slid_ships, spell)
     for ship in rows(slid[slid["missed"].isin(_so_far(season, spell))]):
-        return (
-            f"Leaving {ship.origin} on {ship.own_day.date()}, a ship would reach it in {ship.missed}, but the plan "
-            f"takes it to leave on {ship.leaves.date()}, the middle of the days left. Set timing=days, under which "
-            "a ship keeps its day."
+        return say(
+            "Leaving {origin} on {own_day}, a ship would reach it in {period}, but the plan takes it to leave on "
+            "{day}, the middle of the days left. Set timing=days, under which a ship keeps its day.",
+            origin=ship.origin,
+            own_day=ship.own_day,
+            period=ship.missed,
+            day=ship.leaves,
         )
     if not moves["dated"].any():
-        return "Nothing that leaves from now on reaches it by then."
+        return say("Nothing that leaves from now on reaches it by then.")
     first = moves.loc[moves["lands"].idxmin()]
-    return (
-        f"Nothing that leaves from now on reaches it by then. The first that can leaves {first['origin']} on "
-        f"{first['leaves'].date()} and arrives on {first['lands'].date()}."
+    return say(
+        "Nothing that leaves from now on reaches it by then. The first that can leaves {origin} on {leaves} and "
+        "arrives on {lands}.",
+        origin=first["origin"],
+        leaves=first["leaves"],
+        lands=first["lands"],
     )
 
 
@@ -142,7 +194,9 @@ def out_of_reach(season: Season, spell: Spell) -> str | None:
         usable &= offers["site"] == spell.site
     elif (why := _nothing_ripe(season, spell)) and spell.item in set(season.products["product"]):
         usable |= offers["item"].isin(season.bases["base"]) & (offers["family"] == _family(season, spell))
-    return f"{why} The juice on offer cannot make up for all of it." if why and usable.any() else why
+    if why and usable.any():
+        return joined(" ", [why, say("The juice on offer cannot make up for all of it.")])
+    return why
 
 
 def no_sooner(season: Season, spell: Spell) -> str | None:
@@ -151,6 +205,6 @@ def no_sooner(season: Season, spell: Spell) -> str | None:
         return None
     moves, starts = _moves_in(season.transfers, spell), season.periods.set_index("period")["begins"]
     comes = moves["lands"].where(moves["dated"], starts[moves["arrives"]].to_numpy())
-    return (
-        None if (comes < spell.wait.worst_on).any() else "Nothing that leaves from now on reaches it sooner."
-    )
+    if (comes < spell.wait.worst_on).any():
+        return None
+    return say("Nothing that leaves from now on reaches it sooner.")

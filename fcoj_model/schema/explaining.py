@@ -1,12 +1,13 @@
 """The usual ways in which a limit bends, is eased and is valued, to name in its declaration."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from string import Formatter
 from typing import Any
 
 import pandas as pd
 
-from fcoj_model.language.messages import amount
+from fcoj_model.language.messages import Text, joined, say, worded
 from fcoj_model.schema.limits import Bend, Bends, Easing, Easings, LimitRows, Values, subject_of
 from fcoj_model.schema.program import Solution
 
@@ -14,11 +15,17 @@ STEP = 0.01  # what "a little more" is, as a share
 
 
 def rounded_down(value: float) -> str:
-    return f"{math.floor(max(value, 0) * 100 + 1e-6) / 100:,.2f}".rstrip("0").removesuffix(".")
+    """Its digits, for a message to show `as_given`: rounded any further, a cure might not be enough."""
+    return f"{math.floor(max(value, 0) * 100 + 1e-6) / 100:.2f}".rstrip("0").removesuffix(".")
 
 
 def rounded_up(value: float) -> str:
     return rounded_down(math.ceil(value * 100 - 1e-6) / 100)
+
+
+def _filled(message: str, known: Mapping[str, Any]) -> Text:
+    """With only the values that it names, since they are stored with it."""
+    return say(message, **{name: known[name] for _, name, _, _ in Formatter().parse(message) if name})
 
 
 def violation(bend: Bend, message: str, given: float = math.nan, needed: float = math.nan) -> dict[str, Any]:
@@ -27,14 +34,25 @@ def violation(bend: Bend, message: str, given: float = math.nan, needed: float =
     assert limit.cell and limit.unit
     return {
         **{key: row[key] for key in limit.keys},
-        **{"limit": limit.name, "amount": bend.by, "unit": limit.unit.name, "message": message},
+        **{"limit": limit.name, "amount": bend.by, "unit": limit.unit.name, **worded(message)},
         **{"table": limit.cell.table, "file": row["_file"], "row": row["_row"], "column": limit.cell.column},
         **{"given": given, "needed": needed},
     }
 
 
+def _cure(column: str, given: float, needed: float) -> Text:
+    cell = {"column": column, "given": rounded_down(given)}
+    if needed > given:
+        return say(
+            "Raise {column} from {given:as_given} to {needed:as_given}.", **cell, needed=rounded_up(needed)
+        )
+    return say(
+        "Lower {column} from {given:as_given} to {needed:as_given}.", **cell, needed=rounded_down(needed)
+    )
+
+
 def by_changing_the_cell(says: str | Callable[[Bend], str]) -> Bends:
-    """`says` what is wrong. As a text, it may hold {amount}, {whose} and the columns of the limit's index.
+    """`says` what is wrong. As a message, it may hold {amount}, {whose} and the columns of the limit's index.
 
     If the bound is not the cell as given, the index has `given_<column>`, `share_left` if it was scaled, and
     `already_counted` if what is done came off it.
@@ -47,17 +65,15 @@ def by_changing_the_cell(says: str | Callable[[Bend], str]) -> Bends:
         given = row.get(f"given_{column}", row[column])
         allowed = row[column] + program.outwards[bend.at] * bend.by / rate
         needed = max(0.0, allowed / row.get("share_left", 1.0), allowed + row.get("already_counted", 0.0))
-        names = {**row, "amount": amount(bend.by), "whose": limit.whose(row)}
-        what = says.format_map(names) if isinstance(says, str) else says(bend)
-        verb, to = ("Raise", rounded_up) if needed > given else ("Lower", rounded_down)
-        cure = f"{verb} {column} from {rounded_down(given)} to {to(needed)}."
-        yield violation(bend, f"{what} {cure}", given, needed)
+        names = {**row, "amount": bend.by, "whose": limit.whose(row)}
+        what = _filled(says, names) if isinstance(says, str) else says(bend)
+        yield violation(bend, joined(" ", [what, _cure(column, given, needed)]), given, needed)
 
     return bends
 
 
 def by_a_share(wording: str, *each: str) -> Easings:
-    """1% further out, for all the rows that share the keys `each`. `wording` has {} for whose they are."""
+    """1% further out, for all the rows that share the keys `each`. `wording` may hold {whose}."""
 
     def easings(built: LimitRows) -> Iterator[Easing]:
         program = built.program
@@ -65,7 +81,7 @@ def by_a_share(wording: str, *each: str) -> Easings:
             at, subject = rows["at"].to_numpy(), subject_of(names)
             steps = STEP * program.bounds[at] * program.outwards[at]
             bounds = dict(zip(at.tolist(), steps.tolist(), strict=True))
-            yield Easing(built.limit.name, subject, wording.format(subject), bounds)
+            yield Easing(built.limit.name, subject, say(wording, whose=subject), bounds)
 
     return easings
 
@@ -80,7 +96,7 @@ def by_one(wording: str) -> Easings:
             built.block.index[list(limit.keys)].to_dict("records"), at, steps, strict=True
         ):
             subject = " / ".join(filter(None, row.values()))
-            yield Easing(limit.name, subject, wording.format_map(row), {int(place): step})
+            yield Easing(limit.name, subject, _filled(wording, row), {int(place): step})
 
     return easings
 
@@ -92,7 +108,7 @@ def entries(built: LimitRows, variable: str, on: list[str]) -> pd.DataFrame:
 
 
 def by_coefficients(
-    built: LimitRows, subject: str, wording: str, changed: pd.DataFrame, by: pd.Series
+    built: LimitRows, subject: str, wording: Text, changed: pd.DataFrame, by: pd.Series
 ) -> Easing:
     """`changed` holds rows of `entries`, whose coefficients rise `by` so much."""
     places = zip(changed["at"].tolist(), changed["column"].tolist(), strict=True)

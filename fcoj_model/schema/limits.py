@@ -1,15 +1,16 @@
 """How a limit is declared. Conflicts, relaxing, marginal values and reasons all work from that."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, get_type_hints
 
 import numpy as np
 import pandas as pd
 
+from fcoj_model.language.messages import Text, joined, listed, say
 from fcoj_model.schema.program import Block, Program, Solution, Solved, Unit
 from fcoj_model.schema.season import Index, Season
-from fcoj_model.schema.tables import CONCENTRATE
+from fcoj_model.schema.tables import CONCENTRATE, family_name
 from fcoj_model.schema.terms import Relation, Terms
 
 _WHEN = ("period", "date", "moment")
@@ -32,7 +33,7 @@ class Easing:
 
     limit: str
     subject: str
-    wording: str
+    wording: Text  # a noun phrase: "one more processing day in Jul"
     bounds: Mapping[int, float] = field(default_factory=dict)  # row: how far its bound rises
     coefficients: Mapping[tuple[int, int], float] = field(default_factory=dict)  # (row, column): likewise
     costs: Mapping[int, float] = field(default_factory=dict)  # column: likewise
@@ -88,21 +89,26 @@ class Limit:
     keys: tuple[str, ...]  # the columns that tell those rows apart
     unit: Unit | None  # of its bound; None if that is always 0, as in a recipe
     cell: Cell | None  # None for a balance or a definition
-    wording: str | None  # in a conflict, with {} for whose it is; None if there is no cell to change
+    wording: str | None  # in a conflict, a message that may hold {whose}; None if there is no cell to change
     bends: Bends | None  # None if no plan may ever break it
     easings: Easings | None
     values: Values | None
     place: int
 
-    def whose(self, row: Mapping[str, Any]) -> str:
+    def whose(self, row: Mapping[str, Any]) -> Text:
         """Its keys, but for those that say when."""
         return subject_of([row[key] for key in self.keys if key not in _WHEN])
 
+    def described(self, *rows: Mapping[str, Any]) -> str:
+        """Those rows of its index, for a sentence: "the tanks at Mill and Quay"."""
+        whose = listed(dict.fromkeys(map(self.whose, rows)))
+        return say(self.wording, whose=whose) if self.wording else self.name
 
-def subject_of(names: Sequence[str]) -> str:
+
+def subject_of(names: Iterable[str | Iterable[str]]) -> Text:
     """`Farm / Pera`. It leaves out a nameless site, and the usual family unless that is all there is."""
-    named = [name for name in names if name]
-    return " / ".join([name for name in named if name != CONCENTRATE] or named)
+    named = [each for name in names if (each := name if isinstance(name, str) else listed(name))]
+    return joined(" / ", [name for name in named if name != CONCENTRATE] or map(family_name, named))
 
 
 def limit(

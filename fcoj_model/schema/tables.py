@@ -7,6 +7,8 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from fcoj_model.language.messages import say
+
 Kind = Literal["text", "number", "flag", "date"]
 Tables = dict[str, pd.DataFrame]
 
@@ -128,6 +130,11 @@ FAMILY = optional(text("family", "from `families`"), CONCENTRATE)
 AT_PLANT = replace(AT_SITE, meaning="only with `sites`: the plant", optional=True)
 SITE = optional(key("site", "empty without `sites`"))  # of an output
 WORDING = optional(text("wording", "how `message` was made, as JSON, for a page to translate it"))
+
+
+def family_name(family: str) -> str:
+    """For a sentence. The usual family's name is our word, and any other is the user's."""
+    return say("concentrate") if family == CONCENTRATE else family
 
 
 def at_named_sites(frame: pd.DataFrame) -> pd.DataFrame:

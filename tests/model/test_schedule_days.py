@@ -171,7 +171,7 @@ def test_suppliers_with_no_dry_day_in_common_take_a_day_each_and_say_so():
     season = simple(40, periods=periods(july="0,1", august="0,0"), no_picking=rain, **TWO_FARMS)
     table, [warning] = scheduled(season)
     assert table[["day", "supplier"]].values.tolist() == [[1, "Farm"], [21, "Market"]]
-    assert "runs on 2 days of Jul, although max_days leaves it 1" in warning
+    assert "runs on 2 days of Jul, although its maximum leaves it 1" in warning
     assert "more days than it may" in "".join(faults(season, solve(season), table, []))
 
 
@@ -198,7 +198,7 @@ def test_a_lot_is_picked_by_whole_crews_but_on_its_last_day():
 def test_a_crew_that_no_day_can_take_is_told():
     table, [warning] = scheduled(simple(400, {"crew_trucks": 30}))
     assert set(table["trucks"]) == {25}
-    assert "picks Market / sour in fewer than the 30 trucks of crew_trucks" in warning
+    assert "picks Market / sour in fewer than the 30 trucks of a whole crew" in warning
 
 
 @pytest.mark.parametrize(

@@ -85,7 +85,7 @@ def _breaches(program: Program, beyond: np.ndarray) -> pd.DataFrame:
             row = block.index.iloc[at]
             found.append(
                 {
-                    "limit": (limit.wording or limit.name).format(limit.whose(row)),
+                    "limit": limit.described(row),
                     "period": row.get("period"),
                     "amount": beyond[block.at[at]] * block.size,
                     "unit": limit.unit and limit.unit.name,

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from fcoj_model.language.messages import say
 from fcoj_model.schema.costs import charge
 from fcoj_model.schema.explaining import STEP, by_coefficients, entries
 from fcoj_model.schema.flows import Flow, Leg
@@ -109,7 +110,12 @@ def _by_a_tenth(column: str, step: float) -> Easings:
     def easings(built: LimitRows) -> Iterator[Easing]:
         for product, rows in entries(built, "blend", list(BLEND)).groupby("product", sort=False):
             ratio = rows[column].iloc[0]
-            wording = f"letting {product} go to a ratio of {ratio + step:.4g} instead of {ratio:.4g}"
+            wording = say(
+                "letting {product} go to a ratio of {now:.4g} instead of {was:.4g}",
+                product=product,
+                now=ratio + step,
+                was=ratio,
+            )
             sugar = brix(built.season, rows)
             yield by_coefficients(built, product, wording, rows, sugar / ratio - sugar / (ratio + step))
 
@@ -121,7 +127,7 @@ def _by_a_tenth(column: str, step: float) -> Easings:
     keys=BLEND,
     unit=None,
     cell=Cell("products", "ratio_min"),
-    wording="the lowest ratio allowed for {}",
+    wording="the lowest ratio allowed for {whose}",
     easings=_by_a_tenth("ratio_min", -0.1),
     place=8,
 )
@@ -135,7 +141,7 @@ def ratio_minimum(m: Terms, at: Specified) -> Relation:
     keys=BLEND,
     unit=None,
     cell=Cell("products", "ratio_max"),
-    wording="the highest ratio allowed for {}",
+    wording="the highest ratio allowed for {whose}",
     easings=_by_a_tenth("ratio_max", 0.1),
     place=9,
 )
@@ -164,7 +170,7 @@ def _a_point_more_early(built: LimitRows) -> Iterator[Easing]:
     rows = rows[rows["max_share"] < 1 - 2 * STEP]
     share = rows["max_share"]
     by = share / (1 - share) - (share + STEP) / (1 - share - STEP)
-    yield by_coefficients(built, "", "one percentage point more early base in every blend", rows, by)
+    yield by_coefficients(built, "", say("one percentage point more early base in every blend"), rows, by)
 
 
 def _value_of_a_point(built: LimitRows, cheapest: Solution) -> pd.DataFrame:
@@ -182,7 +188,7 @@ def _value_of_a_point(built: LimitRows, cheapest: Solution) -> pd.DataFrame:
     keys=BLEND,
     unit=None,
     cell=Cell("early_limits", "max_share"),
-    wording="the early share of {}",
+    wording="the early share of {whose}",
     easings=_a_point_more_early,
     values=_value_of_a_point,
     place=11,

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 
+from fcoj_model.language.messages import to_say
 from fcoj_model.schema.explaining import by_a_share, by_changing_the_cell, valued_as
 from fcoj_model.schema.limits import Cell, limit
 from fcoj_model.schema.program import BOXES, TONNES
 from fcoj_model.schema.rows import AtSite
 from fcoj_model.schema.terms import Relation, Terms
 
-MORE_TANK_ROOM = "1% more tank room for {}"
+MORE_TANK_ROOM = to_say("1% more tank room for {whose}")
 
 
 @dataclass
@@ -23,8 +24,8 @@ class FamilyLimits(AtSite):
     keys=("family", "site", "period"),
     unit=BOXES,
     cell=Cell("family_limits", "max_boxes"),
-    wording="the line for {}",
-    easings=by_a_share("1% more boxes on the line for {}", "family", "site"),
+    wording="the line for {whose}",
+    easings=by_a_share(to_say("1% more boxes on the line for {whose}"), "family", "site"),
     values=valued_as("family line"),
 )
 def family_line(m: Terms, at: FamilyLimits) -> Relation:
@@ -38,8 +39,8 @@ def family_line(m: Terms, at: FamilyLimits) -> Relation:
     keys=("family", "site", "period"),
     unit=TONNES,
     cell=Cell("family_limits", "tank_tonnes"),
-    wording="the tanks for {}",
-    bends=by_changing_the_cell("{whose} ends {period} with {amount} t more than its tanks hold."),
+    wording="the tanks for {whose}",
+    bends=by_changing_the_cell(to_say("{whose} ends {period} with {amount} t more than its tanks hold.")),
     easings=by_a_share(MORE_TANK_ROOM, "family", "site"),
     values=valued_as("family tank"),
 )

@@ -6,16 +6,17 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from fcoj_model.findings import Finding, warning
-from fcoj_model.language.messages import amount
+from fcoj_model.language.messages import Text, joined, say, to_say
 from fcoj_model.schema.noise import DUST
 from fcoj_model.schema.program import Solved
 from fcoj_model.schema.rows import rows
 from fcoj_model.schema.season import Season, as_tonnes
-from fcoj_model.schema.tables import CONCENTRATE, Tables, at_named_sites
+from fcoj_model.schema.tables import CONCENTRATE, Tables, at_named_sites, has_sites
 from fcoj_model.schema.topic import BendAdvice, Caution
 from fcoj_model.topics.follow_through.tables import DailyProblem
 
-_COUNT_THE_LOGS = "Set timing=days, which counts what the logs say is done."
+_COUNT_THE_LOGS = to_say("Set timing=days, which counts what the logs say is done.")
+_ASK_THE_SUPPLIER = to_say("Ask whether it can go on at this pace; if not, cap its picks in firm_harvest.")
 _NEAR = 0.005  # of a limit: whole trucks and tankers never come out exactly
 # A supplier's capacity is a pace, which rest days and full days make uneven from week to week.
 # A small grower is let off one truck.
@@ -41,23 +42,30 @@ def _running(season: Season, frame: pd.DataFrame) -> pd.DataFrame:
 def _plants(season: Season, harvest: pd.DataFrame) -> list[Any]:
     """Each plant in the running period, and the company's own capacity, with the boxes `planned`."""
     own, picks = _running(season, at_named_sites(season.plants)), _running(season, harvest)
-    own = own.assign(
-        who=own["site"], table="plants", planned=own["site"].map(picks.groupby("site")["boxes"].sum())
-    )
+    own = own.assign(table="plants", planned=own["site"].map(picks.groupby("site")["boxes"].sum()))
     whole = _running(season, season.periods).dropna(subset="max_days")
-    whole = whole.assign(
-        who="The company" if len(own) else "The plant", table="periods", site="", planned=picks["boxes"].sum()
-    )
+    whole = whole.assign(table="periods", site="", planned=picks["boxes"].sum())
     return [
         row for part in (own, whole) for row in rows(part.fillna({"planned": 0.0})) if row.boxes_per_day > 0
     ]
+
+
+def _who(season: Season, plant: Any) -> str:
+    """A row of `_plants`, to begin a sentence."""
+    return plant.site or (say("The company") if has_sites(season.plants) else say("The plant"))
 
 
 def _uses(season: Season, plan: Solved) -> Iterator[_Use]:
     harvest = _running(season, plan.table("harvest", "boxes"))
     for x in _plants(season, harvest):
         yield _Use(
-            x.who, x.site, x.boxes_done, x.planned, x.boxes_per_day * x.given_max_days, "boxes", x.table
+            _who(season, x),
+            x.site,
+            x.boxes_done,
+            x.planned,
+            x.boxes_per_day * x.given_max_days,
+            "boxes",
+            x.table,
         )
     picked = harvest.groupby("supplier")["boxes"].sum()
     for x in rows(_running(season, season.supplier_capacity)):
@@ -66,9 +74,30 @@ def _uses(season: Season, plan: Solved) -> Iterator[_Use]:
     moves = _running(season, plan.table("transfer", "tonnes"))
     sent = moves[moves["family"] == CONCENTRATE].groupby(["origin", "destination"])["tonnes"].sum()
     for x in rows(_running(season, season.lane_capacity)):
-        lane = f"The lane from {x.origin} to {x.destination}"
+        lane = say("The lane from {origin} to {destination}", origin=x.origin, destination=x.destination)
         tonnes = sent.get((x.origin, x.destination), 0.0)
         yield _Use(lane, x.origin, x.tonnes_done, tonnes, x.given_tonnes, "t", "lane_capacity")
+
+
+def _passes(use: _Use, period: str, day: pd.Timestamp) -> Text:
+    values = {
+        "who": use.who,
+        "most": use.most,
+        "done": use.done,
+        "planned": use.planned,
+        "period": period,
+        "day": day,
+    }
+    if use.unit == "boxes":
+        return say(
+            "{who} passes its {most} boxes for {period} on {day}: the log has {done}, and the plan asks for {planned} "
+            "more.",
+            **values,
+        )
+    return say(
+        "{who} passes its {most} t for {period} on {day}: the log has {done}, and the plan asks for {planned} more.",
+        **values,
+    )
 
 
 def problems(season: Season, plan: Solved) -> Iterator[DailyProblem]:
@@ -83,28 +112,29 @@ def problems(season: Season, plan: Solved) -> Iterator[DailyProblem]:
         )
         if excess > near + DUST:
             day = period.begins + pd.Timedelta(days=int(period.days_left * (1 - excess / use.planned)))
-            cure = (
-                "Ask whether it can go on at this pace; if not, cap its picks in firm_harvest."
-                if of_supplier
-                else _COUNT_THE_LOGS
-            )
-            message = (
-                f"{use.who} passes its {amount(use.most)} {use.unit} for {period.period} on {day.date()}: "
-                f"the log has {amount(use.done)}, and the plan asks for {amount(use.planned)} more. {cure}"
-            )
+            cure = say(_ASK_THE_SUPPLIER if of_supplier else _COUNT_THE_LOGS)
+            message = joined(" ", [_passes(use, period.period, day), cure])
             stake = as_tonnes(season, excess) if use.unit == "boxes" else excess
             yield DailyProblem("limit", day, use.site, excess, use.unit, use.table, message, use.who, stake)
 
 
-def _minimum_asked_again(plant: Any) -> Iterator[Finding]:
+def _minimum_asked_again(season: Season, plant: Any) -> Iterator[Finding]:
     run = plant.boxes_done / plant.boxes_per_day
     if plant.min_days > max(plant.given_min_days - run, 0) + 1:
+        asked = say(
+            "{who} has run {run} days of {period} against a minimum of {minimum:g}, yet {more} more are demanded "
+            "of it.",
+            who=_who(season, plant),
+            run=run,
+            period=plant.period,
+            minimum=plant.given_min_days,
+            more=plant.min_days,
+        )
         yield warning(
-            f"{plant.who} has run {amount(run)} days of {plant.period} against a minimum of "
-            f"{plant.given_min_days:g}, yet {amount(plant.min_days)} more are demanded of it. {_COUNT_THE_LOGS}",
+            joined(" ", [asked, say(_COUNT_THE_LOGS)]),
             table=plant.table,
             kind="days miscounted",
-            subject=plant.who,
+            subject=_who(season, plant),
         )
 
 
@@ -115,16 +145,23 @@ def days_miscounted(season: Season, tables: Tables) -> Iterator[Finding]:
         days = plant.planned / plant.boxes_per_day
         left = min(plant.given_max_days - plant.boxes_done / plant.boxes_per_day, plant.open_days)
         if days > plant.max_days - DUST and left > plant.max_days + 1:
+            held = say(
+                "{who} is held to {days} more days of {period}, although the log leaves it {left}: days on which it "
+                "did not run are counted as run.",
+                who=_who(season, plant),
+                days=plant.max_days,
+                period=plant.period,
+                left=left,
+            )
             yield warning(
-                f"{plant.who} is held to {amount(plant.max_days)} more days of {plant.period}, although the log "
-                f"leaves it {amount(left)}: days on which it did not run are counted as run. {_COUNT_THE_LOGS}",
+                joined(" ", [held, say(_COUNT_THE_LOGS)]),
                 table=plant.table,
                 kind="days miscounted",
-                subject=plant.who,
+                subject=_who(season, plant),
                 stake=as_tonnes(season, (left - plant.max_days) * plant.boxes_per_day),
             )
         if abs(days - plant.min_days) < DUST:
-            yield from _minimum_asked_again(plant)
+            yield from _minimum_asked_again(season, plant)
 
 
 @BendAdvice
@@ -132,7 +169,7 @@ def minimum_already_met(season: Season, violations: pd.DataFrame) -> Iterator[Fi
     idle = _running(season, violations[violations["column"] == "min_days"])
     for plant in [] if season.settings.by_day else _plants(season, season.availability.assign(boxes=0.0)):
         if plant.site in set(idle["site"].astype("str").fillna("")):
-            yield from _minimum_asked_again(plant)
+            yield from _minimum_asked_again(season, plant)
 
 
 @Caution
@@ -142,11 +179,19 @@ def departure_slides(season: Season, tables: Tables) -> Iterator[Finding]:
         ["item", "destination", "missed"], axis=1
     )
     for ship in rows(season.slid_ships.merge(short).drop_duplicates(["origin", "destination"])):
+        lane = {"origin": ship.origin, "destination": ship.destination}
+        message = say(
+            "The ship from {origin} to {destination} is taken to leave on {day}, the middle of the days left, and so "
+            "misses {period}, where juice is short. On {own_day} it would not. Set timing=days, under which a ship "
+            "keeps its day.",
+            **lane,
+            day=ship.leaves,
+            period=ship.missed,
+            own_day=ship.own_day,
+        )
         yield warning(
-            f"The ship from {ship.origin} to {ship.destination} is taken to leave on {ship.leaves.date()}, the "
-            f"middle of the days left, and so misses {ship.missed}, where juice is short. On {ship.own_day.date()} "
-            "it would not. Set timing=days, under which a ship keeps its day.",
+            message,
             table="lanes",
             kind="departure slides",
-            subject=f"{ship.origin} to {ship.destination}",
+            subject=say("{origin} to {destination}", **lane),
         )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fcoj_model.language.messages import amount, listed
+from fcoj_model.language.messages import Text, joined, listed, say, to_say
 from fcoj_model.schema.program import Solved
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import CONCENTRATE
@@ -16,7 +16,13 @@ from fcoj_model.topics.voyages.moves import both_ends
 
 WORTH_TELLING = 0.05  # t
 _PLACE = ["site", "item"]
-_SET_DAYS = "Set timing=days, so that the plan keeps stock on every day."
+_SET_DAYS = to_say("Set timing=days, so that the plan keeps stock on every day.")
+_CUSTOMERS_WAIT = to_say(
+    "Its customers wait. An earlier or larger ship would spare them, or a higher shortage price if one can."
+)
+_FIND_ROOM = to_say(
+    "The count and the cargo on the way bring that about, so find other room or hold the ship back."
+)
 
 
 @dataclass(frozen=True)
@@ -66,10 +72,19 @@ def on_ship_days(season: Season, stock: Levels) -> pd.DataFrame:
     return table.assign(period=season.periods["period"].to_numpy()[at])
 
 
+def _lacks(days: int, tonnes: pd.Series, mixed: bool) -> Text:
+    """`tonnes` has a row for every day."""
+    lack = {"days": days, "all": len(tonnes), "worst": tonnes.idxmax(), "tonnes": tonnes.max()}
+    if mixed:
+        return say(
+            "It lacks juice on {days} of {all} days, most on {worst}: {tonnes} t as concentrate.", **lack
+        )
+    return say("It lacks juice on {days} of {all} days, most on {worst}: {tonnes} t.", **lack)
+
+
 def _dry(season: Season, stock: Levels) -> Iterator[DailyProblem]:
-    lowest, cure = np.minimum(stock.before, stock.after), _SET_DAYS
-    if season.settings.by_day:
-        cure = "Its customers wait. An earlier or larger ship would spare them, or a higher shortage price if one can."
+    lowest = np.minimum(stock.before, stock.after)
+    cure = say(_CUSTOMERS_WAIT if season.settings.by_day else _SET_DAYS)
     for site in lowest.columns.unique("site"):
         lacking = -lowest[site].where(lowest[site] < -WORTH_TELLING, 0.0)
         if len(days := lacking.index[lacking.any(axis=1)]):
@@ -77,22 +92,28 @@ def _dry(season: Season, stock: Levels) -> Iterator[DailyProblem]:
             factors = season.opening.groupby("item")["as_concentrate"].first()[items]
             mixed = factors.nunique() > 1
             total = lacking[items] @ factors if mixed else lacking.sum(axis=1)
-            message = (
-                f"{site} runs dry of {listed(items, 3)} on {days[0].date()}. It lacks juice on {len(days)} of "
-                f"{len(lowest)} days, most on {total.idxmax().date()}: {amount(total.max())} t"
-                f"{' as concentrate' if mixed else ''}. {cure}"
-            )
+            dry = say("{site} runs dry of {items} on {day}.", site=site, items=listed(items, 3), day=days[0])
+            message = joined(" ", [dry, _lacks(len(days), total, mixed), cure])
             table = "sailings" if len(season.sailings) else "lanes"
             stake = (lacking[items] @ factors).max()
             yield DailyProblem("dry", days[0], site, total.max(), "t", table, message, site, stake)
 
 
-def _overflowing(season: Season, stock: Levels) -> Iterator[DailyProblem]:
-    cure = _SET_DAYS
-    if season.settings.by_day:
-        cure = (
-            "The count and the cargo on the way bring that about, so find other room or hold the ship back."
+def _overflow(family: str, **over: Any) -> Text:
+    if family == CONCENTRATE:
+        return say(
+            "The tanks at {site} overflow on {day}, and by most on {worst}: {tonnes} t over their {room} t.",
+            **over,
         )
+    return say(
+        "The tanks for {family} at {site} overflow on {day}, and by most on {worst}: {tonnes} t over their {room} t.",
+        family=family,
+        **over,
+    )
+
+
+def _overflowing(season: Season, stock: Levels) -> Iterator[DailyProblem]:
+    cure = say(_FIND_ROOM if season.settings.by_day else _SET_DAYS)
     of_day = season.periods["period"].repeat(season.periods["days_left"])
     shared = season.sites.assign(family=CONCENTRATE, table="sites").merge(
         season.periods[["period"]], how="cross"
@@ -109,11 +130,9 @@ def _overflowing(season: Season, stock: Levels) -> Iterator[DailyProblem]:
         )
         excess = held - limits.set_index("period")["tank_tonnes"].reindex(of_day).to_numpy()
         if len(excess := excess[excess > WORTH_TELLING]):
-            whose, worst = "" if family == CONCENTRATE else f" for {family}", excess.idxmax()
-            message = (
-                f"The tanks{whose} at {site} overflow on {excess.index[0].date()}, and by most on {worst.date()}: "
-                f"{amount(excess[worst])} t over their {amount(held[worst] - excess[worst])} t. {cure}"
-            )
+            worst = excess.idxmax()
+            over = {"site": site, "day": excess.index[0], "worst": worst, "tonnes": excess[worst]}
+            message = joined(" ", [_overflow(family, **over, room=held[worst] - excess[worst]), cure])
             stake = excess[worst] * season.opening["as_concentrate"][season.opening["family"] == family].max()
             yield DailyProblem(
                 "overflow", excess.index[0], site, excess[worst], "t", table, message, site, stake

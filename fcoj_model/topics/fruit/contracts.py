@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from fcoj_model.language.messages import amount
+from fcoj_model.language.messages import say
 from fcoj_model.schema.explaining import STEP, rounded_down, valued_as, violation
-from fcoj_model.schema.limits import Bend, Cell, Easing, LimitRows, limit
+from fcoj_model.schema.limits import Bend, Cell, Easing, LimitRows, limit, subject_of
 from fcoj_model.schema.noise import SOLVER_ZERO
 from fcoj_model.schema.program import BOXES
 from fcoj_model.schema.season import Season
@@ -29,9 +29,13 @@ def _contracted(season: Season) -> pd.DataFrame:
 def _release(bend: Bend) -> Iterator[dict[str, Any]]:
     lot = bend.row
     needed = lot["forecast"] - bend.by / lot["survived"]
-    message = (
-        f"{amount(bend.by)} contracted boxes of {lot['supplier']} / {lot['fruit']} cannot be picked while ripe. "
-        f"Release them: lower the lot from {amount(lot['forecast'])} to {rounded_down(needed)} boxes."
+    message = say(
+        "{boxes} contracted boxes of {lot} cannot be picked while ripe. Release them: lower the lot from {given} to "
+        "{needed:as_given} boxes.",
+        boxes=bend.by,
+        lot=subject_of(lot[LOT]),
+        given=lot["forecast"],
+        needed=rounded_down(needed),
     )
     yield violation(bend, message, lot["forecast"], needed) | {"limit": "commitment", **lot[LOT]}
 
@@ -51,7 +55,7 @@ def _release_the_least_picked(bend: Bend) -> Iterator[dict[str, Any]]:
 
 def _free_to_leave_some(built: LimitRows) -> Iterator[Easing]:
     if owed := {row: -STEP * built.program.bounds[row] for row in built.block.at.tolist()}:
-        yield Easing("commitment", "", "being free to leave 1% of the contracted fruit", owed)
+        yield Easing("commitment", "", say("being free to leave 1% of the contracted fruit"), owed)
 
 
 def _lot_by_lot(season: Season) -> pd.DataFrame:
@@ -84,7 +88,7 @@ def total_commitment(m: Terms, at: Commitment) -> Relation:
     keys=("supplier", "fruit"),
     unit=BOXES,
     cell=Cell("harvest_forecast", "boxes"),
-    wording="the contract for {}",
+    wording="the contract for {whose}",
     bends=_release,
     easings=_free_to_leave_some,
     values=valued_as("commitment"),

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from fcoj_model.language.messages import amount
+from fcoj_model.language.messages import say, to_say
 from fcoj_model.schema.costs import Category, charge
 from fcoj_model.schema.explaining import STEP, by_a_share, by_changing_the_cell, valued_as
 from fcoj_model.schema.flows import Flow, Leg, Payment
-from fcoj_model.schema.limits import Bend, Cell, Easing, LimitRows, limit
+from fcoj_model.schema.limits import Bend, Cell, Easing, LimitRows, limit, subject_of
 from fcoj_model.schema.program import BOXES, Program, Solution
 from fcoj_model.schema.rows import InPeriod, Pick
 from fcoj_model.schema.season import Season, derived
@@ -92,7 +92,7 @@ def _more_on_the_trees(built: LimitRows) -> Iterator[Easing]:
     rows = pd.concat([lots, lots.assign(at=lots["must"]).query("at >= 0")])
     for fruit, crop in rows.groupby("fruit", sort=False):
         rises = STEP * crop.groupby("at")["boxes"].sum() / BOXES.size
-        yield Easing("lot_size", fruit, f"1% more {fruit} on the trees", rises.to_dict())
+        yield Easing("lot_size", fruit, say("1% more {fruit} on the trees", fruit=fruit), rises.to_dict())
 
 
 def _value_of_a_box(built: LimitRows, cheapest: Solution) -> pd.DataFrame:
@@ -106,7 +106,7 @@ def _value_of_a_box(built: LimitRows, cheapest: Solution) -> pd.DataFrame:
     keys=("supplier", "fruit"),
     unit=BOXES,
     cell=Cell("harvest_forecast", "boxes"),
-    wording="the boxes left of {}",
+    wording="the boxes left of {whose}",
     easings=_more_on_the_trees,
     values=_value_of_a_box,
     place=12,
@@ -122,8 +122,8 @@ def lot_size(m: Terms, at: Lot) -> Relation:
     keys=("supplier", "period"),
     unit=BOXES,
     cell=Cell("supplier_capacity", "boxes"),
-    wording="what {} can deliver",
-    easings=by_a_share("1% more delivery capacity at {}", "supplier"),
+    wording="what {whose} can deliver",
+    easings=by_a_share(to_say("1% more delivery capacity at {whose}"), "supplier"),
     values=valued_as("supplier capacity"),
     place=13,
 )
@@ -135,10 +135,12 @@ def supplier_capacity(m: Terms, at: Deliveries) -> Relation:
 
 def _order_not_kept(bend: Bend) -> str:
     keys, order = [*LOT, "period"], bend.row
-    ripe = (bend.of.season.availability[keys] == order[keys]).all(axis=1).any()
-    return (
-        f"{amount(bend.by)} boxes of the firm order for {order['supplier']} / {order['fruit']} "
-        f"cannot be picked in {order['period']}{'' if ripe else ': it is not ripe then'}."
+    unkept = {"boxes": bend.by, "lot": subject_of(order[LOT]), "period": order["period"]}
+    if (bend.of.season.availability[keys] == order[keys]).all(axis=1).any():
+        return say("{boxes} boxes of the firm order for {lot} cannot be picked in {period}.", **unkept)
+    return say(
+        "{boxes} boxes of the firm order for {lot} cannot be picked in {period}: it is not ripe then.",
+        **unkept,
     )
 
 
@@ -147,9 +149,9 @@ def _order_not_kept(bend: Bend) -> str:
     keys=("supplier", "fruit", "period"),
     unit=BOXES,
     cell=Cell("firm_harvest", "min_boxes"),
-    wording="the firm order for {}",
+    wording="the firm order for {whose}",
     bends=by_changing_the_cell(_order_not_kept),
-    easings=by_a_share("1% smaller firm orders at {}", "supplier"),
+    easings=by_a_share(to_say("1% smaller firm orders at {whose}"), "supplier"),
     place=14,
 )
 def firm_minimum(m: Terms, at: FirmOrder) -> Relation:
@@ -162,8 +164,8 @@ def firm_minimum(m: Terms, at: FirmOrder) -> Relation:
     keys=("supplier", "fruit", "period"),
     unit=BOXES,
     cell=Cell("firm_harvest", "max_boxes"),
-    wording="the firm maximum for {}",
-    easings=by_a_share("1% higher firm maximums at {}", "supplier"),
+    wording="the firm maximum for {whose}",
+    easings=by_a_share(to_say("1% higher firm maximums at {whose}"), "supplier"),
     place=15,
 )
 def firm_maximum(m: Terms, at: FirmOrder) -> Relation:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fcoj_model.findings import Finding, warning
-from fcoj_model.language.messages import amount, listed
+from fcoj_model.language.messages import listed, say
 from fcoj_model.schema.costs import Category, charge
 from fcoj_model.schema.explaining import STEP
 from fcoj_model.schema.limits import Easing
@@ -87,7 +87,7 @@ def a_tenth_less_loss(season: Season, program: Program) -> Iterator[Easing]:
         yield Easing(
             "fruit_loss",
             fruit,
-            f"losing a tenth less {fruit} from the trees",
+            say("losing a tenth less {fruit} from the trees", fruit=fruit),
             coefficients=counted.set_index(["at", "column"])["by"].to_dict(),
             costs=dict(zip(rows["column"], rows["by"] * rows["paid"] * BOXES.size, strict=True)),
         )
@@ -99,11 +99,13 @@ def much_contracted_fruit_falls(season: Season, tables: Tables) -> Iterator[Find
     fallen = harvest["boxes"] * harvest["paid_fallen"]
     if fallen.sum() > _MUCH * contracted:
         lots = fallen[fallen > 0].groupby(harvest["supplier"] + " / " + harvest["fruit"]).sum()
-        yield warning(
-            f"The plan lets {amount(fallen.sum())} contracted boxes fall, {fallen.sum() / contracted:.0%} of those "
-            f"left, most of {listed(lots.nlargest(3).index)}. They are paid for, at "
-            f"{amount((fallen * harvest['price']).sum())}, but need no haulage or holding. If the juice is wanted, "
-            "give it a higher closing value or a minimum stock.",
-            table="fruit_loss",
-            stake=as_tonnes(season, fallen.sum()),
+        message = say(
+            "The plan lets {boxes} contracted boxes fall, {share:.0%} of those left, most of {lots}. They are paid "
+            "for, at {cost:money}, but need no haulage or holding. If the juice is wanted, give it a higher closing "
+            "value or a minimum stock.",
+            boxes=fallen.sum(),
+            share=fallen.sum() / contracted,
+            lots=listed(lots.nlargest(3).index),
+            cost=(fallen * harvest["price"]).sum(),
         )
+        yield warning(message, table="fruit_loss", stake=as_tonnes(season, fallen.sum()))

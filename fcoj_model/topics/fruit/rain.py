@@ -5,7 +5,6 @@ from datetime import date
 
 import pandas as pd
 
-from fcoj_model.language.messages import listed
 from fcoj_model.schema.limits import Cell, limit
 from fcoj_model.schema.program import BOXES
 from fcoj_model.schema.rows import AtSite, rows
@@ -40,18 +39,16 @@ def _open_days(season: Season) -> pd.DataFrame:
         picks = {supplier: runs - days for supplier, days in stopped.items() if runs & days}
         for days in with_unions(set(picks.values())):
             members = tuple(sorted(supplier for supplier, own in picks.items() if own <= days))
-            found.append(
-                (plant.site, plant.period, listed(members), members, plant.boxes_per_day * len(days))
-            )
-    return pd.DataFrame(found, columns=["site", "period", "suppliers", "members", "boxes"])
+            found.append((plant.site, plant.period, members, plant.boxes_per_day * len(days)))
+    return pd.DataFrame(found, columns=["site", "period", "members", "boxes"])
 
 
 @limit(
     over=_open_days,
-    keys=("suppliers", "site", "period"),
+    keys=("members", "site", "period"),
     unit=BOXES,
     cell=Cell("no_picking", "date"),
-    wording="the days on which fruit can come from {}",
+    wording="the days on which fruit can come from {whose}",
 )
 def picking_days(m: Terms, at: OpenDays) -> Relation:
     """Σ harvest from suppliers that have only some days to pick ≤ what the plant takes on those days."""

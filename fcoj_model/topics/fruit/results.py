@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fcoj_model.findings import Finding, warning
-from fcoj_model.language.messages import amount, listed
+from fcoj_model.language.messages import joined, listed, say
 from fcoj_model.schema.program import BOXES, Program, Solution, Solved
 from fcoj_model.schema.season import Season, as_tonnes
 from fcoj_model.schema.tables import LOT, Tables
@@ -83,12 +83,8 @@ def contracted_fruit_left(season: Season, tables: Tables) -> Iterator[Finding]:
     if len(left):
         left = left.sort_values("unpicked", ascending=False, kind="stable")
         names = listed(left["supplier"] + " / " + left["fruit"])
-        cure = (
-            ""
-            if len(tables["violations"])
-            else " Spot fruit stands in; commitment=each picks every lot in full."
-        )
-        yield warning(
-            f"{amount(left['unpicked'].sum())} contracted boxes are left unpicked, of {names}.{cure}",
-            stake=as_tonnes(season, left["unpicked"].sum()),
-        )
+        boxes = left["unpicked"].sum()
+        what = say("{boxes} contracted boxes are left unpicked, of {lots}.", boxes=boxes, lots=names)
+        cure = say("Spot fruit stands in; commitment=each picks every lot in full.")
+        message = what if len(tables["violations"]) else joined(" ", [what, cure])
+        yield warning(message, stake=as_tonnes(season, boxes))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from fcoj_model.language.messages import to_say
 from fcoj_model.schema.costs import Category, charge
 from fcoj_model.schema.explaining import by_a_share, by_changing_the_cell, valued_as
 from fcoj_model.schema.flows import Flow, Leg, Payment
@@ -68,8 +69,8 @@ class Deal(ItemAtSite):
     keys=PLACE,
     unit=TONNES,
     cell=Cell("purchases", "max_tonnes"),
-    wording="what is on offer of {}",
-    easings=by_a_share("1% more of {} on offer", "item", "site"),
+    wording="what is on offer of {whose}",
+    easings=by_a_share(to_say("1% more of {whose} on offer"), "item", "site"),
     values=valued_as("on offer"),
 )
 def purchase_maximum(m: Terms, at: Offer) -> Relation:
@@ -82,9 +83,9 @@ def purchase_maximum(m: Terms, at: Offer) -> Relation:
     keys=PLACE,
     unit=TONNES,
     cell=Cell("purchases", "min_tonnes"),
-    wording="the deal for {}",
-    bends=by_changing_the_cell("{amount} t of the deal for {whose} cannot be taken in {period}."),
-    easings=by_a_share("1% smaller deals for {}", "item", "site"),
+    wording="the deal for {whose}",
+    bends=by_changing_the_cell(to_say("{amount} t of the deal for {whose} cannot be taken in {period}.")),
+    easings=by_a_share(to_say("1% smaller deals for {whose}"), "item", "site"),
     values=valued_as("deal"),
 )
 def purchase_minimum(m: Terms, at: Deal) -> Relation:
@@ -97,8 +98,8 @@ def purchase_minimum(m: Terms, at: Deal) -> Relation:
     keys=PLACE,
     unit=TONNES,
     cell=Cell("sales", "max_tonnes"),
-    wording="what buyers take of {}",
-    easings=by_a_share("buyers for 1% more of {}", "item", "site"),
+    wording="what buyers take of {whose}",
+    easings=by_a_share(to_say("buyers for 1% more of {whose}"), "item", "site"),
     values=valued_as("buyer"),
 )
 def sale_maximum(m: Terms, at: Offer) -> Relation:

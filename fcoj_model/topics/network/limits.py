@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from fcoj_model.language.messages import say, to_say
 from fcoj_model.schema.costs import Category, charge
 from fcoj_model.schema.explaining import STEP, by_a_share, by_changing_the_cell, valued_as
 from fcoj_model.schema.flows import Flow, Leg, Payment
@@ -19,7 +20,7 @@ from fcoj_model.topics.stock.limits import HOLDING, StockBounds, net_stock, owes
 
 FRAMES = ("sites", "transfers", "arrivals", "lane_capacity", "site_stock_limits")
 
-MORE_TANK_ROOM = "1% more tank room at {}"
+MORE_TANK_ROOM = to_say("1% more tank room at {whose}")
 TRANSFER = Variable("transfer", "transfers")
 
 
@@ -94,8 +95,8 @@ def shortage_growth(m: Terms, at: Account) -> Relation:
     keys=("site", "period"),
     unit=TONNES,
     cell=Cell("sites", "tank_tonnes"),
-    wording="the tanks at {}",
-    bends=by_changing_the_cell("{site} ends {period} with {amount} t more than its tanks hold."),
+    wording="the tanks at {whose}",
+    bends=by_changing_the_cell(to_say("{site} ends {period} with {amount} t more than its tanks hold.")),
     easings=by_a_share(MORE_TANK_ROOM, "site"),
     values=valued_as("tank"),
 )
@@ -108,7 +109,9 @@ def tank_room(m: Terms, at: Tanks) -> Relation:
 def _a_little_more_room(built: LimitRows) -> Iterator[Easing]:
     for (origin, destination), rows in built.rows.groupby(["origin", "destination"], sort=False):
         rises = (STEP * rows.set_index("at")["tonnes"]).to_dict()
-        wording = f"1% more room on the lane from {origin} to {destination}"
+        wording = say(
+            "1% more room on the lane from {origin} to {destination}", origin=origin, destination=destination
+        )
         yield Easing("lane_capacity", f"{origin} / {destination}", wording, rises)
 
 
@@ -117,7 +120,7 @@ def _a_little_more_room(built: LimitRows) -> Iterator[Easing]:
     keys=("origin", "destination", "period"),
     unit=TONNES,
     cell=Cell("lane_capacity", "tonnes"),
-    wording="what the lane {} carries",
+    wording="what the lane {whose} carries",
     easings=_a_little_more_room,
     values=valued_as("lane"),
 )
@@ -132,9 +135,9 @@ def lane_capacity(m: Terms, at: Lane) -> Relation:
     keys=("item", "site", "period"),
     unit=TONNES,
     cell=Cell("site_stock_limits", "min_tonnes"),
-    wording="the minimum stock of {}",
-    bends=by_changing_the_cell("{whose} ends {period} {amount} t under its minimum stock."),
-    easings=by_a_share("1% less minimum stock of {}", "item", "site"),
+    wording="the minimum stock of {whose}",
+    bends=by_changing_the_cell(to_say("{whose} ends {period} {amount} t under its minimum stock.")),
+    easings=by_a_share(to_say("1% less minimum stock of {whose}"), "item", "site"),
     values=valued_as("minimum stock at a site"),
 )
 def site_stock_minimum(m: Terms, at: SiteBounds) -> Relation:
@@ -147,9 +150,9 @@ def site_stock_minimum(m: Terms, at: SiteBounds) -> Relation:
     keys=("item", "site", "period"),
     unit=TONNES,
     cell=Cell("site_stock_limits", "max_tonnes"),
-    wording="the maximum stock of {}",
-    bends=by_changing_the_cell("{whose} ends {period} {amount} t over its maximum stock."),
-    easings=by_a_share("1% more room for stock of {}", "item", "site"),
+    wording="the maximum stock of {whose}",
+    bends=by_changing_the_cell(to_say("{whose} ends {period} {amount} t over its maximum stock.")),
+    easings=by_a_share(to_say("1% more room for stock of {whose}"), "item", "site"),
     values=valued_as("maximum stock at a site"),
 )
 def site_stock_maximum(m: Terms, at: SiteBounds) -> Relation:

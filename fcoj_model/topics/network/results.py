@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from fcoj_model.findings import Finding, warning
-from fcoj_model.language.messages import amount, listed
+from fcoj_model.language.messages import listed, say
 from fcoj_model.schema.program import Solved
 from fcoj_model.schema.rows import rows
 from fcoj_model.schema.season import Season
@@ -52,11 +52,19 @@ def round_trips(season: Season, tables: Tables) -> Iterator[Finding]:
     ]
     if trips:
         factors = season.opening.groupby("item")["as_concentrate"].first()
-        lanes = dict.fromkeys(f"{leg.origin} to {leg.destination}" for leg, _ in trips)
+        lanes = dict.fromkeys(
+            say("{origin} to {destination}", origin=leg.origin, destination=leg.destination)
+            for leg, _ in trips
+        )
+        message = say(
+            "The plan sends up to {tonnes} t at a time on a round trip, from {lanes} and back, in {periods}. It uses "
+            "ships as tanks. Check tank_tonnes and the holding costs, or remove the lane back.",
+            tonnes=max(tonnes for _, tonnes in trips),
+            lanes=listed(lanes),
+            periods=listed(dict.fromkeys(leg.period for leg, _ in trips)),
+        )
         yield warning(
-            f"The plan sends up to {amount(max(tonnes for _, tonnes in trips))} t at a time on a round trip, from "
-            f"{listed(lanes)} and back, in {listed(dict.fromkeys(leg.period for leg, _ in trips))}. It uses ships as "
-            "tanks. Check tank_tonnes and the holding costs, or remove the lane back.",
+            message,
             table="lanes",
             stake=float(max(tonnes * factors[leg.item] for leg, tonnes in trips)),
         )

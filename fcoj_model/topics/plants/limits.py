@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from fcoj_model.language.messages import amount
+from fcoj_model.language.messages import say, to_say
 from fcoj_model.schema.explaining import by_changing_the_cell, by_one, valued_as
 from fcoj_model.schema.limits import Bend, Cell, limit
 from fcoj_model.schema.program import BOXES
@@ -38,10 +38,18 @@ def plant_intake(m: Terms, at: AtSite) -> Relation:
 
 
 def _idle(bend: Bend) -> str:
-    period, boxes = bend.row["period"], amount(bend.by)
+    period, boxes = bend.row["period"], bend.by
     if period in set(bend.of.season.availability["period"]):
-        return f"In {period} the plant is {boxes} boxes short of what its minimum days need."
-    return f"No fruit is ripe in {period}, yet the plant's minimum days need {boxes} boxes."
+        return say(
+            "In {period} the plant is {boxes} boxes short of what its minimum days need.",
+            period=period,
+            boxes=boxes,
+        )
+    return say(
+        "No fruit is ripe in {period}, yet the plant's minimum days need {boxes} boxes.",
+        period=period,
+        boxes=boxes,
+    )
 
 
 @limit(
@@ -51,7 +59,7 @@ def _idle(bend: Bend) -> str:
     cell=Cell("periods", "min_days", "day", rate="boxes_per_day"),
     wording="the plant's minimum days",
     bends=by_changing_the_cell(_idle),
-    easings=by_one("one day less of minimum running in {period}"),
+    easings=by_one(to_say("one day less of minimum running in {period}")),
     values=valued_as("minimum day"),
     place=4,
 )
@@ -67,7 +75,7 @@ def plant_minimum(m: Terms, at: Capacity) -> Relation:
     unit=BOXES,
     cell=Cell("periods", "max_days", "day", rate="boxes_per_day"),
     wording="what the plant can process",
-    easings=by_one("one more processing day in {period}"),
+    easings=by_one(to_say("one more processing day in {period}")),
     values=valued_as("processing day"),
     place=5,
 )
@@ -87,9 +95,11 @@ def _own_plants(season: Season) -> pd.DataFrame:
     keys=("site", "period"),
     unit=BOXES,
     cell=Cell("plants", "min_days", "day", rate="boxes_per_day"),
-    wording="the minimum days of {}",
-    bends=by_changing_the_cell("In {period}, {site} is {amount} boxes short of what its minimum days need."),
-    easings=by_one("one day less of minimum running at {site} in {period}"),
+    wording="the minimum days of {whose}",
+    bends=by_changing_the_cell(
+        to_say("In {period}, {site} is {amount} boxes short of what its minimum days need.")
+    ),
+    easings=by_one(to_say("one day less of minimum running at {site} in {period}")),
     values=valued_as("plant minimum day"),
 )
 def site_minimum(m: Terms, at: Plant) -> Relation:
@@ -103,8 +113,8 @@ def site_minimum(m: Terms, at: Plant) -> Relation:
     keys=("site", "period"),
     unit=BOXES,
     cell=Cell("plants", "max_days", "day", rate="boxes_per_day"),
-    wording="what {} can process",
-    easings=by_one("one more processing day at {site} in {period}"),
+    wording="what {whose} can process",
+    easings=by_one(to_say("one more processing day at {site} in {period}")),
     values=valued_as("plant day"),
 )
 def site_maximum(m: Terms, at: Plant) -> Relation:

@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 
 from fcoj_model.findings import Finding, warning
-from fcoj_model.language.messages import amount, listed
+from fcoj_model.language.messages import joined, listed, say, say_count
 from fcoj_model.topics.schedule.needs import Need
 from fcoj_model.topics.schedule.work import Load, Lot, Work, boxes_of
 
@@ -24,10 +24,17 @@ def _thin_crews(work: Work, loads: list[Load]) -> Iterator[Finding]:
     unfinished = {(day, row.lot) for day, row, _ in loads if day < last_day[row]}
     if thin := sorted(key for key in unfinished if trucks[key] < crew):
         lots = dict.fromkeys(" / ".join(lot) for _, lot in thin)
+        message = say(
+            "In {period} the schedule picks {lots} in fewer than the {trucks} trucks of a whole crew, first on {day}, "
+            "since the plant's days have no room for whole crews. Lower crew_trucks, or agree the smaller days with "
+            "the suppliers.",
+            period=work.period,
+            lots=listed(lots, 3),
+            trucks=crew,
+            day=thin[0][0],
+        )
         yield warning(
-            f"In {work.period} the schedule picks {listed(lots, 3)} in fewer than the {crew} trucks of crew_trucks, "
-            f"first on {thin[0][0]}, since the plant's days have no room for whole crews. "
-            "Lower crew_trucks, or agree the smaller days with the suppliers.",
+            message,
             table="settings",
             kind="thin crews",
             subject=work.period,
@@ -38,10 +45,22 @@ def _extra_days(work: Work, loads: list[Load]) -> Iterator[Finding]:
     for plant in work.plants:
         days = {day for day, row, _ in loads if row.site == plant.site}
         if len(days) > plant.most_days:
+            who = plant.site or say("The plant")
+            what = say_count(
+                "{who} runs on one day of {period}, although its maximum leaves it {most}, since its suppliers "
+                "cannot pick on the same days.",
+                "{who} runs on {count} days of {period}, although its maximum leaves it {most}, since its suppliers "
+                "cannot pick on the same days.",
+                len(days),
+                who=who,
+                period=work.period,
+                most=plant.most_days,
+            )
+            cure = say(
+                "Its boxes are within its capacity. To save the day, rule out one supplier's picks in firm_harvest."
+            )
             yield warning(
-                f"{plant.site or 'The plant'} runs on {len(days)} days of {work.period}, although max_days leaves it "
-                f"{plant.most_days}, since its suppliers cannot pick on the same days. Its boxes are within its "
-                "capacity. To save the day, rule out one supplier's picks in firm_harvest.",
+                joined(" ", [what, cure]),
                 table="no_picking",
                 kind="extra days",
                 subject=f"{plant.site} {work.period}".strip(),
@@ -59,12 +78,21 @@ def _late_juice(work: Work, needs: list[Need], loads: list[Load]) -> Iterator[Fi
             behind = need.for_customers - made.cumsum()
             if behind.max() > work.truck:
                 tonnes = behind.max() * sum(pick.tonnes for pick in need.picks) / boxes_of(need.picks)
-                lacking[f"{amount(tonnes)} t of {base}"] = work.days[int(np.argmax(behind > work.truck))]
+                juice = say("{tonnes} t of {item}", tonnes=tonnes, item=base)
+                lacking[juice] = work.days[int(np.argmax(behind > work.truck))]
         if lacking:
+            who = site or say("the plant")
+            message = say(
+                "From {day}, {who} is up to {juice} behind what ships or customers are to get. The plan has juice "
+                "made evenly over {period}, which closed days, rain and whole crews do not allow. Open a day, or keep "
+                "stock for those days with stock_limits.",
+                day=min(lacking.values()),
+                who=who,
+                juice=listed(lacking, 3),
+                period=work.period,
+            )
             yield warning(
-                f"From {min(lacking.values())}, {site or 'the plant'} is up to {listed(lacking, 3)} behind what ships "
-                f"or customers are to get. The plan has juice made evenly over {work.period}, which closed days, rain "
-                "and whole crews do not allow. Open a day, or keep stock for those days with stock_limits.",
+                message,
                 table="schedule",
                 kind="late juice",
                 subject=f"{site} {work.period}".strip(),

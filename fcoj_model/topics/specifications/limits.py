@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from fcoj_model.language.messages import say, to_say
 from fcoj_model.schema.explaining import STEP, by_coefficients, entries
 from fcoj_model.schema.limits import Cell, Easing, Easings, LimitRows, Values, limit
 from fcoj_model.schema.program import Solution, denoised
@@ -52,7 +53,7 @@ def _looser(of: str, sign: int, wording: str) -> Easings:
         ):
             was = parts["bound"].iloc[0]
             now = was + sign * STEP * (abs(was) if of == "attribute" else 1)
-            words = wording.format(product=product, name=name, was=was, now=now)
+            words = say(wording, product=product, name=name, was=was, now=now)
             yield by_coefficients(built, f"{product} / {name}", words, parts, parts["bound"] - now)
 
     return easings
@@ -86,8 +87,10 @@ def _share_above_bound(m: Terms, at: ShareBound) -> Expression:
     keys=(*BLEND, "attribute"),
     unit=None,
     cell=Cell("specifications", "min"),
-    wording="the minimum of {}",
-    easings=_looser("attribute", -1, "letting {name} in {product} go down to {now:.4g} instead of {was:.4g}"),
+    wording="the minimum of {whose}",
+    easings=_looser(
+        "attribute", -1, to_say("letting {name} in {product} go down to {now:.4g} instead of {was:.4g}")
+    ),
     values=_valued("attribute", "attribute minimum"),
 )
 def attribute_minimum(m: Terms, at: AttributeBound) -> Relation:
@@ -100,8 +103,10 @@ def attribute_minimum(m: Terms, at: AttributeBound) -> Relation:
     keys=(*BLEND, "attribute"),
     unit=None,
     cell=Cell("specifications", "max"),
-    wording="the maximum of {}",
-    easings=_looser("attribute", 1, "letting {name} in {product} go up to {now:.4g} instead of {was:.4g}"),
+    wording="the maximum of {whose}",
+    easings=_looser(
+        "attribute", 1, to_say("letting {name} in {product} go up to {now:.4g} instead of {was:.4g}")
+    ),
     values=_valued("attribute", "attribute maximum"),
 )
 def attribute_maximum(m: Terms, at: AttributeBound) -> Relation:
@@ -114,8 +119,10 @@ def attribute_maximum(m: Terms, at: AttributeBound) -> Relation:
     keys=(*BLEND, "base"),
     unit=None,
     cell=Cell("blend_limits", "min_share"),
-    wording="the least share of {}",
-    easings=_looser("base", -1, "letting {name} be as little as {now:.0%} of {product} instead of {was:.0%}"),
+    wording="the least share of {whose}",
+    easings=_looser(
+        "base", -1, to_say("letting {name} be as little as {now:.0%} of {product} instead of {was:.0%}")
+    ),
     values=_valued("base", "least base share"),
 )
 def share_minimum(m: Terms, at: ShareBound) -> Relation:
@@ -128,8 +135,8 @@ def share_minimum(m: Terms, at: ShareBound) -> Relation:
     keys=(*BLEND, "base"),
     unit=None,
     cell=Cell("blend_limits", "max_share"),
-    wording="the largest share of {}",
-    easings=_looser("base", 1, "letting {name} be up to {now:.0%} of {product} instead of {was:.0%}"),
+    wording="the largest share of {whose}",
+    easings=_looser("base", 1, to_say("letting {name} be up to {now:.0%} of {product} instead of {was:.0%}")),
     values=_valued("base", "largest base share"),
 )
 def share_maximum(m: Terms, at: ShareBound) -> Relation:

@@ -9,6 +9,7 @@ from functools import partial
 
 import pandas as pd
 
+from fcoj_model.language.messages import say
 from fcoj_model.schema.costs import Category, Charge
 from fcoj_model.schema.explaining import valued_as
 from fcoj_model.schema.limits import Easing, limit
@@ -95,5 +96,7 @@ def price_of_change(season: Season, program: Program, cheapest: Solution) -> pd.
 @InputEasings
 def no_freeze(season: Season, program: Program) -> Iterator[Easing]:
     if "frozen" in program.objectives:
-        wording = f"being free to change the picks of the next {season.settings.frozen_days} days"
+        wording = say(
+            "being free to change the picks of the next {days} days", days=season.settings.frozen_days
+        )
         yield Easing("frozen_days", "", wording, unfrozen=True)

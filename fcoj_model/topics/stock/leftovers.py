@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import pandas as pd
 
 from fcoj_model.findings import Finding, warning
-from fcoj_model.language.messages import amount, listed
+from fcoj_model.language.messages import Text, joined, listed, say
 from fcoj_model.schema.costs import Category, charge
 from fcoj_model.schema.program import Program, Solution, Solved
 from fcoj_model.schema.season import Season
-from fcoj_model.schema.tables import Tables
+from fcoj_model.schema.tables import Tables, family_name
 from fcoj_model.schema.topic import Caution, MarginalValues
 from fcoj_model.topics.stock.limits import OWING
 
@@ -87,6 +87,41 @@ def _bought_for_stock(season: Season, spot: pd.DataFrame, spare: pd.Series, fami
     return spot.assign(cost=cost, worth=worth)[worth > cost]
 
 
+def _worth_nothing(tonnes: float, mixed: bool) -> Text:
+    if mixed:
+        left = say(
+            "The season ends with {tonnes} t as concentrate to spare, and with no closing values that is worth "
+            "nothing.",
+            tonnes=tonnes,
+        )
+    else:
+        left = say(
+            "The season ends with {tonnes} t to spare, and with no closing values that is worth nothing.",
+            tonnes=tonnes,
+        )
+    so = say(
+        "So the plan gains by making less juice of the same fruit: it picks late, and when yields are poor. Add the "
+        "table closing_values, with what a tonne is worth at the season's end."
+    )
+    return joined(" ", [left, so])
+
+
+def _valued_above_cost(bought: pd.DataFrame, tonnes: float, family: str | None) -> Text:
+    if family:
+        left = say("{tonnes} t of {item}", tonnes=tonnes, item=family_name(family))
+    else:
+        left = say("{tonnes} t", tonnes=tonnes)
+    return say(
+        "A closing value of {value:money} is above the {cost:money} that a tonne from spot fruit costs to make and "
+        "hold, so the plan buys from {suppliers} for stock, and ends with {left} to spare. Lower the value, unless "
+        "that is meant.",
+        value=bought["worth"].max(),
+        cost=bought["cost"].min(),
+        suppliers=listed(bought["supplier"].unique()),
+        left=left,
+    )
+
+
 @Caution
 def leftovers(season: Season, tables: Tables) -> Iterator[Finding]:
     items, production = season.opening.drop_duplicates("item").set_index("item"), tables["production"]
@@ -96,23 +131,13 @@ def leftovers(season: Season, tables: Tables) -> Iterator[Finding]:
     if not made or to_spare <= _SURPLUS * made:
         return
     if values.empty:
-        yield warning(
-            f"The season ends with {amount(to_spare)} t{' as concentrate' if mixed else ''} to spare, and with no "
-            "closing values that is worth nothing. So the plan gains by making less juice of the same fruit: it picks "
-            "late, and when yields are poor. Add the table closing_values, with what a tonne is worth at the "
-            "season's end.",
-            table="closing_values",
-            stake=float(to_spare),
-        )
+        yield warning(_worth_nothing(to_spare, mixed), table="closing_values", stake=float(to_spare))
         return
     spot, spare = tables["harvest"][tables["harvest"]["spot"]], values.reindex(surplus.index).fillna(0.0)
     for family, left in surplus.groupby(items["family"]):
         if len(bought := _bought_for_stock(season, spot, spare, family)):
             yield warning(
-                f"A closing value of {amount(bought['worth'].max())} is above the {amount(bought['cost'].min())} that "
-                "a tonne from spot fruit costs to make and hold, so the plan buys from "
-                f"{listed(bought['supplier'].unique())} for stock, and ends with {amount(left.sum())} t"
-                f"{f' of {family}' if mixed else ''} to spare. Lower the value, unless that is meant.",
+                _valued_above_cost(bought, left.sum(), family if mixed else None),
                 table="closing_values",
                 column="value",
                 kind="bought for stock",

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from fcoj_model.language.messages import amount
+from fcoj_model.language.messages import say, to_say
 from fcoj_model.schema.costs import Category, charge
 from fcoj_model.schema.explaining import by_a_share, by_changing_the_cell, violation
 from fcoj_model.schema.limits import Bend, Cell, limit
@@ -69,9 +69,9 @@ def net_stock(m: Terms, **keys: str) -> Expression:
     keys=("item", "period"),
     unit=TONNES,
     cell=Cell("stock_limits", "min_tonnes"),
-    wording="the minimum stock of {}",
-    bends=by_changing_the_cell("{item} ends {period} {amount} t under its minimum stock."),
-    easings=by_a_share("1% less minimum stock of {}", "item"),
+    wording="the minimum stock of {whose}",
+    bends=by_changing_the_cell(to_say("{item} ends {period} {amount} t under its minimum stock.")),
+    easings=by_a_share(to_say("1% less minimum stock of {whose}"), "item"),
     place=16,
 )
 def stock_minimum(m: Terms, at: StockBounds) -> Relation:
@@ -84,9 +84,9 @@ def stock_minimum(m: Terms, at: StockBounds) -> Relation:
     keys=("item", "period"),
     unit=TONNES,
     cell=Cell("stock_limits", "max_tonnes"),
-    wording="the maximum stock of {}",
-    bends=by_changing_the_cell("{item} ends {period} {amount} t over its maximum stock."),
-    easings=by_a_share("1% more room for stock of {}", "item"),
+    wording="the maximum stock of {whose}",
+    bends=by_changing_the_cell(to_say("{item} ends {period} {amount} t over its maximum stock.")),
+    easings=by_a_share(to_say("1% more room for stock of {whose}"), "item"),
     place=17,
 )
 def stock_maximum(m: Terms, at: StockBounds) -> Relation:
@@ -95,11 +95,14 @@ def stock_maximum(m: Terms, at: StockBounds) -> Relation:
 
 
 def _give_it_a_price(bend: Bend) -> Iterator[dict[str, Any]]:
-    yield violation(
-        bend,
-        f"{bend.of.limit.whose(bend.row)} must be {amount(bend.by)} t short at the end of {bend.row['period']}, "
-        "where shortage is forbidden. Give its shortage a price.",
+    message = say(
+        "{whose} must be {tonnes} t short at the end of {period}, where shortage is forbidden. Give its shortage a "
+        "price.",
+        whose=bend.of.limit.whose(bend.row),
+        tonnes=bend.by,
+        period=bend.row["period"],
     )
+    yield violation(bend, message)
 
 
 @limit(
@@ -107,7 +110,7 @@ def _give_it_a_price(bend: Bend) -> Iterator[dict[str, Any]]:
     keys=("item", "site", "period"),
     unit=TONNES,
     cell=Cell("stock_costs", "shortage"),
-    wording="the ban on shortage of {}",
+    wording="the ban on shortage of {whose}",
     bends=_give_it_a_price,
     place=18,
 )

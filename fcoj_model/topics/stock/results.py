@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fcoj_model.findings import Finding, warning
-from fcoj_model.language.messages import amount, listed
+from fcoj_model.language.messages import listed, say
 from fcoj_model.schema.program import Solved
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import Tables
@@ -66,10 +66,15 @@ def worst_shortages(season: Season, tables: Tables, cheapest: Solved) -> dict[st
 def borrowed_base(season: Season, tables: Tables) -> Iterator[Finding]:
     stock, factors = tables["stock"], season.opening.groupby("item")["as_concentrate"].first()
     for base, short in stock[(stock["kind"] == "base") & (stock["shortage"] > 0)].groupby("item", sort=False):
+        message = say(
+            "The plan blends or owes up to {tonnes} t of {base} that is not yet made, in {periods}. It has to be "
+            "bought or borrowed; to forbid this, leave the base's shortage cost empty.",
+            tonnes=short["shortage"].max(),
+            base=base,
+            periods=listed(short["period"]),
+        )
         yield warning(
-            f"The plan blends or owes up to {amount(short['shortage'].max())} t of {base} that is not yet made, in "
-            f"{listed(short['period'])}. It has to be bought or borrowed; to forbid this, leave the base's "
-            "shortage cost empty.",
+            message,
             table="stock_costs",
             kind="borrowed base",
             subject=str(base),

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fcoj_model.language.messages import amount
+from fcoj_model.language.messages import say
 from fcoj_model.schema.costs import charge
 from fcoj_model.schema.explaining import valued_as, violation
 from fcoj_model.schema.limits import Bend, Cell, LimitRows, limit
@@ -136,11 +136,14 @@ def ships_do_not_wait(m: Terms, at: ItemMoment) -> Relation:
 
 
 def _give_it_a_price(bend: Bend) -> Iterator[dict[str, Any]]:
-    yield violation(
-        bend,
-        f"Customers of {bend.of.limit.whose(bend.row)} must wait for {amount(bend.by)} t in {bend.row['period']}, "
-        "until a ship arrives, where shortage is forbidden. Give its shortage a price.",
+    message = say(
+        "Customers of {whose} must wait for {tonnes} t in {period}, until a ship arrives, where shortage is "
+        "forbidden. Give its shortage a price.",
+        whose=bend.of.limit.whose(bend.row),
+        tonnes=bend.by,
+        period=bend.row["period"],
     )
+    yield violation(bend, message)
 
 
 @limit(
@@ -148,7 +151,7 @@ def _give_it_a_price(bend: Bend) -> Iterator[dict[str, Any]]:
     keys=PLACE,
     unit=TONNES,
     cell=Cell("stock_costs", "shortage"),
-    wording="the ban on keeping the customers of {} waiting",
+    wording="the ban on keeping the customers of {whose} waiting",
     bends=_give_it_a_price,
 )
 def no_lateness(m: Terms, at: ItemAtSite) -> Relation:

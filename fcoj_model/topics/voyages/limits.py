@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from fcoj_model.language.messages import to_say
 from fcoj_model.schema.explaining import by_a_share, valued_as
 from fcoj_model.schema.limits import Cell, limit
 from fcoj_model.schema.program import TONNES
@@ -25,8 +26,8 @@ class Sailing(InPeriod):
     keys=("origin", "destination", "family", "period", "date"),
     unit=TONNES,
     cell=Cell("sailings", "tonnes"),
-    wording="the holds of the ships {}",
-    easings=by_a_share("1% larger holds on the ships {}", "origin", "destination", "family"),
+    wording="the holds of the ships {whose}",
+    easings=by_a_share(to_say("1% larger holds on the ships {whose}"), "origin", "destination", "family"),
     values=valued_as("ship"),
 )
 def ship_hold(m: Terms, at: Sailing) -> Relation:

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from fcoj_model.language.messages import say
 from fcoj_model.schema.explaining import by_a_share, by_changing_the_cell, valued_as
-from fcoj_model.schema.limits import Cell, limit
+from fcoj_model.schema.limits import Bend, Cell, limit
 from fcoj_model.schema.program import TONNES
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import CONCENTRATE
@@ -14,8 +15,6 @@ from fcoj_model.topics.families import limits as families
 from fcoj_model.topics.network import limits as network
 from fcoj_model.topics.voyages.levels import WHEN, Moment, planned_level, timed
 from fcoj_model.topics.voyages.moves import voyage_days
-
-_OVERFLOWS = "Just {moment} the ships of {date:%Y-%m-%d}, {whose} holds {amount} t more than its tanks do."
 
 
 @dataclass
@@ -38,6 +37,15 @@ def _moments(season: Season, tanks: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def _overflows(bend: Bend) -> str:
+    excess = {"day": bend.row["date"], "whose": bend.of.limit.whose(bend.row), "tonnes": bend.by}
+    if bend.row["moment"] == "before":
+        return say(
+            "Just before the ships of {day}, {whose} holds {tonnes} t more than its tanks do.", **excess
+        )
+    return say("Just after the ships of {day}, {whose} holds {tonnes} t more than its tanks do.", **excess)
+
+
 def _fits(m: Terms, at: TankMoment) -> Relation:
     late = m.late(family=at.family, site=at.site, period=at.period).sum_if_any()
     return planned_level(m, at, family=at.family) + late <= at.tank_tonnes - at.known
@@ -48,8 +56,8 @@ def _fits(m: Terms, at: TankMoment) -> Relation:
     keys=tuple(WHEN),
     unit=TONNES,
     cell=Cell("sites", "tank_tonnes"),
-    wording="the tanks at {} on its ships' days",
-    bends=by_changing_the_cell(_OVERFLOWS),
+    wording="the tanks at {whose} on its ships' days",
+    bends=by_changing_the_cell(_overflows),
     easings=by_a_share(network.MORE_TANK_ROOM, "site"),
     values=valued_as("tank", summed_over=("date", "moment")),
 )
@@ -63,8 +71,8 @@ def daily_tank_room(m: Terms, at: TankMoment) -> Relation:
     keys=("family", *WHEN),
     unit=TONNES,
     cell=Cell("family_limits", "tank_tonnes"),
-    wording="the tanks for {} on its ships' days",
-    bends=by_changing_the_cell(_OVERFLOWS),
+    wording="the tanks for {whose} on its ships' days",
+    bends=by_changing_the_cell(_overflows),
     easings=by_a_share(families.MORE_TANK_ROOM, "family", "site"),
     values=valued_as("family tank", summed_over=("date", "moment")),
 )
