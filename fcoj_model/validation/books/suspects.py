@@ -6,6 +6,7 @@ from fcoj_model.validation.books.balance import Balance, Balances
 from fcoj_model.validation.books.ledger import Ledger
 
 _PLAINER = 1.15  # how much more plainly a longer stretch must show a brief one's difference to replace it
+_GROWS = 1.01
 _PLAIN_GAIN = 0.75  # of the shipments, for them to take the place of another suspect
 _BRIEF = 3  # counts: over more, the weeks around a stretch say nothing of what is usual within it
 
@@ -22,6 +23,8 @@ def _widened(balances: Balances, off: Balance, earliest: int, latest: int) -> Ba
     """A steady error passes the tolerance only in some weeks. It is still one error, with one cause."""
 
     def plainest(stretch: Balance, wider: list[Balance]) -> Balance:
+        # More days can lower the tolerance alone, and then they are no part of the error.
+        wider = [each for each in wider if abs(each.difference) > _GROWS * abs(stretch.difference)]
         best = max(wider, key=lambda each: _plainness(each, off), default=stretch)
         margin = 1 if _lasts(balances, stretch) else _PLAINER
         return best if _plainness(best, off) > margin * _plainness(stretch, off) else stretch
