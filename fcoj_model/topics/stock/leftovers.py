@@ -13,6 +13,7 @@ from fcoj_model.schema.topic import Caution, MarginalValues
 from fcoj_model.topics.stock.limits import OWING
 
 FRAMES = ("closing_values",)
+PRICE_FACTOR = 4  # the books doubt a fruit price that is this many times above or below its peers'
 _SURPLUS = 0.01  # of the tonnes made: less is what any plan is left with after its last blends
 
 
@@ -105,6 +106,9 @@ def leftovers(season: Season, tables: Tables) -> Iterator[Finding]:
         )
         return
     spot, spare = tables["harvest"][tables["harvest"]["spot"]], values.reindex(surplus.index).fillna(0.0)
+    # Fruit at a fraction of the usual price is bought for stock whatever the value. That is the price's doing.
+    slipped = spot["price"].between(0, season.availability["price"].median() / PRICE_FACTOR, "neither")
+    spot = spot[~slipped]
     for family, left in surplus.groupby(items["family"]):
         if len(bought := _bought_for_stock(season, spot, spare, family)):
             yield warning(

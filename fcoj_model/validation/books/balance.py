@@ -132,8 +132,12 @@ class Balances:
 
     def rule_out(self, start: int, end: int, tonnes: float) -> bool:
         """Whether the counts show that the logs of these days are not wrong by so much."""
+        around = self.around(start, end)
+        return around is not None and around.agrees and abs(around.difference) + around.tolerance < tonnes
+
+    def around(self, start: int, end: int) -> Balance | None:
+        """Between the counts on either side of these days."""
         before = [day for day in self.count_days if day <= start]
         if not before or before[-1] == self.ledger.today:
-            return False
-        around = self.between(before[-1], next(day for day in self.count_days if day >= end))
-        return around.agrees and abs(around.difference) + around.tolerance < tonnes
+            return None
+        return self.between(before[-1], next(day for day in self.count_days if day >= end))

@@ -13,7 +13,7 @@ import pandas as pd
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.staging import Staged, connect
 from fcoj_model.schema.settings import Settings
-from fcoj_model.schema.tables import LOT, empty_frame, has_sites
+from fcoj_model.schema.tables import LOT, STAR, empty_frame, has_sites
 from fcoj_model.topics import FLOWS, STAGED
 from fcoj_model.topics.fruit.limits import PICKS
 from fcoj_model.topics.stock.balance import SHIPMENTS
@@ -24,7 +24,19 @@ QUANTITY = {flow.log: (flow.quantity, flow.unit) for flow in FLOWS if flow.log}
 FAR_DAYS = 7  # a move this long is a voyage: at any count, some juice is on the way
 _COUNT_TAKES_DAYS = 7  # at most, where it was entered over several days
 _NEARLY_PICKED = 0.9  # of its forecast: a lot may end there, since forecasts are never exact
-_IN_FULL = ("plants", "closed_days", "purchases", "sales")
+_TRIFLE = 0.0005  # of the season's juice
+_IN_FULL = (
+    "plants",
+    "closed_days",
+    "purchases",
+    "sales",
+    "fruit_prices",
+    "haulage",
+    "lanes",
+    "stock_costs",
+    "closing_values",
+    "lot_yields",
+)
 
 
 def name_columns(table: str, frame: pd.DataFrame) -> list[str]:
@@ -54,6 +66,7 @@ class Ledger:
     in_full: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # some tables, with no `*`
     brix: float = Settings().brix
     references: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # as `Staged.references` gives them
+    ripe: pd.DataFrame | None = None  # as sql/books/ripe.sql gives it
 
     @classmethod
     def of(cls, staged: Staged, tables: Mapping[str, pd.DataFrame]) -> "Ledger":
@@ -72,6 +85,7 @@ class Ledger:
             in_full,
             float(brix),
             staged.references(),
+            staged.query("books/ripe"),
         )
 
     @cached_property
@@ -193,6 +207,25 @@ class Ledger:
     def boxes_per_tonne(self) -> float:
         return float(self["yields"]["boxes_per_tonne"].median())
 
+    @cached_property
+    def juice(self) -> float:
+        """The tonnes that the season's whole forecast makes."""
+        return self["harvest_forecast"]["boxes"].sum() / self.boxes_per_tonne
+
+    @property
+    def trifle(self) -> float:
+        """Tonnes too few to be worth a doubt."""
+        return _TRIFLE * self.juice
+
+    @cached_property
+    def family_of(self) -> dict[str, str]:
+        return {
+            item: family
+            for table, column in [("products", "product"), ("bases", "base")]
+            if "family" in self[table]
+            for item, family in zip(self[table][column], self[table]["family"], strict=True)
+        }
+
     def usual_yield(self, start: int, end: int) -> float:
         """Boxes a tonne over these days, of whatever fruit was ripe."""
         by_period = self.yields.groupby("period")[["fewest", "most"]].mean().mean(axis=1)
@@ -254,7 +287,8 @@ class Ledger:
         left = lots.index[gone.reindex(lots.index, fill_value=0.0) < _NEARLY_PICKED * lots]
         ripe = self.yields["period"][pd.MultiIndex.from_frame(self.yields[LOT]).isin(left)]
         wanted = self.periods.index.isin(ripe) | (self.capacity["least"] > 0) & (len(left) > 0 or lots.empty)
-        return self._open * self.each_day(wanted)
+        rain = self.days_of(self["no_picking"]["date"][self["no_picking"]["supplier"] == STAR])
+        return self._open * self.each_day(wanted) * ~np.isin(np.arange(self.today), rain)
 
     @cached_property
     def counts(self) -> list[pd.DataFrame]:
@@ -284,7 +318,7 @@ class Ledger:
         return moves.assign(left=self.days_of(moves["date"]), lands=self.days_of(moves["arrives"]))
 
     @cached_property
-    def _comparable_counts(self) -> dict[int, pd.DataFrame]:
+    def comparable_counts(self) -> dict[int, pd.DataFrame]:
         # The last count up to three days before the season stands for its first day.
         counts = {max(0, day): c for c in self.counts[:-1] if (day := int(c["day"].max())) >= -3}
         # A log of only the latest transfers is enough for a plan, but hides what was on the way at earlier counts.
@@ -295,7 +329,7 @@ class Ledger:
     @cached_property
     def in_tanks(self) -> dict[int, pd.Series]:
         """By day of a network's count, the tonnes at each site that it lists."""
-        return {day: count.groupby("site")["tonnes"].sum() for day, count in self._comparable_counts.items()}
+        return {day: count.groupby("site")["tonnes"].sum() for day, count in self.comparable_counts.items()}
 
     @cached_property
     def held(self) -> dict[int, float]:
@@ -304,5 +338,5 @@ class Ledger:
         return {
             day: count["tonnes"].sum()
             + moves["tonnes"][(moves["left"] < day) & (moves["lands"] >= day)].sum()
-            for day, count in self._comparable_counts.items()
+            for day, count in self.comparable_counts.items()
         }

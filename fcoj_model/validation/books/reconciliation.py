@@ -46,7 +46,7 @@ def _finding(balances: Balances, off: Balance, likely: str) -> Finding:
         f"{amount(off.counted)} t were counted. {otherwise}{unrecorded(ledger, difference, off.made)}"
     )
     column = "boxes" if likely == "harvested" else "tonnes"
-    return doubt("balance", message, **ledger.place(likely, column=column))
+    return doubt("balance", message, stake=abs(difference), **ledger.place(likely, column=column))
 
 
 def _were_emptied(balances: Balances, lost: pd.DataFrame) -> bool:
@@ -107,7 +107,7 @@ def _made_and_gone(balances: Balances) -> Iterator[Finding]:
             f"{amount(missing)} t too low. {unrecorded(ledger, -missing, made)}"
         )
         likely = "shipped" if ledger.due[:day].sum() - shipped > missing / 2 else "harvested"
-        yield doubt("balance", message, **ledger.place(likely))
+        yield doubt("balance", message, stake=missing, **ledger.place(likely))
 
 
 def reconcile(balances: Balances, so_far: list[Finding]) -> tuple[list[Finding], pd.DataFrame]:
@@ -116,9 +116,14 @@ def reconcile(balances: Balances, so_far: list[Finding]) -> tuple[list[Finding],
     findings = []
     doubted = {finding.table for finding in so_far}
     blamed = {off: likely_table(balances, off, doubted) for off in unexplained(balances)}
+    # A yield that is doubted has been told, and explains what would be put down to the fruit.
+    in_yields = next((finding.table for finding in so_far if finding.doubt == "yield"), None)
+    blamed = {
+        off: in_yields if in_yields and likely == "harvested" else likely for off, likely in blamed.items()
+    }
     juice = max(ledger.made[1].sum(), ledger.logged["shipped"].sum())
     for off, likely in reversed(blamed.items()):
-        if off.end == ledger.today or abs(off.difference) > _FADED * juice:
+        if likely != in_yields and (off.end == ledger.today or abs(off.difference) > _FADED * juice):
             findings.append(_finding(balances, off, likely))
     findings += _made_and_gone(balances)
 

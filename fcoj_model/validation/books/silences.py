@@ -48,6 +48,18 @@ def _unshipped(ledger: Ledger, start: int, end: int, pause: float) -> float:
     return due.sum() if (due > 0).sum() >= pause and behind > due.sum() / 2 else 0
 
 
+def _borne_out(balances: Balances, other: str, start: int, end: int, tonnes: float) -> bool:
+    """Whether the counts show a real stop, as for rain: they are far nearer to that than to `tonnes` unlogged."""
+    ledger, around = balances.ledger, balances.around(start, end)
+    entries = ledger.entry_days[other]
+    # If both logs are silent for too long, the counts may agree only because picking and shipping were equal.
+    ordinary = len(entries) > 3 and end - start < longest_pause(ledger, entries, start)
+    if around is None or not (ordinary or ledger.logged[other][start:end].any()):
+        return False
+    nearer = abs(around.difference) < tonnes / 3 and around.tolerance < tonnes
+    return around.agrees and (nearer or balances.rule_out(start, end, tonnes))
+
+
 def length(days: int) -> str:
     return f"{days} days" + (f" (about {round(days / 7)} weeks)" if days >= 14 else "")
 
@@ -63,9 +75,7 @@ def silences(balances: Balances) -> Iterator[Finding]:
             if end - start < SHORTEST:
                 continue
             tonnes = hidden(ledger, start, end, longest_pause(ledger, entries, start))
-            # If both logs are silent, the counts may agree only because picking and shipping were equal.
-            alone = ledger.logged[other][start:end].any()
-            if tonnes <= 0 or (alone and balances.rule_out(start, end, tonnes)):
+            if tonnes <= 0 or _borne_out(balances, other, start, end, tonnes):
                 continue
             if end == ledger.today:
                 what = f"ends on {ledger.date_of(last)}, {length(end - last)} before the count of {ledger.plan_from}"
@@ -79,5 +89,8 @@ def silences(balances: Balances) -> Iterator[Finding]:
                 f"The log {what}, though {why}. Export it whole, from the season's first day to the count."
             )
             yield doubt(
-                "stalled" if end == ledger.today else "gap", message, **ledger.place(log, column="date")
+                "stalled" if end == ledger.today else "gap",
+                message,
+                stake=tonnes,
+                **ledger.place(log, column="date"),
             )

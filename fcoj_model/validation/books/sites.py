@@ -93,7 +93,10 @@ def _unbalanced(ledger: Ledger, off: dict[str, _Stretch]) -> Finding:
         f"and arrival dates in transferred. {unrecorded(ledger, worst.difference, worst.made)}"
     )
     return doubt(
-        "balance", message, **ledger.place(likely, column="site" if likely == "harvested" else "tonnes")
+        "balance",
+        message,
+        stake=abs(worst.difference),
+        **ledger.place(likely, column="site" if likely == "harvested" else "tonnes"),
     )
 
 
@@ -109,7 +112,7 @@ def _no_longer_shipping(ledger: Ledger, site: str) -> Iterator[Finding]:
             f"The log has no row for {site}{since}, though {amount(due[start:].sum())} t were due there by "
             f"{ledger.plan_from}. What was shipped would be owed again. Export the log for every site."
         )
-        yield doubt("stalled", message, **ledger.place("shipped", column="site"))
+        yield doubt("stalled", message, stake=due[start:].sum(), **ledger.place("shipped", column="site"))
 
 
 def _no_longer_sailing(balances: Balances) -> Iterator[Finding]:
@@ -137,7 +140,7 @@ def _no_longer_sailing(balances: Balances) -> Iterator[Finding]:
             f"before the count of {ledger.plan_from}. Juice that is on the way and not in the log would be made "
             "and sent again. Export the log up to the count."
         )
-        yield doubt("stalled", message, **ledger.place("transferred", column="date"))
+        yield doubt("stalled", message, stake=hidden, **ledger.place("transferred", column="date"))
 
 
 def _unsupplied(ledger: Ledger) -> Iterator[Finding]:

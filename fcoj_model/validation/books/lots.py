@@ -1,0 +1,132 @@
+"""One grower's tickets against the others', and one lot against its forecast and its sister."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from fcoj_model.findings import Finding, amount, doubt
+from fcoj_model.schema.tables import LOT
+from fcoj_model.validation.books.ledger import Ledger
+
+_BOXES_A_TONNE = 1000 / 40.8
+_TINY, _HUGE = 12, 8  # times smaller or larger than the usual ticket
+_FEWEST = 3  # tickets, or peers
+_FAR_OVER, _FAR_OVER_ALONE = 1.35, 2.5  # times a lot's forecast, with and without a sister that is behind
+
+
+def _lots(ledger: Ledger) -> pd.DataFrame:
+    lots = ledger["harvest_forecast"].groupby(LOT)["boxes"].sum().to_frame("forecast")
+    picked = ledger.logs["harvested"].groupby(LOT)["boxes"].sum()
+    return lots.assign(picked=picked.reindex(lots.index, fill_value=0.0))
+
+
+def _place(rows: pd.DataFrame) -> dict[str, object]:
+    first = rows.iloc[0]
+    return {"table": "harvested", "file": first["_file"], "row": int(first["_row"]), "column": "boxes"}
+
+
+def _too_small(ledger: Ledger, rows: pd.DataFrame, usual: float, lots: pd.DataFrame) -> Iterator[Finding]:
+    """A run of tiny tickets. A part load now and then is ordinary, and so is a smallholder with a small crop."""
+    tiny = rows[rows["boxes"] < usual / _TINY]
+    meanwhile = rows["day"].between(tiny["day"].min(), tiny["day"].max()) & rows["fruit"].isin(tiny["fruit"])
+    hidden = tiny["boxes"].sum() * (_BOXES_A_TONNE - 1)
+    fits = lots["picked"].sum() + hidden < 1.5 * lots["forecast"].sum()
+    stake = hidden / ledger.boxes_per_tonne
+    if len(tiny) >= max(_FEWEST, 0.6 * meanwhile.sum()) and fits and stake > ledger.trifle:
+        message = (
+            f"{len(tiny):,} tickets of {rows['supplier'].iloc[0]} since {ledger.date_of(tiny['day'].min())} hold about "
+            f"{amount(tiny['boxes'].median())} boxes each, where the usual ticket holds {amount(usual)}. "
+            f"If they are in tonnes, {amount(hidden)} boxes that are already picked would be planned again. "
+            "Give boxes of 40.8 kg."
+        )
+        yield doubt("unit", message, stake=stake, **_place(tiny))
+
+
+def _too_large(ledger: Ledger, rows: pd.DataFrame, usual: float, lots: pd.DataFrame) -> Iterator[Finding]:
+    """A large farm may be written up by the week, and a log may open with a total brought forward."""
+    huge = rows[rows["boxes"] > _HUGE * usual]
+    if lots["picked"].sum() < _FAR_OVER * lots["forecast"].sum():
+        own = rows["boxes"].quantile(0.75, interpolation="lower")
+        huge = huge[(huge["boxes"] > _HUGE * own) & (huge["day"] > rows["day"].min())]
+    stake = (huge["boxes"] - usual).sum() / ledger.boxes_per_tonne
+    if stake > ledger.trifle:
+        message = (
+            f"{rows['supplier'].iloc[0]} has a ticket of {amount(huge['boxes'].iloc[0])} boxes, where the usual ticket "
+            f"holds {amount(usual)}. Its tickets of such a size take {amount(huge['boxes'].sum())} boxes off what is "
+            "left to pick. Check them for a digit too many, and give boxes of 40.8 kg."
+        )
+        yield doubt("unit", message, stake=stake, **_place(huge))
+
+
+def odd_tickets(ledger: Ledger) -> Iterator[Finding]:
+    log = ledger.logs["harvested"]
+    reversed_ = pd.MultiIndex.from_frame(
+        log[log["boxes"] < 0][["supplier", "boxes"]].assign(boxes=lambda r: -r["boxes"])
+    )
+    log = log[log["boxes"] > 0]
+    typical = log.groupby("supplier")["boxes"].median()
+    usual = typical.median() if len(typical) >= _FEWEST else log["boxes"].median()
+    if not log["boxes"].between(usual / 4, usual * 4).mean() > 0.5:  # there is no usual ticket
+        return
+    log = log[
+        ~(
+            (log["boxes"] > _HUGE * usual)
+            & pd.MultiIndex.from_frame(log[["supplier", "boxes"]]).isin(reversed_)
+        )
+    ]
+    lots = _lots(ledger)
+    odd = log["supplier"][~log["boxes"].between(usual / _TINY, usual * _HUGE)].unique()
+    for supplier, rows in log[log["supplier"].isin(odd)].groupby("supplier"):
+        own = lots[lots.index.get_level_values("supplier") == supplier]
+        yield from _too_small(ledger, rows, usual, own)
+        yield from _too_large(ledger, rows, usual, own)
+
+
+def _out_of_season(ledger: Ledger, supplier: str, fruit: str) -> float:
+    """A lot's boxes that are logged in periods in which it was not ripe."""
+    picks, ripe = (
+        rows[(rows["supplier"] == supplier) & (rows["fruit"] == fruit)]
+        for rows in (ledger.logs["harvested"], ledger.yields)
+    )
+    return picks["boxes"][~picks["period"].isin(ripe["period"])].sum()
+
+
+def odd_lots(ledger: Ledger) -> Iterator[Finding]:
+    lots = _lots(ledger).query("forecast > 0").reset_index()
+    share = lots["picked"] / lots["forecast"]
+    # How far a lot is behind the other lots of its fruit.
+    lots["behind"] = (share.groupby(lots["fruit"]).transform("median").clip(upper=1) - share) * lots[
+        "forecast"
+    ]
+    lots["over"] = lots["picked"] - lots["forecast"]
+    for lot in lots[(share > _FAR_OVER) & (lots["over"] > ledger.trifle * ledger.boxes_per_tonne)].to_dict(
+        "records"
+    ):
+        name, stake = f"{lot['supplier']} / {lot['fruit']}", lot["over"] / ledger.boxes_per_tonne
+        seen = f"{amount(lot['picked'])} boxes of {name} are picked, against a forecast of {amount(lot['forecast'])}."
+        sisters = lots[
+            (lots["supplier"] == lot["supplier"])
+            & (lots["behind"] > (0.25 * lots["forecast"]).clip(lower=lot["over"] / 3))
+        ]
+        if sisters.empty:
+            if lot["picked"] > _FAR_OVER_ALONE * lot["forecast"]:
+                cure = "Check the forecast for a lost digit, and the tickets for fruit of another lot."
+                yield doubt(
+                    "lot", f"{seen} {cure}", stake=stake, **ledger.place("harvest_forecast", column="boxes")
+                )
+            continue
+        sister = sisters.iloc[(sisters["behind"] - lot["over"]).abs().argmin()]
+        seen += (
+            f" Its sister lot of {sister['fruit']} has only {amount(sister['picked'])} "
+            f"of {amount(sister['forecast'])}."
+        )
+        swap_fits = (
+            lot["picked"] < 1.25 * sister["forecast"] and 0.4 < sister["picked"] / lot["forecast"] < 1.25
+        )
+        if swap_fits and _out_of_season(ledger, lot["supplier"], lot["fruit"]) < lot["over"] / 4:
+            cure = "The two forecasts may have changed places. Otherwise tickets name the wrong fruit."
+            place = ledger.place("harvest_forecast", column="boxes")
+        else:
+            cure = "If tickets name the wrong fruit, picked fruit is planned again. Otherwise both forecasts are wrong."
+            place = ledger.place("harvested", column="fruit")
+        yield doubt("lot", f"{seen} {cure}", stake=stake, **place)

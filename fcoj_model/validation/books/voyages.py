@@ -1,0 +1,73 @@
+"""The days that `lanes` gives, and the cargo that is still at sea, against the voyages in the log."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from fcoj_model.findings import Finding, amount, doubt
+from fcoj_model.validation.books.ledger import FAR_DAYS, Ledger
+
+_FEWEST = 3  # departures, to show how long a route takes
+_MISTYPED = 90  # days over the lane's: sql/checks/advice_cargo.sql tells of those
+
+
+def _lane(ledger: Ledger, route: str, rows: pd.DataFrame, trips: pd.DataFrame) -> Iterator[Finding]:
+    given, taken = trips["days"].median(), trips["took"].median()
+    apart = trips["took"] - trips["days"]
+    same_way = max((apart > 0).mean(), (apart < 0).mean())
+    if abs(taken - given) < max(4, 0.4 * min(given, taken)) or same_way < 0.8:
+        return
+    if taken <= 1 and given >= FAR_DAYS and (trips["took"] == 0).all():
+        message = (
+            f"Cargo from {route} arrives on the day it leaves, but the lane takes {given:g} days. Juice that is at sea "
+            "would be in no plan. Give the day of arrival."
+        )
+        place = ledger.place("transferred", column="arrives")
+    else:
+        message = (
+            f"The lane from {route} is given {given:g} days, but the {len(trips)} departures in transferred took "
+            f"{trips['took'].min():g} to {trips['took'].max():g}. The plan times its cargo by the lane. "
+            "Give days, not weeks or hours."
+        )
+        place = ledger.place("lanes", column="days", row=int(rows["lane_row"].iloc[0]))
+    yield doubt("voyage", message, stake=rows["tonnes"].sum(), **place)
+
+
+def _overdue(ledger: Ledger, route: str, rows: pd.DataFrame, usual: float) -> Iterator[Finding]:
+    late = rows[
+        (rows["lands"] >= ledger.today)
+        & (rows["took"] > 1.5 * usual + 10)
+        & (rows["took"] <= rows["days"] + _MISTYPED)
+    ]
+    if late["tonnes"].sum() > ledger.trifle:
+        first = late.iloc[0]
+        message = (
+            f"{amount(late['tonnes'].sum())} t from {route} are still on the way. They left on "
+            f"{first['date'].date()} and are due on {first['arrives'].date()}, though such a trip takes about "
+            f"{usual:g} days. If they have landed, the plan counts them twice. Check both dates."
+        )
+        place = {
+            "table": "transferred",
+            "file": first["_file"],
+            "row": int(first["_row"]),
+            "column": "arrives",
+        }
+        yield doubt("voyage", message, stake=late["tonnes"].sum(), **place)
+
+
+def odd_voyages(ledger: Ledger) -> Iterator[Finding]:
+    if "lanes" not in ledger.in_full or ledger.moves.empty:
+        return
+    keys = ["origin", "destination", "item"]
+    lanes = ledger.in_full["lanes"].drop_duplicates(keys)[[*keys, "days", "_row"]]
+    moves = ledger.moves[ledger.moves["left"] < ledger.today].merge(
+        lanes.rename(columns={"_row": "lane_row"})
+    )
+    moves["took"] = moves["lands"] - moves["left"]
+    for (origin, destination, days), rows in moves.groupby(["origin", "destination", "days"]):
+        route = f"{origin} to {destination}"
+        trips = rows[rows["tonnes"] > 0].groupby("left")[["took", "days", "lands"]].median()
+        if len(trips) >= _FEWEST:
+            yield from _lane(ledger, route, rows, trips)
+        ended = trips["took"][trips["lands"] < ledger.today]
+        yield from _overdue(ledger, route, rows, max(days, ended.median()) if len(ended) else days)
