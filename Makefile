@@ -30,6 +30,7 @@ lint: .venv/.installed-dev
 bench: .venv/.installed-dev
 	@$(BIN)/python -m benchmarks
 	$(BIN)/python -m benchmarks.closed_loop
+	$(BIN)/python -m benchmarks.doubts
 	$(BIN)/pytest -n 2 --dist load -m sweep
 
 $(BIN)/pip:

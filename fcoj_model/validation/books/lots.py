@@ -7,6 +7,7 @@ import pandas as pd
 from fcoj_model.findings import Finding, amount, doubt
 from fcoj_model.schema.tables import LOT
 from fcoj_model.validation.books.ledger import Ledger
+from fcoj_model.validation.books.repeats import TRUCK
 
 _BOXES_A_TONNE = 1000 / 40.8
 _TINY, _HUGE = 12, 8  # times smaller or larger than the usual ticket
@@ -25,10 +26,17 @@ def _place(rows: pd.DataFrame) -> dict[str, object]:
     return {"table": "harvested", "file": first["_file"], "row": int(first["_row"]), "column": "boxes"}
 
 
+def _in_decimals(rows: pd.DataFrame) -> float:
+    return (rows["boxes"] % 1 > 0).mean()
+
+
 def _too_small(ledger: Ledger, rows: pd.DataFrame, usual: float, lots: pd.DataFrame) -> Iterator[Finding]:
     """A run of tiny tickets. A part load now and then is ordinary, and so is a smallholder with a small crop."""
     tiny = rows[rows["boxes"] < usual / _TINY]
     meanwhile = rows["day"].between(tiny["day"].min(), tiny["day"].max()) & rows["fruit"].isin(tiny["fruit"])
+    # In a log of daily or weekly totals a small entry is ordinary, unless it is the only kind with decimals.
+    if usual > TRUCK["boxes"] and not _in_decimals(tiny) > 0.5 > _in_decimals(ledger.logs["harvested"]):
+        return
     hidden = tiny["boxes"].sum() * (_BOXES_A_TONNE - 1)
     fits = lots["picked"].sum() + hidden < 1.5 * lots["forecast"].sum()
     stake = hidden / ledger.boxes_per_tonne

@@ -33,11 +33,15 @@ class _Pace:
         """Whether the gap is wide, was there when earlier periods ended, and has grown: a steady lag does not."""
         gap, due = self.ahead_by(), self.due.sum()
         way, a_month = np.sign(gap), _MONTH * due / max(1, (self.due > 0).sum())
-        wide = abs(gap) > max(share * due, months * a_month, parcels * self.shipped.max())
+        wide = abs(gap) > max(share * due, months * a_month)
+        # Ships make the gap swing by a whole cargo, but not its average over weeks.
+        first, _, last = (third.mean() for third in np.array_split(np.cumsum(self.shipped - self.due), 3))
+        cargo = parcels * self.shipped.max()
+        no_swing = abs(gap) > cargo or way * (last - first) > max(cargo / 3, share * due * 2 / 3)
         lasting = all(way * self.ahead_by(day) > share / 2 * self.due[:day].sum() for day in ends)
         earlier = np.mean([self.ahead_by(day) for day in range(2 * len(self.due) // 3)])
         grown = way * (gap - earlier) > abs(gap) / 4
-        return bool(due > 0 and wide and lasting and grown)
+        return bool(due > 0 and wide and no_swing and lasting and grown)
 
     @property
     def told(self) -> str:
