@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fcoj_model.inputs import staging
+from fcoj_model.triage import triaged
 from fcoj_model.validation.books.ledger import stage_earlier_counts
 from tests.validation.untidy import Company, doubts, snapshot
 from tests.validation.untidy_slips import SLIPS, can_be_made, with_slip
@@ -31,7 +32,7 @@ def _trials(seed: int) -> list[tuple[str, int, int, bool]]:
     possible = [slip for slip in SLIPS if can_be_made(slip, company.season)]
     for turn in range(SLIPS_EACH):
         slip, week = possible[(seed // 2 * SLIPS_EACH + turn) % len(possible)], random.integers(16, 40)
-        found = doubts(with_slip(slip, company.books(week), random))
+        found = triaged(doubts(with_slip(slip, company.books(week), random)))
         trials.append((slip.__name__, seed, int(week), bool(found) and found[0].table == SLIPS[slip]))
     return trials
 
@@ -57,7 +58,7 @@ def findings(seeds: range) -> None:
             staging.stage(taken, path := Path(folder) / "season.duckdb")
             stage_earlier_counts(taken, path)
             with staging.opened(path) as staged:
-                found = validate(staged, [], taken.settings).findings
+                found = triaged(validate(staged, [], taken.settings).findings)
         print(
             f"Seed {seed}, week {week}: {len(found)} findings on {sorted({str(each.table) for each in found})}."
         )

@@ -91,6 +91,14 @@ def test_a_value_above_spot_fruits_cost_buys_for_stock_and_says_so():
     assert "A closing value of 2,000 is above the 510" in messages(plan)
 
 
+def test_fruit_bought_for_stock_at_a_slipped_price_is_not_put_down_to_the_closing_value():
+    # At 2 a box a tonne costs 500, which is above its value. At 0.2 it costs 50.
+    plan = solve(tiny(closing_values="Early,400", fruit_prices=PRICES.replace("early,*,2", "early,*,0.2")))
+    tables = {finding.table for finding in plan.warnings}
+    assert "fruit_prices" in tables
+    assert "closing_values" not in tables
+
+
 @pytest.mark.parametrize(
     ("kind", "table", "column", "step"),
     [

@@ -23,7 +23,8 @@ def _lots(ledger: Ledger) -> pd.DataFrame:
 
 def _place(rows: pd.DataFrame) -> dict[str, object]:
     first = rows.iloc[0]
-    return {"table": "harvested", "file": first["_file"], "row": int(first["_row"]), "column": "boxes"}
+    place = {"table": "harvested", "file": first["_file"], "row": int(first["_row"]), "column": "boxes"}
+    return place | {"subject": first["supplier"]}
 
 
 def _in_decimals(rows: pd.DataFrame) -> float:
@@ -47,7 +48,7 @@ def _too_small(ledger: Ledger, rows: pd.DataFrame, usual: float, lots: pd.DataFr
             f"If they are in tonnes, {amount(hidden)} boxes that are already picked would be planned again. "
             "Give boxes of 40.8 kg."
         )
-        yield doubt("unit", message, stake=stake, **_place(tiny))
+        yield doubt("unit", message, stake=stake, kind="small tickets", **_place(tiny))
 
 
 def _too_large(ledger: Ledger, rows: pd.DataFrame, usual: float, lots: pd.DataFrame) -> Iterator[Finding]:
@@ -63,7 +64,7 @@ def _too_large(ledger: Ledger, rows: pd.DataFrame, usual: float, lots: pd.DataFr
             f"holds {amount(usual)}. Its tickets of such a size take {amount(huge['boxes'].sum())} boxes off what is "
             "left to pick. Check them for a digit too many, and give boxes of 40.8 kg."
         )
-        yield doubt("unit", message, stake=stake, **_place(huge))
+        yield doubt("unit", message, stake=stake, kind="large tickets", **_place(huge))
 
 
 def odd_tickets(ledger: Ledger) -> Iterator[Finding]:
@@ -120,7 +121,12 @@ def odd_lots(ledger: Ledger) -> Iterator[Finding]:
             if lot["picked"] > _FAR_OVER_ALONE * lot["forecast"]:
                 cure = "Check the forecast for a lost digit, and the tickets for fruit of another lot."
                 yield doubt(
-                    "lot", f"{seen} {cure}", stake=stake, **ledger.place("harvest_forecast", column="boxes")
+                    "lot",
+                    f"{seen} {cure}",
+                    stake=stake,
+                    kind="lot far over",
+                    subject=name,
+                    **ledger.place("harvest_forecast", column="boxes"),
                 )
             continue
         sister = sisters.iloc[(sisters["behind"] - lot["over"]).abs().argmin()]
@@ -137,4 +143,4 @@ def odd_lots(ledger: Ledger) -> Iterator[Finding]:
         else:
             cure = "If tickets name the wrong fruit, picked fruit is planned again. Otherwise both forecasts are wrong."
             place = ledger.place("harvested", column="fruit")
-        yield doubt("lot", f"{seen} {cure}", stake=stake, **place)
+        yield doubt("lot", f"{seen} {cure}", stake=stake, kind="lot far over", subject=name, **place)

@@ -84,7 +84,9 @@ def _among_peers(ledger: Ledger, peers: _Peers) -> Iterator[Finding]:
             f"{amount(cells['usual'].iloc[0])}. Check its decimal point and its unit."
         )
         place = {"table": table, "file": file, "row": int(row), "column": column}
-        yield doubt("outlier", message, stake=_stake(ledger, table, cells), **place)
+        yield doubt(
+            "outlier", message, stake=_stake(ledger, table, cells), kind="outlier", subject=name, **place
+        )
 
 
 def _far_from_cost(ledger: Ledger, table: str, column: str, cost: float) -> pd.DataFrame:

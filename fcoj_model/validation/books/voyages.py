@@ -30,7 +30,7 @@ def _lane(ledger: Ledger, route: str, rows: pd.DataFrame, trips: pd.DataFrame) -
             "Give days, not weeks or hours."
         )
         place = ledger.place("lanes", column="days", row=int(rows["lane_row"].iloc[0]))
-    yield doubt("voyage", message, stake=rows["tonnes"].sum(), **place)
+    yield doubt("voyage", message, stake=rows["tonnes"].sum(), kind="days of a lane", subject=route, **place)
 
 
 def _overdue(ledger: Ledger, route: str, rows: pd.DataFrame, usual: float) -> Iterator[Finding]:
@@ -52,7 +52,9 @@ def _overdue(ledger: Ledger, route: str, rows: pd.DataFrame, usual: float) -> It
             "row": int(first["_row"]),
             "column": "arrives",
         }
-        yield doubt("voyage", message, stake=late["tonnes"].sum(), **place)
+        yield doubt(
+            "voyage", message, stake=late["tonnes"].sum(), kind="overdue cargo", subject=route, **place
+        )
 
 
 def odd_voyages(ledger: Ledger) -> Iterator[Finding]:
