@@ -9,6 +9,7 @@ import pandas as pd
 from fcoj_model.findings import Finding, amount, doubt
 from fcoj_model.validation.books.balance import Balances
 from fcoj_model.validation.books.ledger import Ledger
+from fcoj_model.validation.books.repeats import TRUCK
 from fcoj_model.validation.books.suspects import unexplained
 
 _MONTH = 30
@@ -29,11 +30,17 @@ class _Pace:
         ahead = self.shipped[:day].sum() - self.due[:day].sum()
         return ahead - float(np.clip(ahead, 0, self.backlog))
 
+    @property
+    def _by_chance(self) -> float:
+        """Where juice leaves only in equal loads, the gap that so few of them may open by coming at random."""
+        load = np.gcd.reduce(np.round(100 * self.shipped).astype(int)) / 100
+        return 4 * np.sqrt(min(load, TRUCK["t"]) * self.due.sum())
+
     def drifts(self, ends: list[int], share: float, months: float, parcels: float) -> bool:
         """Whether the gap is wide, was there when earlier periods ended, and has grown: a steady lag does not."""
         gap, due = self.ahead_by(), self.due.sum()
         way, a_month = np.sign(gap), _MONTH * due / max(1, (self.due > 0).sum())
-        wide = abs(gap) > max(share * due, months * a_month)
+        wide = abs(gap) > max(share * due, months * a_month, self._by_chance)
         # Ships make the gap swing by a whole cargo, but not its average over weeks.
         first, _, last = (third.mean() for third in np.array_split(np.cumsum(self.shipped - self.due), 3))
         cargo = parcels * self.shipped.max()

@@ -16,7 +16,7 @@ from fcoj_model.validation.books.ledger import Ledger
 
 _FEWEST = 8  # counts
 _OFF, _APART = 0.07, 0.11  # of the juice made: for one kind of fruit, and between early and late
-_MOST = 0.25  # no yield is further off, so it is rather fruit or juice that is in no log
+_MOST = 0.18  # no yield is further off, so it is rather fruit or juice that is in no log
 _SCATTER = 0.15  # of the tonnes that the fit explains: what it may leave unexplained
 
 
