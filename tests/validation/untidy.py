@@ -52,6 +52,7 @@ COLUMNS = {
     "fruit_prices": "supplier fruit period price",
     "stock_costs": "item period holding shortage",
     "closing_values": "item value",
+    "early_limits": "base period max_share",
     "demand": "product site period tonnes",
     "purchases": "item site period price max_tonnes",
     "sales": "item site period price max_tonnes",
@@ -217,6 +218,7 @@ class Company:
             "fruit_prices": [(grower, "*", "*", round(random.lognormal(3.5, 0.15), 2)) for grower in growers],
             "stock_costs": [("*", "*", 70, np.nan)] + [(product, "*", 80, 24_000) for product in SHARES],
             "closing_values": [(item, 8000) for item in [*SHARES, "Pale", "Tart", "Sweet"]],
+            "early_limits": [("*", "*", 0.4)],
             "demand": demand,
         }
         if self.sites:
