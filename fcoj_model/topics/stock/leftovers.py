@@ -14,6 +14,7 @@ from fcoj_model.schema.topic import Caution, MarginalValues
 from fcoj_model.topics.stock.limits import OWING
 
 FRAMES = ("closing_values",)
+PRICE_FACTOR = 4  # the books doubt a fruit price that is this many times above or below its peers'
 _SURPLUS = 0.01  # of the tonnes made: less is what any plan is left with after its last blends
 
 
@@ -134,6 +135,17 @@ def leftovers(season: Season, tables: Tables) -> Iterator[Finding]:
         yield warning(_worth_nothing(to_spare, mixed), table="closing_values", stake=float(to_spare))
         return
     spot, spare = tables["harvest"][tables["harvest"]["spot"]], values.reindex(surplus.index).fillna(0.0)
+    # Fruit at a fraction of the usual price is bought for stock whatever the value. That is the price's doing.
+    slipped = spot["price"].between(0, season.availability["price"].median() / PRICE_FACTOR, "neither")
+    if len(cheap := spot[slipped & (spot["price"] * spot["boxes_per_tonne"] < spare.max())]):
+        yield warning(
+            f"Fruit of {listed(cheap['supplier'].unique())} is priced as low as {amount(cheap['price'].min())}, far "
+            "below the other fruit, so the plan buys it even for stock. Check the price's decimal point.",
+            table="fruit_prices",
+            column="price",
+            stake=float(to_spare),
+        )
+    spot = spot[~slipped]
     for family, left in surplus.groupby(items["family"]):
         if len(bought := _bought_for_stock(season, spot, spare, family)):
             yield warning(
