@@ -10,7 +10,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from fcoj_model.findings import Finding, amount, doubt
+from fcoj_model.findings import Finding, doubt
+from fcoj_model.language.messages import amount
 from fcoj_model.schema.tables import LOT
 from fcoj_model.topics import FLOWS
 from fcoj_model.validation.books.balance import YIELD_ERROR, Balances

@@ -6,7 +6,8 @@ from math import inf
 
 import pandas as pd
 
-from fcoj_model.findings import Finding, amount, doubt, listed
+from fcoj_model.findings import Finding, doubt
+from fcoj_model.language.messages import amount, listed
 from fcoj_model.schema.tables import LOT, STAR
 from fcoj_model.topics.stock.leftovers import PRICE_FACTOR
 from fcoj_model.validation.books.ledger import Ledger, name_columns

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from fcoj_model.findings import Finding, amount, doubt
+from fcoj_model.findings import Finding, doubt
+from fcoj_model.language.messages import amount
 from fcoj_model.validation.books.ledger import FAR_DAYS, Ledger
 
 _FEWEST = 3  # departures, to show how long a route takes

@@ -9,7 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from fcoj_model.findings import Finding, amount, doubt
+from fcoj_model.findings import Finding, doubt
+from fcoj_model.language.messages import amount
 from fcoj_model.schema.tables import LOT
 from fcoj_model.validation.books.balance import Balances
 from fcoj_model.validation.books.ledger import Ledger
