@@ -57,7 +57,7 @@ def _extra_days(work: Work, loads: list[Load]) -> Iterator[Finding]:
                 most=plant.most_days,
             )
             cure = say(
-                "Its boxes are within its capacity. To save the day, rule out one supplier's picks in firm_harvest."
+                "Its boxes are within its capacity. To keep to max_days, rule out one supplier's picks in firm_harvest."
             )
             yield warning(
                 joined(" ", [what, cure]),
