@@ -136,6 +136,10 @@ def weekday(when: date) -> str:
     return _dated(when, _word("EEE d MMM"))
 
 
+def weekday_and_year(when: date) -> str:
+    return _dated(when, _word("EEE dd MMM yy"))
+
+
 # By name, for a message's placeholders and as the templates' filters.
 FORMATS: dict[str, Any] = {
     write.__name__: write

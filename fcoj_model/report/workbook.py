@@ -11,6 +11,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.worksheet import Worksheet
 
+from fcoj_model.language.messages import say, to_say
 from fcoj_model.language.reader import Reader, writing_for
 from fcoj_model.report import answers, workbook_bulk
 from fcoj_model.report.attention import NOT_TRIED, Concern, concerns
@@ -19,10 +20,11 @@ from fcoj_model.report.movement import UNPAID
 from fcoj_model.report.ships import voyages
 from fcoj_model.report.workbook_days import day_grids
 from fcoj_model.report.workbook_periods import grids
-from fcoj_model.report.workbook_sheets import WIDEST, Sheets, heighten, put
+from fcoj_model.report.workbook_sheets import GREEN, WIDEST, Sheets, heighten, put
+from fcoj_model.report.workbook_words import cells, translated
 from fcoj_model.schema.figures import Figures
 from fcoj_model.schema.noise import DUST
-from fcoj_model.schema.tables import Column, Table, key
+from fcoj_model.schema.tables import WORDING, Column, Table, key
 from fcoj_model.topics import OUTPUTS
 from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.records import Manifest
@@ -30,13 +32,15 @@ from fcoj_model.warehouse.records import Manifest
 Tables = Mapping[str, pd.DataFrame]
 _MOST_NOTICES = 5  # of each kind
 _GLOSSARY = Table(
-    "Columns",
-    "The unit and meaning of each table's columns.",
-    (key("sheet"), key("column"), Column("unit", "text", ""), Column("meaning", "text", "")),
+    to_say("Columns"),
+    to_say("The unit and meaning of each table's columns."),
+    (key(to_say("sheet")), key("column"), Column("unit", "text", ""), Column(to_say("meaning"), "text", "")),
 )
 _SHIPS = Table(
-    "Ships",
-    "What to load on each ship. Unless timing=days, it is taken to leave in the middle of its period's days left.",
+    to_say("Ships"),
+    to_say(
+        "What to load on each ship. Unless timing=days, it is taken to leave in the middle of its period's days left."
+    ),
     (
         Column("date", "date", ""),
         Column("arrival_date", "date", ""),
@@ -57,75 +61,122 @@ class _Row(NamedTuple):
 
 def _plan(plan: Manifest) -> Iterator[_Row]:
     relaxed = plan.status == "relaxed"
-    yield _Row("Season", plan.season, "name")
+    yield _Row(say("Season"), plan.season, "name")
     if plan.scenario is not None:
-        yield _Row("What-if", plan.scenario, "name", "Not a plan to carry out.", alarm=True)
-    yield _Row("Status", plan.status, "name", "It bends limits." if relaxed else None, alarm=relaxed)
-    yield _Row("As of", plan.as_of, "date", "Nothing dated later was seen.")
-    yield _Row("Plan from", plan.plan_from, "date")
-    yield _Row("Plan id", plan.plan_id, "name")
+        yield _Row(say("What-if"), plan.scenario, "name", say("Not a plan to carry out."), alarm=True)
+    yield _Row(
+        say("Status"),
+        say("relaxed") if relaxed else say("optimal"),
+        "name",
+        say("It goes beyond some limits.") if relaxed else None,
+        alarm=relaxed,
+    )
+    yield _Row(say("As of"), plan.as_of, "date", say("Nothing dated later was seen."))
+    yield _Row(say("Plan from"), plan.plan_from, "date")
+    yield _Row(say("Plan id"), plan.plan_id, "name")
 
 
 def _figures(plan: PlanFolder) -> Iterator[_Row]:
     figures, unit = plan.manifest.figures, total_unit(plan)
-    yield _Row("Harvest", plan["harvest"]["boxes"].sum(), "boxes", "boxes of 40.8 kg")
+    yield _Row(say("Harvest"), plan["harvest"]["boxes"].sum(), "boxes", say("boxes of 40.8 kg"))
     if figures.boxes_changed is not None:
-        yield _Row("Picks moved", figures.boxes_changed, "boxes", "boxes; the sheet harvest_changes has each")
+        yield _Row(
+            say("Picks moved"),
+            figures.boxes_changed,
+            "boxes",
+            say("boxes; the sheet harvest_changes has each"),
+        )
     if fallen := plan["lots"]["fallen"].sum():
-        yield _Row("Fruit lost to falling", fallen, "boxes", "boxes, over the whole season")
-    yield _Row("Demand", total(plan, plan["demand"]), "t", unit)
-    yield _Row("Blended", total(plan, plan["blend"]), "t", unit)
+        yield _Row(say("Fruit lost to falling"), fallen, "boxes", say("boxes, over the whole season"))
+    yield _Row(say("Demand"), total(plan, plan["demand"]), "t", unit)
+    yield _Row(say("Blended"), total(plan, plan["blend"]), "t", unit)
     for kind, trades in plan["trades"].groupby("kind"):
-        yield _Row(kind.capitalize(), total(plan, trades), "t", unit)
-    for label, tonnes in [("Product", figures.product_shortage), ("Base", figures.base_shortage)]:
-        yield _Row(f"{label} shortage", tonnes, "t", f"{unit} owed in the worst period", alarm=tonnes > 0)
+        yield _Row(say("Bought") if kind == "bought" else say("Sold"), total(plan, trades), "t", unit)
+    for label, tonnes in [
+        (say("Product shortage"), figures.product_shortage),
+        (say("Base shortage"), figures.base_shortage),
+    ]:
+        yield _Row(label, tonnes, "t", say("{unit} owed in the worst period", unit=unit), alarm=tonnes > 0)
     if (late := answers.late(plan)) > DUST:
-        yield _Row("Product late", late, "t", f"{unit} that customers wait for within periods", alarm=True)
-    yield _Row("Ratio deviation", figures.ratio_deviation, "", "acidity points × t")
-    yield _Row("    before the goal stage", figures.ratio_deviation_at_min_cost, "", "acidity points × t")
+        yield _Row(
+            say("Product late"),
+            late,
+            "t",
+            say("{unit} that customers wait for within periods", unit=unit),
+            alarm=True,
+        )
+    yield _Row(
+        say("Ratio deviation"),
+        figures.ratio_deviation,
+        "",
+        say("how far the blends are from their target ratios; 0 is on target"),
+    )
+    yield _Row("    " + say("in the cheapest plan"), figures.ratio_deviation_at_min_cost, "")
 
 
 def _costs(figures: Figures, costs: pd.DataFrame) -> Iterator[_Row]:
-    yield _Row("Cost", figures.cost, "money", "in the currency of the prices")
+    yield _Row(
+        say("Cost"),
+        figures.cost,
+        "money",
+        say("from the day that the plan starts, less sales and the value of the stock that is left"),
+    )
     for category, amount in answers.costs(costs).items():
         yield _Row(
-            f"    {category}",
+            f"    {translated(category)}",
             amount,
             "money",
-            "steers the plan, and is not paid" if category in UNPAID else None,
+            say("steers the plan, and is not paid") if category in UNPAID else None,
         )
-    yield _Row("Least cost", figures.min_cost, "money", "before the goal stage")
+    yield _Row(
+        say("Least cost"),
+        figures.min_cost,
+        "money",
+        say("of the cheapest plan, before any ratio is brought nearer its target"),
+    )
 
 
 def _notices(concerns: list[Concern]) -> Iterator[_Row]:
     """Without full plants and bottlenecks, which a sound plan has too."""
     for concern in (concern for concern in concerns if concern.tone != "note" or concern.label == NOT_TRIED):
         for text in concern.texts[:_MOST_NOTICES]:
-            yield _Row(concern.label, None, "name", text)
+            yield _Row(translated(concern.label), None, "name", text)
         if (more := len(concern.texts) - _MOST_NOTICES) > 0:
-            yield _Row(concern.label, None, "name", f"And {more:,} more, on the sheet {concern.sheet}.")
+            note = say("And {count} more, on the sheet {sheet}.", count=more, sheet=translated(concern.sheet))
+            yield _Row(translated(concern.label), None, "name", note)
+
+
+def _settings(plan: Manifest) -> Iterator[_Row]:
+    for name, value in plan.settings.deciding().items():
+        shown = say("none") if value is None else translated(value) if isinstance(value, str) else value
+        yield _Row(translated(name), shown, "prose")
+
+
+def _contents(sheets: Sheets, raw: bool) -> Iterator[_Row]:
+    for each in sheets.contents:
+        if each.is_raw == raw:
+            yield _Row(each.name, each.rows, "rows", each.meaning, is_sheet=True)
 
 
 def _summary(sheet: Worksheet, sheets: Sheets, folder: PlanFolder) -> None:
     plan = folder.manifest
-    settings = plan.settings.deciding().items()
     sections: dict[str, Iterable[_Row]] = {
-        "Plan": _plan(plan),
-        "Figures": _figures(folder),
-        "Costs": _costs(plan.figures, folder["costs"]),
-        "Needs attention": _notices(concerns(folder)),
-        "Settings": (_Row(name, "none" if value is None else value, "prose") for name, value in settings),
-        "Sheets and their rows": (
-            _Row(name, rows, "count", meaning, is_sheet=True) for name, rows, meaning in sheets.contents
-        ),
+        say("Plan"): _plan(plan),
+        say("Figures"): _figures(folder),
+        say("Costs"): _costs(plan.figures, folder["costs"]),
+        say("Needs attention"): _notices(concerns(folder)),
+        say("The planner's sheets"): _contents(sheets, raw=False),
+        say("Settings"): _settings(plan),
+        say("Raw tables, for looking things up"): _contents(sheets, raw=True),
     }
     value_width = min(max(18, len(plan.season), len(plan.scenario or "")) + 4, WIDEST)
+    sheet.set_tab_color(GREEN)
     sheet.set_portrait()
     sheet.fit_to_pages(1, 1)
     sheet.hide_gridlines(2)
-    for at, width in enumerate([26, value_width, WIDEST]):
+    for at, width in enumerate([34, value_width, WIDEST]):
         sheet.set_column(at, at, width)
-    put(sheet, 0, 0, "Harvest, production and blending plan", sheets.style("prose", "title"))
+    put(sheet, 0, 0, say("Harvest, production and blending plan"), sheets.style("prose", "title"))
     row = 1
     for title, lines in sections.items():
         for number, line in enumerate(lines):
@@ -151,9 +202,8 @@ def _in_use(tables: Tables) -> Iterator[Table]:
     for name, table in OUTPUTS.items():
         if name in tables and not (table.optional and tables[name].empty):
             filled = tables[name].dropna(axis="columns", how="all")
-            yield replace(
-                table, columns=tuple(c for c in table.columns if not c.optional or c.name in filled)
-            )
+            used = (c for c in table.columns if c != WORDING and (not c.optional or c.name in filled))
+            yield replace(table, columns=tuple(used))
 
 
 def write_workbook(
@@ -167,7 +217,10 @@ def write_workbook(
 def _write(path: Path, plan: PlanFolder, tables: Tables) -> None:
     manifest, shown = plan.manifest, list(_in_use(tables))
     glossary = [
-        (table.name, column.name, column.unit or None, column.meaning.replace("`", "") or None)
+        [
+            translated(words).replace("`", "") or None
+            for words in (table.name, column.name, column.unit, column.meaning)
+        ]
         for table in shown
         for column in table.columns
         if column.unit or column.meaning
@@ -175,15 +228,19 @@ def _write(path: Path, plan: PlanFolder, tables: Tables) -> None:
     with tempfile.TemporaryDirectory() as folder:
         outline = Path(folder, "outline.xlsx")
         book = Workbook(outline, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
-        book.set_properties({"title": f"Plan {manifest.plan_id}", "created": manifest.published_at})
-        sheets = Sheets(book, footer=f"Plan {manifest.plan_id}, as of {manifest.as_of}")
-        summary = sheets.blank("Summary")
+        book.set_properties(
+            {"title": say("Plan {plan}", plan=manifest.plan_id), "created": manifest.published_at}
+        )
+        sheets = Sheets(
+            book, footer=say("Plan {plan}, as of {day}", plan=manifest.plan_id, day=manifest.as_of)
+        )
+        summary = sheets.blank(say("Summary"))
         for grid in [*day_grids(plan), *grids(plan)]:
             sheets.add_grid(grid, tables["periods"] if grid.columns is None else grid.columns)
         if len(ships := voyages(plan)):
-            sheets.add_table(_SHIPS, ships)
+            sheets.add_table(_SHIPS, ships, is_raw=False)
         for table in shown:
-            sheets.add_table(table, tables[table.name].reindex(columns=table.names))
+            sheets.add_table(table, cells(table, tables[table.name]))
         sheets.add_table(_GLOSSARY, pd.DataFrame(glossary, columns=_GLOSSARY.names))
         _summary(summary, sheets, plan)
         try:

@@ -6,8 +6,10 @@ from typing import Any
 
 import pandas as pd
 
+from fcoj_model.language.messages import say
 from fcoj_model.report.families import converted, has_families, of_family, with_family
 from fcoj_model.report.given import cover
+from fcoj_model.report.workbook_words import translated
 from fcoj_model.schema.flows import stock_moves
 from fcoj_model.schema.tables import CONCENTRATE
 from fcoj_model.topics import FLOWS
@@ -29,7 +31,7 @@ class Line:
 class Grid:
     name: str
     meaning: str
-    headings: tuple[str, ...]
+    headings: tuple[str, ...]  # names of a table's columns, or messages
     lines: list[Line]
     columns: pd.DataFrame | None = None  # `period` and `start`, if they are not the plan's periods
 
@@ -50,29 +52,40 @@ def _sum(frame: pd.DataFrame, column: str) -> ByPeriod:
 def _season(plan: PlanFolder) -> Iterator[Line]:
     periods = plan["periods"].assign(days=lambda p: p["boxes"] / p["boxes_per_day"])
     for (fruit,), boxes in spread(plan["harvest"], ["fruit"], "boxes").items():
-        yield Line(("harvest (boxes)", fruit), "boxes", boxes)
-    yield Line(("harvest (boxes)", "all fruit"), "boxes", _sum(periods, "boxes"), look="total")
+        yield Line((say("harvest (boxes)"), fruit), "boxes", boxes)
+    yield Line((say("harvest (boxes)"), say("all fruit")), "boxes", _sum(periods, "boxes"), look="total")
     changes = plan["harvest_changes"]
     if len(changes):
         moved = _sum(changes.assign(change=changes["change"].abs()), "change")
-        yield Line(("harvest (boxes)", "moved since the plan before"), "boxes", moved, look="aside")
-    for label, column in [("at least", "min_days"), ("planned", "days"), ("at most", "max_days")]:
-        yield Line(("plant (days)", label), "days", _sum(periods, column))
-    tonnes = "as concentrate (t)" if has_families(plan) else "concentrate (t)"
-    flows = {"base made": plan["production"], "product blended": plan["blend"], "demand": plan["demand"]}
+        yield Line((say("harvest (boxes)"), say("moved since the plan before")), "boxes", moved, look="aside")
+    for label, column in [
+        (say("at least"), "min_days"),
+        (say("planned"), "days"),
+        (say("at most"), "max_days"),
+    ]:
+        yield Line((say("plant (days)"), label), "days", _sum(periods, column))
+    tonnes = say("as concentrate (t)") if has_families(plan) else say("concentrate (t)")
+    flows = {
+        say("base made"): plan["production"],
+        say("product blended"): plan["blend"],
+        say("demand"): plan["demand"],
+    }
     for label, rows in [*flows.items(), *plan["trades"].groupby("kind")]:
-        yield Line((tonnes, label), "t", _sum(converted(plan, rows, "tonnes"), "tonnes"))
+        yield Line((tonnes, translated(label)), "t", _sum(converted(plan, rows, "tonnes"), "tonnes"))
     stock = converted(plan, plan["stock"], "shortage", "late")
-    for label, column in [("owed", "shortage"), ("late", "late")]:
+    for column, labels in [
+        ("shortage", {"product": say("product owed"), "base": say("base owed")}),
+        ("late", {"product": say("product late"), "base": say("base late")}),
+    ]:
         for (kind,), owed in spread(stock, ["kind"], column).items():
-            yield Line((tonnes, f"{kind} {label}"), "t", owed, adds_up=column == "late", look="alarm")
+            yield Line((tonnes, labels[kind]), "t", owed, adds_up=column == "late", look="alarm")
     for (category,), amounts in spread(plan["costs"], ["category"], "amount").items():
-        yield Line(("cost (money)", category), "money", amounts)
-    yield Line(("cost (money)", "all costs"), "money", _sum(plan["costs"], "amount"), look="total")
+        yield Line((say("cost (money)"), translated(category)), "money", amounts)
+    yield Line((say("cost (money)"), say("all costs")), "money", _sum(plan["costs"], "amount"), look="total")
 
 
 def _harvest(plan: PlanFolder) -> Iterator[Line]:
-    whole = ("all suppliers", "all fruit", *("all plants" for _ in plan.site_key))
+    whole = (say("all suppliers"), say("all fruit"), *(say("all plants") for _ in plan.site_key))
     yield Line(whole, "boxes", _sum(plan["harvest"], "boxes"), look="total")
     for lot, boxes in spread(plan["harvest"], ["supplier", "fruit", *plan.site_key], "boxes").items():
         yield Line(lot, "boxes", boxes)
@@ -82,7 +95,7 @@ def _blends(plan: PlanFolder) -> Iterator[Line]:
     recipes: dict[tuple[str, ...], list[Line]] = {}
     blend = ["product", *plan.site_key]
     for (*names, base), tonnes in spread(plan["blend"], [*blend, "base"], "tonnes").items():
-        recipes.setdefault(tuple(names), []).append(Line((*names, "base (t)", base), "t", tonnes))
+        recipes.setdefault(tuple(names), []).append(Line((*names, say("base (t)"), base), "t", tonnes))
     blended, ratio, early = (
         spread(plan["quality"], blend, column) for column in ("tonnes", "ratio", "early_share")
     )
@@ -93,11 +106,11 @@ def _blends(plan: PlanFolder) -> Iterator[Line]:
         line = Line((*names, name, None), "", values, adds_up=False, look="aside")
         attributes.setdefault(tuple(names), []).append(line)
     for key, lines in recipes.items():
-        yield Line((*key, "blended (t)", None), "t", blended[key], look="total")
+        yield Line((*key, say("blended (t)"), None), "t", blended[key], look="total")
         yield from lines
-        yield Line((*key, "ratio", None), "ratio", ratio[key], adds_up=False, look="aside")
+        yield Line((*key, say("ratio"), None), "ratio", ratio[key], adds_up=False, look="aside")
         if key in early:
-            yield Line((*key, "early share", None), "share", early[key], adds_up=False, look="aside")
+            yield Line((*key, say("early share"), None), "share", early[key], adds_up=False, look="aside")
         yield from attributes.get(key, [])
 
 
@@ -112,14 +125,17 @@ def _stock(plan: PlanFolder) -> Iterator[Line]:
         labels = dict.fromkeys([*flows, *usual])
         for key in sorted(set(stock.loc[stock["kind"] == kind, keys].itertuples(index=False, name=None))):
             shown = [label for label in labels if label in usual or key in flows[label]]
-            yield from (Line((kind, *key, label), "t", flows.get(label, {}).get(key, {})) for label in shown)
+            item = (translated(kind), *key)
+            yield from (
+                Line((*item, translated(label)), "t", flows.get(label, {}).get(key, {})) for label in shown
+            )
             if key in owed:
-                yield Line((kind, *key, "owed"), "t", owed[key], adds_up=False, look="alarm")
+                yield Line((*item, say("owed")), "t", owed[key], adds_up=False, look="alarm")
             if key in late:
-                yield Line((kind, *key, "late"), "t", late[key], look="alarm")
+                yield Line((*item, say("late")), "t", late[key], look="alarm")
             if shown or key in closing:
                 yield Line(
-                    (kind, *key, "closing stock"), "t", closing.get(key, {}), adds_up=False, look="total"
+                    (*item, say("closing stock")), "t", closing.get(key, {}), adds_up=False, look="total"
                 )
 
 
@@ -132,24 +148,24 @@ def _sites(plan: PlanFolder) -> Iterator[Line]:
     tanks = tanks.groupby(["family", "site", "period"], as_index=False)["tank_tonnes"].min()
     juice = [
         *(
-            (f"{label} (t)", rows, "tonnes", True, "plain")
+            (f"{translated(label)} (t)", rows, "tonnes", True, "plain")
             for label, rows in moves.groupby("label", sort=False)
         ),
-        ("owed (t)", stock, "shortage", False, "alarm"),
-        ("late (t)", stock, "late", True, "alarm"),
-        ("closing stock (t)", stock, "closing", False, "total"),
-        ("tanks hold (t)", tanks, "tank_tonnes", False, "aside"),
+        (say("owed (t)"), stock, "shortage", False, "alarm"),
+        (say("late (t)"), stock, "late", True, "alarm"),
+        (say("closing stock (t)"), stock, "closing", False, "total"),
+        (say("tanks hold (t)"), tanks, "tank_tonnes", False, "aside"),
     ]
     measures = [
-        ("fruit (boxes)", "boxes", load, "boxes", True, "plain"),
-        ("plant days", "days", load, "days", True, "plain"),
-        ("plant days at most", "days", load, "max_days", True, "aside"),
+        (say("fruit (boxes)"), "boxes", load, "boxes", True, "plain"),
+        (say("plant days"), "days", load, "days", True, "plain"),
+        (say("plant days at most"), "days", load, "max_days", True, "aside"),
         *(
             (of_family(plan, label, family), "t", rows[rows["family"] == family], column, adds_up, look)
             for family in sorted(set(stock["family"]))
             for label, rows, column, adds_up, look in juice
         ),
-        ("cover (days)", "days", covers, "days", False, "aside"),
+        (say("cover (days)"), "days", covers, "days", False, "aside"),
     ]
     lines = [
         Line((site, label), unit, values, adds_up, look)
@@ -163,7 +179,9 @@ def _shipping(plan: PlanFolder) -> Iterator[Line]:
     for (*lane, family), rows in with_family(plan, plan["transfers"]).groupby(
         ["origin", "destination", "family"]
     ):
-        yield Line((*lane, of_family(plan, "all items", family)), "t", _sum(rows, "tonnes"), look="total")
+        yield Line(
+            (*lane, of_family(plan, say("all items"), family)), "t", _sum(rows, "tonnes"), look="total"
+        )
         for item, tonnes in spread(rows, ["item"], "tonnes").items():
             yield Line((*lane, *item), "t", tonnes)
 
@@ -171,25 +189,45 @@ def _shipping(plan: PlanFolder) -> Iterator[Line]:
 def grids(plan: PlanFolder) -> Iterator[Grid]:
     site = plan.site_key
     sheets = [
-        ("Season", "Harvest, plant days, tonnes and costs.", ("measure", "detail"), _season),
-        ("Harvest", "Boxes to pick from each lot.", ("supplier", "fruit", *site), _harvest),
         (
-            "Blends",
-            "Each product's tonnes, recipe and ratio.",
-            ("product", *site, "measure", "base"),
+            say("Season by period"),
+            say("Harvest, plant days, tonnes and costs."),
+            (say("measure"), say("detail")),
+            _season,
+        ),
+        (
+            say("Harvest by period"),
+            say("Boxes to pick from each lot."),
+            ("supplier", "fruit", *site),
+            _harvest,
+        ),
+        (
+            say("Blends by period"),
+            say("Each product's tonnes, recipe and ratio."),
+            ("product", *site, say("measure"), "base"),
             _blends,
         ),
         (
-            "Stock",
-            "Tonnes in, out and left of each product and base.",
-            ("kind", "item", *site, "measure"),
+            say("Stock by period"),
+            say("Tonnes in, out and left of each product and base."),
+            ("kind", "item", *site, say("measure")),
             _stock,
         ),
     ]
     if site:
         sheets += [
-            ("Sites", "Each site's plant, flows, tanks and cover.", ("site", "measure"), _sites),
-            ("Shipping", "Tonnes that leave on each lane.", ("origin", "destination", "item"), _shipping),
+            (
+                say("Sites by period"),
+                say("Each site's plant, flows, tanks and cover."),
+                ("site", say("measure")),
+                _sites,
+            ),
+            (
+                say("Shipping by period"),
+                say("Tonnes that leave on each lane."),
+                ("origin", "destination", "item"),
+                _shipping,
+            ),
         ]
     for name, meaning, headings, lines in sheets:
-        yield Grid(f"{name} by period", meaning, headings, list(lines(plan)))
+        yield Grid(name, meaning, headings, list(lines(plan)))

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from datetime import date
 from functools import partial
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,16 +17,18 @@ from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
+from fcoj_model.language.messages import Text, say, to_say
+from fcoj_model.language.reader import Reader, reader
 from fcoj_model.report import workbook_bulk
 from fcoj_model.report.workbook_periods import Grid
+from fcoj_model.report.workbook_words import heading, translated
 from fcoj_model.schema.tables import Column, Table
 
 MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 1_048_576, 16_384, 32_767
-_CUT = " … (cut here; the Parquet file has it all)"
 _ROWS_AT_ONCE = 5_000
 WIDEST = 80
 _PAGE_WIDTH = 215  # characters across a landscape A4 page, shrunk to what can still be read
-_GREEN = "#1F4D3A"
+GREEN, _GREY = "#1F4D3A", "#BFBFBF"  # the tabs of the planner's sheets, and of the raw tables
 _NUMBER_FORMATS = {
     "boxes": "#,##0",
     "t": "#,##0.0",
@@ -38,14 +40,15 @@ _NUMBER_FORMATS = {
     "share": "0.0%",
     "count": "#,##0",
     "": "#,##0.00",
-    "date": "yyyy-mm-dd",
+    "date": to_say("yyyy-mm-dd"),
+    "rows": to_say('[=1]0 "row";#,##0 "rows"'),
     "name": "@",  # stays text when the cell is edited, too
     "prose": "General",
 }
 _LOOKS: dict[str, dict[str, Any]] = {
     "plain": {},
-    "title": {"bold": True, "font_size": 15, "font_color": _GREEN},
-    "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": _GREEN},
+    "title": {"bold": True, "font_size": 15, "font_color": GREEN},
+    "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": GREEN},
     "total": {"bold": True, "bg_color": "#E8F0EB"},
     "aside": {"italic": True, "font_color": "#595959"},
     "alarm": {"bold": True, "font_color": "#B3261E"},
@@ -56,9 +59,11 @@ _LOOKS: dict[str, dict[str, Any]] = {
 def put(sheet: Worksheet, row: int, at: int, value: Any, style: Format | None = None) -> None:
     """One cell, as what it is. With no `style` it takes its column's."""
     if isinstance(value, str):
+        value = value.again() if isinstance(value, Text) else value
         # Excel counts an emoji twice.
         if len(value) > MOST_CHARACTERS // 2 and len(wide := value.encode("utf-16-le")) > 2 * MOST_CHARACTERS:
-            value = wide[: 2 * (MOST_CHARACTERS - len(_CUT))].decode("utf-16-le", "ignore") + _CUT
+            cut = " … " + say("(cut here; the Parquet file has it all)")
+            value = wide[: 2 * (MOST_CHARACTERS - len(cut))].decode("utf-16-le", "ignore") + cut
         sheet.write_string(row, at, value, style)
     elif isinstance(value, float | int) and math.isfinite(value):
         sheet.write_number(row, at, value, style)
@@ -103,12 +108,33 @@ def _digits(largest: float) -> int:
     return len(f"{largest:,.0f}") + 4
 
 
+def _sign(unit: str) -> str:
+    """What stands before a number of this unit."""
+    currency = (reader() or Reader()).currency
+    return "".join(filter(str.isprintable, currency)) + " " if currency and unit.startswith("money") else ""
+
+
+def _number_format(unit: str) -> str:
+    """Excel gives it the separators of the computer that opens it. A sign is quoted, or it would be read as a code."""
+    digits = _NUMBER_FORMATS.get(unit, _NUMBER_FORMATS[""])
+    if sign := _sign(unit):
+        return '"' + sign.replace('"', '"\\""') + '"' + digits
+    return translated(digits)
+
+
+class Listed(NamedTuple):
+    name: str
+    rows: int
+    meaning: str
+    is_raw: bool
+
+
 class Sheets:
     """Adds sheets to a book. Each must be filled from the top down, since only one row is held in memory."""
 
     def __init__(self, book: Workbook, footer: str) -> None:
         self.book, self.footer = book, footer
-        self.contents: list[tuple[str, int, str]] = []  # each sheet's name, rows and meaning
+        self.contents: list[Listed] = []
         self.unfilled: dict[int, pd.DataFrame] = {}  # by sheet number: rows for workbook_bulk.fill_in
         self._styles: dict[tuple[Any, ...], Format] = {}
 
@@ -116,7 +142,7 @@ class Sheets:
         key = (unit, look, *more.items())
         if key not in self._styles:
             align = "left" if unit in ("name", "prose") else "right"
-            basics = {"num_format": _NUMBER_FORMATS.get(unit, _NUMBER_FORMATS[""]), "align": align}
+            basics = {"num_format": _number_format(unit), "align": align}
             self._styles[key] = self.book.add_format(basics | {"valign": "top"} | _LOOKS[look] | more)
         return self._styles[key]
 
@@ -126,15 +152,23 @@ class Sheets:
         sheet.set_landscape()
         sheet.set_margins(0.4, 0.4, 0.5, 0.7)
         sheet.fit_to_pages(pages_wide, 0)
-        sheet.set_footer(f"&L{self.footer}&C&A&RPage &P of &N")
+        page = say("Page {page} of {pages}", page="&P", pages="&N")
+        sheet.set_footer(f"&L{self.footer}&C&A&R{page}")
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})  # or Excel offers to make 7 of 007
         return sheet
 
-    def _listed(self, name: str, part: int, rows: int, meaning: str, pages_wide: int = 1) -> Worksheet:
+    def _listed(
+        self, name: str, part: int, rows: int, meaning: str, pages_wide: int = 1, is_raw: bool = False
+    ) -> Worksheet:
+        name, meaning = translated(name), translated(meaning)
         if part > 1:
-            name, meaning = f"{name} ({part})", f"The sheet {name}, continued: it is too large for one sheet."
-        self.contents.append((name, rows, meaning.replace("`", "")))
+            name, meaning = (
+                f"{name} ({part})",
+                say("The sheet {sheet}, continued: it is too large for one sheet.", sheet=name),
+            )
+        self.contents.append(Listed(name, rows, meaning.replace("`", ""), is_raw))
         sheet = self.blank(name, pages_wide)
+        sheet.set_tab_color(_GREY if is_raw else GREEN)
         sheet.hide_gridlines(0)  # that is, print them
         return sheet
 
@@ -143,22 +177,23 @@ class Sheets:
             return 12, self.style("date")
         if column.kind == "number":
             largest = np.nan_to_num(cells.astype(float).abs(), posinf=0).max(initial=0)
-            return _digits(largest), self.style("count" if column.name == "row" else column.unit, indent=1)
+            width = _digits(largest) + len(_sign(column.unit))
+            return width, self.style("count" if column.name == "row" else column.unit, indent=1)
         longest = max(map(len, cells.dropna().unique()), default=0)
         if longest > WIDEST:  # as "@", long text would show as ####
             return WIDEST, self.style("prose", text_wrap=True)
         return longest + 3, self.style("name")
 
-    def add_table(self, table: Table, frame: pd.DataFrame) -> None:
+    def add_table(self, table: Table, frame: pd.DataFrame, is_raw: bool = True) -> None:
         frame = frame[table.names].astype({c.name: "str" for c in table.columns if c.kind == "text"})
         columns = [
-            (max(width, len(column.heading) + 5), style)
+            (max(width, len(heading(column)) + 5), style)
             for column in table.columns
             for width, style in [self._column(column, frame[column.name])]
         ]
         for number, part in enumerate(_parts(len(frame), MOST_ROWS - 1), 1):
             rows = frame.iloc[part]
-            sheet = self._listed(table.name, number, len(rows), table.meaning)
+            sheet = self._listed(table.name, number, len(rows), table.meaning, is_raw=is_raw)
             if sum(width for width, _ in columns) <= WIDEST:
                 sheet.set_portrait()
             sheet.freeze_panes(1, 0)
@@ -166,7 +201,7 @@ class Sheets:
             sheet.autofilter(0, 0, len(rows), len(columns) - 1)
             for at, (column, (width, style)) in enumerate(zip(table.columns, columns, strict=True)):
                 sheet.set_column(at, at, width, style)
-                put(sheet, 0, at, column.heading, self._header(over_text=column.kind == "text"))
+                put(sheet, 0, at, heading(column), self._header(over_text=column.kind == "text"))
             if workbook_bulk.fits(rows, WIDEST):
                 self.unfilled[len(self.book.worksheets())] = rows
                 for at in range(len(columns)):
@@ -190,12 +225,14 @@ class Sheets:
         )
 
     def add_grid(self, grid: Grid, periods: pd.DataFrame) -> None:
+        headings = [*map(translated, grid.headings)]
         top, left = 2, len(grid.headings)  # the header's row, and the column of totals
         widths = [
             min(max(len(text or "") for text in texts) + 4, WIDEST // 2)
-            for texts in zip(grid.headings, *(line.labels for line in grid.lines), strict=True)
+            for texts in zip(headings, *(line.labels for line in grid.lines), strict=True)
         ]
         figure = _digits(max((sum(map(abs, line.values.values())) for line in grid.lines), default=0))
+        figure += max((len(_sign(line.unit)) for line in grid.lines), default=0)
         parts = product(
             _parts(len(grid.lines), MOST_ROWS - top - 1), _parts(len(periods), MOST_COLUMNS - left - 1)
         )
@@ -208,7 +245,6 @@ class Sheets:
                 grid.name, number, len(lines), grid.meaning, math.ceil(len(columns) / a_page)
             )
             last = left + len(columns)
-            sheet.set_tab_color(_GREEN)
             sheet.freeze_panes(top + 1, left + 1)
             sheet.repeat_rows(0, top)
             sheet.repeat_columns(0, left)
@@ -218,11 +254,11 @@ class Sheets:
             sheet.set_column(left + 1, last, width)
 
             put(sheet, 0, 0, grid.meaning, self.style("prose", bold=True))
-            put(sheet, 1, left, "from", self.style("date", "aside"))
+            put(sheet, 1, left, say("from"), self.style("date", "aside"))
             for at, start in enumerate(shown["start"], left + 1):
                 put(sheet, 1, at, start, self.style("date", "aside"))
-            for at, heading in enumerate([*grid.headings, "total", *columns]):
-                put(sheet, top, at, heading, self._header(over_text=at < left))
+            for at, text in enumerate([*headings, say("total"), *columns]):
+                put(sheet, top, at, text, self._header(over_text=at < left))
             for row, line in enumerate(lines, top + 1):
                 label, style = self.style("name", line.look), self.style(line.unit, line.look)
                 for at, text in enumerate(line.labels):

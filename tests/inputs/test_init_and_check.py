@@ -17,6 +17,8 @@ def test_every_template_gives_one_plan_with_no_finding(fcoj, tmp_path, kind):
         assert fcoj("init", tmp_path / str(n) / "2025", *flags, *kind).code == 0
         snapshot = request(tmp_path / str(n) / "2025").snapshot()
         assert (plan_id(snapshot, mid_season=False), snapshot.findings) == (plan["plan_id"], [])
+        shown = snapshot.settings.language, snapshot.settings.currency
+        assert shown == (("pt-BR", "R$") if "pt" in flags else ("en", None))
     demand = (tmp_path / "1" / "2025" / "demanda.csv").read_text(encoding="utf-8-sig")
     assert demand.startswith(f"produto;{'local;' * ('--network' in kind)}período;toneladas\n")
 

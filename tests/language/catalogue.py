@@ -8,8 +8,11 @@ from babel.messages import Catalog, pofile
 from babel.messages.extract import extract_from_dir
 
 from fcoj_model import bundled
+from fcoj_model.inputs.reading.portuguese import setting_words
 from fcoj_model.language.reader import CATALOGUES
-from fcoj_model.topics import CATEGORIES, FLOWS, LIMITS
+from fcoj_model.report.workbook_words import CELL_WORDS, words_of
+from fcoj_model.schema.settings import NOT_DECIDING, Settings
+from fcoj_model.topics import CATEGORIES, FLOWS, LIMITS, OUTPUTS
 
 PACKAGE = Path(bundled.__file__).parent
 SOURCES = [("**.py", "python"), ("**.html", "jinja2.ext:babel_extract")]
@@ -20,6 +23,10 @@ IN_SQL = re.compile(r"\bsay\(\s*((?:'(?:[^']|'')*'\s*(?:\|\|\s*)?)+)")
 def declared():
     """The words that declarations hold, which a page passes to `say`."""
     yield from CATEGORIES
+    yield from CELL_WORDS
+    yield from (words for table in OUTPUTS.values() for words in words_of(table))
+    for name in Settings.model_fields.keys() - NOT_DECIDING:
+        yield from (name, *setting_words(name))
     yield from (limit.wording for limit in LIMITS if limit.wording)
     for flow in FLOWS:
         yield from (

@@ -168,6 +168,6 @@ def test_a_summary_names_the_largest_as_an_estimate():
 def test_a_plan_before_that_cannot_be_read_holds_nothing_up(planned, monkeypatch, tmp_path):
     plan = planned()
     last = SimpleNamespace(**vars(plan.manifest), plan_id="lost", season="S", as_of=plan.manifest.plan_from)
-    monkeypatch.setattr(telling, "plan_before", lambda *_: last)
+    monkeypatch.setattr(telling, "before_at_publishing", lambda *_: last)
     home = SimpleNamespace(plans=tmp_path)
     assert telling.revised_since_plan_before(home, PlanFolder(last, plan.folder)) is None

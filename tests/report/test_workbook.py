@@ -125,7 +125,7 @@ def test_each_sheet_holds_its_parquet_table(paper, written):
             assert name not in book.sheetnames
             continue
         unused = [c.name for c in OUTPUTS[name].columns if c.optional and table[c.name].isna().all()]
-        table = table.drop(columns=unused)
+        table = table.drop(columns=[*unused, "wording"], errors="ignore")
         header, *rows = book[name].values
         assert [heading.partition(" (")[0] for heading in header] == list(table)
         for row, expected in zip(rows, table.where(table.notna(), None).to_numpy().tolist(), strict=True):
@@ -161,6 +161,16 @@ def test_units_formats_and_links(paper, written):
     assert (grid.freeze_panes, grid.print_title_cols, grid.auto_filter.ref[:4]) == ("D4", "$A:$C", "A3:O")
     links = [cell.hyperlink.location for cell in book["Summary"]["A"] if cell.hyperlink]
     assert links == [f"'{name}'!A1" for name in book.sheetnames[1:]]
+
+
+def test_the_planners_sheets_are_set_apart_from_the_raw_tables(small, written):
+    book = written(small)
+    own = ["Summary", *(f"{name} by period" for name in ("Season", "Harvest", "Blends", "Stock"))]
+    tabs = [sheet.sheet_properties.tabColor.rgb for sheet in book]
+    assert book.sheetnames[:5] == own and len(set(tabs[:5])) == 1 and tabs[0] not in tabs[5:]
+    labels = list(summary(book))
+    assert labels[labels.index("The planner's sheets") + 1 : labels.index("Settings")] == own[1:]
+    assert labels[labels.index("Raw tables, for looking things up") + 1] == "harvest"
 
 
 def test_names_stay_text(small, written):
