@@ -29,7 +29,7 @@ BRAZIL = {"language": "pt", "currency": "R$"}
 
 @pytest.fixture(scope="module")
 def published(tmp_path_factory):
-    """In English. P1's 64 t are 16,000 of the farm's boxes: on its ten days, four trucks a day."""
+    """In English. P1's 64 t are 16,000 of the farm's boxes: on its eight open days, five trucks a day."""
     folder = tmp_path_factory.mktemp("views")
     source = season(
         folder / "July",
@@ -38,6 +38,7 @@ def published(tmp_path_factory):
         fruit_prices="supplier,fruit,period,price;*,*,*,10;Market,*,*,13",
         demand="product,period,tonnes;Juice,P1,64;Juice,P2,100;Juice,P3,80",
         settings="name,value;schedule_days,7",
+        closed_days="date;2025-07-02;2025-07-09",
     )
     return source, fcoj_model.plan(source, as_of="2025-07-01", home=folder / "home")
 
@@ -64,8 +65,8 @@ def test_the_command_gives_all_three_and_changes_no_stored_file(plan_id, home, f
 
     orders = page(Path(told["orders"], file_name(FARM)))
     week = rows(next(orders.iter("table")))
-    assert (week["Dia"], week["ter. 01/07"]) == (["Fruta", "Caminhões", "Caixas"], ["Pera", "4", "1.600"])
-    assert week["Total"] == ["28", "11.200"] and "01/07/2025 a 07/07/2025" in text(orders)
+    assert (week["Dia"], week["ter. 01/07"]) == (["Fruta", "Caminhões", "Caixas"], ["Pera", "5", "2.000"])
+    assert week["Total"] == ["30", "12.000"] and "01/07/2025 a 07/07/2025" in text(orders)
 
     book = openpyxl.load_workbook(told["workbook"])
     assert book.sheetnames[:2] == ["Resumo", "Caminhões por dia"]
@@ -124,7 +125,7 @@ def test_the_same_plan_asked_for_in_another_language(published, plan_id, home, f
     assert {path: path.read_bytes() for path in released} == released
     assert (lists / "july.daily.pt-BR.csv").read_text(encoding="utf-8").splitlines()[:2] == [
         "\N{BYTE ORDER MARK}data;fornecedor;fruta;base;caminhões;caixas;plano;planejado em",
-        f"01/07/2025;{FARM};Pera;Mid;4;1600;{plan_id};01/07/2025",
+        f"01/07/2025;{FARM};Pera;Mid;5;2000;{plan_id};01/07/2025",
     ]
 
     back = fcoj_model.plan(published[0], as_of="2025-07-01")
@@ -138,7 +139,7 @@ def test_the_served_pages_write_nothing_and_keep_the_language_in_their_links(pla
     report = client.get(f"{plan}/report.html", params=BRAZIL)
     assert report.headers["Content-Security-Policy"] == "sandbox"
     link = re.search(r'href="(orders/sao-joao[^"]*)"', report.text)[1]
-    assert "11.200" in client.get(f"{plan}/{html.unescape(link)}").text
+    assert "12.000" in client.get(f"{plan}/{html.unescape(link)}").text
     book = openpyxl.load_workbook(BytesIO(client.get(f"{plan}/plan.xlsx", params=BRAZIL).content))
     assert book.sheetnames[0] == "Resumo"
     assert client.get(f"{plan}/picking-list.csv", params=BRAZIL).content.startswith(

@@ -9,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
+from fcoj_model.language import formats
 from fcoj_model.language.messages import listed
-from fcoj_model.report import formats
 from fcoj_model.report.revisions.cells import Sides, cells_of, keys_of, paired
 from fcoj_model.report.revisions.differences import as_text, changed_settings, differ
 from fcoj_model.report.revisions.figures import YES_OR_NO, Figure, figures_of
