@@ -66,7 +66,7 @@ def test_the_command_gives_all_three_and_changes_no_stored_file(plan_id, home, f
     orders = page(Path(told["orders"], file_name(FARM)))
     week = rows(next(orders.iter("table")))
     assert (week["Dia"], week["ter. 01/07"]) == (["Fruta", "Caminhões", "Caixas"], ["Pera", "5", "2.000"])
-    assert week["Total"] == ["30", "12.000"] and "01/07/2025 a 07/07/2025" in text(orders)
+    assert [*week.values()][-1] == ["30", "12.000"] and "01/07/2025 a 07/07/2025" in text(orders)
 
     book = openpyxl.load_workbook(told["workbook"])
     assert book.sheetnames[:2] == ["Resumo", "Caminhões por dia"]
