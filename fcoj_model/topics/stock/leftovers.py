@@ -138,13 +138,13 @@ def leftovers(season: Season, tables: Tables) -> Iterator[Finding]:
     # Fruit at a fraction of the usual price is bought for stock whatever the value. That is the price's doing.
     slipped = spot["price"].between(0, season.availability["price"].median() / PRICE_FACTOR, "neither")
     if len(cheap := spot[slipped & (spot["price"] * spot["boxes_per_tonne"] < spare.max())]):
-        yield warning(
-            f"Fruit of {listed(cheap['supplier'].unique())} is priced as low as {amount(cheap['price'].min())}, far "
-            "below the other fruit, so the plan buys it even for stock. Check the price's decimal point.",
-            table="fruit_prices",
-            column="price",
-            stake=float(to_spare),
+        message = say(
+            "Fruit of {suppliers} is priced as low as {price:money}, far below the other fruit, so the plan buys it "
+            "even for stock. Check the price's decimal point.",
+            suppliers=listed(cheap["supplier"].unique()),
+            price=cheap["price"].min(),
         )
+        yield warning(message, table="fruit_prices", column="price", stake=float(to_spare))
     spot = spot[~slipped]
     for family, left in surplus.groupby(items["family"]):
         if len(bought := _bought_for_stock(season, spot, spare, family)):
