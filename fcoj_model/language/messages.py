@@ -68,7 +68,8 @@ def _written(
     message: str, plural: str | None, values: dict[str, Any], parts: list[Any] | None, escape: Escape
 ) -> str:
     if parts is not None:
-        return escape(message).join(_value(part, "", escape) for part in parts)
+        between = str(escape(message))  # as Markup, it would escape the parts a second time
+        return between.join(_value(part, "", escape) for part in parts)
     who = reader()
     if plural is None:
         words = who.translations.gettext(message) if who and message else message

@@ -4,10 +4,11 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pytest
+from markupsafe import escape
 
 from fcoj_model.findings import warning
 from fcoj_model.language import formats
-from fcoj_model.language.messages import at_site, listed, restored, say, wording_of
+from fcoj_model.language.messages import at_site, joined, listed, restored, say, wording_of
 from fcoj_model.language.reader import Reader, language_named, writing_for
 from fcoj_model.report import pages
 
@@ -73,3 +74,8 @@ def test_a_language_is_known_by_any_usual_spelling():
     assert [language_named(text) for text in ("pt", "PT_br", "en-US")] == ["pt-BR", "pt-BR", "en"]
     with pytest.raises(ValueError, match="one of en, pt-BR"):
         language_named("fr")
+
+
+def test_a_sentence_in_a_list_is_escaped_once():
+    text = joined(" & ", ["<a>", say("Unknown {name}.", name="d'Água")])
+    assert text.again(escape) == "&lt;a&gt; &amp; Unknown d&#39;Água."
