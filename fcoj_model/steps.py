@@ -21,6 +21,7 @@ from fcoj_model.findings import Finding, error, errors_in, warning
 from fcoj_model.inputs import content, staging
 from fcoj_model.inputs.plan_id import MODEL_VERSION, plan_id
 from fcoj_model.inputs.snapshot import Snapshot
+from fcoj_model.language.messages import say
 from fcoj_model.language.reader import Reader
 from fcoj_model.model import plan, stages
 from fcoj_model.model.audit import audit
@@ -125,7 +126,10 @@ def _since_last_plan(home: Home, snapshot: Snapshot, plan_from: date, own_id: st
         folder = PlanFolder.of(home, last)
         seen = {name: folder[f"inputs/{name}"] for name in changes.COMPARED if folder.was_given(name)}
     except (OSError, ValueError, FcojError) as cause:  # no refusal may depend on earlier runs
-        return [warning(f"The tables could not be compared with those of the last plan: {cause}")]
+        message = say(
+            "The tables could not be compared with those of the last plan: {cause}", cause=str(cause)
+        )
+        return [warning(message)]
     return changes.since_plan(snapshot, plan_from, seen, last.as_of)
 
 
@@ -230,7 +234,7 @@ def _for_reader(home: Home, result: Result, who: Reader) -> Result:
     try:
         folder = views.folder_for(home, history.manifest(home, result.plan_id), who)
     except FcojError as failure:  # the plan is published all the same
-        told = warning(f"The report is as it was first published. {failure}")
+        told = warning(say("The report is as it was first published. {cause}", cause=str(failure)))
         return replace(result, findings=[told, *result.findings])
     return result if folder == result.folder else replace(result, view=folder)
 

@@ -10,8 +10,8 @@ from fcoj_model.errors import BadInput, NoSeason
 from fcoj_model.findings import error, errors_in
 from fcoj_model.inputs.file_names import age_of, days_within, is_about, table_meant
 from fcoj_model.inputs.season_reader import SeasonReader
-from fcoj_model.inputs.versions import IF_NO_INPUT, SeasonFiles, Stray
-from fcoj_model.language.messages import listed
+from fcoj_model.inputs.versions import IF_NO_INPUT, SeasonFiles, Stray, not_read
+from fcoj_model.language.messages import joined, listed, say
 from fcoj_model.schema.names import did_you_mean, fold
 
 Span = tuple[date, date]
@@ -84,20 +84,24 @@ def choose_season(
 
 def _no_season(files: SeasonFiles, first_day: date) -> list[Stray]:
     """Names a folder or workbook that stands among the seasons and has no dates."""
-    message = f"'{files.name}' has no periods that can be read, so it is no season and is not read."
+    message = say(
+        "'{name}' has no periods that can be read, so it is no season and is not read.", name=files.name
+    )
     try:
         own = files.own()
         if files.drops() and not own.may_hold_tables:
             return []  # a season whose tables are yet to be seen
     except BadInput as refusal:
-        return [Stray(files.file, f"This is not read. {refusal}")]
+        return [Stray(files.file, not_read(refusal))]
     if own.strays and not own.versions and table_meant(files.name):
         return own.strays
     days = tuple(day for day in days_within(files.name) if day >= first_day)
     if days and own.may_hold_tables and age_of(files.name) != "old":
-        message += f" A drop stands in its season's folder, named by its date alone: {days[0]}."
-        return [Stray(files.file, message, days=days, stops=True)]
-    return [Stray(files.file, f"{message} {IF_NO_INPUT}")]
+        cure = say(
+            "A drop stands in its season's folder, named by its date alone: {name}.", name=str(days[0])
+        )
+        return [Stray(files.file, joined(" ", [message, cure]), days=days, stops=True)]
+    return [Stray(files.file, joined(" ", [message, IF_NO_INPUT]))]
 
 
 def newest_date(files: SeasonFiles, today: date, overrides: Mapping[str, Any]) -> date:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from fcoj_model.findings import Finding, error, errors_in
 from fcoj_model.inputs.reading.typed import TypedTable
-from fcoj_model.language.messages import listed
+from fcoj_model.language.messages import listed, say
 from fcoj_model.schema.names import fold
 
 _OWN_DATE = "the count's date on each of its rows"
@@ -57,9 +57,12 @@ def with_dates(typed: TypedTable, default: pd.Timestamp, fill: bool) -> TypedTab
             continue
         if not counted & set(items[run.index]):
             frame.loc[run.index, "date"] = day
-            message = (
-                f"The rows of {listed(run['item'].dropna().unique())} have no date, and may belong to the count of "
-                f"{day.date()} or to one of {default.date()}. Write the date on each row."
+            message = say(
+                "The rows of {items} have no date, and may belong to the count of {day} or to one of "
+                "{other}. Write the date on each row.",
+                items=listed(run["item"].dropna().unique()),
+                day=day,
+                other=default,
             )
             place = {"table": "stock", "file": run["_file"].iloc[0], "row": int(run["_row"].iloc[0])}
             findings.append(error(message, **place, column="date", expected=_OWN_DATE))

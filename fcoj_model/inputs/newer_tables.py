@@ -8,7 +8,7 @@ from fcoj_model.inputs.reading.headers import headings
 from fcoj_model.inputs.reading.newer_columns import NEWER_COLUMNS, without
 from fcoj_model.inputs.reading.portuguese import cell_word
 from fcoj_model.inputs.versions import IF_NO_INPUT, Stray, Version
-from fcoj_model.language.messages import listed
+from fcoj_model.language.messages import joined, listed, say
 from fcoj_model.schema.names import closest, squash
 from fcoj_model.schema.tables import Table
 from fcoj_model.topics import TABLES
@@ -62,9 +62,11 @@ def holds(grid: Grid, name: str) -> bool:
 
 def namesake(stray: Stray, version: Version) -> Stray:
     """What is said of a stray that bears the name of a newer table."""
-    guess = f" Its columns are like those of {stray.version.table}." if stray.version else ""
-    message = (
-        f"This is not read, since it is not laid out as the table {version.table}, whose columns are "
-        f"{listed(_needed(TABLES[version.table]))}.{guess} Mend its columns or its name. {IF_NO_INPUT}"
+    unread = say(
+        "This is not read, since it is not laid out as the table {table}, whose columns are {columns}.",
+        table=version.table,
+        columns=listed(_needed(TABLES[version.table])),
     )
+    guess = stray.version and say("Its columns are like those of {table}.", table=stray.version.table)
+    message = joined(" ", [unread, guess, say("Mend its columns or its name."), IF_NO_INPUT])
     return replace(stray, message=message, namesake=version)

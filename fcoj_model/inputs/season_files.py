@@ -18,7 +18,8 @@ from fcoj_model.inputs.reading import grids
 from fcoj_model.inputs.remote import Connections
 from fcoj_model.inputs.store import Entry, Store
 from fcoj_model.inputs.table_files import TableFiles, unknown_name
-from fcoj_model.inputs.versions import IF_NO_INPUT, Contents, Listing, SeasonFiles, Stray, Version
+from fcoj_model.inputs.versions import IF_NO_INPUT, Contents, Listing, SeasonFiles, Stray, Version, not_read
+from fcoj_model.language.messages import joined, say
 from fcoj_model.schema.names import tidy
 from fcoj_model.topics import TABLES
 
@@ -117,15 +118,17 @@ def _stray_folder(files: TableFiles, folder: Entry, depth: int) -> Iterator[Stra
         if age != "old" and depth < _SEARCH_DEPTH:
             inside = [offer for entry in entries for offer in _offers(files, entry, depth + 1)]
     except BadInput as refusal:
-        yield Stray(
-            file, f"This is not read. {refusal}", days=days, stops=age != "old" and bool(days or files.drop)
-        )
+        yield Stray(file, not_read(refusal), days=days, stops=age != "old" and bool(days or files.drop))
         return
     if files.drop:
-        cure = "Move its tables up into the drop"
+        cure = say("Move its tables up into the drop.")
     else:
-        cure = f"A drop stands in the season's folder, named by its date alone: {days[0] if days else '2025-09-10'}"
-    message = f"'{folder.name}' is no drop or table, so it is not read. {cure}. {IF_NO_INPUT}"
+        cure = say(
+            "A drop stands in the season's folder, named by its date alone: {name}.",
+            name=str(days[0]) if days else "2025-09-10",
+        )
+    unread = say("'{name}' is no drop or table, so it is not read.", name=folder.name)
+    message = joined(" ", [unread, cure, IF_NO_INPUT])
     strays = [Stray(each.file, "", each) if isinstance(each, Version) else each for each in inside]
     strays = [stray for stray in strays if stray.version and stray.age != "old"]
     for stray in strays:
@@ -157,7 +160,7 @@ def _drop(files: TableFiles, tops: list[Entry]) -> Listing:
         return Listing(findings=refusal.findings)
     if len(tops) == 1 and tops[0].is_folder and not entries:
         return Listing(
-            strays=[Stray(files.store.label(tops[0]), "This drop is empty. Fill it or remove it.")]
+            strays=[Stray(files.store.label(tops[0]), say("This drop is empty. Fill it or remove it."))]
         )
     listing = _listing(files, _without_aliases(entries))
     if not listing.may_hold_tables:  # a drop is made to give a table, so a data file in it was meant as one
@@ -221,13 +224,13 @@ def find_seasons(store: Store, connections: Connections | None = None) -> list[S
 
 def _among_seasons(files: TableFiles, entry: Entry) -> Stray | None:
     """Only what could hold a season or a table is worth a word here."""
-    message = (
+    message = say(
         "This stands among the seasons and is not read. Move it into its season, or begin its name with _."
     )
     if entry.is_archive and not is_about(entry.name):
         return Stray(
             files.store.label(entry),
-            "An archive among the seasons is not read. Unpack it, or give it as SOURCE.",
+            say("An archive among the seasons is not read. Unpack it, or give it as SOURCE."),
         )
     if entry.fault:
         return Stray(files.store.label(entry), entry.fault)

@@ -18,6 +18,7 @@ from fcoj_model.inputs.reading import size_limits, workbooks
 from fcoj_model.inputs.reading.grids import unreadable
 from fcoj_model.inputs.reading.workbooks import Workbook
 from fcoj_model.inputs.remote import with_retries
+from fcoj_model.language.messages import say
 from fcoj_model.runtime.credentials import first_line, redact
 from fcoj_model.schema.names import did_you_mean
 
@@ -85,13 +86,16 @@ def _followed(link: str) -> Entry:
     """A local entry that is neither a file nor a folder itself."""
     path, target = Path(link), os.path.realpath(link)
     if not path.exists():
-        fault = f"This link leads to {path.readlink()}, which cannot be found. Mend the link or remove it."
+        fault = say(
+            "This link leads to {target}, which cannot be found. Mend the link or remove it.",
+            target=str(path.readlink()),
+        )
     elif any(above.resolve().is_relative_to(target) for above in path.parents):
-        fault = "This link leads back to a folder that holds it. Remove the link."
+        fault = say("This link leads back to a folder that holds it. Remove the link.")
     elif path.is_dir() or path.is_file():
         return replace(_entry(link, path.is_dir(), path.stat().st_size), target=target)
     else:
-        fault = "This is a pipe, a socket or a device. Put a file in its place."
+        fault = say("This is a pipe, a socket or a device. Put a file in its place.")
     return Entry(link, not re.fullmatch(r"\.[A-Za-z]\w*", path.suffix), 0, fault=fault)
 
 

@@ -10,7 +10,7 @@ from fcoj_model.inputs.position import count_day
 from fcoj_model.inputs.season_reader import DATED, SeasonReader
 from fcoj_model.inputs.spelling import respelt
 from fcoj_model.inputs.versions import Stray, Version
-from fcoj_model.language.messages import listed
+from fcoj_model.language.messages import listed, say_count
 from fcoj_model.schema.tables import Tables
 from fcoj_model.topics import TABLES
 
@@ -92,10 +92,15 @@ def rows_after_a_drop(
         stops = (late["date"].between(dropped, counted, "left") & ~late["date"].isin(days_used)).any()
     findings = []
     for file, rows in late.groupby("_file"):
-        days = sorted({str(day.date()) for day in rows["date"]})
-        message = (
-            f"{used.file} replaced this file and lacks its row{'s' * (len(rows) > 1)} {listed(rows['_row'].unique())}, "
-            f"dated {listed(days)}. Rows added here are not read: put them in that file, or in a new drop."
+        message = say_count(
+            "{file} replaced this file and lacks its row {rows}, dated {days}. Rows added here "
+            "are not read: put them in that file, or in a new drop.",
+            "{file} replaced this file and lacks its rows {rows}, dated {days}. Rows added here "
+            "are not read: put them in that file, or in a new drop.",
+            len(rows),
+            file=used.file,
+            rows=listed(rows["_row"].unique()),
+            days=listed(sorted({day.date() for day in rows["date"]})),
         )
         row = int(rows["_row"].iloc[0])
         findings.append(

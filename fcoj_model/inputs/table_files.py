@@ -28,8 +28,8 @@ from fcoj_model.inputs.reading.typed import SeasonContext, read_table
 from fcoj_model.inputs.remote import Connections
 from fcoj_model.inputs.store import Entry, Store
 from fcoj_model.inputs.versions import IF_NO_INPUT, Contents, Stray, Version
-from fcoj_model.language.messages import listed
-from fcoj_model.schema.names import did_you_mean, squash
+from fcoj_model.language.messages import Text, joined, listed, say
+from fcoj_model.schema.names import closest, squash
 from fcoj_model.schema.tables import Table
 from fcoj_model.topics import TABLES
 
@@ -61,15 +61,21 @@ def table_by_columns(cells: Grid | Callable[[Table], Grid]) -> str | None:
 
 
 def unknown_name(file: str, name: str, version: Version | None) -> Stray:
-    message = f"'{name}' is no table's name, so it is not read."
+    unread = say("'{name}' is no table's name, so it is not read.", name=name)
     days = file_names.days_within(name)
-    if version is None:
-        message += f"{did_you_mean(name, TABLES) or ' Name it for its table.'} {IF_NO_INPUT}"
+    if version and days:
+        cure = say(
+            "Did you mean '{table}'? Name it so, in a drop such as {drop}/, or put its rows there.",
+            table=version.table,
+            drop=str(days[0]),
+        )
+    elif version:
+        cure = say("Did you mean '{table}'? Name it so, or put its rows there.", table=version.table)
+    elif meant := closest(name, TABLES):
+        cure = say("Did you mean '{name}'?", name=meant)
     else:
-        message += f" Did you mean '{version.table}'? Name it so"
-        if days:
-            message += f", in a drop such as {days[0]}/"
-        message += f", or put its rows there. {IF_NO_INPUT}"
+        cure = say("Name it for its table.")
+    message = joined(" ", [unread, cure, IF_NO_INPUT])
     return Stray(file, message, version, age_of(name), tuple(days) if version else ())
 
 
@@ -147,7 +153,7 @@ class TableFiles:
 
     def sheet(self, entry: Entry, title: str, table: str) -> Version:
         book, file = self.store.workbook(entry), f"{self.store.label(entry)}[{title}]"
-        message = (
+        message = say(
             "This sheet is hidden, and is read all the same. Show it, or delete it if it is out of date."
         )
         strays = [Stray(file, message)] if title in book.hidden else []
@@ -173,9 +179,13 @@ class TableFiles:
                 version = (
                     self.sheet(entry, title, table) if (table := self.table_of_sheet(entry, title)) else None
                 )
-                yield Stray(file, f"This sheet is hidden, so it is not read. {IF_NO_INPUT}", version, "old")
+                message = say("This sheet is hidden, so it is not read.")
+                yield Stray(file, joined(" ", [message, IF_NO_INPUT]), version, "old")
             elif table := self.table_of_sheet(entry, title):
-                message = f"This sheet is not read, since its workbook gives another table. Save it as {table}.xlsx."
+                message = say(
+                    "This sheet is not read, since its workbook gives another table. Save it as {table}.xlsx.",
+                    table=table,
+                )
                 yield Stray(file, message, self.sheet(entry, title, table))
             else:
                 newer = newer_table_meant(title)
@@ -288,7 +298,8 @@ class TableFiles:
             if is_about(entry.name) or (entry.name.startswith("part-") and not entry.size and entry.suffix):
                 continue  # _SUCCESS and its like, and the empty parts that Spark writes
             if "=" not in entry.name and age_of(entry.name) == "old":
-                strays.append(Stray(file, "By its name this is set aside, so it is not read as a part."))
+                message = say("By its name this is set aside, so it is not read as a part.")
+                strays.append(Stray(file, message))
             elif entry.is_folder:
                 yield from self._parts(entry, strays)
             elif entry.fault or entry.suffix in ("", *READ, *OTHER_DATA) or entry.stem != entry.name:
@@ -298,6 +309,9 @@ class TableFiles:
                 strays.append(Stray(file, _format_not_read(entry), stops=unfinished))
 
 
-def _format_not_read(entry: Entry) -> str:
-    what = f"{entry.suffix} files are" if entry.suffix else "A file with no suffix is"
-    return f"{what} not read. Save a table as .csv or .xlsx. {IF_NO_INPUT}"
+def _format_not_read(entry: Entry) -> Text:
+    if entry.suffix:
+        unread = say("{suffix} files are not read.", suffix=entry.suffix)
+    else:
+        unread = say("A file with no suffix is not read.")
+    return joined(" ", [unread, say("Save a table as .csv or .xlsx."), IF_NO_INPUT])

@@ -7,8 +7,9 @@ from typing import Literal
 
 from fcoj_model.findings import Finding, error
 from fcoj_model.inputs.reading.grids import Grid
+from fcoj_model.language.messages import Text, say
 
-IF_NO_INPUT = "If it is no input, begin its name with _."
+IF_NO_INPUT = say("If it is no input, begin its name with _.")
 
 Age = Literal["old", "unknown", "new"]
 
@@ -24,6 +25,11 @@ class Stray:
     days: tuple[date, ...] = ()  # what the date in its name may mean
     stops: bool = False  # it was meant to give a table, though nothing says which
     namesake: "Version | None" = None  # the newer table whose name it bears, without its columns
+
+
+def not_read(refusal: Exception) -> Text:
+    """The cause is an error of reading, and those are in English only."""
+    return say("This is not read. {cause}", cause=str(refusal))
 
 
 @dataclass
@@ -60,10 +66,13 @@ class Listing:
             return
         kept, left = (version, other) if other.gives_way and not version.gives_way else (other, version)
         self.versions[version.table] = kept
-        message = f"{kept.file} gives the same table. Keep one of the two."
         if left.gives_way and not kept.gives_way:
-            self.strays.append(Stray(left.file, f"This is not read, since {message}", left, "new"))
+            unread = say(
+                "This is not read, since {file} gives the same table. Keep one of the two.", file=kept.file
+            )
+            self.strays.append(Stray(left.file, unread, left, "new"))
         else:
+            message = f"{kept.file} gives the same table. Keep one of the two."
             self.findings.append(error(message, table=left.table, file=left.file))
 
     @property

@@ -5,6 +5,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from fcoj_model.language.messages import joined, say
+
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u2060\ufeff"))
 _LINKS = {"de", "da", "do", "das", "dos"}
 
@@ -33,7 +35,7 @@ def closest(text: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
 def did_you_mean(text: str, known: Iterable[str]) -> str:
     """A sentence to append to a message, or nothing."""
     match = closest(text, known)
-    return f" Did you mean '{match}'?" if match else ""
+    return joined("", [" ", say("Did you mean '{name}'?", name=match)]) if match else ""
 
 
 def unaccented(text: str) -> str:

@@ -1,15 +1,15 @@
 """The checks that follow from a table's declaration: rows, required cells, flags, names and unique keys."""
 
 from collections.abc import Callable, Iterator, Mapping
-from functools import partial
+from functools import partial, reduce
 
 import pandas as pd
 
 from fcoj_model.findings import MOST_PER_RULE, Finding, capped, error
 from fcoj_model.inputs.reading import adding_up
 from fcoj_model.inputs.spelling import declared_names
-from fcoj_model.language.messages import listed
-from fcoj_model.schema.names import did_you_mean
+from fcoj_model.language.messages import joined, listed, say, to_say
+from fcoj_model.schema.names import closest
 from fcoj_model.schema.tables import STAR, Column, Table, has_sites
 from fcoj_model.topics import DECLARED_IN, STAGED
 from fcoj_model.validation.cells import at_cell, must_be, shown
@@ -17,6 +17,17 @@ from fcoj_model.validation.cells import at_cell, must_be, shown
 Frames = Mapping[str, pd.DataFrame]
 # The rows that break it, the column to point at, and for one row what was expected and the message.
 Rule = tuple[pd.Series, str, Callable[[pd.Series], tuple[str, str]]]
+_UNKNOWN = {
+    "product": to_say("Unknown product '{name}'."),
+    "base": to_say("Unknown base '{name}'."),
+    "item": to_say("Unknown item '{name}'."),
+    "period": to_say("Unknown period '{name}'."),
+    "supplier": to_say("Unknown supplier '{name}'."),
+    "fruit": to_say("Unknown fruit '{name}'."),
+    "site": to_say("Unknown site '{name}'."),
+    "family": to_say("Unknown family '{name}'."),
+    "attribute": to_say("Unknown attribute '{name}'."),
+}
 
 
 def declaration(name: str, tables: Frames) -> Table:
@@ -25,26 +36,35 @@ def declaration(name: str, tables: Frames) -> Table:
 
 
 def _empty(column: str, _: pd.Series) -> tuple[str, str]:
-    return "a value", f"The cell is empty. Fill in the {column}."
+    return "a value", say("The cell is empty. Fill in the {column}.", column=column)
 
 
 def _unknown(column: Column, known: list[str], tables: Frames, row: pd.Series) -> tuple[str, str]:
     kind, name = column.name_kind, row[column.name]
     sources = [table for table, _ in DECLARED_IN[kind]]
-    where = " or ".join(sources)
-    if any(table in tables for table in sources):
-        cure = did_you_mean(name, known) or f" Add it to {where}, or mend the name."
+    where = reduce(lambda one, other: say("{one} or {other}", one=one, other=other), sources)
+    if not any(table in tables for table in sources):
+        cure = say("The season has no {table} table. Add one that names it.", table=where)
+    elif meant := closest(name, known):
+        cure = say("Did you mean '{name}'?", name=meant)
     else:
-        cure = f" The season has no {where} table. Add one that names it."
-    return f"a name from {where}", f"Unknown {kind} '{name}'.{cure}"
+        cure = say("Add it to {table}, or mend the name.", table=where)
+    unknown = (
+        say(_UNKNOWN[kind], name=name)
+        if kind in _UNKNOWN
+        else say("Unknown {kind} '{name}'.", kind=kind, name=name)
+    )
+    return f"a name from {where}", joined(" ", [unknown, cure])
 
 
 def _repeated(table: str, keys: list[str], row: pd.Series) -> tuple[str, str]:
-    names = " / ".join(shown(row[key]) for key in keys)
-    cure = "Keep one."
+    fault = say(
+        "{names} stands in more than one row.", names=joined(" / ", [shown(row[key]) for key in keys])
+    )
+    cure = say("Keep one.")
     if table in adding_up.TABLES:
-        cure = "If they all count, add them up into one row; otherwise it may be a typo."
-    return f"one row for each {listed(keys)}", f"{names} stands in more than one row. {cure}"
+        cure = say("If they all count, add them up into one row; otherwise it may be a typo.")
+    return f"one row for each {listed(keys)}", joined(" ", [fault, cure])
 
 
 def _known_names(column: Column, tables: Frames, unreadable: set[str]) -> list[str] | None:
@@ -67,7 +87,11 @@ def _rules(table: Table, tables: Frames, unreadable: set[str]) -> Iterator[Rule]
         if column.required or name in keys:
             yield cells.isna(), name, partial(_empty, name)
         if column.kind == "flag":
-            yield cells.notna() & ~cells.isin([0, 1]), name, partial(must_be, column=name, expected="0 or 1")
+            yield (
+                cells.notna() & ~cells.isin([0, 1]),
+                name,
+                partial(must_be, column=name, expected=say("0 or 1")),
+            )
         if column.kind != "text":
             continue
         if (known := _known_names(column, tables, unreadable)) is not None:
@@ -77,7 +101,7 @@ def _rules(table: Table, tables: Frames, unreadable: set[str]) -> Iterator[Rule]
             yield (
                 cells == STAR,
                 name,
-                partial(must_be, column=name, expected="a name: `*` is not allowed here"),
+                partial(must_be, column=name, expected=say("a name: `*` is not allowed here")),
             )
     if keys and not table.log:
         repeated = frame.duplicated(keys, keep=False) & frame[keys].notna().all(axis=1)
@@ -89,7 +113,8 @@ def check_declarations(tables: Frames, files: Mapping[str, str], unreadable: set
     for name, frame in tables.items():
         table = declaration(name, tables)
         if frame.empty and not table.optional:
-            findings.append(error("The table has no rows. Fill it in.", table=name, file=files.get(name)))
+            message = say("The table has no rows. Fill it in.")
+            findings.append(error(message, table=name, file=files.get(name)))
         for broken, column, wording in _rules(table, tables, unreadable):
             if total := int(broken.sum()):
                 rows = frame[broken].head(MOST_PER_RULE).iterrows()

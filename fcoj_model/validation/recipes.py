@@ -9,8 +9,15 @@ import pandas as pd
 
 from fcoj_model.findings import Finding
 from fcoj_model.inputs.staging import Staged
-from fcoj_model.language.messages import listed
+from fcoj_model.language.messages import Text, listed, say, say_count, to_say
 from fcoj_model.schema.tables import Tables
+
+_BOUNDS = {
+    "min": to_say("{name} at least {bound:g}"),
+    "max": to_say("{name} at most {bound:g}"),
+    "min_share": to_say("a share of {name} of at least {bound:g}"),
+    "max_share": to_say("a share of {name} of at most {bound:g}"),
+}
 
 
 @dataclass(frozen=True)
@@ -18,7 +25,7 @@ class _Demand:
     """Σ share × excess ≤ 0 over the bases."""
 
     excess: np.ndarray
-    wording: str
+    wording: Text
     place: dict[str, Any] | None = None  # None for the ratio, which sql/checks/advice_products.sql reports
 
 
@@ -32,12 +39,14 @@ def _is_met(demands: list[_Demand], bases: int) -> bool:
 
 
 def _bounds(
-    table: str, row: dict[str, Any], columns: list[str], levels: np.ndarray, what: str
+    table: str, row: dict[str, Any], columns: list[str], levels: np.ndarray, name: str
 ) -> Iterator[_Demand]:
-    for column, sign, word in zip(columns, (-1, 1), ("at least", "at most"), strict=True):
+    for column, sign in zip(columns, (-1, 1), strict=True):
         if pd.notna(row[column]):
             place = {"table": table, "file": row["_file"], "row": int(row["_row"]), "column": column}
-            yield _Demand(sign * (levels - row[column]), f"{what} {word} {row[column]:g}", place)
+            yield _Demand(
+                sign * (levels - row[column]), say(_BOUNDS[column], name=name, bound=row[column]), place
+            )
 
 
 def unmeetable_specifications(staged: Staged, tables: Tables) -> list[Finding]:
@@ -62,15 +71,13 @@ def unmeetable_specifications(staged: Staged, tables: Tables) -> list[Finding]:
         names, acidity = bases["base"].to_numpy(), 1 / bases["ratio"].to_numpy()
         levels = attributes.reindex(names)
         ratio = [
-            _Demand(acidity - 1 / low, f"ratio at least {low:g}"),
-            _Demand(1 / high - acidity, f"ratio at most {high:g}"),
+            _Demand(acidity - 1 / low, say("ratio at least {bound:g}", bound=low)),
+            _Demand(1 / high - acidity, say("ratio at most {bound:g}", bound=high)),
         ]
         demands = list(ratio)
         for row in (row for row in limits if row["product"] == product):
             share = (names == row["base"]).astype(float)
-            demands += _bounds(
-                "blend_limits", row, ["min_share", "max_share"], share, f"a share of {row['base']} of"
-            )
+            demands += _bounds("blend_limits", row, ["min_share", "max_share"], share, row["base"])
         for row in (row for row in specifications if row["product"] == product):
             demands += _bounds(
                 "specifications", row, ["min", "max"], levels[row["attribute"]].to_numpy(), row["attribute"]
@@ -80,10 +87,13 @@ def unmeetable_specifications(staged: Staged, tables: Tables) -> list[Finding]:
         for demand in list(demands):  # keep only those without which a mix would exist
             rest = [other for other in demands if other is not demand]
             demands = demands if _is_met(rest, len(names)) else rest
-        together = " together" if len(demands) > 1 else ""
-        message = (
-            f"No mix of the bases gives {product} {listed(each.wording for each in demands)}{together}. "
-            "Widen a bound, or check the bases' values."
+        message = say_count(
+            "No mix of the bases gives {product} {bounds}. Widen a bound, or check the bases' values.",
+            "No mix of the bases gives {product} {bounds} together. Widen a bound, or check the "
+            "bases' values.",
+            len(demands),
+            product=product,
+            bounds=listed(each.wording for each in demands),
         )
         severity: Any = "error" if due[product] > held[product] + on_offer.get(product, 0) else "warning"
         kind = "specification out of reach" if severity == "warning" else None

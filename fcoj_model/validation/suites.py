@@ -13,6 +13,7 @@ import pandas as pd
 
 from fcoj_model.findings import MOST_PER_RULE, Finding, capped
 from fcoj_model.inputs.spelling import declared_names
+from fcoj_model.language.messages import Text, joined, say
 from fcoj_model.schema.tables import STAR
 from fcoj_model.topics import STAGED
 from fcoj_model.validation.cells import at_cell, must_be, shown
@@ -73,17 +74,32 @@ def _crash(outcome: dict[str, Any]) -> str | None:
     return None
 
 
+def _between(least: Any, most: Any) -> Text:
+    least, most = (
+        say("{number:,.12g}", number=bound) if isinstance(bound, float | int) else bound and str(bound)
+        for bound in (least, most)
+    )
+    if least and most:
+        return say("at least {least} and at most {most}", least=least, most=most)
+    return say("at least {least}", least=least) if least else say("at most {most}", most=most)
+
+
 def _wording(config: dict[str, Any], row: pd.Series, column: str) -> tuple[str, str]:
     """What was expected, and the message."""
     kind, arguments, value = config["type"], config["kwargs"], shown(row[column])
     if expected := (config.get("meta") or {}).get("expected"):
-        return must_be(row, column, expected)
-    if kind.endswith("values_to_be_between"):
-        bounds = [("at least", arguments.get("min_value")), ("at most", arguments.get("max_value"))]
-        expected = " and ".join(f"{word} {shown(bound, ',')}" for word, bound in bounds if bound is not None)
-        verb = "must be" if config["severity"] == "critical" else "is usually"
-        return expected, f"{column} is {value}, but {verb} {expected}. Check the value and its unit."
-    return kind, f"{column} is {value}, which fails {kind}."
+        # A message with no placeholders. One that no catalogue has stays as it is.
+        return must_be(row, column, say(str(expected).replace("{", "{{").replace("}", "}}")))
+    if not kind.endswith("values_to_be_between"):
+        return kind, say("{column} is {value}, which fails {check}.", column=column, value=value, check=kind)
+    expected = _between(arguments.get("min_value"), arguments.get("max_value"))
+    if config["severity"] == "critical":
+        _, fault = must_be(row, column, expected)
+    else:
+        fault = say(
+            "{column} is {value}, but is usually {expected}.", column=column, value=value, expected=expected
+        )
+    return expected, joined(" ", [fault, say("Check the value and its unit.")])
 
 
 def _findings(table: str, frame: pd.DataFrame, file: str | None, outcome: dict[str, Any]) -> list[Finding]:
@@ -101,7 +117,8 @@ def _findings(table: str, frame: pd.DataFrame, file: str | None, outcome: dict[s
         )
     if findings:
         return capped(findings, result["unexpected_count"])
-    return [Finding(severity, f"The table fails {config['type']}.", table, file, column=column)]
+    message = say("The table fails {check}.", check=config["type"])
+    return [Finding(severity, message, table, file, column=column)]
 
 
 def _names(parameter: str, tables: Mapping[str, pd.DataFrame]) -> list[str]:

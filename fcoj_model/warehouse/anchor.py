@@ -10,6 +10,7 @@ from fcoj_model.findings import errors_in, warning
 from fcoj_model.inputs.position import plan_from
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.spelling import respelt
+from fcoj_model.language.messages import Text, say
 from fcoj_model.schema.tables import LOT, PICK, Tables, empty_frame, has_sites, with_types
 from fcoj_model.topics import STAGED
 from fcoj_model.warehouse import history
@@ -94,8 +95,8 @@ def by_plant(left: pd.DataFrame, plan: PlanFolder, tables: Tables) -> pd.DataFra
     return rows.loc[rows["boxes"] > 0, [*_AT_PLANT, "boxes"]].reset_index(drop=True)
 
 
-def _warned(snapshot: Snapshot, plan: PlanFolder, words: str) -> Snapshot:
-    finding = warning(f"The plan before, {plan.manifest.plan_id}, {words}.", table=_TABLE.name)
+def _warned(snapshot: Snapshot, message: Text) -> Snapshot:
+    finding = warning(message, table=_TABLE.name)
     return replace(snapshot, findings=[*snapshot.findings, finding])
 
 
@@ -103,12 +104,18 @@ def _keeping_to(plan: PlanFolder, snapshot: Snapshot) -> Snapshot:
     tables, sites = snapshot.tables, has_sites(snapshot.tables.get("sites"))
     rows = still_to_pick(plan["harvest"], plan["periods"], pd.Timestamp(plan.manifest.plan_from), tables)
     if rows is None:
-        return _warned(snapshot, plan, "has other periods, so this one does not keep to it")
+        message = say(
+            "The plan before, {plan}, has other periods, so this one does not keep to it.",
+            plan=plan.manifest.plan_id,
+        )
+        return _warned(snapshot, message)
     if sites and snapshot.settings.by_day:
         if (at_plants := by_plant(rows, plan, tables)) is None:
-            snapshot = _warned(
-                snapshot, plan, "has other plants, so this one keeps to its picks at any plant"
+            message = say(
+                "The plan before, {plan}, has other plants, so this one keeps to its picks at any plant.",
+                plan=plan.manifest.plan_id,
             )
+            snapshot = _warned(snapshot, message)
         else:
             rows = at_plants
     shape = empty_frame(_TABLE.in_season(sites))

@@ -11,7 +11,7 @@ from fcoj_model.errors import FcojError
 from fcoj_model.findings import Finding, doubt, errors_in, warning
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.spelling import declared_names, respelt
-from fcoj_model.language.messages import amount, listed
+from fcoj_model.language.messages import Text, at_site, listed, say, to_say
 from fcoj_model.schema.tables import empty_frame, has_sites, with_types
 from fcoj_model.topics import STAGED
 from fcoj_model.warehouse import history
@@ -20,6 +20,7 @@ from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
 _LONGEST_GAP = pd.Timedelta(days=183)  # a season that ended earlier still is not the one before
+_NO_SITE = to_say("no site")
 
 
 def _closings(
@@ -35,33 +36,42 @@ def _closings(
                 yield ended["end"].iloc[-1], ended["period"].iloc[-1], plan
 
 
-def _carried(snapshot: Snapshot, closing: pd.DataFrame, whose: str) -> tuple[pd.DataFrame, list[Finding]]:
+def _tonnes_of(tonnes: float, item: str) -> Text:
+    return say("{tonnes} t of {item}", tonnes=tonnes, item=item)
+
+
+def _carried(snapshot: Snapshot, closing: pd.DataFrame, season: str) -> tuple[pd.DataFrame, list[Finding]]:
     sites, findings = declared_names(snapshot.tables, "site"), []
     keys = ["item", "site"] if sites else ["item"]
     owed = closing.groupby("item")["shortage"].sum()
-    if short := [f"{amount(tonnes)} t of {item}" for item, tonnes in owed[owed > 0].items()]:
-        message = (
-            f"{whose} ends owing {listed(short)}. That is not carried over: enter it as opening_backlog."
+    if short := [_tonnes_of(tonnes, item) for item, tonnes in owed[owed > 0].items()]:
+        message = say(
+            "The plan of {season} ends owing {juice}. That is not carried over: enter it as opening_backlog.",
+            season=season,
+            juice=listed(short),
         )
         findings.append(warning(message, table="stock"))
-    named = closing[[*keys, "closing"]].astype(dict.fromkeys(keys, "str")).fillna({"site": "no site"})
+    named = closing[[*keys, "closing"]].astype(dict.fromkeys(keys, "str")).fillna({"site": _NO_SITE})
     rows = respelt({"": named}, like=snapshot.tables)[""].groupby(keys, as_index=False)["closing"].sum()
     rows = rows.assign(tonnes=rows["closing"].clip(lower=0).round(6))
     known = rows["item"].isin(declared_names(snapshot.tables, "item"))
     if sites:
         known &= rows["site"].isin(sites)
     if len(lost := rows[~known & (rows["tonnes"] > 0)]):
-        names = (f"{amount(row['tonnes'])} t of {' at '.join(row[keys])}" for _, row in lost.iterrows())
-        message = (
-            f"{whose} ends with {listed(names)}, which this season has no name for and opens without. "
-            "Use the same names in both seasons, or give this one a count."
+        places = [say(_NO_SITE) if site == _NO_SITE else site for site in lost.get("site", [""] * len(lost))]
+        names = map(_tonnes_of, lost["tonnes"], map(at_site, lost["item"], places))
+        message = say(
+            "The plan of {season} ends with {juice}, which this season has no name for and opens "
+            "without. Use the same names in both seasons, or give this one a count.",
+            season=season,
+            juice=listed(names),
         )
         findings.append(doubt("opening stock", message, table="stock"))
     return rows[known].reset_index(drop=True), findings
 
 
 def _still_at_sea(
-    snapshot: Snapshot, cargo: pd.DataFrame, first_day: pd.Timestamp, whose: str
+    snapshot: Snapshot, cargo: pd.DataFrame, first_day: pd.Timestamp, season: str
 ) -> tuple[pd.DataFrame, list[Finding]]:
     """The rows that the season's `transferred` gains. None if that log says itself what is on the way."""
     if cargo.empty:
@@ -74,11 +84,14 @@ def _still_at_sea(
         planned, logged = (rows.groupby(["item", "destination"])["tonnes"].sum() for rows in (cargo, own))
         lacking = planned - logged.reindex(planned.index, fill_value=0.0)
         if names := [
-            f"{amount(t)} t of {item} to {site}" for (item, site), t in lacking[lacking > 0.5].items()
+            say("{tonnes} t of {item} to {site}", tonnes=tonnes, item=item, site=site)
+            for (item, site), tonnes in lacking[lacking > 0.5].items()
         ]:
-            message = (
-                f"{whose} has {listed(names)} on the way beyond what this season's log has, and the log is "
-                "taken. Add that cargo to it if it is at sea."
+            message = say(
+                "The plan of {season} has {cargo} on the way beyond what this season's log has, and "
+                "the log is taken. Add that cargo to it if it is at sea.",
+                season=season,
+                cargo=listed(names),
             )
             findings.append(warning(message, table="transferred"))
         return cargo.head(0), findings
@@ -86,12 +99,21 @@ def _still_at_sea(
     known &= cargo[["origin", "destination"]].isin(declared_names(tables, "site")).all(axis=1)
     if not known.all():
         names = [
-            f"{amount(x.tonnes)} t of {x.item} from {x.origin} to {x.destination}"
+            say(
+                "{tonnes} t of {item} from {origin} to {destination}",
+                tonnes=x.tonnes,
+                item=x.item,
+                origin=x.origin,
+                destination=x.destination,
+            )
             for x in cargo[~known].itertuples()
         ]
-        message = (
-            f"{whose} ends with {listed(names)} on the way, which this season has no name for and opens without. "
-            "Use the same names in both seasons, or enter the cargo in transferred."
+        message = say(
+            "The plan of {season} ends with {cargo} on the way, which this season has no name for "
+            "and opens without. Use the same names in both seasons, or enter the cargo in "
+            "transferred.",
+            season=season,
+            cargo=listed(names),
         )
         findings.append(doubt("opening stock", message, table="transferred"))
     return cargo[known], findings
@@ -118,24 +140,29 @@ def with_opening_stock(home: Home, snapshot: Snapshot) -> Snapshot:
             f"Another season's plan cannot be read ({cause}). Restore its folder, or withdraw it."
         ) from cause
     if not found:
-        message = (
-            f"The season has no count, and the season before it has no plan as of {snapshot.as_of} or earlier, "
-            "so it opens with empty tanks. Plan that season first, or give this one a count."
+        message = say(
+            "The season has no count, and the season before it has no plan as of {day} or "
+            "earlier, so it opens with empty tanks. Plan that season first, or give this one a "
+            "count.",
+            day=snapshot.as_of,
         )
         return replace(
             snapshot, findings=[*snapshot.findings, doubt("opening stock", message, table="stock")]
         )
     end, period, plan = found
-    whose = f"The plan of {plan.manifest.season}"
+    season = plan.manifest.season
     closing, tables = stock[stock["period"] == period], dict(snapshot.tables)
     if not has_sites(tables.get("sites")):  # in one place, nothing is on the way
         closing = pd.concat([closing, cargo[["item"]].assign(closing=cargo["tonnes"], shortage=0.0)])
         cargo = cargo.head(0)
-    rows, findings = _carried(snapshot, closing, whose)
-    cargo, about_cargo = _still_at_sea(snapshot, cargo, first_day, whose)
+    rows, findings = _carried(snapshot, closing, season)
+    cargo, about_cargo = _still_at_sea(snapshot, cargo, first_day, season)
     if end + timedelta(days=1) < first_day:
-        message = (
-            f"{whose} gives the stock of {end.date()}, and this season opens with it on {first_day.date()}."
+        message = say(
+            "The plan of {season} gives the stock of {end}, and this season opens with it on {day}.",
+            season=season,
+            end=end,
+            day=first_day,
         )
         findings.append(warning(message, table="stock"))
     tables["stock"] = _as_input("stock", rows.assign(date=pd.NaT), plan)

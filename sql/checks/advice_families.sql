@@ -4,12 +4,14 @@ WITH named AS (
     UNION ALL SELECT 'bases', base, family, _file, _row FROM bases
 )
 SELECT 'warning' AS severity, 'families' AS "table", _file, _row, 'family' AS "column",
-    format('No product or base is {}, so none is planned. Name it in their column family, or remove this row.', family) AS message,
+    say('No product or base is {family}, so none is planned. Name it in their column family, or remove this row.',
+        {family: family}) AS message,
     'unused family' AS kind, family AS subject
 FROM families ANTI JOIN named USING (family)
 UNION ALL
 SELECT 'warning', "table", n._file, n._row, 'family',
-    format('{} is planned as concentrate, though it is named like the family {}. Fill in its family, or rename it.', item, f.family),
+    say('{item} is planned as concentrate, though it is named like the family {family}. Fill in its family, or rename it.',
+        {item: item, family: f.family}),
     'named like a family', item
 FROM named n JOIN families f ON list_contains(regexp_split_to_array(lower(item), '[^\pL]+'), lower(f.family))
 WHERE n.family = 'concentrate';

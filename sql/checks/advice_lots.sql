@@ -14,28 +14,30 @@ WITH season AS (
 )
 SELECT 'warning' AS severity, 'harvest_forecast' AS "table", _file, _row, 'boxes' AS "column",
     if(miss > 0,
-        format('{} is forecast at {:,} boxes, but {:,} are already picked. Nothing more is planned from it. '
-            || 'Raise the forecast, or mark the lot as finished.', lot, forecast::BIGINT, harvested::BIGINT),
-        format('{:,} boxes of {} are written off: the lot is available in none of the remaining periods. '
-            || 'Make it available for longer, or mark it as finished.', boxes::BIGINT, lot)) AS message,
+        say('{lot} is forecast at {forecast:,} boxes, but {picked:,} are already picked. Nothing more is planned '
+        || 'from it. Raise the forecast, or mark the lot as finished.', {lot: lot, forecast: forecast::BIGINT, picked: harvested::BIGINT}),
+        say('{boxes:,} boxes of {lot} are written off: the lot is available in none of the remaining periods. '
+        || 'Make it available for longer, or mark it as finished.', {boxes: boxes::BIGINT, lot: lot})) AS message,
     'lot off its forecast' AS kind,
-    format(if(miss > 0, '{} ({:,} boxes over)', '{} ({:,} boxes written off)'), lot, abs(miss)::BIGINT) AS subject,
+    if(miss > 0, say('{lot} ({boxes:,} boxes over)', {lot: lot, boxes: miss::BIGINT}),
+        say('{lot} ({boxes:,} boxes written off)', {lot: lot, boxes: -miss::BIGINT})) AS subject,
     abs(miss) / boxes_per_tonne AS stake
 FROM misses WHERE is_large
 UNION ALL
 SELECT 'warning', 'harvest_forecast', NULL, NULL, 'boxes',
-    format('{:,} lots ended near their forecasts, but together they missed them by {:,} boxes, or {:+.0f}%. '
-        || 'Check whether the forecasts of the lots still to be picked lean the same way.',
-        count(*), abs(sum(miss))::BIGINT, 100 * sum(miss) / sum(forecast)),
-    'lot off its forecast', format('{:,} small misses ({:,} boxes)', count(*), abs(sum(miss))::BIGINT),
+    say('{lots:,} lots ended near their forecasts, but together they missed them by {boxes:,} boxes, or '
+        || '{share:+.0%}. Check whether the forecasts of the lots still to be picked lean the same way.',
+        {lots: count(*), boxes: abs(sum(miss))::BIGINT, share: sum(miss) / sum(forecast)}),
+    'lot off its forecast', say('{lots:,} small misses ({boxes:,} boxes)', {lots: count(*), boxes: abs(sum(miss))::BIGINT}),
     abs(sum(miss)) / boxes_per_tonne
 FROM misses WHERE NOT is_large GROUP BY much, boxes_per_tonne
 HAVING abs(sum(miss)) > greatest(much, 0.03 * sum(forecast), 1) AND EXISTS (FROM lots WHERE NOT written_off AND boxes >= 1)
 UNION ALL
 SELECT 'warning', 'harvest_forecast', _file, _row, 'boxes',
-    format(if(is_ripe,
-        '{:,} boxes of {} are written off: the lot is ripe only while no plant can take it. Check haulage and plants.',
-        '{:,} boxes of {} are written off: the lot is never available. Check availability or maturation.'),
-        boxes::BIGINT, lot),
-    'lot out of reach', format('{} ({:,} boxes)', lot, boxes::BIGINT), boxes / boxes_per_tonne
+    if(is_ripe,
+        say('{boxes:,} boxes of {lot} are written off: the lot is ripe only while no plant can take it. Check haulage and plants.',
+            {boxes: boxes::BIGINT, lot: lot}),
+        say('{boxes:,} boxes of {lot} are written off: the lot is never available. Check availability or maturation.',
+            {boxes: boxes::BIGINT, lot: lot})),
+    'lot out of reach', say('{lot} ({boxes:,} boxes)', {lot: lot, boxes: boxes::BIGINT}), boxes / boxes_per_tonne
 FROM left_over WHERE is_lost AND (NOT was_ripe OR (is_ripe AND (harvested = 0 OR boxes > least(much, forecast / 10))));

@@ -25,26 +25,31 @@ WITH RECURSIVE on_hand AS (
     JOIN departures d USING (period) JOIN departures a ON d.leaves + l.days::INT BETWEEN a."start" AND a."end"
     WHERE legs < 4 AND NOT list_contains(path, l.destination)
 ), lost AS (
-    SELECT origin, site, path, days, median(left_on + days - "end") AS days_late
+    SELECT origin, site, path, days, median(left_on + days - "end") AS days_late,
+        list_reduce(path, lambda so_far, stop: route_name(so_far, stop)) AS route
     FROM routes JOIN departures USING (period) WHERE legs > 0 GROUP BY origin, site, path, days
     QUALIFY days = min(days) OVER (PARTITION BY origin, site)
 )
 SELECT if((product, site) IN (FROM held_reach), 'warning', 'error') AS severity, 'demand' AS "table",
     min(t._file) AS _file, min(t._row) AS _row, 'site' AS "column",
-    format('{} is wanted at {}, but no lane brings it there from a site that can blend it{}. Add a lane, or move the demand.',
-        product, site, if((product, site) IN (FROM held_reach), ', so only the stock in hand can serve it', '')) AS message,
-    'demand out of reach' AS kind, format('{} at {}', product, site) AS subject
+    if((product, site) IN (FROM held_reach),
+        say('{product} is wanted at {site}, but no lane brings it there from a site that can blend it, so only '
+        || 'the stock in hand can serve it. Add a lane, or move the demand.', {product: product, site: site}),
+        say('{product} is wanted at {site}, but no lane brings it there from a site that can blend it. Add a '
+        || 'lane, or move the demand.', {product: product, site: site})) AS message,
+    'demand out of reach' AS kind, say('{name} at {site}', {name: product, site: site}) AS subject
 FROM demand t SEMI JOIN remaining_periods USING (period)
 WHERE tonnes > 0 AND site <> '' AND (product, site) NOT IN (FROM made_reach) GROUP BY product, site
 UNION ALL
 SELECT 'warning', 'suppliers', _file, _row, 'supplier',
-    format('{} is contracted, but can deliver to no plant, so its fruit is written off. Add its rows to haulage.', supplier),
+    say('{supplier} is contracted, but can deliver to no plant, so its fruit is written off. Add its rows to haulage.',
+        {supplier: supplier}),
     'supplier without a plant', supplier
 FROM suppliers ANTI JOIN (FROM deliveries JOIN plant_periods USING (site)) USING (supplier)
 WHERE spot = 0 AND supplier IN (SELECT supplier FROM lots WHERE boxes > 0)
 UNION ALL
 SELECT 'warning', 'lanes', NULL, NULL, 'days',
-    format('{} takes {} days, but each leg is rounded to a period on its own, so the plan has juice there {:.0f} days '
-        || 'too early. Add one lane for the whole route, or use shorter periods.', array_to_string(path, ' to '), days, days_late),
-    'route rounded to periods', array_to_string(path, ' to ')
+    say('{route} takes {days} days, but each leg is rounded to a period on its own, so the plan has juice '
+        || 'there {early:.0f} days too early. Add one lane for the whole route, or use shorter periods.', {route: route, days: days, early: days_late}),
+    'route rounded to periods', route
 FROM lost, run WHERE NOT by_day AND days_late > 3 AND site IN (SELECT site FROM demand WHERE tonnes > 0);

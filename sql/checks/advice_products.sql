@@ -24,14 +24,16 @@ WITH on_offer AS (
     GROUP BY item, family HAVING count(shortage) = count(*)
 )
 SELECT 'warning' AS severity, 'products' AS "table", _file, _row, 'ratio_min' AS "column",
-    format('No mix of the bases at hand (ratio {} to {}) can reach {} ({} to {}). Check both tables'' ratios.',
-        lowest, highest, product, ratio_min, ratio_max) AS message, 'ratio out of reach' AS kind, product AS subject
+    say('No mix of the bases at hand (ratio {lowest:.6} to {highest:.6}) can reach {product} ({least:.6} to '
+        || '{most:.6}). Check both tables'' ratios.', {lowest: lowest, highest: highest, product: product, least: ratio_min, most: ratio_max}) AS message,
+    'ratio out of reach' AS kind, product AS subject
 FROM products JOIN obtainable USING (family)
 WHERE (ratio_min > highest OR ratio_max < lowest) AND product NOT IN (SELECT item FROM on_offer)
 UNION ALL
 SELECT 'warning', 'stock_costs', _file, _row, 'shortage',
-    format('Being a tonne of {} short all season costs {:.2f}, and the cheapest fruit for it {:.2f}, so not '
-        || 'producing is cheapest. Raise the shortage cost.', item, never_making.tonne, cheapest.tonne), 'cheap shortage', item
+    say('Being a tonne of {item} short all season costs {shortage:money}, and the cheapest fruit for it '
+        || '{fruit:money}, so not producing is cheapest. Raise the shortage cost.',
+        {item: item, shortage: never_making.tonne, fruit: cheapest.tonne}), 'cheap shortage', item
 FROM never_making JOIN cheapest USING (family)
 WHERE never_making.tonne < cheapest.tonne AND NOT EXISTS (
     FROM on_offer JOIN items i USING (item)

@@ -5,10 +5,13 @@ WITH ordered AS (
 )
 SELECT 'error' AS severity, 'periods' AS "table", _file, _row, 'start' AS "column",
     "start"::TEXT AS value, (last_end + 1)::TEXT AS expected,
-    format('{} {} {}, which ends on {}. Start it on {}.', period,
-        if("start" > last_end, 'leaves a gap after', 'overlaps'), last_period, last_end, last_end + 1) AS message
+    if("start" > last_end,
+        say('{period} leaves a gap after {other}, which ends on {last_end}. Start it on {day}.',
+            {period: period, other: last_period, last_end: last_end, day: last_end + 1}),
+        say('{period} overlaps {other}, which ends on {last_end}. Start it on {day}.',
+            {period: period, other: last_period, last_end: last_end, day: last_end + 1})) AS message
 FROM ordered WHERE "start" <> last_end + 1
 UNION ALL
 SELECT 'error', 'stock', _file, min(_row), 'date', plan_from::TEXT, 'a day of the season',
-    format('The count of {} is after the season''s last day. Move it to the next season.', plan_from)
+    say('The count of {day} is after the season''s last day. Move it to the next season.', {day: plan_from})
 FROM stock, position WHERE plan_from > (SELECT max("end") FROM periods) GROUP BY _file, plan_from;

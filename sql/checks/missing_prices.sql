@@ -1,5 +1,5 @@
 -- needs: fruit_prices
 SELECT 'error' AS severity, 'fruit_prices' AS "table", 'price' AS "column",
-    format('{} / {} is available in {}, but has no price there. Add a row; `*` stands for all.',
-        supplier, fruit, some_of(period)) AS message
+    say('{supplier} / {fruit} is available in {periods}, but has no price there. Add a row; `*` stands for all.',
+        {supplier: supplier, fruit: fruit, periods: some_of(period)}) AS message
 FROM still_ripe ANTI JOIN fruit_prices_matches USING (supplier, fruit, period) GROUP BY supplier, fruit;

@@ -3,6 +3,6 @@ WITH ties AS (
     FROM star_ties GROUP BY ALL HAVING count(*) > 1 AND min(given) IS DISTINCT FROM max(given)
 )
 SELECT 'error' AS severity, "table", _file, greatest(one, other) AS _row, "column",
-    format('This row and row {} are equally specific and disagree about {}. Add a row that names it in full.',
-        least(one, other), array_to_string(list_filter(min(names), lambda name: name <> ''), ' / ')) AS message
+    say('This row and row {line:d} are equally specific and disagree about {names}. Add a row that names it in full.',
+        {line: least(one, other), names: array_to_string(list_filter(min(names), lambda name: name <> ''), ' / ')}) AS message
 FROM ties GROUP BY "table", _file, "column", one, other;

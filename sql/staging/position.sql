@@ -16,11 +16,6 @@ SELECT DISTINCT ON (item) item, family, coalesce(brix / concentrate_brix, 1) AS 
 FROM (SELECT product AS item, family FROM products UNION SELECT base, family FROM bases)
 LEFT JOIN families USING (family), run;
 
--- For the checks' messages: a group's first few names.
-CREATE MACRO some_of(name) AS
-    array_to_string(list_sort(list(DISTINCT name))[:4], ', ')
-    || if(count(DISTINCT name) > 4, format(' and {} more', count(DISTINCT name) - 4), '');
-
 -- What the log of movements holds for each period, before plan_from.
 CREATE VIEW traded AS
 SELECT item, site, kind, period, sum(tonnes ORDER BY tonnes) AS tonnes

@@ -1,5 +1,6 @@
 """Finds every message. `python -m tests.language.catalogue [LOCALE...]` brings the catalogues up to date with them."""
 
+import json
 import re
 import sys
 from pathlib import Path
@@ -27,6 +28,9 @@ def declared():
     yield from (words for table in OUTPUTS.values() for words in words_of(table))
     for name in Settings.model_fields.keys() - NOT_DECIDING:
         yield from (name, *setting_words(name))
+    for path in bundled.EXPECTATIONS.glob("*.json"):
+        entries = json.loads(path.read_bytes())["expectations"]
+        yield from (entry.get("meta", {}).get("expected") for entry in entries)
     yield from (limit.wording for limit in LIMITS if limit.wording)
     for flow in FLOWS:
         yield from (

@@ -8,7 +8,7 @@ import pandas as pd
 from fcoj_model.findings import Finding, warning
 from fcoj_model.inputs.reading.cells import as_excel_shows, read_date, read_number, read_text
 from fcoj_model.inputs.reading.period_labels import PeriodLabels
-from fcoj_model.language.messages import listed
+from fcoj_model.language.messages import Text, joined, listed, say
 from fcoj_model.schema.names import fold, unaccented
 from fcoj_model.schema.tables import Table
 
@@ -35,10 +35,13 @@ def header_words(header: str) -> str:
     return re.sub(r"[\W_0-9]+", " ", unaccented(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))).strip()
 
 
-def unread_column(message: str, header: str, place: dict) -> Finding:
-    return warning(
-        message, **place, column=header, kind="unread column", subject=f"'{header}' in {place['file']}"
-    )
+def unread_column(header: str, place: dict, hint: str = "", reason: Text | None = None) -> Finding:
+    if reason:
+        message = say("The column '{column}' is not read, since {reason}.", column=header, reason=reason)
+    else:
+        message = say("The column '{column}' is not read.", column=header)
+    subject = say("'{column}' in {file}", column=header, file=place["file"])
+    return warning(joined("", [message, hint]), **place, column=header, kind="unread column", subject=subject)
 
 
 def names_parts(header: str) -> bool:
@@ -75,9 +78,12 @@ def _finished_together(
         frame.loc[groves.index, "finished"] = faulty.iloc[0] if len(faulty) else flags.min()
         if faulty.empty and flags.nunique() > 1:
             row = groves[flags == 1].iloc[0]
-            message = (
-                f"Only some rows of {row['supplier']} / {row['fruit']} are finished, so the lot keeps the forecast "
-                "of them all. In a finished row, give the boxes that were picked, and leave this empty."
+            message = say(
+                "Only some rows of {supplier} / {fruit} are finished, so the lot keeps the forecast "
+                "of them all. In a finished row, give the boxes that were picked, and leave this "
+                "empty.",
+                supplier=str(row["supplier"]),
+                fruit=str(row["fruit"]),
             )
             findings.append(
                 warning(
@@ -112,11 +118,12 @@ def add_up(
     headers = [name.removeprefix(FURTHER) for name in further]
     findings = []
     if not any(map(names_parts, headers)):
-        findings = [unread_column(f"The column '{text}' is not read.", text, place) for text in headers]
+        findings = [unread_column(text, place) for text in headers]
         if adds.any():
-            message = (
-                f"Rows that differ only in {listed(map(repr, headers))} were added up. If they are parts of one "
-                "whole, name that column order, tank or grove. If they are versions, keep one."
+            message = say(
+                "Rows that differ only in {columns} were added up. If they are parts of one whole, "
+                "name that column order, tank or grove. If they are versions, keep one.",
+                columns=listed(map(repr, headers)),
             )
             findings = [warning(message, **place, column=headers[0])]
     if "finished" in frame:

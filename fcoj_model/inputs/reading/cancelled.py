@@ -10,7 +10,7 @@ from fcoj_model.findings import Finding, doubt
 from fcoj_model.inputs.reading.adding_up import header_words
 from fcoj_model.inputs.reading.cells import is_blank, read_flag, read_text
 from fcoj_model.inputs.reading.view import View, where
-from fcoj_model.language.messages import amount
+from fcoj_model.language.messages import joined, say
 from fcoj_model.schema.tables import Table
 
 _STRUCK = (
@@ -109,17 +109,25 @@ def doubts(table: Table, frame: pd.DataFrame, place: dict[str, Any]) -> list[Fin
     sizes = rows.groupby("_row")[quantity.name].sum().abs() if quantity else pd.Series()
     findings = []
     for row, cell, header in rows[["_row", *COLUMNS]].drop_duplicates("_row").itertuples(index=False):
-        cure = "Remove it, or leave cancelled rows out of the export."
-        message, stake = (
-            f"The row is marked as cancelled ('{cell}'), but the plan still uses it. {cure}",
-            None,
-        )
-        if quantity and (size := float(sizes[row])):
-            stake = size / _USUAL_BOXES_PER_TONNE if quantity.name == "boxes" else size
-            message = (
-                f"The row is marked as cancelled ('{cell}'), but the plan still counts its {amount(size)} "
-                f"{quantity.unit}. {cure}"
+        size = float(sizes[row]) if quantity else 0.0
+        if quantity and size and quantity.name == "boxes":
+            stake: float | None = size / _USUAL_BOXES_PER_TONNE
+            fault = say(
+                "The row is marked as cancelled ('{cell}'), but the plan still counts its {boxes} boxes.",
+                cell=cell,
+                boxes=size,
             )
+        elif size:
+            stake = size
+            fault = say(
+                "The row is marked as cancelled ('{cell}'), but the plan still counts its {tonnes} t.",
+                cell=cell,
+                tonnes=size,
+            )
+        else:
+            stake = None
+            fault = say("The row is marked as cancelled ('{cell}'), but the plan still uses it.", cell=cell)
+        message = joined(" ", [fault, say("Remove it, or leave cancelled rows out of the export.")])
         where_it_is = place | {"row": int(row), "column": header or None, "value": cell}
         findings.append(doubt("cancelled", message, **where_it_is, stake=stake, kind="cancelled row"))
     return findings

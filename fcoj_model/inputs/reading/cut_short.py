@@ -11,8 +11,9 @@ import numpy as np
 from fcoj_model.findings import Finding, error, warning
 from fcoj_model.inputs.reading.cells import is_blank, read_number
 from fcoj_model.inputs.reading.view import View
+from fcoj_model.language.messages import joined, say
 
-_CURE = "Export it again. If it is whole, end the last row with a line end."
+_CURE = say("Export it again. If it is whole, end the last row with a line end.")
 _COMPARED = 500
 
 
@@ -54,9 +55,10 @@ def cut_short(view: View) -> list[Finding]:
     at = len(last) - 1
     column, cells = view.columns.get(at), [row[at].strip() for row in others if at < len(row)]
     if column and len(cells) > 1 and _looks_cut(last[at].strip(), cells, column.kind):
-        message = (
-            f"The file ends at '{last[at]}' with no line end, and that is unlike the cells above it. "
-            f"It may have been cut short, and rows lost. {_CURE}"
+        message = say(
+            "The file ends at '{cell}' with no line end, and that is unlike the cells above it. "
+            "It may have been cut short, and rows lost.",
+            cell=str(last[at]),
         )
-        return [warning(message, **place, column=column.name)]
+        return [warning(joined(" ", [message, _CURE]), **place, column=column.name)]
     return []

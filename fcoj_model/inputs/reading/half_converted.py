@@ -8,8 +8,9 @@ from typing import Any
 from fcoj_model.findings import Finding, error, warning
 from fcoj_model.inputs.reading.cells import DAY_MONTH
 from fcoj_model.inputs.reading.locales import DistinctCells, is_ambiguous
+from fcoj_model.language.messages import joined, say
 
-_CURE = "Use the file as it was exported, or import it into Excel with its own locale."
+_CURE = say("Use the file as it was exported, or import it into Excel with its own locale.")
 _FAR = 200  # a misread number is off by 1,000; this leaves room for the column's own spread
 _Cell = tuple[DistinctCells, int, Any]  # its column, its code and a reading
 
@@ -41,11 +42,13 @@ def _dates(columns: list[DistinctCells]) -> tuple[_Cell, str, bool] | None:
     has_late_days = any(day.day > 12 for *_, day in real)
     if has_late_days and (widens or len(texts) < 3):
         return None
-    message = (
-        f"The table mixes real dates, such as {swappable[0][2]}, with dates as text, such as '{_raw(texts[0])}'. "
-        f"Excel may have swapped day and month in the real ones. {_CURE}"
+    message = say(
+        "The table mixes real dates, such as {day}, with dates as text, such as '{cell}'. "
+        "Excel may have swapped day and month in the real ones.",
+        day=swappable[0][2],
+        cell=_raw(texts[0]),
     )
-    return swappable[0], message, not (widens or has_late_days)
+    return swappable[0], joined(" ", [message, _CURE]), not (widens or has_late_days)
 
 
 def _numbers(column: DistinctCells) -> tuple[_Cell, str, bool] | None:

@@ -114,7 +114,7 @@ def lay_out(
     unread = [header[at] for at in unused if not cancelled.is_understood(view, at)]
     findings = _column_findings(table, present, [text for text in unread if text not in passed_over], place)
     findings += [
-        adding_up.unread_column(f"The column '{text}' is not read, since {passed_over[text]}.", text, place)
+        adding_up.unread_column(text, place, reason=passed_over[text])
         for text in unread
         if text in passed_over
     ]
@@ -207,8 +207,7 @@ def _column_findings(table: Table, present: list[str], unknown: list[str], place
             )
             required.discard(meant[0])
         else:
-            message = f"The column '{text}' is not read.{did_you_mean(text, absent)}"
-            findings.append(adding_up.unread_column(message, text, place))
+            findings.append(adding_up.unread_column(text, place, did_you_mean(text, absent)))
     findings += [
         error(f"The column '{name}' is missing. Add it to the header.", **place, column=name)
         for name in sorted(required)

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from fcoj_model.inputs.reading.cells import US
+from fcoj_model.language.messages import Text, joined, say
 from fcoj_model.schema.tables import Column
 
-SETTLE = "Set `locale` to pt-BR or en-US, in the settings table or with --set locale=pt-BR."
+SETTLE = say("Set `locale` to pt-BR or en-US, in the settings table or with --set locale=pt-BR.")
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class DistinctCells:
 @dataclass
 class LocaleChoice:
     locale: str | None
-    doubt: str | None = None  # a warning's message
+    doubt: Text | None = None  # a warning's message
 
 
 def is_ambiguous(readings: Any) -> bool:
@@ -85,9 +86,13 @@ def _against_stated(
     # Of numbers that a program rounds to three places, only one in ten shows its decimal point.
     enough = 0.02 if commas and other == US and own.column.kind == "number" else 1 / 3
     if len(against) == len(proofs) > 1 and share >= enough:
-        doubt = (
-            f"The column was read as {other}, though `locale` is {stated}: {len(against)} cells such as "
-            f"'{first.cells[code]}' can be read no other way."
+        doubt = say(
+            "The column was read as {other}, though `locale` is {stated}: {count} cells such as "
+            "'{cell}' can be read no other way.",
+            other=other,
+            stated=stated,
+            count=len(against),
+            cell=str(first.cells[code]),
         )
         return LocaleChoice(other, doubt if share < 1 / 3 else None)
     for each, code, _ in against:
@@ -115,19 +120,25 @@ def choose_locale(
         return _against_stated(own, columns, stated, commas)
     if not (proofs := _proofs(own, columns)):
         if commas and own.column.kind == "number" and _as_programs_write(unclear):
-            return LocaleChoice(
-                US, f"'{unclear[0]}' was read with a decimal point, as the file is comma-separated. {SETTLE}"
+            doubt = say(
+                "'{cell}' was read with a decimal point, as the file is comma-separated.",
+                cell=str(unclear[0]),
             )
+            return LocaleChoice(US, joined(" ", [doubt, SETTLE]))
         proofs = _proofs(own, columns, all_rows=True)
     if len({locale for *_, locale in proofs}) != 1:
         return LocaleChoice(None)
     each, code, locale = proofs[0]
     proof = str(each.cells[code])
     if len(proofs) == 1 and len(unclear) >= 30 and len(re.findall("[.,]", proof)) < 2:
-        return LocaleChoice(
-            locale,
-            f"{len(unclear)} cells such as '{unclear[0]}' were read as {locale} only because of '{proof}'. {SETTLE}",
+        doubt = say(
+            "{count} cells such as '{cell}' were read as {locale} only because of '{proof}'.",
+            count=len(unclear),
+            cell=str(unclear[0]),
+            locale=locale,
+            proof=proof,
         )
+        return LocaleChoice(locale, joined(" ", [doubt, SETTLE]))
     return LocaleChoice(locale)
 
 

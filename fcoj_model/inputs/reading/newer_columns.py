@@ -10,6 +10,7 @@ from fcoj_model.inputs.reading.cells import is_blank, read_flag, read_text
 from fcoj_model.inputs.reading.headers import named_columns
 from fcoj_model.inputs.reading.portuguese import cell_word
 from fcoj_model.inputs.reading.view import View
+from fcoj_model.language.messages import Text, say
 from fcoj_model.schema.names import closest, fold, unaccented
 from fcoj_model.schema.tables import Table
 
@@ -33,37 +34,37 @@ def _mostly(cells: pd.Series, test: Callable[[object], bool]) -> bool:
     return 2 * sum(n for cell, n in rows.items() if test(cell)) >= sum(rows.values())
 
 
-def _why_not_family(view: View, cells: pd.Series) -> str | None:
+def _why_not_family(view: View, cells: pd.Series) -> Text | None:
     names = {read_text(cell) for cell in cells.dropna().unique() if not is_blank(cell)}
     others = [name for name in names if not cell_word("family", name)]
     # NFC is no concentrate, so there validation refuses the row until `families` names it.
     if view.declared.get("family") or not others or any(_NFC.search(unaccented(name)) for name in others):
         return None
-    return "the season has no families table, so all its juice is planned as concentrate"
+    return say("the season has no families table, so all its juice is planned as concentrate")
 
 
-def _why_not_site(view: View, cells: pd.Series, by_day: bool) -> str | None:
+def _why_not_site(view: View, cells: pd.Series, by_day: bool) -> Text | None:
     sites = view.declared.get("site", set())
     if view.table.name == "previous_harvest" and not by_day and not all(map(is_blank, cells.dropna())):
-        return "keeping to a pick's plant needs the setting timing=days"
+        return say("keeping to a pick's plant needs the setting timing=days")
     if _mostly(cells, lambda cell: bool(closest(fold(read_text(cell)), sites, 0.75))):
         return None
-    return "most of its cells name none of the season's sites"
+    return say("most of its cells name none of the season's sites")
 
 
-def _why_not(view: View, name: str, cells: pd.Series, by_day: bool) -> str | None:
+def _why_not(view: View, name: str, cells: pd.Series, by_day: bool) -> Text | None:
     if name == "family":
         return _why_not_family(view, cells)
     if name == "site":
         return _why_not_site(view, cells, by_day)
     is_flag = _mostly(cells, lambda cell: any(abs(value) < 10 for value in read_flag(cell).values()))
-    return None if is_flag else "most of its cells are not 1 or 0, yes or no"
+    return None if is_flag else say("most of its cells are not 1 or 0, yes or no")
 
 
-def as_meant(view: View, by_day: bool) -> tuple[Table, dict[str, str]]:
+def as_meant(view: View, by_day: bool) -> tuple[Table, dict[str, Text]]:
     """The table without the newer columns that this file does not use, and by header why one is passed over."""
     unused: list[str] = []
-    reasons: dict[str, str] = {}
+    reasons: dict[str, Text] = {}
     for name in filter(view.table.names.__contains__, NEWER_COLUMNS.get(view.table.name, [])):
         found = [at for at, text in enumerate(view.header) if name in named_columns([text], view.table)]
         why = {view.header[at]: _why_not(view, name, view.body[at], by_day) for at in found}

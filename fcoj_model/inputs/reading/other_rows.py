@@ -12,7 +12,7 @@ from fcoj_model.inputs.reading.cells import is_blank, read_date, read_flag, read
 from fcoj_model.inputs.reading.headers import FORMAT_HINT, heading, named_columns
 from fcoj_model.inputs.reading.portuguese import setting_named
 from fcoj_model.inputs.reading.view import View, blanks, filled, where
-from fcoj_model.language.messages import listed
+from fcoj_model.language.messages import listed, say
 from fcoj_model.schema.names import fold, unaccented
 
 _RULE = re.compile(r"[-=_+|: ]*(?:---|===|___)[-=_+|: ]*|-|```[a-z]*")
@@ -92,8 +92,8 @@ def above_header(view: View) -> list[Finding]:
         if (whole and False not in names) or (True in names and _figures(view, cells, ("number", "flag"))):
             data.append(position)
         elif whole:
-            message = f"'{_shown(cells)}' stands above the header, so it is not read."
-            findings.append(warning(message, **view.place(position), kind="unread row"))
+            unread = say("'{text}' stands above the header, so it is not read.", text=_shown(cells))
+            findings.append(warning(unread, **view.place(position), kind="unread row"))
         else:
             findings += _in_remarks(view, position, cells)
     if data:
@@ -216,10 +216,8 @@ def below_header(view: View) -> tuple[list[int], list[Finding]]:
             and _is_prose(view, cells)
             and (_is_sentence(view, cells) or _FILTERS.match(text) or _heads_a_block(view, position, cells))
         ):
-            note = warning(
-                f"'{_shown(cells)}' is taken for a note, and is not read.", **place, kind="unread row"
-            )
-            findings += _in_remarks(view, position, cells) or [note]
+            note = say("'{text}' is taken for a note, and is not read.", text=_shown(cells))
+            findings += _in_remarks(view, position, cells) or [warning(note, **place, kind="unread row")]
         else:
             data_follows = True
             continue
@@ -242,5 +240,8 @@ def _beside(view: View, position: int, cells: dict[int, Any]) -> list[Finding]:
         return []
     keys = [column for column in view.columns.values() if column.key and column.kind == "text"]
     is_data = any(view.is_name(cell, column) for cell in cells.values() for column in keys)
-    message = f"'{_shown(cells)}' stands beside the table's columns, so it is not read. Move it under them."
+    message = say(
+        "'{text}' stands beside the table's columns, so it is not read. Move it under them.",
+        text=_shown(cells),
+    )
     return [(error if is_data else warning)(message, **view.place(position))]

@@ -10,7 +10,7 @@ from fcoj_model.inputs.reading import units
 from fcoj_model.inputs.reading.cells import Percent, as_excel_shows, is_blank, read_number, read_text
 from fcoj_model.inputs.reading.headers import Heading, named_columns
 from fcoj_model.inputs.reading.view import View
-from fcoj_model.language.messages import listed
+from fcoj_model.language.messages import listed, say
 from fcoj_model.schema.names import bare
 from fcoj_model.schema.tables import Table
 
@@ -96,8 +96,13 @@ def converted(table: Table, frame: pd.DataFrame, place: dict) -> tuple[pd.DataFr
                 scaled.loc[rows.index, column.name] = np.nan
             else:
                 scaled.loc[rows.index, column.name] = (rows[column.name] * factor).map(as_excel_shows)
-                message = f"Figures in '{text}' were converted to {column.unit}, from this row on."
-                findings.append(warning(message, **here, column=column.name, kind="converted unit"))
+                ours = say("boxes") if column.unit == "boxes" else column.unit
+                told = say(
+                    "Figures in '{theirs}' were converted to {ours}, from this row on.",
+                    theirs=text,
+                    ours=ours,
+                )
+                findings.append(warning(told, **here, column=column.name, kind="converted unit"))
     if findings:  # where units vary, a row without one could be in any
         message = "The row has no unit, while others are not in the usual one. Fill it in."
         findings += [error(message, **place | {"row": int(row)}) for row in frame["_row"][stated == ""]]

@@ -21,6 +21,7 @@ from fcoj_model.inputs.reading.totals import labelled_totals, says_only_total, u
 from fcoj_model.inputs.reading.values import readings_of
 from fcoj_model.inputs.reading.view import blanks, where
 from fcoj_model.inputs.reading.written_once import written_once
+from fcoj_model.language.messages import say
 from fcoj_model.schema.tables import DTYPES, ORIGIN, Column, Table, empty_frame, with_types
 
 
@@ -69,9 +70,10 @@ def _distinct(column: Column, table: Table, cells: pd.Series) -> tuple[DistinctC
     if column.kind == "date" and all(map(is_midnight, distinct)):
         moved = next((cell for cell in distinct if read_date(cell) != read_date(cell, True)), None)
         if moved is not None:
-            doubt = (
-                f"Every time is midnight in another zone, as in '{moved}', so these were read as plain dates and "
-                "not moved to FCOJ_TIMEZONE. Export them without a zone."
+            doubt = say(
+                "Every time is midnight in another zone, as in '{cell}', so these were read as plain "
+                "dates and not moved to FCOJ_TIMEZONE. Export them without a zone.",
+                cell=str(moved),
             )
     readings = [readings_of(cell, column, table, midnight_is_a_day=bool(doubt)) for cell in distinct]
     return DistinctCells(column, codes, distinct, readings), doubt
@@ -123,7 +125,7 @@ def read_table(grid: Grid, table: Table, context: SeasonContext, as_of: date | N
     own_keys = [name for name in table.keys if not (name == "period" and "_header" in frame)]
     totals = unlabelled_totals(table, frame, frame[own_keys].isna().all(axis=1).to_numpy() & ~faulty)
     findings += [
-        warning("This total row is not read as data.", **place, row=int(row), kind="unread row")
+        warning(say("This total row is not read as data."), **place, row=int(row), kind="unread row")
         for row in sorted({*total_rows, *frame["_row"][totals]})
     ]
     frame = frame[~totals]
