@@ -110,6 +110,10 @@ def money(value: float) -> str:
     return in_currency(number(value))
 
 
+def exact_money(value: float) -> str:
+    return in_currency(fixed(value, 2))
+
+
 def compact_money(value: float) -> str:
     return in_currency(compact(value))
 
@@ -153,6 +157,7 @@ FORMATS: dict[str, Any] = {
         change_in_percent,
         signed,
         money,
+        exact_money,
         compact_money,
         signed_money,
         day,

@@ -53,7 +53,7 @@ def run_checks(
         for row in db.sql(query).to_arrow_table().to_pylist():
             row |= {name: _value(row.get(name)) for name in ("message", "subject")}
             if row["message"] is not None:  # it is about an empty cell, which the suites report
-                file, line = row.pop("_file", None) or files.get(row["table"]), row.pop("_row", None)
+                file, line = row.pop("_file", None) or files.get(row.get("table")), row.pop("_row", None)
                 if row["severity"] == "error":  # each is told by itself
                     row |= {"kind": None, "subject": None, "stake": None}
                 found.append(Finding(**row, file=file, row=line))

@@ -8,10 +8,10 @@ import pandas as pd
 from fcoj_model.findings import Finding, doubt
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.spelling import respelt
-from fcoj_model.language.messages import amount, listed
+from fcoj_model.language.messages import Text, joined, listed, say, to_say
 from fcoj_model.schema.tables import LOT, STAR
 from fcoj_model.validation.books.concentrate import factors, in_concentrate, with_unit_said
-from fcoj_model.validation.books.ledger import QUANTITY
+from fcoj_model.validation.books.ledger import QUANTITY, quantity_in
 
 SHARP = 0.2  # a move of a table's total or average
 SHARP_FOR_ONE = 5  # a factor, for one product or lot
@@ -28,19 +28,20 @@ _WATCHED = {
     "haulage": ("price", "mean"),
     "lanes": ("price", "mean"),
 }
+# The columns that name a thing, by what is said when it is lost.
 _NAMED = {
-    "product": ["product"],
-    "period": ["period"],
-    "lot": LOT,
-    "item": ["item"],
-    "site": ["site"],
-    "lane": ["origin", "destination"],
+    to_say("The product {names} stood in {then} and is missing here."): ["product"],
+    to_say("The period {names} stood in {then} and is missing here."): ["period"],
+    to_say("The lot {names} stood in {then} and is missing here."): LOT,
+    to_say("The item {names} stood in {then} and is missing here."): ["item"],
+    to_say("The site {names} stood in {then} and is missing here."): ["site"],
+    to_say("The lane {names} stood in {then} and is missing here."): ["origin", "destination"],
 }
 _WITH_NAMES = [*_WATCHED, "products", "availability", "maturation", "sites", "plants"]
 COMPARED = [*_WITH_NAMES, *QUANTITY, "stock", "stock_limits", "sailings", "family_limits"]
-_CHECK = "Check that the file is whole and in the same unit."
+_CHECK = say("Check that the file is whole and in the same unit.")
 
-Change = tuple[str, str, str | None]  # the kind of doubt, the message and the column
+Change = tuple[str, Text, str | None]  # the kind of doubt, the message and the column
 
 
 def _moved(table: str, now: pd.DataFrame, before: pd.DataFrame, then: str) -> Iterator[Change]:
@@ -50,9 +51,16 @@ def _moved(table: str, now: pd.DataFrame, before: pd.DataFrame, then: str) -> It
         now, before = (rows[~pd.MultiIndex.from_frame(rows[LOT]).isin(done)] for rows in (now, before))
     old, new = before[column].agg(how), now[column].agg(how)
     if old > 0 and abs(new / old - 1) >= SHARP:
-        what = "total" if how == "sum" else "average"
-        moved = f"moved by {new / old - 1:+.0%}, from {amount(old)} in {then} to {amount(new)}"
-        yield "change", f"The {what} {moved}. {_CHECK}", column
+        move = {"share": new / old - 1, "old": old, "then": then, "new": new}
+        if how == "sum":
+            moved = say("The total moved by {share:+.0%}, from {old} in {then} to {new}.", **move)
+        elif column in ("price", "holding"):
+            moved = say(
+                "The average moved by {share:+.0%}, from {old:money} in {then} to {new:money}.", **move
+            )
+        else:
+            moved = say("The average moved by {share:+.0%}, from {old} in {then} to {new}.", **move)
+        yield "change", joined(" ", [moved, _CHECK]), column
     elif table in ("demand", "harvest_forecast"):
         names = ["product"] if table == "demand" else LOT
         was, is_now = (frame.groupby(names)[column].sum() for frame in (before, now))
@@ -60,8 +68,14 @@ def _moved(table: str, now: pd.DataFrame, before: pd.DataFrame, then: str) -> It
         factor = (is_now / was).where((was > 0) & (is_now > 0) & ((is_now - was).abs() > 0.02 * old))
         for name in factor.index[(factor >= SHARP_FOR_ONE) | (factor <= 1 / SHARP_FOR_ONE)]:
             label = name if isinstance(name, str) else " / ".join(name)
-            moved = f"moved from {amount(was[name])} in {then} to {amount(is_now[name])}"
-            yield "change", f"The total of {label} {moved}. {_CHECK}", column
+            moved = say(
+                "The total of {name} moved from {old} in {then} to {new}.",
+                name=label,
+                old=was[name],
+                then=then,
+                new=is_now[name],
+            )
+            yield "change", joined(" ", [moved, _CHECK]), column
 
 
 def _names(frame: pd.DataFrame, columns: list[str]) -> set[tuple[str, ...]]:
@@ -69,20 +83,18 @@ def _names(frame: pd.DataFrame, columns: list[str]) -> set[tuple[str, ...]]:
 
 
 def _lost_names(now: pd.DataFrame, before: pd.DataFrame, then: str) -> Iterator[Change]:
-    for kind, columns in _NAMED.items():
+    for message, columns in _NAMED.items():
         if set(columns) <= set(now) & set(before) and not now[columns].eq(STAR).any(axis=None):
             lost = sorted(name for name in _names(before, columns) - _names(now, columns) if STAR not in name)
             if lost:
-                message = (
-                    f"The {kind} {listed(' / '.join(name) for name in lost)} stood in {then} and is missing "
-                    "here. A new file replaces the table whole: add the rows if they still hold."
-                )
-                yield "lost rows", message, None
+                missing = say(message, names=listed(" / ".join(name) for name in lost), then=then)
+                cure = say("A new file replaces the table whole: add the rows if they still hold.")
+                yield "lost rows", joined(" ", [missing, cure]), None
 
 
 def _past_of_log(log: str, now: pd.DataFrame, before: pd.DataFrame, then: str) -> Iterator[Change]:
     """A log only grows at its end. Reversals are left out, since they are how it is put right."""
-    column, unit = QUANTITY[log]
+    column, _ = QUANTITY[log]
     last = before["date"].max()
 
     def totals(day: pd.Timestamp) -> list[float]:
@@ -90,17 +102,25 @@ def _past_of_log(log: str, now: pd.DataFrame, before: pd.DataFrame, then: str) -
 
     old, new = totals(last)
     if new < old * (1 - CORRECTIONS):
-        message = (
-            f"The log lost rows: up to {last.date()} it holds {amount(new)} {unit}, against {amount(old)} in "
-            f"{then}. A new file replaces the log whole, so it must hold the season from its first day."
+        message = say(
+            "The log lost rows: up to {day} it holds {new}, against {old} in {then}. A new file "
+            "replaces the log whole, so it must hold the season from its first day.",
+            day=last,
+            new=quantity_in(log, new),
+            old=old,
+            then=then,
         )
         yield "lost rows", message, column
         return
     old, new = totals(settled := last - pd.Timedelta(days=7))  # the last week's tickets may still come in
     if new >= old * (1 + SHARP) > 0 and log != "movements":  # of those, one late entry may be most of the log
-        message = (
-            f"The log's past has grown: up to {settled.date()} it holds {amount(new)} {unit}, against "
-            f"{amount(old)} in {then}. Check it for repeated rows, and its unit."
+        message = say(
+            "The log's past has grown: up to {day} it holds {new}, against {old} in {then}. Check "
+            "it for repeated rows, and its unit.",
+            day=settled,
+            new=quantity_in(log, new),
+            old=old,
+            then=then,
         )
         yield "change", message, column
 
@@ -112,11 +132,15 @@ def _lost_transfers(now: pd.DataFrame, before: pd.DataFrame, then: str) -> Itera
     lost = moves[(moves > 0) & ~moves.index.isin(pd.MultiIndex.from_frame(now[move]))]
     if len(lost):
         which = listed(
-            f"{origin} to {destination} on {day.date()}" for day, origin, destination in lost.index
+            say("{origin} to {destination} on {day}", origin=origin, destination=destination, day=day)
+            for day, origin, destination in lost.index
         )
-        message = (
-            f"The log lost rows: {then} had {amount(lost.sum())} t that would still be on the way ({which}). "
-            "A new file replaces the log whole: add the rows if they still hold."
+        message = say(
+            "The log lost rows: {then} had {tonnes} t that would still be on the way ({cargo}). A "
+            "new file replaces the log whole: add the rows if they still hold.",
+            then=then,
+            tonnes=lost.sum(),
+            cargo=which,
         )
         yield "lost rows", message, "tonnes"
 
@@ -125,16 +149,16 @@ def _same_count(now: pd.DataFrame, before: pd.DataFrame, then: str) -> Iterator[
     day, earlier = now["date"].max(), before["date"].max()
     old, new = before["tonnes"].sum(), now["tonnes"].sum()
     if day < earlier:
-        message = (
-            f"The newest count is of {day.date()}, but {then} had one of {earlier.date()}. Add it again."
+        message = say(
+            "The newest count is of {day}, but {then} had one of {earlier}. Add it again.",
+            day=day,
+            then=then,
+            earlier=earlier,
         )
         yield "lost rows", message, "date"
     elif (day == earlier or (pd.isna(day) and pd.isna(earlier))) and old > 0 and abs(new / old - 1) >= SHARP:
-        yield (
-            "change",
-            f"The same count held {amount(old)} t in {then}, and now {amount(new)} t. {_CHECK}",
-            "tonnes",
-        )
+        moved = say("The same count held {old} t in {then}, and now {new} t.", old=old, then=then, new=new)
+        yield "change", joined(" ", [moved, _CHECK]), "tonnes"
 
 
 def _compared(
@@ -156,11 +180,16 @@ def _compared(
     before = in_concentrate(table, before, of_item)
     now = None if now is None else in_concentrate(table, now, of_item)
     changes: list[Change] = []
-    if now is None or (now.empty and table not in QUANTITY):
-        state = "is not given" if now is None else "has no rows for what is left of the season"
-        changes.append(
-            ("lost rows", f"The table {state}, but it had rows in {then}. Check the export.", None)
+    if now is None:
+        message = say("The table is not given, but it had rows in {then}. Check the export.", then=then)
+        changes.append(("lost rows", message, None))
+    elif now.empty and table not in QUANTITY:
+        message = say(
+            "The table has no rows for what is left of the season, but it had rows in {then}. "
+            "Check the export.",
+            then=then,
         )
+        changes.append(("lost rows", message, None))
     elif table == "transferred":
         changes += _lost_transfers(now, before, then)
     elif table in QUANTITY:
@@ -205,8 +234,9 @@ def since_plan(
     snapshot: Snapshot, plan_from: date, seen: Mapping[str, pd.DataFrame], as_of: date
 ) -> list[Finding]:
     """Against the tables that the plan of `as_of` saw."""
+    then = say("the last plan (as of {day})", day=as_of)
     return [
         finding
         for table, before in _relabelled(respelt(seen, like=snapshot.tables), snapshot).items()
-        for finding in _compared(snapshot, plan_from, table, before, f"the last plan (as of {as_of})")
+        for finding in _compared(snapshot, plan_from, table, before, then)
     ]

@@ -7,6 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from fcoj_model.findings import Finding
+from fcoj_model.language.messages import joined, say
 from fcoj_model.topics import STAGED
 
 
@@ -40,8 +41,9 @@ def as_stored(rows: pd.DataFrame, column: str) -> pd.Series:
 
 
 def with_unit_said(findings: list[Finding], of_item: Mapping[str, float]) -> list[Finding]:
+    said = say("All juice is counted here as concentrate.")
     return [
-        replace(each, message=f"{each.message} All juice is counted here as concentrate.")
+        replace(each, message=joined(" ", [each.text, said]))
         if of_item and (each.column == "tonnes" or re.search(r"[0-9] t\b", each.message))
         else each
         for each in findings

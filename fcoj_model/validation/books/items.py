@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from fcoj_model.findings import Finding, doubt
-from fcoj_model.language.messages import amount
+from fcoj_model.language.messages import at_site, joined, say
 from fcoj_model.schema.tables import LOT
 from fcoj_model.topics import FLOWS
 from fcoj_model.validation.books.balance import YIELD_ERROR, Balances
@@ -117,23 +117,35 @@ def _at_site(site: _Site) -> Iterator[Finding]:
 
 def _finding(site: _Site, start: int, off: pd.Series, sudden: bool) -> Finding:
     ledger, item = site.ledger, off.abs().idxmax()
-    name = f"{item} at {site.name}" if site.name else item
     old, new = (site.counts[day].fillna(0.0)[item] for day in (start, ledger.today))
-    then = ledger.date_of(start)
-    seen = f"{name} was counted at {amount(old)} t on {then}, and at {amount(new)} t on {ledger.plan_from}."
+    seen = say(
+        "{name} was counted at {old} t on {then}, and at {new} t on {day}.",
+        name=at_site(item, site.name),
+        old=old,
+        then=ledger.date_of(start),
+        new=new,
+        day=ledger.plan_from,
+    )
     if off[item] > 0:
-        why = f"That is {amount(off[item])} t more than the fruit, blending and moves since then could have brought."
+        why = say(
+            "That is {tonnes} t more than the fruit, blending and moves since then could have brought.",
+            tonnes=off[item],
+        )
     else:
-        why = f"That is {amount(-off[item])} t less than the shipments, blending and moves since then could have left."
+        why = say(
+            "That is {tonnes} t less than the shipments, blending and moves since then could have left.",
+            tonnes=-off[item],
+        )
     # A wrong count shows at one stroke, and wrong invoices little by little.
     steps = [day for day in sorted(site.counts) if day >= start]
     largest = max(abs(site.unexplained(a, b).get(item, 0)) for a, b in pairwise(steps))
     if item in site.products and not sudden and largest < abs(off[item]) / 2:
-        cure, place = "Check which product its invoices name.", ledger.place("shipped", column="product")
+        cure = say("Check which product its invoices name.")
+        place = ledger.place("shipped", column="product")
     else:
-        cure = "Check which item each tank is counted as. If juice was regraded, log it in movements."
+        cure = say("Check which item each tank is counted as. If juice was regraded, log it in movements.")
         place = ledger.place("stock", column="item")
-    return doubt("item", f"{seen} {why} {cure}", stake=abs(off[item]), **place)
+    return doubt("item", joined(" ", [seen, why, cure]), stake=abs(off[item]), **place)
 
 
 def odd_items(balances: Balances) -> list[Finding]:

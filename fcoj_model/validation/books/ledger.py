@@ -12,6 +12,7 @@ import pandas as pd
 
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.staging import Staged, connect
+from fcoj_model.language.messages import Text, say
 from fcoj_model.schema.settings import Settings
 from fcoj_model.schema.tables import LOT, STAR, empty_frame, has_sites
 from fcoj_model.topics import FLOWS, STAGED
@@ -43,6 +44,13 @@ def name_columns(table: str, frame: pd.DataFrame) -> list[str]:
     """The key columns that say what a row is about: not its date, nor an optional key that is not used."""
     keys = [c.name for c in STAGED[table].columns if c.key and c.kind == "text"]
     return [key for key in keys if key in frame and frame[key].notna().any()]
+
+
+def quantity_in(log: str, size: float) -> Text:
+    """With the log's unit, for a sentence."""
+    if QUANTITY[log][1] == "boxes":
+        return say("{boxes} boxes", boxes=size)
+    return say("{tonnes} t", tonnes=size)
 
 
 def stage_earlier_counts(snapshot: Snapshot, path: Path) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from fcoj_model.findings import Finding, doubt
-from fcoj_model.language.messages import amount
+from fcoj_model.language.messages import joined, say
 from fcoj_model.schema.tables import LOT
 from fcoj_model.validation.books.ledger import Ledger
 from fcoj_model.validation.books.repeats import TRUCK
@@ -43,11 +43,16 @@ def _too_small(ledger: Ledger, rows: pd.DataFrame, usual: float, lots: pd.DataFr
     fits = lots["picked"].sum() + hidden < 1.5 * lots["forecast"].sum()
     stake = hidden / ledger.boxes_per_tonne
     if len(tiny) >= max(_FEWEST, 0.6 * meanwhile.sum()) and fits and stake > ledger.trifle:
-        message = (
-            f"{len(tiny):,} tickets of {rows['supplier'].iloc[0]} since {ledger.date_of(tiny['day'].min())} hold about "
-            f"{amount(tiny['boxes'].median())} boxes each, where the usual ticket holds {amount(usual)}. "
-            f"If they are in tonnes, {amount(hidden)} boxes that are already picked would be planned again. "
-            "Give boxes of 40.8 kg."
+        message = say(
+            "{count} tickets of {supplier} since {day} hold about {boxes} boxes each, where the "
+            "usual ticket holds {usual}. If they are in tonnes, {hidden} boxes that are already "
+            "picked would be planned again. Give boxes of 40.8 kg.",
+            count=len(tiny),
+            supplier=rows["supplier"].iloc[0],
+            day=ledger.date_of(tiny["day"].min()),
+            boxes=tiny["boxes"].median(),
+            usual=usual,
+            hidden=hidden,
         )
         yield doubt("unit", message, stake=stake, kind="small tickets", **_place(tiny))
 
@@ -60,10 +65,14 @@ def _too_large(ledger: Ledger, rows: pd.DataFrame, usual: float, lots: pd.DataFr
         huge = huge[(huge["boxes"] > _HUGE * own) & (huge["day"] > rows["day"].min())]
     stake = (huge["boxes"] - usual).sum() / ledger.boxes_per_tonne
     if stake > ledger.trifle:
-        message = (
-            f"{rows['supplier'].iloc[0]} has a ticket of {amount(huge['boxes'].iloc[0])} boxes, where the usual ticket "
-            f"holds {amount(usual)}. Its tickets of such a size take {amount(huge['boxes'].sum())} boxes off what is "
-            "left to pick. Check them for a digit too many, and give boxes of 40.8 kg."
+        message = say(
+            "{supplier} has a ticket of {boxes} boxes, where the usual ticket holds {usual}. Its "
+            "tickets of such a size take {total} boxes off what is left to pick. Check them for a "
+            "digit too many, and give boxes of 40.8 kg.",
+            supplier=rows["supplier"].iloc[0],
+            boxes=huge["boxes"].iloc[0],
+            usual=usual,
+            total=huge["boxes"].sum(),
         )
         yield doubt("unit", message, stake=stake, kind="large tickets", **_place(huge))
 
@@ -113,17 +122,22 @@ def odd_lots(ledger: Ledger) -> Iterator[Finding]:
         "records"
     ):
         name, stake = f"{lot['supplier']} / {lot['fruit']}", lot["over"] / ledger.boxes_per_tonne
-        seen = f"{amount(lot['picked'])} boxes of {name} are picked, against a forecast of {amount(lot['forecast'])}."
+        seen = say(
+            "{picked} boxes of {lot} are picked, against a forecast of {forecast}.",
+            picked=lot["picked"],
+            lot=name,
+            forecast=lot["forecast"],
+        )
         sisters = lots[
             (lots["supplier"] == lot["supplier"])
             & (lots["behind"] > (0.25 * lots["forecast"]).clip(lower=lot["over"] / 3))
         ]
         if sisters.empty:
             if lot["picked"] > _FAR_OVER_ALONE * lot["forecast"]:
-                cure = "Check the forecast for a lost digit, and the tickets for fruit of another lot."
+                cure = say("Check the forecast for a lost digit, and the tickets for fruit of another lot.")
                 yield doubt(
                     "lot",
-                    f"{seen} {cure}",
+                    joined(" ", [seen, cure]),
                     stake=stake,
                     kind="lot far over",
                     subject=name,
@@ -131,17 +145,23 @@ def odd_lots(ledger: Ledger) -> Iterator[Finding]:
                 )
             continue
         sister = sisters.iloc[(sisters["behind"] - lot["over"]).abs().argmin()]
-        seen += (
-            f" Its sister lot of {sister['fruit']} has only {amount(sister['picked'])} "
-            f"of {amount(sister['forecast'])}."
+        beside = say(
+            "Its sister lot of {fruit} has only {picked} of {forecast}.",
+            fruit=sister["fruit"],
+            picked=sister["picked"],
+            forecast=sister["forecast"],
         )
         swap_fits = (
             lot["picked"] < 1.25 * sister["forecast"] and 0.4 < sister["picked"] / lot["forecast"] < 1.25
         )
         if swap_fits and _out_of_season(ledger, lot["supplier"], lot["fruit"]) < lot["over"] / 4:
-            cure = "The two forecasts may have changed places. Otherwise tickets name the wrong fruit."
+            cure = say("The two forecasts may have changed places. Otherwise tickets name the wrong fruit.")
             place = ledger.place("harvest_forecast", column="boxes")
         else:
-            cure = "If tickets name the wrong fruit, picked fruit is planned again. Otherwise both forecasts are wrong."
+            cure = say(
+                "If tickets name the wrong fruit, picked fruit is planned again. Otherwise both "
+                "forecasts are wrong."
+            )
             place = ledger.place("harvested", column="fruit")
-        yield doubt("lot", f"{seen} {cure}", stake=stake, kind="lot far over", subject=name, **place)
+        message = joined(" ", [seen, beside, cure])
+        yield doubt("lot", message, stake=stake, kind="lot far over", subject=name, **place)

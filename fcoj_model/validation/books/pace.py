@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fcoj_model.findings import Finding, doubt
-from fcoj_model.language.messages import amount
+from fcoj_model.language.messages import Text, at_site, joined, say
 from fcoj_model.validation.books.balance import Balances
 from fcoj_model.validation.books.ledger import Ledger
 from fcoj_model.validation.books.repeats import TRUCK
@@ -52,8 +52,12 @@ class _Pace:
         return bool(due > 0 and wide and no_swing and lasting and grown)
 
     @property
-    def told(self) -> str:
-        return f"{amount(self.shipped.sum())} t of {self.name} are shipped, where {amount(self.due.sum())} t were due."
+    def figures(self) -> dict[str, object]:
+        return {"shipped": self.shipped.sum(), "name": self.name, "due": self.due.sum()}
+
+    @property
+    def told(self) -> Text:
+        return say("{shipped} t of {name} are shipped, where {due} t were due.", **self.figures)
 
 
 def _pace(ledger: Ledger, name: str, demand: pd.DataFrame, shipped: pd.DataFrame, backlog: float) -> _Pace:
@@ -70,7 +74,7 @@ def _parts(ledger: Ledger, key: str) -> list[_Pace]:
     return [
         _pace(
             ledger,
-            str(name) if key == "product" else f"juice at {name}",
+            str(name) if key == "product" else at_site(say("juice"), str(name)),
             rows,
             shipped[shipped[key] == name],
             backlog.get(name, 0.0) if key == "product" else 0.0,
@@ -82,12 +86,13 @@ def _parts(ledger: Ledger, key: str) -> list[_Pace]:
 def _on_demand(ledger: Ledger, pace: _Pace) -> Iterator[Finding]:
     gap = pace.ahead_by()
     if gap > 0:
-        why = "Shipments have run ahead of demand for months, and the excess comes off later periods."
+        why = say("Shipments have run ahead of demand for months, and the excess comes off later periods.")
     elif ledger["stock"]["tonnes"].sum() > -gap / 2:
-        why = "Shipments have run behind demand for months, and the plan owes the rest."
+        why = say("Shipments have run behind demand for months, and the plan owes the rest.")
     else:  # the company is short of juice
         return
-    message = f"{pace.told} {why} Check that demand is this season's, and up to date."
+    cure = say("Check that demand is this season's, and up to date.")
+    message = joined(" ", [pace.told, why, cure])
     yield doubt("pace", message, stake=abs(gap), **ledger.place("demand", column="tonnes"))
 
 
@@ -100,16 +105,15 @@ def _mixed_up(ledger: Ledger, key: str, one: _Pace, other: _Pace) -> Finding:
         for day, share in [(None, 1), (early, 0.6)]
     )
     if misfit < gap / 3:
-        table, cure = (
-            "demand",
-            "Their demand may have changed places. Otherwise one is invoiced as the other.",
-        )
+        table = "demand"
+        cure = say("Their demand may have changed places. Otherwise one is invoiced as the other.")
     else:
-        table, cure = (
-            "shipped",
-            "One may be invoiced as the other, and would be owed again. Otherwise demand is out of date.",
+        table = "shipped"
+        cure = say(
+            "One may be invoiced as the other, and would be owed again. Otherwise demand is out of date."
         )
-    return doubt("pace", f"{one.told} But {other.told} {cure}", stake=gap, **ledger.place(table, column=key))
+    but = say("But {shipped} t of {name} are shipped, where {due} t were due.", **other.figures)
+    return doubt("pace", joined(" ", [one.told, but, cure]), stake=gap, **ledger.place(table, column=key))
 
 
 def off_pace(balances: Balances) -> list[Finding]:
@@ -120,7 +124,9 @@ def off_pace(balances: Balances) -> list[Finding]:
         return []
     last = [int(ends.iloc[-1])]
     borne_out = not unexplained(balances)
-    whole = _pace(ledger, "juice", ledger["demand"], shipped, ledger["products"]["opening_backlog"].sum())
+    whole = _pace(
+        ledger, say("juice"), ledger["demand"], shipped, ledger["products"]["opening_backlog"].sum()
+    )
     share = 0.1 if whole.ahead_by() > 0 else 0.12  # customers are more often late than early
     if whole.drifts([*last, *ends[ends <= last[0] - 28][-1:]], share, months=5 * share, parcels=1):
         others = [part for part in _parts(ledger, "product") if part.drifts(last, 0.3, months=1.5, parcels=2)]

@@ -7,7 +7,7 @@ from math import inf
 import pandas as pd
 
 from fcoj_model.findings import Finding, doubt
-from fcoj_model.language.messages import amount, listed
+from fcoj_model.language.messages import joined, listed, say
 from fcoj_model.schema.tables import LOT, STAR
 from fcoj_model.topics.stock.leftovers import PRICE_FACTOR
 from fcoj_model.validation.books.ledger import Ledger, name_columns
@@ -80,10 +80,17 @@ def _among_peers(ledger: Ledger, peers: _Peers) -> Iterator[Finding]:
     for (file, row), cells in odd.groupby(["_file", "_row"]):
         names = [cells[key].iloc[0] for key in name_columns(table, cells) if cells[key].nunique() == 1]
         name = " / ".join(name for name in names if name and name != STAR) or table
-        message = (
-            f"The figure for {name} is {amount(cells[column].iloc[0])}, where others like it are about "
-            f"{amount(cells['usual'].iloc[0])}. Check its decimal point and its unit."
-        )
+        figures = {"name": name, "figure": cells[column].iloc[0], "usual": cells["usual"].iloc[0]}
+        if column in ("price", "holding"):
+            seen = say(
+                "The figure for {name} is {figure:money}, where others like it are about {usual:money}.",
+                **figures,
+            )
+        else:
+            seen = say(
+                "The figure for {name} is {figure}, where others like it are about {usual}.", **figures
+            )
+        message = joined(" ", [seen, say("Check its decimal point and its unit.")])
         place = {"table": table, "file": file, "row": int(row), "column": column}
         yield doubt(
             "outlier", message, stake=_stake(ledger, table, cells), kind="outlier", subject=name, **place
@@ -125,19 +132,26 @@ def _against_cost(ledger: Ledger) -> Iterator[Finding]:
     }
     if juice and _fruit_is_the_odd_one(ledger, juice, cost):
         worth = pd.concat(juice.values())["times"].median() * cost
-        message = (
-            f"At these prices the fruit for a tonne of concentrate costs {amount(cost)}, but a tonne is worth about "
-            f"{amount(worth)} in {listed(juice)}. Give the price of a box, in the same money as the other tables."
+        message = say(
+            "At these prices the fruit for a tonne of concentrate costs {cost:money}, but a tonne "
+            "is worth about {worth:money} in {tables}. Give the price of a box, in the same "
+            "money as the other tables.",
+            cost=cost,
+            worth=worth,
+            tables=listed(juice),
         )
         yield doubt("unit", message, stake=ledger.juice, **ledger.place("fruit_prices", column="price"))
         return
     for table, rows in juice.items():
         if len(far := rows[rows["far"]]):
             first = far.sort_values("_row").iloc[0]
-            message = (
-                f"A tonne of {first['item']} is put at {amount(first['money'])}, but its fruit costs about "
-                f"{amount(first['cost'])}. Check the decimal point, and give money for a tonne as it is stored, in the "
-                "currency of fruit_prices."
+            message = say(
+                "A tonne of {item} is put at {price:money}, but its fruit costs about {cost:money}. "
+                "Check the decimal point, and give money for a tonne as it is stored, in the currency "
+                "of fruit_prices.",
+                item=first["item"],
+                price=first["money"],
+                cost=first["cost"],
             )
             stake = ledger["stock"]["tonnes"].sum() if table == "closing_values" else ledger.on_offer(table)
             place = {

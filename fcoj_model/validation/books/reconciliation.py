@@ -1,51 +1,79 @@
 """The published reconciliation, and the findings that say which figure is likely off."""
 
 from collections.abc import Iterator
+from datetime import date
 from itertools import pairwise
 
 import pandas as pd
 
 from fcoj_model.findings import Finding, doubt
-from fcoj_model.language.messages import amount, listed
+from fcoj_model.language.messages import Text, at_site, joined, listed, say, to_say
 from fcoj_model.topics import OUTPUTS
 from fcoj_model.validation.books.balance import Balance, Balances
-from fcoj_model.validation.books.suspects import likely_table, unexplained, unrecorded
+from fcoj_model.validation.books.ledger import Ledger
+from fcoj_model.validation.books.suspects import either, likely_table, sum_told, unexplained, unrecorded
 
 # An old difference is no longer told once it is this small a share of the season's juice so far.
 _FADED = 0.02
 _DREGS = 0.002  # of a count
 
 
+def _cause(table: str, excess: float, boxes: float, count: date) -> Text:
+    """A clause on one table, whose figure is too high by `excess` tonnes."""
+    figures = {"tonnes": abs(excess), "boxes": abs(boxes), "day": count}
+    too_high = {
+        "harvested": to_say("harvested is about {boxes} boxes too high"),
+        "shipped": to_say("shipped is {tonnes} t too high"),
+        "stock": to_say("the count of {day} is {tonnes} t too high"),
+    }
+    too_low = {
+        "harvested": to_say("harvested is about {boxes} boxes too low"),
+        "shipped": to_say("shipped is {tonnes} t too low"),
+        "stock": to_say("the count of {day} is {tonnes} t too low"),
+    }
+    if table in too_high:
+        return say((too_high if excess > 0 else too_low)[table], **figures)
+    if table == "transferred":
+        return say("transferred is wrong about {tonnes} t on the way", **figures)
+    return say("movements is wrong about {tonnes} t", **figures)
+
+
+def _sum(ledger: Ledger, off: Balance) -> Text:
+    came = say("{made} t made", made=off.made)
+    if off.other:
+        came = say("{made} t made and {other} t that came or went otherwise", made=off.made, other=off.other)
+    went = say("{tonnes} t shipped", tonnes=off.shipped)
+    if "shipped" not in ledger.tables:
+        went = say("{tonnes} t of demand", tonnes=off.shipped)
+    return sum_told(off.opening, came, went, off.expected, off.counted)
+
+
 def _finding(balances: Balances, off: Balance, likely: str) -> Finding:
     ledger, difference = balances.ledger, off.difference
     start, end = ledger.date_of(off.start), ledger.date_of(off.end)
     boxes = difference * (off.boxes / off.made if off.made > 0 else ledger.usual_yield(off.start, off.end))
-
-    def too(quantity: float, unit: str) -> str:
-        return f"{amount(abs(quantity))} {unit} too {'high' if quantity > 0 else 'low'}"
-
     count, excess = (end, difference) if off.end == ledger.today else (start, -difference)
-    causes = {
-        "harvested": f"harvested is about {too(-boxes, 'boxes')}",
-        "shipped": f"shipped is {too(difference, 't')}",
-        "stock": f"the count of {count} is {too(excess, 't')}",
-    }
-    cause = causes.pop(likely, f"{likely} is wrong about {amount(abs(difference))} t")
-    cause += " on the way" if likely == "transferred" else ""
+    excesses = {"harvested": -difference, "shipped": difference, "stock": excess}
+    causes = {table: _cause(table, tonnes, boxes, count) for table, tonnes in excesses.items()}
+    cause = causes.pop(likely, None) or _cause(likely, difference, boxes, count)
     mended = {
         "harvested": off.made + difference,
         "shipped": off.shipped - difference,
         "stock": (off.counted if off.end == ledger.today else off.opening) - excess,
     }
     others = [words for table, words in causes.items() if mended[table] >= 0]
-    otherwise = f"Otherwise {', or '.join(others)}. " if others else ""
-    besides = f" and {amount(off.other)} t that came or went otherwise" if off.other else ""
-    message = (
-        f"The books do not add up from {start} to {end}: most likely {cause}. {amount(off.opening)} t in stock, "
-        f"plus {amount(off.made)} t made{besides}, less {amount(off.shipped)} t "
-        f"{'shipped' if 'shipped' in ledger.tables else 'of demand'}, leave {amount(off.expected)} t, but "
-        f"{amount(off.counted)} t were counted. {otherwise}{unrecorded(ledger, difference, off.made)}"
-    )
+    sentences = [
+        say(
+            "The books do not add up from {start} to {end}: most likely {cause}.",
+            start=start,
+            end=end,
+            cause=cause,
+        ),
+        _sum(ledger, off),
+        say("Otherwise {causes}.", causes=either(others)) if others else None,
+        unrecorded(ledger, difference, off.made),
+    ]
+    message = joined(" ", sentences)
     column = "boxes" if likely == "harvested" else "tonnes"
     return doubt("balance", message, stake=abs(difference), **ledger.place(likely, column=column))
 
@@ -78,18 +106,23 @@ def lacking(balances: Balances) -> Iterator[Finding]:
     lost = rows[(rows["day"] < ledger.today) & (rows["tonnes"] > 0)]
     if lost.empty or _were_emptied(balances, lost):
         return
-    labels = lost["name"].map(lambda name: " at ".join(map(str, name)))
-    if "site" in lost:
-        labels = labels.where(lost["site"].isin(ledger["stock"]["site"]), "everything at " + lost["site"])
-    names = listed(sorted(set(labels)), most=50)
-    cure = "Add the rows, with 0 if the tanks are empty."
+    sites, labels = set(ledger["stock"].get("site", ())), set()
+    for row in lost.to_dict("records"):
+        site = row.get("site")
+        whole_site = site is not None and site not in sites
+        labels.add(say("everything at {site}", site=site) if whole_site else at_site(row["item"], site))
+    cure = say("Add the rows, with 0 if the tanks are empty.")
     if ledger.counts[-1]["day"].nunique() > 1:
-        cure = "A count is all the rows of one date: if it took several days, give them all the same date."
-    message = (
-        f"The newest count lacks {names}, of which {amount(lost['tonnes'].sum())} t were counted before, "
-        f"so the plan starts with none. {cure}"
+        cure = say(
+            "A count is all the rows of one date: if it took several days, give them all the same date."
+        )
+    message = say(
+        "The newest count lacks {names}, of which {tonnes} t were counted before, so the plan "
+        "starts with none.",
+        names=listed(sorted(labels), most=50),
+        tonnes=lost["tonnes"].sum(),
     )
-    yield doubt("lost rows", message, **ledger.place("stock"))
+    yield doubt("lost rows", joined(" ", [message, cure]), **ledger.place("stock"))
 
 
 def _made_and_gone(balances: Balances) -> Iterator[Finding]:
@@ -101,12 +134,18 @@ def _made_and_gone(balances: Balances) -> Iterator[Finding]:
     made, shipped = ledger.made[0][:day].sum(), ledger.logged["shipped"][:day].sum()
     missing = made + ledger.other_flows()[:day].sum() - shipped - ledger.held[day]
     if missing > made * (0.1 + 7 / day):  # a week's entries may be early or late
-        message = (
-            f"The boxes picked before {ledger.date_of(day)} make at least {amount(made)} t, but only "
-            f"{amount(shipped)} t were shipped and {amount(ledger.held[day])} t counted. Either harvested is at "
-            f"least {amount(missing * ledger.boxes_per_tonne)} boxes too high, or shipped or the count is "
-            f"{amount(missing)} t too low. {unrecorded(ledger, -missing, made)}"
+        seen = say(
+            "The boxes picked before {day} make at least {made} t, but only {shipped} t were "
+            "shipped and {counted} t counted. Either harvested is at least {boxes} boxes too "
+            "high, or shipped or the count is {missing} t too low.",
+            day=ledger.date_of(day),
+            made=made,
+            shipped=shipped,
+            counted=ledger.held[day],
+            boxes=missing * ledger.boxes_per_tonne,
+            missing=missing,
         )
+        message = joined(" ", [seen, unrecorded(ledger, -missing, made)])
         likely = "shipped" if ledger.due[:day].sum() - shipped > missing / 2 else "harvested"
         yield doubt("balance", message, stake=missing, **ledger.place(likely))
 

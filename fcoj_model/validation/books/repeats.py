@@ -6,11 +6,11 @@ from itertools import groupby
 import pandas as pd
 
 from fcoj_model.findings import Finding, doubt
-from fcoj_model.language.messages import amount
+from fcoj_model.language.messages import joined, say, say_count
 from fcoj_model.schema.tables import ORIGIN
 from fcoj_model.validation.books.balance import Balances
 from fcoj_model.validation.books.concentrate import as_stored
-from fcoj_model.validation.books.ledger import QUANTITY, name_columns
+from fcoj_model.validation.books.ledger import QUANTITY, name_columns, quantity_in
 
 TRUCK = {"boxes": 1200, "t": 50}  # the most that one road load holds
 
@@ -102,17 +102,19 @@ def repeats(balances: Balances) -> Iterator[Finding]:
         alone = log != "movements" and found.keys() - {"transferred"} == {log}
         if alone and balances.rule_out(first, last + 1, tonnes):
             continue
-        column, unit = QUANTITY[log]
-        which = (
-            "This row repeats an earlier one"
-            if len(rows) == 1
-            else f"From here, {len(rows):,} rows repeat earlier ones"
+        column, _ = QUANTITY[log]
+        start, end = ledger.date_of(first), ledger.date_of(last)
+        seen = say_count(
+            "This row repeats an earlier one ({days}), so {quantity} count twice.",
+            "From here, {count} rows repeat earlier ones ({days}), so {quantity} count twice.",
+            len(rows),
+            days=say("{start} to {end}", start=start, end=end) if last > first else start,
+            quantity=quantity_in(log, total),
         )
-        when = f"{ledger.date_of(first)}" + (f" to {ledger.date_of(last)}" if last > first else "")
-        message = (
-            f"{which} ({when}), so {amount(total)} {unit} count twice. Remove what was pasted or exported twice; "
-            "if the rows are all real, add them up into one."
+        cure = say(
+            "Remove what was pasted or exported twice; if the rows are all real, add them up into one."
         )
+        message = joined(" ", [seen, cure])
         row = rows.iloc[0]
         place = {"table": log, "file": row["_file"], "row": int(row["_row"]), "column": column}
         yield doubt("repeat", message, **place, stake=float(tonnes))

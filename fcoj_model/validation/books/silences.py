@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from fcoj_model.findings import Finding, doubt
-from fcoj_model.language.messages import amount
+from fcoj_model.language.messages import Text, joined, say
 from fcoj_model.validation.books.balance import Balances
 from fcoj_model.validation.books.ledger import Ledger
 
@@ -61,8 +61,41 @@ def _borne_out(balances: Balances, other: str, start: int, end: int, tonnes: flo
     return around.agrees and (nearer or balances.rule_out(start, end, tonnes))
 
 
-def length(days: int) -> str:
-    return f"{days} days" + (f" (about {round(days / 7)} weeks)" if days >= 14 else "")
+def length(days: int) -> Text:
+    if days < 14:
+        return say("{days} days", days=days)
+    return say("{days} days (about {weeks} weeks)", days=days, weeks=round(days / 7))
+
+
+def _message(ledger: Ledger, log: str, last: int, end: int, tonnes: float) -> Text:
+    """Of the days between `last` and `end`."""
+    if end == ledger.today:
+        silence = say(
+            "The log ends on {day}, {length} before the count of {count_day}",
+            day=ledger.date_of(last),
+            length=length(end - last),
+            count_day=ledger.plan_from,
+        )
+    else:
+        silence = say(
+            "The log has no row from {start} to {end}, {length}",
+            start=ledger.date_of(last + 1),
+            end=ledger.date_of(end - 1),
+            length=length(end - last - 1),
+        )
+    if log == "harvested":
+        seen = say(
+            "{silence}, though the plant was open and had fruit to take. What was picked then "
+            "would be planned again.",
+            silence=silence,
+        )
+    else:
+        seen = say(
+            "{silence}, though {tonnes} t were due. What was shipped then would be owed again.",
+            silence=silence,
+            tonnes=tonnes,
+        )
+    return joined(" ", [seen, say("Export it whole, from the season's first day to the count.")])
 
 
 def silences(balances: Balances) -> Iterator[Finding]:
@@ -78,17 +111,7 @@ def silences(balances: Balances) -> Iterator[Finding]:
             tonnes = hidden(ledger, start, end, longest_pause(ledger, entries, start))
             if tonnes <= 0 or _borne_out(balances, other, start, end, tonnes):
                 continue
-            if end == ledger.today:
-                what = f"ends on {ledger.date_of(last)}, {length(end - last)} before the count of {ledger.plan_from}"
-            else:
-                what = f"has no row from {ledger.date_of(start)} to {ledger.date_of(end - 1)}, {length(end - start)}"
-            if log == "harvested":
-                why = "the plant was open and had fruit to take. What was picked then would be planned again"
-            else:
-                why = f"{amount(tonnes)} t were due. What was shipped then would be owed again"
-            message = (
-                f"The log {what}, though {why}. Export it whole, from the season's first day to the count."
-            )
+            message = _message(ledger, log, last, end, tonnes)
             yield doubt(
                 "stalled" if end == ledger.today else "gap",
                 message,

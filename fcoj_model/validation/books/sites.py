@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from fcoj_model.findings import Finding, doubt
-from fcoj_model.language.messages import amount, listed
+from fcoj_model.language.messages import Text, joined, listed, say
 from fcoj_model.validation.books.balance import GAUGING, LOSSES, Balances
 from fcoj_model.validation.books.ledger import FAR_DAYS, Ledger
 from fcoj_model.validation.books.silences import SHORTEST, length, longest_pause
-from fcoj_model.validation.books.suspects import movements_explain, unexplained, unrecorded
+from fcoj_model.validation.books.suspects import movements_explain, sum_told, unexplained, unrecorded
 
 
 @dataclass(frozen=True)
@@ -72,6 +72,16 @@ def _off(stretches: list[_Stretch]) -> _Stretch | None:
     return next((one for one, earlier in pairs if not one.agrees and not earlier.agrees), None)
 
 
+def _sum(stretch: _Stretch) -> Text:
+    came = say("{received} t transferred in, net", received=stretch.received)
+    if stretch.made:
+        came = say("{made} t made and {received}", made=stretch.made, received=came)
+    if stretch.other:
+        came = say("{came}, and {other} t that came or went otherwise", came=came, other=stretch.other)
+    went = say("{tonnes} t shipped", tonnes=stretch.shipped)
+    return sum_told(stretch.opening, came, went, stretch.counted - stretch.difference, stretch.counted)
+
+
 def _unbalanced(ledger: Ledger, off: dict[str, _Stretch]) -> Finding:
     site = max(off, key=lambda name: abs(off[name].difference))
     worst = off[site]
@@ -82,17 +92,29 @@ def _unbalanced(ledger: Ledger, off: dict[str, _Stretch]) -> Finding:
         likely = "shipped"
     elif movements_explain(worst.difference, worst.other, worst.tolerance):
         likely = "movements"
-    made = f"{amount(worst.made)} t made and " if worst.made else ""
-    besides = f"and {amount(worst.other)} t that came or went otherwise, " if worst.other else ""
-    fruit = "the plants named in harvested, " if site in set(ledger.plants["site"]) else ""
-    others = f" Nor do those of {listed(sorted(off.keys() - {site}))}." if len(off) > 1 else ""
-    message = (
-        f"The books of {site} do not add up from {ledger.date_of(worst.start)} to {ledger.plan_from}.{others} "
-        f"{amount(worst.opening)} t in stock, plus {made}{amount(worst.received)} t transferred in, net, {besides}less "
-        f"{amount(worst.shipped)} t shipped, leave {amount(worst.counted - worst.difference)} t, but "
-        f"{amount(worst.counted)} t were counted. Check the site's count, {fruit}its rows in shipped, and the tonnes "
-        f"and arrival dates in transferred. {unrecorded(ledger, worst.difference, worst.made)}"
-    )
+    if site in set(ledger.plants["site"]):
+        cure = say(
+            "Check the site's count, the plants named in harvested, its rows in shipped, and the "
+            "tonnes and arrival dates in transferred."
+        )
+    else:
+        cure = say(
+            "Check the site's count, its rows in shipped, and the tonnes and arrival dates in transferred."
+        )
+    others = sorted(off.keys() - {site})
+    sentences = [
+        say(
+            "The books of {site} do not add up from {start} to {end}.",
+            site=site,
+            start=ledger.date_of(worst.start),
+            end=ledger.plan_from,
+        ),
+        say("Nor do those of {sites}.", sites=listed(others)) if others else None,
+        _sum(worst),
+        cure,
+        unrecorded(ledger, worst.difference, worst.made),
+    ]
+    message = joined(" ", sentences)
     return doubt(
         "balance",
         message,
@@ -108,11 +130,17 @@ def _no_longer_shipping(ledger: Ledger, site: str) -> Iterator[Finding]:
     start = entries.max(initial=-1) + 1
     pause = longest_pause(ledger, entries, start)
     if (due[start:] > 0).sum() >= pause and due.sum() - shipped.sum() > due[start:].sum() / 2:
-        since = f" after {ledger.date_of(start - 1)}" if start else ""
-        message = (
-            f"The log has no row for {site}{since}, though {amount(due[start:].sum())} t were due there by "
-            f"{ledger.plan_from}. What was shipped would be owed again. Export the log for every site."
-        )
+        figures = {"site": site, "tonnes": due[start:].sum(), "day": ledger.plan_from}
+        if start:
+            seen = say(
+                "The log has no row for {site} after {last}, though {tonnes} t were due there by {day}.",
+                last=ledger.date_of(start - 1),
+                **figures,
+            )
+        else:
+            seen = say("The log has no row for {site}, though {tonnes} t were due there by {day}.", **figures)
+        cure = say("What was shipped would be owed again. Export the log for every site.")
+        message = joined(" ", [seen, cure])
         yield doubt("stalled", message, stake=due[start:].sum(), **ledger.place("shipped", column="site"))
 
 
@@ -136,10 +164,14 @@ def _no_longer_sailing(balances: Balances) -> Iterator[Finding]:
             hidden += a_day * min(voyage, ledger.today - start)
     last = max(stalled.values(), default=0)
     if stalled and not balances.rule_out(last + 1, ledger.today, hidden):
-        message = (
-            f"Nothing has left for {listed(stalled)} since {ledger.date_of(last)}, {length(ledger.today - last)} "
-            f"before the count of {ledger.plan_from}. Juice that is on the way and not in the log would be made "
-            "and sent again. Export the log up to the count."
+        message = say(
+            "Nothing has left for {sites} since {day}, {length} before the count of {count_day}. "
+            "Juice that is on the way and not in the log would be made and sent again. Export the "
+            "log up to the count.",
+            sites=listed(stalled),
+            day=ledger.date_of(last),
+            length=length(ledger.today - last),
+            count_day=ledger.plan_from,
         )
         yield doubt("stalled", message, stake=hidden, **ledger.place("transferred", column="date"))
 
@@ -151,15 +183,17 @@ def _unsupplied(ledger: Ledger) -> Iterator[Finding]:
     serving = sorted(site for site in far if ledger.shipped_at(site)[-SHORTEST:].any())
     counted = set(pd.concat([ledger["stock"], *ledger.counts[-2:]])["site"])
     if uncounted := [site for site in serving if site not in counted]:
-        message = (
-            f"The count has no row for {listed(uncounted)}, which is shipping, so the plan starts with no juice "
-            "there. Add the rows, with 0 if the tanks are empty."
+        message = say(
+            "The count has no row for {sites}, which is shipping, so the plan starts with no "
+            "juice there. Add the rows, with 0 if the tanks are empty.",
+            sites=listed(uncounted),
         )
         yield doubt("lost rows", message, **ledger.place("stock", column="site"))
     if serving and "transferred" not in ledger.tables:
-        message = (
-            f"There is no transferred table, so the plan takes it that nothing is on the way to {listed(serving)}. "
-            "Add the table; a header alone says that nothing is."
+        message = say(
+            "There is no transferred table, so the plan takes it that nothing is on the way to "
+            "{sites}. Add the table; a header alone says that nothing is.",
+            sites=listed(serving),
         )
         yield doubt("lost rows", message, table="transferred")
 

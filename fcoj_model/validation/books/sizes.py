@@ -7,22 +7,22 @@ from math import inf
 import pandas as pd
 
 from fcoj_model.findings import Finding, capped, doubt, error
-from fcoj_model.language.messages import amount
+from fcoj_model.language.messages import Text, joined, say, to_say
 from fcoj_model.schema.settings import Settings
 from fcoj_model.topics import STAGED
 from fcoj_model.validation.books.balance import Balances
 from fcoj_model.validation.books.concentrate import as_stored
-from fcoj_model.validation.books.ledger import QUANTITY, Ledger, name_columns
+from fcoj_model.validation.books.ledger import QUANTITY, Ledger, name_columns, quantity_in
 
-_NOT_KG = "Give tonnes, not kg or litres."
-_BOXES = "Give boxes of 40.8 kg"
+_NOT_KG = say("Give tonnes, not kg or litres.")
+_BOXES_NOT_KG = say("Give boxes of 40.8 kg, not kg.")
 
 
 def totals_below_zero(tables: Mapping[str, pd.DataFrame], plan_from: date | None) -> list[Finding]:
     """A log may hold reversals and returns, but no more can come back than went."""
     findings = []
     for log in ("harvested", "shipped", "movements"):  # sql/checks/network.sql has the rule for transfers
-        column, unit = QUANTITY[log]
+        column, _ = QUANTITY[log]
         if log not in tables or not (tables[log][column] < 0).any():
             continue
         # A reversed ticket need not name its plant.
@@ -31,9 +31,11 @@ def totals_below_zero(tables: Mapping[str, pd.DataFrame], plan_from: date | None
             total = min(rows[column].sum(), rows[column][rows["date"] < pd.Timestamp(plan_from)].sum())
             if total < -1e-6:
                 row = rows.loc[rows[column].idxmin()]
-                message = (
-                    f"The rows of {' / '.join(names)} add up to {amount(total)} {unit}. A row below 0 takes back "
-                    "an earlier one: check its sign, name and date, or add the row that it reverses."
+                message = say(
+                    "The rows of {names} add up to {total}. A row below 0 takes back an earlier one: "
+                    "check its sign, name and date, or add the row that it reverses.",
+                    names=" / ".join(names),
+                    total=quantity_in(log, total),
                 )
                 place = {"table": log, "file": row["_file"], "row": int(row["_row"]), "column": column}
                 findings.append(
@@ -44,9 +46,11 @@ def totals_below_zero(tables: Mapping[str, pd.DataFrame], plan_from: date | None
 
 def slack_in_per_cent(settings: Settings, file: str | None) -> Iterator[Finding]:
     if (slack := settings.cost_slack) > 0.1:
-        message = (
-            f"cost_slack is {slack:g}, which lets the plan cost {slack:.0%} more than the cheapest. "
-            f"It is a share, not per cent: for {slack:g}%, write {slack / 100:g}."
+        message = say(
+            "cost_slack is {slack:g}, which lets the plan cost {slack:.0%} more than the "
+            "cheapest. It is a share, not per cent: for {slack:g}%, write {share:g}.",
+            slack=slack,
+            share=slack / 100,
         )
         yield doubt("unit", message, table="settings", file=file, column="value", value=f"{slack:g}")
 
@@ -67,28 +71,38 @@ def _season(ledger: Ledger) -> Iterator[Finding]:
     bought = min(ledger.on_offer("purchases"), 100 * fruit or inf)
     sold = min(ledger.on_offer("sales"), 10 * demand or inf)
     if stock > 3 * max(demand, fruit) > 0:
-        message = (
-            f"The count holds {amount(stock)} t, but the whole season's demand is {amount(demand)} t and its "
-            f"fruit makes {amount(fruit)} t. {_NOT_KG}"
+        seen = say(
+            "The count holds {stock} t, but the whole season's demand is {demand} t and its fruit "
+            "makes {fruit} t.",
+            stock=stock,
+            demand=demand,
+            fruit=fruit,
         )
+        message = joined(" ", [seen, _NOT_KG])
         place = _largest("stock", ledger["stock"], "tonnes")
         yield error(message, **place) if stock > 50 * max(demand, fruit) else doubt("unit", message, **place)
     if demand > 10 * fruit and demand > 1.5 * (fruit + stock + bought):
-        sizes = f"The season's demand is {amount(demand)} t, but all its fruit makes only {amount(fruit)} t."
+        seen = say(
+            "The season's demand is {demand} t, but all its fruit makes only {fruit} t.",
+            demand=demand,
+            fruit=fruit,
+        )
         if demand <= 3 * plant:
-            yield doubt(
-                "unit", f"{sizes} {_BOXES}, not thousands or tonnes.", **ledger.place("harvest_forecast")
-            )
+            cure = say("Give boxes of 40.8 kg, not thousands or tonnes.")
+            yield doubt("unit", joined(" ", [seen, cure]), **ledger.place("harvest_forecast"))
         else:
-            yield doubt("unit", f"{sizes} {_NOT_KG}", **ledger.place("demand"))
+            yield doubt("unit", joined(" ", [seen, _NOT_KG]), **ledger.place("demand"))
     if contracted > 8 * demand + sold:
-        sizes = f"The contracted fruit makes {amount(contracted)} t, but demand is only {amount(demand)} t."
+        seen = say(
+            "The contracted fruit makes {fruit} t, but demand is only {demand} t.",
+            fruit=contracted,
+            demand=demand,
+        )
         if contracted > 3 * plant:
-            yield doubt("unit", f"{sizes} {_BOXES}, not kg.", **ledger.place("harvest_forecast"))
+            yield doubt("unit", joined(" ", [seen, _BOXES_NOT_KG]), **ledger.place("harvest_forecast"))
         else:
-            yield doubt(
-                "unit", f"{sizes} Check that demand is whole, and in tonnes.", **ledger.place("demand")
-            )
+            cure = say("Check that demand is whole, and in tonnes.")
+            yield doubt("unit", joined(" ", [seen, cure]), **ledger.place("demand"))
 
 
 def _picked(balances: Balances) -> Iterator[Finding]:
@@ -100,17 +114,23 @@ def _picked(balances: Balances) -> Iterator[Finding]:
     rates = ledger.each_day(ledger.capacity["rate"])
     plant = rates.sum() + 7 * rates.max()  # a week's entry may be dated its first day
     if (processed := ledger.processed["boxes"].sum()) > 1.1 * plant:
-        message = (
-            f"The log holds {amount(processed)} boxes so far. The season's forecast is {amount(forecast)}, and the "
-            f"plant could have taken {amount(rates.sum())} by running every day. {_BOXES}, not kg."
+        seen = say(
+            "The log holds {boxes} boxes so far. The season's forecast is {forecast}, and the "
+            "plant could have taken {most} by running every day.",
+            boxes=processed,
+            forecast=forecast,
+            most=rates.sum(),
         )
+        message = joined(" ", [seen, _BOXES_NOT_KG])
         place = _largest("harvested", rows, "boxes")
         impossible = picked > 1.5 * forecast and processed > 3 * plant
         yield error(message, **place) if impossible else doubt("unit", message, **place)
     elif picked > 2 * forecast:
-        message = (
-            f"The season's forecast is {amount(forecast)} boxes, but {amount(picked)} are already picked. "
-            f"{_BOXES}, for the whole season and not only for what is left."
+        message = say(
+            "The season's forecast is {forecast} boxes, but {picked} are already picked. Give "
+            "boxes of 40.8 kg, for the whole season and not only for what is left.",
+            forecast=forecast,
+            picked=picked,
         )
         yield doubt("unit", message, **ledger.place("harvest_forecast", column="boxes"))
     days = ledger.picking[rows["day"].min() :].sum()
@@ -120,9 +140,12 @@ def _picked(balances: Balances) -> Iterator[Finding]:
         and picked < even / 10
         and not balances.rule_out(0, ledger.today, even / ledger.boxes_per_tonne)
     ):
-        message = (
-            f"The log holds only {amount(picked)} boxes, where picking the contracted fruit evenly would have given "
-            f"{amount(even)}. {_BOXES}, not thousands or tonnes, and check that the log is whole."
+        message = say(
+            "The log holds only {picked} boxes, where picking the contracted fruit evenly would "
+            "have given {even}. Give boxes of 40.8 kg, not thousands or tonnes, and check that "
+            "the log is whole.",
+            picked=picked,
+            even=even,
         )
         yield doubt("unit", message, **ledger.place("harvested", column="boxes"))
 
@@ -134,6 +157,16 @@ def _demand_and_juice(ledger: Ledger) -> tuple[float, float]:
     return demand, fruit + ledger["stock"]["tonnes"].sum()
 
 
+def _beyond_the_season(seen: Text, demand: float, juice: float) -> Text:
+    message = say(
+        "{seen}, but the whole season's demand is {demand} t, and its fruit and stock come to {juice} t.",
+        seen=seen,
+        demand=demand,
+        juice=juice,
+    )
+    return joined(" ", [message, _NOT_KG])
+
+
 def _shipped(balances: Balances) -> Iterator[Finding]:
     ledger = balances.ledger
     rows = ledger.logs["shipped"]
@@ -142,17 +175,16 @@ def _shipped(balances: Balances) -> Iterator[Finding]:
     shipped = rows["tonnes"].sum()
     demand, juice = _demand_and_juice(ledger)
     if shipped > 3 * max(demand, juice):
-        message = (
-            f"The log holds {amount(shipped)} t before {ledger.plan_from}, but the whole season's demand is "
-            f"{amount(demand)} t, and its fruit and stock come to {amount(juice)} t. {_NOT_KG}"
-        )
-        yield error(message, **_largest("shipped", rows, "tonnes"))
+        seen = say("The log holds {tonnes} t before {day}", tonnes=shipped, day=ledger.plan_from)
+        yield error(_beyond_the_season(seen, demand, juice), **_largest("shipped", rows, "tonnes"))
     periods = ledger.periods
     overdue = periods["demand"][periods["last"] < ledger.today - 7].sum()
     if shipped < overdue / 2 and not balances.rule_out(0, ledger.today, overdue - shipped):
-        message = (
-            f"The log holds only {amount(shipped)} t, though {amount(overdue)} t were due in periods that have "
-            "ended, and the plan owes the rest. Check that the log is whole, and in tonnes."
+        message = say(
+            "The log holds only {shipped} t, though {due} t were due in periods that have ended, "
+            "and the plan owes the rest. Check that the log is whole, and in tonnes.",
+            shipped=shipped,
+            due=overdue,
         )
         yield doubt("unit", message, **ledger.place("shipped", column="tonnes"))
 
@@ -168,10 +200,8 @@ def _transferred(ledger: Ledger) -> Iterator[Finding]:
     )
     a_day = rows["tonnes"].sum() / (ledger.today - rows["left"].min())
     if on_the_way > max(demand, juice):
-        message = (
-            f"The log has {amount(on_the_way)} t on the way, but the whole season's demand is {amount(demand)} t, "
-            f"and its fruit and stock come to {amount(juice)} t. {_NOT_KG}"
-        )
+        seen = say("The log has {tonnes} t on the way", tonnes=on_the_way)
+        message = _beyond_the_season(seen, demand, juice)
         yield (
             error(message, **place)
             if on_the_way > 3 * max(demand, juice)
@@ -181,9 +211,11 @@ def _transferred(ledger: Ledger) -> Iterator[Finding]:
         0 < (largest := as_stored(rows, "tonnes").max()) < 10
         and a_day < demand / ledger.periods["days"].sum() / 100
     ):
-        message = (
-            f"The largest transfer is {largest:g} t, less than a truck carries, though the season's demand is "
-            f"{amount(demand)} t. Give tonnes, not thousands."
+        message = say(
+            "The largest transfer is {largest:g} t, less than a truck carries, though the "
+            "season's demand is {demand} t. Give tonnes, not thousands.",
+            largest=largest,
+            demand=demand,
         )
         yield doubt("unit", message, **place)
 
@@ -195,22 +227,19 @@ def _traded(ledger: Ledger) -> Iterator[Finding]:
             "movements",
             ledger.logs["movements"],
             "tonnes",
-            "One row moves",
+            to_say("One row moves {tonnes} t"),
             ledger.logs["movements"]["tonnes"].max(),
         ),
         (
             "purchases",
             ledger["purchases"],
             "min_tonnes",
-            "The deals come to",
+            to_say("The deals come to {tonnes} t"),
             ledger.on_offer("purchases", "min_tonnes"),
         ),
     ]:
         if tonnes > max(demand, juice):
-            message = (
-                f"{what} {amount(tonnes)} t, but the whole season's demand is {amount(demand)} t, and its fruit "
-                f"and stock come to {amount(juice)} t. {_NOT_KG}"
-            )
+            message = _beyond_the_season(say(what, tonnes=tonnes), demand, juice)
             yield doubt("unit", message, **_largest(table, rows, column))
 
 

@@ -1,7 +1,9 @@
 """Where the books do not add up: over which days, which table is likely wrong, and what no table records."""
 
+from functools import reduce
 from itertools import pairwise
 
+from fcoj_model.language.messages import Text, say
 from fcoj_model.validation.books.balance import Balance, Balances
 from fcoj_model.validation.books.ledger import Ledger
 
@@ -143,17 +145,35 @@ def likely_table(balances: Balances, off: Balance, doubted: set[str | None]) -> 
     return suspect
 
 
-def unrecorded(ledger: Ledger, difference: float, made: float) -> str:
+def either(causes: list[Text]) -> Text:
+    return reduce(lambda one, other: say("{one}, or {other}", one=one, other=other), causes)
+
+
+def sum_told(opening: float, came: Text, went: Text, expected: float, counted: float) -> Text:
+    return say(
+        "{opening} t in stock, plus {came}, less {went}, leave {expected} t, but {counted} t were counted.",
+        opening=opening,
+        came=came,
+        went=went,
+        expected=expected,
+        counted=counted,
+    )
+
+
+def unrecorded(ledger: Ledger, difference: float, made: float) -> Text:
     """A sentence on what would give this difference although every figure is right."""
-    happened = "bought or borrowed" if difference > 0 else "sold, lent, downgraded or written off"
-    cure = "log it in movements" if ledger["movements"].empty else "movements has no row for it"
-    causes = [f"juice was {happened} ({cure})"]
+    cure = say("log it in movements") if ledger["movements"].empty else say("movements has no row for it")
+    if difference > 0:
+        causes = [say("juice was bought or borrowed ({cure})", cure=cure)]
+    else:
+        causes = [say("juice was sold, lent, downgraded or written off ({cure})", cure=cure)]
     if 0 < -difference <= 1.1 * made:
         if ledger["harvested"]["processed"].all():
-            causes.insert(0, "fruit was sold fresh or dumped (give those rows of harvested processed=0)")
+            causes.insert(0, say("fruit was sold fresh or dumped (give those rows of harvested processed=0)"))
         if not ledger.as_concentrate:
-            share = min(-difference / made, 1)
-            causes.insert(
-                0, f"about {share:.0%} of the fruit became NFC (add families, and count that juice too)"
+            as_nfc = say(
+                "about {share:.0%} of the fruit became NFC (add families, and count that juice too)",
+                share=min(-difference / made, 1),
             )
-    return f"The figures may also be right, if {', or '.join(causes)}."
+            causes.insert(0, as_nfc)
+    return say("The figures may also be right, if {causes}.", causes=either(causes))

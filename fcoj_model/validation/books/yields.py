@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fcoj_model.findings import Finding, doubt
-from fcoj_model.language.messages import amount
+from fcoj_model.language.messages import joined, say
 from fcoj_model.schema.tables import LOT
 from fcoj_model.validation.books.balance import Balances
 from fcoj_model.validation.books.ledger import Ledger
@@ -28,8 +28,8 @@ def _kinds(ledger: Ledger) -> dict[str, pd.DataFrame]:
         early = ledger.ripe.groupby(LOT)["early"].mean()
         is_early = pd.MultiIndex.from_frame(picks[LOT]).isin(early.index[early > 0.5])
         if 0.1 < picks["boxes"][is_early].sum() / picks["boxes"].sum() < 0.9:
-            return {"early fruit": picks[is_early], "late fruit": picks[~is_early]}
-    return {"fruit": picks}
+            return {say("early fruit"): picks[is_early], say("late fruit"): picks[~is_early]}
+    return {say("fruit"): picks}
 
 
 def _fit(gained: np.ndarray, causes: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray, float]:
@@ -84,16 +84,22 @@ def odd_yields(balances: Balances) -> Iterator[Finding]:
     for (kind, picks), rate, (least, most) in zip(kinds.items(), rates, bounds, strict=True):
         given = picks["boxes"].sum() / ((least + most).sum() / 2)
         sentences.append(
-            f"The counts imply that {kind} has taken {amount(given / (1 + rate))} boxes a tonne, "
-            f"where the table gives {amount(given)}."
+            say(
+                "The counts imply that {fruit} has taken {implied} boxes a tonne, where the table "
+                "gives {given}.",
+                fruit=kind,
+                implied=given / (1 + rate),
+                given=given,
+            )
         )
-    cure = (
-        f"The difference has lasted since {ledger.date_of(days[0])}. Check the yields of each base, and that "
-        "harvested holds all the fruit that was processed and no other."
+    cure = say(
+        "The difference has lasted since {day}. Check the yields of each base, and that "
+        "harvested holds all the fruit that was processed and no other.",
+        day=ledger.date_of(days[0]),
     )
     yield doubt(
         "yield",
-        " ".join([*sentences, cure]),
+        joined(" ", [*sentences, cure]),
         stake=stake,
         **ledger.place(_table(ledger), column="boxes_per_tonne"),
     )
