@@ -15,7 +15,8 @@ WITH season AS (
 SELECT 'warning' AS severity, 'harvest_forecast' AS "table", _file, _row, 'boxes' AS "column",
     if(miss > 0,
         say('{lot} is forecast at {forecast:,} boxes, but {picked:,} are already picked. Nothing more is planned '
-        || 'from it. Raise the forecast, or mark the lot as finished.', {lot: lot, forecast: forecast::BIGINT, picked: harvested::BIGINT}),
+        || 'from it. Raise the forecast, or mark the lot as finished.',
+        {lot: lot, forecast: forecast::BIGINT, picked: harvested::BIGINT}),
         say('{boxes:,} boxes of {lot} are written off: the lot is available in none of the remaining periods. '
         || 'Make it available for longer, or mark it as finished.', {boxes: boxes::BIGINT, lot: lot})) AS message,
     'lot off its forecast' AS kind,

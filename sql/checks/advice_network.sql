@@ -50,6 +50,7 @@ WHERE spot = 0 AND supplier IN (SELECT supplier FROM lots WHERE boxes > 0)
 UNION ALL
 SELECT 'warning', 'lanes', NULL, NULL, 'days',
     say('{route} takes {days} days, but each leg is rounded to a period on its own, so the plan has juice '
-        || 'there {early:.0f} days too early. Add one lane for the whole route, or use shorter periods.', {route: route, days: days, early: days_late}),
+        || 'there {early:.0f} days too early. Add one lane for the whole route, or use shorter periods.',
+        {route: route, days: days, early: days_late}),
     'route rounded to periods', route
 FROM lost, run WHERE NOT by_day AND days_late > 3 AND site IN (SELECT site FROM demand WHERE tonnes > 0);

@@ -25,7 +25,8 @@ WITH on_offer AS (
 )
 SELECT 'warning' AS severity, 'products' AS "table", _file, _row, 'ratio_min' AS "column",
     say('No mix of the bases at hand (ratio {lowest:.6} to {highest:.6}) can reach {product} ({least:.6} to '
-        || '{most:.6}). Check both tables'' ratios.', {lowest: lowest, highest: highest, product: product, least: ratio_min, most: ratio_max}) AS message,
+        || '{most:.6}). Check both tables'' ratios.',
+        {lowest: lowest, highest: highest, product: product, least: ratio_min, most: ratio_max}) AS message,
     'ratio out of reach' AS kind, product AS subject
 FROM products JOIN obtainable USING (family)
 WHERE (ratio_min > highest OR ratio_max < lowest) AND product NOT IN (SELECT item FROM on_offer)

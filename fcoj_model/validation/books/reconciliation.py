@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import pandas as pd
 
-from fcoj_model.findings import Finding, doubt
 from fcoj_model.language.messages import Text, at_site, joined, listed, say, to_say
+from fcoj_model.findings import Finding, doubt
 from fcoj_model.topics import OUTPUTS
 from fcoj_model.validation.books.balance import Balance, Balances
 from fcoj_model.validation.books.ledger import Ledger
@@ -109,7 +109,7 @@ def lacking(balances: Balances) -> Iterator[Finding]:
     sites, labels = set(ledger["stock"].get("site", ())), set()
     for row in lost.to_dict("records"):
         site = row.get("site")
-        whole_site = site is not None and site not in sites
+        whole_site = isinstance(site, str) and site not in sites
         labels.add(say("everything at {site}", site=site) if whole_site else at_site(row["item"], site))
     cure = say("Add the rows, with 0 if the tanks are empty.")
     if ledger.counts[-1]["day"].nunique() > 1:
