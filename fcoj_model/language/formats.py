@@ -11,7 +11,7 @@ from typing import Any
 from fcoj_model.language.reader import Reader, reader
 
 MINUS = "−"
-_NOTHING = (
+NOTHING = (
     0.0005  # a kilogram is the least that anyone handles, so less than half of one is the solver's rounding
 )
 
@@ -46,7 +46,7 @@ def fixed(value: float, decimals: int = 0) -> str:
 
 def number(value: float) -> str:
     """Whole from 100 up, and below that with the decimals it takes not to look like nothing."""
-    if _is_unknown(value) or abs(value) >= 100 or abs(value) < _NOTHING:
+    if _is_unknown(value) or abs(value) >= 100 or abs(value) < NOTHING:
         return fixed(value)
     decimals = 1 if abs(value) >= 10 else 2 if abs(value) >= 0.01 else 3
     return localised(f"{value:.{decimals}f}".rstrip("0").rstrip("."))
@@ -95,7 +95,7 @@ def change_in_percent(share: float) -> str:
 
 
 def signed(value: float) -> str:
-    return "–" if _is_unknown(value) else ("+" if value >= _NOTHING else "") + compact(value)
+    return "–" if _is_unknown(value) else ("+" if value >= NOTHING else "") + compact(value)
 
 
 def in_currency(written: str) -> str:
@@ -120,6 +120,19 @@ def compact_money(value: float) -> str:
 
 def signed_money(value: float) -> str:
     return in_currency(signed(value))
+
+
+def box_price(value: float) -> str:
+    return in_currency(fixed(value, 2))
+
+
+def money_as_given(text: str) -> str:
+    return in_currency(as_given(text))
+
+
+def currency_sign(_: object) -> str:
+    """Or words that stand for it, where the settings name none."""
+    return _reader().currency or _word("the prices' currency")
 
 
 def _dated(when: date, pattern: str) -> str:
@@ -160,6 +173,9 @@ FORMATS: dict[str, Any] = {
         exact_money,
         compact_money,
         signed_money,
+        box_price,
+        money_as_given,
+        currency_sign,
         day,
         day_of_year,
         weekday,

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from fcoj_model.language.messages import to_say
 from fcoj_model.report.movement import Movement
 from fcoj_model.report.work_done import WorkDone
 from fcoj_model.schema.analyses import ANALYSES
@@ -17,10 +18,10 @@ from fcoj_model.schema.noise import DUST
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
 REVISED, WORK, BOTH, REST = (
-    "revised inputs",
-    "work not done as planned",
-    "revised inputs and work",
-    "the rest",
+    to_say("revised inputs"),
+    to_say("work not done as planned"),
+    to_say("revised inputs and work"),
+    to_say("the rest"),
 )
 # Of an earlier and a later plan, the plan between them. None if there is no such plan.
 PlanBetween = Callable[[PlanFolder, PlanFolder], PlanFolder | None]

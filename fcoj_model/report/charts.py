@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from fcoj_model.language.formats import fixed, number
-from fcoj_model.schema.noise import DUST
+from fcoj_model.language.formats import NOTHING, fixed, number
+from fcoj_model.language.messages import joined, say, to_say
 
 PALETTE = (
     *("#e8871e", "#2f7f9f", "#6aa84f", "#8d6cab", "#e6c029", "#a5603a"),
@@ -20,6 +20,12 @@ INK, GREY, RED = "#22302b", "#b4bcb7", "#c0392b"
 _PAGE, _FRAME = 1240, 40  # pixels: the page's width, and what frames and gutters take from each column
 _LEFT, _RIGHT, _TOP = 54, 10, 8
 _LETTER, _LONGEST = 6.6, 14  # an axis label's pixels a letter, and its most letters
+# From how far an axis reaches: what its labels are divided by, and how they are written.
+_SCALES = [
+    (1e9, 1e9, to_say("{number} bn")),
+    (1e6, 1e6, to_say("{number} M")),
+    (1e4, 1e3, to_say("{number} k")),
+]
 
 
 @dataclass(frozen=True)
@@ -35,14 +41,21 @@ class Series:
     colour: str
 
 
-def stacked(frame: pd.DataFrame, colours: dict[str, str] | None = None) -> list[Series]:
-    """A series of bars for each column that holds anything; those with no colour are summed into one."""
+def stacked(
+    frame: pd.DataFrame,
+    colours: dict[str, str] | None = None,
+    named: Callable[[str], str] = lambda name: name,
+) -> list[Series]:
+    """A series of bars for each column that holds anything; those with no colour are summed into one.
+
+    `named` words a column for the legend: `say`, where the columns are our words and not the user's.
+    """
     frame = frame.fillna(0.0)
-    frame = frame.loc[:, frame.abs().sum() > DUST]
+    frame = frame.loc[:, frame.abs().max() >= NOTHING]
     colours = colours or coloured(frame.abs().sum())
-    series = [Series(name, frame[name], "bar", colours[name]) for name in frame if name in colours]
+    series = [Series(named(name), frame[name], "bar", colours[name]) for name in frame if name in colours]
     if rest := [name for name in frame if name not in colours]:
-        name = rest[0] if len(rest) == 1 else f"{len(rest)} others"
+        name = named(rest[0]) if len(rest) == 1 else say("{count} others", count=len(rest))
         series.append(Series(name, frame[rest].sum(axis=1), "bar", GREY))
     return series
 
@@ -55,22 +68,24 @@ def coloured(sizes: pd.Series) -> dict[str, str]:
 
 def ticks(low: float, high: float, most: int = 5) -> dict[float, str]:
     """Round values that span the range, with their labels."""
-    if high - low < DUST:
+    if high - low < NOTHING + 1e-8 * abs(low):
         high = low + max(abs(low) / 10, 1)
     rough = (high - low) / most
     power = 10.0 ** math.floor(math.log10(rough))
     step = next(power * digit for digit in (1, 2, 5, 10) if power * digit >= rough * (1 - 1e-9))
     steps = range(math.floor(low / step + 1e-6), math.ceil(high / step - 1e-6) + 1)
     reach = step * max(-steps[0], steps[-1])
-    size, suffix = next(
-        (s for s in [(1e9, " bn"), (1e6, " M")] if reach >= s[0]), (1e3, " k") if reach >= 1e4 else (1, "")
-    )
+    size, words = next((scale[1:] for scale in _SCALES if reach >= scale[0]), (1.0, ""))
     decimals = max(0, -math.floor(math.log10(step / size) + 1e-9))
-    return {n * step: fixed(n * step / size, decimals) + suffix if n else "0" for n in steps}
+    digits = {n * step: fixed(n * step / size, decimals) for n in steps}
+    return {at: "0" if not at else say(words, number=text) if words else text for at, text in digits.items()}
 
 
 class Chart:
-    """One slot for each label: side by side, or at the numbers `at` along an axis named `along`."""
+    """One slot for each label: side by side, or at the numbers `at` along an axis named `along`.
+
+    The solver's rounding counts as zero. A chart of quantities that are all zero has no `series`, and is not drawn.
+    """
 
     def __init__(
         self,
@@ -93,6 +108,14 @@ class Chart:
         self.bottom = height - (40 if along else 22)
         self._labels, self._written = list(labels), written
         self._values = [np.asarray(each.values, dtype=float) for each in series]
+        if from_zero and not band:
+            self._values = [np.where(np.abs(values) < NOTHING, 0.0, values) for values in self._values]
+        if not any(
+            (np.nan_to_num(values) if from_zero and not band else np.isfinite(values)).any()
+            for each, values in zip(series, self._values, strict=True)
+            if each.mark not in ("limit", "guide")
+        ):
+            self.series, self._values = [], []
         self._spans = list(self._stack())
 
         reached = np.append(self._spans, band or ([0.0] if from_zero else []))
@@ -159,12 +182,12 @@ class Chart:
             circle = f"m{-radius:.1f} 0" + "".join(
                 f"a{radius:.1f} {radius:.1f} 0 1 0 {side * 2 * round(radius, 1):.1f} 0" for side in (1, -1)
             )
-            parts, joined = [], False
+            parts, drawing = [], False
             for x, y0, y in zip(self._x.tolist(), self.y(base).tolist(), self.y(end).tolist(), strict=True):
                 if math.isnan(y):
-                    joined = False
+                    drawing = False
                     continue
-                pen, joined = "L" if joined else "M", True
+                pen, drawing = "L" if drawing else "M", True
                 if series.mark == "bar":
                     parts.append(f"M{x - wide / 2:.1f} {y0}V{y}h{wide:.1f}V{y0}z" if y != y0 else "")
                 elif series.mark in ("limit", "guide"):
@@ -179,8 +202,8 @@ class Chart:
         """Each slot's left edge and width, and the figures shown when the pointer rests on it."""
         for at, (x, label) in enumerate(zip(self._x.tolist(), self._labels, strict=True)):
             lines = [
-                f"{series.name}: {self._written(values[at])}"
+                joined(": ", [series.name, self._written(values[at])])
                 for series, values in zip(self.series, self._values, strict=True)
-                if not math.isnan(values[at]) and (series.mark != "bar" or abs(values[at]) > DUST)
+                if not math.isnan(values[at]) and (series.mark != "bar" or values[at])
             ]
-            yield round(x - self._slot / 2, 1), round(self._slot, 1), "\n".join([label, *lines])
+            yield round(x - self._slot / 2, 1), round(self._slot, 1), joined("\n", [label, *lines])

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from fcoj_model.language.messages import joined, say
 from fcoj_model.schema.tables import CONCENTRATE
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
@@ -11,7 +12,7 @@ def has_families(plan: PlanFolder) -> bool:
 
 
 def total_unit(plan: PlanFolder) -> str:
-    return "t as concentrate" if has_families(plan) else "t"
+    return say("t as concentrate") if has_families(plan) else "t"
 
 
 def _item(rows: pd.DataFrame) -> str:
@@ -34,4 +35,4 @@ def with_family(plan: PlanFolder, rows: pd.DataFrame) -> pd.DataFrame:
 
 def of_family(plan: PlanFolder, name: str, family: str) -> str:
     """A title or label. A season that has only concentrate does not name it."""
-    return f"{name}: {family}" if has_families(plan) else name
+    return joined(": ", [name, family]) if has_families(plan) else name

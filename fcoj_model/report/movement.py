@@ -5,12 +5,13 @@ is charged for what was spent in between, and stock is costed only at the period
 that only steers a plan is left out: each plan's is measured from another starting point.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 
 import pandas as pd
 
+from fcoj_model.language.messages import say
 from fcoj_model.report.families import has_families
 from fcoj_model.report.revisions.differences import changed_settings, content
 from fcoj_model.report.spending import spent_between
@@ -82,19 +83,22 @@ class Movement:
             rows = rows[
                 ~rows["category"].isin(_AT_PERIOD_END) | rows["period"].isin(self._shared_periods(plan))
             ]
-            sums.append(rows.groupby(rows["category"].str.capitalize(), sort=False)["amount"].sum())
+            sums.append(rows.groupby("category", sort=False)["amount"].sum())
         forwards = self.before.manifest.plan_from <= self.after.manifest.plan_from
         spent = spent_between(*self._sides) if forwards else spent_between(self.after, self.before)
         between = [
-            Change(f"{name} in between", *((0.0, amount) if forwards else (amount, 0.0)))
+            Change(
+                say("{spending} in between", spending=say(name)),
+                *((0.0, amount) if forwards else (amount, 0.0)),
+            )
             for name, amount in spent.items()
             if abs(amount) > DUST
         ]
-        return between + _paired(*sums)
+        return between + [replace(each, name=say(each.name)) for each in _paired(*sums)]
 
     @property
     def cost(self) -> Change:
-        return _total("Expected cost", self.costs)
+        return _total(say("Expected cost"), self.costs)
 
     @property
     def cost_share(self) -> float | None:
@@ -104,11 +108,13 @@ class Movement:
 
     @property
     def picked(self) -> Change:
-        return Change("Already picked, boxes", *(plan["lots"]["harvested"].sum() for plan in self._sides))
+        return Change(
+            say("Already picked, boxes"), *(plan["lots"]["harvested"].sum() for plan in self._sides)
+        )
 
     @property
     def _tonnes(self) -> str:
-        return "t as concentrate" if any(map(has_families, self._sides)) else "t"
+        return say("t as concentrate") if any(map(has_families, self._sides)) else "t"
 
     def _owed(self, plan: PlanFolder, kind: str, value: str) -> pd.Series:
         """In each of the periods that both cover."""
@@ -118,7 +124,9 @@ class Movement:
 
     def shortage(self, kind: str) -> Change:
         worst = (self._owed(plan, kind, "shortage").max() for plan in self._sides)
-        return Change(f"{kind.capitalize()} short at worst, {self._tonnes}", *worst)
+        if kind == "base":
+            return Change(say("Base short at worst, {unit}", unit=self._tonnes), *worst)
+        return Change(say("Product short at worst, {unit}", unit=self._tonnes), *worst)
 
     @property
     def late(self) -> Change:
@@ -128,7 +136,7 @@ class Movement:
         tonnes = (
             self._owed(plan, "product", "late").sum() - past * (plan is earlier) for plan in self._sides
         )
-        return Change(f"Product late, {self._tonnes}", *tonnes)
+        return Change(say("Product late, {unit}", unit=self._tonnes), *tonnes)
 
     @cached_property
     def forecasts(self) -> list[Change]:
@@ -137,13 +145,13 @@ class Movement:
 
     @property
     def forecast(self) -> Change:
-        return _total("Crop forecast, boxes", self.forecasts)
+        return _total(say("Crop forecast, boxes"), self.forecasts)
 
     @property
     def demand(self) -> Change:
         """As given for the whole season."""
         due = (plan.in_concentrate(plan["inputs/demand"], "tonnes", "product").sum() for plan in self._sides)
-        return Change(f"Demand, {self._tonnes}", *due)
+        return Change(say("Demand, {unit}", unit=self._tonnes), *due)
 
     @property
     def settings(self) -> list[str]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from fcoj_model.inputs.spelling import respelt
 from fcoj_model.inputs.staging import expanded
+from fcoj_model.language.messages import to_say
 from fcoj_model.report.given import days_left, given
 from fcoj_model.report.waiting import waits
 from fcoj_model.schema.costs import Charge
@@ -176,10 +177,10 @@ def _paid(flow: Flow, payment: Payment, earlier: PlanFolder, later: PlanFolder) 
 
 # What is paid beside the flows' own prices.
 OTHER_CHARGES: dict[Charge, tuple[str, Callable[[PlanFolder, PlanFolder], float]]] = {
-    fallen_fruit: ("Fruit fallen", _fallen),
-    haulage: ("Haulage", _haulage),
-    holding_on_the_way: ("Shipping", _held_on_the_way),
-    lateness: ("Lateness", _waited),
+    fallen_fruit: (to_say("Fruit fallen"), _fallen),
+    haulage: (to_say("Haulage"), _haulage),
+    holding_on_the_way: (to_say("Shipping"), _held_on_the_way),
+    lateness: (to_say("Lateness"), _waited),
 }
 
 

@@ -6,8 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from fcoj_model.language.formats import number
-from fcoj_model.language.messages import at_site
+from fcoj_model.language.messages import at_site, say
 from fcoj_model.report.given import DAY
 from fcoj_model.report.spending import due_between, logged_between
 from fcoj_model.report.waiting import waits
@@ -37,7 +36,14 @@ class Measure:
 
     @property
     def title(self) -> str:
-        return self.name[0].upper() + self.name[1:]
+        """In the language of the page being written."""
+        family, work = self.name.partition(_OF)[2], say(self.flow)
+        words = say("{work} of {family}", work=work, family=family) if family else work
+        return words[0].upper() + words[1:]
+
+    @property
+    def unit_in_words(self) -> str:
+        return say("boxes") if self.unit == "boxes" else self.unit
 
     @property
     def unit(self) -> str:
@@ -49,9 +55,15 @@ class Measure:
 
     @property
     def summary(self) -> str:
-        planned, logged = (number(self.rows[side].sum()) for side in ("planned", "logged"))
-        verdict = f"{len(self.off):,} of {len(self.rows):,} not as planned" if len(self.off) else "as planned"
-        return f"{logged} {self.unit} logged, {planned} planned; {verdict}"
+        sums = {side: self.rows[side].sum() for side in ("planned", "logged")} | {"unit": self.unit_in_words}
+        if self.off.empty:
+            return say("{logged} {unit} logged, {planned} planned; as planned", **sums)
+        return say(
+            "{logged} {unit} logged, {planned} planned; {off} of {rows} not as planned",
+            off=len(self.off),
+            rows=len(self.rows),
+            **sums,
+        )
 
 
 def measures(table: pd.DataFrame) -> list[Measure]:
@@ -109,7 +121,7 @@ class WorkDone:
         return self._so_far(flow.own_rows(self.earlier[str(flow.table)]), "tonnes")
 
     @cached_property
-    def table(self) -> pd.DataFrame:
+    def _rows(self) -> list[tuple[Any, ...]]:
         """A flow is there only if the later plan was given its log."""
         rows: list[tuple[Any, ...]] = []
         families = dict(
@@ -120,11 +132,16 @@ class WorkDone:
                 rows += _side_by_side(
                     flow, families, self._planned(flow), logged_between(flow, self.earlier, self.later)
                 )
-        return pd.DataFrame(rows, columns=ANALYSES["work_done"].names)
+        return rows
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        return pd.DataFrame(self._rows, columns=ANALYSES["work_done"].names)
 
     @cached_property
     def measures(self) -> list[Measure]:
-        return measures(self.table)
+        subjects = pd.Series([row[1] for row in self._rows], dtype=object)  # so that each stays a Text
+        return measures(self.table.assign(subject=subjects))
 
     @property
     def as_planned(self) -> bool:

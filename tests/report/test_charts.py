@@ -4,7 +4,7 @@ import re
 import pandas as pd
 import pytest
 
-from fcoj_model.report import formats
+from fcoj_model.language import formats
 from fcoj_model.report.charts import Chart, Series, stacked, ticks
 
 

@@ -7,13 +7,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from fcoj_model.language import formats
-from fcoj_model.language.messages import listed
+from fcoj_model.language.messages import joined, listed, say, to_say
+from fcoj_model.language.reader import Reader, writing_for
 from fcoj_model.report.revisions.cells import Sides, cells_of, keys_of, paired
 from fcoj_model.report.revisions.differences import as_text, changed_settings, differ
-from fcoj_model.report.revisions.figures import YES_OR_NO, Figure, figures_of
+from fcoj_model.report.revisions.figures import A_BOX, A_TONNE, IN_WORDS, YES_OR_NO, Figure, figures_of
 from fcoj_model.report.revisions.sides import Side
 from fcoj_model.schema.analyses import ANALYSES
 from fcoj_model.schema.tables import Table
@@ -24,6 +25,9 @@ from fcoj_model.warehouse.plan_folders import PlanFolder
 
 _ALIKE = 3  # so many that moved in the same proportion were revised together, and are one change
 _log = logging.getLogger(__name__)
+_TRADES = (to_say("bought"), to_say("sold"))
+# Tables and the terminal have a revision as an English page does. A page in another language words it again.
+_as_on_a_page = writing_for(Reader())
 Row = dict[str, Any]
 
 
@@ -38,36 +42,48 @@ class Revision:
     effect: float | None = None  # on the cost; None if it cannot be estimated
 
     @property
+    @_as_on_a_page
     def figures(self) -> str:
         """41,000 → 34,000 t, −17%"""
-        figures = f"{self.before} → {self.after} {self.unit}".rstrip()
-        return f"{figures}, {formats.change_in_percent(self.share)}" if self.share else figures
+        figures = joined(" ", [self.before, "→", self.after, self.unit])
+        if not self.share:
+            return figures
+        return say("{figures}, {share:change_in_percent}", figures=figures, share=self.share)
 
     @property
+    @_as_on_a_page
     def estimate(self) -> str:
         if self.effect is None:
-            return "not estimated"
-        return f"about {formats.roughly(self.effect)}" if self.effect else "no effect expected"
+            return say("not estimated")
+        return say("about {effect:roughly}", effect=self.effect) if self.effect else say("no effect expected")
 
     @property
+    @_as_on_a_page
     def message(self) -> str:
-        return f"{self.subject}, {self.figures}: {self.estimate}"
+        return joined(": ", [joined(", ", [self.subject, self.figures]), self.estimate])
 
 
 def _name(value: Any) -> str:
-    return formats.day(value) if isinstance(value, pd.Timestamp) else str(value)
+    return joined("", [value]) if isinstance(value, pd.Timestamp) else str(value)
+
+
+def _digits(digits: str | None, unit: str = "") -> str:
+    if digits and unit in (A_BOX, A_TONNE):
+        return say("{digits:money_as_given}", digits=digits)
+    return say("{digits:as_given}", digits=digits or "")
 
 
 def _shown(value: Any, unit: str) -> str:
     if pd.isna(value):
-        return "none"
+        return say("none")
     if unit == YES_OR_NO:
-        return "yes" if value else "no"
+        return say("yes") if value else say("no")
     if not isinstance(value, float):
         return _name(value)
     if math.isinf(value):
-        return "no limit"
-    return formats.fixed(value) if abs(value) >= 1000 else f"{value:.5g}".replace("-", formats.MINUS)
+        return say("no limit")
+    five_figures = np.format_float_positional(value, 5, fractional=False, trim="-")
+    return _digits(f"{value:.0f}" if abs(value) >= 1000 else five_figures, unit)
 
 
 def _share(old: Any, new: Any) -> float | None:
@@ -115,23 +131,23 @@ def _together(figure: Figure, rows: list[Row]) -> Iterator[list[Row]]:
 def _subject(table: Table, figure: Figure, group: list[Row]) -> str:
     lead = group[0]
     names = {
-        key: listed(dict.fromkeys(_name(row[key]) or "the plant" for row in group), _ALIKE)
+        key: listed(dict.fromkeys(_name(row[key]) or say("the plant") for row in group), _ALIKE)
         for key in figure.subject
     }
-    title, cells = figure.title.format_map(names), sum(row["cells"] for row in group)
+    if lead.get("kind") in _TRADES:
+        names["kind"] = listed(dict.fromkeys(say(row["kind"]) for row in group))
+    title, cells = say(figure.title, **names), sum(row["cells"] for row in group)
     same = all(row["pairs"] == 1 for row in group) and len({as_text(row["old"]) for row in group}) == 1
     if lead["total"] or (same and all(row["cells"] == row["of"] for row in group) and figure.subject):
         return title
     keys = [key for key in keys_of(table) if key not in figure.subject or len(group) > 1]
-    if not (where := " / ".join(filter(None, (_name(lead[key]) for key in keys)))):
+    if not (where := joined(" / ", (_name(lead[key]) for key in keys))):
         return title
     if cells == 1:
-        return f"{title} ({where})"
-    return (
-        f"{title} ({where} and {cells - 1:,} more)"
-        if same
-        else f"{title} ({where}, one of {cells:,} changes)"
-    )
+        return joined("", [title, " (", where, ")"])
+    if same:
+        return say("{title} ({where} and {count} more)", title=title, where=where, count=cells - 1)
+    return say("{title} ({where}, one of {count} changes)", title=title, where=where, count=cells)
 
 
 def _of_figure(table: Table, figure: Figure, cells: pd.DataFrame) -> Iterator[Revision]:
@@ -142,9 +158,10 @@ def _of_figure(table: Table, figure: Figure, cells: pd.DataFrame) -> Iterator[Re
         old, new = (sum(row[name] for row in group) if summed else group[0][name] for name in ("old", "new"))
         before, after = _shown(old, figure.unit), _shown(new, figure.unit)
         if before == after:
-            before, after = formats.as_given(as_text(old)), formats.as_given(as_text(new))
+            before, after = (_digits(as_text(each), figure.unit) for each in (old, new))
         effects = [row["effect"] for row in group if pd.notna(row["effect"])]
         unit = "" if figure.unit == YES_OR_NO or after in ("none", "no limit") else figure.unit
+        unit = say(unit) if unit in IN_WORDS else unit
         effect = round(sum(effects), 2) + 0.0 if effects else None
         yield Revision(
             table.name, _subject(table, figure, group), before, after, unit, _share(old, new), effect
@@ -154,10 +171,11 @@ def _of_figure(table: Table, figure: Figure, cells: pd.DataFrame) -> Iterator[Re
 def _of_settings(before: PlanFolder, after: PlanFolder) -> Iterator[Revision]:
     old, new = (plan.manifest.settings for plan in (before, after))
     for name, _, _ in changed_settings(old.deciding(), new.deciding()):
-        was, now = (as_text(getattr(each, name)) or "none" for each in (old, new))
-        yield Revision("settings", f"The setting {name}", was, now)
+        was, now = (_digits(as_text(getattr(each, name))) for each in (old, new))
+        yield Revision("settings", say("The setting {name}", name=name), was, now)
 
 
+@_as_on_a_page
 def revisions(before: PlanFolder, after: PlanFolder) -> list[Revision]:
     """Those that cannot be estimated come last. Plans with no day in common have none."""
     start = pd.Timestamp(max(plan.manifest.plan_from for plan in (before, after)))
