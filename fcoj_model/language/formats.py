@@ -80,12 +80,12 @@ def percent(share: float) -> str:
 
 
 def roughly(value: float) -> str:
-    """An estimate, to two figures and with its sign: −33 M"""
+    """An estimate of money, to two figures and with its sign: −33 M"""
     rounded = float(f"{value:.2g}")
     for size, suffix in [(1e9, _word("bn")), (1e6, _word("M"))]:
         if abs(rounded) >= size:
-            return f"{localised(f'{rounded / size:+g}')}\xa0{suffix}"
-    return signed(rounded)
+            return in_currency(f"{localised(f'{rounded / size:+g}')}\xa0{suffix}")
+    return signed_money(rounded)
 
 
 def change_in_percent(share: float) -> str:

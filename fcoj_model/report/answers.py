@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fcoj_model.report.families import converted
+from fcoj_model.language.formats import NOTHING
+from fcoj_model.report.families import converted, total
 from fcoj_model.report.given import given
 from fcoj_model.schema.noise import DUST
 from fcoj_model.topics import CATEGORIES
@@ -14,6 +15,11 @@ from fcoj_model.topics.follow_through.tanks import WORTH_TELLING
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
 _PLACE = ["item", "site", "period"]
+_NOT_SPENT = (
+    "juice sold",
+    "closing value",
+    "shortage",
+)  # an income, a credit, and a price that nobody is paid
 
 
 @dataclass(frozen=True)
@@ -75,6 +81,42 @@ def costs(table: pd.DataFrame) -> pd.Series:
         return not CATEGORIES[name].paid, sums[name] < -DUST, name if CATEGORIES[name].at_period_end else ""
 
     return sums.reindex(sorted(sums.index, key=place))
+
+
+@dataclass(frozen=True)
+class Spending:
+    """The cost, split into the money that is still to be spent and all else in it, each by category."""
+
+    spent: dict[str, float]
+    apart: dict[str, float]
+    due: float  # tonnes of concentrate, from plan_from on
+    left: float  # and in stock at the season's end
+
+    @property
+    def total(self) -> float:
+        return sum(self.spent.values())
+
+    @property
+    def a_tonne(self) -> float | None:
+        """For each tonne that is due."""
+        return self.total / self.due if self.due > DUST else None
+
+
+def spending(plan: PlanFolder) -> Spending:
+    sums = costs(plan["costs"]).to_dict()
+    spent = {
+        name: amount for name, amount in sums.items() if CATEGORIES[name].paid and name not in _NOT_SPENT
+    }
+    apart = {name: amount for name, amount in sums.items() if name not in spent and abs(amount) >= NOTHING}
+    last = plan["stock"][plan["stock"]["period"] == plan["periods"]["period"].iloc[-1]]
+    return Spending(spent, apart, total(plan, plan["demand"]), total(plan, last, "closing"))
+
+
+def dear_days(plan: PlanFolder) -> pd.DataFrame:
+    """The marginal values of the processing days that would save money. Of all plants together, `site` is empty."""
+    values = plan["marginal_values"]
+    days = values[values["kind"].isin(["processing day", "plant day"]) & (values["cost_change"] <= -NOTHING)]
+    return days.fillna({"site": ""})
 
 
 def closing_stock(plan: PlanFolder) -> list[dict[str, Any]]:

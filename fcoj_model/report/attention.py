@@ -8,14 +8,16 @@ from typing import Literal
 import pandas as pd
 
 from fcoj_model.findings import Finding
-from fcoj_model.language.messages import amount, at_site, counted, listed
+from fcoj_model.language.messages import at_site, joined, listed, restored, say, say_count
+from fcoj_model.report.answers import dear_days
 from fcoj_model.report.families import converted
 from fcoj_model.schema.noise import DUST
 from fcoj_model.triage import group_of, unfolded
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
-NOT_TRIED = "Not tried"
-_BY_DAY = {"dry": "Runs dry", "overflow": "Overflows", "limit": "Over a limit"}
+NOT_TRIED = say("Not tried")
+RUNS_DRY = say("Runs dry")
+_BY_DAY = {"dry": RUNS_DRY, "overflow": say("Overflows"), "limit": say("Over a limit")}
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,21 @@ class Notice:
     more: int  # of its kind
 
 
+def messages(rows: pd.DataFrame) -> list[str]:
+    """Of a table that holds sentences."""
+    return [restored(row["message"], row.get("wording")) for row in rows.to_dict("records")]
+
+
+def place_of(finding: Finding) -> str:
+    """Where a planner finds it. Without a file there is only a table's name, which tells a planner nothing."""
+    row = say("row {row}", row=str(finding.row)) if finding.row else None
+    return joined(", ", [finding.file, row, finding.column] if finding.file else [])
+
+
+def with_place(finding: Finding) -> str:
+    return joined(": ", [place_of(finding), finding.text])
+
+
 def _as_findings(table: pd.DataFrame) -> list[Finding]:
     rows = table.astype({"row": "Int64"}).astype(object).filter([field.name for field in fields(Finding)])
     return [Finding(**row) for row in rows.where(rows.notna(), None).to_dict("records")]
@@ -58,7 +75,7 @@ def _worst_spells(plan: PlanFolder) -> Iterator[tuple[str, str]]:
     stock, reasons = (plan[name].fillna({"site": ""}) for name in ("stock", "reasons"))
     stock = converted(plan, stock, "shortage")
     first = reasons[reasons["kind"] == "shortage"].drop_duplicates(["item", "site", "period"])
-    messages = first.set_index(["item", "site", "period"])["message"].to_dict()
+    why = dict(zip(first.set_index(["item", "site", "period"]).index, messages(first), strict=True))
     places = stock.groupby(["item", "site"], sort=False)
     peaks = places["shortage"].max().sort_values(ascending=False, kind="stable")
     for item, site in peaks.index[peaks > DUST]:
@@ -68,31 +85,54 @@ def _worst_spells(plan: PlanFolder) -> Iterator[tuple[str, str]]:
             at -= 1
         period = rows["period"].iloc[at]
         # A spell with no row of its own is one of those by choice, which share the first row.
-        shared = next(iter(messages.values()), f"{at_site(item, site)} is short from {period}.")
-        yield rows["kind"].iloc[0], messages.get((item, site, period), shared)
+        shared = next(
+            iter(why.values()), say("{item} is short from {period}.", item=at_site(item, site), period=period)
+        )
+        yield rows["kind"].iloc[0], why.get((item, site, period), shared)
 
 
 def _plant_full(plan: PlanFolder) -> Iterator[str]:
-    """All plants together; if they never are, each that is."""
-    periods = plan["periods"]
+    """Only where one more day would save money. All plants together; if they never are, each that is."""
+    periods, dear = plan["periods"], dear_days(plan)
 
-    def full(load: pd.DataFrame) -> pd.DataFrame:
+    def full(load: pd.DataFrame, dear: pd.DataFrame) -> list[str]:
         capacity = load["boxes_per_day"] * load["max_days"]
-        return load[(capacity > 0) & (load["boxes"] >= capacity * (1 - 1e-6))]
+        is_full = (capacity > 0) & (load["boxes"] >= capacity * (1 - 1e-6))
+        return load["period"][is_full & load["period"].isin(dear["period"])].tolist()
 
-    def when(rows: pd.DataFrame) -> str:
-        return f"in {counted(len(rows), 'period')} of {len(periods)}: {listed(rows['period'])}."
-
-    if len(together := full(periods)):
-        yield f"No room to catch up {when(together)}"
-    else:
-        for site, rows in sorted(full(plan["plant_load"]).groupby("site"), key=lambda pair: -len(pair[1])):
-            yield f"{site} is full {when(rows)}"
+    if when := full(periods, dear):
+        yield say_count(
+            "No room to catch up in {count} period of {all}: {when}.",
+            "No room to catch up in {count} periods of {all}: {when}.",
+            len(when),
+            all=len(periods),
+            when=listed(when),
+        )
+        return
+    plants = {
+        site: full(load, dear[dear["site"] == site]) for site, load in plan["plant_load"].groupby("site")
+    }
+    for site, when in sorted(plants.items(), key=lambda pair: -len(pair[1])):
+        if when:
+            yield say_count(
+                "{site} is full in {count} period of {all}: {when}.",
+                "{site} is full in {count} periods of {all}: {when}.",
+                len(when),
+                site=site,
+                all=len(periods),
+                when=listed(when),
+            )
 
 
 def told(plan: PlanFolder, kind: str) -> list[str]:
     """The reasons of one kind."""
-    return plan["reasons"]["message"][plan["reasons"]["kind"] == kind].tolist()
+    return messages(plan["reasons"][plan["reasons"]["kind"] == kind])
+
+
+def _bottlenecks(plan: PlanFolder) -> list[str]:
+    """Those that someone can act on. Nearly every plan would gain by leaving contracted fruit, and none may."""
+    reasons = plan["reasons"]
+    return messages(reasons[(reasons["kind"] == "bottleneck") & (reasons["limit"] != "commitment")])
 
 
 def by_day(plan: PlanFolder) -> list[Concern]:
@@ -100,31 +140,38 @@ def by_day(plan: PlanFolder) -> list[Concern]:
     problems, stock = plan["daily_problems"], plan["stock"]
     waits = stock[(stock["late"] > DUST) & ~stock["site"].isin(problems["site"][problems["kind"] == "dry"])]
     late = [
-        f"Customers of {at_site(row.item, row.site)} may wait for {amount(row.late)} t in {row.period}. "
-        "An earlier or larger ship would spare them, or a higher shortage price if one can."
+        say(
+            "Customers of {item} may wait for {tonnes} t in {period}. An earlier or larger ship would "
+            "spare them, or a higher shortage price if one can.",
+            item=at_site(row.item, row.site),
+            tonnes=row.late,
+            period=row.period,
+        )
         for row in waits.itertuples()
     ]
     kinds = [
-        Concern("bad", label, list(problems["message"][problems["kind"] == kind]), "days", "daily_problems")
+        Concern("bad", label, messages(problems[problems["kind"] == kind]), "days", "daily_problems")
         for kind, label in _BY_DAY.items()
     ]
-    return [concern for concern in [*kinds, Concern("bad", "Late", late, "days", "stock")] if concern.texts]
+    return [
+        concern for concern in [*kinds, Concern("bad", say("Late"), late, "days", "stock")] if concern.texts
+    ]
 
 
 def concerns(plan: PlanFolder) -> list[Concern]:
     """The gravest first."""
-    found = [str(finding) if finding.file else finding.message for finding in warnings(plan)]
+    found = [with_place(finding) for finding in warnings(plan)]
     spells = list(_worst_spells(plan))
     products = list(dict.fromkeys(text for kind, text in spells if kind == "product"))
     bases = list(dict.fromkeys(text for _, text in spells if text not in products))
     kinds = [
         *by_day(plan),
-        Concern("bad", "Limit bent", list(plan["violations"]["message"]), "limits", "violations"),
-        Concern("bad", "Shortage", products, "reasons", "reasons"),
-        Concern("bad", "Base short", bases, "reasons", "reasons"),
-        Concern("warn", "Warning", found, "findings", "findings"),
-        Concern("note", "Plant full", list(_plant_full(plan)), "harvest", "periods"),
-        Concern("note", "Bottleneck", told(plan, "bottleneck"), "reasons", "reasons"),
+        Concern("bad", say("Limit broken"), messages(plan["violations"]), "limits", "violations"),
+        Concern("bad", say("Shortage"), products, "reasons", "reasons"),
+        Concern("bad", say("Base short"), bases, "reasons", "reasons"),
+        Concern("warn", say("Warning"), found, "findings", "findings"),
+        Concern("note", say("Plant full"), list(_plant_full(plan)), "harvest", "periods"),
+        Concern("note", say("Bottleneck"), _bottlenecks(plan), "reasons", "reasons"),
         Concern("note", NOT_TRIED, told(plan, "untried"), "reasons", "reasons"),
     ]
     return [concern for concern in kinds if concern.texts]
@@ -132,7 +179,9 @@ def concerns(plan: PlanFolder) -> list[Concern]:
 
 def notices(plan: PlanFolder) -> Iterator[Notice]:
     """Each kind shows its first and counts the rest, so that none crowds another out."""
-    every = concerns(plan)
+    every = [
+        concern for concern in concerns(plan) if concern.label is not NOT_TRIED
+    ]  # nobody can act on that
     room = sum(concern.tone == "bad" for concern in every) <= 1  # for a second warning
     for concern in every:
         shown = concern.texts[: 2 if room and concern.tone == "warn" else 1]

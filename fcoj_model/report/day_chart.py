@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from fcoj_model.language.formats import day, number
+from fcoj_model.language.formats import day_of_year
+from fcoj_model.language.messages import joined, say
 from fcoj_model.report.charts import GREEN, INK, ORANGE, RED, Chart, Series
 from fcoj_model.report.ships import Terminal
 from fcoj_model.topics.follow_through.tanks import WORTH_TELLING
@@ -34,16 +35,18 @@ class DayChart(Chart):
         lacking = pd.Series(self._lacking)
         deepest = (lacking <= lacking.shift(fill_value=0.0)) & (lacking < lacking.shift(-1, fill_value=0.0))
         series = [
-            Series("In stock", pd.Series(self._held), "area", ORANGE),
-            Series("Run dry", lacking if lacking.any() else lacking * math.nan, "area", RED),
-            Series("Tanks hold", tank.reindex(self._days).repeat(2), "limit", INK),
-            Series("Cargo arrives", pd.Series(self._held).where(landed), "dot", GREEN),
-            Series("Ship leaves", pd.Series(self._held).where(loading), "dot", INK),
-            Series("Driest", lacking.where(deepest), "dot", RED),  # a small lack would not show otherwise
+            Series(say("In stock"), pd.Series(self._held), "area", ORANGE),
+            Series(say("Run dry"), lacking if lacking.any() else lacking * math.nan, "area", RED),
+            Series(say("Tanks hold"), tank.reindex(self._days).repeat(2), "limit", INK),
+            Series(say("Cargo arrives"), pd.Series(self._held).where(landed), "dot", GREEN),
+            Series(say("Ship leaves"), pd.Series(self._held).where(loading), "dot", INK),
+            Series(
+                say("Driest"), lacking.where(deepest), "dot", RED
+            ),  # a small lack would not show otherwise
         ]
         super().__init__(
             title,
-            "t on each day",
+            say("t on each day"),
             self._days.repeat(2),
             [each for each in series if pd.notna(each.values).any()],
             across=across,
@@ -58,7 +61,7 @@ class DayChart(Chart):
             wanted = when.day == 1 if len(self._days) > 70 else when.weekday() == 0
             if wanted and free <= x <= self.width - _LABEL / 3:
                 free = x + _LABEL
-                yield round(x, 1), f"{when.day} {when:%b}"
+                yield round(x, 1), day_of_year(when)
 
     def _outline(self, values: np.ndarray) -> str:
         """Without the points that lie on a straight stretch, which are most."""
@@ -81,12 +84,12 @@ class DayChart(Chart):
         """Of the days on which ships call."""
         for at in np.flatnonzero(self._arrives + self._leaves > 0):
             figures = {
-                "In stock before": self._held[2 * at],
-                "Lacking": -self._lacking[2 * at : 2 * at + 2].min(),
-                "Arrives": self._arrives.iloc[at],
-                "Leaves": self._leaves.iloc[at],
+                say("In stock before"): self._held[2 * at],
+                say("Lacking"): -self._lacking[2 * at : 2 * at + 2].min(),
+                say("Arrives"): self._arrives.iloc[at],
+                say("Leaves"): self._leaves.iloc[at],
             }
             lines = [
-                f"{name}: {number(tonnes)}" for name, tonnes in figures.items() if tonnes > WORTH_TELLING
+                joined(": ", [name, tonnes]) for name, tonnes in figures.items() if tonnes > WORTH_TELLING
             ]
-            yield round(self._x[2 * at] - 4, 1), 8, "\n".join([day(self._days[at]), *lines])
+            yield round(self._x[2 * at] - 4, 1), 8, joined("\n", [self._days[at], *lines])

@@ -33,6 +33,11 @@ def with_family(plan: PlanFolder, rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(family=families.astype("str").fillna(CONCENTRATE))
 
 
+def family_name(family: str) -> str:
+    """Concentrate is our word. Every other family's name is the user's."""
+    return say("concentrate") if family == CONCENTRATE else family
+
+
 def of_family(plan: PlanFolder, name: str, family: str) -> str:
     """A title or label. A season that has only concentrate does not name it."""
-    return joined(": ", [name, family]) if has_families(plan) else name
+    return joined(": ", [name, family_name(family)]) if has_families(plan) else name

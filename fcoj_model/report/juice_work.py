@@ -4,18 +4,19 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from fcoj_model.language.messages import say
 from fcoj_model.report.families import total
 from fcoj_model.report.given import days_left, first_days
 from fcoj_model.report.ships import dated_transfers
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
 TASKS = {
-    "blend": "Blend",
-    "send": "Send by tanker",
-    "load": "Load on ships",
-    "receive": "Receive",
-    "buy": "Buy",
-    "sell": "Sell",
+    "blend": say("Blend"),
+    "send": say("Send by tanker"),
+    "load": say("Load on ships"),
+    "receive": say("Receive"),
+    "buy": say("Buy"),
+    "sell": say("Sell"),
 }
 DATED = ("load", "receive")
 _COLUMNS = ["task", "date", "place", "item", "base", "price", "arrival_date", "tonnes"]

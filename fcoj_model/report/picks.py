@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 from pyarrow import ArrowException
 
+from fcoj_model.language.messages import say, to_say
 from fcoj_model.report.charts import BLUE, ORANGE, Chart, stacked
 from fcoj_model.schema.tables import PICK
 from fcoj_model.topics.steadiness.results import changes
@@ -17,6 +18,7 @@ from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
 _LARGEST = 10
+_MORE, _FEWER = to_say("More"), to_say("Fewer")
 _POSITION = ("periods", "suppliers", "harvest_forecast", "stock", "harvested", "sites", "plants")
 
 
@@ -44,10 +46,11 @@ class MovedPicks:
 
     @property
     def chart(self) -> Chart:
-        rows = self.rows.assign(way=["More" if change > 0 else "Fewer" for change in self.rows["change"]])
-        boxes = self.plan.by_period(rows, "way", "change").filter(["More", "Fewer"])
-        series = stacked(boxes, {"More": ORANGE, "Fewer": BLUE})
-        return Chart("Picks moved, by period", "boxes, summed over lots", boxes.index, series, height=270)
+        rows = self.rows.assign(way=[_MORE if change > 0 else _FEWER for change in self.rows["change"]])
+        boxes = self.plan.by_period(rows, "way", "change").filter([_MORE, _FEWER])
+        series = stacked(boxes, {_MORE: ORANGE, _FEWER: BLUE}, say)
+        title, unit = say("Picks moved, by period"), say("boxes, summed over lots")
+        return Chart(title, unit, boxes.index, series, height=270)
 
 
 def _to_other_plants(previous: pd.DataFrame | None, harvest: pd.DataFrame) -> float:

@@ -3,20 +3,30 @@
 from functools import partial
 from itertools import cycle
 
+import numpy as np
 import pandas as pd
 
-from fcoj_model.language.formats import fixed
-from fcoj_model.report.answers import stock_by_item
+from fcoj_model.language.formats import fixed, localised, money
+from fcoj_model.language.messages import joined, say, to_say
+from fcoj_model.report.answers import dear_days, stock_by_item
 from fcoj_model.report.charts import BLUE, GREEN, GREY, INK, ORANGE, PALETTE, Chart, Series, coloured, stacked
 from fcoj_model.report.families import converted, total_unit
 from fcoj_model.topics import CATEGORIES
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
-MONEY = "in the prices' currency"
+MONEY = say("in {currency:currency_sign}", currency=None)
 LOW = 170  # pixels: the height of a chart that is one of many
 COST_COLOURS = {name: category.colour for name, category in CATEGORIES.items()}
 _RATIO = partial(fixed, decimals=2)
-_ATTRIBUTE = "{:.4g}".format  # its unit is the planner's own, so its size is unknown
+_STOCK_TITLES = {
+    "base": (to_say("Base in stock"), to_say("Base short")),
+    "product": (to_say("Product in stock"), to_say("Product short")),
+}
+
+
+def _attribute(value: float) -> str:
+    """To four figures: its unit is the planner's own, so its size is unknown."""
+    return localised(np.format_float_positional(round(value, 9) + 0.0, 4, fractional=False, trim="-"))
 
 
 def _fruit_colours(plan: PlanFolder) -> dict[str, str]:
@@ -26,16 +36,16 @@ def _fruit_colours(plan: PlanFolder) -> dict[str, str]:
 def load_series(plan: PlanFolder, picks: pd.DataFrame, load: pd.DataFrame) -> list[Series]:
     """Boxes by fruit, against the limits in `load`, which has a row for each period."""
     series = stacked(plan.by_period(picks, "fruit", "boxes").sort_index(axis=1), _fruit_colours(plan))
-    series.append(Series("Plant capacity", load["boxes_per_day"] * load["max_days"], "limit", INK))
+    series.append(Series(say("Plant capacity"), load["boxes_per_day"] * load["max_days"], "limit", INK))
     if load["min_days"].any():
-        series.append(Series("Plant minimum", load["boxes_per_day"] * load["min_days"], "guide", INK))
+        series.append(Series(say("Plant minimum"), load["boxes_per_day"] * load["min_days"], "guide", INK))
     return series
 
 
 def harvest(plan: PlanFolder) -> Chart:
-    unit = "boxes a period" + (", all plants together" if plan.site_key else "")
+    unit = say("boxes a period, all plants together") if plan.site_key else say("boxes a period")
     series, periods = load_series(plan, plan["harvest"], plan["periods"]), plan["periods"]["period"]
-    return Chart("Harvest against plant capacity", unit, periods, series, across=1, height=250)
+    return Chart(say("Harvest against plant capacity"), unit, periods, series, across=1, height=250)
 
 
 def ripening(plan: PlanFolder) -> Chart:
@@ -47,11 +57,13 @@ def ripening(plan: PlanFolder) -> Chart:
     ratios, colours = ratios.reindex(plan["periods"]["period"]), _fruit_colours(plan)
     series = [Series(fruit, ratios[fruit], "line", colours[fruit]) for fruit in ratios if fruit in colours]
     unit = (
-        "ratio, mean of a fruit's lots"
+        say("ratio, mean of a fruit's lots")
         if offers.empty
-        else "mean ratio of the bases that a fruit is ripe for"
+        else say("mean ratio of the bases that a fruit is ripe for")
     )
-    title = "Ripening" + (f" of the {len(series)} largest fruits" if len(series) < ratios.shape[1] else "")
+    title = say("Ripening")
+    if len(series) < ratios.shape[1]:
+        title = say("Ripening of the {count} largest fruits", count=len(series))
     return Chart(title, unit, ratios.index, series, from_zero=False, written=_RATIO)
 
 
@@ -63,17 +75,16 @@ def item_colours(plan: PlanFolder, kind: str) -> dict[str, str]:
 
 def stocks(plan: PlanFolder) -> list[Chart]:
     panels = {}
-    for kind in ("base", "product"):
+    for kind, (in_stock, lacking) in _STOCK_TITLES.items():
         closing, short = (stock_by_item(plan, kind, value) for value in ("closing", "shortage"))
         colours = item_colours(plan, kind)
-        panels[f"{kind.capitalize()} in stock"] = stacked(closing, colours)
+        panels[in_stock] = stacked(closing, colours)
         if owed := stacked(short, colours):
-            panels[f"{kind.capitalize()} short"] = owed
+            panels[lacking] = owed
     wide = {1: 1, 3: 3}.get(sum(map(bool, panels.values())), 2)
+    unit = say("{unit} at the period's end", unit=total_unit(plan))
     return [
-        Chart(
-            title, f"{total_unit(plan)} at the period's end", plan["periods"]["period"], series, across=wide
-        )
+        Chart(say(title), unit, plan["periods"]["period"], series, across=wide)
         for title, series in panels.items()
     ]
 
@@ -89,7 +100,7 @@ def dots(plan: PlanFolder, blends: pd.DataFrame, value: str) -> list[Series]:
     colours, periods = site_colours(plan), plan["periods"]["period"]
     return [
         Series(
-            site or "This plan",
+            site or say("This plan"),
             rows.set_index("period")[value].reindex(periods),
             "dot",
             colours.get(site, ORANGE),
@@ -108,17 +119,18 @@ def ratios(plan: PlanFolder) -> list[Chart]:
     for product, rows in products:
         low, high, target = rows.iloc[0][["ratio_min", "ratio_max", "ratio_target"]]
         before = [
-            Series("Before the goal stage", each.values, "halo", GREY)
+            Series(say("In the cheapest plan"), each.values, "halo", GREY)
             for each in dots(plan, rows, "ratio_at_min_cost")
         ]
         if len(before) > 1:  # a shadow could be any site's, so it would only crowd the chart
             before = []
         series = [
-            Series("Target", [target] * len(periods), "guide", GREEN),
+            Series(say("Target"), [target] * len(periods), "guide", GREEN),
             *before,
             *dots(plan, rows, "ratio"),
         ]
-        charts.append(panel(product, f"ratio, target {target:g}", periods, series, band=(low, high)))
+        unit = say("ratio, target {target:g}", target=target)
+        charts.append(panel(product, unit, periods, series, band=(low, high)))
     return charts
 
 
@@ -126,14 +138,17 @@ def attributes(plan: PlanFolder) -> list[Chart]:
     """Each attribute that a product has a specification for."""
     specified = plan["blend_attributes"].dropna(subset=["min", "max"], how="all")
     bands, periods = specified.groupby(["attribute", "product"]), plan["periods"]["period"]
-    panel, charts = partial(Chart, across=across(len(bands)), height=130, written=_ATTRIBUTE), []
+    panel, charts = partial(Chart, across=across(len(bands)), height=130, written=_attribute), []
     for (attribute, product), rows in bands:
         band = (rows["min"].iloc[0], rows["max"].iloc[0])
         ends = [
-            f"at {word} {end:g}" for word, end in zip(("least", "most"), band, strict=True) if pd.notna(end)
+            say("at least {limit}", limit=_attribute(band[0])) if pd.notna(band[0]) else "",
+            say("at most {limit}", limit=_attribute(band[1])) if pd.notna(band[1]) else "",
         ]
         charts.append(
-            panel(f"{product}: {attribute}", ", ".join(ends), periods, dots(plan, rows, "value"), band=band)
+            panel(
+                f"{product}: {attribute}", joined(", ", ends), periods, dots(plan, rows, "value"), band=band
+            )
         )
     return charts
 
@@ -141,23 +156,21 @@ def attributes(plan: PlanFolder) -> list[Chart]:
 def costs(plan: PlanFolder) -> Chart:
     """Without the closing value, which can be many periods' cost in one bar."""
     amounts = plan.by_period(plan["costs"], "category", "amount")
-    unit = MONEY + (", before the closing value" if "closing value" in amounts else "")
+    unit = say("{unit}, before the closing value", unit=MONEY) if "closing value" in amounts else MONEY
     amounts = amounts.drop(columns="closing value", errors="ignore")
-    return Chart("Cost by period", unit, amounts.index, stacked(amounts, COST_COLOURS))
+    return Chart(
+        say("Cost by period"), unit, amounts.index, stacked(amounts, COST_COLOURS, say), written=money
+    )
 
 
 def day_values(plan: PlanFolder) -> Chart:
-    values = plan["marginal_values"]
-    # With sites, a processing day is of the limit that `periods` puts on all plants together.
-    days = values[values["kind"].isin(["processing day", "plant day"])]
-    days = days.fillna({"site": "All plants" if plan.site_key else "Saving"})
-    saving, colours = -plan.by_period(days, "site", "cost_change"), site_colours(plan)
+    saving, colours = -plan.by_period(dear_days(plan), "site", "cost_change"), site_colours(plan)
     if colours:  # a day is added at one plant or another, so their savings do not stack
         series = [
-            Series(site, saving[site], "line", colours.get(site, GREY))
+            Series(site or say("All plants"), saving[site], "line", colours.get(site, GREY))
             for site in saving
-            if saving[site].any()
         ]
     else:
-        series = stacked(saving, {"Saving": BLUE})
-    return Chart("What one more processing day would save", f"at the margin, {MONEY}", saving.index, series)
+        series = stacked(saving, {"": BLUE}, lambda _: say("Saving"))
+    title = say("What one more processing day would save")
+    return Chart(title, say("at the margin, {unit}", unit=MONEY), saving.index, series, written=money)

@@ -34,7 +34,7 @@ def plan_page(
 ) -> str:
     backlogs = {kind: answers.backlog(plan, kind) for kind in ("product", "base")}
     reasons, lots = plan["reasons"], plan["lots"]
-    costs = answers.costs(plan["costs"])
+    bottlenecks = reasons[reasons["kind"] == "bottleneck"]
     context = {
         "plan": plan.manifest,
         "figures": plan.manifest.figures,
@@ -43,15 +43,13 @@ def plan_page(
         "periods": plan["periods"].to_dict("records"),
         "has_families": families.has_families(plan),
         "total_unit": families.total_unit(plan),
-        "due": families.total(plan, plan["demand"]),
         "late": answers.late(plan),
         "daily_problems": plan["daily_problems"].to_dict("records"),
         "by_day": attention.by_day(plan),
         "on_time": answers.on_time(plan),
         **backlogs,
         "notices": list(attention.notices(plan)),
-        "costs": costs.to_dict(),
-        "outlay": costs.clip(lower=0).sum(),
+        "spending": answers.spending(plan),
         "closing_stock": answers.closing_stock(plan),
         "picks": since_plan_before(home, plan),
         "revised": revised_since_plan_before(home, plan),
@@ -62,12 +60,14 @@ def plan_page(
         "fruits": lots.groupby("fruit").sum(numeric_only=True).reset_index().to_dict("records"),
         "bought": lots.groupby("terms")["planned"].sum().to_dict(),
         "blends": list(blend_tables(plan)),
-        "bent": plan["violations"]["message"].tolist(),
+        "bent": attention.messages(plan["violations"]),
         "shortages": attention.told(plan, "shortage"),
         "lateness": attention.told(plan, "late"),
         "untried": attention.told(plan, "untried"),
-        "bottlenecks": reasons[reasons["kind"] == "bottleneck"].to_dict("records"),
+        "bottlenecks": list(zip(attention.messages(bottlenecks), bottlenecks["saving"], strict=True)),
         "findings": attention.warnings(plan),
+        "place_of": attention.place_of,
+        "with_place": attention.with_place,
         "charts": {
             draw.__name__: draw(plan)
             for draw in (

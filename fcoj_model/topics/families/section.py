@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from fcoj_model.language.messages import at_site
+from fcoj_model.language.messages import at_site, say
 from fcoj_model.report.charts import INK, ORANGE, Chart, Series
-from fcoj_model.report.families import converted, with_family
+from fcoj_model.report.families import converted, family_name, with_family
 from fcoj_model.report.plan_charts import LOW, across
 from fcoj_model.schema.noise import DUST
 from fcoj_model.schema.tables import CONCENTRATE
@@ -17,6 +17,7 @@ from fcoj_model.warehouse.plan_folders import PlanFolder
 @dataclass(frozen=True)
 class Families:
     plan: PlanFolder
+    title = say("Families")
 
     @property
     def totals(self) -> dict[str, dict[str, Any]]:
@@ -34,7 +35,8 @@ class Families:
             0.0
         )
         brix = plan["inputs/families"].set_index("family")["brix"].reindex(totals.index)
-        return totals.assign(brix=brix.fillna(plan.manifest.settings.brix)).to_dict("index")
+        totals = totals.assign(brix=brix.fillna(plan.manifest.settings.brix))
+        return {family_name(name): row for name, row in totals.to_dict("index").items()}
 
     def _panels(self, value: str, limit: str, unit: str) -> list[Chart]:
         """Wherever it is in use. Concentrate has the other sections, unless it has a limit here."""
@@ -43,18 +45,21 @@ class Families:
             rows = rows.set_index("period").reindex(periods)
             limited = rows[limit].notna().any()
             if rows[value].max() > DUST and (limited or family != CONCENTRATE):
-                capacity = [Series("Capacity", rows[limit], "limit", INK)] if limited else []
-                panels[at_site(family, site)] = [Series("Planned", rows[value], "bar", ORANGE), *capacity]
+                capacity = [Series(say("Capacity"), rows[limit], "limit", INK)] if limited else []
+                panels[at_site(family_name(family), site)] = [
+                    Series(say("Planned"), rows[value], "bar", ORANGE),
+                    *capacity,
+                ]
         return [
             Chart(title, unit, periods, series, across=across(len(panels)), height=LOW)
             for title, series in panels.items()
         ]
 
     def lines(self) -> list[Chart]:
-        return self._panels("boxes", "max_boxes", "boxes made into it")
+        return self._panels("boxes", "max_boxes", say("boxes made into it"))
 
     def tanks(self) -> list[Chart]:
-        return self._panels("tonnes", "tank_tonnes", "t at the period's end")
+        return self._panels("tonnes", "tank_tonnes", say("t at the period's end"))
 
 
 def section(plan: PlanFolder) -> Families | None:

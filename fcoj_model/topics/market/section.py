@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from fcoj_model.language.messages import say
 from fcoj_model.report.families import total
 from fcoj_model.schema.noise import DUST
 from fcoj_model.warehouse.plan_folders import PlanFolder
@@ -16,6 +17,7 @@ _OFFER = ["kind", "item", "site", "period"]
 @dataclass(frozen=True)
 class Market:
     plan: PlanFolder
+    title = say("Market")
 
     @cached_property
     def _offers(self) -> pd.DataFrame:

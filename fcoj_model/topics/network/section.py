@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from fcoj_model.language.formats import percent
+from fcoj_model.language.messages import say, say_count, to_say
 from fcoj_model.report.charts import BLUE, INK, ORANGE, Chart, Series, stacked
 from fcoj_model.report.day_chart import DayChart
 from fcoj_model.report.families import converted, of_family, total, with_family
@@ -17,7 +17,7 @@ from fcoj_model.report.ships import LANE, terminals, voyages
 from fcoj_model.schema.tables import CONCENTRATE
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
-_KINDS = {"product": ORANGE, "base": BLUE}
+_KINDS = {to_say("product"): ORANGE, to_say("base"): BLUE}
 
 
 def _on(lane: tuple[str, str], moves: pd.DataFrame) -> pd.DataFrame:
@@ -27,6 +27,7 @@ def _on(lane: tuple[str, str], moves: pd.DataFrame) -> pd.DataFrame:
 @dataclass(frozen=True)
 class Network:
     plan: PlanFolder
+    title = say("Network")
 
     @cached_property
     def sites(self) -> dict[str, dict[str, Any]]:
@@ -65,7 +66,9 @@ class Network:
         """On the way, for every lane. They may differ by item."""
         spans = self.plan["inputs/lanes"].groupby(LANE)["days"].agg(["min", "max"])
         return {
-            lane: (f"{low:g}–" if low < high else "") + f"{high:g} day{'' if high == 1 else 's'}"
+            lane: say("{low}–{high} days", low=low, high=high)
+            if low < high
+            else say_count("{count} day", "{count} days", high)
             for lane, low, high in spans.itertuples()
         }
 
@@ -83,16 +86,18 @@ class Network:
 
     def _panels(self, panels: list[tuple[str, str, list[Series]]]) -> list[Chart]:
         periods, wide = self.plan["periods"]["period"], across(len(panels))
-        return [
+        charts = [
             Chart(title, unit, periods, series, across=wide, height=LOW) for title, unit, series in panels
         ]
+        return [chart for chart in charts if chart.series]
 
     def plants(self) -> list[Chart]:
         plan, panels = self.plan, []
         for site, load in plan["plant_load"].groupby("site", sort=False):
             load = load.set_index("period").reindex(plan["periods"]["period"])
             series = load_series(plan, plan["harvest"][plan["harvest"]["site"] == site], load)
-            panels.append((site, f"boxes, {percent(self.sites[site]['load'])} of capacity", series))
+            unit = say("boxes, {share:percent} of capacity", share=self.sites[site]["load"])
+            panels.append((site, unit, series))
         return self._panels(panels)
 
     def tanks(self) -> list[Chart]:
@@ -101,10 +106,10 @@ class Network:
         held = with_family(plan, plan["stock"]).loc[lambda rows: rows["family"] == CONCENTRATE]
         for name, site in self.sites.items():
             stock = plan.by_period(held[held["site"] == name], "kind", "closing")
-            if series := stacked(stock.filter(list(_KINDS)), _KINDS):
+            if series := stacked(stock.filter(list(_KINDS)), _KINDS, say):
                 if pd.notna(site["tank"]):
-                    series.append(Series("Capacity", [site["tank"]] * len(periods), "limit", INK))
-                panels.append((of_family(plan, name, CONCENTRATE), "t at the period's end", series))
+                    series.append(Series(say("Capacity"), [site["tank"]] * len(periods), "limit", INK))
+                panels.append((of_family(plan, name, CONCENTRATE), say("t at the period's end"), series))
         return self._panels(panels)
 
     def cover(self) -> Chart:
@@ -115,8 +120,8 @@ class Network:
             for name, site in self.sites.items()
             if site["due"]
         ]
-        unit = "days of the site's mean outflow in stock, where there are customers"
-        return Chart("Cover", unit, days.index, series, across=1, height=200)
+        unit = say("days of the site's mean outflow in stock, where there are customers")
+        return Chart(say("Cover"), unit, days.index, series, across=1, height=200)
 
     def _tank(self, site: str, family: str) -> pd.Series:
         """What it holds on each day. Concentrate may have two limits."""
@@ -179,11 +184,11 @@ class Network:
         limits = dict(list(given(plan, "lane_capacity").groupby(LANE)))
         for lane in self.flows:
             for family, rows in _on(lane, sent).groupby("family"):
-                series = stacked(plan.by_period(rows, "kind", "tonnes").filter(list(_KINDS)), _KINDS)
+                series = stacked(plan.by_period(rows, "kind", "tonnes").filter(list(_KINDS)), _KINDS, say)
                 if lane in limits and family == CONCENTRATE:
-                    series.append(Series("Capacity", self._capacity(lane, limits[lane]), "limit", INK))
+                    series.append(Series(say("Capacity"), self._capacity(lane, limits[lane]), "limit", INK))
                 title = of_family(plan, " → ".join(lane), family)
-                panels.append((title, f"t leaving, {self.days[lane]}", series))
+                panels.append((title, say("t leaving, {days}", days=self.days[lane]), series))
         return self._panels(panels)
 
 
