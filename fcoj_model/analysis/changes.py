@@ -16,7 +16,7 @@ from fcoj_model.inputs.reading.cells import US, read_date, read_flag, read_numbe
 from fcoj_model.inputs.reading.settings import read_settings
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.spelling import declared_names, respelt
-from fcoj_model.language.messages import listed
+from fcoj_model.language.messages import joined, listed, say
 from fcoj_model.schema.names import did_you_mean
 from fcoj_model.schema.tables import STAR, Column, Table, Tables, empty_frame, with_types
 from fcoj_model.topics import DECLARED_IN, STAGED
@@ -46,7 +46,11 @@ def _value(text: str, column: Column) -> Any:
     readings = {"date": read_date, "flag": read_flag}.get(column.kind, read_number)(text)
     if US not in readings or (("," in text or column.kind == "date") and len(set(readings.values())) > 1):
         raise ValueError(
-            f"'{text}' is no value for {column.name}. Write numbers as 1620.5 and dates as 2025-09-10."
+            say(
+                "'{text}' is no value for {column}. Write numbers as 1620.5 and dates as 2025-09-10.",
+                text=text,
+                column=column.name,
+            )
         )
     return pd.Timestamp(readings[US]) if column.kind == "date" else readings[US]
 
@@ -56,10 +60,13 @@ def _days(text: str, column: Column) -> list[pd.Timestamp]:
     ends = [end.strip() for end in text.split("..")]
     if len(ends) > 2 or not all(ends):
         raise ValueError(
-            f"'{text}' is no date or range. Write dates as 2025-10-13 or 2025-10-13..2025-10-26."
+            say(
+                "'{text}' is no date or range. Write dates as 2025-10-13 or 2025-10-13..2025-10-26.",
+                text=text,
+            )
         )
     if not (days := list(pd.date_range(_value(ends[0], column), _value(ends[-1], column)))):
-        raise ValueError(f"The range {text} ends before it begins.")
+        raise ValueError(say("The range {text} ends before it begins.", text=text))
     return days
 
 
@@ -73,14 +80,15 @@ def _wanted(tables: Tables, column: Column, given: str | list[str]) -> list[Any]
     if column.star and STAR in names:
         return list(dict.fromkeys(known)) or [STAR]  # a season without `sites` names none
     for name in sorted(set(names) - set(known)):
-        raise ValueError(f"Unknown {kind} '{name}'.{did_you_mean(name, known)}")
+        unknown = say("Unknown {kind} '{name}'.", kind=say(str(kind)), name=name)
+        raise ValueError(joined("", [unknown, did_you_mean(name, known)]))
     return names
 
 
 def _named(tables: Tables, table: Table, frame: pd.DataFrame, change: Change) -> dict[str, list[Any]]:
     """The values that `where` wants in each key column."""
     if set(change.where) - set(table.keys):
-        raise ValueError("The season has no sites. Leave `site` out of `where`.")
+        raise ValueError(say("The season has no sites. Leave `site` out of `where`."))
     wanted = {name: _wanted(tables, table.column(name), given) for name, given in change.where.items()}
     if change.add or (change.set and frame.empty):  # a key that may hold `*` then means all if it is left out
         for column in (c for c in table.columns if c.star and c.name not in wanted):
@@ -121,7 +129,7 @@ def _edited(
         frame.loc[chosen, name] *= factor
     for name, by in change.shift.items():
         if table.column(name).kind == "date" and not (by.is_integer() and abs(by) <= 3650):
-            raise ValueError(f"Shift {name} by whole days, ten years at most.")
+            raise ValueError(say("Shift {column} by whole days, ten years at most.", column=name))
         frame.loc[chosen, name] += pd.Timedelta(days=by) if table.column(name).kind == "date" else by
     for name, text in change.set.items():
         column = table.column(name)
@@ -138,7 +146,7 @@ def _with_new_arrivals(
     chosen = chosen & ~(log["arrives"] < plan_from(tables))
     if not chosen.any():
         raise ValueError(
-            "All of that juice has arrived by the newest count. Shift the days of its lane instead."
+            say("All of that juice has arrived by the newest count. Shift the days of its lane instead.")
         )
     log = _edited(tables, table, log, chosen, change, label)
     log.loc[chosen, "arrives"] = log["arrives"][chosen].clip(lower=plan_from(tables))
@@ -163,7 +171,11 @@ def _in_full(table: Table, wanted: dict[str, list[Any]], change: Change) -> bool
     in_full = set(_needed_keys(table)) <= set(wanted)
     if change.add and not in_full:
         raise ValueError(
-            f"To add rows to {table.name}, name each of {listed(_needed_keys(table))} in `where`."
+            say(
+                "To add rows to {table}, name each of {keys} in `where`.",
+                table=table.name,
+                keys=listed(_needed_keys(table)),
+            )
         )
     return in_full
 
@@ -178,13 +190,26 @@ def _applied(snapshot: Snapshot, tables: Tables, change: Change, label: str) -> 
         frame = _with_rows(tables, table, frame, wanted)
     if frame.empty and table.name not in tables:
         raise ValueError(
-            f"The season does not give {table.name}. To add rows, use `set` and name "
-            f"{listed(_needed_keys(table))} in `where`."
+            say(
+                "The season does not give {table}. To add rows, use `set` and name {keys} in `where`.",
+                table=table.name,
+                keys=listed(_needed_keys(table)),
+            )
         )
     if not (chosen := _matching(frame, wanted)).any():
-        raise ValueError(f"No row of {table.name} matches. Check `where`; to add rows, name every key in it.")
+        raise ValueError(
+            say(
+                "No row of {table} matches. Check `where`; to add rows, name every key in it.",
+                table=table.name,
+            )
+        )
     if change.remove and table.name == "previous_harvest" and chosen.all():  # the pull would fill it again
-        raise ValueError("To keep to no plan, give `settings: {change_price: none, frozen_days: 0}` instead.")
+        raise ValueError(
+            say(
+                "To keep to no plan, give `{settings}` instead.",
+                settings="settings: {change_price: none, frozen_days: 0}",
+            )
+        )
     if change.remove:
         return frame[~chosen]
     if "arrives" in change.shift or "arrives" in change.set:
@@ -218,7 +243,7 @@ def changed(snapshot: Snapshot, scenario: Scenario, filled: Callable[[Snapshot],
         try:
             tables[change.table] = _applied(snapshot, tables, change, f"'{scenario.name}'")
         except ValueError as cause:
-            raise BadInput(
-                [error(f"Change {number} of '{scenario.name}': {cause}", table=change.table)]
-            ) from None
+            why = cause.args[0] if cause.args and isinstance(cause.args[0], str) else str(cause)
+            text = say("Change {number} of '{name}': {why}", number=number, name=scenario.name, why=why)
+            raise BadInput([error(text, table=change.table)]) from None
     return replace(snapshot, tables=tables)

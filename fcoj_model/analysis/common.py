@@ -42,7 +42,11 @@ class Analysis:
 
     def as_dict(self) -> dict[str, Any]:
         """As `--json` prints it."""
-        rows = {name: parquet.read_arrow(self.folder / f"{name}.parquet").to_pylist() for name in self.tables}
+        stored = {name: parquet.read_arrow(self.folder / f"{name}.parquet") for name in self.tables}
+        rows = {
+            name: table.select([column for column in table.column_names if column != "wording"]).to_pylist()
+            for name, table in stored.items()
+        }
         paths = {"folder": str(self.folder), "report": str(self.report)}
         known = {name: value for name, value in vars(self).items() if name != "view"}
         return {"status": "done"} | known | paths | {"tables": rows}
@@ -59,6 +63,13 @@ def publish(
     folder = publishing.publish_analysis(home, kind, parameters, tables, page, who)
     view = publishing.analysis_view(home, folder, page, who)
     return Analysis(folder.name, kind, parameters, folder, parquet.read_tables(folder), view)
+
+
+def off_target(quality: pd.DataFrame) -> float:
+    """How far blends are from their target ratio on average. Each counts by its solids, as concentrate does."""
+    solids = quality["tonnes"] * quality["acidity"] * quality["ratio"]
+    off = (quality["ratio"] - quality["ratio_target"]).abs()
+    return round(float((off * solids).sum() / solids.sum()), 9) if len(quality) else 0.0
 
 
 def validated_season(take_snapshot: TakeSnapshot) -> tuple[Season, RunRecord]:

@@ -11,8 +11,8 @@ from fcoj_model.analysis.effects import plan_changes
 from fcoj_model.errors import BadInput
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.spelling import respelt
-from fcoj_model.report.analysis_pages import compare_page
 from fcoj_model.report.causes import causes
+from fcoj_model.report.compare_page import compare_page
 from fcoj_model.report.families import has_families
 from fcoj_model.report.movement import Movement
 from fcoj_model.report.revisions.differences import as_text, changed_settings, differ

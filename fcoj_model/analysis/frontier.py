@@ -9,12 +9,14 @@ from fcoj_model.analysis.common import (
     Analysis,
     TakeSnapshot,
     audited_plan,
+    off_target,
     publish,
     validated_season,
 )
 from fcoj_model.model.program import build
 from fcoj_model.model.stages import cost_stage
 from fcoj_model.report.analysis_pages import frontier_page
+from fcoj_model.report.answers import to_spend
 from fcoj_model.warehouse.anchor import with_previous_harvest
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.opening import with_opening_stock
@@ -31,9 +33,11 @@ def frontier(home: Home, take_snapshot: TakeSnapshot) -> Analysis:
     first = cost_stage(season, program)
 
     def point(slack: float) -> dict[str, float]:
-        return audited_plan(
-            season.with_settings(cost_slack=slack, goal_price=None), program, first
-        ).figures.model_dump()
+        plan = audited_plan(season.with_settings(cost_slack=slack, goal_price=None), program, first)
+        return plan.figures.model_dump() | {
+            "off_target": off_target(plan.tables["quality"]),
+            "to_spend": to_spend(plan.tables["costs"]),
+        }
 
     cheapest, centred = point(0.0), point(_WIDEST)
     points = {0.0: cheapest}

@@ -1,6 +1,7 @@
 """Running what-ifs. Each is validated, audited and published as a plan that never becomes current."""
 
 import shutil
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,18 +10,22 @@ import pandas as pd
 
 from fcoj_model import steps
 from fcoj_model.analysis.changes import changed
-from fcoj_model.analysis.common import Analysis, TakeSnapshot, publish, validated_season
+from fcoj_model.analysis.common import Analysis, TakeSnapshot, off_target, publish, validated_season
+from fcoj_model.analysis.differences import differences
+from fcoj_model.analysis.misses import misses
 from fcoj_model.analysis.scenario_file import Scenario, read_scenarios
 from fcoj_model.errors import BadInput, FcojError, Infeasible
 from fcoj_model.findings import doubts_in, errors_in
 from fcoj_model.inputs.plan_id import plan_id
 from fcoj_model.inputs.snapshot import Snapshot
+from fcoj_model.language.messages import joined, worded
 from fcoj_model.language.reader import Reader
 from fcoj_model.report.analysis_pages import scenarios_page
+from fcoj_model.report.answers import to_spend
 from fcoj_model.report.families import has_families
 from fcoj_model.runtime.processes import in_parallel
 from fcoj_model.schema.analyses import ANALYSES
-from fcoj_model.warehouse import catalog, history
+from fcoj_model.warehouse import history
 from fcoj_model.warehouse.anchor import with_previous_harvest
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.opening import with_opening_stock
@@ -32,12 +37,14 @@ Outcome = dict[str, Any]  # a row of the `scenarios` table
 _COLUMNS = ANALYSES["scenarios"].names
 
 
+def _outcome(scenario: Scenario, failure: FcojError, sentences: Iterable[str]) -> Outcome:
+    """A doubt comes first. All is plain text, since Airflow hands it from task to task."""
+    text = joined(" ", [*(doubt.placed for doubt in doubts_in(failure.findings)[:1]), *sentences])
+    return {"scenario": scenario.name, "status": failure.status} | worded(text) | {"message": str(text)}
+
+
 def _no_plan(scenario: Scenario, failure: FcojError) -> Outcome:
-    return {
-        "scenario": scenario.name,
-        "status": failure.status,
-        "message": " ".join(map(str, [*doubts_in(failure.findings)[:1], errors_in(failure.findings)[0]])),
-    }
+    return _outcome(scenario, failure, [errors_in(failure.findings)[0].placed])
 
 
 def run_scenario(home: Home, snapshot: Snapshot, scenario: Scenario) -> Outcome:
@@ -58,8 +65,11 @@ def run_scenario(home: Home, snapshot: Snapshot, scenario: Scenario) -> Outcome:
         else:
             own_id = steps.after_pull(run).plan_id
             shutil.rmtree(run.work)
-    except (BadInput, Infeasible) as failure:
+    except BadInput as failure:
         return _no_plan(scenario, failure)
+    except Infeasible as failure:
+        model = steps.Model(run)
+        return _outcome(scenario, failure, misses(model.season, model.program))
     plan = history.manifest(home, own_id)
     known = vars(plan) | vars(plan.figures)
     return {name: known[name] for name in _COLUMNS if name in known}
@@ -77,9 +87,21 @@ def summarise(home: Home, outcomes: list[Outcome], who: Reader | None = None) ->
     table = pd.DataFrame(outcomes, columns=_COLUMNS)
     table["cost_change"] = table["cost"] - table["cost"][0]
     parameters = {outcome["scenario"]: outcome.get("plan_id") or outcome["message"] for outcome in outcomes}
-    plan = next((catalog.find(home, each) for each in table["plan_id"].dropna()), None)
-    page = partial(scenarios_page, plan, bool(plan and has_families(PlanFolder.of(home, plan))))
-    return publish(home, "scenarios", parameters, {"scenarios": table}, page, who or Reader())
+    plans = {at: PlanFolder.named(home, each) for at, each in table["plan_id"].dropna().items()}
+    table["off_target"] = pd.Series(
+        {at: off_target(plan["quality"]) for at, plan in plans.items()}, dtype=float
+    )
+    table["to_spend"] = pd.Series({at: to_spend(plan["costs"]) for at, plan in plans.items()}, dtype=float)
+    effects = [
+        row | {"scenario": table["scenario"][at]}
+        for at, plan in plans.items()
+        if at and 0 in plans
+        for row in differences(plans[0], plan)
+    ]
+    first = next(iter(plans.values()), None)
+    page = partial(scenarios_page, first.manifest if first else None, any(map(has_families, plans.values())))
+    tables = {"scenarios": table, "scenario_effects": pd.DataFrame(effects)}
+    return publish(home, "scenarios", parameters, tables, page, who or Reader())
 
 
 def checked(take_snapshot: TakeSnapshot, file: Path) -> tuple[Snapshot, list[Scenario]]:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fcoj_model.analysis.common import Analysis, audited_plan, publish, validated_season
+from fcoj_model.analysis.shortfalls import shortfalls
 from fcoj_model.errors import Infeasible, UsageError
 from fcoj_model.model import simulation
 from fcoj_model.model.program import build
@@ -75,6 +76,7 @@ def stress(home: Home, plan: str, draws: int, seed: int, errors: simulation.Erro
     results = {
         "stress": pd.DataFrame(measures),
         "robustness": pd.DataFrame(prices, columns=ANALYSES["robustness"].names),
+        "shortfalls": shortfalls(season, tables, drawn),
     }
     return publish(
         home,

@@ -7,7 +7,7 @@ import pandas as pd
 from fcoj_model.inputs import staging
 from fcoj_model.inputs.position import plan_from
 from fcoj_model.inputs.snapshot import Snapshot
-from fcoj_model.language.messages import listed
+from fcoj_model.language.messages import listed, say
 from fcoj_model.schema.tables import Tables, empty_frame, with_types
 from fcoj_model.topics import STAGED
 
@@ -31,16 +31,20 @@ def still_to_sail(ships: pd.DataFrame, chosen: pd.Series, on_route: pd.Series, t
     if (chosen & to_come).any():
         return chosen & to_come
     if chosen.any():
-        raise ValueError("That ship left before the newest count. Change its cargo in transferred instead.")
-    days = sorted(set(ships["date"][on_route & to_come].dt.date))
-    cure = f"Ships leave on {listed(days)}." if days else "None is still to leave; `add: true` adds one."
-    raise ValueError(f"No ship matches. {cure}")
+        raise ValueError(
+            say("That ship left before the newest count. Change its cargo in transferred instead.")
+        )
+    if days := sorted(set(ships["date"][on_route & to_come].dt.date)):
+        raise ValueError(say("No ship matches. Ships leave on {days}.", days=listed(days)))
+    raise ValueError(say("No ship matches. None is still to leave; `add: true` adds one."))
 
 
 def tidied(ships: pd.DataFrame, moved: pd.Series, tables: Tables) -> pd.DataFrame:
     """Without the usual ships of the routes that were left alone. Two ships on one day add their holds."""
     if (ships["date"][moved] < (start := plan_from(tables))).any():
-        raise ValueError(f"A ship would leave before the plan begins on {start.date()}. Shift it by less.")
+        raise ValueError(
+            say("A ship would leave before the plan begins on {day}. Shift it by less.", day=start)
+        )
     ships = ships[(ships["_file"] != _USUAL).groupby([ships[name] for name in _ROUTE]).transform("any")]
     holds = ships.groupby(_SAILINGS.keys)["tonnes"].transform("sum", skipna=False)
     return ships.assign(tonnes=holds).drop_duplicates(_SAILINGS.keys)

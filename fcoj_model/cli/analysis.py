@@ -119,7 +119,8 @@ def scenarios(
         )
     statuses = set(found.tables["scenarios"]["status"])
     worst = next((kind for kind in (FcojError, BadInput) if kind.status in statuses), None)
-    for row in announce(found, as_json, worst.status if worst else "done").get("scenarios", []):
+    tables = announce(found, as_json, worst.status if worst else "done")
+    for row in tables.get("scenarios", []):
         out.print(
             f"{row['scenario']}: {row['status']}" + (f", plan {row['plan_id']}" if row["plan_id"] else ""),
             style="bold",
@@ -134,5 +135,9 @@ def scenarios(
                 f"short {amount(row['product_shortage'])} t of product "
                 f"and {amount(row['base_shortage'])} t of base{late}"
             )
+        for effect in [each for each in tables["scenario_effects"] if each["scenario"] == row["scenario"]][
+            :3
+        ]:
+            out.print(f"  {effect['message']}")
     if worst:
         raise Exit(worst.exit_code)

@@ -73,8 +73,8 @@ def lacking(
     stock: pd.DataFrame,
     transfers: pd.DataFrame,
     made: Mapping[tuple[str, str], np.ndarray],
-) -> Tonnes:
-    """Each site counts at its worst. `made` is the tonnes above the plan's, by site and period.
+) -> list[Tonnes]:
+    """By each period's end, with each site at its worst. `made` is the tonnes above the plan's, by site and period.
 
     A site that lacks some first sends less, so that the stock where it was going may make up for it. Nothing is sent
     that the plan does not send.
@@ -84,6 +84,7 @@ def lacking(
     extra: dict[tuple[str, Any], Tonnes] = defaultdict(float, made)
     ahead: dict[str, Tonnes] = dict.fromkeys(sites, 0.0)
     worst: dict[str, Tonnes] = dict.fromkeys(sites, 0.0)
+    so_far: dict[str, Tonnes] = {}
     for step in _steps(season, base, stock, moves):
         leaving = _leaving(moves, step)
         unsent: dict[str, Tonnes] = dict.fromkeys(sites, 0.0)
@@ -105,4 +106,5 @@ def lacking(
                         extra[to, when] = extra[to, when] - less
         for site in sites:
             worst[site] = np.maximum(worst[site], -(step.stock[site] + ahead[site]))
-    return sum(worst.values())
+        so_far[step.period] = sum(worst.values())
+    return list(so_far.values())

@@ -5,6 +5,7 @@ base's acidity, one for each base's yield, one for each fruit's crop, and one mo
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -94,11 +95,18 @@ def _extra_made(
     return extra
 
 
+def lacking_bases(season: Season, tables: Tables, draws: Draws) -> Iterator[tuple[str, np.ndarray]]:
+    """Each base, and the tonnes of it that have lacked so far: a row for each period, a column for each draw."""
+    extra, stock = _extra_made(season, tables["harvest"], draws), _at_sites(tables["stock"])
+    for base in season.bases["base"]:
+        made = {(site, period): tonnes for (its, site, period), tonnes in extra.items() if its == base}
+        so_far = lacking(season, base, stock, tables["transfers"], made)
+        yield base, np.array([np.broadcast_to(tonnes, len(draws.crop)) for tonnes in so_far])
+
+
 def shortfall(season: Season, tables: Tables, draws: Draws) -> np.ndarray:
     """For each draw, the base that the blends and sales lack beyond the plan's own shortage, as concentrate."""
-    extra, total = _extra_made(season, tables["harvest"], draws), np.zeros(len(draws.crop))
-    stock = _at_sites(tables["stock"])
-    for base, as_concentrate in zip(season.bases["base"], season.bases["as_concentrate"], strict=True):
-        made = {(site, period): tonnes for (its, site, period), tonnes in extra.items() if its == base}
-        total = total + as_concentrate * lacking(season, base, stock, tables["transfers"], made)
-    return total
+    factors = season.bases.set_index("base")["as_concentrate"]
+    return np.sum(
+        [factors[base] * so_far[-1] for base, so_far in lacking_bases(season, tables, draws)], axis=0
+    )

@@ -1,132 +1,134 @@
-"""report.html of a frontier, a stress test, a set of what-ifs and a comparison."""
+"""report.html of a frontier, a stress test and a set of what-ifs."""
 
-from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pandas as pd
 
-from fcoj_model.language.formats import percent
-from fcoj_model.report.causes import Causes
+from fcoj_model.language.formats import money, number, percent
+from fcoj_model.language.messages import Text, restored, say, to_say
 from fcoj_model.report.charts import BLUE, ORANGE, Chart, Series, stacked
-from fcoj_model.report.movement import Movement
 from fcoj_model.report.pages import render
-from fcoj_model.report.plan_charts import COST_COLOURS, MONEY, site_colours
-from fcoj_model.report.revisions.telling import Revision
+from fcoj_model.report.plan_charts import MONEY
 from fcoj_model.warehouse.records import Manifest, RunRecord
 
 Tables = Mapping[str, pd.DataFrame]
-_LARGEST, _CELLS = 10, 12  # rows shown: of the largest moves, and of each input table's changes
+_STATUSES = {
+    "optimal": to_say("keeps every limit"),
+    "relaxed": to_say("breaks limits"),
+    "infeasible": to_say("no plan"),
+    "invalid": to_say("faulty input"),
+    "failed": to_say("failed"),
+}
 
 
-def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
+def rows_of(table: pd.DataFrame) -> list[dict[str, Any]]:
     return table.astype(object).where(table.notna(), None).to_dict("records")
 
 
 def frontier_page(run: RunRecord, tables: Tables) -> str:
     points = tables["frontier"]
+    points = points.assign(gain=points["deviation_cut"] / (points["deviation_cut"].iloc[-1] or 1))
     chart = Chart(
-        "Ratio deviation against extra cost",
-        "acidity points × t",
-        points["setting"],
-        [Series("Ratio deviation", points["ratio_deviation"], "line", ORANGE)],
+        say("Distance from the target ratio, against extra cost"),
+        say("ratio, on average"),
+        points["extra_cost"].map(money),
+        [Series(say("Off the target ratio"), points["off_target"], "line", ORANGE)],
         across=1,
         height=270,
         at=points["extra_cost"],
-        along=f"extra cost, {MONEY}",
+        along=say("extra cost, {unit}", unit=MONEY),
     )
-    rows = _rows(points)
-    half = next(
-        row for row in rows if row["deviation_cut"] >= rows[-1]["deviation_cut"] / 2 or row is rows[-1]
-    )
+    rows = rows_of(points)
+    half = next(row for row in rows if row["gain"] >= 0.5 or row is rows[-1])
     return render("frontier", season=run.season, as_of=run.as_of, points=rows, half=half, chart=chart)
 
 
-def stress_page(plan: Manifest, parameters: dict[str, Any], tables: Tables) -> str:
-    budgets = tables["robustness"]
-    budgets = budgets.assign(extra_cost=budgets["cost"] - budgets["cost"].iloc[0])
+def _budget_charts(budgets: pd.DataFrame) -> Iterator[Chart]:
     labels = [
-        f"{budget:g}" + (": no plan" if status == "infeasible" else "")
+        say("{budget}: no plan", budget=budget) if status == "infeasible" else number(budget)
         for budget, status in zip(budgets["acidity_budget"], budgets["status"], strict=True)
     ]
-    risk = Series("Off specification", 100 * budgets["off_specification"], "bar", ORANGE)
-    charts = [
-        Chart(
-            "Off specification, by acidity_budget",
-            "% of tonnes, mean of the draws",
+    if budgets["off_specification"].any():
+        yield Chart(
+            say("Off specification, by bases guarded against"),
+            say("% of tonnes, on average"),
             labels,
-            [risk],
+            [Series(say("Off specification"), 100 * budgets["off_specification"], "bar", ORANGE)],
             written=lambda value: percent(value / 100),
-        ),
-        Chart(
-            "Extra cost, by acidity_budget",
-            MONEY,
-            labels,
-            [Series("Extra cost", budgets["extra_cost"], "bar", BLUE)],
-        ),
-    ]
-    off, short = _rows(tables["stress"])
-    return render(
-        "stress", plan=plan, given=parameters, off=off, short=short, budgets=_rows(budgets), charts=charts
+        )
+    if budgets["extra_cost"].any():
+        extra = Series(say("Extra cost"), budgets["extra_cost"], "bar", BLUE)
+        yield Chart(say("Extra cost, by bases guarded against"), MONEY, labels, [extra])
+
+
+def _short_bases(shortfalls: pd.DataFrame) -> list[dict[str, Any]]:
+    """Each with its worst period, the products that it would hit, and what covers it from when. The worst first."""
+    found = []
+    for base, rows in shortfalls.groupby("base"):
+        covered, products = rows[rows["cover"] > 0], rows.groupby("product")["mean"].sum()
+        found.append(
+            rows_of(rows.tail(1))[0]
+            | {
+                "mean": rows["mean"].sum(),
+                "period": rows.groupby("period", sort=False)["mean"].sum().idxmax(),
+                "products": products.sort_values(ascending=False, kind="stable").index.tolist(),
+                "by": next(iter(covered["period"]), None),
+                "base": base,
+            }
+        )
+    return sorted(found, key=lambda row: -row["mean"])
+
+
+def stress_page(plan: Manifest, parameters: dict[str, Any], tables: Tables) -> str:
+    budgets, shortfalls = tables["robustness"], tables["shortfalls"]
+    budgets = budgets.assign(extra_cost=(budgets["cost"] - budgets["cost"].iloc[0]).round(2))
+    off, short = rows_of(tables["stress"])
+    hit = (
+        shortfalls.fillna({"product": say("No product")})
+        .groupby(["period", "product"])["mean"]
+        .sum()
+        .unstack()
     )
+    hit = hit.reindex(shortfalls["period"].unique())
+    when = []
+    if len(hit) > 1:
+        title, unit = say("When base runs short, and which products it hits"), say("t, on average")
+        when = [Chart(title, unit, hit.index, stacked(hit), across=1)]
+    return render(
+        "stress",
+        plan=plan,
+        given=parameters,
+        off=off,
+        short=short,
+        bases=_short_bases(shortfalls),
+        worst_period=hit.sum(axis=1).idxmax() if len(hit) else None,
+        products=shortfalls.groupby("product")["mean"].sum().sort_values(ascending=False).index.tolist(),
+        when=when,
+        budgets=rows_of(budgets),
+        charts=list(_budget_charts(budgets)),
+        statuses=_STATUSES,
+    )
+
+
+def _story(row: dict[str, Any], effects: pd.DataFrame) -> list[str]:
+    """What its plan does differently, or why it has none."""
+    if row["plan_id"]:
+        own = effects[effects["scenario"] == row["scenario"]]
+        return [restored(*sentence) for sentence in zip(own["message"], own["wording"], strict=True)]
+    why = restored(row["message"], row["wording"])
+    return why.parts if isinstance(why, Text) and why.parts else [why]
 
 
 def scenarios_page(plan: Manifest | None, several_families: bool, tables: Tables) -> str:
     """`plan` is any of theirs, for the season and the date."""
-    table = tables["scenarios"]
-    by_day = table["product_late"].notna().any()
-    return render("scenarios", plan=plan, rows=_rows(table), by_day=by_day, as_concentrate=several_families)
-
-
-def compare_page(
-    moved: Movement, why: Causes | None, revised: list[Revision], parameters: dict[str, Any], tables: Tables
-) -> str:
-    effects, periods = tables["plan_changes"], parameters["periods"]
-    of = defaultdict(lambda: effects.head(0), list(effects.groupby("measure")))
-    tonnes = "t as concentrate" if parameters["several_families"] else "t"
-    lots = pd.concat([moved.before["lots"], moved.after["lots"]])
-    fruits = dict(zip(lots["supplier"] + " / " + lots["fruit"], lots["fruit"], strict=True))
-
-    def chart(title: str, unit: str, rows: pd.DataFrame, colours: dict[str, str] | None = None) -> Chart:
-        changes = rows.groupby(["period", "subject"])["in_concentrate"].sum().unstack().reindex(periods)
-        return Chart(title, unit, periods, stacked(changes, colours), across=3)
-
-    by_fruit = of["harvest"].assign(subject=[fruits.get(lot, lot) for lot in of["harvest"]["subject"]])
-    charts = periods and [
-        chart("Change in cost", MONEY, of["cost"], COST_COLOURS),
-        chart("Change in harvest", "boxes", by_fruit),
-        chart("Change in shortage", f"{tonnes} at the period's end", of["shortage"]),
-        *(
-            chart(f"Change in {what}", tonnes, of[name])
-            for name, what in [("late", "lateness"), ("bought", "juice bought"), ("sold", "juice sold")]
-            if len(of[name])
-        ),
-    ]
-    if periods and (moved.before.site_key or moved.after.site_key):
-        colours = site_colours(moved.before) | site_colours(moved.after)
-        charts += [
-            chart("Change at each plant", "boxes", of["plant"], colours),
-            chart("Change in each site's tanks", f"{tonnes} at the period's end", of["tank"], colours),
-            chart("Change on each lane", f"{tonnes} leaving", of["lane"]),
-        ]
-    where_any = ("late", "bought", "sold", "plant", "delivery", "lane", "sailing")
-    tabled = ["harvest", "blend", *(name for name in where_any if len(of[name]))]
+    table = tables["scenarios"].round({"cost_change": 2, "product_late": 3})
     return render(
-        "compare",
-        before=moved.before.manifest,
-        after=moved.after.manifest,
-        moved=moved,
-        why=why,
-        revised=revised,
-        part_run=parameters["part_run"],
-        charts=charts,
-        tonnes=tonnes,
-        largest={
-            name: _rows(of[name].loc[of[name]["in_concentrate"].abs().nlargest(_LARGEST).index])
-            for name in tabled
-        },
-        inputs=[
-            {"table": name, "count": len(rows), "rows": _rows(rows.head(_CELLS))}
-            for name, rows in tables["input_changes"].groupby("table", sort=False)
-        ],
+        "scenarios",
+        plan=plan,
+        rows=[row | {"story": _story(row, tables["scenario_effects"])} for row in rows_of(table)],
+        by_day=table["product_late"].notna().any(),
+        as_concentrate=several_families,
+        statuses=_STATUSES,
+        money_unit=MONEY,
     )

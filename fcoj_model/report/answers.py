@@ -102,11 +102,18 @@ class Spending:
         return self.total / self.due if self.due > DUST else None
 
 
+def _spent(table: pd.DataFrame) -> dict[str, float]:
+    sums = costs(table).to_dict()
+    return {name: amount for name, amount in sums.items() if CATEGORIES[name].paid and name not in _NOT_SPENT}
+
+
+def to_spend(table: pd.DataFrame) -> float:
+    """Of a plan's `costs`: the money that is still to be paid out."""
+    return float(sum(_spent(table).values()))
+
+
 def spending(plan: PlanFolder) -> Spending:
-    sums = costs(plan["costs"]).to_dict()
-    spent = {
-        name: amount for name, amount in sums.items() if CATEGORIES[name].paid and name not in _NOT_SPENT
-    }
+    sums, spent = costs(plan["costs"]).to_dict(), _spent(plan["costs"])
     apart = {name: amount for name, amount in sums.items() if name not in spent and abs(amount) >= NOTHING}
     last = plan["stock"][plan["stock"]["period"] == plan["periods"]["period"].iloc[-1]]
     return Spending(spent, apart, total(plan, plan["demand"]), total(plan, last, "closing"))

@@ -10,8 +10,9 @@ import pandas as pd
 
 from fcoj_model.errors import BadInput
 from fcoj_model.language.formats import day, percent
+from fcoj_model.language.messages import say
 from fcoj_model.language.reader import writing_for
-from fcoj_model.report.answers import late
+from fcoj_model.report.answers import late, to_spend
 from fcoj_model.report.attention import by_day
 from fcoj_model.report.charts import BLUE, GREEN, GREY, INK, ORANGE, RED, Chart, Series, stacked
 from fcoj_model.report.families import total_unit
@@ -26,6 +27,8 @@ from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.publishing import REPORT
 from fcoj_model.warehouse.records import short_id
 
+_LEAST = 0.005  # worth a chart
+
 
 def _weeks(plans: list[PlanFolder]) -> pd.DataFrame:
     moves = [Movement(*pair) for pair in pairwise(plans)]
@@ -39,6 +42,7 @@ def _weeks(plans: list[PlanFolder]) -> pd.DataFrame:
     picks = [moved_picks(plan, before) for plan, before in zip(plans, [None, *plans], strict=False)]
     weeks = weeks.assign(
         cost=[plan["costs"]["amount"][~plan["costs"]["category"].isin(UNPAID)].sum() for plan in plans],
+        to_spend=[to_spend(plan["costs"]) for plan in plans],
         late=[late(plan) for plan in plans],
         goes_wrong=[bool(by_day(plan)) for plan in plans],
         moved_boxes=[each.boxes if each else math.nan for each in picks],
@@ -65,28 +69,47 @@ def _charts(plans: list[PlanFolder], weeks: pd.DataFrame) -> list[Chart]:
         return pd.DataFrame(sums).rename(columns=spelt)
 
     def bars(column: str, name: str, colour: str) -> list[Series]:
-        return stacked(weeks[column].to_frame(name), {name: colour})
+        return (
+            [Series(name, weeks[column].fillna(0.0), "bar", colour)]
+            if weeks[column].abs().max() >= _LEAST
+            else []
+        )
 
     forecasts = summed("lots", "fruit", "forecast").fillna(0.0).sort_index(axis=1)
-    crop = [*bars("harvested", "Already picked", GREY), *bars("planned", "To pick", GREEN)]
-    costs = stacked(summed("costs", "category", "amount").drop(columns=UNPAID, errors="ignore"), COST_COLOURS)
-    expected = Series("With what has been spent", weeks["expected"], "line", INK)
-    short = [*bars("product_shortage", "Product", RED), *bars("base_shortage", "Base", BLUE)]
-    unit = total_unit(plans[-1])
-    shares = 100 * weeks["moved_share"]
-    if moved := stacked(shares.to_frame("Moved"), {"Moved": ORANGE}):
-        moved.append(Series("Median", [shares.median()] * len(weeks), "guide", INK))
-    return [
-        chart(
-            "Crop forecast and picking", "boxes", [*crop, Series("Forecast", weeks["forecast"], "line", INK)]
-        ),
-        chart("Forecast against the first plan's", "boxes", stacked(forecasts - forecasts.iloc[0])),
-        chart("Cost still to come, and expected in all", MONEY, [*costs, expected]),
-        chart("Change in expected cost", MONEY, bars("cost_change", "Against the plan before", ORANGE)),
-        chart("Picks moved", "% of the boxes planned", moved, written=lambda share: percent(share / 100)),
-        *(chart(f"{each.name} short", f"{unit} in each plan's worst period", [each]) for each in short),
-        *(chart("Product late", f"{unit} over each plan", [each]) for each in bars("late", "Late", RED)),
+    crop = [
+        *bars("harvested", say("Already picked"), GREY),
+        *bars("planned", say("To pick"), GREEN),
+        Series(say("Forecast"), weeks["forecast"], "line", INK),
     ]
+    costs = stacked(
+        summed("costs", "category", "amount").drop(columns=UNPAID, errors="ignore"), COST_COLOURS, say
+    )
+    expected = Series(say("With what has been spent"), weeks["expected"], "line", INK)
+    unit, boxes = total_unit(plans[-1]), say("boxes")
+    at_worst = say("{unit} in each plan's worst period", unit=unit)
+    weeks = weeks.assign(moved=100 * weeks["moved_share"])
+    if moved := bars("moved", say("Moved"), ORANGE):
+        moved.append(Series(say("Median"), [weeks["moved"].median()] * len(weeks), "guide", INK))
+    charts = [
+        chart(say("Crop forecast and picking"), boxes, crop),
+        chart(say("Forecast against the first plan's"), boxes, stacked(forecasts - forecasts.iloc[0])),
+        chart(say("Cost still to come, and expected in all"), MONEY, [*costs, expected]),
+        chart(
+            say("Change in expected cost"),
+            MONEY,
+            bars("cost_change", say("Against the plan before"), ORANGE),
+        ),
+        chart(
+            say("Picks moved"),
+            say("% of the boxes planned"),
+            moved,
+            written=lambda share: percent(share / 100),
+        ),
+        chart(say("Product short"), at_worst, bars("product_shortage", say("Product"), RED)),
+        chart(say("Base short"), at_worst, bars("base_shortage", say("Base"), BLUE)),
+        chart(say("Product late"), say("{unit} over each plan", unit=unit), bars("late", say("Late"), RED)),
+    ]
+    return [each for each in charts if each.series]
 
 
 def write_season_report(

@@ -1,12 +1,16 @@
 """The tables of the analyses. Tonnes that are added over items are of concentrate."""
 
-from fcoj_model.schema.tables import Column, Table, by_name, number, optional, text
+from fcoj_model.schema.tables import WORDING, Column, Table, by_name, number, optional, text
 
 _COST = number("cost", "money", "of that plan")
 _DEVIATION = number("ratio_deviation", "acidity points × t", "of that plan")
 _LATE = optional(
     number("product_late", "t", "that customers wait for within periods; only under timing=days")
 )
+_OFF_TARGET = optional(
+    number("off_target", "ratio", "how far blends are from their target ratio, on average")
+)
+_TO_SPEND = optional(number("to_spend", "money", "what is still to be paid out"))
 
 # The policies of a replay.
 LOGS, ONCE, WEEKLY, HINDSIGHT = "as logged", "planning once", "replanning weekly", "hindsight"
@@ -24,6 +28,8 @@ ANALYSES = by_name(
             number("extra_cost", "money", "above min_cost"),
             _DEVIATION,
             number("deviation_cut", "share", "against the first point"),
+            _OFF_TARGET,
+            _TO_SPEND,
         ),
     ),
     Table(
@@ -35,6 +41,19 @@ ANALYSES = by_name(
             number("standard_error", "", "of that mean"),
             number("p95", "", "one draw in twenty is worse"),
             number("worst", "", "draw"),
+        ),
+    ),
+    Table(
+        "shortfalls",
+        "The stress test's shortfall, by the period in which it arises and the product that it would hit.",
+        (
+            text("period"),
+            text("base"),
+            text("product", "blended from it then, or next; empty if the base is only sold or sent on"),
+            number("mean", "t", "over the draws, shared by the plan's blends; it sums to the shortfall"),
+            number("chance", "share", "of the draws in which that base runs short, or shorter, then"),
+            number("cover", "t", "of the base as stored, which covers 19 draws in 20 up to then"),
+            number("cover_boxes", "boxes", "that make it, at the plan's yield"),
         ),
     ),
     Table(
@@ -62,10 +81,29 @@ ANALYSES = by_name(
             _DEVIATION,
             number("product_shortage", "t", "in the worst period"),
             number("base_shortage", "t", "in the worst period"),
-            text("message", "why there is no plan"),
+            text("message", "why there is no plan, and what would give one"),
             optional(
                 number("product_late", "t", "under timing=days: what customers wait for within periods")
             ),
+            _OFF_TARGET,
+            _TO_SPEND,
+            WORDING,
+        ),
+    ),
+    Table(
+        "scenario_effects",
+        "What each what-if's plan does differently from the unchanged season's, the largest first.",
+        (
+            text("scenario"),
+            text(
+                "effect",
+                "a flow, such as `purchases`; or `contracted picks`, `spot picks`, `moved picks`, `yield`, "
+                "`opening`, `carry-over`, `short at the end`, `short at worst` or `late`",
+            ),
+            number("tonnes", "t", "more than in the unchanged season"),
+            number("boxes", "boxes", "likewise, of picks"),
+            text("message"),
+            WORDING,
         ),
     ),
     Table(
@@ -179,7 +217,7 @@ ANALYSES = by_name(
     Table(
         "replay_breaches",
         "The limits that a policy broke.",
-        (_POLICY, text("limit"), text("period"), number("amount", "", "by how much"), text("unit")),
+        (_POLICY, text("limit"), text("period"), number("amount", "", "by how much"), text("unit"), WORDING),
     ),
     Table(
         "replay_weeks",
@@ -193,6 +231,7 @@ ANALYSES = by_name(
             number("boxes_changed", "boxes", "against what the plan before had still to pick"),
             number("boxes_picked", "boxes", "in the week"),
             text("message", "the first limit bent, or why there is no plan"),
+            WORDING,
         ),
     ),
     Table(
@@ -203,6 +242,6 @@ ANALYSES = by_name(
     Table(
         "replay_notes",
         "What to know before relying on a replay.",
-        (text("kind", "`warning` or `assumption`"), text("message")),
+        (text("kind", "`warning` or `assumption`"), text("message"), WORDING),
     ),
 )

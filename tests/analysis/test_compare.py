@@ -1,6 +1,7 @@
 import pytest
 
 from fcoj_model import compare, plan, table
+from fcoj_model.report.compare_page import changed_cells
 from tests.support import case, copy_case, edit
 
 
@@ -53,3 +54,17 @@ def test_marginal_values_from_the_command_line_and_python(fcoj):
     plan(case("paper-1"))
     assert len(fcoj("values", "--json").json["marginal_values"]) == len(table("marginal_values")) > 0
     assert "-2.00  Own / media" in fcoj("values").out  # an own box at 4 replaces a spot box at 6
+
+
+@pytest.mark.parametrize(
+    ("given", "shown"),
+    [
+        (("1000", "1092.34203297"), ("1,000", "1,092.34")),
+        (("4.82e-12", "1620.5"), ("0", "1,620.5")),
+        (("12345678.9", "12345678.7"), ("12,345,678.9", "12,345,678.7")),
+        ((None, "2025-09-16"), ("none", "16 Sep 2025")),
+        (("007", "2025-13-45"), ("007", "2025-13-45")),
+    ],
+)
+def test_a_changed_cell_has_only_the_digits_that_matter(given, shown):
+    assert changed_cells(*given) == shown

@@ -29,10 +29,27 @@ def test_the_paper_seasons_frontier(fcoj, home):
     printed = fcoj("frontier", case("paper-1")).out
     assert "24%" in printed
     report = page(Path(printed.splitlines()[1].removeprefix("Report: ")))
-    assert rows(report)["cost_slack=0.001"][:4] == ["177,361,970", "177,185", "14,351", "23.8%"]
-    assert "by 64%, to 6,782" in text(report, "centred")
+    # From 18,827 to 14,351, of the 12,044 that can be gained.
+    assert rows(report)["cost_slack=0.001"][0:3:2] == ["177,185", "37.2%"]
+    assert "deviation" not in text(report.find("body"))
     fcoj("rebuild")
     assert query(home, "SELECT count(*) FROM analysis_frontier") == [(len(points),)]
+
+
+@pytest.mark.system
+def test_the_page_tells_ratios_and_leads_with_what_is_to_be_spent():
+    """The cheapest Juice has ratio 12 against a target of 13.2. Centring 200 t costs 125 a tonne.
+
+    The 1,000 t of Early in stock cannot be blended, and are worth more than the season costs.
+    """
+    given = tables(stock="Early,1000,", closing_values="Early,400", stock_costs="*,*,0,9000")
+    found = frontier(given, settings={"language": "pt-BR", "currency": "R$"})
+    points, report = found.tables["frontier"], page(found.report)
+    assert points["cost"][0] == pytest.approx(225_000 - 400_000)
+    assert points["off_target"].iloc[[0, -1]].tolist() == pytest.approx([1.2, 0], abs=1e-6)
+    assert "R$ 225.000 ainda a gastar" in text(report, "cheapest")
+    assert "+R$ 25.000 ou 11,11%" in text(report, "centred")
+    assert "a 0 do ratio-alvo, em vez de 1,2" in text(report, "centred")
 
 
 @pytest.mark.system

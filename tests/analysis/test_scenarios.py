@@ -34,7 +34,7 @@ def test_the_papers_scenarios_give_the_known_answers_and_none_is_current(home, j
     table, report = found.tables["scenarios"], page(found.report)
     assert "+53.98 M No spot fruit" in text(report, "dearest")
     assert "1 of 4 No spot fruit" in text(report, "trouble")  # the others are no shorter than it is unchanged
-    assert rows(report)["More opening stock"][:3] == ["optimal", "160,727,037", "−16,457,748"]
+    assert rows(report)["More opening stock"][:3] == ["keeps every limit", "160,727,037", "−16,457,748"]
     costs = [177184785.39, 231160784.27, 160727037.17, 178720142.08, 151328358.25]
     assert table["cost"].tolist() == pytest.approx(costs, rel=1e-7)
     assert table["ratio_deviation"].tolist() == pytest.approx(

@@ -51,7 +51,11 @@ def test_against_a_hand_calculation():
     assert found["robustness"]["status"].tolist() == ["optimal", "infeasible", "infeasible"]
     assert "Worst season 10 t" in text(report, "shortfall")
     assert "Out of reach" in text(report, "price")
-    assert list(readings(report, "Extra cost, by acidity_budget")) == ["0", "0.5: no plan", "1: no plan"]
+    risks = readings(report, "Off specification, by bases guarded against")
+    assert list(risks) == ["0", "0.5: no plan", "1: no plan"]
+    assert len(list(report.iter("figure"))) == 1  # no plan costs more, so that chart would be empty
+    [row] = found["shortfalls"].to_dict("records")
+    assert (row["chance"], row["cover"], row["mean"]) == pytest.approx((0.5, 9, short["mean"]), rel=0.03)
     # 10% more boxes a tonne make 100 / 1.1 t.
     worst = stress(draws=20_000, yield_error=0.1, crop_error=0).tables["stress"]["worst"][1]
     assert worst == pytest.approx(100 - 100 / 1.1, abs=0.02)
@@ -68,7 +72,9 @@ def test_the_price_of_robustness_on_the_papers_season(fcoj, tmp_path):
     assert prices["off_specification"][7] == 0
     again = stress(home=tmp_path / "other")
     assert again.as_dict()["tables"] == found
-    assert readings(page(again.report), "Extra cost, by acidity_budget")["1"] == {"Extra cost": "5,796,823"}
+    assert readings(page(again.report), "Extra cost, by bases guarded against")["1"] == {
+        "Extra cost": "5,796,823"
+    }
     assert "±" in fcoj("stress", "--seed", "1", "--draws", "10").out
     assert fcoj("stress", "--crop-error", "15").code == 2
 
@@ -80,6 +86,26 @@ def lacking(season, crop):
 
 
 FARM = {"harvest_forecast": "Farm,early,50000", "early_limits": "*,*,1"}  # exactly the 200 t
+
+
+@pytest.mark.system
+def test_a_shortfall_has_its_month_its_products_and_a_remedy():
+    """Of the farm's 50,000 boxes only 20,000 are there. July lacks 20 t of its 100, and August all of its own."""
+    given = {
+        "harvest_forecast": "Farm,early,50000 Market,sour,0 Market,sweet,0 Market,early,0",
+        "products": "Juice,12,15,13.2 Pulp,12,15,13.2",
+        "demand": "Juice,Jul,100 Juice,Aug,25 Pulp,Aug,75",
+    }
+    plan(tables(**FARM | given))
+    found = stress(draws=2, yield_error=0, crop_error=0, crop_bias=-0.6)
+    table, report = found.tables["shortfalls"], page(found.report)
+    assert table.set_index(["period", "product"])["mean"].to_dict() == pytest.approx(
+        {("Jul", "Juice"): 20, ("Aug", "Juice"): 25, ("Aug", "Pulp"): 75}
+    )
+    assert "Most of it comes in Aug. It would hit Pulp and Juice." in text(report, "shortfall")
+    assert "have 120 t more of it by Jul. Line up about 30,000 more boxes" in text(report, "remedy")
+    hit = readings(report, "When base runs short, and which products it hits")
+    assert hit == {"Jul": {"Juice": "20"}, "Aug": {"Juice": "25", "Pulp": "75"}}
 
 
 def test_a_shared_error_moves_all_crops_together_and_leaves_the_other_draws():

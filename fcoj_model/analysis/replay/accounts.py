@@ -5,6 +5,7 @@ import pandas as pd
 
 from fcoj_model.analysis.replay.company import EVEN_RUNNING
 from fcoj_model.analysis.replay.trees import by_lot
+from fcoj_model.language.messages import to_say, wording_of
 from fcoj_model.model.plan import cost_table
 from fcoj_model.model.stages import CostStage
 from fcoj_model.schema.noise import SOLVER_ZERO
@@ -54,7 +55,7 @@ def _at_marginal_values(
     for limits, amount in paid.items():
         rows = np.concatenate([done.program.rows[name].at for name in limits])
         worth[rows] *= 1 - amount / worth[rows].sum() if worth[rows].sum() > amount else 0.0
-    return {"broken limits": float(worth.sum()), "uneven running": float(values @ uneven)}
+    return {to_say("broken limits"): float(worth.sum()), to_say("uneven running"): float(values @ uneven)}
 
 
 def _all_costs(
@@ -68,7 +69,7 @@ def _all_costs(
         ("total_commitment", "lot_commitment"): unpicked,
         ("no_shortage", "no_lateness"): forbidden["amount"].sum(),
     }
-    at_the_end = {"unpicked fruit": unpicked} | _at_marginal_values(done, hindsight, broken, paid)
+    at_the_end = {to_say("unpicked fruit"): unpicked} | _at_marginal_values(done, hindsight, broken, paid)
     parts = [cost_table(season, done), forbidden[["period", "category", "amount"]]] + [
         pd.DataFrame({"period": season.periods["period"][-1:], "category": category, "amount": amount})
         for category, amount in at_the_end.items()
@@ -85,13 +86,14 @@ def _breaches(program: Program, beyond: np.ndarray) -> pd.DataFrame:
             row = block.index.iloc[at]
             found.append(
                 {
-                    "limit": limit.described(row),
+                    "limit": (described := limit.described(row)),
+                    "wording": wording_of(described),
                     "period": row.get("period"),
                     "amount": beyond[block.at[at]] * block.size,
                     "unit": limit.unit and limit.unit.name,
                 }
             )
-    return pd.DataFrame(found, columns=["limit", "period", "amount", "unit"])
+    return pd.DataFrame(found, columns=["limit", "period", "amount", "unit", "wording"])
 
 
 def accounts(

@@ -9,7 +9,7 @@ from scipy import sparse
 from fcoj_model.analysis.replay.aims import Aim, aimed
 from fcoj_model.analysis.replay.company import EVEN_RUNNING
 from fcoj_model.analysis.replay.trees import period_of, sold_fresh
-from fcoj_model.language.messages import amount
+from fcoj_model.language.messages import say, to_say
 from fcoj_model.model.highs import minimise, optimal_face
 from fcoj_model.schema.flows import Flow
 from fcoj_model.schema.program import Program, Solved
@@ -21,16 +21,31 @@ from fcoj_model.topics.market.limits import GAINS, LOSSES
 from fcoj_model.topics.network.limits import TRANSFERS
 
 _LONGEST_SILENCE = pd.Timedelta(days=31)
+_IN_ANOTHER_PERIOD = to_say(
+    "{size} logged boxes count in the nearest period in which their lot is available."
+)
+_NEVER_AVAILABLE = to_say("{size} logged boxes are left out, since their lots are never available.")
+_AT_ANOTHER_PLANT = to_say(
+    "{size} logged boxes count at another plant, since by the season's tables they could not go to their own."
+)
+_ON_ANOTHER_DAY = to_say(
+    "{size} t of logged voyages count on the nearest day on which the season has a ship for them."
+)
+_LATE = to_say(
+    "Up to {size} t of the logged shipments count as late: by the season's yields and lanes the juice was not there."
+)
 
 
 def why_unusable(season: Season, logs: Tables) -> str | None:
     if not len(logs.get("harvested", ())):
-        return "The season has no log of what was harvested"
+        return say("The season has no log of what was harvested, so what was done is not shown.")
     due = season.demand[season.demand["tonnes"] > 0].merge(season.periods[["period", "start"]])
     if len(logs.get("shipped", ())):
         last = max(log["date"].max() for log in logs.values() if len(log))
         if last + _LONGEST_SILENCE < due["start"].max():
-            return f"The logs end on {last.date()}, long before the season"
+            return say(
+                "The logs end on {day}, long before the season, so what was done is not shown.", day=last
+            )
     return None
 
 
@@ -81,13 +96,20 @@ def _left_out(season: Season, logs: Tables) -> list[str]:
     found = []
     if (fresh := logs["harvested"][sold_fresh]["boxes"].sum()) >= 1:
         found.append(
-            f"{amount(fresh)} logged boxes were sold fresh or dumped. They leave their lots under every policy, "
-            "make no juice, and neither cost nor earn anything."
+            say(
+                "{boxes} logged boxes were sold fresh or dumped. They leave their lots under every policy, "
+                "make no juice, and neither cost nor earn anything.",
+                boxes=fresh,
+            )
         )
     if len(logs.get("movements", ())) and total(GAINS) + total(LOSSES) > 0:
         found.append(
-            f"Loans, write-offs and downgrades brought {amount(total(GAINS))} t in and took {amount(total(LOSSES))} t "
-            "out. No plan decides them, so every policy leaves them out, the logs too."
+            say(
+                "Loans, write-offs and downgrades brought {gained} t in and took {lost} t "
+                "out. No plan decides them, so every policy leaves them out, the logs too.",
+                gained=total(GAINS),
+                lost=total(LOSSES),
+            )
         )
     return found
 
@@ -157,23 +179,22 @@ def as_logged(season: Season, program: Program, logs: Tables) -> tuple[np.ndarra
         return _as_concentrate(season, gap)
 
     picked = Solved(program, x).table("harvest", "boxes").groupby([*PICK, "site"])["boxes"].sum()
+    elsewhere = sum(max(boxes - picked.get(pick, 0.0), 0.0) for pick, boxes in at_plants.items())
     departures = {
-        "{} logged boxes count in the nearest period in which their lot is available.": picks["boxes"][
-            picks["moved"]
-        ].sum(),
-        "{} logged boxes are left out, since their lots are never available.": (
-            processed["boxes"].sum() - picked.sum()
-        ),
-        "{} logged boxes count at another plant, since by the season's tables they could not go to their own.": (
-            sum(max(boxes - picked.get(pick, 0.0), 0.0) for pick, boxes in at_plants.items())
-        ),
-        "{} t of logged voyages count on the nearest day on which the season has a ship for them.": moved_ships,
-        "Up to {} t of the logged shipments count as late: by the season's yields and lanes the juice was not there.": (
-            off("shortage").groupby(level="period").sum().max() if "shortage" in aims else 0.0
-        ),
+        _IN_ANOTHER_PERIOD: picks["boxes"][picks["moved"]].sum(),
+        _NEVER_AVAILABLE: processed["boxes"].sum() - picked.sum(),
+        _AT_ANOTHER_PLANT: elsewhere,
+        _ON_ANOTHER_DAY: moved_ships,
+        _LATE: off("shortage").groupby(level="period").sum().max() if "shortage" in aims else 0.0,
     }
-    for name, flow in others.items():
-        words = f"{flow.name.capitalize()} differ from their log by {{}} t in all, to fit the season."
-        departures[words] = off(name).sum()
-    said = [words.format(amount(size)) for words, size in departures.items() if size >= 1]
+    said: list[str] = [say(words, size=size) for words, size in departures.items() if size >= 1]
+    said += [
+        say(
+            "The {flow} differ from their log by {size} t in all, to fit the season.",
+            flow=say(flow.name),
+            size=size,
+        )
+        for name, flow in others.items()
+        if (size := off(name).sum()) >= 1
+    ]
     return x, said + _left_out(season, logs)

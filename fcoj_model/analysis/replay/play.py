@@ -23,7 +23,7 @@ from fcoj_model.inputs.request import Request
 from fcoj_model.inputs.season_files import find_seasons, season_of_frames
 from fcoj_model.inputs.store import Store
 from fcoj_model.inputs.versions import SeasonFiles
-from fcoj_model.language.messages import amount, listed
+from fcoj_model.language.messages import listed, restored, say, to_say, worded
 from fcoj_model.model.plan import tidied
 from fcoj_model.model.program import build
 from fcoj_model.model.stages import cost_stage
@@ -38,6 +38,8 @@ from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.records import short_id
 
 _CALENDAR = ["period", "start", "end"]
+_BROKE_LIMITS = to_say("In {some} of {weeks} weeks the plan had to break a limit, first on {day}: {why}")
+_NO_PLAN = to_say("In {some} of {weeks} weeks no plan could be made, first on {day}: {why}")
 Progress = Callable[[str], object]
 
 
@@ -88,12 +90,12 @@ def _replan(
             )
             plan = _solved(seen)
         except FcojError as failure:
-            record |= {"status": failure.status, "message": str(failure.findings[0])}
+            record |= {"status": failure.status} | worded(failure.findings[0].placed)
         else:
             bent, picks = plan["violations"].query("amount > 0.01"), picks_of(plan["harvest"])
             record |= {
                 "status": "relaxed" if len(bent) else "optimal",
-                "message": next(iter(bent["message"]), None),
+                **next(iter(bent[["message", "wording"]].to_dict("records")), {}),
                 "boxes_planned": picks.sum(),
                 "boxes_changed": None if to_pick is None else picks.sub(to_pick, fill_value=0.0).abs().sum(),
             }
@@ -109,21 +111,27 @@ def _replan(
 
 
 def _warnings(season: Season, weeks: pd.DataFrame, summary: pd.DataFrame) -> list[str]:
-    found, spread = [], summary["closing"].max() - summary["closing"].min()
+    found: list[str] = []
+    spread = summary["closing"].max() - summary["closing"].min()
     if season.closing_values.empty and spread > 0.01 * summary["tonnes_made"].max():
         found.append(
-            f"The policies end with stocks that differ by up to {amount(spread)} t, and the season has no "
-            "closing_values. So that juice counts for nothing, and a policy that made it only looks dearer."
+            say(
+                "The policies end with stocks that differ by up to {tonnes} t, and the season gives that stock no "
+                "value. So that juice counts for nothing, and a policy that made it only looks dearer.",
+                tonnes=spread,
+            )
         )
     if summary.set_index("policy")["limits_broken"][HINDSIGHT]:
         found.append(
-            "Even with hindsight no plan keeps every limit, so it bends them least and is no lower bound."
+            say(
+                "Even with hindsight no plan keeps every limit. It breaks them least, so another policy may cost less."
+            )
         )
     for status, rows in weeks[weeks["status"] != "optimal"].groupby("status"):
-        what = "took a relaxed plan" if status == "relaxed" else f"got no plan ({status})"
-        found.append(
-            f"{len(rows)} of {len(weeks)} weeks {what}, first {rows['as_of'].iloc[0].date()}: {rows['message'].iloc[0]}"
-        )
+        first = rows.iloc[0]
+        why = restored(first["message"], first["wording"])
+        words = _BROKE_LIMITS if status == "relaxed" else _NO_PLAN
+        found.append(say(words, some=len(rows), weeks=len(weeks), day=first["as_of"], why=why))
     return found
 
 
@@ -167,14 +175,14 @@ def replay(home: Home, request: Request, progress: Progress = lambda text: None)
     once.carry_out(first, first.made_on, last_day)
     done = {ONCE: once.x, WEEKLY: weekly.x, HINDSIGHT: tidied(season, program, best.solution.x).x}
     if why := logged.why_unusable(season, logs):
-        warnings.append(f"{why}, so what was done is not shown.")
+        warnings.append(why)
     else:
         progress("logs")
         x, warnings = logged.as_logged(season, program, logs)
         done = {LOGS: x} | done
     if not knowledge.has_opening_count:
         warnings.append(
-            "No stock was counted by the season's first day, so the tanks start empty. Add that count."
+            say("No stock was counted by the season's first day, so the tanks start empty. Add that count.")
         )
 
     overflows = {ONCE: once.overflows(), WEEKLY: weekly.overflows()}
@@ -192,7 +200,7 @@ def replay(home: Home, request: Request, progress: Progress = lambda text: None)
         "warning": warnings + _warnings(season, tables["replay_weeks"], summary),
         "assumption": assumptions(season),
     }
-    tables["replay_notes"] = pd.DataFrame([{"kind": k, "message": line} for k in notes for line in notes[k]])
+    tables["replay_notes"] = pd.DataFrame([{"kind": k} | worded(line) for k in notes for line in notes[k]])
     # The statuses too, or a week that once ran out of time would stay so under this id.
     seen = (
         [known.fingerprint for known in weeks.values()],
