@@ -8,7 +8,7 @@ from typing import Literal
 import pandas as pd
 
 from fcoj_model.findings import Finding
-from fcoj_model.language.messages import at_site, joined, listed, restored, say, say_count
+from fcoj_model.language.messages import at_site, listed, restored, say, say_count
 from fcoj_model.report.answers import dear_days
 from fcoj_model.report.families import converted
 from fcoj_model.schema.noise import DUST
@@ -45,14 +45,9 @@ def messages(rows: pd.DataFrame) -> list[str]:
     return [restored(row["message"], row.get("wording")) for row in rows.to_dict("records")]
 
 
-def place_of(finding: Finding) -> str:
-    """Where a planner finds it. Without a file there is only a table's name, which tells a planner nothing."""
-    row = say("row {row}", row=str(finding.row)) if finding.row else None
-    return joined(", ", [finding.file, row, finding.column] if finding.file else [])
-
-
 def with_place(finding: Finding) -> str:
-    return joined(": ", [place_of(finding), finding.text])
+    """Without a file, its place is only a table's name, which tells a planner nothing."""
+    return finding.placed if finding.file else finding.text
 
 
 def _as_findings(table: pd.DataFrame) -> list[Finding]:

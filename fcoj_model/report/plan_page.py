@@ -66,7 +66,6 @@ def plan_page(
         "untried": attention.told(plan, "untried"),
         "bottlenecks": list(zip(attention.messages(bottlenecks), bottlenecks["saving"], strict=True)),
         "findings": attention.warnings(plan),
-        "place_of": attention.place_of,
         "with_place": attention.with_place,
         "charts": {
             draw.__name__: draw(plan)

@@ -96,7 +96,11 @@ def test_the_worst_plan_hides_none_of_its_troubles(pages, browser):
     with watched_page(browser) as (page, _):
         page.goto(pages["worst"].as_uri())
         assert page.locator(".banner").count() == 2
-        assert page.locator("#attention .tag").all_inner_texts()[:3] == ["Limit bent", "Shortage", "Warning"]
+        assert page.locator("#attention .tag").all_inner_texts()[:3] == [
+            "Limit broken",
+            "Shortage",
+            "Warning",
+        ]
         for link in page.locator("a[href^='#']").all():
             assert page.locator(link.get_attribute("href")).count() == 1
         assert NAMES["PA11"] in page.locator("#blends").inner_text()
@@ -105,7 +109,7 @@ def test_the_worst_plan_hides_none_of_its_troubles(pages, browser):
 def test_printing_opens_what_is_folded(pages, browser):
     with watched_page(browser) as (page, _):
         page.goto(pages["plan"].as_uri())
-        page.locator("#blends summary").first.click()
+        page.locator("#blends .card summary").first.click()
         row = page.locator("#blends tbody tr").first
         assert not row.evaluate("row => row.checkVisibility()")
         page.emulate_media(media="print")

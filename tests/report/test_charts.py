@@ -13,7 +13,7 @@ from fcoj_model.report.charts import Chart, Series, stacked, ticks
     [
         (formats.number, 1706.4, "1,706"),
         (formats.number, 20.0, "20"),
-        (formats.number, 0.0004, "0.0004"),
+        (formats.number, 0.004, "0.004"),
         (formats.number, -1e-9, "0"),
         (formats.number, None, "–"),
         (formats.signed, -1_250_000, "−1.25\xa0M"),
@@ -52,6 +52,13 @@ def test_bars_stack_on_their_own_side_of_zero_and_meet_the_axis():
     assert spans == {"x": [("0", "10"), ("0", "−10")], "y": [("10", "30"), ("0", "20")]}
     heights = {label: y for y, label in chart.y_axis()}
     assert (heights["30"], heights["−10"]) == (chart.top, chart.bottom)
+
+
+def test_the_solvers_rounding_is_neither_an_axis_nor_a_chart():
+    noise, limit = Series("x", [-2e-6, 4.82e-12], "line", ""), Series("most", [5, 5], "limit", "")
+    assert Chart("", "", ["a", "b"], [noise, limit]).series == []
+    chart = Chart("", "", ["a", "b"], [noise, Series("y", [0, 4], "bar", "")])
+    assert [label for _, label in chart.y_axis()] == ["0", "1", "2", "3", "4"]
 
 
 def test_a_line_is_not_drawn_across_a_gap():

@@ -40,7 +40,7 @@ def weeks(planned, home):
 def test_time_passing_and_picking_ahead_are_no_change(planned):
     first, second = (page(result.report) for result in planned[:2])
     assert "No earlier plan" in text(first, "changed")
-    assert "420,000 from 11 Jul 2025 on" in text(second, "cost")
+    assert "420,000 still to spend From 11 Jul 2025 on" in text(second, "cost")
     assert f"Same cost like for like Against the plan as of 1 Jul 2025, {planned[0].plan_id}" in text(
         second, "changed"
     )

@@ -101,8 +101,13 @@ def test_the_network_is_drawn_with_its_names_as_text(first):
 
 def test_shares_of_a_negative_cost_are_of_what_is_paid_out(first, more, capsys):
     report = page(first.report)
-    assert "−289,500" in text(report, "cost") and "The least that these inputs allow" in text(report, "cost")
+    assert text(report, "cost").startswith("What does it cost? 160,500 still to spend")
+    assert "tonne due 1,605 Stock left at the end 1,000 t Not in that sum: closing value 450,000." in text(
+        report, "cost"
+    )
+    assert "the least that these inputs allow" in text(report, "costs")
     costs = rows(report.find(".//*[@id='costs']"))
+    assert costs["Net cost"] == ["−289,500"]
     assert costs["Spot fruit"][1:] == ["70.1%", "112,500"]
     assert costs["Early"] == ["1,000", "450", "450,000"]
     assert "+28,100 17.5% dearer" in text(page(more.report), "changed")
@@ -227,7 +232,7 @@ def test_fallen_fruit_and_the_price_of_changes_like_for_like(home):
         source = tiny.tables(**given, demand=f"Juice,Aug,{tonnes}")
         result = plan(source, as_of=as_of, settings={"change_price": 1, "commitment": "each"})
     report = page(result.report)
-    assert "Plan changes 5,000" in text(report, "cost")
+    assert "Not in that sum: plan changes 5,000" in text(report, "cost")
     assert "+22,500" in text(report, "changed") and "5,000 boxes, 16.7%" in text(report, "changed")
     assert rows(report.find(".//*[@id='changes']"))["Fruit fallen in between"] == ["0", "32,000", "+32,000"]
     assert rows(report.find(".//*[@id='picks']"))["Market / sweet"][:4] == ["Aug", "6,250", "7,500", "+1,250"]

@@ -28,8 +28,18 @@ def test_a_shortage_is_the_first_answer(short):
 
 def test_harvest_and_cost_by_hand(short):
     # 105,000 boxes: the farm's 50,000 at 10 and 55,000 at 12. Then 340 t × periods short at 9,000.
-    assert "4.22 M" in text(short, "cost")
-    assert "Contracted fruit 500,000 Spot fruit 660,000 Holding 0 Shortage 3.06 M" in text(short, "cost")
+    assert "1.16 M still to spend" in text(short, "cost")
+    assert "For each tonne due 2,762 Stock left at the end 0 t Not in that sum: shortage 3.06 M." in text(
+        short, "cost"
+    )
+    assert [(name, cells[-1]) for name, cells in rows(short.find(".//*[@id='costs']")).items()] == [
+        ("Contracted fruit", "500,000"),
+        ("Spot fruit", "660,000"),
+        ("Holding", "0"),
+        ("Still to spend", "1,160,000"),
+        ("Shortage", "3,060,000"),
+        ("Net cost", "4,220,000"),
+    ]
     limits = {"Plant capacity": "40,000", "Plant minimum": "5,000"}
     assert readings(short, "Harvest against plant capacity")["P3"] == {"Pera": "25,000"} | limits
     assert readings(short, "Cost by period")["P2"]["shortage"] == "900,000"
@@ -78,8 +88,9 @@ def test_ratios_before_and_after_the_goal_stage_and_ripening_from_samples(tmp_pa
     )
     report = page(plan(source, settings={"cost_slack": 0.5}).report)
     ratios = readings(report, "Juice")["P2"]
-    assert ratios == {"Target": "14.00", "Before the goal stage": "13.00", "This plan": "14.00"}
-    assert "above the least cost" in text(report, "cost")
+    assert ratios == {"Target": "14.00", "In the cheapest plan": "13.00", "This plan": "14.00"}
+    assert "above the least cost" in text(report, "costs")
+    assert "Every blend is on its target ratio." in text(report, "ratios")
     # Natal gains 0.1 a day, and P2's middle is some 14.5 days on.
     assert float(readings(report, "Ripening")["P2"]["Natal"]) == pytest.approx(15.45, abs=0.06)
 
@@ -91,7 +102,7 @@ def test_a_relaxed_plan_says_so_before_all_else(tmp_path):
     assert text(report.find(".//main")).startswith("Relaxed plan.")
     assert "Only if limits give way" in text(report, "demand")
     assert "10,000" in text(report, "limits")  # the plant takes 120,000
-    assert text(report, "attention").count("Limit bent") == 1
+    assert text(report, "attention").count("Limit broken") == 1
 
 
 @pytest.mark.system
@@ -99,6 +110,20 @@ def test_base_that_is_never_made_is_not_called_borrowed():
     report = page(plan(case("paper-2")).report)
     assert "Only if base is bought" in text(report, "demand")
     assert "Base short" in text(report, "attention")
+
+
+def test_attention_is_not_called_to_what_nobody_can_act_on(tmp_path):
+    """The farm's 120,000 boxes fill the plant. No demand needs most of them, and no stock costs anything to hold."""
+    source = season(
+        tmp_path / "full",
+        harvest_forecast="supplier,fruit,boxes;Farm,Pera,120000;Market,Pera,0",
+        stock_costs="item,period,holding,shortage;*,*,0,9000",
+    )
+    report = page(plan(source).report)
+    assert readings(report, "Harvest against plant capacity")["P1"]["Pera"] == "40,000"
+    assert "leave 1% of the contracted fruit" in text(report, "reasons")
+    assert "plant capacity does not raise the cost" in text(report, "reasons")
+    assert not re.search("Plant full|Bottleneck", text(report, "attention"))
 
 
 def test_a_season_that_can_do_nothing_about_its_opening_backlog(tmp_path):
@@ -112,6 +137,12 @@ def test_a_season_that_can_do_nothing_about_its_opening_backlog(tmp_path):
     )
     report = page(plan(source).report)
     assert "On time 0% Product short 500 t at worst, 500 t at the end" in text(report, "demand")
+    assert [
+        text(each.find("figcaption/b")) for each in report.iter("figure") if each.find("svg") is not None
+    ] == [
+        "Product short",
+        "Cost by period",
+    ]
     assert "Nothing is blended" in text(report, "blends")
     assert not re.search(r"\b(nan|inf)\b", text(report.find("body")), re.IGNORECASE)
 
@@ -125,5 +156,5 @@ def test_names_stay_text():
     assert not {"script", "img"} & {element.tag for element in report.iter()}
     assert "1337" not in text(report)
     assert "Yes, with borrowed base" in text(report, "demand")
-    assert rows(report.find(".//*[@id='costs']"))["All"] == ["177,184,785"]
+    assert rows(report.find(".//*[@id='costs']"))["Net cost"] == ["177,184,785"]
     assert not pd.read_excel(result.folder / "plan.xlsx", engine="openpyxl").empty

@@ -54,9 +54,13 @@ def rewritten(result, folder, **changes):
 def test_the_report_opens_with_this_week(trial):
     report = page(trial.report)
     assert report.find(".//main")[0].get("id") == "week"
-    assert f"30 trucks 12,000 boxes Suppliers' orders 5 trucks 5 {ODD} / Pera no trucks" in text(
-        report, "week"
-    )
+    week = rows(report.find(".//*[@id='week']"))
+    assert week["30 trucks · 12,000 boxes · Suppliers' orders"] == [
+        "5 trucks",
+        "no trucks",
+        *["5 trucks"] * 5,
+    ]
+    assert week[f"{ODD} / Pera"] == ["5", "", "5", "5", "5", "5", "5"]
     table = rows(report.find(".//*[@id='groves']"))
     assert table["Grove"][::6] == ["Tue 1 Jul", "Mon 7 Jul"]
     assert table[f"{ODD} / Pera"] == ["5", "", "5", "5", "5", "5", "5", "30", "12,000"]
@@ -162,6 +166,9 @@ def test_three_plants_and_forty_suppliers_leave_the_answers_on_the_first_screen(
         for width in (390, 1366):
             tab.set_viewport_size({"width": width, "height": 768})
             assert tab.evaluate("document.documentElement.scrollWidth") <= width
+            last_day = tab.locator("#week th").nth(7).bounding_box()
+            assert last_day["x"] + last_day["width"] <= width
+            assert tab.locator("#groves table").first.is_visible() == (width > 390)  # folded on a phone
         tab.locator("#orders").get_by_text(names[39]).click()
         assert "In all\t21\t8,400" in tab.locator("table").inner_text()
         assert faults == []

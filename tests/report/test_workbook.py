@@ -220,8 +220,10 @@ def test_the_summary_says_what_needs_attention(small, written):
     book = written(
         small, {"status": "relaxed"}, violations=bent, findings=findings(["Too few days.", *"abcdefg"])
     )
-    notes = [(label, note) for label, _, note in book["Summary"].values if label in ("Limit bent", "Warning")]
-    assert notes[:2] == [("Limit bent", "Too few days."), ("Warning", "a")]
+    notes = [
+        (label, note) for label, _, note in book["Summary"].values if label in ("Limit broken", "Warning")
+    ]
+    assert notes[:2] == [("Limit broken", "Too few days."), ("Warning", "a")]
     assert notes[-2:] == [("Warning", "e"), ("Warning", "And 2 more, on the sheet findings.")]
     assert summary(book)["Status"] == "relaxed"
 
