@@ -7,7 +7,7 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from fcoj_model.language.formats import FORMATS
-from fcoj_model.language.messages import Text, at_site, counted, joined, listed, restored, say, say_count
+from fcoj_model.language.messages import Text, at_site, joined, listed, restored, say, say_count
 from fcoj_model.language.reader import Reader, reader, writing_for
 from fcoj_model.schema.noise import DUST
 
@@ -28,7 +28,7 @@ def environment() -> Environment:
         lstrip_blocks=True,
         finalize=_in_readers_language,
     )
-    jinja.filters |= FORMATS | {"listed": listed, "counted": counted}
+    jinja.filters |= FORMATS | {"listed": listed}
     jinja.globals |= {each.__name__: each for each in (say, say_count, joined, at_site, restored, reader)}
     jinja.globals["DUST"] = DUST
     return jinja
