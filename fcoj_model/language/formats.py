@@ -127,7 +127,8 @@ def box_price(value: float) -> str:
 
 
 def money_as_given(text: str) -> str:
-    return in_currency(as_given(text))
+    """With whole cents: 25.20, not 25.2."""
+    return in_currency(as_given(text + "0" if re.fullmatch(r"-?\d+\.\d", text) else text))
 
 
 def currency_sign(_: object) -> str:

@@ -18,6 +18,8 @@ from fcoj_model.warehouse.plan_folders import PlanFolder
 NOT_TRIED = say("Not tried")
 RUNS_DRY = say("Runs dry")
 _BY_DAY = {"dry": RUNS_DRY, "overflow": say("Overflows"), "limit": say("Over a limit")}
+# Bottlenecks that nobody can act on: a signed contract, the crop on the trees, and the share of it that falls.
+_BEYOND_REACH = ("commitment", "lot_size", "fruit_loss")
 
 
 @dataclass(frozen=True)
@@ -125,9 +127,8 @@ def told(plan: PlanFolder, kind: str) -> list[str]:
 
 
 def _bottlenecks(plan: PlanFolder) -> list[str]:
-    """Those that someone can act on. Nearly every plan would gain by leaving contracted fruit, and none may."""
     reasons = plan["reasons"]
-    return messages(reasons[(reasons["kind"] == "bottleneck") & (reasons["limit"] != "commitment")])
+    return messages(reasons[(reasons["kind"] == "bottleneck") & ~reasons["limit"].isin(_BEYOND_REACH)])
 
 
 def by_day(plan: PlanFolder) -> list[Concern]:

@@ -80,7 +80,7 @@ def test_numbers_dates_and_money_are_brazilian(reports):
     assert {each for each in english & portuguese if each.count(".") < 2} == set()  # two are in a version
     assert not re.search(r"\d (Jul|Aug)\b|2025-\d\d", shown(reports[1]))
     assert "Plano de 11/07/2025" in text(reports[1])
-    assert "Frete de Mill para Port R$ 20 R$ 22,5 por tonelada" in text(reports[1], "revisions")
+    assert "Frete de Mill para Port R$ 20 R$ 22,50 por tonelada" in text(reports[1], "revisions")
     assert readings(reports[1], "Custo por período")["Jul"]["frete"].startswith("R$")
 
 
