@@ -50,7 +50,7 @@ def test_time_passing_and_picking_ahead_are_no_change(planned):
 def test_a_smaller_crop_is_dearer_although_less_is_left_to_pay(planned):
     report = page(planned[2].report)
     assert "230,000" in text(report, "cost")
-    for words in ("+10,000 2.4% dearer", "Crop of Pera at Farm, 50,000 → 45,000 boxes, −10% about +10,000"):
+    for words in ("+10,000 2.4% dearer", "Crop of Pera at Farm, 50,000 → 45,000 boxes +10,000"):
         assert words in text(report, "changed")
     table = rows(report.find(".//*[@id='changes']"))
     assert table["Fruit picked in between"] == ["0", "200,000", "+200,000"]
