@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import pandas as pd
 
-from fcoj_model.language.messages import Text, at_site, joined, listed, say, to_say
 from fcoj_model.findings import Finding, doubt
+from fcoj_model.language.messages import Text, at_site, joined, listed, say, to_say
 from fcoj_model.topics import OUTPUTS
 from fcoj_model.validation.books.balance import Balance, Balances
 from fcoj_model.validation.books.ledger import Ledger
