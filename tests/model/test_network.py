@@ -100,7 +100,10 @@ def test_a_round_trip_is_called_one():
         demand="Juice,Aug,100,Mill",
         fruit_prices=f"{PRICES} Market,sour,Aug,8 Market,sweet,Aug,12",
     )
-    [warning] = solve(season).warnings
+    plan = solve(season)
+    # The others say that by the day it would not even work: the juice is made after its ship has left.
+    by_day = plan.tables["daily_problems"]["message"].tolist()
+    [warning] = [each for each in plan.warnings if each.message not in by_day]
     assert "100 t at a time on a round trip, from Mill to Reef and back" in warning.message
 
 

@@ -22,7 +22,7 @@ def quality_table(season: Season, blend: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _ratio_deviation(season: Season, blend: pd.DataFrame) -> float:
+def ratio_deviation(season: Season, blend: pd.DataFrame) -> float:
     quality = quality_table(season, blend)
     off_target = (quality["acidity"] - brix(season, quality) / quality["ratio_target"]).abs()
     return float((quality["goal_weight"] * quality["tonnes"] * off_target).sum())
@@ -39,6 +39,6 @@ def recipes(season: Season, plan: Solved, cheapest: Solved) -> Tables:
 @Headlines
 def deviations(season: Season, tables: Tables, cheapest: Solved) -> dict[str, float | None]:
     return {
-        "ratio_deviation": _ratio_deviation(season, tables["blend"]),
-        "ratio_deviation_at_min_cost": _ratio_deviation(season, cheapest.table("blend", "tonnes")),
+        "ratio_deviation": ratio_deviation(season, tables["blend"]),
+        "ratio_deviation_at_min_cost": ratio_deviation(season, cheapest.table("blend", "tonnes")),
     }
