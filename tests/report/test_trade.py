@@ -14,6 +14,8 @@ import pytest
 
 from fcoj_model import plan
 from fcoj_model.cli.output import print_result
+from fcoj_model.language.messages import restored
+from fcoj_model.language.reader import Reader, writing_for
 from fcoj_model.monitoring import health, plan_ready
 from fcoj_model.report import ships
 from fcoj_model.report.plan_page import plan_page
@@ -92,7 +94,10 @@ def test_a_late_plan_is_not_called_met_in_full(trade):
     report = page(trade.report)
     assert "Not on every day Port runs dry on 2 Jul 2025." in text(report, "demand")
     assert "Due 485 t as concentrate On time 65.7%, with 167 t late" in text(report, "demand")
-    [message] = trade.table("daily_problems")["message"]
+    [problem] = trade.table("daily_problems").itertuples()
+    with writing_for(Reader()):
+        message = restored(problem.message, problem.wording)
+    assert "on 2025-07-02." in problem.message and "on 2 Jul 2025." in message
     assert text(report, "attention").startswith(f"What needs attention? Runs dry {message}")
     assert [text(report, name).count(message) for name in ("attention", "days", "findings")] == [1, 1, 0]
     book = openpyxl.load_workbook(trade.folder / "plan.xlsx")
