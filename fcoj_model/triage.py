@@ -41,6 +41,16 @@ def _by_stake(doubts: list[Finding]) -> list[Finding]:
     return [each if each.stake is None else next(measured) for each in doubts]
 
 
+def _causes_first(doubts: list[Finding]) -> list[Finding]:
+    """Books that do not add up come after a plainer doubt about the table that they blame."""
+    causes = {each.table: at for at, each in reversed(list(enumerate(doubts))) if each.doubt != "balance"}
+
+    def place(at: int) -> float:
+        return max(at, causes.get(doubts[at].table, -1) + 0.5) if doubts[at].doubt == "balance" else at
+
+    return [doubts[at] for at in sorted(range(len(doubts)), key=place)]
+
+
 def triaged(findings: Iterable[Finding]) -> list[Finding]:
     """Errors as they came, then doubts, then the other warnings."""
     every = list(dict.fromkeys(unfolded(findings)))
@@ -50,4 +60,4 @@ def triaged(findings: Iterable[Finding]) -> list[Finding]:
             groups[group_of(finding) if finding.kind else finding].append(finding)
     warnings = [_as_one(parts) for parts in groups.values()]
     others = [each for each in warnings if not each.doubt]
-    return errors_in(every) + _by_stake(doubts_in(warnings)) + _largest_first(others)
+    return errors_in(every) + _causes_first(_by_stake(doubts_in(warnings))) + _largest_first(others)

@@ -10,6 +10,8 @@ from fcoj_model.schema.tables import Table
 
 def content(table: Table, rows: pd.DataFrame) -> int:
     """The same for the same rows in any order."""
+    if rows.empty:
+        return 0
     return int(pd.util.hash_pandas_object(rows.reindex(columns=table.names), index=False).sum())
 
 

@@ -66,6 +66,8 @@ def timed(season: Season, moments: pd.DataFrame, keys: list[str], early_cargo: b
 
     Without `early_cargo`, h is at most e for cargo on the way, as if it came no faster than evenly.
     """
+    if moments.empty:
+        return moments.assign(before="", passed=0.0, count=0.0, known=0.0)
     periods = season.periods.assign(before=season.periods["period"].shift(fill_value=""))
     rows = moments.merge(periods[["period", "before", "begins", "days_left"]])
     rows["passed"] = (rows["date"] - rows["begins"]).dt.days / rows["days_left"]
@@ -73,9 +75,8 @@ def timed(season: Season, moments: pd.DataFrame, keys: list[str], early_cargo: b
     rows["count"] = rows.join(counts, on=keys)["count"].where(rows["before"] == "", 0.0)
     cargo = season.arrivals[[*keys, "period", "date", "tonnes"]].rename(columns={"date": "lands"})
     pairs = rows.reset_index().merge(cargo)
-    landed = (pairs["lands"] < pairs["date"]) | (pairs["lands"] == pairs["date"]) & (
-        pairs["moment"] == "after"
-    )
+    today = (pairs["lands"] == pairs["date"]) & (pairs["moment"] == "after")
+    landed = (pairs["lands"] < pairs["date"]) | today
     ahead = (landed - pairs["passed"]).clip(upper=None if early_cargo else 0)
     from_cargo = (pairs["tonnes"] * ahead).groupby(pairs["index"]).sum().reindex(rows.index, fill_value=0.0)
     return rows.assign(known=(1 - rows["passed"]) * rows["count"] + from_cargo)
@@ -86,12 +87,9 @@ def _low_points(season: Season) -> pd.DataFrame:
     """An item's level is lowest just before it arrives and just after it leaves."""
     days = ship_days(season)
     moments = days.assign(moment=days["sign"].map({1: "before", -1: "after"}).astype("str"))[["item", *WHEN]]
-    rows = timed(season, moments, ["item", "site"], early_cargo=True).merge(
-        shortages(season)[[*PLACE, "due"]]
-    )
-    return rows[
-        (rows["passed"] > 0) | (rows["moment"] == "after")
-    ]  # a period's opening stock is never below 0
+    rows = timed(season, moments, ["item", "site"], early_cargo=True)
+    # A period's opening stock is never below 0.
+    return rows[(rows["passed"] > 0) | (rows["moment"] == "after")].merge(shortages(season)[[*PLACE, "due"]])
 
 
 def planned_level(m: Terms, at: Moment, **whose: Any) -> Expression:

@@ -49,7 +49,10 @@ def _moved(table: str, now: pd.DataFrame, before: pd.DataFrame, then: str) -> It
     if "finished" in now:  # the forecast of such a lot no longer matters
         done = pd.MultiIndex.from_frame(now[LOT][now["finished"] == 1])
         now, before = (rows[~pd.MultiIndex.from_frame(rows[LOT]).isin(done)] for rows in (now, before))
-    old, new = before[column].agg(how), now[column].agg(how)
+    if table == "fruit_prices":  # each supplier counts once, whether it has one row or one for every period
+        old, new = (rows.groupby("supplier")[column].mean().mean() for rows in (before, now))
+    else:
+        old, new = before[column].agg(how), now[column].agg(how)
     if old > 0 and abs(new / old - 1) >= SHARP:
         move = {"share": new / old - 1, "old": old, "then": then, "new": new}
         if how == "sum":
