@@ -74,7 +74,8 @@ def _running(plan: Plan, week: list[date]) -> set[tuple[str, date]]:
 
 
 def _follow(simulator: Simulator, plan: Plan, week: list[date], outcome: Outcome) -> None:
-    company, owed, shipped, late = simulator.company, simulator.owed(week[0]), len(simulator.ships), {}
+    company, owed, shipped = simulator.company, simulator.owed(week[0]), len(simulator.ships)
+    late: dict[tuple[str, str], tuple[float, str]] = {}
     for day in simulator.follow(plan, week):
         for (site, item), tonnes in checks.waits_not_called(simulator, plan, week[0], owed, day).items():
             wait = f"on {day} customers at {site or 'the plant'} waited for {tonnes:.1f} t of {item} more than planned"

@@ -14,6 +14,7 @@ import pandas as pd
 
 from benchmarks.closed_loop.company import Company, write_table
 
+Day = date  # for a class that has a field of that name
 Place = tuple[str, str]  # a site and an item
 Plan = Mapping[str, pd.DataFrame]
 _DRIP = 1e-9  # t
@@ -28,12 +29,12 @@ class Picked(NamedTuple):
 
 
 class Sent(NamedTuple):
-    date: date
+    date: Day
     origin: str
     destination: str
     item: str
     tonnes: float
-    arrives: date
+    arrives: Day
 
 
 class Loaded(NamedTuple):

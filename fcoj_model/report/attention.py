@@ -1,7 +1,7 @@
 """What needs attention in a plan. The report's first screen and the workbook's summary both show this."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Literal
 
@@ -26,7 +26,7 @@ _BEYOND_REACH = ("commitment", "lot_size", "fruit_loss")
 class Concern:
     tone: Literal["bad", "warn", "note"]
     label: str
-    texts: list[str]
+    texts: Sequence[str]
     section: str  # where the page says more
     sheet: str  # and the workbook
 

@@ -115,6 +115,7 @@ def _figures(plan: PlanFolder) -> Iterator[_Row]:
 
 
 def _costs(figures: Figures, costs: pd.DataFrame) -> Iterator[_Row]:
+    yield _Row(say("Still to spend"), answers.to_spend(costs), "money")
     yield _Row(
         say("Cost"),
         figures.cost,

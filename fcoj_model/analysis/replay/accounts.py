@@ -43,7 +43,7 @@ def _really_broken(program: Program, x: np.ndarray, overflows: dict[int, float])
 
 
 def _at_marginal_values(
-    done: Solved, hindsight: CostStage, broken: np.ndarray, paid: dict[tuple[str, ...], float]
+    done: Solved, hindsight: CostStage, broken: np.ndarray, paid: dict[tuple[str, str], float]
 ) -> dict[str, float]:
     """Each breach at hindsight's marginal value of that limit. By duality, breaking limits then never pays.
 

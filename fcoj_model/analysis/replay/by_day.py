@@ -145,7 +145,8 @@ class CompanyByDay(Company):
     def overflows(self) -> dict[int, float]:
         if not self._seen:
             return {}
-        keys, found = ["family", *_MOMENT], {}
+        keys = ["family", *_MOMENT]
+        found: dict[int, float] = {}
         held = pd.concat(self._seen).groupby(keys)["stock"].sum()
         for limit in (daily_tank_room, daily_family_tank_room):
             block = self.program.rows[limit.name]

@@ -93,7 +93,7 @@ def _left_out(season: Season, logs: Tables) -> list[str]:
         rows = _placed(season, flow.own_rows(logs["movements"]))
         return _as_concentrate(season, rows.set_index("item")["tonnes"]).sum()
 
-    found = []
+    found: list[str] = []
     if (fresh := logs["harvested"][sold_fresh]["boxes"].sum()) >= 1:
         found.append(
             say(

@@ -200,7 +200,7 @@ def replay(home: Home, request: Request, progress: Progress = lambda text: None)
         "warning": warnings + _warnings(season, tables["replay_weeks"], summary),
         "assumption": assumptions(season),
     }
-    tables["replay_notes"] = pd.DataFrame([{"kind": k} | worded(line) for k in notes for line in notes[k]])
+    tables["replay_notes"] = pd.DataFrame([{"kind": k, **worded(line)} for k in notes for line in notes[k]])
     # The statuses too, or a week that once ran out of time would stay so under this id.
     seen = (
         [known.fingerprint for known in weeks.values()],

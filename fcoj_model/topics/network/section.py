@@ -1,5 +1,6 @@
 """The network's part of a plan's page: sites, lanes, plants and tanks."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -84,7 +85,7 @@ class Network:
     def map(self) -> NetworkMap:
         return NetworkMap(list(self.sites), self.flows)
 
-    def _panels(self, panels: list[tuple[str, str, list[Series]]]) -> list[Chart]:
+    def _panels(self, panels: Sequence[tuple[str, str, list[Series]]]) -> list[Chart]:
         periods, wide = self.plan["periods"]["period"], across(len(panels))
         charts = [
             Chart(title, unit, periods, series, across=wide, height=LOW) for title, unit, series in panels
