@@ -110,10 +110,6 @@ def money(value: float) -> str:
     return in_currency(number(value))
 
 
-def exact_money(value: float) -> str:
-    return in_currency(fixed(value, 2))
-
-
 def compact_money(value: float) -> str:
     return in_currency(compact(value))
 
@@ -171,7 +167,6 @@ FORMATS: dict[str, Any] = {
         change_in_percent,
         signed,
         money,
-        exact_money,
         compact_money,
         signed_money,
         box_price,

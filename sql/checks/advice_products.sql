@@ -32,8 +32,8 @@ FROM products JOIN obtainable USING (family)
 WHERE (ratio_min > highest OR ratio_max < lowest) AND product NOT IN (SELECT item FROM on_offer)
 UNION ALL
 SELECT 'warning', 'stock_costs', _file, _row, 'shortage',
-    say('Being a tonne of {item} short all season costs {shortage:exact_money}, and the cheapest fruit for it '
-        || '{fruit:exact_money}, so not producing is cheapest. Raise the shortage cost.',
+    say('Being a tonne of {item} short all season costs {shortage:box_price}, and the cheapest fruit for it '
+        || '{fruit:box_price}, so not producing is cheapest. Raise the shortage cost.',
         {item: item, shortage: never_making.tonne, fruit: cheapest.tonne}), 'cheap shortage', item
 FROM never_making JOIN cheapest USING (family)
 WHERE never_making.tonne < cheapest.tonne AND NOT EXISTS (

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
-from fcoj_model.findings import Finding, doubt
 from fcoj_model.language.messages import at_site, joined, listed, say
+from fcoj_model.findings import Finding, doubt
 from fcoj_model.validation.books.ledger import Ledger
 
 _OVER = 1.05  # a contract is often shipped a little over
@@ -19,9 +19,11 @@ def _accounts(rows: pd.DataFrame) -> pd.Series:
 
 def _named(ledger: Ledger, accounts: Iterable[str]) -> list[str]:
     """The accounts, for a sentence."""
-    rows = pd.concat([ledger["demand"], ledger["shipped"]]).filter(["product", "site"]).drop_duplicates()
-    names = [at_site(row["product"], row.get("site")) for row in rows.to_dict("records")]
-    by_account = dict(zip(_accounts(rows), names, strict=True))
+    by_account: dict[str, str] = {}
+    for table in ("demand", "shipped"):
+        rows = ledger[table].filter(["product", "site"]).drop_duplicates()
+        names = [at_site(row["product"], row.get("site")) for row in rows.to_dict("records")]
+        by_account.update(zip(_accounts(rows), names, strict=True))
     return [by_account[account] for account in accounts]
 
 
