@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
-from fcoj_model.language.messages import at_site, joined, listed, say
 from fcoj_model.findings import Finding, doubt
+from fcoj_model.language.messages import at_site, joined, listed, say
 from fcoj_model.validation.books.ledger import Ledger
 
 _OVER = 1.05  # a contract is often shipped a little over
