@@ -34,8 +34,10 @@ SEASON = (
 )
 NAMES = "Mill Port Depot Juice NFC nfc Sour Sweet Early Fresh Market Farm sour sweet early limonin Jul Aug Laranjal"
 THE_SAME_IN_BOTH = (
-    "a as base bases brix Brix do fcoj item Item kg no No ratio Ratio ratios Ratios spot t Total UTC"
+    "a A as base Base bases brix Brix do fcoj for item Item kg no No "
+    "ratio Ratio ratios Ratios spot t Total UTC zero"
 )
+IN_THE_FILES = "sailings date tonnes"  # a warning names them in its place and its cure
 
 
 @pytest.fixture(scope="module")
@@ -71,7 +73,7 @@ def test_the_plan_has_every_part(reports):
 def test_no_english_word_is_left(reports):
     """A cure may name a table or a setting, which has an underscore or an equals sign."""
     english, portuguese = (set(re.findall(r"[^\W\d][\w=]*", shown(each))) for each in reports)
-    left = english & portuguese - {*NAMES.split(), *THE_SAME_IN_BOTH.split()}
+    left = english & portuguese - {*NAMES.split(), *THE_SAME_IN_BOTH.split(), *IN_THE_FILES.split()}
     assert {word for word in left if word.isalpha()} == set()
 
 
