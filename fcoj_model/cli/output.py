@@ -100,7 +100,6 @@ def _largest_revision(home: Home, plan: "PlanFolder") -> list[tuple[str, str]]:
 
 def _shortages(result: "Result", plan: "PlanFolder") -> Iterator[tuple[str, str]]:
     """At the periods' ends, and then on the days between."""
-    from fcoj_model.language.messages import counted
     from fcoj_model.report.answers import late
     from fcoj_model.report.families import has_families, total_unit
 
@@ -116,7 +115,7 @@ def _shortages(result: "Result", plan: "PlanFolder") -> Iterator[tuple[str, str]
     if len(problems):
         yield (
             "Day by day",
-            f"{counted(len(problems), 'problem')}, from {problems['date'].min().date()}; see below",
+            f"{len(problems)} problem{'s' * (len(problems) > 1)}, from {problems['date'].min().date()}; see below",
         )
 
 

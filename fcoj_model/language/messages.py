@@ -161,7 +161,3 @@ def restored(message: str, wording: object) -> str:
     with writing_for(None):
         english = _restored(json.loads(wording))
     return _restored(json.loads(wording)) if english == message else message
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
