@@ -9,10 +9,11 @@ from tests.model.solving import known, solve
 from tests.support import CASES
 
 ENTRIES = json.loads((CASES / "expected.json").read_text())
+LARGE = ("company", "network", "days-network", "sailings", "whole-trade")
 
 
 def _marked(entry):
-    return pytest.param(entry, marks=[pytest.mark.system] * entry["case"].startswith("company-"))
+    return pytest.param(entry, marks=[pytest.mark.system] * entry["case"].startswith(LARGE))
 
 
 def _name(entry):

@@ -228,6 +228,7 @@ def test_every_limit_has_an_audit_rule_and_a_real_input_cell(limit):
     assert not limit.cell or limit.cell.column in STAGED[limit.cell.table].names
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("name", BINDING)
 def test_without_it_the_plan_is_cheaper_and_fails_the_audit(name):
     differences, cost, cost_without, complaint = BINDING[name]
