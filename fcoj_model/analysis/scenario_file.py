@@ -3,12 +3,12 @@
 from pathlib import Path
 from typing import Self
 
-import yaml
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from fcoj_model.errors import BadInput
 from fcoj_model.findings import error
-from fcoj_model.inputs.reading.grids import decode, unreadable
+from fcoj_model.inputs.reading.grids import unreadable
+from fcoj_model.inputs.reading.yaml_file import read_yaml
 from fcoj_model.schema.names import did_you_mean, fold
 from fcoj_model.topics import STAGED
 
@@ -59,15 +59,7 @@ class Scenario(BaseModel):
 def read_scenarios(path: Path) -> list[Scenario]:
     """The unchanged season first, then the file's scenarios."""
     file = str(path)
-    try:
-        # Every scalar stays text, so that `007`, `no` and `2025-07` are still names.
-        entries = yaml.load(decode(file, path.read_bytes()), yaml.BaseLoader)
-    except OSError as cause:
-        raise unreadable(file, f"The file cannot be read ({cause.strerror}). Check the path.") from None
-    except yaml.YAMLError as cause:
-        mark = getattr(cause, "problem_mark", None)
-        message = f"This is not YAML ({getattr(cause, 'problem', cause)}). Check the indentation and quotes."
-        raise unreadable(file, message, mark and mark.line + 1) from None
+    entries = read_yaml(path)
     if not isinstance(entries, list) or not entries:
         raise unreadable(file, "The file must be a list of scenarios, each starting with `- name:`.")
     scenarios, findings = [Scenario(name=UNCHANGED)], []

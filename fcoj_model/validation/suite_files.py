@@ -16,6 +16,7 @@ from fcoj_model.topics import DECLARED_IN, STAGED
 DAYS_IN_PERIOD = "days_in_period"  # worked out for the suite of `periods`
 _SUITE_KEYS = ("name", "expectations", "id", "meta", "notes", "suite_parameters")
 _ENTRY_KEYS = ("type", "kwargs", "severity", "meta", "id", "notes", "description")
+_TOKEN = re.compile(r'(?P<string>"(?:[^"\\]|\\.)*")(?P<colon>\s*:)?|[{}]')
 
 
 class SuiteFault(FcojError):
@@ -69,6 +70,21 @@ def _check_entry(table: str, entry: Any) -> None:
     )
 
 
+def _refuse_repeated_keys(text: str) -> None:
+    """In valid JSON. Python's reader keeps the last of two, and its hook for pairs is told no line."""
+    objects: list[set[str]] = []
+    for token in _TOKEN.finditer(text):
+        if token[0] == "{":
+            objects.append(set())
+        elif token[0] == "}":
+            objects.pop()
+        elif token["colon"]:
+            if (key := json.loads(token["string"])) in objects[-1]:
+                line = text.count("\n", 0, token.start()) + 1
+                raise ValueError(f"'{key}' is written twice, the second time on line {line}. Keep one.")
+            objects[-1].add(key)
+
+
 @cache
 def _suite(file: str, content: bytes) -> dict[str, Any]:
     try:
@@ -77,6 +93,7 @@ def _suite(file: str, content: bytes) -> dict[str, Any]:
             suite = json.loads(content)
         except ValueError as cause:
             raise ValueError(f"it is not valid JSON ({cause}). Mend the text there.") from cause
+        _refuse_repeated_keys(content.decode(json.detect_encoding(content)))
         _require_known("key", suite if isinstance(suite, dict) else [], _SUITE_KEYS)
         if not isinstance(suite, dict) or not isinstance(suite.get("expectations"), list):
             raise ValueError('write it as {"name": ..., "expectations": [...]}.')

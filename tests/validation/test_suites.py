@@ -54,6 +54,8 @@ def test_the_suites_are_the_ranges_and_a_table_without_one_has_none(suites, tmp_
         ('"expectations"', '"expectation"', "Did you mean 'expectations'"),
         ('"min_value": 0', '"min_value": {"$PARAMETER": "fruit_nmes"}', "Did you mean 'fruit_names'"),
         ('"critical"},', '"critical"}', "not valid JSON .*line 5"),
+        ('"min_value": 0', '"min_value": 0, "min_value": -5', r"'min_value' is written twice.* line \d"),
+        ('"expectations"', '"expectations": [], "notes": "} {\\": ",\n"expectations"', "twice.* line [34]"),
     ],
 )
 def test_a_slip_in_a_suite_is_a_fault_though_the_season_lacks_the_table(suites, old, new, cure):
