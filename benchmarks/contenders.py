@@ -59,12 +59,9 @@ def prepare(folder: Path, size: str, seed: str) -> None:
 
 
 def product(folder: Path, cost_slack: str = "0") -> None:
-    from dataclasses import replace
-
     from fcoj_model.model import program, stages
-    from fcoj_model.schema.settings import Settings
 
-    season = replace(_season(folder), settings=Settings(cost_slack=float(cost_slack)))
+    season = _season(folder).with_settings(cost_slack=float(cost_slack))
     with _clock():
         lp = program.build(season)
         first = stages.cost_stage(season, lp)
@@ -107,6 +104,27 @@ def highs(folder: Path) -> None:
     _tell(min_cost=cost, ratio_deviation=deviation)
 
 
+def prepare_growth(folder: Path, what: str, times: str, seed: str) -> None:
+    from benchmarks import growth
+
+    _tell(count=growth.WRITERS[what](folder, int(times), int(seed)))
+
+
+def warm_plan(folder: Path) -> None:
+    """A whole plan with the libraries loaded, since their seconds would hide how the rest grows."""
+    import fcoj_model
+    from fcoj_model import bundled
+
+    home = folder / "timed"
+    fcoj_model.plan(bundled.PAPER_EXAMPLE, home=home)
+    shutil.rmtree(home)
+    if (folder / "home").exists():
+        shutil.copytree(folder / "home", home)
+    with _clock():
+        fcoj_model.plan(folder / "season", home=home)
+    shutil.rmtree(home)
+
+
 def crowded_home(folder: Path, plans: str, repeats: str) -> None:
     """The old plans are copies of one under other ids, which costs the warehouse what real ones would."""
     import fcoj_model
@@ -131,7 +149,8 @@ def crowded_home(folder: Path, plans: str, repeats: str) -> None:
 
 
 _BY_NAME: dict[str, Callable[..., None]] = {
-    each.__name__: each for each in (prepare, product, literal, linopy, highs, crowded_home)
+    each.__name__: each
+    for each in (prepare, product, literal, linopy, highs, prepare_growth, warm_plan, crowded_home)
 }
 
 

@@ -9,6 +9,8 @@ import subprocess
 import sys
 import time
 from collections import defaultdict
+from collections.abc import Sequence
+from enum import StrEnum
 from pathlib import Path
 from typing import Any
 
@@ -20,8 +22,41 @@ SLACK = "0.001"
 _TOLERANCES = {"min_cost": 1e-7, "ratio_deviation": 1e-3}
 
 
+class Size(StrEnum):
+    paper = "paper"
+    company = "company"
+    tenfold = "company-x10"
+    network = "network"
+    trade = "trade"
+    small_network = "small-network"  # the small ones only on request: they are for the tests
+    small_trade = "small-trade"
+
+
+class Contender(StrEnum):
+    product = "product"
+    literal = "literal"
+    linopy = "linopy"
+    highs = "highs"
+    slack = "slack"
+    plan = "plan"
+    check = "check"
+
+
+class Grown(StrEnum):
+    tickets = "tickets"
+    sailings = "sailings"
+
+
+_ONLY_AT = {
+    # The equations as printed know no sites, and at ten times the suppliers do not even load in the time.
+    Contender.literal: {Size.paper, Size.company},
+    Contender.slack: {Size.paper, Size.company},
+    Contender.linopy: set(Size) - {Size.trade, Size.small_trade},  # it knows no ships, families or market
+}
+
+
 def _python(*arguments: object) -> Sample:
-    """What the process printed as JSON, its time from start to exit, and its peak memory."""
+    """What the process printed as JSON, its time from start to exit and on a processor, and its peak memory."""
     began, command = time.perf_counter(), [sys.executable, "-m", *map(str, arguments)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as child:
         lines = [json.loads(line) for line in child.stdout or () if line.startswith("{")]
@@ -31,6 +66,7 @@ def _python(*arguments: object) -> Sample:
         raise SystemExit(f"`{' '.join(command[2:])}` failed with status {child.returncode}.")
     megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     found = {"wall": time.perf_counter() - began, "megabytes": megabytes, "capped": child.returncode != 0}
+    found["processor"] = usage.ru_utime + usage.ru_stime
     return found | {key: value for line in lines for key, value in line.items()}
 
 
@@ -40,24 +76,43 @@ def _fcoj(home: Path, *arguments: object) -> Sample:
     return sample | {"steps": sample.get("seconds"), "seconds": sample["wall"]}
 
 
-def season(folder: Path, size: str, seed: int, repeats: int, cap: int) -> Samples:
+def _sample(contender: Contender, folder: Path, cap: int) -> Sample:
+    match contender:
+        case Contender.plan | Contender.check:
+            return _fcoj(folder / "home", contender, folder / "season")
+        case Contender.literal:
+            return {"seconds": cap} | _python("benchmarks.contenders", contender, folder, cap)
+        case Contender.slack:
+            return _python("benchmarks.contenders", Contender.product, folder, SLACK)
+    return _python("benchmarks.contenders", contender, folder)
+
+
+def season(
+    folder: Path, size: Size, contenders: Sequence[Contender], seed: int, repeats: int, cap: int
+) -> Samples:
     """Contenders take turns, so that a slow spell of the machine falls on all of them."""
-
-    def contender(name: str, *arguments: object) -> Sample:
-        return _python("benchmarks.contenders", name, folder, *arguments)
-
-    samples: Samples = defaultdict(list, prepare=[contender("prepare", size, seed)])
+    samples: Samples = defaultdict(
+        list, prepare=[_python("benchmarks.contenders", "prepare", folder, size, seed)]
+    )
     for turn in range(repeats):
         print(f"{size}: round {turn + 1} of {repeats}", file=sys.stderr)
-        for name in ("product", "linopy", "highs"):
-            samples[name].append(contender(name))
-        if size in ("paper", "company"):
-            samples["slack"].append(contender("product", SLACK))
-        samples["plan"].append(_fcoj(folder / "home", "plan", folder / "season"))
-        samples["check"].append(_fcoj(folder / "home", "check", folder / "season"))
-        # The equations as printed know no sites, and at ten times the suppliers do not even load in the time.
-        if size in ("paper", "company") and not any(sample["capped"] for sample in samples["literal"]):
-            samples["literal"].append({"seconds": cap} | contender("literal", cap))
+        for each in contenders:
+            if size in _ONLY_AT.get(each, Size) and not any(x["capped"] for x in samples.get(each, [])):
+                samples[each].append(_sample(each, folder, cap))
+    return samples
+
+
+def growth(folder: Path, what: Grown, seed: int, repeats: int) -> Samples:
+    """A plan with `few` of them, and one with `many`: ten times as many."""
+    prepared = {
+        name: _python("benchmarks.contenders", "prepare_growth", folder / name, what, times, seed)
+        for name, times in [("few", 1), ("many", 10)]
+    }
+    samples: Samples = defaultdict(list)
+    for turn in range(repeats):
+        print(f"{what}: round {turn + 1} of {repeats}", file=sys.stderr)
+        for name, counted in prepared.items():
+            samples[name].append(counted | _python("benchmarks.contenders", "warm_plan", folder / name))
     return samples
 
 
@@ -92,6 +147,8 @@ def analyses(folder: Path) -> dict[str, Any]:
 
 def disagreements(samples: Samples) -> list[str]:
     """Where a contender's optimum, as far as it got, is not that of HiGHS alone."""
+    if not samples.get("highs"):
+        return []
     reference = samples["highs"][0]
     return [
         f"{name} found {figure} {sample[figure]:,.4f}, and HiGHS alone {reference[figure]:,.4f}"

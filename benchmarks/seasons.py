@@ -1,6 +1,6 @@
 """Seeded synthetic seasons. Every size has the same crop, demand and plant: more suppliers mean smaller lots."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import product
 from pathlib import Path
@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks import network
+from benchmarks import network, trade
 
 FIRST_DAY = date(2025, 6, 30)
 CROP = 44e6  # boxes
@@ -24,16 +24,19 @@ class Size:
     suppliers: int
     fruits: int
     network: bool = False
+    trade: bool = False  # a network with sailings, NFC and a market
 
 
+_PAPER = Size(periods=12, products=4, bases=7, early_bases=1, suppliers=5, fruits=3)
+_COMPANY = Size(periods=52, products=12, bases=12, early_bases=2, suppliers=40, fruits=6)
 SIZES = {
-    "paper": Size(periods=12, products=4, bases=7, early_bases=1, suppliers=5, fruits=3),
-    "company": Size(periods=52, products=12, bases=12, early_bases=2, suppliers=40, fruits=6),
-    "company-x10": Size(periods=52, products=12, bases=12, early_bases=2, suppliers=400, fruits=6),
-    "network": Size(periods=52, products=12, bases=12, early_bases=2, suppliers=40, fruits=6, network=True),
-    "small-network": Size(
-        periods=12, products=4, bases=7, early_bases=1, suppliers=5, fruits=3, network=True
-    ),
+    "paper": _PAPER,
+    "company": _COMPANY,
+    "company-x10": replace(_COMPANY, suppliers=400),
+    "network": replace(_COMPANY, network=True),
+    "trade": replace(_COMPANY, network=True, trade=True),
+    "small-network": replace(_PAPER, network=True),
+    "small-trade": replace(_PAPER, network=True, trade=True),
 }
 
 
@@ -122,13 +125,18 @@ def tables(size: Size, seed: int) -> dict[str, pd.DataFrame]:
         "early_limits": limits,
         "stock": stock,
     }
-    return network.spread(season, rng) if size.network else season
+    if size.network:
+        season = network.spread(season, rng)
+    return trade.widened(season, rng) if size.trade else season
 
 
-def write(folder: Path, size: Size, seed: int) -> int:
+def write_tables(folder: Path, season: dict[str, pd.DataFrame]) -> int:
     """As CSV files. Returns how many rows they hold."""
     folder.mkdir(parents=True)
-    season = tables(size, seed)
     for name, frame in season.items():
         frame.to_csv(folder / f"{name}.csv", index=False)
     return sum(map(len, season.values()))
+
+
+def write(folder: Path, size: Size, seed: int) -> int:
+    return write_tables(folder, tables(size, seed))

@@ -9,7 +9,8 @@ from pathlib import Path
 import pytest
 
 from benchmarks import contenders, measure, seasons, tables
-from benchmarks.__main__ import Size, bench
+from benchmarks.__main__ import bench
+from benchmarks.measure import Contender, Size
 from fcoj_model import cli
 
 
@@ -17,6 +18,7 @@ def sample(seconds, **more):
     return {
         "seconds": seconds,
         "megabytes": 512,
+        "processor": seconds,
         "capped": False,
         "min_cost": 100.0,
         "ratio_deviation": 5.0,
@@ -32,14 +34,28 @@ def measured(rows, factor):
 
 
 def test_targets_are_ratios_of_medians_and_a_miss_is_called_one():
-    table = tables.targets({"company": measured(100, 1), "company-x10": measured(900, 10)})
-    assert "| (a) ÷ (c), company-x10 | 1 | 0.8 | met |" in table
-    assert "| `fcoj plan` ÷ (d), company | 5 | 4 | met |" in table
-    assert "| `fcoj plan` ÷ (d), company-x10 | 2.5 | 4 | **missed** |" in table
-    assert "| (a) ÷ (b), company | 0.05 | 0.0667 | **missed** |" in table
-    assert "| 2 | 2.5 | **missed** |" in tables.crowded(
-        {"empty": 2, "full": 5, "plans": 9, "warehouse_megabytes": 1}
+    table = tables.verdicts(
+        tables.season_ratios({"company": measured(100, 1), "company-x10": measured(900, 10)})
     )
+    assert "| fcoj's model ÷ linopy, company-x10 | 1 | 0.8 | met |" in table
+    assert "| `fcoj plan` ÷ HiGHS alone, company | 6 | 4 | met |" in table
+    assert "| `fcoj plan` ÷ HiGHS alone, company-x10 | 2 | 4 | **missed** |" in table
+    assert "| fcoj's model ÷ The paper's equations, company | 0.05 | 0.0667 | **missed** |" in table
+    assert "| 2 | 2.5 | **missed** |" in tables.verdicts([tables.crowded_ratio({"empty": 2, "full": 5})])
+
+
+def test_growth_is_judged_in_time_and_in_memory():
+    grown = {"tickets": {"few": [sample(2, count=100)], "many": [sample(40, count=1000, megabytes=1024)]}}
+    assert "| Tickets | 100 | 2 s, 512 MB | 1,000 | 40 s, 1,024 MB |" in tables.growth(grown)
+    table = tables.verdicts(tables.growth_ratios(grown))
+    assert "| ten times the tickets, time | 15 | 20 | **missed** |" in table
+    assert "| ten times the tickets, memory | 15 | 2 | met |" in table
+
+
+def test_contenders_that_were_not_chosen_have_no_row_and_no_target():
+    samples = {name: measured(100, 1)[name] for name in ("prepare", "product")}
+    assert len(tables.times({"company": samples}).splitlines()) == 5  # the head, two sizes, and its own row
+    assert list(tables.season_ratios({"company": samples})) == measure.disagreements(samples) == []
 
 
 def test_a_contender_stopped_by_the_cap_is_reported_as_such_and_its_cost_is_still_checked():
@@ -79,11 +95,12 @@ def test_all_contenders_reach_the_same_optimum_at_the_size_of_the_paper(monkeypa
         found = {
             key: value for line in printed.getvalue().splitlines() for key, value in json.loads(line).items()
         }
-        return {"wall": 1, "megabytes": 1, "capped": False} | found
+        return {"wall": 1, "processor": 1, "megabytes": 1, "capped": False} | found
 
     monkeypatch.setattr(measure, "_python", here)
     monkeypatch.chdir(Path(measure.__file__).parents[1])
-    bench([Size.paper, Size.small_network], repeats=1, cap=600, crowded_home=0, backfill=False)
+    bench(size=[Size.paper, Size.small_network], repeats=1, cap=600)
+    bench(size=[Size.small_trade], contender=[Contender.product, Contender.highs], repeats=1)
     printed = capsys.readouterr().out
     assert "stopped" not in printed
     assert printed.endswith("Every optimum that was reached is the same.\n")
