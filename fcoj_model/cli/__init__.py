@@ -54,7 +54,7 @@ for command in (
     replay.replay,
     approval.approve,
     approval.reject,
-    published.withdraw,
+    approval.withdraw,
     published.reproduce,
     postgres.load_postgres,
     upkeep.clean,

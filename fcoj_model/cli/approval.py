@@ -1,4 +1,4 @@
-"""Deciding on a held plan."""
+"""Approving, rejecting and withdrawing a plan."""
 
 import getpass
 from contextlib import suppress
@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from fcoj_model.cli.options import HomeOption, JsonOption
+from fcoj_model.cli.options import HomeOption, JsonOption, PlanArgument
 from fcoj_model.cli.output import out, print_json
 from fcoj_model.warehouse.home import Home
 
@@ -53,3 +53,28 @@ def reject(
 ) -> None:
     """Turn a held plan down. It is kept, and the current plan stays."""
     _decide(plan, False, reason, by, home, as_json)
+
+
+def withdraw(
+    plan: PlanArgument,
+    undo: Annotated[bool, Option("--undo", help="Put a withdrawn plan back.")] = False,
+    reason: Reason = "",
+    by: By = None,
+    home: HomeOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Take a bad plan out of use, without deleting it."""
+    from fcoj_model.review import approval
+    from fcoj_model.warehouse import catalog
+
+    store = Home.at(home)
+    found = catalog.find(store, plan)
+    # A bad plan must come out of use even where the user has no name.
+    row = approval.withdraw(store, found.plan_id, by=by or _login() or "unknown", reason=reason, undo=undo)
+    current = catalog.current_id(store, found.season)
+    if as_json:
+        keys = ("plan_id", "withdrawn", "withdrawn_by", "withdrawn_at", "withdrawal_reason")
+        print_json({"status": "done", **{key: row[key] for key in keys}, "current": current})
+    else:
+        state = "back" if undo else "withdrawn"
+        out.print(f"Plan {found.plan_id} is {state}. Current for {found.season}: {current or 'no plan'}.")

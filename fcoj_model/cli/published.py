@@ -1,6 +1,7 @@
 """Commands about plans that are already published."""
 
-from typing import Annotated
+from datetime import datetime
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -11,19 +12,62 @@ from fcoj_model.language.messages import listed
 from fcoj_model.warehouse.home import Home
 
 
+def _marks(row: dict[str, Any], state: str) -> str:
+    from fcoj_model.review.standing import local_day
+
+    def done(what: str, by: str | None, at: datetime, reason: str | None) -> str:
+        return what + (f" by {by} on {local_day(at)}" if by else "") + (f": {reason}" if reason else "")
+
+    marks = [
+        row["is_current"] and "current",
+        row["withdrawn"]
+        and done("withdrawn", row["withdrawn_by"], row["withdrawn_at"], row["withdrawal_reason"]),
+        row["trial"] and "trial",
+        row["held"] and f"{'overtaken while ' if state == 'overtaken' else ''}held: {row['held_for']}",
+        row["decision"]
+        and done(row["decision"], row["decided_by"], row["decided_at"], row["decision_reason"]),
+        row["scenario"] and f"what-if: {row['scenario']}",
+    ]
+    return "".join(f"  {mark}" for mark in marks if mark)
+
+
 def plans(
     season: Annotated[str | None, Option("--season", help="Only this season's.")] = None,
+    approval: Annotated[
+        str | None,
+        Option(
+            "--approval",
+            metavar="RULES",
+            help="Set which plans this HOME holds: off, always, flagged, or some of doubt,shortage,cost_jump,relaxed.",
+        ),
+    ] = None,
+    cost_jump_percent: Annotated[
+        float | None,
+        Option(
+            "--cost-jump-percent", metavar="PERCENT", help="Set the rise in cost that is a jump in this HOME."
+        ),
+    ] = None,
     home: HomeOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """List the published plans."""
-    from fcoj_model.warehouse import catalog
+    """List the published plans, and show or set which new ones are held for approval."""
+    from fcoj_model.review import standing
+    from fcoj_model.warehouse import catalog, policy
 
     store = Home.at(home)
+    if is_set := approval is not None or cost_jump_percent is not None:
+        policy.store(store, approval, cost_jump_percent)
+    applied = policy.in_force(store)
     rows = catalog.plans(store, season)
     if as_json:
+        listing = [row | {"folder": store.root / row["folder"]} for row in rows]
         print_json(
-            {"status": "done", "plans": [row | {"folder": store.root / row["folder"]} for row in rows]}
+            {"status": "done", "plans": listing, "approval": vars(applied) | {"rules": sorted(applied.rules)}}
+        )
+        return
+    if is_set:
+        out.print(
+            f"Wrote {policy.path(store)}. FCOJ_APPROVAL and FCOJ_COST_JUMP_PERCENT can only make it stricter."
         )
     elif not rows and (seasons := sorted({row["season"] for row in catalog.plans(store, None)})):
         out.print(f"Season '{season}' has no plans in {store.root}. These have: {listed(seasons)}.")
@@ -33,36 +77,12 @@ def plans(
         width = max(len("season"), *(len(row["season"]) for row in rows))
         out.print(f"{'plan':<17} {'season':<{width}}  {'as of':<11} {'status':<8} {'cost':>15}", style="bold")
         for row in rows:
-            mark = "  current" if row["is_current"] else "  withdrawn" if row["withdrawn"] else ""
-            mark += "  trial" if row["trial"] else f"  held: {row['held_for']}" if row["held"] else ""
-            if row["decision"]:
-                mark += f"  {row['decision']} by {row['decided_by']} on {row['decided_at']:%Y-%m-%d}"
-                mark += f": {row['decision_reason']}" if row["decision_reason"] else ""
-            mark += f"  what-if: {row['scenario']}" if row["scenario"] else ""
             out.print(
                 f"{row['plan_id']}  {row['season']:<{width}}  {row['as_of']}  {row['status']:<8} "
-                f"{row['cost']:>15,.0f}{mark}"
+                f"{row['cost']:>15,.0f}{_marks(row, standing.among(rows, row).state)}"
             )
-
-
-def withdraw(
-    plan: PlanArgument,
-    undo: Annotated[bool, Option("--undo", help="Put a withdrawn plan back.")] = False,
-    home: HomeOption = None,
-    as_json: JsonOption = False,
-) -> None:
-    """Take a bad plan out of use, without deleting it."""
-    from fcoj_model.warehouse import catalog
-
-    store = Home.at(home)
-    found = catalog.find(store, plan)
-    catalog.withdraw(store, found.plan_id, undo)
-    current = catalog.current_id(store, found.season)
-    if as_json:
-        print_json({"status": "done", "plan_id": found.plan_id, "withdrawn": not undo, "current": current})
-    else:
-        state = "back" if undo else "withdrawn"
-        out.print(f"Plan {found.plan_id} is {state}. Current for {found.season}: {current or 'no plan'}.")
+    if is_set or applied.rules:
+        out.print(str(applied))
 
 
 def reproduce(plan: PlanArgument, home: HomeOption = None, as_json: JsonOption = False) -> None:

@@ -14,7 +14,7 @@ from fcoj_model.monitoring.current_plans import CurrentPlan, current_plans
 from fcoj_model.monitoring.problem import Problem
 from fcoj_model.monitoring.schedule import last_due
 from fcoj_model.runtime import environment
-from fcoj_model.warehouse import catalog, history
+from fcoj_model.warehouse import catalog, history, policy
 from fcoj_model.warehouse.history import Row, season_key
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
@@ -241,7 +241,7 @@ def check(home: Home, now: datetime | None = None) -> Health:
         state = _why_late(runs, held, due)
         subject = f"The plan due on {due:%Y-%m-%d at %H:%M} is late"
         problems.append(Problem("late", due.isoformat(), subject, f"{instead} {state}", FcojError.exit_code))
-    since, jump = due or now - NEW_FOR, environment.cost_jump_percent()
+    since, jump = due or now - NEW_FOR, policy.in_force(home).cost_jump_percent
     stale.limits()  # a wrong variable is reported although no season is running
     problems += map(_held, held)
     for plan in plans:

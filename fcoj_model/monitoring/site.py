@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, datetime
-from typing import Any
+from typing import Annotated, Any
 from urllib.parse import urlencode
 
 from fastapi import Depends, FastAPI, HTTPException, Request
@@ -119,8 +119,14 @@ def _record(home: Home, run_id: str) -> RunRecord:
     return record
 
 
-def overview() -> Response:
-    home = Home.at()
+def _served_home(request: Request) -> Home:
+    return request.app.state.home or Home.at()
+
+
+Served = Annotated[Home, Depends(_served_home)]
+
+
+def overview(home: Served) -> Response:
     return _page(
         "overview.html",
         health=health.check(home),
@@ -133,9 +139,8 @@ def overview() -> Response:
 
 
 def published_file(
-    plan_id: str, name: str, language: str | None = None, currency: str | None = None
+    home: Served, plan_id: str, name: str, language: str | None = None, currency: str | None = None
 ) -> Response:
-    home = Home.at()
     if name in LISTS:
         return _picking_list(home, plan_id, name, language)
     if name not in _files_of(home, plan_id):
@@ -150,9 +155,8 @@ def published_file(
 
 
 def supplier_orders(
-    plan_id: str, name: str, language: str | None = None, currency: str | None = None
+    home: Served, plan_id: str, name: str, language: str | None = None, currency: str | None = None
 ) -> Response:
-    home = Home.at()
     path = home.plans / plan_id / "orders" / name
     named = _files_of(home, plan_id) and re.fullmatch(r"[a-z0-9-]+\.html", name)
     if not named or not run_records.is_own_file(home, path):
@@ -163,13 +167,11 @@ def supplier_orders(
     return FileResponse(path, headers=_PUBLISHED)
 
 
-def validation(run_id: str) -> Response:
-    home = Home.at()
+def validation(home: Served, run_id: str) -> Response:
     return _page("validation.html", run=_record(home, run_id), suites=data_docs.suites(Run(home, run_id)))
 
 
-def report(run_id: str) -> Response:
-    home = Home.at()
+def report(home: Served, run_id: str) -> Response:
     if REPORT not in _files_of(home, plan_id := _record(home, run_id).plan_id):
         raise HTTPException(404, "This run has published no plan, so it has no report.")
     return RedirectResponse(f"../../plans/{plan_id}/{REPORT}")
@@ -186,9 +188,10 @@ def _refusal(_: Request, cause: Exception) -> Response:
     return _page("refusal.html", code, message=advice.get(code, message))
 
 
-def create(guard: Callable[..., object]) -> FastAPI:
-    """`guard` is the dependency that admits or refuses every request."""
+def create(guard: Callable[..., object], home: Home | None = None) -> FastAPI:
+    """`guard` is the dependency that admits or refuses every request. Without a `home`, it serves FCOJ_HOME."""
     app = FastAPI(openapi_url=None, dependencies=[Depends(guard)])
+    app.state.home = home
     app.get("/")(overview)
     app.get("/plans/{plan_id}/{name}")(published_file)
     app.get("/plans/{plan_id}/orders/{name}")(supplier_orders)

@@ -70,7 +70,7 @@ class LocalAirflow:
             "FCOJ_SCHEDULE": environment.schedule() or "none",
             "FCOJ_TIMEZONE": environment.zone().key,
             "FCOJ_LATE_HOURS": str(environment.late_hours()),
-            "FCOJ_COST_JUMP_PERCENT": str(environment.cost_jump_percent()),
+            "FCOJ_COST_JUMP_PERCENT": "" if (jump := environment.cost_jump_percent()) is None else str(jump),
             "FCOJ_ALERT_PLAN_READY": "yes" if environment.alert_plan_ready() else "no",
             "FCOJ_APPROVAL": ",".join(sorted(environment.approval())),
             "FCOJ_PLAN_AHEAD_DAYS": str(environment.plan_ahead_days()),

@@ -1,4 +1,4 @@
-"""Why a plan must wait for approval, and someone's decision on it."""
+"""Why a plan must wait for approval, and someone's decision to approve, reject or withdraw it."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -8,59 +8,75 @@ from pyarrow import ArrowException
 
 from fcoj_model.errors import BadInput, UsageError
 from fcoj_model.findings import Finding, doubts_in
+from fcoj_model.language.messages import say
 from fcoj_model.report.movement import Movement
 from fcoj_model.runtime import environment
-from fcoj_model.warehouse import catalog, history, index, marks
+from fcoj_model.warehouse import catalog, history, index, marks, policy
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
-from fcoj_model.warehouse.records import Decision, RunRecord
+from fcoj_model.warehouse.records import Decision, RunRecord, Withdrawal
 
 
-def _jump(home: Home, plan: PlanFolder) -> str | None:
+def _jump(home: Home, plan: PlanFolder, most_percent: float) -> str | None:
     new = plan.manifest
     if not (before := history.plan_before(home, new.season, new.as_of, new.plan_id)):
         return None
     with suppress(OSError, ArrowException):
         moved = Movement(PlanFolder.of(home, before), plan)
         change = (moved.cost_share or 0) if moved.comparable else 0
-        jumped = round(100 * change, 6) > environment.cost_jump_percent()
-        return f"it costs {change:.1%} more than the plan before" if jumped else None
-    return "the plan before cannot be read to compare costs"
+        if round(100 * change, 6) <= most_percent:
+            return None
+        return say(
+            "it costs {change:.1%} more than the plan before ({plan}, as of {day}), like for like",
+            change=change,
+            plan=before.plan_id,
+            day=before.as_of,
+        )
+    return say("the plan before cannot be read to compare costs")
 
 
 def _shortage(plan: PlanFolder) -> str | None:
     figures = plan.manifest.figures
     if figures.product_shortage or figures.base_shortage:
-        return "it has shortages"
+        return say("it has shortages")
     if figures.product_late or (plan["daily_problems"]["kind"] == "dry").any():
-        return "a site runs dry between ships"
+        return say("a site runs dry between ships")
     return None
 
 
-def _reasons(home: Home, plan: PlanFolder, findings: Sequence[Finding], rules: set[str]) -> list[str]:
+def _reasons(home: Home, plan: PlanFolder, findings: Sequence[Finding], applied: policy.Policy) -> list[str]:
+    rules = applied.rules
     found = {
-        "doubt": doubts_in(findings) and "its figures are in doubt",
+        "doubt": doubts_in(findings) and say("its figures are in doubt"),
         "shortage": _shortage(plan),
-        "relaxed": plan.manifest.status == "relaxed" and "it bends limits",
-        "cost_jump": {"cost_jump", "always"} & rules and _jump(home, plan),
+        "relaxed": plan.manifest.status == "relaxed" and say("it bends limits"),
+        "cost_jump": {"cost_jump", "always"} & rules and _jump(home, plan, applied.cost_jump_percent),
+        "always": applied.fault and say("the approval policy in HOME cannot be read"),
     }
-    reasons = [str(why) for rule, why in found.items() if why and {rule, "always"} & rules]
-    return reasons or (["every plan needs approval"] if "always" in rules else [])
+    reasons = [
+        why for rule, why in found.items() if why and isinstance(why, str) and {rule, "always"} & rules
+    ]
+    return reasons or ([say("every plan needs approval")] if "always" in rules else [])
 
 
 def reasons_to_hold(home: Home, plan: PlanFolder, run: RunRecord) -> list[str]:
-    """Under FCOJ_APPROVAL. A backfill of a season that has ended is history, which nobody will carry out."""
-    if run.trial or not (run.is_live or run.is_backfill) or not (rules := environment.approval()):
+    """Under the policy in force. A backfill of a season that has ended is history, which nobody will carry out."""
+    if run.trial or not (run.is_live or run.is_backfill) or not (applied := policy.in_force(home)).rules:
         return []
     if run.is_backfill and plan["periods"]["end"].max().date() < datetime.now(environment.zone()).date():
         return []
-    return _reasons(home, plan, run.findings, rules)
+    return _reasons(home, plan, run.findings, applied)
+
+
+def _check(home: Home, plan_id: str, by: str) -> None:
+    if not by.strip():
+        raise UsageError("Say who decides, with --by NAME.")
+    history.row_named(history.published(home), plan_id)
 
 
 def decide(home: Home, plan_id: str, *, approve: bool, by: str, reason: str = "") -> history.Row:
     """Approve or reject a held plan, and return its row of `plans`. The same decision again changes nothing."""
-    if not by.strip():
-        raise UsageError("Say who decides, with --by NAME.")
+    _check(home, plan_id, by)
     verdict = Decision(approved=approve, by=by.strip(), at=datetime.now(UTC), reason=reason.strip())
     with home.lock():
         mark = marks.of(home, history.manifest(home, plan_id))
@@ -73,4 +89,12 @@ def decide(home: Home, plan_id: str, *, approve: bool, by: str, reason: str = ""
             cure = "A trial must be planned for real" if mark.trial else "`fcoj withdraw` retires a plan"
             raise BadInput(f"Plan {plan_id} is not waiting for approval. {cure}.")
         index.sync(home)
-        return next(row for row in catalog.plans(home) if row["plan_id"] == plan_id)
+        return history.row_named(catalog.plans(home), plan_id)
+
+
+def withdraw(home: Home, plan_id: str, *, by: str, reason: str = "", undo: bool = False) -> history.Row:
+    """Take a plan out of use, or put it back, and return its row of `plans`. The same again changes nothing."""
+    _check(home, plan_id, by)
+    record = Withdrawal(undo=undo, by=by.strip(), at=datetime.now(UTC), reason=reason.strip())
+    catalog.withdraw(home, plan_id, undo, record)
+    return history.row_named(catalog.plans(home), plan_id)

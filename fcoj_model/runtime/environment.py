@@ -69,8 +69,11 @@ def late_hours() -> float:
     return _number("FCOJ_LATE_HOURS", 6, 1000, "6 for six hours")
 
 
-def cost_jump_percent() -> float:
-    return _number("FCOJ_COST_JUMP_PERCENT", 10, 10_000, "10 for a rise of 10%")
+def cost_jump_percent() -> float | None:
+    """None if it is left to HOME's approval policy."""
+    if not os.environ.get("FCOJ_COST_JUMP_PERCENT"):
+        return None
+    return _number("FCOJ_COST_JUMP_PERCENT", 0, 10_000, "10 for a rise of 10%")
 
 
 def stale_days() -> dict[str, float]:
@@ -99,14 +102,19 @@ def plan_ahead_days() -> float:
     return _number("FCOJ_PLAN_AHEAD_DAYS", 61, 366, "61 for May and June")
 
 
-def approval() -> set[str]:
-    """What holds a plan for approval: `always`, or kinds of problem. Empty, the default, holds none."""
-    words = set(os.environ.get("FCOJ_APPROVAL", "").lower().replace(",", " ").split()) - {"none", "off"}
+def approval_rules(text: str, where: str) -> set[str]:
+    """What holds a plan for approval: `always`, or kinds of problem. `where` is the text's place, for an error."""
+    words = set(text.lower().replace(",", " ").split()) - {"none", "off"}
     for word in words - _HOLDS - {"always", "flagged"}:
         raise UsageError(
-            f"FCOJ_APPROVAL: '{word}' is no rule. Write always, flagged, or some of {','.join(sorted(_HOLDS))}."
+            f"{where}: '{word}' is no rule. Write always, flagged, or some of {','.join(sorted(_HOLDS))}."
         )
-    return words | _HOLDS if "flagged" in words else words
+    return words - {"flagged"} | _HOLDS if "flagged" in words else words
+
+
+def approval() -> set[str]:
+    """Empty, the default, adds nothing to HOME's approval policy."""
+    return approval_rules(os.environ.get("FCOJ_APPROVAL", ""), "FCOJ_APPROVAL")
 
 
 def alert_webhook() -> str | None:

@@ -11,10 +11,10 @@ from fcoj_model.errors import BadInput
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.language.messages import listed
 from fcoj_model.schema.names import did_you_mean
-from fcoj_model.warehouse import database, history, index, parquet, shape
+from fcoj_model.warehouse import database, history, index, marks, parquet, shape
 from fcoj_model.warehouse.history import manifest
 from fcoj_model.warehouse.home import Home, write_whole
-from fcoj_model.warehouse.records import MANIFEST, Manifest
+from fcoj_model.warehouse.records import MANIFEST, Manifest, Withdrawal
 
 
 def _if_up_to_date(home: Home, query: str) -> pa.Table | None:
@@ -84,11 +84,18 @@ def stored_snapshot(home: Home, plan: Manifest) -> Snapshot:
     return Snapshot(plan.season, plan.as_of, plan.settings, tables, drops=plan.drops)
 
 
-def withdraw(home: Home, plan_id: str, undo: bool = False) -> None:
+def withdraw(home: Home, plan_id: str, undo: bool = False, record: Withdrawal | None = None) -> None:
+    """The `record` is kept only if this changes something, so a second click does not replace the first."""
     home.create()
     with home.lock():
-        if undo:
-            (home.withdrawn / plan_id).unlink(missing_ok=True)
-        else:
-            write_whole(home.withdrawn / plan_id, "")
+        flag = home.withdrawn / plan_id
+        if flag.exists() == undo:
+            if record:  # first, so that a crash leaves no change that nobody answers for
+                mark = marks.of(home, manifest(home, plan_id))
+                mark.withdrawals = [*mark.withdrawals, record]
+                marks.write(home, plan_id, mark)
+            if undo:
+                flag.unlink()
+            else:
+                write_whole(flag, "")
         index.sync(home)

@@ -13,6 +13,7 @@ from typing import Any
 
 import duckdb
 
+from fcoj_model.errors import BadInput
 from fcoj_model.schema.names import fold
 from fcoj_model.warehouse import database, marks
 from fcoj_model.warehouse.home import Home, revision
@@ -32,12 +33,16 @@ def manifest(home: Home, plan_id: str) -> Manifest:
 
 def _mark_columns(mark: Mark) -> Row:
     decision = mark.decision
+    withdrawal = next((last for last in mark.withdrawals[-1:] if not last.undo), None)
     return mark.model_dump(include={"turn", "backfill", "trial", "held"}) | {
         "held_for": "; ".join(mark.held_for) or None,
         "decision": decision and ("approved" if decision.approved else "rejected"),
         "decided_by": decision and decision.by,
         "decided_at": decision and decision.at,
         "decision_reason": decision and decision.reason,
+        "withdrawn_by": withdrawal and withdrawal.by,
+        "withdrawn_at": withdrawal and withdrawal.at,
+        "withdrawal_reason": withdrawal and withdrawal.reason,
     }
 
 
@@ -68,7 +73,7 @@ def _standing(rows: Iterable[Row]) -> list[Row]:
 
     def place(row: Row) -> tuple[date, bool, int]:
         gives_way = row["backfill"] and (season_key(row["season"]), row["as_of"]) in marked
-        return row["as_of"], not gives_way, row["turn"] or row["sequence"]
+        return row["as_of"], not gives_way, turn(row)
 
     return sorted(rows, key=place)
 
@@ -83,11 +88,38 @@ def would_be_current(rows: Iterable[Row], plan: Row) -> bool:
     return any(row is plan for row in _current([*others, plan]))
 
 
+def turn(row: Row) -> int:
+    """When it was last planned, as a count."""
+    return row["turn"] or row["sequence"]
+
+
+def in_order(rows: Iterable[Row], season: str) -> list[Row]:
+    """The season's plans that were meant for use, whatever became of them, in the order that makes one current."""
+    own = {row["plan_id"]: row for row in rows if season_key(row["season"]) == season_key(season)}
+    freed = (row | {"held": False, "withdrawn": False, "decision": None} for row in own.values())
+    return [own[row["plan_id"]] for row in _standing(freed)]
+
+
+def overtaker(rows: Iterable[Row], held: Row) -> Row | None:
+    """The newest plan that keeps a held one from being asked about.
+
+    One that was rejected or withdrawn does so too, or each refusal would bring up the plan before. But it does not
+    silence a live plan that was made after it, or one mistyped date would silence every week up to that date.
+    """
+    newest_first = reversed(in_order(rows, held["season"]))
+    for row in takewhile(lambda row: row["plan_id"] != held["plan_id"], newest_first):
+        refused = row["withdrawn"] or row["decision"] == "rejected"
+        if not refused or held["backfill"] or turn(row) > turn(held):
+            return row
+    return None
+
+
 def waiting(rows: list[Row]) -> list[Row]:
-    """Each season's held plan that approval would make current; of several, the latest."""
+    """Each season's newest plan, if that is held. No other is asked about."""
     held = {row["plan_id"]: row for row in rows if row["held"]}
     current = _current(row | {"held": False} for row in rows)
-    return [held[row["plan_id"]] for row in current if row["plan_id"] in held]
+    newest = [held[row["plan_id"]] for row in current if row["plan_id"] in held]
+    return [row for row in newest if not overtaker(rows, row)]
 
 
 def refreshed(home: Home, known: Mapping[str, Row]) -> list[Row]:
@@ -113,6 +145,12 @@ def published(home: Home) -> list[Row]:
         with suppress(duckdb.Error, OSError):
             known = database.read(home.warehouse, "FROM published")[0].to_pylist()
     return refreshed(home, {row["plan_id"]: row for row in known})
+
+
+def row_named(rows: Iterable[Row], plan_id: str) -> Row:
+    if not (found := next((row for row in rows if row["plan_id"] == plan_id), None)):
+        raise BadInput(f"No plan has the id '{plan_id}'. `fcoj plans` lists them.")
+    return found
 
 
 def current_on(home: Home, as_of: date) -> list[Row]:

@@ -13,6 +13,7 @@ from typing import Any
 
 import pandas as pd
 
+from fcoj_model.language.messages import wording_of
 from fcoj_model.language.reader import Reader, writing_for
 from fcoj_model.topics import OUTPUTS
 from fcoj_model.warehouse import history, index, marks, parquet, views
@@ -64,14 +65,17 @@ def _next_mark(rows: list[history.Row], plan: Manifest, was: Mark | None, run: M
         return was
     if was and (was.held or (was.decision and not was.decision.approved)):  # only a person ends these
         return was.model_copy(update=run.model_dump(include={"run_id", "turn", "backfill"}))
-    free = run.model_copy(update={"held": False, "held_for": [], "decisions": was.decisions if was else []})
+    if was:
+        run = run.model_copy(update={"decisions": was.decisions, "withdrawals": was.withdrawals})
+    once_held = (was or Mark(run_id=run.run_id)).model_dump(include={"held_for", "held_wording"})
+    free = run.model_copy(update={"held": False, **once_held})
     takes_over = history.would_be_current(rows, history.row_of(plan, free))
     is_current = any(row["is_current"] for row in rows if row["plan_id"] == plan.plan_id)
     # A backfill, or a plan that already stands, needs approval only to take the current plan's place.
     only_to_take_over = run.backfill or (was and not was.trial)
     if run.held and not is_current and (takes_over or not only_to_take_over):
-        return run.model_copy(update={"decisions": free.decisions})
-    return free.model_copy(update={"held_for": was.held_for if was else []})
+        return run
+    return free
 
 
 def promote(
@@ -89,6 +93,7 @@ def promote(
             trial=record.trial,
             held=bool(held_for),
             held_for=held_for,
+            held_wording={why: wording_of(why) for why in held_for},
         )
         was = marks.of(home, history.manifest(home, plan_id)) if known else None
         manifest.mark = mark = _next_mark(rows, manifest, was, own)

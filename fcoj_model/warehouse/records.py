@@ -97,6 +97,15 @@ class Decision(BaseModel):
     reason: str
 
 
+class Withdrawal(BaseModel):
+    """Who withdrew a plan or put it back. Whether it is withdrawn is told by its file in `HOME/withdrawn/`."""
+
+    undo: bool
+    by: str
+    at: datetime
+    reason: str
+
+
 class Mark(BaseModel):
     """What decides, with its as-of date, whether a plan is current. None of it is part of the plan_id."""
 
@@ -106,7 +115,9 @@ class Mark(BaseModel):
     trial: bool = False  # no run but a trial has
     held: bool = False
     held_for: list[str] = []
+    held_wording: dict[str, str | None] = {}  # of each of those, to translate it
     decisions: list[Decision] = []  # oldest first
+    withdrawals: list[Withdrawal] = []  # likewise
 
     @property
     def decision(self) -> Decision | None:

@@ -26,6 +26,9 @@ _MARKS = {
     "decided_by": "VARCHAR",
     "decided_at": "TIMESTAMP",
     "decision_reason": "VARCHAR",
+    "withdrawn_by": "VARCHAR",
+    "withdrawn_at": "TIMESTAMP",
+    "withdrawal_reason": "VARCHAR",
 }
 
 

@@ -1,0 +1,145 @@
+"""Where a plan stands today, in sentences for any reader. Its own files can say only how it was published."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from typing import Literal
+
+from pyarrow import ArrowException
+
+from fcoj_model.findings import Finding, doubts_in
+from fcoj_model.language.messages import Text, joined, listed, restored, say, say_count
+from fcoj_model.report import attention
+from fcoj_model.runtime import environment
+from fcoj_model.warehouse import history, marks
+from fcoj_model.warehouse.history import Row, season_key
+from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.plan_folders import PlanFolder
+from fcoj_model.warehouse.runs import Run
+
+State = Literal["current", "held", "rejected", "withdrawn", "overtaken", "trial", "what-if"]
+MOST_DOUBTS = 3
+
+
+@dataclass(frozen=True)
+class Standing:
+    state: State  # `held` only for the plan that is asked about; an older held one is `overtaken`
+    sentence: Text  # who decided so and why, and which plan is in use instead
+    current: str | None  # the id of its season's current plan
+    overtaken_by: str | None = None
+
+
+@dataclass(frozen=True)
+class Question:
+    """A held plan that waits for an answer."""
+
+    plan: Row
+    reasons: list[Text]  # whole sentences: why it is held, then its largest doubts
+
+
+def local_day(moment: datetime) -> date:
+    """In the planners' zone. The warehouse's times are in UTC, without a zone."""
+    return moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(environment.zone()).date()
+
+
+def with_reason(sentence: str, reason: str | None) -> Text:
+    return joined(" ", [sentence, reason and say("The reason given was “{reason}”.", reason=reason)])
+
+
+def in_use(season: str, current: Row | None) -> Text:
+    if not current:
+        return say("Season {season} has no current plan.", season=season)
+    return say(
+        "The current plan of {season} is {plan}, as of {day}.",
+        season=season,
+        plan=current["plan_id"],
+        day=current["as_of"],
+    )
+
+
+def _withdrawn(row: Row) -> Text:
+    if not row["withdrawn_by"]:
+        return say("This plan was withdrawn.")
+    name, day = row["withdrawn_by"], local_day(row["withdrawn_at"])
+    told = say("This plan was withdrawn by {name} on {day}.", name=name, day=day)
+    return with_reason(told, row["withdrawal_reason"])
+
+
+def _decided(row: Row) -> Text | None:
+    if not row["decision"]:
+        return None
+    name, day = row["decided_by"], local_day(row["decided_at"])
+    told = (
+        say("It was approved by {name} on {day}.", name=name, day=day)
+        if row["decision"] == "approved"
+        else say("This plan was rejected by {name} on {day}.", name=name, day=day)
+    )
+    return with_reason(told, row["decision_reason"])
+
+
+def current_of(rows: Sequence[Row], season: str) -> Row | None:
+    return next((x for x in rows if x["is_current"] and season_key(x["season"]) == season_key(season)), None)
+
+
+def among(rows: Sequence[Row], row: Row) -> Standing:
+    """For one of `rows`, which are all that HOME has published."""
+    current = current_of(rows, row["season"])
+
+    def unused(state: State, why: Text | None, by: Row | None = None) -> Standing:
+        sentence = joined(" ", [why, in_use(row["season"], current)])
+        return Standing(
+            state, sentence, current["plan_id"] if current else None, by["plan_id"] if by else None
+        )
+
+    if row["is_current"]:
+        told = say("This is the current plan of {season}.", season=row["season"])
+        return Standing("current", joined(" ", [told, _decided(row)]), row["plan_id"])
+    if row["withdrawn"]:
+        return unused("withdrawn", _withdrawn(row))
+    if row["scenario"] is not None:
+        return unused("what-if", say("This plan is a what-if."))
+    if row["trial"]:
+        return unused("trial", say("This plan is a trial."))
+    if row["decision"] == "rejected":
+        return unused("rejected", _decided(row))
+    if not row["held"]:
+        return unused("overtaken", say("This plan has been overtaken."), current)
+    if later := history.overtaker(rows, row):
+        told = say("This plan was never approved, and plan {plan} has overtaken it.", plan=later["plan_id"])
+        return unused("overtaken", told, later)
+    return unused("held", say("This plan is held, and waits for approval."))
+
+
+def standing_of(home: Home, plan_id: str) -> Standing:
+    """Raises BadInput if there is no such plan. It only reads HOME."""
+    rows = history.published(home)
+    return among(rows, history.row_named(rows, plan_id))
+
+
+def _doubts(home: Home, plan: PlanFolder, run_id: str) -> list[Finding]:
+    """Those of its report. A plan that was held only when planned again has them in that run's record."""
+    with suppress(OSError, ValueError, ArrowException):
+        return doubts_in(attention.warnings(plan)) or doubts_in(Run(home, run_id).load().findings)
+    return []
+
+
+def question_on(home: Home, held: Row) -> Question:
+    plan = PlanFolder.named(home, held["plan_id"])
+    mark = marks.of(home, plan.manifest)
+    held_for = [restored(why, mark.held_wording.get(why)) for why in mark.held_for]
+    doubts = _doubts(home, plan, mark.run_id)
+    reasons = [say("It is held because {reasons}.", reasons=listed(held_for))]
+    reasons += [doubt.placed for doubt in doubts[:MOST_DOUBTS]]
+    if (more := len(doubts) - MOST_DOUBTS) > 0:
+        reasons.append(
+            say_count("Its report has one more doubt.", "Its report has {count} more doubts.", more)
+        )
+    return Question(held, reasons)
+
+
+def asked_about(home: Home, season: str) -> Question | None:
+    """The season's plan that waits for approval, if one does."""
+    waiting = history.waiting(history.published(home))
+    held = next((row for row in waiting if season_key(row["season"]) == season_key(season)), None)
+    return question_on(home, held) if held else None
