@@ -1,4 +1,4 @@
-"""### Frontier, stress test, comparison or replay
+"""### Frontier, stress test, comparison, replay or quote
 
 | kind | reads |
 |---|---|
@@ -6,17 +6,20 @@
 | `stress` | `plan`, and `options`: any of `draws`, `seed`, `yield_error`, `crop_error`, `shared_error`, `crop_bias` |
 | `compare` | `plan`, and `against`: by default the plan of the week before |
 | `replay` | `source`, `season`, `settings`; the season must have ended by `as_of` |
+| `quote` | `source`, `season`, `as_of`, `settings`, `product`, `tonnes`, `period`, and `site` if there are several |
 
 The task returns the `analysis_id`. Its tables are in `FCOJ_HOME/analyses/` and the warehouse's `analysis_*`.
 """
 
 from dataclasses import replace
 from datetime import date, timedelta
+from functools import partial
 from typing import Any
 
 from airflow.sdk import Param, dag, task
 
 import fcoj_model
+from fcoj_model.errors import UsageError
 from fcoj_model.orchestration.failures import RunFailed, task_defaults
 from fcoj_model.orchestration.parameters import season_parameters
 from fcoj_model.orchestration.planning import as_task_outcome, request_for, snapshot_for
@@ -26,8 +29,16 @@ OPTIONS = {"draws": "integer", "seed": "integer"} | dict.fromkeys(
 )
 
 
+def _needed(params: dict[str, Any], *names: str) -> dict[str, Any]:
+    if lacking := [name for name in names if params[name] in (None, "")]:
+        raise UsageError(
+            f"A {params['kind']} needs {', '.join(lacking)}. Trigger it again with that filled in."
+        )
+    return {name: params[name] for name in names}
+
+
 @dag(
-    description="A frontier, a stress test, a comparison of two plans or a replay of a past season",
+    description="A frontier, a stress test, a comparison of two plans, a replay of a past season or a quote",
     doc_md=__doc__,
     schedule=None,
     default_args=task_defaults(retries=1),
@@ -36,7 +47,7 @@ OPTIONS = {"draws": "integer", "seed": "integer"} | dict.fromkeys(
         "kind": Param(
             "compare",
             type="string",
-            enum=["frontier", "stress", "compare", "replay"],
+            enum=["frontier", "stress", "compare", "replay", "quote"],
             description="Which analysis.",
         ),
         "plan": Param("current", type="string", description="A plan_id, or `current`."),
@@ -48,6 +59,10 @@ OPTIONS = {"draws": "integer", "seed": "integer"} | dict.fromkeys(
             additionalProperties=False,
             description='Of a stress test, as {"draws": 5000}.',
         ),
+        "product": Param(None, type=["null", "string"], description="Of a quote."),
+        "tonnes": Param(None, type=["null", "number"], description="Of a quote, on top of the demand."),
+        "period": Param(None, type=["null", "string"], description="When the quoted order is wanted."),
+        "site": Param(None, type=["null", "string"], description="Where it is wanted."),
     }
     | season_parameters(),
     tags=["fcoj"],
@@ -56,13 +71,18 @@ def fcoj_analysis() -> None:
     @task(execution_timeout=timedelta(hours=4))
     def analyse(**context: Any) -> str:
         from fcoj_model.analysis.frontier import frontier
+        from fcoj_model.analysis.quote import quote
         from fcoj_model.analysis.replay.play import replay
         from fcoj_model.warehouse.home import Home
 
         params = context["params"]
+        take_snapshot = partial(snapshot_for, params, context["dag_run"])
         with as_task_outcome():
+            if params["kind"] == "quote":
+                order = _needed(params, "product", "tonnes", "period")
+                return quote(Home.at(), take_snapshot, **order, site=params["site"]).analysis_id
             if params["kind"] == "frontier":
-                return frontier(Home.at(), lambda: snapshot_for(params, context["dag_run"])).analysis_id
+                return frontier(Home.at(), take_snapshot).analysis_id
             if params["kind"] == "replay":
                 request = request_for(params, context["dag_run"])
                 ended_by = date.fromisoformat(params["as_of"]) if params["as_of"] else request.today

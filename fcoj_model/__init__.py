@@ -7,7 +7,7 @@ from fcoj_model.errors import BadInput, FcojError, Infeasible
 from fcoj_model.findings import Finding
 
 if TYPE_CHECKING:
-    from fcoj_model.analysis.api import Analysis, compare, frontier, replay, scenarios, stress, table
+    from fcoj_model.analysis.api import Analysis, compare, frontier, quote, replay, scenarios, stress, table
     from fcoj_model.api import Result, check, plan
 
 __all__ = [
@@ -21,6 +21,7 @@ __all__ = [
     "compare",
     "frontier",
     "plan",
+    "quote",
     "replay",
     "scenarios",
     "stress",

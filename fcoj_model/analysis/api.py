@@ -9,6 +9,7 @@ import pandas as pd
 
 from fcoj_model.analysis import compare as comparing
 from fcoj_model.analysis import frontier as trade_off
+from fcoj_model.analysis import quote as quoting
 from fcoj_model.analysis import scenarios as what_ifs
 from fcoj_model.analysis import stress as stressing
 from fcoj_model.analysis.common import Analysis
@@ -32,6 +33,26 @@ def frontier(
     """Extra cost against ratio deviation, from the cheapest plan to the best-centred one."""
     request = request_for(source, season, as_of, settings)
     return trade_off.frontier(Home.at(home), request.snapshot)
+
+
+def quote(
+    source: Source,
+    product: str,
+    tonnes: float,
+    *,
+    period: str,
+    site: str | None = None,
+    season: str | None = None,
+    as_of: date | str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    home: str | Path | None = None,
+) -> Analysis:
+    """What it would cost to promise that much more, with no product shorter or later anywhere.
+
+    In `parameters`, `cost_per_tonne` is None if it cannot be done, and `most_tonnes` if there is no limit.
+    """
+    request = request_for(source, season, as_of, settings)
+    return quoting.quote(Home.at(home), request.snapshot, product, tonnes, period, site)
 
 
 def scenarios(

@@ -27,7 +27,7 @@ TakeSnapshot = Callable[[], Snapshot]
 
 @dataclass(frozen=True)
 class Analysis:
-    """A published frontier, stress test, set of what-ifs, comparison or replay."""
+    """A published frontier, stress test, set of what-ifs, quote, hedge, comparison or replay."""
 
     analysis_id: str
     kind: str

@@ -21,6 +21,7 @@ from fcoj_model.cli import (
     replay,
     report,
     status,
+    trade,
     upkeep,
 )
 from fcoj_model.cli.output import err, print_findings, print_json, show_progress
@@ -51,6 +52,7 @@ for command in (
     analysis.frontier,
     analysis.stress,
     analysis.scenarios,
+    trade.quote,
     replay.replay,
     approval.approve,
     approval.reject,

@@ -56,7 +56,8 @@ def _least_unfrozen(program: Program, seconds: float) -> Program:
     return replace(program, upper=np.where(frozen > 0, 0.0, program.upper))
 
 
-def _cheapest(program: Program, bends: np.ndarray, seconds: float) -> CostStage:
+def cost_stage_with_bends(program: Program, bends: np.ndarray, seconds: float) -> CostStage:
+    """Raises NoFeasiblePlan if they are not enough."""
     program = program.loosened(bends)
     if "frozen" in program.objectives:
         program = _least_unfrozen(program, seconds)
@@ -66,12 +67,12 @@ def _cheapest(program: Program, bends: np.ndarray, seconds: float) -> CostStage:
 def cost_stage(season: Season, program: Program) -> CostStage:
     seconds = season.settings.time_limit
     try:
-        return _cheapest(program, np.zeros(len(program.row_lower)), seconds)
+        return cost_stage_with_bends(program, np.zeros(len(program.row_lower)), seconds)
     except NoFeasiblePlan:
         bent = relax.least_bent(season, program)
     if season.settings.on_infeasible == "fail":
         raise Infeasible(diagnose(season, program, bent))
-    return _cheapest(program, bent.bends, seconds)
+    return cost_stage_with_bends(program, bent.bends, seconds)
 
 
 def _capped(program: Program, coefficients: np.ndarray, limit: float) -> Program:

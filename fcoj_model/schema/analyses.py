@@ -107,6 +107,43 @@ ANALYSES = by_name(
         ),
     ),
     Table(
+        "quote",
+        "One more order, with no product shorter or later anywhere. Its tonnes are of the product as it is stored.",
+        (
+            text("product"),
+            text("site"),
+            text("period"),
+            number("tonnes", "t", "asked for"),
+            number("cost_per_tonne", "money/t", "the rise in min_cost; empty if it cannot be promised"),
+            number("most_tonnes", "t", "that could be promised; empty if base can be borrowed without end"),
+            number("most_without_borrowing", "t", "likewise, with no base shorter either"),
+            number(
+                "priced_tonnes", "t", "the lesser of tonnes and most_tonnes, which the other tables are about"
+            ),
+            number("extra_cost", "money", "of those"),
+        ),
+    ),
+    Table(
+        "quote_sources",
+        "Where the order's juice would come from. It sums to the priced tonnes, as concentrate.",
+        (
+            text(
+                "source",
+                "`spot fruit`, `contracted fruit`, `purchases`, `sales given up`, `closing stock`, "
+                "or `borrowed base` and `backlog` at the season's end",
+            ),
+            text("item", "of fruit, the base that it makes"),
+            number("tonnes", "t", "that it gives; below zero where it takes some"),
+            number("boxes", "boxes", "more that are picked"),
+        ),
+    ),
+    Table(
+        "quote_costs",
+        "The order's extra cost, by category.",
+        (text("category"), number("amount", "money", "")),
+    ),
+    Table("quote_notes", "What to know before promising.", (text("message"), WORDING)),
+    Table(
         "input_changes",
         "Every setting and input cell that differs between two plans. Logs are compared by their totals.",
         (text("table"), text("key"), text("column"), text("before"), text("after")),

@@ -128,6 +128,14 @@ def tables(**replaced):
     return {name: _table(name, rows.split(), "sites" in replaced) for name, rows in (ROWS | replaced).items()}
 
 
+def written(folder, **replaced):
+    """The same as CSV files, for a command to read."""
+    folder.mkdir()
+    for name, frame in tables(**replaced).items():
+        frame.to_csv(folder / f"{name}.csv", index=False)
+    return folder
+
+
 @cache
 def _season(timing, **replaced):
     return read(tables(**replaced), timing=timing)

@@ -10,6 +10,7 @@ from fcoj_model import plan
 from fcoj_model.orchestration.local import LocalAirflow
 from fcoj_model.warehouse.home import Home
 from tests.inputs.small_season import season
+from tests.model.tiny import written
 from tests.support import case, query
 
 pytestmark = pytest.mark.system
@@ -24,11 +25,13 @@ def test_each_analysis_publishes_its_tables(home, tmp_path, monkeypatch):
         "- name: No PA11\n  changes: [{table: demand, where: {product: PA11}, remove: true}]\n"
         "- name: Half the plant\n  changes: [{table: periods, scale: {boxes_per_day: 0.5}}]\n"
     )
+    small = {"source": str(written(tmp_path / "tiny")), "as_of": "2025-07-01"}
     runs = [
         ("fcoj_scenarios", {"as_of": "2025-07-08", "file": str(tmp_path / "what-ifs.yaml")}),
         ("fcoj_analysis", {"kind": "frontier", "as_of": "2025-07-01"}),
         ("fcoj_analysis", {"kind": "stress", "options": {"draws": 100, "shared_error": 0.05}}),
         ("fcoj_analysis", {"kind": "replay", "source": str(season(tmp_path / "small"))}),
+        ("fcoj_analysis", {"kind": "quote", "product": "Juice", "tonnes": 10, "period": "Aug"} | small),
         ("fcoj_analysis", {"kind": "compare"}),
     ]
     monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parent), prepend=os.pathsep)
@@ -44,4 +47,5 @@ def test_each_analysis_publishes_its_tables(home, tmp_path, monkeypatch):
     assert query(home, "SELECT round(min(ratio_deviation)) FROM analysis_frontier") == [(6782,)]
     assert query(home, "SELECT parameters ->> 'draws' FROM analyses WHERE kind = 'stress'") == [("100",)]
     assert query(home, "SELECT DISTINCT round(cost) FROM analysis_replay") == [(620_000,)]
+    assert query(home, "SELECT round(cost_per_tonne) FROM analysis_quote") == [(1125,)]
     assert ("cost_slack",) in query(home, "SELECT key FROM analysis_input_changes")

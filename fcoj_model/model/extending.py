@@ -1,0 +1,44 @@
+"""A program with more rows or columns. They come last, so that every named row and column stays where it is."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from fcoj_model.schema.program import Program
+
+
+def with_rows(
+    program: Program, rows: sparse.sparray, lower: np.ndarray | float, upper: np.ndarray | float
+) -> Program:
+    """lower ≤ rows · x ≤ upper. As everywhere in a program, the two are equal or one is infinite."""
+    return replace(
+        program,
+        matrix=sparse.vstack([program.matrix, rows], format="csc"),
+        row_lower=np.append(program.row_lower, np.broadcast_to(lower, rows.shape[0])),
+        row_upper=np.append(program.row_upper, np.broadcast_to(upper, rows.shape[0])),
+    )
+
+
+def with_columns(program: Program, columns: sparse.sparray) -> Program:
+    """They have no upper bound, and count for nothing in any objective."""
+    count = columns.shape[1]
+    return replace(
+        program,
+        matrix=sparse.hstack([program.matrix, columns], format="csc"),
+        upper=np.append(program.upper, np.full(count, np.inf)),
+        objectives={name: np.append(rates, np.zeros(count)) for name, rates in program.objectives.items()},
+    )
+
+
+def picking_out(program: Program, at: np.ndarray) -> sparse.csr_array:
+    """A row for each of those columns, which holds that column alone."""
+    return sparse.eye_array(len(program.upper), format="csr")[at]
+
+
+def at_most(program: Program, at: np.ndarray, most: np.ndarray) -> Program:
+    """With those columns capped. A cap above 0 is a row, since the stages take a column's bound for 0 or none."""
+    upper = program.upper.copy()
+    upper[at[most <= 0]] = 0.0
+    capped = replace(program, upper=upper)
+    return with_rows(capped, picking_out(program, at[most > 0]), -np.inf, most[most > 0])
