@@ -7,6 +7,7 @@ It runs every hour, and whenever a plan is published or decided on.
 | look | compares the source with the current plans, and finds the plans that wait for approval |
 | start | starts `fcoj_approval` for those, and `fcoj_plan` for a changed source if `FCOJ_REPLAN_AFTER_MINUTES` is set |
 | check | works out what `fcoj status` does, alerts on what is new, tries unsent alerts again and sends metrics |
+| clean | removes working files, views and logs that are older than `FCOJ_KEEP_DAYS`, and never a plan |
 
 Set `FCOJ_ALERT_CHAT`, `FCOJ_ALERT_WEBHOOK` or `FCOJ_ALERT_EMAIL` to receive the alerts, and
 `FCOJ_ALERT_PLAN_READY=yes` to hear of each plan that becomes current.
@@ -56,6 +57,14 @@ def fcoj_watch() -> None:
         with as_task_outcome():
             return watch(Home.at())
 
+    @task(execution_timeout=timedelta(minutes=10))
+    def clean() -> None:
+        from fcoj_model.orchestration.retention import remove_what_is_old
+
+        with as_task_outcome():
+            remove_what_is_old()
+
+    clean()
     wanted = look()
     wanted >> check()
     TriggerDagRunOperator.partial(

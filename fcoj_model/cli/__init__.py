@@ -60,6 +60,7 @@ for command in (
     published.reproduce,
     postgres.load_postgres,
     upkeep.clean,
+    upkeep.backup,
     upkeep.rebuild,
 ):
     app.command()(command)

@@ -48,7 +48,7 @@ def airflow(
     from fcoj_model.orchestration.local import LocalAirflow
 
     store = Home.at(home)
-    local = LocalAirflow(store, store.root / "airflow", source, port)
+    local = LocalAirflow(store, store.local_airflow, source, port)
 
     def say_where() -> None:
         out.print(f"Airflow is ready at {local.url}", style="bold")

@@ -1,12 +1,14 @@
 """Commands that look after HOME."""
 
+import sys
 from datetime import timedelta
+from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 from fcoj_model.cli.options import HomeOption
-from fcoj_model.cli.output import out
+from fcoj_model.cli.output import err, out
 from fcoj_model.warehouse.home import Home
 
 
@@ -16,13 +18,24 @@ def clean(
     ] = 30,
     home: HomeOption = None,
 ) -> None:
-    """Remove the working files of old runs, and all views in other languages. Plans and run records stay."""
-    from fcoj_model.warehouse import runs, views
+    """Remove old working files, logs and alerts, and all views in other languages. Plans and run records stay."""
+    from fcoj_model.operations import cleaning
 
-    count, size = runs.clean(Home.at(home), timedelta(days))
-    out.print(f"Removed the working files of {count} run{'' if count == 1 else 's'}, {size / 1e6:,.1f} MB.")
-    if count := views.clean(Home.at(home)):
-        out.print(f"Removed {count} view{'' if count == 1 else 's'}. Each is written again when asked for.")
+    out.print(str(cleaning.clean(Home.at(home), timedelta(days), views_age=timedelta(0))))
+
+
+def backup(
+    file: Annotated[Path, Argument(metavar="FILE", help="A new .tar.gz file, or - for standard output.")],
+    home: HomeOption = None,
+) -> None:
+    """Copy HOME into one file, with nothing stopped. To restore it, unpack it into an empty folder."""
+    from fcoj_model.operations.backup import back_up, write_backup
+
+    store = Home.at(home)
+    if str(file) == "-":
+        err.print(f"Backed up {store.root}. Plans: {write_backup(store, sys.stdout.buffer)}.")
+    else:
+        out.print(f"Backed up {store.root} to {file}. Plans: {back_up(store, file)}.")
 
 
 def rebuild(home: HomeOption = None) -> None:

@@ -66,6 +66,8 @@ def post(home: Home, alert: Alert, channels: Channels) -> bool:
     path.parent.mkdir(parents=True, exist_ok=True)
     with FileLock(path.parent / ".post.lock", timeout=5):
         if path.exists():
+            with suppress(OSError):
+                path.touch()  # cleaning goes by this, and so spares an alert whose cause lasts
             return False
         waiting = alert.model_copy(update={"unsent": dict.fromkeys(channels, "")})
         write_record(path, waiting)

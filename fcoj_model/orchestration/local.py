@@ -75,6 +75,7 @@ class LocalAirflow:
             "FCOJ_APPROVAL": ",".join(sorted(environment.approval())),
             "FCOJ_PLAN_AHEAD_DAYS": str(environment.plan_ahead_days()),
             "FCOJ_REPLAN_AFTER_MINUTES": str(environment.replan_after_minutes()).lower(),
+            "FCOJ_KEEP_DAYS": str(environment.keep_days()).lower(),
             "AIRFLOW_HOME": str(self.folder),
             "AIRFLOW__DATABASE__SQL_ALCHEMY_CONN": database.render_as_string(),
             "AIRFLOW__CORE__DAGS_FOLDER": str(bundled.DAGS),

@@ -17,7 +17,7 @@ _FAILURES = {"invalid": BadInput, "skipped": NoSeason, "infeasible": Infeasible}
 
 
 def new_log(home: Home) -> Path:
-    return home.root / "airflow-runs" / f"{datetime.now(UTC):%Y%m%dT%H%M%S}-{os.getpid()}.log"
+    return home.single_runs / f"{datetime.now(UTC):%Y%m%dT%H%M%S}-{os.getpid()}.log"
 
 
 def run_dag(home: Home, source: str | None, parameters: dict[str, Any], log: Path) -> Result:

@@ -112,6 +112,14 @@ def approval_rules(text: str, where: str) -> set[str]:
     return words - {"flagged"} | _HOLDS if "flagged" in words else words
 
 
+def keep_days() -> float | None:
+    """How long Airflow leaves working files, views and logs. None is for ever."""
+    if os.environ.get("FCOJ_KEEP_DAYS", "").lower() == "none":
+        return None
+    fault = "is no number of days from 1 to 36,500. Write 30 for a month, or none to keep everything."
+    return _parsed("FCOJ_KEEP_DAYS", Annotated[float, Field(ge=1, le=36_500)], 30, fault)
+
+
 def approval() -> set[str]:
     """Empty, the default, adds nothing to HOME's approval policy."""
     return approval_rules(os.environ.get("FCOJ_APPROVAL", ""), "FCOJ_APPROVAL")

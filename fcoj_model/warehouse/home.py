@@ -112,6 +112,16 @@ class Home:
         return self.root / "views"
 
     @property
+    def local_airflow(self) -> Path:
+        """The AIRFLOW_HOME of `fcoj airflow`."""
+        return self.root / "airflow"
+
+    @property
+    def single_runs(self) -> Path:
+        """The logs of `fcoj run`."""
+        return self.root / "airflow-runs"
+
+    @property
     def warehouse(self) -> Path:
         return self.root / "warehouse.duckdb"
 

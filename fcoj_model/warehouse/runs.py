@@ -1,12 +1,11 @@
 """A run's working folder: all that one step leaves for the next."""
 
 import secrets
-import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from pathlib import Path
 
 from fcoj_model.warehouse.home import Home, write_whole
@@ -53,17 +52,3 @@ class Run:
 
     def save(self, record: RunRecord) -> None:
         write_whole(self.folder / "run.json", record.model_dump_json(indent=1))
-
-
-def clean(home: Home, older_than: timedelta) -> tuple[int, int]:
-    """Remove old runs' working files, keeping their records. Returns how many runs and bytes."""
-    now, runs, size = datetime.now(UTC), 0, 0
-    for path in sorted(home.runs.glob("*/run.json")):
-        run = Run(home, path.parent.name)
-        record = run.load()
-        # One that says `running` may really be, until it is a day old.
-        age = older_than if record.finished_at else max(older_than, timedelta(days=1))
-        if run.work.exists() and now - (record.finished_at or record.started_at) >= age:
-            runs, size = runs + 1, size + sum(file.stat().st_size for file in run.work.rglob("*"))
-            shutil.rmtree(run.work)
-    return runs, size

@@ -3,7 +3,6 @@
 Each is written anew whenever it is asked for, so all are safe to delete.
 """
 
-import shutil
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -49,11 +48,3 @@ def write(home: Home, of: str, who: Reader, files: Mapping[str, str | bytes]) ->
             "Check its space and permissions, or use a copy of HOME that you may write to."
         ) from cause
     return folder
-
-
-def clean(home: Home) -> int:
-    """Returns how many were removed."""
-    count = len(list(home.views.glob("*")))
-    if count:
-        shutil.rmtree(home.views)
-    return count

@@ -54,6 +54,7 @@ def test_a_wrong_schedule_is_named(fcoj, monkeypatch):
         ("FCOJ_ALERT_PLAN_READY", "weekly"),
         ("FCOJ_APPROVAL", "yes"),
         ("FCOJ_REPLAN_AFTER_MINUTES", "soon"),
+        ("FCOJ_KEEP_DAYS", "0"),
     ],
 )
 def test_a_wrong_variable_is_named(fcoj, monkeypatch, name, value):

@@ -84,7 +84,7 @@ def test_the_command_gives_all_three_and_changes_no_stored_file(plan_id, home, f
         == "pt-BR"
     )
     assert fcoj("report", "--language", "en", "--no-open").out == f"{home / 'plans' / plan_id}/report.html\n"
-    assert "Removed 1 view." in fcoj("clean").out and not (home / "views").exists()
+    assert " 1 view," in fcoj("clean").out and not list(home.glob("views/*"))
     assert contents(home / "plans") == before
 
 
