@@ -126,6 +126,8 @@ BOOKS = {
     "binary.xls": (SAMPLES / "shipped.xls").read_bytes,
     "binary.xlsb": (SAMPLES / "shipped.xlsb").read_bytes,
     "open.ods": ods,
+    "cdata.ods": lambda: edited(ods(), (b">Pulp<", b"><![CDATA[Pulp]]><")),
+    "cdata.xlsx": lambda: edited(usual(), (b">Pulp<", b"><![CDATA[Pulp]]><")),
     "excel 2003.xls": excel_2003,
 }
 

@@ -14,7 +14,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from fcoj_model.inputs.reading.cells import Percent
 from fcoj_model.inputs.reading.grids import check_size
-from fcoj_model.inputs.reading.sheets.sheet import Sheet, excel_error, valueless
+from fcoj_model.inputs.reading.sheets.sheet import Sheet, excel_error, valueless, without_cdata
 
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 # In .xls: the record that begins a worksheet, and those of a typed and of a calculated error.
@@ -25,10 +25,24 @@ _XLS_ERRORS = (
 )
 
 
+def _as_calamine_needs(data: bytes, archive: zipfile.ZipFile | None) -> io.BytesIO:
+    """It reads a CDATA section of an .ods as empty."""
+    content = archive.read("content.xml") if archive and "content.xml" in archive.namelist() else b""
+    if archive is None or b"<![CDATA[" not in content:
+        return io.BytesIO(data)
+    with zipfile.ZipFile(copy := io.BytesIO(), "w") as mended:
+        for name in archive.namelist():
+            mended.writestr(
+                name, without_cdata(content.decode()) if name == "content.xml" else archive.read(name)
+            )
+    copy.seek(0)
+    return copy
+
+
 class Calamine:
     def __init__(self, data: bytes, archive: zipfile.ZipFile | None) -> None:
         self._data, self._archive = data, archive
-        self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        self._book = CalamineWorkbook.from_filelike(_as_calamine_needs(data, archive))
         self.visible = {
             sheet.name: sheet.visible == SheetVisibleEnum.Visible
             for sheet in self._book.sheets_metadata
