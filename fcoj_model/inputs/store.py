@@ -104,8 +104,10 @@ def _open_url(url: str) -> tuple[Any, str]:
     if login := _S3_LOGIN.fullmatch(url):  # s3fs would take it for part of the bucket's name
         url = login[1] + login[4]
         options |= {"key": unquote(login[2]), "secret": unquote(login[3])}
-    elif _WEB.match(url) and "?" in url and url.isascii() and " " not in url:
-        options["encoded"] = True  # a signature holds only for the link exactly as it was issued
+    elif _WEB.match(url):
+        options["client_kwargs"] = {"trust_env": True}  # or aiohttp ignores the proxy variables
+        # A signature holds only for the link exactly as it was issued.
+        options["encoded"] = "?" in url and url.isascii() and " " not in url
     return fsspec.url_to_fs(url, **options)
 
 

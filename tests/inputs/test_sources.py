@@ -186,8 +186,14 @@ def identity(source):
 
 
 @pytest.fixture
-def web(tmp_path):
-    """Serves a season's workbook. It first gives the `answers`: a status, or a function to call."""
+def no_proxies(monkeypatch):
+    for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
+        monkeypatch.delenv(name)
+
+
+@pytest.fixture
+def web(tmp_path, no_proxies):
+    """Serves a season's workbook, as a proxy too. It first gives the `answers`: a status, or a function to call."""
     folder = season(tmp_path / "2025")
     data, state = workbook_of(folder), SimpleNamespace(answers=[], paths=[], folder=folder)
 
@@ -222,6 +228,25 @@ def test_a_signed_link_is_sent_as_issued_and_never_kept(web):
     assert SECRET not in repr(snapshot)
 
 
+@pytest.mark.parametrize("variable", ["http_proxy", "HTTP_PROXY"])
+def test_a_link_is_asked_of_the_proxy(web, closed_port, monkeypatch, variable):
+    monkeypatch.setenv(variable, f"http://{urlsplit(web.url).netloc}")
+    behind = f"http://127.0.0.1:{closed_port}/2025.xlsx"
+    assert identity(behind) == identity(web.folder)
+    assert set(web.paths) == {behind}
+
+
+def test_a_proxy_that_refuses_is_told_without_its_password_and_no_proxy_goes_round_it(web, monkeypatch):
+    monkeypatch.setenv("HTTP_PROXY", f"http://ana:{SECRET}@{urlsplit(web.url).netloc}")
+    web.answers += [407] * 3
+    with pytest.raises(SourceDown, match="407") as raised:
+        identity(web.url)
+    assert SECRET not in str(raised.value)
+    monkeypatch.setenv("NO_PROXY", "example.invalid,127.0.0.1")
+    assert identity(web.url) == identity(web.folder)
+    assert (set(web.paths[:3]), set(web.paths[3:])) == ({web.url}, {"/2025.xlsx"})
+
+
 @pytest.mark.parametrize("answers", [[503], [200, 503]])
 def test_a_web_server_that_comes_back_is_read(web, answers):
     web.answers += answers
@@ -239,7 +264,7 @@ def test_only_not_found_means_that_a_link_does_not_exist(web, status, failure, w
     assert (len(web.paths), SECRET in str(raised.value)) == (tries, False)
 
 
-def test_a_web_server_that_is_down_is_an_outage(closed_port):
+def test_a_web_server_that_is_down_is_an_outage(closed_port, no_proxies):
     with pytest.raises(SourceDown, match="3 tries"):
         identity(f"http://127.0.0.1:{closed_port}/2025.xlsx")
 
