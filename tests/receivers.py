@@ -5,12 +5,14 @@ import email
 import email.policy
 import json
 import socket
+from base64 import b64decode
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from threading import Event, Thread
 from types import SimpleNamespace
 
 from aiosmtpd.controller import Controller
+from aiosmtpd.smtp import AuthResult
 
 from fcoj_model.orchestration.server import free_port
 
@@ -43,6 +45,8 @@ def webhook_receiver():
                 self.send_response(answer)
                 self.send_header("Location", "/moved")
                 self.end_headers()
+                if answer == 429:  # as Matrix words it
+                    self.wfile.write(b'{"retry_after_ms": 600000}')
 
         def do_GET(self):
             self.send_response(200)
@@ -64,14 +68,23 @@ def webhook_receiver():
 
 
 @contextmanager
-def mail_receiver():
+def mail_receiver(login=None):
     """`connection` is the Airflow connection that leads to it. `recipients` lists whom each of `got` was for.
 
-    It refuses the addresses in `unknown`, and acknowledges a message `delay` seconds late.
+    It refuses the addresses in `unknown`, and acknowledges a message `delay` seconds late. With `login`, which is
+    "basic" or "oauth2", the connection logs in, and `logins` has what it gave.
     """
-    mail, port = SimpleNamespace(got=[], recipients=[], unknown=set(), delay=0), free_port()
+    mail, port = SimpleNamespace(got=[], recipients=[], unknown=set(), delay=0, logins=[]), free_port()
+
+    def accept(_server, _session, _envelope, _mechanism, given):
+        mail.logins.append(f"{given.login.decode()} {given.password.decode()}")
+        return AuthResult(success=True)
 
     class Handler:
+        async def auth_XOAUTH2(self, _server, arguments):
+            mail.logins.append(b64decode(arguments[1]).decode())
+            return AuthResult(success=True)
+
         async def handle_RCPT(self, _server, _session, envelope, address, _options):
             if address in mail.unknown:
                 return "550 No such user"
@@ -84,11 +97,23 @@ def mail_receiver():
             await asyncio.sleep(mail.delay)
             return "250 OK"
 
-    server = Controller(Handler(), "127.0.0.1", port, server_hostname="localhost", ready_timeout=60)
+    server = Controller(
+        Handler(),
+        "127.0.0.1",
+        port,
+        server_hostname="localhost",
+        ready_timeout=60,
+        authenticator=accept,
+        auth_require_tls=False,
+    )
     server.start()
     extra = {"disable_tls": True, "disable_ssl": True, "from_email": "fcoj@example.invalid"}
+    connection = {"conn_type": "smtp", "host": "127.0.0.1", "port": port, "extra": extra}
+    if login:
+        connection |= {"login": "fcoj", "password": "made-up"}
+        extra |= {"auth_type": login, "access_token": "made-up"}
     try:
-        mail.connection = json.dumps({"conn_type": "smtp", "host": "127.0.0.1", "port": port, "extra": extra})
+        mail.connection = json.dumps(connection)
         yield mail
     finally:
         server.stop()

@@ -2,15 +2,18 @@
 
 import logging
 import re
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from datetime import datetime
 from functools import partial
 
 from apprise import Apprise, AppriseAsset, NotifyBase, NotifyFormat, NotifyType
 from apprise.conversion import convert_between
+from apprise.plugins import url_to_dict
 
-from fcoj_model.monitoring.outbox import Alert, Channels, NotSent
+from fcoj_model.monitoring.outbox import Alert, Channels, NotSent, Unreached
 
 SECONDS_TO_CONNECT = 4
 _TYPES = {"failed": NotifyType.FAILURE, "late": NotifyType.FAILURE, "ready": NotifyType.SUCCESS}
@@ -68,9 +71,31 @@ def message(service: NotifyBase, alert: Alert) -> tuple[str, str]:
         detail = detail[: len(detail) * 9 // 10 - 1] + "…"
 
 
-def _send(service: NotifyBase | None, alert: Alert, seconds: float) -> None:
+class _Impatient(NotifyBase):
+    """Told to slow down, some services sleep for as long as the server says, and then try again by themselves."""
+
+    may_wait_until, told_to_wait = 0.0, 0.0
+
+    def throttle(self, last_io: datetime | None = None, wait: float | None = None) -> None:
+        if wait and time.monotonic() + wait > self.may_wait_until:
+            self.told_to_wait = wait
+            raise NotSent("it was told to wait")  # Apprise takes any error for a failure to send
+        super().throttle(last_io, wait)
+
+
+def _service(url: str) -> _Impatient | None:
+    # With a time-out of its own, Apprise sends from a thread that the process must wait for at its exit.
+    asset = AppriseAsset(app_id="fcoj", async_mode=False, service_timeout=0)
+    if (usual := Apprise.instantiate(url, asset)) is None:
+        return None
+    kind = type(type(usual).__name__, (_Impatient, type(usual)), {})
+    return kind(**url_to_dict(url) | {"asset": asset})
+
+
+def _send(service: _Impatient | None, alert: Alert, seconds: float) -> None:
     if service is None:
         raise NotSent("its address is no URL that Apprise knows")
+    service.may_wait_until, service.told_to_wait = time.monotonic() + seconds / 2, 0.0
     # Apprise reports a slow answer as it does a refusal, so the outbox's own time-out must come first.
     service.socket_connect_timeout, service.socket_read_timeout = SECONDS_TO_CONNECT, seconds + 5
     service.redirects = False  # following one would turn the POST into a GET, and lose the alert
@@ -84,6 +109,8 @@ def _send(service: NotifyBase | None, alert: Alert, seconds: float) -> None:
             _TYPES.get(alert.kind, NotifyType.WARNING),
             NotifyFormat.MARKDOWN if markdown else NotifyFormat.TEXT,
         )
+    if not sent and service.told_to_wait:
+        raise Unreached(f"{service.service_name} asked for a pause of {service.told_to_wait:,.0f} s")
     if not sent:
         status = re.search(r"error=(\d{3})\b", " ".join(said))
         outcome = f"answered {status[1]}" if status else "was not reached, or refused it"
@@ -92,10 +119,9 @@ def _send(service: NotifyBase | None, alert: Alert, seconds: float) -> None:
 
 def channels(addresses: str) -> Channels:
     """`chat`, `chat 2` and so on: one for each Apprise URL, so that one's failure repeats nothing in another."""
-    asset = AppriseAsset(app_id="fcoj", async_mode=False)
     urls = re.split(r"[\s,]+(?=[\w+.-]+://)", addresses.strip())
     with _logs_withheld():
-        services = [Apprise.instantiate(url, asset) for url in urls]
+        services = [_service(url) for url in urls]
     return {
         "chat" if number == 1 else f"chat {number}": partial(_send, service)
         for number, service in enumerate(services, 1)

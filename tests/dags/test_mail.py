@@ -1,4 +1,4 @@
-"""Alerts by e-mail, through Airflow's SMTP hook. In a process apart, since importing Airflow takes over logging."""
+"""Alerts by e-mail, through Airflow's SMTP connection. In a process apart, since Airflow takes over logging."""
 
 import json
 import os
@@ -18,14 +18,14 @@ pytestmark = pytest.mark.system
 OPS, ANA = "ops@example.invalid", "ana@example.invalid"
 
 
-def tried(home, seconds=60, **faults):
+def tried(home, seconds=60, addresses=f'{OPS}; "Silva, João" <{ANA}>,', login=None, **faults):
     """What three hourly tries of one alert leave, and then one more after the server is mended."""
     from fcoj_model.orchestration import mail
 
-    channels = {"e-mail": partial(mail.send, f"{OPS}; Ana <{ANA}>,")}
+    channels = {"e-mail": partial(mail.send, addresses)}
     alert = outbox.Alert(key="a", kind="late", subject="Pêra\nBcc: x", detail="<b>{{ 7*7 }}", url="/page")
     outbox.post(home, alert, channels)
-    with mail_receiver() as server:
+    with mail_receiver(login) as server:
         os.environ["AIRFLOW_CONN_SMTP_DEFAULT"] = server.connection
         vars(server).update(faults)
         for _ in range(3):
@@ -36,6 +36,7 @@ def tried(home, seconds=60, **faults):
     return {
         "why": why,
         "recipients": server.recipients,
+        "logins": server.logins,
         "waiting": len(outbox.undelivered(home, datetime.now(UTC))),
         "text": [server.got[0]["Subject"], server.got[0].get_body().get_content()],
     }
@@ -67,6 +68,15 @@ def test_a_refused_recipient_is_named_and_is_the_only_one_tried_again(seen):
     assert seen["all refused"]["recipients"] == [[OPS, ANA]]
 
 
+def test_an_accent_in_an_address_is_delivered(seen):
+    assert seen["accent"]["recipients"] == [[OPS, "joão@example.invalid"]]
+
+
+def test_the_connections_login_is_used(seen):
+    assert seen["password"]["logins"] == ["fcoj made-up"]
+    assert seen["token"]["logins"] == ["user=fcoj\x01auth=Bearer made-up\x01\x01"]
+
+
 def test_a_slow_server_gets_the_message_twice_at_most(seen):
     assert seen["slow"]["recipients"] == [[OPS, ANA]] * 2
     assert "will not be sent again" in seen["slow"]["why"][0]
@@ -77,6 +87,9 @@ if __name__ == "__main__":
         "sound": {},
         "one refused": {"unknown": {ANA}},
         "all refused": {"unknown": {OPS, ANA}},
+        "accent": {"addresses": f"{OPS}, joão@example.invalid"},
+        "password": {"login": "basic"},
+        "token": {"login": "oauth2"},
         "slow": {"delay": 60, "seconds": 2},
     }
     top = Path(sys.argv[1])

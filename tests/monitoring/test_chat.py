@@ -80,3 +80,16 @@ def test_a_failure_is_told_without_the_address(hook, caplog, capfd, fault, said)
     assert said in str(failure)
     assert isinstance(failure, outbox.Unanswered) == (fault == "trickle")
     assert TOKEN not in str(failure) + caplog.text + str(capfd.readouterr())
+
+
+def test_a_service_that_is_told_to_wait_ten_minutes_gives_up_at_once(hook, caplog):
+    caplog.set_level(logging.DEBUG)
+    hook.answer = 429
+    channels = chat.channels(f"matrix://fcoj:{TOKEN}@{hook.host}/#plans?discovery=no {hook.chat_url}")
+    failures = outbox.send(alert(), channels, 20)
+    assert [str(each) for each in failures.values()] == [
+        "Matrix asked for a pause of 600 s",
+        "JSON answered 429",
+    ]
+    assert not any(isinstance(each, outbox.Unanswered) for each in failures.values())
+    assert TOKEN not in caplog.text
