@@ -24,7 +24,7 @@ from fcoj_model.cli import (
     trade,
     upkeep,
 )
-from fcoj_model.cli.output import err, print_findings, print_json, show_progress
+from fcoj_model.cli.output import allow_any_encoding, err, print_findings, print_json, show_progress
 from fcoj_model.errors import FcojError, UsageError
 from fcoj_model.runtime import environment, processes
 from fcoj_model.runtime.tuning import tune_process
@@ -104,6 +104,7 @@ def _load_suites() -> None:
 
 def main() -> None:
     tune_process()
+    allow_any_encoding()
     show_progress()
     os.environ["PYTHONSAFEPATH"] = (
         "1"  # or a worker would import a stray random.py from the working directory

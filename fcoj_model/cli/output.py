@@ -1,7 +1,10 @@
 """What commands print. Users' text is never taken for markup."""
 
+import codecs
+import io
 import json
 import logging
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -21,11 +24,30 @@ if TYPE_CHECKING:
 out = Console(markup=False, emoji=False, highlight=False, soft_wrap=True)
 err = Console(markup=False, emoji=False, highlight=False, soft_wrap=True, stderr=True)
 MOST_WARNINGS = 10
+_IN_ASCII = str.maketrans(
+    {"→": "->", "≤": "<=", "≥": ">=", "×": "x", "…": "...", "°": "deg ", "\N{NO-BREAK SPACE}": " "}
+    | dict.fromkeys("−–—", "-")
+)
 
 
 class _ToConsole(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         err.print(record.getMessage(), style="dim")  # through Rich, which keeps it clear of the spinner
+
+
+def _spelt_out(fault: UnicodeError) -> tuple[str, int]:
+    if not isinstance(fault, UnicodeEncodeError):
+        raise fault
+    signs = fault.object[fault.start : fault.end].translate(_IN_ASCII)
+    return signs.encode("ascii", "backslashreplace").decode(), fault.end
+
+
+def allow_any_encoding() -> None:
+    """What a stream cannot encode is spelt out in ASCII. On Windows, redirected output is in cp1252."""
+    codecs.register_error("fcoj", _spelt_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="fcoj")
 
 
 def show_progress() -> None:
