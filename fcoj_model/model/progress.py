@@ -31,6 +31,8 @@ class Watch:
             if self._listening:
                 self._follow(highs)
         highs.run()
+        # As highspy does after a solve in a thread, whose end could otherwise hang on Windows.
+        highspy.Highs.resetThreadScheduler(False)
         with self._lock:
             self._solving.remove(highs)
 

@@ -18,12 +18,16 @@ from functools import partial
 from multiprocessing.connection import Connection, wait
 from typing import Any, TypeVar
 
-from fcoj_model.errors import FcojError
+from fcoj_model.errors import FcojError, UsageError
 from fcoj_model.runtime.tuning import tune_process
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 _GRACE = 10  # seconds for a stopped worker to record that it was stopped
+_CANNOT_START = (
+    "A worker process could not start; its own error is printed above. Each begins by importing the calling script, "
+    'so the script must be a file that makes its calls under `if __name__ == "__main__":`. Or pass jobs=1.'
+)
 _second: ContextVar[ProcessPoolExecutor | None] = ContextVar("second process", default=None)
 log = logging.getLogger(__name__)
 
@@ -103,12 +107,17 @@ def in_parallel(
     if min(jobs, len(items)) <= 1:
         yield from map(work, items)
         return
+    others = set(multiprocessing.active_children())
     with _pool(jobs) as pool:
         futures = {_submit(pool, work, item): item for item in items}
+        workers = set(multiprocessing.active_children()) - others
         for future in as_completed(futures):
             try:
                 yield future.result()
             except BrokenProcessPool:
+                pool.shutdown()  # after which every worker has its status, a negative one if it was killed
+                if any((worker.exitcode or 0) > 0 for worker in workers):
+                    raise UsageError(_CANNOT_START) from None
                 yield lost(futures[future], FcojError("A worker was killed. Run again, with fewer --jobs."))
 
 

@@ -52,6 +52,7 @@ class SmallProgram:
     def solve(self) -> float:
         """The least cost, with its columns in `x`. If there is no solution it is infinite, and `x` stays."""
         self._highs.run()
+        highspy.Highs.resetThreadScheduler(False)  # or a caller's thread could hang as it ends, on Windows
         if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return math.inf
         self.x = self._highs.getSolution().col_value
