@@ -1,5 +1,6 @@
 """Commands that go through Airflow."""
 
+import platform
 import shlex
 from typing import Annotated
 
@@ -7,9 +8,18 @@ from typer import Argument, Option
 
 from fcoj_model.cli.options import HomeOption, JsonOption, SeasonOption, SetOption, settings_from
 from fcoj_model.cli.output import err, out, print_json, print_result
+from fcoj_model.errors import UsageError
 from fcoj_model.warehouse.home import Home
 
 _SOURCE = "A season, a folder of seasons, or a URL. Default: $FCOJ_SOURCE, else the paper's example."
+
+
+def _refuse_windows() -> None:
+    if platform.system() == "Windows":
+        raise UsageError(
+            "Airflow does not run on Windows itself. Install fcoj in WSL (`wsl --install`) and run this there, "
+            "or use `fcoj plan`, which needs no Airflow."
+        )
 
 
 def run(
@@ -23,6 +33,7 @@ def run(
     as_json: JsonOption = False,
 ) -> None:
     """Run the fcoj_plan DAG once through Airflow, with no server."""
+    _refuse_windows()
     from fcoj_model.api import as_date
     from fcoj_model.orchestration import single_run
 
@@ -44,6 +55,7 @@ def airflow(
     home: HomeOption = None,
 ) -> None:
     """Start a local Airflow with the DAGs, until Ctrl-C."""
+    _refuse_windows()
     from fcoj_model.orchestration import server
     from fcoj_model.orchestration.local import LocalAirflow
 

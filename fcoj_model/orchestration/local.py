@@ -16,11 +16,11 @@ from sqlalchemy import URL
 from fcoj_model import bundled
 from fcoj_model.errors import FcojError, UsageError
 from fcoj_model.inputs.store import absolute
+from fcoj_model.orchestration import leftovers
 from fcoj_model.runtime import environment
 from fcoj_model.warehouse.home import Home
 
 HOST = "127.0.0.1"
-SECONDS_TO_STOP = 20
 # Left in the environment, these would point us at the user's real Airflow.
 _FOREIGN = ("AIRFLOW_CONFIG", "AIRFLOW__DATABASE__", "AIRFLOW__DAG_PROCESSOR__DAG_BUNDLE_CONFIG_LIST")
 
@@ -44,6 +44,20 @@ def stopped_by_signals() -> Iterator[None]:
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
+
+
+@contextmanager
+def ended_with_this_process(logs: Sequence[Path]) -> Iterator[None]:
+    """Even after `kill -9`, what is started inside with its output in these logs does not live on."""
+    command = [sys.executable, "-P", "-m", leftovers.__name__, *logs]
+    with subprocess.Popen(
+        command,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+    ):
+        yield
 
 
 @dataclass(frozen=True)
@@ -135,7 +149,7 @@ class LocalAirflow:
         finally:
             process.terminate()
             with suppress(subprocess.TimeoutExpired):
-                process.wait(SECONDS_TO_STOP)
+                process.wait(leftovers.SECONDS_TO_STOP)
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(process.pid, signal.SIGKILL)
             process.wait()

@@ -17,7 +17,8 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from fcoj_model.errors import FcojError, UsageError
-from fcoj_model.orchestration.local import HOST, LocalAirflow, stopped_by_signals
+from fcoj_model.orchestration import leftovers
+from fcoj_model.orchestration.local import HOST, LocalAirflow, ended_with_this_process, stopped_by_signals
 
 SECONDS_TO_START = 300
 _LOCAL_SETTINGS = """\
@@ -114,7 +115,15 @@ def serve(airflow: LocalAirflow, on_ready: Callable[[], None]) -> None:
             raise UsageError(
                 f"An Airflow is already running on {airflow.home.root}. Stop it, or use another --home."
             ) from None
+        outputs = [logs / f"{name}.log" for name in ["prepare", *_commands(airflow)]]
+        # The lock was free, so whatever still writes to these was left by a command that was killed.
+        if left := leftovers.end(outputs):
+            raise UsageError(
+                f"An earlier Airflow on {airflow.home.root} still has processes that could not be ended "
+                f"({', '.join(map(str, left))}). End them, and start again."
+            )
         _require_free(airflow.port)
+        stack.enter_context(ended_with_this_process(outputs))
         airflow = replace(airflow, tasks_port=free_port())
         _write_configuration(airflow)
         airflow.prepare(logs / "prepare.log")

@@ -8,7 +8,7 @@ from typing import Any
 
 from fcoj_model.errors import BadInput, FcojError, Infeasible, NoSeason
 from fcoj_model.findings import error, errors_in
-from fcoj_model.orchestration.local import LocalAirflow, stopped_by_signals
+from fcoj_model.orchestration.local import LocalAirflow, ended_with_this_process, stopped_by_signals
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.result import Result, result_of
 from fcoj_model.warehouse.runs import Run
@@ -25,7 +25,11 @@ def run_dag(home: Home, source: str | None, parameters: dict[str, Any], log: Pat
     home.create()
     log.parent.mkdir(exist_ok=True)
     # A database for this run alone: `dag.test` clears the DAG's other runs, and a scheduler would adopt its tasks.
-    with stopped_by_signals(), tempfile.TemporaryDirectory(dir=log.parent) as folder:
+    with (
+        stopped_by_signals(),
+        tempfile.TemporaryDirectory(dir=log.parent) as folder,
+        ended_with_this_process([log]),
+    ):
         alone = parameters | {"next_season": False}  # no scheduler would take up a second run
         outcome = LocalAirflow(home, Path(folder), source).prepare(log, then_run=alone)
 

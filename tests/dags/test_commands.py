@@ -1,6 +1,7 @@
 """`fcoj run`, and what `fcoj airflow` refuses before it starts anything."""
 
 import os
+import platform
 import socket
 from pathlib import Path
 
@@ -75,3 +76,10 @@ def test_a_port_in_use_is_named(fcoj):
         ran = fcoj("airflow", "--port", port)
     assert ran.code == 2
     assert f"Port {port} cannot be used" in ran.err
+
+
+@pytest.mark.parametrize("command", ["run", "airflow"])
+def test_on_windows_they_say_to_use_wsl(fcoj, home, monkeypatch, command):
+    monkeypatch.setattr(platform, "system", lambda: "Windows")
+    ran = fcoj(command)
+    assert (ran.code, "WSL" in ran.err, home.exists()) == (2, True, False)
