@@ -16,7 +16,7 @@ from fcoj_model import BadInput, bundled
 from fcoj_model.language.reader import Reader
 from fcoj_model.orchestration.failures import RunFailed, task_defaults
 from fcoj_model.orchestration.parameters import season_parameters
-from fcoj_model.orchestration.planning import as_task_outcome, snapshot_for
+from fcoj_model.orchestration.planning import as_task_outcome, overridden_snapshot_for
 
 FILE = Param(
     str(bundled.EXAMPLES / "paper-scenarios.yaml"), type="string", description="The what-ifs, in YAML."
@@ -41,7 +41,7 @@ def fcoj_scenarios() -> None:
         with as_task_outcome():
             params = context["params"]
             snapshot, wanted = scenarios.checked(
-                lambda: snapshot_for(params, context["dag_run"]), Path(params["file"])
+                lambda: overridden_snapshot_for(params, context["dag_run"]), Path(params["file"])
             )
         names = ", ".join(scenario.name for scenario in wanted)
         log.info("Season %s as of %s. What-ifs: %s.", snapshot.season, snapshot.as_of, names)
@@ -56,7 +56,9 @@ def fcoj_scenarios() -> None:
         with as_task_outcome():
             params = context["params"]
             scenario = scenario_file.named(Path(params["file"]), name)
-            snapshot = scenarios.read_again(lambda: snapshot_for(params, context["dag_run"]), inputs)
+            snapshot = scenarios.read_again(
+                lambda: overridden_snapshot_for(params, context["dag_run"]), inputs
+            )
             outcome = scenarios.run_scenario(Home.at(), snapshot, scenario)
         log.info(
             "The what-if %s is %s. Its plan: %s.", name, outcome["status"], outcome.get("plan_id") or "none"

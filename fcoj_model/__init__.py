@@ -9,6 +9,7 @@ from fcoj_model.findings import Finding
 if TYPE_CHECKING:
     from fcoj_model.analysis.api import Analysis, compare, frontier, quote, replay, scenarios, stress, table
     from fcoj_model.api import Result, check, plan
+    from fcoj_model.operations.api import adopt, overrides, revoke
 
 __all__ = [
     "Analysis",
@@ -17,12 +18,15 @@ __all__ = [
     "Finding",
     "Infeasible",
     "Result",
+    "adopt",
     "check",
     "compare",
     "frontier",
+    "overrides",
     "plan",
     "quote",
     "replay",
+    "revoke",
     "scenarios",
     "stress",
     "table",
@@ -34,4 +38,6 @@ def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     module = "api" if name in ("Result", "check", "plan") else "analysis.api"
+    if name in ("adopt", "overrides", "revoke"):
+        module = "operations.api"
     return getattr(import_module(f"fcoj_model.{module}"), name)

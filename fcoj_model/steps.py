@@ -16,7 +16,7 @@ from importlib.metadata import version
 import numpy as np
 import pandas as pd
 
-from fcoj_model.errors import BadInput, FcojError, NoSeason, Unpublishable
+from fcoj_model.errors import BadInput, FcojError, Infeasible, NoSeason, Unpublishable
 from fcoj_model.findings import Finding, error, errors_in, warning
 from fcoj_model.inputs import content, staging
 from fcoj_model.inputs.plan_id import MODEL_VERSION, plan_id
@@ -25,6 +25,7 @@ from fcoj_model.language.messages import say
 from fcoj_model.language.reader import Reader
 from fcoj_model.model import plan, stages
 from fcoj_model.model.audit import audit
+from fcoj_model.overriding.applying import reminders, with_overrides
 from fcoj_model.report.plan_page import write_report
 from fcoj_model.report.workbook import write_workbook
 from fcoj_model.review import views
@@ -82,6 +83,8 @@ def _step(run: Run, name: str, after: str | None) -> Iterator[RunRecord]:
         failure = _as_ours(cause, run, record.origin, TASK_OF[name])
         record.status = "skipped" if isinstance(cause, NoSeason) else failure.status
         record.findings_by_step[name], record.finished_at = failure.findings, datetime.now(UTC)
+        if isinstance(failure, Infeasible):
+            record.findings_by_step[name] = failure.findings + reminders(record.overrides)
         record.seconds[name] = time.perf_counter() - began
         failure.tell(record.findings)
         with suppress(Exception):  # on a full disk the first cause is the one to report
@@ -124,7 +127,7 @@ def _since_last_plan(home: Home, snapshot: Snapshot, plan_from: date, own_id: st
         if not last:
             return []
         folder = PlanFolder.of(home, last)
-        seen = {name: folder[f"inputs/{name}"] for name in changes.COMPARED if folder.was_given(name)}
+        seen = {name: rows for name in changes.COMPARED if (rows := folder.in_source(name)) is not None}
     except (OSError, ValueError, FcojError) as cause:  # no refusal may depend on earlier runs
         message = say(
             "The tables could not be compared with those of the last plan: {cause}", cause=str(cause)
@@ -134,6 +137,8 @@ def _since_last_plan(home: Home, snapshot: Snapshot, plan_from: date, own_id: st
 
 
 def _changes(home: Home, snapshot: Snapshot, plan_from: date, own_id: str | None) -> list[Finding]:
+    """In the source alone, since an override differs on purpose."""
+    snapshot = snapshot.as_read()
     found = changes.since_replaced(snapshot, plan_from)
     told = {finding.table for finding in found}
     return found + [f for f in _since_last_plan(home, snapshot, plan_from, own_id) if f.table not in told]
@@ -156,11 +161,15 @@ def pull(
     with _step(run, "pull", None) as record:
         record.trial, record.scenario = trial, scenario
         run.save(record)  # so that a trial that is killed is not taken for a failed week
-        snapshot = with_opening_stock(home, take_snapshot())
+        snapshot = with_opening_stock(home, with_overrides(home, take_snapshot(), record.is_backfill))
         record.source_state = content.fingerprint(snapshot) if record.is_live else None
         snapshot = with_previous_harvest(home, snapshot)
         record.season, record.as_of, record.settings = snapshot.season, snapshot.as_of, snapshot.settings
         record.source, record.digests, record.drops = snapshot.source, snapshot.digests, snapshot.drops
+        record.asked, record.source_settings = snapshot.asked, snapshot.source_settings
+        record.overrides = snapshot.overrides or []
+        if snapshot.source_tables:
+            parquet.write_inputs(run.work / parquet.SOURCE, snapshot.source_tables)
         record.findings_by_step, record.seconds = {"pull": snapshot.findings}, {}
         staging.stage(snapshot, run.database)
         ledger.stage_earlier_counts(snapshot, run.database)

@@ -10,12 +10,12 @@ from fcoj_model.analysis import timetable
 from fcoj_model.analysis.scenario_file import Change, Scenario
 from fcoj_model.errors import BadInput
 from fcoj_model.findings import error, errors_in
-from fcoj_model.inputs import staging
 from fcoj_model.inputs.position import plan_from
 from fcoj_model.inputs.reading.cells import US, read_date, read_flag, read_number
 from fcoj_model.inputs.reading.settings import read_settings
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.spelling import declared_names, respelt
+from fcoj_model.inputs.spelt_out import spelt_out
 from fcoj_model.language.messages import joined, listed, say
 from fcoj_model.schema.names import did_you_mean
 from fcoj_model.schema.tables import STAR, Column, Table, Tables, empty_frame, with_types
@@ -23,21 +23,6 @@ from fcoj_model.topics import DECLARED_IN, STAGED
 from fcoj_model.validation.declared import declaration
 
 _OPENING = {"stock", "transferred"}
-
-
-def _spelt_out(snapshot: Snapshot, names: set[str]) -> Tables:
-    """With `*` expanded, so that a filter also finds what a `*` row stands for. The season must be sound."""
-    with staging.in_memory(snapshot) as staged:
-        found = {name: staged.in_full(name) for name in names}
-    return {name: _as_given(declaration(name, snapshot.tables), frame) for name, frame in found.items()}
-
-
-def _as_given(table: Table, expanded: pd.DataFrame) -> pd.DataFrame:
-    blank = empty_frame(table)
-    frame = with_types(expanded.reindex(columns=blank.columns).fillna({"_row": 0}), blank.dtypes)
-    if "site" in frame:  # the nameless site of a season without `sites`
-        frame["site"] = frame["site"].where(frame["site"] != "", STAR)
-    return frame.drop_duplicates(table.keys)
 
 
 def _value(text: str, column: Column) -> Any:
@@ -226,19 +211,23 @@ def _with_settings(snapshot: Snapshot, scenario: Scenario) -> Snapshot:
     return replace(snapshot, settings=settings, findings=snapshot.findings + findings)
 
 
-def changed(snapshot: Snapshot, scenario: Scenario, filled: Callable[[Snapshot], Snapshot]) -> Snapshot:
-    """`filled` adds the tables that come from earlier plans. Those that no change is about are left to the pull."""
+def before_and_after(
+    snapshot: Snapshot, scenario: Scenario, filled: Callable[[Snapshot], Snapshot]
+) -> tuple[Tables, Snapshot]:
+    """The tables as the changes found them, and the changed season.
+
+    `filled` adds the tables that come from earlier plans. Those that no change is about are left to the pull.
+    """
     names = {change.table for change in scenario.changes}
-    # Availability that is not given follows from maturation, and is spelt out all the same.
-    starred = {name for name in names & {*snapshot.tables, "availability"} if STAGED[name].has_stars}
     if errors_in(snapshot.findings):
         raise BadInput(snapshot.findings)
-    tables = snapshot.tables | (_spelt_out(snapshot, starred) if starred else {})
+    before = spelt_out(snapshot, names)
     snapshot = _with_settings(snapshot, scenario)
     # The pull adds the season before's stock and cargo together, or neither.
     from_plans = (names & {"previous_harvest"}) | (_OPENING if names & _OPENING else set())
     if from_plans:
-        tables |= {name: rows for name, rows in filled(snapshot).tables.items() if name in from_plans}
+        before |= {name: rows for name, rows in filled(snapshot).tables.items() if name in from_plans}
+    tables = dict(before)
     for number, change in enumerate(scenario.changes, 1):
         try:
             tables[change.table] = _applied(snapshot, tables, change, f"'{scenario.name}'")
@@ -246,4 +235,8 @@ def changed(snapshot: Snapshot, scenario: Scenario, filled: Callable[[Snapshot],
             why = cause.args[0] if cause.args and isinstance(cause.args[0], str) else str(cause)
             text = say("Change {number} of '{name}': {why}", number=number, name=scenario.name, why=why)
             raise BadInput([error(text, table=change.table)]) from None
-    return replace(snapshot, tables=tables)
+    return before, replace(snapshot, tables=tables)
+
+
+def changed(snapshot: Snapshot, scenario: Scenario, filled: Callable[[Snapshot], Snapshot]) -> Snapshot:
+    return before_and_after(snapshot, scenario, filled)[1]

@@ -15,10 +15,13 @@ from fcoj_model.language.reader import Reader
 from fcoj_model.model.audit import audit
 from fcoj_model.model.plan import Plan, assemble
 from fcoj_model.model.stages import CostStage, goal_stage
+from fcoj_model.overriding.applying import with_overrides
 from fcoj_model.schema.program import Program
 from fcoj_model.schema.season import Season
 from fcoj_model.warehouse import parquet, publishing
+from fcoj_model.warehouse.anchor import with_previous_harvest
 from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.opening import with_opening_stock
 from fcoj_model.warehouse.records import RunRecord
 from fcoj_model.warehouse.runs import Run
 
@@ -70,6 +73,11 @@ def off_target(quality: pd.DataFrame) -> float:
     solids = quality["tonnes"] * quality["acidity"] * quality["ratio"]
     off = (quality["ratio"] - quality["ratio_target"]).abs()
     return round(float((off * solids).sum() / solids.sum()), 9) if len(quality) else 0.0
+
+
+def as_planned(home: Home, snapshot: Snapshot) -> Snapshot:
+    """With all that a real run would add from HOME: overrides, opening stock and the picks to keep to."""
+    return with_previous_harvest(home, with_opening_stock(home, with_overrides(home, snapshot)))
 
 
 def validated_season(take_snapshot: TakeSnapshot) -> tuple[Season, RunRecord]:

@@ -8,6 +8,7 @@ import pandas as pd
 from fcoj_model.analysis.common import (
     Analysis,
     TakeSnapshot,
+    as_planned,
     audited_plan,
     off_target,
     publish,
@@ -17,18 +18,14 @@ from fcoj_model.model.program import build
 from fcoj_model.model.stages import cost_stage
 from fcoj_model.report.analysis_pages import frontier_page
 from fcoj_model.report.answers import to_spend
-from fcoj_model.warehouse.anchor import with_previous_harvest
 from fcoj_model.warehouse.home import Home
-from fcoj_model.warehouse.opening import with_opening_stock
 
 _LADDER = [digit / 10**power for power in (4, 3, 2, 1, 0) for digit in (1, 2, 5)]
 _WIDEST = 10.0  # the largest cost_slack allowed
 
 
 def frontier(home: Home, take_snapshot: TakeSnapshot) -> Analysis:
-    season, record = validated_season(
-        lambda: with_previous_harvest(home, with_opening_stock(home, take_snapshot()))
-    )
+    season, record = validated_season(lambda: as_planned(home, take_snapshot()))
     program = build(season)
     first = cost_stage(season, program)
 

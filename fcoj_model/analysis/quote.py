@@ -6,7 +6,7 @@ from functools import partial
 
 import pandas as pd
 
-from fcoj_model.analysis.common import Analysis, TakeSnapshot, publish, validated_season
+from fcoj_model.analysis.common import Analysis, TakeSnapshot, as_planned, publish, validated_season
 from fcoj_model.analysis.promise import Order, Planned, as_it_stands, most_tonnes, with_order
 from fcoj_model.errors import Infeasible, UsageError
 from fcoj_model.findings import doubts_in, error
@@ -17,9 +17,7 @@ from fcoj_model.report.quote_page import quote_page
 from fcoj_model.schema.names import did_you_mean
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import Tables
-from fcoj_model.warehouse.anchor import with_previous_harvest
 from fcoj_model.warehouse.home import Home
-from fcoj_model.warehouse.opening import with_opening_stock
 
 _KILOGRAM = 0.001
 _LARGEST = 1e9  # tonnes
@@ -158,7 +156,7 @@ def quote(
 
     def take() -> Snapshot:
         nonlocal snapshot
-        snapshot = with_previous_harvest(home, with_opening_stock(home, take_snapshot()))
+        snapshot = as_planned(home, take_snapshot())
         return snapshot
 
     season, record = validated_season(take)

@@ -1,16 +1,23 @@
 """Running what-ifs. Each is validated, audited and published as a plan that never becomes current."""
 
 import shutil
-from collections.abc import Iterable
-from functools import partial
+from collections.abc import Callable, Iterable
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from fcoj_model import steps
-from fcoj_model.analysis.changes import changed
-from fcoj_model.analysis.common import Analysis, TakeSnapshot, off_target, publish, validated_season
+from fcoj_model.analysis.changes import before_and_after
+from fcoj_model.analysis.common import (
+    Analysis,
+    TakeSnapshot,
+    as_planned,
+    off_target,
+    publish,
+    validated_season,
+)
 from fcoj_model.analysis.differences import differences
 from fcoj_model.analysis.misses import misses
 from fcoj_model.analysis.scenario_file import Scenario, read_scenarios
@@ -20,15 +27,16 @@ from fcoj_model.inputs.plan_id import plan_id
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.language.messages import joined, worded
 from fcoj_model.language.reader import Reader
+from fcoj_model.overriding import store
+from fcoj_model.overriding.applying import with_overrides
+from fcoj_model.overriding.proposing import proposal
 from fcoj_model.report.analysis_pages import scenarios_page
 from fcoj_model.report.answers import to_spend
 from fcoj_model.report.families import has_families
 from fcoj_model.runtime.processes import in_parallel
 from fcoj_model.schema.analyses import ANALYSES
 from fcoj_model.warehouse import history
-from fcoj_model.warehouse.anchor import with_previous_harvest
 from fcoj_model.warehouse.home import Home
-from fcoj_model.warehouse.opening import with_opening_stock
 from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.records import MANIFEST
 from fcoj_model.warehouse.runs import Run
@@ -47,29 +55,28 @@ def _no_plan(scenario: Scenario, failure: FcojError) -> Outcome:
     return _outcome(scenario, failure, [errors_in(failure.findings)[0].placed])
 
 
-def run_scenario(home: Home, snapshot: Snapshot, scenario: Scenario) -> Outcome:
+def run_scenario(
+    home: Home, snapshot: Snapshot, scenario: Scenario, on_step: Callable[[str], object] = lambda name: None
+) -> Outcome:
     """An infeasible or invalid what-if is an outcome. A fault of the machine is raised, to be tried again."""
+    snapshot = with_overrides(home, snapshot)
+    made = cache(partial(before_and_after, snapshot, scenario, partial(as_planned, home)))
     run = Run.start(home, "scenario")
     try:
-        steps.pull(
-            run,
-            lambda: changed(
-                snapshot, scenario, lambda given: with_previous_harvest(home, with_opening_stock(home, given))
-            ),
-            scenario.name,
-        )
+        steps.pull(run, lambda: made()[1], scenario.name)
         own_id = run.load().plan_id
         if own_id and (home.plans / own_id / MANIFEST).exists():  # asked before, of the same season
             steps.validate(run)
             shutil.rmtree(run.folder)  # nothing was done, so there is nothing to record
         else:
-            own_id = steps.after_pull(run).plan_id
+            own_id = steps.after_pull(run, on_step).plan_id
             shutil.rmtree(run.work)
     except BadInput as failure:
         return _no_plan(scenario, failure)
     except Infeasible as failure:
         model = steps.Model(run)
         return _outcome(scenario, failure, misses(model.season, model.program))
+    store.propose(home, proposal(own_id, scenario.name, snapshot, *made()))
     plan = history.manifest(home, own_id)
     known = vars(plan) | vars(plan.figures)
     return {name: known[name] for name in _COLUMNS if name in known}
@@ -124,7 +131,7 @@ def read_again(take_snapshot: TakeSnapshot, expected: str) -> Snapshot:
 
 
 def scenarios(home: Home, take_snapshot: TakeSnapshot, file: Path, jobs: int) -> Analysis:
-    snapshot, wanted = checked(take_snapshot, file)
+    snapshot, wanted = checked(lambda: with_overrides(home, take_snapshot()), file)
     outcomes = in_parallel(partial(_attempt, home, snapshot), wanted, jobs, _no_plan)
     ended = {row["scenario"]: row for row in outcomes}
     return summarise(home, [ended[scenario.name] for scenario in wanted], snapshot.settings.reader)

@@ -1,28 +1,20 @@
 """What a what-if on `sailings` must know. A route's first row replaces all the ships that it had without one."""
 
-from dataclasses import replace
-
 import pandas as pd
 
-from fcoj_model.inputs import staging
 from fcoj_model.inputs.position import plan_from
 from fcoj_model.inputs.snapshot import Snapshot
+from fcoj_model.inputs.spelt_out import ROUTE, USUAL_SAILINGS, usual_ships
 from fcoj_model.language.messages import listed, say
-from fcoj_model.schema.tables import Tables, empty_frame, with_types
+from fcoj_model.schema.tables import Tables
 from fcoj_model.topics import STAGED
 
 _SAILINGS = STAGED["sailings"]
-_ROUTE = ["origin", "destination"]
-_USUAL = "the usual sailings"  # in place of a file's name
 
 
 def with_usual_ships(snapshot: Snapshot, tables: Tables) -> pd.DataFrame:
     """The timetable, with a row for each ship of the voyages that have none."""
-    blank = empty_frame(_SAILINGS)
-    with staging.in_memory(replace(snapshot, tables=tables)) as staged:
-        usual = staged.query("staging/usual_sailings").assign(_file=_USUAL, _row=0)
-    usual = with_types(usual.reindex(columns=blank.columns), blank.dtypes)
-    return pd.concat([tables.get(_SAILINGS.name, blank), usual], ignore_index=True)
+    return pd.concat([tables.get(_SAILINGS.name), usual_ships(snapshot, tables)], ignore_index=True)
 
 
 def still_to_sail(ships: pd.DataFrame, chosen: pd.Series, on_route: pd.Series, tables: Tables) -> pd.Series:
@@ -45,6 +37,8 @@ def tidied(ships: pd.DataFrame, moved: pd.Series, tables: Tables) -> pd.DataFram
         raise ValueError(
             say("A ship would leave before the plan begins on {day}. Shift it by less.", day=start)
         )
-    ships = ships[(ships["_file"] != _USUAL).groupby([ships[name] for name in _ROUTE]).transform("any")]
+    ships = ships[
+        (ships["_file"] != USUAL_SAILINGS).groupby([ships[name] for name in ROUTE]).transform("any")
+    ]
     holds = ships.groupby(_SAILINGS.keys)["tonnes"].transform("sum", skipna=False)
     return ships.assign(tonnes=holds).drop_duplicates(_SAILINGS.keys)

@@ -15,6 +15,7 @@ from fcoj_model.cli import (
     example,
     explaining,
     init,
+    overrides,
     planning,
     postgres,
     published,
@@ -54,6 +55,9 @@ for command in (
     analysis.scenarios,
     trade.quote,
     replay.replay,
+    overrides.adopt,
+    overrides.overrides,
+    overrides.revoke,
     approval.approve,
     approval.reject,
     approval.withdraw,
@@ -112,9 +116,11 @@ def main() -> None:
     arguments = sys.argv[1:]
     command = arguments[0] if arguments and "--help" not in arguments else None
     with (
-        processes.second_process() if command in ("plan", "check", "backfill", "scenarios") else nullcontext()
+        processes.second_process()
+        if command in ("plan", "check", "backfill", "scenarios", "adopt", "revoke")
+        else nullcontext()
     ):
-        if command in ("plan", "check"):
+        if command in ("plan", "check", "adopt", "revoke"):
             # Great Expectations takes seconds to import. A fault in a suite is raised when the suites run.
             processes.begin(_load_suites)
         code = run(arguments)

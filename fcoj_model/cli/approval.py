@@ -1,25 +1,17 @@
 """Approving, rejecting and withdrawing a plan."""
 
-import getpass
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-from fcoj_model.cli.options import HomeOption, JsonOption, PlanArgument
+from fcoj_model.cli.options import ByOption, HomeOption, JsonOption, PlanArgument
 from fcoj_model.cli.output import out, print_json
+from fcoj_model.runtime.environment import login_name
 from fcoj_model.warehouse.home import Home
 
 HeldPlan = Annotated[str, Argument(metavar="PLAN", help="A held plan's plan_id, or the start of it.")]
 Reason = Annotated[str, Option("--reason", metavar="TEXT", help="Why, for the record.")]
-By = Annotated[str | None, Option("--by", metavar="NAME", help="Who decides. Default: your login name.")]
-
-
-def _login() -> str:
-    with suppress(KeyError, OSError):  # a container's user may have no name
-        return getpass.getuser()
-    return ""
 
 
 def _decide(plan: str, approve: bool, reason: str, by: str | None, home: Path | None, as_json: bool) -> None:
@@ -28,7 +20,7 @@ def _decide(plan: str, approve: bool, reason: str, by: str | None, home: Path | 
 
     store = Home.at(home)
     found = catalog.find(store, plan)
-    row = approval.decide(store, found.plan_id, approve=approve, by=by or _login(), reason=reason)
+    row = approval.decide(store, found.plan_id, approve=approve, by=by or login_name(), reason=reason)
     current = catalog.current_id(store, found.season)
     if as_json:
         keys = ("plan_id", "decision", "decided_by", "decided_at", "decision_reason")
@@ -42,14 +34,22 @@ def _decide(plan: str, approve: bool, reason: str, by: str | None, home: Path | 
 
 
 def approve(
-    plan: HeldPlan, reason: Reason = "", by: By = None, home: HomeOption = None, as_json: JsonOption = False
+    plan: HeldPlan,
+    reason: Reason = "",
+    by: ByOption = None,
+    home: HomeOption = None,
+    as_json: JsonOption = False,
 ) -> None:
     """Let a held plan become current."""
     _decide(plan, True, reason, by, home, as_json)
 
 
 def reject(
-    plan: HeldPlan, reason: Reason = "", by: By = None, home: HomeOption = None, as_json: JsonOption = False
+    plan: HeldPlan,
+    reason: Reason = "",
+    by: ByOption = None,
+    home: HomeOption = None,
+    as_json: JsonOption = False,
 ) -> None:
     """Turn a held plan down. It is kept, and the current plan stays."""
     _decide(plan, False, reason, by, home, as_json)
@@ -59,7 +59,7 @@ def withdraw(
     plan: PlanArgument,
     undo: Annotated[bool, Option("--undo", help="Put a withdrawn plan back.")] = False,
     reason: Reason = "",
-    by: By = None,
+    by: ByOption = None,
     home: HomeOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -70,7 +70,9 @@ def withdraw(
     store = Home.at(home)
     found = catalog.find(store, plan)
     # A bad plan must come out of use even where the user has no name.
-    row = approval.withdraw(store, found.plan_id, by=by or _login() or "unknown", reason=reason, undo=undo)
+    row = approval.withdraw(
+        store, found.plan_id, by=by or login_name() or "unknown", reason=reason, undo=undo
+    )
     current = catalog.current_id(store, found.season)
     if as_json:
         keys = ("plan_id", "withdrawn", "withdrawn_by", "withdrawn_at", "withdrawal_reason")

@@ -24,6 +24,9 @@ HomeOption = Annotated[
     Path | None,
     Option("--home", metavar="DIR", help="Where all is written. Default: $FCOJ_HOME or ./fcoj-home."),
 ]
+ByOption = Annotated[
+    str | None, Option("--by", metavar="NAME", help="Who decides. Default: your login name.")
+]
 JobsOption = Annotated[int, Option("--jobs", min=1, help="Plans solved at once.")]
 JOBS = min(os.cpu_count() or 1, 8)
 JsonOption = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]

@@ -40,7 +40,7 @@ def _plan(request: "Request", home: Path | None, trial: bool) -> "Result":
         raise
 
 
-def _print_plan(result: "Result") -> None:
+def print_plan(result: "Result") -> None:
     print_result(result)
     if result.trial:
         out.print("This was a trial, so the current plan stays. Plan without --trial to use it.")
@@ -62,7 +62,7 @@ def _plan_live_seasons(request: "Request", home: Path | None, trial: bool, as_js
             result = _plan(replace(request, season=season), home, trial)
             told.append(result.as_dict())
             if not as_json:
-                _print_plan(result)
+                print_plan(result)
         except FcojError as failure:
             failures.append(failure)
             told.append(failure_as_dict(failure))
@@ -100,7 +100,7 @@ def plan(
     elif as_json:
         print_json(_plan(request, home, trial).as_dict())
     else:
-        _print_plan(_plan(request, home, trial))
+        print_plan(_plan(request, home, trial))
 
 
 def check(

@@ -49,6 +49,7 @@ class Request:
         files = self.chosen(seasons, self.as_of)
         as_of = self.as_of or newest_date(files, self.today, self.settings)
         snapshot = take_snapshot(files, as_of, self.settings)
+        snapshot.dated = self.as_of is not None
         if store:
             used = {file for each in snapshot.read for file in (each.file, each.file.rpartition("[")[0])}
             snapshot.source = store.shown

@@ -1,7 +1,7 @@
 """A snapshot: all that one run sees of a source."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
@@ -10,10 +10,12 @@ import pandas as pd
 from fcoj_model.findings import Finding, error, errors_in
 from fcoj_model.inputs import counts
 from fcoj_model.inputs.position import count_day
+from fcoj_model.inputs.reading.portuguese import setting_named
 from fcoj_model.inputs.season_reader import DATED, FileRead, SeasonReader
 from fcoj_model.inputs.spelling import respelt
 from fcoj_model.inputs.strays import rows_after_a_drop, stray_findings
 from fcoj_model.inputs.versions import SeasonFiles, Version
+from fcoj_model.schema.overrides import Applied
 from fcoj_model.schema.settings import Settings
 from fcoj_model.topics import STAGED
 
@@ -34,6 +36,19 @@ class Snapshot:
     replaced: dict[str, pd.DataFrame] = field(default_factory=dict)  # what those drops replaced, if sound
     read: list[FileRead] = field(default_factory=list)  # a line for each file or sheet, in the tables' order
     references: dict[str, pd.DataFrame] = field(default_factory=dict)  # each log's tickets and the like
+    dated: bool = True  # its as-of date was asked for, and is not simply that of the newest data
+    asked: list[str] = field(default_factory=list)  # the settings that were given for this run
+    source_settings: Settings | None = None  # where those or overrides stand in for the source's own
+    overrides: list[Applied] | None = None  # those in force, once they have been applied
+    source_tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # those that they changed, as given
+
+    def as_read(self) -> "Snapshot":
+        """With the source's own tables and settings."""
+        changed = {name for each in self.overrides or [] for name in each.tables}
+        tables = {
+            name: rows for name, rows in self.tables.items() if name not in changed
+        } | self.source_tables
+        return replace(self, tables=tables, settings=self.source_settings or self.settings)
 
 
 def take_snapshot(files: SeasonFiles, as_of: date, overrides: Mapping[str, Any]) -> Snapshot:
@@ -52,6 +67,8 @@ def take_snapshot(files: SeasonFiles, as_of: date, overrides: Mapping[str, Any])
         drops={name: day for name in tables if (day := used[name].drop)},
         read=reader.files_read,
         references=reader.references,
+        asked=sorted(filter(None, map(setting_named, map(str, overrides)))),
+        source_settings=SeasonReader(files, as_of, {}).settings if overrides else None,
     )
     _report_missing(snapshot)
     for name in tables:

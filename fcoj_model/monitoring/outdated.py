@@ -20,6 +20,7 @@ from fcoj_model.language.messages import listed
 from fcoj_model.monitoring import run_records
 from fcoj_model.monitoring.current_plans import CurrentPlan
 from fcoj_model.monitoring.problem import Problem
+from fcoj_model.overriding.applying import with_overrides
 from fcoj_model.runtime import environment
 from fcoj_model.warehouse import catalog
 from fcoj_model.warehouse.history import season_key
@@ -70,7 +71,7 @@ def _sighting(home: Home, request: Request, plan: Manifest, now: datetime) -> Si
     snapshot = request.snapshot()
     if errors_in(snapshot.findings) and plan.settings.locale:  # the plan's run may have been told it
         snapshot = replace(request, settings={"locale": plan.settings.locale}).snapshot()
-    snapshot = with_opening_stock(home, snapshot)
+    snapshot = with_opening_stock(home, with_overrides(home, snapshot))
     if errors := errors_in(snapshot.findings):
         changed = sorted({finding.table or "files" for finding in errors})
     else:

@@ -71,6 +71,13 @@ def snapshot_for(params: Mapping[str, Any], dag_run: Any) -> "Snapshot":
     return replace(request, as_of=None).snapshot()
 
 
+def overridden_snapshot_for(params: Mapping[str, Any], dag_run: Any) -> "Snapshot":
+    """For tasks that must all see one season, to which an override that is adopted between them is a change."""
+    from fcoj_model.overriding.applying import with_overrides
+
+    return with_overrides(Home.at(), snapshot_for(params, dag_run))
+
+
 @contextmanager
 def as_task_outcome(after_pull: bool = False) -> Iterator[None]:
     """A failure inside becomes a skip, a retry or a final failure, as its kind deserves."""

@@ -8,7 +8,7 @@ from typing import Literal
 import pandas as pd
 
 from fcoj_model.findings import Finding
-from fcoj_model.language.messages import at_site, listed, restored, say, say_count
+from fcoj_model.language.messages import at_site, joined, listed, restored, say, say_count
 from fcoj_model.report.answers import dear_days
 from fcoj_model.report.families import converted
 from fcoj_model.schema.noise import DUST
@@ -16,6 +16,7 @@ from fcoj_model.triage import group_of, unfolded
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
 NOT_TRIED = say("Not tried")
+OVERRIDE = say("Override")
 RUNS_DRY = say("Runs dry")
 _BY_DAY = {"dry": RUNS_DRY, "overflow": say("Overflows"), "limit": say("Over a limit")}
 # Bottlenecks that nobody can act on: a signed contract, the crop on the trees, and the share of it that falls.
@@ -131,6 +132,20 @@ def _bottlenecks(plan: PlanFolder) -> list[str]:
     return messages(reasons[(reasons["kind"] == "bottleneck") & ~reasons["limit"].isin(_BEYOND_REACH)])
 
 
+def _overrides(plan: PlanFolder) -> list[str]:
+    names = [each.name for each in plan.manifest.overrides if each.bears]
+    if not names:
+        return []
+    return [
+        say_count(
+            "An override stands in for the source's figures: {names}.",
+            "{count} overrides stand in for the source's figures: {names}.",
+            len(names),
+            names=joined("; ", names),
+        )
+    ]
+
+
 def by_day(plan: PlanFolder) -> list[Concern]:
     """What goes wrong when the plan is followed day by day. Lateness is told where no dry site has told it."""
     problems, stock = plan["daily_problems"], plan["stock"]
@@ -166,6 +181,7 @@ def concerns(plan: PlanFolder) -> list[Concern]:
         Concern("bad", say("Shortage"), products, "reasons", "reasons"),
         Concern("bad", say("Base short"), bases, "reasons", "reasons"),
         Concern("warn", say("Warning"), found, "findings", "findings"),
+        Concern("note", OVERRIDE, _overrides(plan), "overrides", "findings"),
         Concern("note", say("Plant full"), list(_plant_full(plan)), "harvest", "periods"),
         Concern("note", say("Bottleneck"), _bottlenecks(plan), "reasons", "reasons"),
         Concern("note", NOT_TRIED, told(plan, "untried"), "reasons", "reasons"),

@@ -6,7 +6,7 @@ from pathlib import Path
 from pyarrow import ArrowException
 
 from fcoj_model.language.reader import writing_for
-from fcoj_model.report import answers, attention, families, orders, plan_charts
+from fcoj_model.report import answers, attention, families, orders, override_words, plan_charts
 from fcoj_model.report.blends import blend_tables
 from fcoj_model.report.causes import PlanBetween, causes
 from fcoj_model.report.movement import Movement
@@ -14,6 +14,7 @@ from fcoj_model.report.pages import render
 from fcoj_model.report.picks import since_plan_before
 from fcoj_model.report.revisions.telling import revised_since_plan_before
 from fcoj_model.report.week import Week, this_week
+from fcoj_model.runtime import environment
 from fcoj_model.topics import TOPICS
 from fcoj_model.warehouse.history import before_at_publishing
 from fcoj_model.warehouse.home import Home
@@ -67,6 +68,9 @@ def plan_page(
         "bottlenecks": list(zip(attention.messages(bottlenecks), bottlenecks["saving"], strict=True)),
         "findings": attention.warnings(plan),
         "with_place": attention.with_place,
+        "override_states": override_words.STATES,
+        "override_lines": override_words.lines,
+        "zone": environment.zone,
         "charts": {
             draw.__name__: draw(plan)
             for draw in (

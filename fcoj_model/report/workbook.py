@@ -14,7 +14,7 @@ from xlsxwriter.worksheet import Worksheet
 from fcoj_model.language.messages import say, to_say
 from fcoj_model.language.reader import Reader, writing_for
 from fcoj_model.report import answers, workbook_bulk
-from fcoj_model.report.attention import NOT_TRIED, Concern, concerns
+from fcoj_model.report.attention import NOT_TRIED, OVERRIDE, Concern, concerns
 from fcoj_model.report.families import total, total_unit
 from fcoj_model.report.movement import UNPAID
 from fcoj_model.report.ships import voyages
@@ -139,7 +139,9 @@ def _costs(figures: Figures, costs: pd.DataFrame) -> Iterator[_Row]:
 
 def _notices(concerns: list[Concern]) -> Iterator[_Row]:
     """Without full plants and bottlenecks, which a sound plan has too."""
-    for concern in (concern for concern in concerns if concern.tone != "note" or concern.label == NOT_TRIED):
+    for concern in (
+        concern for concern in concerns if concern.tone != "note" or concern.label in (NOT_TRIED, OVERRIDE)
+    ):
         for text in concern.texts[:_MOST_NOTICES]:
             yield _Row(translated(concern.label), None, "name", text)
         if (more := len(concern.texts) - _MOST_NOTICES) > 0:

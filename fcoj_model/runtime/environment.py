@@ -4,7 +4,9 @@ Each is read and checked only when it is wanted, so that a wrong one stops nothi
 imported whenever the DAGs are parsed, so it stays light.
 """
 
+import getpass
 import os
+from contextlib import suppress
 from typing import Annotated, Any
 from zoneinfo import ZoneInfo
 
@@ -21,6 +23,12 @@ _HOLDS = {"doubt", "shortage", "cost_jump", "relaxed"}
 
 def home() -> str:
     return os.environ.get("FCOJ_HOME") or "fcoj-home"
+
+
+def login_name() -> str:
+    with suppress(KeyError, OSError):  # a container's user may have no name
+        return getpass.getuser()
+    return ""
 
 
 def debug() -> bool:

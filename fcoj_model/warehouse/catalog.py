@@ -79,9 +79,20 @@ def find(home: Home, name: str) -> Manifest:
 
 
 def stored_snapshot(home: Home, plan: Manifest) -> Snapshot:
-    """The inputs that the plan saw."""
-    tables = parquet.read_tables(home.plans / plan.plan_id / parquet.INPUTS)
-    return Snapshot(plan.season, plan.as_of, plan.settings, tables, drops=plan.drops)
+    """The inputs that the plan saw, with the overrides that it applied and no others."""
+    folder = home.plans / plan.plan_id
+    return Snapshot(
+        plan.season,
+        plan.as_of,
+        plan.settings,
+        parquet.read_tables(folder / parquet.INPUTS),
+        source=plan.source,
+        drops=plan.drops,
+        asked=plan.asked,
+        source_settings=plan.source_settings,
+        overrides=plan.overrides,
+        source_tables=parquet.read_tables(folder / parquet.SOURCE),
+    )
 
 
 def withdraw(home: Home, plan_id: str, undo: bool = False, record: Withdrawal | None = None) -> None:

@@ -48,7 +48,7 @@ def _mark_columns(mark: Mark) -> Row:
 
 def row_of(plan: Manifest, mark: Mark) -> Row:
     return (
-        plan.model_dump(exclude={"mark"})
+        plan.model_dump(exclude={"mark", "overrides", "source_settings"})
         | plan.figures.model_dump()
         # As written: a setting that came after the plan is not one of its own.
         | {

@@ -14,6 +14,7 @@ from fcoj_model.topics import OUTPUTS, STAGED
 from fcoj_model.warehouse.records import FIRST_TABLES, MANIFEST
 
 INPUTS = "inputs"  # the folder, within a plan's, of the tables that it saw
+SOURCE = "source"  # and of the source's own version of those that overrides changed
 _TYPES = {"text": pa.string(), "number": pa.float64(), "flag": pa.float64(), "date": pa.date32()}
 
 
@@ -36,6 +37,12 @@ def write_tables(folder: Path, tables: Mapping[str, pd.DataFrame]) -> None:
         fields = schema(name)
         table = pa.table([_column(frame, field) for field in fields], schema=fields)
         pq.write_table(table, folder / f"{name}.parquet")
+
+
+def write_inputs(folder: Path, tables: Mapping[str, pd.DataFrame]) -> None:
+    folder.mkdir(exist_ok=True)
+    for name, frame in tables.items():
+        frame.to_parquet(folder / f"{name}.parquet", index=False)
 
 
 def _as_written(path: Path) -> pa.Table:
@@ -84,12 +91,12 @@ def _input_frame(path: Path) -> pd.DataFrame:
 
 def read_frame(path: Path) -> pd.DataFrame:
     """A table of a plan, of its inputs or of an analysis."""
-    return _input_frame(path) if path.parent.name == INPUTS else _frame(read_arrow(path))
+    return _input_frame(path) if path.parent.name in (INPUTS, SOURCE) else _frame(read_arrow(path))
 
 
 def read_tables(folder: Path) -> dict[str, pd.DataFrame]:
     """Of a published plan, every declared table. Of any other folder, those that are in it."""
-    declared = STAGED if folder.name == INPUTS else OUTPUTS | ANALYSES
+    declared = STAGED if folder.name in (INPUTS, SOURCE) else OUTPUTS | ANALYSES
     there = {path.stem for path in folder.glob("*.parquet")}
     names = OUTPUTS if (folder / MANIFEST).exists() else [name for name in declared if name in there]
     return {name: read_frame(folder / f"{name}.parquet") for name in names}

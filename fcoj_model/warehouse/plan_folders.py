@@ -45,6 +45,12 @@ class PlanFolder:
     def was_given(self, table: str) -> bool:
         return (self.folder / "inputs" / f"{table}.parquet").exists()
 
+    def in_source(self, table: str) -> pd.DataFrame | None:
+        """An input table before any override. None if it was not given."""
+        overridden = any(table in each.tables for each in self.manifest.overrides)
+        name = f"{parquet.SOURCE if overridden else parquet.INPUTS}/{table}"
+        return self[name] if (self.folder / f"{name}.parquet").exists() else None
+
     def by_period(self, rows: pd.DataFrame, column: str, value: str) -> pd.DataFrame:
         """Sums of `value`: a row for each period, and a column for each name in `column`, as first met."""
         sums = rows.groupby(["period", column])[value].sum().unstack()

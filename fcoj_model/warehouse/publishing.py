@@ -32,9 +32,9 @@ def prepare(run: Run, tables: Mapping[str, pd.DataFrame], inputs: Mapping[str, p
     parquet.write_tables(
         folder, {name: pd.DataFrame() for name in OUTPUTS if name not in tables} | dict(tables)
     )
-    (folder / parquet.INPUTS).mkdir()
-    for name, frame in inputs.items():
-        frame.to_parquet(folder / parquet.INPUTS / f"{name}.parquet", index=False)
+    parquet.write_inputs(folder / parquet.INPUTS, inputs)
+    if (run.work / parquet.SOURCE).exists():
+        shutil.copytree(run.work / parquet.SOURCE, folder / parquet.SOURCE)
     return folder
 
 

@@ -8,6 +8,7 @@ from pydantic import BaseModel
 
 from fcoj_model.findings import Finding
 from fcoj_model.schema.figures import Figures
+from fcoj_model.schema.overrides import Applied
 from fcoj_model.schema.settings import Settings
 from fcoj_model.triage import triaged
 
@@ -46,7 +47,7 @@ class RunRecord(BaseModel):
     """`runs/<run_id>/run.json`. A run that was killed stays `running`."""
 
     run_id: str
-    origin: str  # `cli`, `api`, `backfill`, or the Airflow run's id
+    origin: str  # `cli`, `api`, `desk`, `backfill`, or the Airflow run's id
     started_at: datetime
     finished_at: datetime | None = None
     status: str = "running"  # or optimal, relaxed, infeasible, invalid, failed, skipped
@@ -61,6 +62,9 @@ class RunRecord(BaseModel):
     settings: Settings = Settings()
     digests: dict[str, str] = {}  # SHA-256 of each file read
     drops: dict[str, date] = {}  # for each table that a drop gave, the drop's day
+    asked: list[str] = []  # the settings that were given for this run
+    source_settings: Settings | None = None  # where those or overrides stand in for the source's own
+    overrides: list[Applied] = []
     seconds: dict[str, float] = {}
     findings_by_step: dict[str, list[Finding]] = {}  # so that a retried step replaces its own
     figures: Figures | None = None
@@ -140,6 +144,9 @@ class Manifest(BaseModel):
     source: str | None
     digests: dict[str, str]
     drops: dict[str, date] = {}
+    asked: list[str] = []
+    source_settings: Settings | None = None
+    overrides: list[Applied] = []
     tables: tuple[str, ...] = FIRST_TABLES
     versions: dict[str, str]
     run_id: str

@@ -1,0 +1,187 @@
+"""Adopting a what-if and revoking an override. Each plans the season again, one at a time."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
+
+from filelock import FileLock
+
+from fcoj_model import steps
+from fcoj_model.errors import BadInput, FcojError, Infeasible, UsageError
+from fcoj_model.findings import error
+from fcoj_model.inputs.remote import Connections
+from fcoj_model.inputs.request import Request, Source
+from fcoj_model.inputs.store import absolute
+from fcoj_model.language.messages import listed, say
+from fcoj_model.overriding import store
+from fcoj_model.overriding.applying import with_overrides
+from fcoj_model.overriding.store import Act, Override, Proposal
+from fcoj_model.runtime import environment
+from fcoj_model.runtime.credentials import redact
+from fcoj_model.warehouse import catalog, history
+from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.records import Manifest
+from fcoj_model.warehouse.result import Result
+from fcoj_model.warehouse.runs import Run
+
+LISTED = [
+    *("override_id", "season", "name", "plan_id", "as_of", "by", "at", "why", "cells", "state", "applies"),
+    *("in_current_plan", "revoked_by", "revoked_at", "revoked_why", "until"),
+]
+
+
+@dataclass(frozen=True)
+class Replanning:
+    """How the season is planned again."""
+
+    origin: str
+    source: Source | None = None  # by default, the one that the what-if or the newest plan read
+    connections: Connections | None = None
+    on_step: Callable[[str], object] = lambda name: None
+
+
+def _newest_plan(home: Home, season: str) -> Manifest | None:
+    """A plan that is dated earlier than this one could not become current."""
+    rows = [row for row in catalog.plans(home, season) if row["is_current"] or row["held"]]
+    rows = [row for row in rows if not row["withdrawn"]]
+    return history.manifest(home, rows[-1]["plan_id"]) if rows else None
+
+
+def _request(home: Home, what_if: Proposal, how: Replanning, as_what_if: bool) -> Request:
+    """As the what-if was asked, or as the season was last planned."""
+    source, settings, as_of = what_if.source, what_if.asked, what_if.as_of
+    if newest := _newest_plan(home, what_if.season):
+        if newest.as_of > as_of or not as_what_if:
+            source, settings = newest.source, newest.settings.model_dump(include=set(newest.asked))
+        as_of = max(as_of, newest.as_of)
+    if source == redact(
+        absolute(environment.source())
+    ):  # which may have the credentials that no record keeps
+        source = environment.source()
+    if (chosen := how.source or source) is None:
+        raise UsageError(
+            f"Season {what_if.season} was planned from DataFrames. Give them again, as `source`."
+        )
+    return Request(chosen, date.today(), what_if.season, as_of, settings, how.connections)
+
+
+def _plan(run: Run, request: Request, how: Replanning) -> Result:
+    how.on_step("pull")
+    steps.pull(run, request.snapshot)
+    return steps.after_pull(run, how.on_step)
+
+
+@contextmanager
+def _in_turn(home: Home, act: Act) -> Iterator[None]:
+    """So that of two people's decisions the later plan has both. The system frees the lock if its holder dies."""
+    if not act.by:
+        raise UsageError("Say who decides, with --by NAME.")
+    with FileLock(home.root / ".overrides.lock"):
+        yield
+
+
+def adoptable(home: Home, plan: Manifest) -> Proposal:
+    """Raises BadInput with the reason if it is not."""
+    proposal = store.proposal_of(home, plan.plan_id)
+    if plan.scenario is None:
+        why = say("Plan {plan} is no what-if, so there is nothing to adopt.", plan=plan.plan_id)
+    elif proposal is None:
+        why = say("What '{name}' changed is not on record. Try it again, then adopt it.", name=plan.scenario)
+    elif "previous_harvest" in proposal.facts:
+        why = say(
+            "'{name}' changes previous_harvest, which each week takes from the plan before. To keep a pick, "
+            "fix it in firm_harvest.",
+            name=plan.scenario,
+        )
+    elif proposal.facts:
+        why = say(
+            "'{name}' changes {tables}, so it cannot be adopted. Counts and logs are facts: mend them at the "
+            "source. Only the arrival of logged cargo that is still at sea can be overridden.",
+            name=plan.scenario,
+            tables=listed(proposal.facts),
+        )
+    elif not proposal.edits:
+        why = say("'{name}' changes no figure, so there is nothing to adopt.", name=plan.scenario)
+    else:
+        return proposal
+    raise BadInput([error(why)])
+
+
+def adopt(home: Home, plan: str, act: Act, how: Replanning) -> tuple[Override, Result]:
+    """Where it leaves no plan, nothing is adopted. After any other failure it stays, and adopting again plans."""
+    proposal = adoptable(home, catalog.find(home, plan))
+    with _in_turn(home, act):
+        request = _request(home, proposal, how, as_what_if=True)
+        run = Run.start(home, how.origin)
+        override, is_new = store.add(home, proposal, act)
+        try:
+            return override, _plan(run, request, how)
+        except FcojError as failure:
+            told, own = failure.findings, override.override_id
+            if is_new and isinstance(failure, BadInput | Infeasible):
+                store.discard(home, override)
+                run.save(
+                    run.load().model_copy(update={"trial": True})
+                )  # no failed week, since nothing changed
+                told = [finding for finding in told if f"({own})" not in finding.message]
+                last = say(
+                    "'{name}' is not adopted, since the season has no plan with it.", name=proposal.name
+                )
+            else:
+                last = say(
+                    "'{name}' is adopted ({override}), but no plan has it yet. Adopt it again, or plan the season.",
+                    name=proposal.name,
+                    override=own,
+                )
+            failure.tell([*told, error(last)])
+            raise
+
+
+def revoke(home: Home, override_id: str, act: Act, how: Replanning) -> tuple[Override, Result]:
+    """It stays revoked even if no plan comes of it."""
+    override = store.find(home, override_id)
+    with _in_turn(home, act):
+        request = _request(home, override, how, as_what_if=False)
+        override = store.end(home, override.override_id, act, request.as_of or override.as_of)
+        try:
+            return override, _plan(Run.start(home, how.origin), request, how)
+        except FcojError as failure:
+            last = say("'{name}' is revoked, but the season has no new plan yet.", name=override.name)
+            failure.tell([*failure.findings, error(last)])
+            raise
+
+
+def _states_today(home: Home, last: Override, how: Replanning) -> dict[str, str]:
+    """By the source's newest data. Where that cannot be read, by the season's newest plan."""
+    found = None
+    with suppress(FcojError):
+        request = _request(home, last, how, as_what_if=False)
+        newest = replace(request, as_of=None).snapshot()
+        snapshot = newest if newest.as_of >= (request.as_of or newest.as_of) else request.snapshot()
+        found = with_overrides(home, snapshot).overrides
+    if found is None and (plan := _newest_plan(home, last.season)):
+        found = plan.overrides
+    return {each.override_id: each.state for each in found or []}
+
+
+def listing(home: Home, season: str | None, how: Replanning) -> list[dict[str, Any]]:
+    """Every override, oldest first, as `fcoj overrides --json` gives it."""
+    known, states = store.every(home, season), {}
+    for last in {history.season_key(each.season): each for each in known if not each.revoked}.values():
+        states |= _states_today(home, last, how)
+    current = [row["plan_id"] for row in catalog.plans(home) if row["is_current"]]
+    planned = {each.override_id for plan_id in current for each in history.manifest(home, plan_id).overrides}
+    rows = []
+    for each in known:
+        state = "revoked" if each.revoked else states.get(each.override_id, "unknown")
+        revoked = each.revoked.model_dump() if each.revoked else dict.fromkeys(Act.model_fields)
+        rows.append(
+            each.model_dump(include={"override_id", "season", "name", "plan_id", "as_of", "until"})
+            | each.adopted.model_dump()
+            | {"state": state, "applies": state in ("applies", "partly"), "cells": len(each.edits)}
+            | {"in_current_plan": each.override_id in planned}
+            | {f"revoked_{name}": value for name, value in revoked.items()}
+        )
+    return rows
