@@ -1,11 +1,12 @@
 """### Approval
 
-Asks whether a held plan may become current. `fcoj_watch` starts a run for each plan that waits; answer it under
-**Required Actions**. Your name, the time and your reason are kept with the plan.
+Asks whether a held plan may become current. `fcoj_watch` starts a run when a season's newest plan is held;
+answer it under **Required Actions**. Your name, the time and your reason are kept with the plan.
 
 A request ends by itself within ten minutes if `fcoj approve` or `fcoj reject` settles it, or a later plan overtakes it.
 
-It is a DAG of its own so that a plan that waits holds up no other run. No plan is held unless `FCOJ_APPROVAL` is set.
+It is a DAG of its own so that a plan that waits holds up no other run. No plan is held unless HOME's policy
+(`fcoj plans --approval`) or `FCOJ_APPROVAL` says so.
 """
 
 from datetime import timedelta

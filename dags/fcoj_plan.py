@@ -17,7 +17,7 @@ season has ended, a manual run with no date plans the last one as of its newest 
 
 After mending the data, clear **pull** with its downstream tasks: the others work on what it read.
 The same inputs publish nothing twice, and a backfill never displaces a later plan as the current one.
-A `trial` never becomes current, and a plan that `FCOJ_APPROVAL` holds is asked about in `fcoj_approval`.
+A `trial` never becomes current, and a plan that is held for approval is asked about in `fcoj_approval`.
 """
 
 from datetime import datetime, timedelta

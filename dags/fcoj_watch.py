@@ -4,9 +4,9 @@ It runs every hour, and whenever a plan is published or decided on.
 
 | task | does |
 |---|---|
-| look | compares the source with the current plans, and finds the plans that wait for approval |
+| look | reads the source, compares it with the current plans, and finds the plans that wait for approval |
 | start | starts `fcoj_approval` for those, and `fcoj_plan` for a changed source if `FCOJ_REPLAN_AFTER_MINUTES` is set |
-| check | works out what `fcoj status` does, alerts on what is new, tries unsent alerts again and sends metrics |
+| check | works out what `fcoj status` does, sends new problems, decisions, unsent alerts and metrics |
 | clean | removes working files, views and logs that are older than `FCOJ_KEEP_DAYS`, and never a plan |
 
 Set `FCOJ_ALERT_CHAT`, `FCOJ_ALERT_WEBHOOK` or `FCOJ_ALERT_EMAIL` to receive the alerts, and

@@ -49,6 +49,10 @@ class BadInput(FcojError):
     retry_may_help = False
 
 
+class NoSource(BadInput):
+    """The source is not there, or is empty: a mistyped path, or a share that is not mounted."""
+
+
 class NoSeason(BadInput):
     """No season holds the as-of date or begins after it."""
 

@@ -163,6 +163,7 @@ def pull(
         run.save(record)  # so that a trial that is killed is not taken for a failed week
         snapshot = with_opening_stock(home, with_overrides(home, take_snapshot(), record.is_backfill))
         record.source_state = content.fingerprint(snapshot) if record.is_live else None
+        record.sees_until = snapshot.sees_until
         snapshot = with_previous_harvest(home, snapshot)
         record.season, record.as_of, record.settings = snapshot.season, snapshot.as_of, snapshot.settings
         record.source, record.digests, record.drops = snapshot.source, snapshot.digests, snapshot.drops

@@ -45,6 +45,7 @@ def report(
     as_json: JsonOption = False,
 ) -> None:
     """Open a plan's report in the browser, and print its path. The workbook and the orders are beside it."""
+    from fcoj_model.review.standing import standing_of
     from fcoj_model.warehouse import catalog, views
     from fcoj_model.warehouse.publishing import REPORT, WORKBOOK
 
@@ -64,8 +65,9 @@ def report(
         page = folder / REPORT
         if not page.is_file():
             raise FcojError(f"{page} is missing. Restore the plan's folder from a backup.")
-        if (store.withdrawn / found.plan_id).exists():
-            err.print(f"Plan {found.plan_id} has been withdrawn since its report was written.")
+        standing = standing_of(store, found.plan_id)
+        about["standing"] = standing.state
+        err.print(standing.warning)
     elif plan != "current":
         raise UsageError("Give a plan or --season, not both.")
     else:

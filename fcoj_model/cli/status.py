@@ -27,13 +27,14 @@ def _print(health: "Health", most_runs: int) -> None:
             f"  {plan.season}: {plan.plan_id} ({plan.status}), as of {plan.as_of} ({age}), cost {plan.cost:,.0f}"
             + (f", {approved}" if (approved := health.approval(plan)) else "")
         )
-    if runs := health.runs[:most_runs]:
+    if runs := health.recent_runs(most_runs) if most_runs else []:
         out.print("Recent runs", style="bold")
     for run in runs:
         what = f"{run.season} as of {run.as_of}, " if run.season else ""
         out.print(
             f"  {health.local(run.started_at)}  {run.status:<10} "
             f"{sum(run.seconds.values()):>7.1f} s  {what}{run.origin}{', trial' if run.trial else ''}"
+            f"  {run.run_id}"
         )
 
 

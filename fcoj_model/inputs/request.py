@@ -50,6 +50,7 @@ class Request:
         as_of = self.as_of or newest_date(files, self.today, self.settings)
         snapshot = take_snapshot(files, as_of, self.settings)
         snapshot.dated = self.as_of is not None
+        snapshot.sees_until = self.as_of or self.today
         if store:
             used = {file for each in snapshot.read for file in (each.file, each.file.rpartition("[")[0])}
             snapshot.source = store.shown

@@ -10,7 +10,7 @@ from pathlib import PurePosixPath
 
 import pandas as pd
 
-from fcoj_model.errors import BadInput
+from fcoj_model.errors import BadInput, NoSource
 from fcoj_model.inputs import file_names
 from fcoj_model.inputs.file_names import READ, age_of, days_within, is_about, is_notes, table_of
 from fcoj_model.inputs.newer_tables import holds, namesake
@@ -215,7 +215,7 @@ def find_seasons(store: Store, connections: Connections | None = None) -> list[S
     entries = [entry for entry in _without_aliases(store.children(root)) if not _is_home(store, entry)]
     tops = [entry for entry in entries if (entry.is_folder and not entry.is_archive) or entry.is_workbook]
     if not tops:
-        raise BadInput(f"{store.shown} holds no tables and no seasons. `fcoj init DIR` writes a template.")
+        raise NoSource(f"{store.shown} holds no tables and no seasons. `fcoj init DIR` writes a template.")
     seasons = [_season(store, top, connections) for top in tops]
     loose = TableFiles(store, seasons[0].name, connections)
     beside = [stray for entry in entries if entry not in tops and (stray := _among_seasons(loose, entry))]

@@ -37,6 +37,7 @@ class Snapshot:
     read: list[FileRead] = field(default_factory=list)  # a line for each file or sheet, in the tables' order
     references: dict[str, pd.DataFrame] = field(default_factory=dict)  # each log's tickets and the like
     dated: bool = True  # its as-of date was asked for, and is not simply that of the newest data
+    sees_until: date | None = None  # the date that was asked for, or else the day of asking
     asked: list[str] = field(default_factory=list)  # the settings that were given for this run
     source_settings: Settings | None = None  # where those or overrides stand in for the source's own
     overrides: list[Applied] | None = None  # those in force, once they have been applied

@@ -1,5 +1,6 @@
 """The files of a SOURCE, on disk or behind an fsspec URL. Links are followed, and a zip file is a folder."""
 
+import errno
 import hashlib
 import os
 import re
@@ -11,7 +12,7 @@ from urllib.parse import unquote
 
 import fsspec
 
-from fcoj_model.errors import BadInput
+from fcoj_model.errors import BadInput, NoSource, SourceDown
 from fcoj_model.inputs import file_names
 from fcoj_model.inputs.compressed import Archive, decompress
 from fcoj_model.inputs.reading import size_limits, workbooks
@@ -27,6 +28,11 @@ _WEB = re.compile(r"https?://", re.IGNORECASE)
 _S3_LOGIN = re.compile(r"(s3a?://)([^:/@]+):([^@]+)@(.*)")
 # What operating systems and spreadsheet programs leave in a folder.
 _LITTER = re.compile(r"\..*|~\$.*|__MACOSX|thumbs\.db|desktop\.ini|.*:Zone\.Identifier", re.IGNORECASE)
+# How a network share fails while it is mounted.
+_SHARE_DOWN = {
+    errno.EIO, errno.ESTALE, errno.ETIMEDOUT, errno.ENOTCONN, errno.ECONNRESET, errno.ECONNABORTED,
+    errno.EHOSTDOWN, errno.EHOSTUNREACH, errno.ENETDOWN, errno.ENETUNREACH, errno.ENODEV, errno.EBUSY,
+}  # fmt: skip
 
 
 def is_url(source: str) -> bool:
@@ -131,7 +137,7 @@ class Store:
                 "Check the scheme; s3:// needs fcoj's `s3` extra."
             ) from None
         self._is_local, self._is_web = "file" in self._fs.protocol, bool(_WEB.match(self._path))
-        info = self._call(self._root_info, self.shown)
+        info = self._call(self._root_info, self.shown, is_root=True)
         path = re.split("[?#]", self._path)[0] if self._is_web else info["name"]
         self.root = _entry(path, info["type"] == "directory", info.get("size"))
 
@@ -145,16 +151,23 @@ class Store:
                 raise reason from None
             raise
 
-    def _call(self, action: Callable[[], T], what: str) -> T:
+    def _call(self, action: Callable[[], T], what: str, is_root: bool = False) -> T:
         def is_outage(cause: BaseException) -> bool:
-            return not self._is_local and not isinstance(cause, FileNotFoundError)
+            if self._is_local:
+                return isinstance(cause, OSError) and cause.errno in _SHARE_DOWN
+            return not isinstance(cause, FileNotFoundError)
 
         try:
             return with_retries(action, f"The source {self.shown}", self._source, is_outage)
         except (FileNotFoundError, NotADirectoryError):
+            if not is_root and not self._is_web:  # a web page may list a dead link for good
+                raise SourceDown(
+                    f"{what} vanished while {self.shown} was being read. "
+                    "Check that the source is there and that its export has finished, then run again."
+                ) from None
             path = Path(what)
             beside = [each.name for each in path.parent.glob("*")] if path.is_absolute() else []
-            raise BadInput(
+            raise (NoSource if is_root else BadInput)(
                 f"{what} does not exist. Check the path.{did_you_mean(path.name, beside)}"
             ) from None
         except OSError as cause:

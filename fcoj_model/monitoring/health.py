@@ -9,10 +9,12 @@ from pyarrow import ArrowException
 
 from fcoj_model.errors import BadInput, FcojError, Infeasible
 from fcoj_model.findings import doubts_in, errors_in, shortages
-from fcoj_model.monitoring import behind, outbox, outdated, run_records, stale
+from fcoj_model.monitoring import behind, outbox, outdated, run_records, source_state, stale
 from fcoj_model.monitoring.current_plans import CurrentPlan, current_plans
+from fcoj_model.monitoring.lateness import Lateness, runs_that_gave
 from fcoj_model.monitoring.problem import Problem
 from fcoj_model.monitoring.schedule import last_due
+from fcoj_model.review.standing import Question, Standing, among, question_on
 from fcoj_model.runtime import environment
 from fcoj_model.warehouse import catalog, history, policy
 from fcoj_model.warehouse.history import Row, season_key
@@ -23,7 +25,6 @@ from fcoj_model.warehouse.records import RunRecord
 NEW_FOR = timedelta(days=7)  # how long a plan counts as new where nothing is scheduled
 _EXIT_CODES = {kind.status: kind.exit_code for kind in (FcojError, BadInput, Infeasible)}
 _ENDINGS = {"failed": "failed", "invalid": "had bad input", "infeasible": "was infeasible"}
-_PUBLISHED = ("optimal", "relaxed")
 _DECIDED = ("decision", "decided_by", "decided_at", "decision_reason")
 _OF_HELD = ("season", "plan_id", "status", "as_of", "cost", "held_for")
 
@@ -35,7 +36,7 @@ class Health:
     plans: list[CurrentPlan]
     runs: list[RunRecord]  # newest first
     rows: dict[str, Row]  # of `plans`, by plan_id
-    held: list[Row]  # each season's plan that waits for approval
+    held: list[Question]  # each season's plan that waits for approval
 
     @property
     def status(self) -> str:
@@ -61,6 +62,15 @@ class Health:
         why = f": {row['decision_reason']}" if row["decision_reason"] else ""
         return f"approved by {row['decided_by']} on {self.local(row['decided_at'].replace(tzinfo=UTC))}{why}"
 
+    def recent_runs(self, most: int) -> list[RunRecord]:
+        """And any older one that a problem names."""
+        details = " ".join(problem.detail for problem in self.problems)
+        return self.runs[:most] + [run for run in self.runs[most:] if f"Run {run.run_id}" in details]
+
+    def standing(self, plan_id: str | None) -> Standing | None:
+        row = self.rows.get(plan_id or "")
+        return among(list(self.rows.values()), row) if row else None
+
     def as_dict(self, most_runs: int) -> dict[str, Any]:
         shown = {"run_id", "origin", "status", "season", "as_of", "plan_id", "started_at", "finished_at"}
         return {
@@ -73,7 +83,9 @@ class Health:
                 | {key: self.rows.get(plan.plan_id, {}).get(key) for key in _DECIDED}
                 for plan in self.plans
             ],
-            "held": [{key: row[key] for key in _OF_HELD} for row in self.held],
+            "held": [
+                {key: each.plan[key] for key in _OF_HELD} | {"reasons": each.reasons} for each in self.held
+            ],
             "runs": [
                 run.model_dump(mode="json", include=shown | {"seconds", "trial"})
                 | {"cost": run.figures and run.figures.cost}
@@ -95,16 +107,6 @@ def _is_live(run: RunRecord, plans: Sequence[CurrentPlan]) -> bool:
     return not (plan and run.as_of and run.as_of < plan.as_of)
 
 
-def _is_new(plan: CurrentPlan, live: Sequence[RunRecord], since: datetime) -> bool:
-    """It is dated that day or later, or a run since then found the inputs unchanged and gave it again."""
-    return plan.as_of >= since.date() or any(
-        run.plan_id == plan.plan_id and run.status in _PUBLISHED and run.started_at >= since
-        for run in live
-        # A scheduled one may be an old week's run, cleared: it has not looked at this week.
-        if not run.origin.startswith("scheduled")
-    )
-
-
 def _is_mended(failed: RunRecord, later: Sequence[RunRecord], plans: Sequence[CurrentPlan]) -> bool:
     day = failed.as_of or failed.started_at.astimezone(environment.zone()).date()
     own = _plan_of(failed, plans)
@@ -112,7 +114,9 @@ def _is_mended(failed: RunRecord, later: Sequence[RunRecord], plans: Sequence[Cu
         return True  # by a backfill, perhaps
     # A season in use is mended only by a run of its own. A stray one, such as a mistyped source, by any.
     in_use = own and own.last_day >= failed.started_at.date()
-    return any(_plan_of(run, plans) is own or not in_use for run in later)
+    # Planning an earlier date again does not read what failed.
+    read_until = min(day, failed.started_at.astimezone(environment.zone()).date())
+    return any(not in_use or (_plan_of(run, plans) is own and run.saw(read_until)) for run in later)
 
 
 def _failures(live: Sequence[RunRecord], plans: Sequence[CurrentPlan]) -> Iterator[Problem]:
@@ -127,31 +131,6 @@ def _failures(live: Sequence[RunRecord], plans: Sequence[CurrentPlan]) -> Iterat
             subject = f"The last run{f' of {run.season}' if run.season else ''} {_ENDINGS[run.status]}"
             detail = f"Run {run.run_id}: {first}{more}"
             yield Problem("failed", run.run_id, subject, detail, _EXIT_CODES[run.status])
-
-
-def _missing(
-    home: Home, live: Sequence[RunRecord], plans: Sequence[CurrentPlan], due: datetime
-) -> str | None:
-    """What stands in place of the plan that was due, if that is not there."""
-    if not plans:
-        stamp = home.root / "store.json"
-        in_use = stamp.exists() and stamp.stat().st_mtime <= due.timestamp()
-        no_season = any(run.status == "skipped" and run.started_at >= due for run in live)
-        return "No season has a current plan." if in_use and not no_season else None
-    # As the DAG chooses: the season that holds the day, else one to come. One that has ended is owed nothing.
-    unended = [plan for plan in plans if plan.last_day >= due.date()]
-    owed = [plan for plan in unended if plan.first_day <= due.date()] or unended
-    if not owed or any(_is_new(plan, live, due) for plan in owed):
-        return None
-    return f"The current plan of {owed[-1].season} is as of {owed[-1].as_of}."
-
-
-def _why_late(runs: Sequence[RunRecord], held: Sequence[Row], due: datetime) -> str:
-    if any(run.status == "running" and run.started_at >= due for run in runs):
-        return "A run is under way."
-    if any(row["as_of"] >= due.date() for row in held):
-        return "A newer plan waits for approval."
-    return "Check that fcoj_plan is not paused, and how its last run ended."
 
 
 def _warnings(plan: CurrentPlan, jump_percent: float) -> Iterator[Problem]:
@@ -183,10 +162,10 @@ def _dated_ahead(plans: Sequence[CurrentPlan], today: date) -> Iterator[Problem]
             yield Problem("future", plan.plan_id, subject, detail)
 
 
-def _held(row: Row) -> Problem:
-    plan_id = row["plan_id"]
+def _held(question: Question) -> Problem:
+    row, plan_id = question.plan, question.plan["plan_id"]
     detail = (
-        f"Plan {plan_id}, as of {row['as_of']}, is held: {row['held_for']}. "
+        f"Plan {plan_id} is as of {row['as_of']}. {' '.join(question.reasons)} "
         "Read its report, then answer under Required Actions in Airflow, "
         f"or run `fcoj approve {plan_id}` or `fcoj reject {plan_id}`."
     )
@@ -235,19 +214,19 @@ def check(home: Home, now: datetime | None = None) -> Health:
     now = (now or datetime.now(UTC)).astimezone(environment.zone())
     plans, runs, due = current_plans(home), run_records.records(home, now), last_due(now)
     live = [run for run in runs if _is_live(run, plans)]
-    rows = catalog.plans(home)
-    problems, held = list(_failures(live, plans)), history.waiting(rows)
-    if due and (instead := _missing(home, live, plans, due)):
-        state = _why_late(runs, held, due)
-        subject = f"The plan due on {due:%Y-%m-%d at %H:%M} is late"
-        problems.append(Problem("late", due.isoformat(), subject, f"{instead} {state}", FcojError.exit_code))
-    since, jump = due or now - NEW_FOR, policy.in_force(home).cost_jump_percent
+    rows, applied = catalog.plans(home), policy.in_force(home)
+    held = [question_on(home, row) for row in history.waiting(rows)]
+    problems = [*_failures(live, plans), *Lateness(home, plans, rows, runs, live, now.date(), due).problems()]
+    since, jump = due or now - NEW_FOR, applied.cost_jump_percent
     stale.limits()  # a wrong variable is reported although no season is running
-    problems += map(_held, held)
+    if applied.fault:
+        problems.append(Problem("held", f"policy {now.date()}", "Every new plan is held", applied.fault))
+    problems += [*map(_held, held), *source_state.problems(home, now)]
     for plan in plans:
-        is_new = _is_new(plan, live, since)
+        is_new = plan.as_of >= since.date() or bool(runs_that_gave(plan, live, since))
         problems += _of_its_data(home, plan, is_new, runs, now)
         problems += _warnings(plan, jump) if is_new else []
     problems += behind.problems(home, {plan.plan_id for plan in plans}, now)
     problems += [*_dated_ahead(plans, now.date()), *_undelivered(home, now)]
+    problems.sort(key=lambda problem: not problem.exit_code)
     return Health(now, problems, plans, runs, {row["plan_id"]: row for row in rows}, held)

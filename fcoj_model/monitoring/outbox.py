@@ -74,11 +74,15 @@ def post(home: Home, alert: Alert, channels: Channels) -> bool:
     return True
 
 
+def raised(home: Home) -> list[Alert]:
+    """Oldest first."""
+    found = filter(None, (read_record(path, Alert) for path in home.root.glob("alerts/*.json")))
+    return sorted(found, key=lambda alert: alert.raised_at)
+
+
 def undelivered(home: Home, now: datetime) -> list[Alert]:
     """Those of the last two days that a channel has not acknowledged, oldest first."""
-    found = filter(None, (read_record(path, Alert) for path in home.root.glob("alerts/*.json")))
-    waiting = [alert for alert in found if alert.unsent and now - alert.raised_at < TRIED_FOR]
-    return sorted(waiting, key=lambda alert: alert.raised_at)
+    return [alert for alert in raised(home) if alert.unsent and now - alert.raised_at < TRIED_FOR]
 
 
 def send(alert: Alert, channels: Channels, seconds: float) -> dict[str, NotSent]:

@@ -1,34 +1,38 @@
 """Whether the source has changed since the current plan. `HOME/sightings/` remembers what was seen, and when."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path, PurePosixPath
 
 from filelock import FileLock
+from pyarrow import ArrowException
 from pydantic import BaseModel
 
 from fcoj_model.errors import NoSeason
 from fcoj_model.findings import errors_in
 from fcoj_model.inputs import content
+from fcoj_model.inputs.calendar import season_span
 from fcoj_model.inputs.file_names import table_of
 from fcoj_model.inputs.live_seasons import live_seasons
 from fcoj_model.inputs.remote import Connections
 from fcoj_model.inputs.request import Request
 from fcoj_model.inputs.snapshot import Snapshot
+from fcoj_model.inputs.store import absolute
 from fcoj_model.language.messages import listed
-from fcoj_model.monitoring import run_records
+from fcoj_model.monitoring import run_records, source_state
 from fcoj_model.monitoring.current_plans import CurrentPlan
 from fcoj_model.monitoring.problem import Problem
 from fcoj_model.overriding.applying import with_overrides
 from fcoj_model.runtime import environment
+from fcoj_model.runtime.credentials import redact
 from fcoj_model.warehouse import catalog
 from fcoj_model.warehouse.history import season_key
 from fcoj_model.warehouse.home import Home, read_record, write_record
 from fcoj_model.warehouse.opening import with_opening_stock
+from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.records import Manifest, RunRecord, short_id
-
-SETTLES_IN = timedelta(minutes=30)  # files arrive one by one, and are worth one alert
 
 
 class Sighting(BaseModel):
@@ -88,27 +92,58 @@ def _sighting(home: Home, request: Request, plan: Manifest, now: datetime) -> Si
     )
 
 
+def _unplanned(request: Request, name: str) -> source_state.Span:
+    files = replace(request, season=name).chosen(request.seasons(), request.today)
+    first_day, last_day = season_span(files, request.today, {})
+    return source_state.Span(season=name, first_day=first_day, last_day=last_day)
+
+
+def _lost(home: Home, request: Request, plans: Iterable[Manifest]) -> str | None:
+    """A season that was planned from this source, has not ended and is no longer in it."""
+    shown = redact(absolute(str(request.source)))
+    for plan in (plan for plan in plans if plan.source == shown):
+        with suppress(OSError, ArrowException):  # health tells of a damaged folder
+            unended = PlanFolder.of(home, plan)["periods"]["end"].max().date() >= request.today
+            if unended and all(
+                season_key(files.name) != season_key(plan.season) for files in request.seasons()
+            ):
+                return f"Season {plan.season} is no longer in {shown}. Put it back, or withdraw its plans."
+    return None
+
+
 def look(home: Home, source: str, now: datetime, connections: Connections | None = None) -> list[Sighting]:
     """Read each live season that has a current plan, as of today, and remember how it differs from that plan.
 
-    Raises BadInput or SourceDown if the source cannot be opened at all. What was remembered then stays.
+    Raises BadInput or SourceDown if the source cannot be read. That is remembered too, beside what was last seen.
     """
+    if not home.root.is_dir():
+        return []
     today = now.astimezone(environment.zone()).date()
     request = Request(source, today, as_of=today, connections=connections)
-    current = {season_key(row["season"]): row["plan_id"] for row in catalog.plans(home) if row["is_current"]}
-    try:
-        seasons = [name for name in live_seasons(request) if season_key(name) in current] if current else []
-    except NoSeason:
-        return []
-    found = []
-    for name in seasons:
-        plan = catalog.manifest(home, current[season_key(name)])
-        seen = _sighting(home, replace(request, season=name), plan, now)
+    current = {
+        season_key(row["season"]): catalog.manifest(home, row["plan_id"])
+        for row in catalog.plans(home)
+        if row["is_current"]
+    }
+    with source_state.looking(home, now) as state:
+        try:
+            live = live_seasons(request)
+        except NoSeason:
+            live = []
+        if live and season_key(live[0]) not in current:
+            state.unplanned = _unplanned(request, live[0])
+        others = (current[key] for key in current.keys() - set(map(season_key, live)))
+        state.fault = _lost(home, request, others)
+        found = [
+            _sighting(home, replace(request, season=name), plan, now)
+            for name in live
+            if (plan := current.get(season_key(name)))
+        ]
+    for seen in found:
         with _lock(home):
-            if (before := _remembered(home, name)) and before.state == seen.state:
+            if (before := _remembered(home, seen.season)) and before.state == seen.state:
                 seen.since, seen.claimed = before.since, before.claimed
-            write_record(_path(home, name), seen)
-        found.append(seen)
+            write_record(_path(home, seen.season), seen)
     return found
 
 
@@ -157,5 +192,5 @@ def problems(home: Home, plan: CurrentPlan, runs: Sequence[RunRecord], now: date
         f"The source of {plan.season} has changed since its plan",
         f"Changed since plan {plan.plan_id}, as of {plan.as_of}: {listed(seen.changed)}. Seen on {since}. {cure}",
         # A run that failed or is held has an alert of its own.
-        settling=bool(run) or seen.seen_at - seen.since < SETTLES_IN,
+        settling=bool(run) or seen.seen_at - seen.since < source_state.SETTLES_IN,
     )

@@ -1,4 +1,4 @@
-"""The pages that the plugin mounts in Airflow. Links are relative, so they work under any base URL."""
+"""The pages that Airflow's plugin and the desk serve. Links are relative, so they work under any base URL."""
 
 import re
 import threading
@@ -17,7 +17,9 @@ from fcoj_model.errors import FcojError, UsageError
 from fcoj_model.language.messages import amount
 from fcoj_model.language.reader import ENGLISH, Reader, languages
 from fcoj_model.monitoring import data_docs, health, run_records
-from fcoj_model.warehouse import catalog, history, picking_lists, views
+from fcoj_model.review.stamp import stamped
+from fcoj_model.review.standing import among, standing_of
+from fcoj_model.warehouse import history, picking_lists, views
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.publishing import REPORT, WORKBOOK
 from fcoj_model.warehouse.records import TASK_OF, Manifest, RunRecord
@@ -78,30 +80,52 @@ def _asked(home: Home, plan: Manifest, language: str | None, currency: str | Non
         raise HTTPException(400, str(wrong)) from None
 
 
-def _rendered(home: Home, plan: Manifest, who: Reader, name: str) -> Response:
-    """In memory, since the API server may not be allowed to write to HOME."""
-    from fcoj_model.review import views as shown  # and the solver, which stored files do not need
+def _query(who: Reader) -> str:
+    return "?" + urlencode({"language": who.language, "currency": who.currency or "none"})
 
-    with _ONE_AT_A_TIME:
-        if name == WORKBOOK:
-            saved_as = {
-                "Content-Disposition": f'attachment; filename="plan-{plan.plan_id}.{who.language}.xlsx"'
-            }
-            return Response(shown.workbook(home, plan, who), media_type=_XLSX, headers=_PUBLISHED | saved_as)
-        query = "?" + urlencode({"language": who.language, "currency": who.currency or "none"})
-        page = (
-            shown.report(home, plan, who, query)
-            if name == REPORT
-            else shown.orders(home, plan, who).get(name)
-        )
+
+def _plan_page(home: Home, plan: Manifest, who: Reader, name: str, is_stored: bool) -> Response:
+    """With the plan's standing today. In memory, since the API server may not be allowed to write to HOME."""
+    page: str | None
+    if is_stored:
+        page = (home.plans / plan.plan_id / name).read_bytes().decode(errors="replace")
+    else:
+        from fcoj_model.review import views as shown  # and the solver, which stored files do not need
+
+        with _ONE_AT_A_TIME:
+            page = (
+                shown.report(home, plan, who, _query(who))
+                if name == REPORT
+                else shown.orders(home, plan, who).get(name)
+            )
     if page is None:
         raise HTTPException(404, "No plan has such a file.")
-    return HTMLResponse(page, headers=_PUBLISHED)
+    standing, up = standing_of(home, plan.plan_id), "../" * (1 + name.count("/"))
+    current = standing.current and f"{up}{standing.current}/{REPORT}{'' if is_stored else _query(who)}"
+    return HTMLResponse(stamped(page, standing, who, current), headers=_PUBLISHED)
+
+
+def _workbook(home: Home, plan: Manifest, who: Reader) -> Response:
+    """That of a plan that is not in use says so in its name and on its first sheet, since it may be passed on."""
+    standing, is_own = standing_of(home, plan.plan_id), who == plan.settings.reader
+    in_use = standing.state == "current"
+    name = f"plan-{plan.plan_id}{'' if is_own else f'.{who.language}'}{'' if in_use else f'.{standing.state}'}.xlsx"
+    if is_own and in_use:
+        return FileResponse(home.plans / plan.plan_id / WORKBOOK, headers=_PUBLISHED, filename=name)
+    from fcoj_model.review import views as shown
+
+    with _ONE_AT_A_TIME:
+        content = shown.workbook(home, plan, who, None if in_use else standing.warning)
+    saved_as = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return Response(content, media_type=_XLSX, headers=_PUBLISHED | saved_as)
 
 
 def _picking_list(home: Home, plan_id: str, name: str, language: str | None) -> Response:
     """Made from the plan's folder, so that it cannot be another plan's. A link that was kept stops working."""
-    plan = next((row for row in catalog.plans(home) if row["plan_id"] == plan_id and row["is_current"]), None)
+    rows = history.published(home)
+    plan = next((row for row in rows if row["plan_id"] == plan_id), None)
+    if plan and not plan["is_current"]:
+        raise HTTPException(404, f"Only a current plan has picking lists. {among(rows, plan).sentence}")
     if not plan or name not in _lists_of(home, plan_id):
         raise HTTPException(404, "No current plan has such a picking list. The overview links to today's.")
     language = _asked(home, _manifest(home, plan_id), language).language if language else ENGLISH
@@ -146,12 +170,11 @@ def published_file(
     if name not in _files_of(home, plan_id):
         raise HTTPException(404, "No plan has such a file.")
     plan = _manifest(home, plan_id)
-    # Also where only the links to its orders would lead to another language than was asked for.
-    who, usual = _asked(home, plan, language, currency), views.reader_of(home, plan)
-    if who != plan.settings.reader or (name == REPORT and who != usual):
-        return _rendered(home, plan, who, name)
-    download = None if name.endswith(".html") else f"plan-{plan_id}.xlsx"
-    return FileResponse(home.plans / plan_id / name, headers=_PUBLISHED, filename=download)
+    who = _asked(home, plan, language, currency)
+    if name == WORKBOOK:
+        return _workbook(home, plan, who)
+    # The stored page will not do if its links to the orders would lead to another language than was asked for.
+    return _plan_page(home, plan, who, name, who == plan.settings.reader == views.reader_of(home, plan))
 
 
 def supplier_orders(
@@ -162,9 +185,8 @@ def supplier_orders(
     if not named or not run_records.is_own_file(home, path):
         raise HTTPException(404, "No plan has such a file.")
     plan = _manifest(home, plan_id)
-    if (who := _asked(home, plan, language, currency)) != plan.settings.reader:
-        return _rendered(home, plan, who, f"orders/{name}")
-    return FileResponse(path, headers=_PUBLISHED)
+    who = _asked(home, plan, language, currency)
+    return _plan_page(home, plan, who, f"orders/{name}", who == plan.settings.reader)
 
 
 def validation(home: Served, run_id: str) -> Response:

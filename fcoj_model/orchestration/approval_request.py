@@ -2,6 +2,7 @@
 
 import logging
 from datetime import timedelta
+from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
 from airflow.providers.standard.operators.hitl import HITLOperator
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 APPROVE, REJECT = "Approve", "Reject"
 # Nothing outside Airflow can end a request, so it wakes this often to see whether it is still needed.
 LOOKS_EVERY = timedelta(minutes=10)
+_PLAIN = " " * 4  # an indent after which Markdown reads no markup
 log = logging.getLogger(__name__)
 
 
@@ -28,16 +30,21 @@ def _plan(plan_id: str) -> "Row":
     from fcoj_model.warehouse import history
 
     rows = history.published(Home.at())
-    if not (row := next((row for row in rows if row["plan_id"] == plan_id), None)):
-        raise BadInput(f"No plan has the id '{plan_id}'. `fcoj plans` lists them.")
+    row = history.row_named(rows, plan_id)
     return row | {"waits": any(each is row for each in history.waiting(rows))}
 
 
-def _body(plan: "Row") -> str:
-    """In Markdown, so it quotes no name from the season's files."""
+def request_text(plan: "Row") -> str:
+    """In Markdown. Doubts quote names from the season's files, so they stand in a block of plain text."""
+    from fcoj_model.review.standing import question_on
+
+    held_for, *doubts = question_on(Home.at(), plan).reasons
+    quoted = "".join(
+        f"{fill(doubt, 90, initial_indent=_PLAIN, subsequent_indent=_PLAIN)}\n\n" for doubt in doubts
+    )
     report = ui_url(f"{PREFIX}/plans/{plan['plan_id']}/report.html")
     return (
-        f"Plan `{plan['plan_id']}` is held: {plan['held_for']}.\n\n"
+        f"This is plan `{plan['plan_id']}`. {held_for}\n\n{quoted}"
         f"It costs {plan['cost']:,.0f}. In its worst period it is short of {amount(plan['product_shortage'])} t "
         f"of product and {amount(plan['base_shortage'])} t of base.\n\n"
         f"[Read its report]({report}). If you approve, it becomes the current plan."
@@ -69,7 +76,7 @@ class AskForApproval(HITLOperator):
     def execute(self, context: Any) -> None:
         if plan := self._undecided(context):
             self.subject = f"May the plan of {plan['season']} as of {plan['as_of']} become current?"
-            self.body = _body(plan)
+            self.body = request_text(plan)
             super().execute(context)
 
     def execute_complete(self, context: Any, event: dict[str, Any]) -> dict[str, Any] | None:

@@ -12,7 +12,7 @@ from airflow.sdk import Asset, Connection
 from airflow.sdk.exceptions import AirflowFailException, AirflowNotFoundException, AirflowSkipException
 from airflow.sdk.log import mask_secret
 
-from fcoj_model.errors import BadInput, FcojError, Infeasible, NoSeason
+from fcoj_model.errors import BadInput, FcojError, Infeasible, NoSeason, NoSource, SourceDown
 from fcoj_model.runtime import environment
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.runs import Run
@@ -63,6 +63,10 @@ def snapshot_for(params: Mapping[str, Any], dag_run: Any) -> "Snapshot":
     request = request_for(params, dag_run)
     try:
         return request.snapshot()
+    except NoSource as missing:
+        if request.source != environment.source():  # typed for this run, so more likely a slip
+            raise
+        raise SourceDown(f"{missing} If it is on a share, check that this is mounted.") from None
     except NoSeason:
         # The trigger form fills in the present as the logical date, so that is no choice of a date either.
         if dag_run.run_type != "manual" or params["as_of"] or _run_day(dag_run) != request.today:

@@ -20,7 +20,7 @@ log = logging.getLogger(__name__)
 
 
 def requests(home: Home, ti: Any) -> Iterator[Order]:
-    """A plan is asked about again if its request has ended and it waits, as when its successor is withdrawn."""
+    """A plan is asked about again if its request has ended and it still waits, as when an answer was lost."""
     for plan_id in (row["plan_id"] for row in history.waiting(history.published(home))):
         for run_id in (f"plan_{plan_id}__{number}" for number in count(1)):
             if not ti.get_dr_count(APPROVAL_DAG, run_ids=[run_id]):
@@ -37,7 +37,7 @@ def _look(home: Home, now: datetime) -> list[outdated.Sighting]:
         sightings = outdated.look(home, environment.source(), now, connection_url)
     except UsageError:
         raise
-    except FcojError as failure:  # it may be back by the next run, which alerts if it is not
+    except FcojError as failure:  # health shows it from now on, and alerts if it lasts
         log.warning("The source could not be compared with the current plans: %s", failure)
         return []
     for seen in sightings:

@@ -2,15 +2,18 @@
 
 import logging
 
-from fcoj_model.monitoring import health, outbox, plan_ready
+from fcoj_model.monitoring import health, outbox, updates
 from fcoj_model.orchestration import metrics
 from fcoj_model.orchestration.links import PREFIX, ui_url
 from fcoj_model.orchestration.notifiers import channels
-from fcoj_model.runtime import environment
 from fcoj_model.warehouse.home import Home
 
 SECONDS_TO_ANSWER = 30.0
 log = logging.getLogger(__name__)
+
+
+def _link(plan_id: str | None) -> str:
+    return ui_url(f"{PREFIX}/plans/{plan_id}/report.html" if plan_id else f"plugin/{PREFIX}")
 
 
 def _post_problems(home: Home, found: health.Health, configured: outbox.Channels) -> None:
@@ -23,16 +26,9 @@ def _post_problems(home: Home, found: health.Health, configured: outbox.Channels
                 kind=problem.kind,
                 subject=problem.subject,
                 detail=problem.detail,
-                url=ui_url(f"plugin/{PREFIX}"),
+                url=_link(None),
             )
             outbox.post(home, alert, configured)
-
-
-def _post_ready_plans(home: Home, found: health.Health, configured: outbox.Channels) -> None:
-    for plan in found.plans:
-        if plan_ready.is_news(plan, found):
-            report = ui_url(f"{PREFIX}/plans/{plan.plan_id}/report.html")
-            outbox.post(home, plan_ready.message(home, plan, report), configured)
 
 
 def watch(home: Home) -> str:
@@ -46,9 +42,8 @@ def watch(home: Home) -> str:
         log.info("No alert can be sent. Set FCOJ_ALERT_CHAT, FCOJ_ALERT_WEBHOOK or FCOJ_ALERT_EMAIL.")
     _post_problems(home, found, configured)
     try:
+        updates.post(home, found, configured, _link)
         metrics.send_health(found)
-        if environment.alert_plan_ready():
-            _post_ready_plans(home, found, configured)
     finally:  # neither may hold up an alert
         outbox.deliver(home, outbox.undelivered(home, found.checked_at), configured, SECONDS_TO_ANSWER)
     return found.status

@@ -161,10 +161,11 @@ def _contents(sheets: Sheets, raw: bool) -> Iterator[_Row]:
             yield _Row(each.name, each.rows, "rows", each.meaning, is_sheet=True)
 
 
-def _summary(sheet: Worksheet, sheets: Sheets, folder: PlanFolder) -> None:
+def _summary(sheet: Worksheet, sheets: Sheets, folder: PlanFolder, warning: str | None) -> None:
     plan = folder.manifest
+    unused = [_Row(say("Standing"), say("not in use"), "name", warning, alarm=True)] if warning else []
     sections: dict[str, Iterable[_Row]] = {
-        say("Plan"): _plan(plan),
+        say("Plan"): [*unused, *_plan(plan)],
         say("Figures"): _figures(folder),
         say("Costs"): _costs(plan.figures, folder["costs"]),
         say("Needs attention"): _notices(concerns(folder)),
@@ -210,14 +211,22 @@ def _in_use(tables: Tables) -> Iterator[Table]:
 
 
 def write_workbook(
-    path: Path, manifest: Manifest, tables: Tables, who: Reader | None = None, folder: Path | None = None
+    path: Path,
+    manifest: Manifest,
+    tables: Tables,
+    who: Reader | None = None,
+    folder: Path | None = None,
+    warning: str | None = None,
 ) -> None:
-    """By default for the plan's own reader, and in the plan's folder. Raises OSError if it cannot be written."""
+    """By default for the plan's own reader, and in the plan's folder. Raises OSError if it cannot be written.
+
+    A `warning` that the plan is not in use heads the summary.
+    """
     with writing_for(who or manifest.settings.reader):
-        _write(path, PlanFolder(manifest, folder or path.parent, dict(tables)), tables)
+        _write(path, PlanFolder(manifest, folder or path.parent, dict(tables)), tables, warning)
 
 
-def _write(path: Path, plan: PlanFolder, tables: Tables) -> None:
+def _write(path: Path, plan: PlanFolder, tables: Tables, warning: str | None) -> None:
     manifest, shown = plan.manifest, list(_in_use(tables))
     glossary = [
         [
@@ -245,7 +254,7 @@ def _write(path: Path, plan: PlanFolder, tables: Tables) -> None:
         for table in shown:
             sheets.add_table(table, cells(table, tables[table.name]))
         sheets.add_table(_GLOSSARY, pd.DataFrame(glossary, columns=_GLOSSARY.names))
-        _summary(summary, sheets, plan)
+        _summary(summary, sheets, plan, warning)
         try:
             book.close()
         except FileCreateError as wrapped:

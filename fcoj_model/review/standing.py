@@ -29,6 +29,12 @@ class Standing:
     current: str | None  # the id of its season's current plan
     overtaken_by: str | None = None
 
+    @property
+    def warning(self) -> Text:
+        """The sentence, after the plain word that the plan is not in use, if it is not."""
+        unused = None if self.state == "current" else say("Not in use: do not work from this plan.")
+        return joined(" ", [unused, self.sentence])
+
 
 @dataclass(frozen=True)
 class Question:

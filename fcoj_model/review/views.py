@@ -8,6 +8,7 @@ from pathlib import Path
 from pyarrow import ArrowException
 
 from fcoj_model.errors import FcojError
+from fcoj_model.language.messages import Text
 from fcoj_model.language.reader import Reader, writing_for
 from fcoj_model.report.orders import order_pages
 from fcoj_model.report.plan_page import plan_page
@@ -45,13 +46,15 @@ def orders(home: Home, manifest: Manifest, who: Reader) -> dict[str, str]:
     mark = marks.of(home, manifest)
     with _reading(home, manifest, who) as plan:
         week = this_week(plan)
-        return dict(order_pages(week, mark.trial, mark.held or bool(mark.decisions))) if week else {}
+        unapproved = mark.held or bool(mark.decision and not mark.decision.approved)
+        return dict(order_pages(week, mark.trial, unapproved)) if week else {}
 
 
-def workbook(home: Home, manifest: Manifest, who: Reader) -> bytes:
+def workbook(home: Home, manifest: Manifest, who: Reader, warning: Text | None = None) -> bytes:
     with _reading(home, manifest, who) as plan, tempfile.TemporaryDirectory() as folder:
         path = Path(folder, WORKBOOK)
-        write_workbook(path, manifest, parquet.read_tables(plan.folder), who, plan.folder)
+        tables = parquet.read_tables(plan.folder)
+        write_workbook(path, manifest, tables, who, plan.folder, warning.again() if warning else None)
         return path.read_bytes()
 
 

@@ -60,9 +60,12 @@ def row_of(plan: Manifest, mark: Mark) -> Row:
     )
 
 
+def is_refused(row: Row) -> bool:
+    return row["withdrawn"] or row["decision"] == "rejected"
+
+
 def _stands(row: Row) -> bool:
-    aside = row["withdrawn"] or row["trial"] or row["held"] or row["decision"] == "rejected"
-    return row["scenario"] is None and not aside
+    return row["scenario"] is None and not (row["trial"] or row["held"] or is_refused(row))
 
 
 def _standing(rows: Iterable[Row]) -> list[Row]:
@@ -108,8 +111,7 @@ def overtaker(rows: Iterable[Row], held: Row) -> Row | None:
     """
     newest_first = reversed(in_order(rows, held["season"]))
     for row in takewhile(lambda row: row["plan_id"] != held["plan_id"], newest_first):
-        refused = row["withdrawn"] or row["decision"] == "rejected"
-        if not refused or held["backfill"] or turn(row) > turn(held):
+        if not is_refused(row) or held["backfill"] or turn(row) > turn(held):
             return row
     return None
 

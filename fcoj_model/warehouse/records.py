@@ -54,6 +54,7 @@ class RunRecord(BaseModel):
     source: str | None = None  # without credentials
     season: str | None = None
     as_of: date | None = None
+    sees_until: date | None = None  # later than `as_of` if no date was given and the source had nothing newer
     plan_from: date | None = None
     plan_id: str | None = None
     scenario: str | None = None
@@ -81,6 +82,10 @@ class RunRecord(BaseModel):
     def is_live(self) -> bool:
         """Whether it plans for people to act on."""
         return not (self.trial or self.scenario or self.is_backfill or self.origin in ("scenario", "scratch"))
+
+    def saw(self, day: date) -> bool:
+        """Whether it would have read a file of that day. An earlier release's run is taken to have."""
+        return self.sees_until is None or self.sees_until >= day
 
     @property
     def task_seconds(self) -> dict[str, float]:

@@ -62,6 +62,14 @@ def attempt(dag, number, conf, logical_date=None, run_after="2030-01-07T12:00Z")
         }
 
 
+def request_for(plan_id):
+    from fcoj_model.orchestration.approval_request import request_text
+    from fcoj_model.warehouse import history
+    from fcoj_model.warehouse.home import Home
+
+    return request_text(history.row_named(history.published(Home.at()), plan_id))
+
+
 def answer_too_late(plan_id):
     """What is said to an approval in Airflow just after a rejection."""
     from fcoj_model import BadInput
@@ -96,6 +104,10 @@ if __name__ == "__main__":
         conf = {"source": str(bundled.PAPER_EXAMPLE), "settings": {}, "trial": trial}
         seen["runs"][name] = attempt(plan, number, conf)
     seen["lists"] = bag.dags["fcoj_picking_list"].test(logical_date=None).state
+    seen["request"] = request_for(seen["runs"]["held"]["events"][0]["plan_id"])
+    os.environ["FCOJ_SOURCE"] = share = f"{os.environ['FCOJ_HOME']}-unmounted"
+    for number, (name, source) in enumerate([("share", share), ("typo", f"{share}x")], start=55):
+        seen["runs"][name] = attempt(plan, number, {"source": source})
     seen["late_answer"] = answer_too_late(seen["runs"]["held"]["events"][0]["plan_id"])
     os.environ["FCOJ_HOME"] = str(Path(__file__) / "home")  # below a file, so it cannot be made
     seen["runs"]["no home"] = attempt(plan, 59, {})

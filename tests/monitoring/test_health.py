@@ -12,8 +12,10 @@ import pytest
 import fcoj_model
 from fcoj_model.findings import doubt, error
 from fcoj_model.monitoring import health, run_records
+from fcoj_model.review import approval
+from fcoj_model.warehouse import index, marks
 from fcoj_model.warehouse.home import Home
-from fcoj_model.warehouse.records import RunRecord
+from fcoj_model.warehouse.records import Mark, RunRecord
 from fcoj_model.warehouse.runs import Run
 from tests.monitoring.seasons import quarter
 
@@ -230,6 +232,36 @@ def test_a_new_season_is_not_compared_with_the_last_whose_shortage_is_history(wo
 def test_a_plan_for_next_season_does_not_hide_that_this_one_is_late(world):
     world.stage("next season")
     assert world.kinds("2025-09-02T13:00")[0] == "late"
+
+
+@pytest.mark.parametrize("state", ["withdrawn", "rejected", "held"])
+def test_an_ended_season_does_not_hide_that_the_running_one_has_no_plan(world, monkeypatch, state):
+    plan_id, store = world.stage("next season"), world.store
+    os.utime(store.root / "store.json", (at("2025-07-01T10:00").timestamp(),) * 2)
+    if state == "withdrawn":
+        approval.withdraw(store, plan_id, by="Ana")
+    else:
+        marks.write(store, plan_id, Mark(run_id="run", held=True, held_for=["it bends limits"]))
+        if state == "rejected":
+            approval.decide(store, plan_id, approve=False, by="Ana")
+        else:
+            index.sync(store)
+    found = world.check("2026-07-08T13:00")
+    assert (found.status, found.problems[0].subject) == ("error", "Season 2026 has no current plan")
+    assert ("waits for approval" if state == "held" else f"{plan_id}, was {state}") in found.problems[
+        0
+    ].detail
+    assert "late" not in world.kinds("2026-10-08T13:00")
+    monkeypatch.setenv("FCOJ_SCHEDULE", "none")
+    assert world.check("2026-07-08T13:00").status == "warning"
+
+
+@pytest.mark.parametrize(("sees_until", "kinds"), [("2025-07-28", ["failed", "late"]), ("2025-08-04", [])])
+def test_planning_an_old_date_again_mends_nothing(world, sees_until, kinds):
+    plan_id = world.stage("july")
+    world.ran("2025-08-04T06:00", "invalid", "scheduled__2025-08-04")
+    world.ran("2025-08-04T09:00", "optimal", as_of="2025-07-28", plan_id=plan_id, sees_until=sees_until)
+    assert world.kinds("2025-08-05T09:00") == kinds
 
 
 def test_a_plan_dated_ahead_is_pointed_out(world):

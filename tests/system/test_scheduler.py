@@ -328,7 +328,8 @@ def test_lateness_is_told_once_while_the_dag_is_paused(airflow, fcoj):
         airflow.watch()
         for (plan_id,) in recent:
             fcoj("withdraw", plan_id, "--undo", "--home", airflow.home)
-    [alert] = airflow.posted("is late")
+    [alert] = [alert for alert in airflow.hook.got if alert["kind"] == "late"]
+    assert sum(alert["subject"].endswith("was withdrawn") for alert in airflow.hook.got) == len(recent)
     assert alert["subject"] == f"The plan due on {airflow.tick} at 06:00 is late"
     assert f"is as of {airflow.tick - timedelta(7)}" in alert["detail"]
 
@@ -422,7 +423,7 @@ def test_a_late_file_is_planned_once_and_its_plan_is_approved_in_the_browser(air
     )  # the event was heard
 
 
-def test_a_request_ends_when_it_is_overtaken_or_settled_and_returns_if_needed(
+def test_a_request_ends_when_it_is_overtaken_or_settled_and_no_older_plan_comes_up(
     airflow, held, fcoj, monkeypatch
 ):
     monkeypatch.setenv("FCOJ_APPROVAL", "always")
@@ -443,10 +444,16 @@ def test_a_request_ends_when_it_is_overtaken_or_settled_and_returns_if_needed(
     airflow.wake_requests()
     assert airflow.states(settled) == {"ask": "success", "record": "success"}
 
-    again = airflow.asking(first, 2)
+    airflow.until(
+        lambda: airflow.posted(f"Plan {second} was rejected by ana")
+    )  # by the watch that the event woke
+    asked = [run["dag_run_id"] for run in airflow.runs("fcoj_approval") if first in run["dag_run_id"]]
+    assert asked == [f"plan_{first}__1"]
+
+    third, run = held_by_hand()
     answer = {"chosen_options": ["Reject"], "params_input": {"reason": None}}
     airflow.let_the_scheduler_hear()
-    airflow.api.patch(f"{again}/taskInstances/ask/-1/hitlDetails", json=answer).raise_for_status()
-    assert airflow.states(again) == {"ask": "success", "record": "success"}
+    airflow.api.patch(f"{run}/taskInstances/ask/-1/hitlDetails", json=answer).raise_for_status()
+    assert airflow.states(run) == {"ask": "success", "record": "success"}
     rejected = query(airflow.home, "SELECT plan_id, decided_by FROM plans WHERE decision = 'rejected'")
-    assert (dict(rejected), airflow.current()) == ({first: "admin", second: "ana"}, current)
+    assert (dict(rejected), airflow.current()) == ({second: "ana", third: "admin"}, current)
