@@ -1,4 +1,4 @@
-"""### Frontier, stress test, comparison, replay or quote
+"""### Frontier, stress test, comparison, replay, quote or hedge
 
 | kind | reads |
 |---|---|
@@ -7,6 +7,7 @@
 | `compare` | `plan`, and `against`: by default the plan of the week before |
 | `replay` | `source`, `season`, `settings`; the season must have ended by `as_of` |
 | `quote` | `source`, `season`, `as_of`, `settings`, `product`, `tonnes`, `period`, and `site` if there are several |
+| `hedge` | `source`, `season`, `as_of`, `settings`, `file`, `until`, `risk`, `tail` |
 
 The task returns the `analysis_id`. Its tables are in `FCOJ_HOME/analyses/` and the warehouse's `analysis_*`.
 """
@@ -14,6 +15,7 @@ The task returns the `analysis_id`. Its tables are in `FCOJ_HOME/analyses/` and 
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from airflow.sdk import Param, dag, task
@@ -38,7 +40,7 @@ def _needed(params: dict[str, Any], *names: str) -> dict[str, Any]:
 
 
 @dag(
-    description="A frontier, a stress test, a comparison of two plans, a replay of a past season or a quote",
+    description="A frontier, a stress test, a comparison of two plans, a replay of a past season, a quote or a hedge",
     doc_md=__doc__,
     schedule=None,
     default_args=task_defaults(retries=1),
@@ -47,7 +49,7 @@ def _needed(params: dict[str, Any], *names: str) -> dict[str, Any]:
         "kind": Param(
             "compare",
             type="string",
-            enum=["frontier", "stress", "compare", "replay", "quote"],
+            enum=["frontier", "stress", "compare", "replay", "quote", "hedge"],
             description="Which analysis.",
         ),
         "plan": Param("current", type="string", description="A plan_id, or `current`."),
@@ -63,6 +65,15 @@ def _needed(params: dict[str, Any], *names: str) -> dict[str, Any]:
         "tonnes": Param(None, type=["null", "number"], description="Of a quote, on top of the demand."),
         "period": Param(None, type=["null", "string"], description="When the quoted order is wanted."),
         "site": Param(None, type=["null", "string"], description="Where it is wanted."),
+        "file": Param(None, type=["null", "string"], description="A hedge's outlooks, in YAML."),
+        "until": Param(
+            None,
+            type=["null", "string"],
+            format="date",
+            description="A hedge decides the buying of the periods that begin before this day.",
+        ),
+        "risk": Param(0, type="number", description="The weight of its dearest outlooks, under 1."),
+        "tail": Param(0.2, type="number", description="The share of the chances that counts as dearest."),
     }
     | season_parameters(),
     tags=["fcoj"],
@@ -71,6 +82,7 @@ def fcoj_analysis() -> None:
     @task(execution_timeout=timedelta(hours=4))
     def analyse(**context: Any) -> str:
         from fcoj_model.analysis.frontier import frontier
+        from fcoj_model.analysis.hedge import hedge
         from fcoj_model.analysis.quote import quote
         from fcoj_model.analysis.replay.play import replay
         from fcoj_model.warehouse.home import Home
@@ -81,6 +93,10 @@ def fcoj_analysis() -> None:
             if params["kind"] == "quote":
                 order = _needed(params, "product", "tonnes", "period")
                 return quote(Home.at(), take_snapshot, **order, site=params["site"]).analysis_id
+            if params["kind"] == "hedge":
+                given = _needed(params, "file", "until", "risk", "tail")
+                given |= {"file": Path(given["file"]), "until": date.fromisoformat(given["until"])}
+                return hedge(Home.at(), take_snapshot, **given).analysis_id
             if params["kind"] == "frontier":
                 return frontier(Home.at(), take_snapshot).analysis_id
             if params["kind"] == "replay":

@@ -7,7 +7,17 @@ from fcoj_model.errors import BadInput, FcojError, Infeasible
 from fcoj_model.findings import Finding
 
 if TYPE_CHECKING:
-    from fcoj_model.analysis.api import Analysis, compare, frontier, quote, replay, scenarios, stress, table
+    from fcoj_model.analysis.api import (
+        Analysis,
+        compare,
+        frontier,
+        hedge,
+        quote,
+        replay,
+        scenarios,
+        stress,
+        table,
+    )
     from fcoj_model.api import Result, check, plan
     from fcoj_model.operations.api import adopt, overrides, revoke
 
@@ -22,6 +32,7 @@ __all__ = [
     "check",
     "compare",
     "frontier",
+    "hedge",
     "overrides",
     "plan",
     "quote",

@@ -9,12 +9,14 @@ import pandas as pd
 
 from fcoj_model.analysis import compare as comparing
 from fcoj_model.analysis import frontier as trade_off
+from fcoj_model.analysis import hedge as hedging
 from fcoj_model.analysis import quote as quoting
 from fcoj_model.analysis import scenarios as what_ifs
 from fcoj_model.analysis import stress as stressing
 from fcoj_model.analysis.common import Analysis
 from fcoj_model.analysis.replay import play
-from fcoj_model.api import request_for
+from fcoj_model.api import as_date, request_for
+from fcoj_model.errors import UsageError
 from fcoj_model.inputs.request import Source
 from fcoj_model.model.simulation import Errors
 from fcoj_model.warehouse import catalog
@@ -33,6 +35,29 @@ def frontier(
     """Extra cost against ratio deviation, from the cheapest plan to the best-centred one."""
     request = request_for(source, season, as_of, settings)
     return trade_off.frontier(Home.at(home), request.snapshot)
+
+
+def hedge(
+    source: Source,
+    file: str | Path,
+    *,
+    until: date | str,
+    risk: float = 0.0,
+    tail: float = 0.2,
+    season: str | None = None,
+    as_of: date | str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    home: str | Path | None = None,
+) -> Analysis:
+    """What to buy in the periods that begin before `until`, given the what-ifs of `file` and their chances.
+
+    `risk` is the weight of the dearest `tail` of the chances, beside the mean cost.
+    In `parameters`, `plan_id` names the what-if that holds this buying.
+    """
+    request, day = request_for(source, season, as_of, settings), as_date(until)
+    if day is None:
+        raise UsageError("Give `until`, the day on which the outcome will be known, as 2025-09-10.")
+    return hedging.hedge(Home.at(home), request.snapshot, Path(file), day, risk, tail)
 
 
 def quote(

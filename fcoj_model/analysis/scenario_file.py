@@ -54,6 +54,7 @@ class Scenario(BaseModel):
     name: str = Field(min_length=1)
     changes: list[Change] = []
     settings: dict[str, str] = {}
+    chance: str | None = None  # only a hedge reads it
 
 
 def read_scenarios(path: Path) -> list[Scenario]:
@@ -74,6 +75,10 @@ def read_scenarios(path: Path) -> list[Scenario]:
                     known = [*Scenario.model_fields, *Change.model_fields]
                     reason = f"Unknown word.{did_you_mean(str(fault['loc'][-1]), known)}"
                 findings.append(error(f"Scenario {number}, {where}: {reason}", file=file))
+            continue
+        is_plain = not (scenario.changes or scenario.settings)
+        if fold(scenario.name) == UNCHANGED and is_plain and scenario.chance and not scenarios[0].chance:
+            scenarios[0] = Scenario(name=UNCHANGED, chance=scenario.chance)  # listed as an outlook
             continue
         if fold(scenario.name) in {fold(other.name) for other in scenarios}:
             findings.append(

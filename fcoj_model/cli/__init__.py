@@ -54,6 +54,7 @@ for command in (
     analysis.stress,
     analysis.scenarios,
     trade.quote,
+    trade.hedge,
     replay.replay,
     overrides.adopt,
     overrides.overrides,

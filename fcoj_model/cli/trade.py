@@ -1,5 +1,6 @@
 """Commands for those who sell and buy."""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
@@ -14,7 +15,7 @@ from fcoj_model.cli.options import (
     SourceArgument,
     settings_from,
 )
-from fcoj_model.cli.output import announce, err, out, print_section
+from fcoj_model.cli.output import announce, err, out, print_section, print_table
 from fcoj_model.language.messages import amount, at_site
 
 
@@ -73,3 +74,48 @@ def quote(
         print_section("Where it would come from, in tonnes of concentrate", lines)
     for note in tables["quote_notes"]:
         out.print(note["message"], style="yellow")
+
+
+def hedge(
+    source: SourceArgument,
+    file: Annotated[
+        Path, Argument(metavar="FILE", help="The outlooks: what-ifs in YAML, each with a chance.")
+    ],
+    until: Annotated[
+        str,
+        Option("--until", metavar="DATE", help="Buying is decided now for the periods that begin before it."),
+    ],
+    risk: Annotated[float, Option(help="The weight of the dearest outlooks beside the mean, under 1.")] = 0.0,
+    tail: Annotated[float, Option(help="The share of the chances that counts as the dearest.")] = 0.2,
+    season: SeasonOption = None,
+    as_of: AsOfOption = None,
+    settings: SetOption = None,
+    home: HomeOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Say how much spot fruit and juice to buy before the next forecast."""
+    from fcoj_model.report.hedge_page import Told
+
+    with err.status("solving"):
+        found = fcoj_model.hedge(
+            source,
+            file,
+            until=until,
+            risk=risk,
+            tail=tail,
+            season=season,
+            as_of=as_of,
+            settings=settings_from(settings),
+            home=home,
+        )
+    if not announce(found, as_json):
+        return
+    told = Told(found.tables)
+    print_section(told.covered, told.totals)
+    out.print()
+    print_table(told.outlooks, outlook="", chance=".1%", cost=",.0f", forecast_cost=",.0f", saves="+z,.0f")
+    out.print(f"\n{told.verdict}", style="bold")
+    for note in told.notes:
+        out.print(note, style="yellow")
+    if (plan_id := told.figures["plan_id"]) and not told.is_worthless:
+        out.print(f"The what-if {plan_id} holds this buying. To keep to it: fcoj adopt {plan_id}")

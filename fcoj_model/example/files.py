@@ -8,6 +8,7 @@ from fcoj_model.errors import UsageError
 from fcoj_model.example import network_tables, tables
 from fcoj_model.example.history import History, histories
 from fcoj_model.example.network_history import NetworkHistory
+from fcoj_model.example.outlooks import outlooks
 from fcoj_model.example.tables import Tables
 
 
@@ -38,6 +39,7 @@ def write_example(folder: Path, with_sites: bool = False) -> None:
             path.parent.mkdir(parents=True, exist_ok=True)
             with path.open("x", encoding="utf-8", newline="") as file:
                 csv.writer(file, lineterminator="\n").writerows([header.split(","), *rows])
+    (folder / "outlooks.yaml").write_bytes(outlooks(with_market=with_sites).encode())
     pages = ["about.md", "about_network.md"] if with_sites else ["about.md"]
     (folder / "README.md").write_bytes(
         b"\n".join((files("fcoj_model.example") / p).read_bytes() for p in pages)

@@ -27,7 +27,7 @@ def juice_of_the_picks(source):
 def test_the_command_writes_the_same_files_every_time(fcoj, example, tmp_path):
     assert fcoj("example", tmp_path / "new" / "folder").code == 0
     assert contents(tmp_path / "new" / "folder") == contents(example)
-    assert sorted(path.name for path in example.iterdir()) == [*SEASONS, "README.md"]
+    assert sorted(path.name for path in example.iterdir()) == [*SEASONS, "README.md", "outlooks.yaml"]
 
 
 @pytest.mark.parametrize("target", ["used", "used/notes.txt"])

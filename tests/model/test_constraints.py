@@ -200,6 +200,8 @@ BINDING = {
     "purchase_minimum": ({"purchases": "Juice,Aug,2000,10,40"}, 233_750, 225_000, "is not kept"),
     # Each tonne sold gains 75. Without the limit the plant runs full: 700 t more in August, and 700 t in July at 65.
     "sale_maximum": ({"sales": "Juice,Aug,1200,50"}, 221_250, 127_000, "more is traded than is on offer"),
+    # 10 t that cost 1,125 are sold at 1,000.
+    "sale_minimum": ({"sales": "+firm_tonnes Juice,Aug,1000,50,10"}, 226_250, 225_000, "is not made"),
 }
 
 

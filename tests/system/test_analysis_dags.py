@@ -26,12 +26,15 @@ def test_each_analysis_publishes_its_tables(home, tmp_path, monkeypatch):
         "- name: Half the plant\n  changes: [{table: periods, scale: {boxes_per_day: 0.5}}]\n"
     )
     small = {"source": str(written(tmp_path / "tiny")), "as_of": "2025-07-01"}
+    outlooks = tmp_path / "outlooks.yaml"
+    outlooks.write_text("- {name: Twice, chance: 1, changes: [{table: demand, scale: {tonnes: 2}}]}")
     runs = [
         ("fcoj_scenarios", {"as_of": "2025-07-08", "file": str(tmp_path / "what-ifs.yaml")}),
         ("fcoj_analysis", {"kind": "frontier", "as_of": "2025-07-01"}),
         ("fcoj_analysis", {"kind": "stress", "options": {"draws": 100, "shared_error": 0.05}}),
         ("fcoj_analysis", {"kind": "replay", "source": str(season(tmp_path / "small"))}),
         ("fcoj_analysis", {"kind": "quote", "product": "Juice", "tonnes": 10, "period": "Aug"} | small),
+        ("fcoj_analysis", {"kind": "hedge", "file": str(outlooks), "until": "2025-08-01"} | small),
         ("fcoj_analysis", {"kind": "compare"}),
     ]
     monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parent), prepend=os.pathsep)
@@ -48,4 +51,5 @@ def test_each_analysis_publishes_its_tables(home, tmp_path, monkeypatch):
     assert query(home, "SELECT parameters ->> 'draws' FROM analyses WHERE kind = 'stress'") == [("100",)]
     assert query(home, "SELECT DISTINCT round(cost) FROM analysis_replay") == [(620_000,)]
     assert query(home, "SELECT round(cost_per_tonne) FROM analysis_quote") == [(1125,)]
+    assert query(home, "SELECT round(objective) FROM analysis_hedge") == [(450_000,)]
     assert ("cost_slack",) in query(home, "SELECT key FROM analysis_input_changes")

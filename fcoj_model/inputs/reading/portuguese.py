@@ -94,6 +94,7 @@ _COLUMNS = {
     "max_boxes": "caixas_máx, máx_caixas",
     "min_tonnes": "toneladas_mín, mín_toneladas",
     "max_tonnes": "toneladas_máx, máx_toneladas",
+    "firm_tonnes": "toneladas_firmes",
     "name": "nome, parâmetro",
     "value": "valor",
     "share": "fração",

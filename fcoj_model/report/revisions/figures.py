@@ -259,6 +259,7 @@ FIGURES: dict[str, list[Figure]] = {
     "sales": [
         _detail("price", to_say("Price that buyers pay for {item}"), A_TONNE, traded("sold", -1)),
         _total("max_tonnes", to_say("What buyers take of {item}"), "t", value("buyer", *_PLACE)),
+        _total("firm_tonnes", to_say("Firm sales of {item}"), "t", value("firm sale", *_PLACE)),
     ],
     "movements": [_total("tonnes", to_say("{item} {kind} earlier in this period"), "t")],
     "sailings": [

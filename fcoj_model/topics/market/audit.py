@@ -21,7 +21,7 @@ def known_offers(it: Audited) -> Faults:
             yield f"the trade {named(key)} is not on offer, or not at that price"
 
 
-@audits("purchase_maximum", "purchase_minimum", "sale_maximum")
+@audits("purchase_maximum", "purchase_minimum", "sale_maximum", "sale_minimum")
 def bounds(it: Audited) -> Faults:
     traded, missed = (
         sums(it.plan["trades"], "kind item site period", "tonnes"),
@@ -33,6 +33,10 @@ def bounds(it: Audited) -> Faults:
     for key, least in sums(it.season.purchases, "item site period", "min_tonnes").items():
         if over(least - missed[key], traded["bought", *key], it.tonnes):
             yield f"the deal for {named(key)} is not kept"
+    unsold = it.bent("sale_minimum", "item site period")
+    for key, least in sums(it.season.sales, "item site period", "firm_tonnes").items():
+        if over(least - unsold[key], traded["sold", *key], it.tonnes):
+            yield f"the firm sale of {named(key)} is not made"
 
 
 @AuditedCosts

@@ -64,6 +64,11 @@ class Deal(ItemAtSite):
     min_tonnes: float
 
 
+@dataclass
+class FirmSale(ItemAtSite):
+    firm_tonnes: float
+
+
 @limit(
     over="purchases",
     keys=PLACE,
@@ -105,3 +110,18 @@ def purchase_minimum(m: Terms, at: Deal) -> Relation:
 def sale_maximum(m: Terms, at: Offer) -> Relation:
     """sale ≤ max_tonnes, less what was sold in the period already."""
     return m.sale(item=at.item, site=at.site, period=at.period).sum() <= at.max_tonnes
+
+
+@limit(
+    over=lambda season: season.sales[season.sales["firm_tonnes"] > 0],
+    keys=PLACE,
+    unit=TONNES,
+    cell=Cell("sales", "firm_tonnes"),
+    wording="the firm sale of {whose}",
+    bends=by_changing_the_cell(to_say("{amount} t of the firm sale of {whose} cannot be made in {period}.")),
+    easings=by_a_share(to_say("1% smaller firm sales of {whose}"), "item", "site"),
+    values=valued_as("firm sale"),
+)
+def sale_minimum(m: Terms, at: FirmSale) -> Relation:
+    """sale ≥ firm_tonnes, less what was sold in the period already."""
+    return m.sale(item=at.item, site=at.site, period=at.period).sum() >= at.firm_tonnes

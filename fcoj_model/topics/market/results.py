@@ -19,7 +19,10 @@ def trades(season: Season, plan: Solved, cheapest: Solved) -> Tables:
 def break_even_prices(season: Season, program: Program, cheapest: Solution) -> Tables:
     """A tonne's worth is the dual of its balance."""
     offers = pd.concat(
-        [season.purchases.assign(kind="bought"), season.sales.assign(kind="sold", min_tonnes=0.0)]
+        [
+            season.purchases.assign(kind="bought"),
+            season.sales.assign(kind="sold", min_tonnes=season.sales["firm_tonnes"]),
+        ]
     )
     balances = [program.rows[name] for name in ("product_balance", "base_balance")]
     worth = pd.concat(

@@ -23,7 +23,14 @@ INPUTS = (
     Table(
         "sales",
         "Buyers for spare juice. A sale that is already agreed belongs in `demand`.",
-        (key("item"), starred("period"), _PRICE, number("max_tonnes", "t", "wanted in the period"), AT_SITE),
+        (
+            key("item"),
+            starred("period"),
+            _PRICE,
+            number("max_tonnes", "t", "wanted in the period"),
+            optional(number("firm_tonnes", "t", "that the plan must sell, as a hedge holds them")),
+            AT_SITE,
+        ),
         optional=True,
         missing_row="no buyer",
     ),
