@@ -13,6 +13,8 @@ def redact(text: str, urls: Iterable[str] = ()) -> str:
     for url in urls:
         if (user := _USER.search(url)) and (password := user[0][:-1].partition(":")[2]):
             text = text.replace(password, "***").replace(unquote(password), "***")
+            # A URL's host ends at one of these, so a parser quotes the password up to there as a bad port.
+            text = text.replace(repr(re.split("[/?#]", password)[0]), "***")
     return _QUERY.sub(r"\1", _USER.sub("", text))
 
 

@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import socket
 import sqlite3
 from contextlib import ExitStack, closing
 from datetime import date
@@ -51,13 +50,10 @@ def seen(tmp_path_factory):
         "unknown connection": {"conf": {"source": str(unknown)}},
     }
     home = Home.at(folder / "home")
-    deaf = socket.socket()  # a port that is ours and refuses, since the watch looks at the source
-    deaf.bind(("127.0.0.1", 0))
-    source = f"127.0.0.1:{deaf.getsockname()[1]}/down"
-    airflow = LocalAirflow(home, folder / "airflow", f"ftp://planner:{PASSWORD}@{source}")
+    airflow = LocalAirflow(home, folder / "airflow", f"ftp://planner:{PASSWORD}@127.0.0.1/never-read")
     airflow.folder.mkdir()
     answer, log = folder / "seen.json", folder / "airflow.log"
-    with pytest.MonkeyPatch.context() as patch, ExitStack() as stack, deaf:
+    with pytest.MonkeyPatch.context() as patch, ExitStack() as stack:
         receivers = (webhook_receiver(), webhook_receiver(), lineage_receiver(), statsd_receiver())
         hook, chat, lineage, statsd = map(stack.enter_context, receivers)
         for name, value in (lineage.variables | statsd.variables).items():
@@ -83,7 +79,7 @@ def seen(tmp_path_factory):
             assert process.wait(600) == 0, log.read_text()[-3000:]
     told = json.loads(answer.read_text())
     got = {"alerts": hook.got, "chat": chat.got, "lineage": lineage.got, "metrics": statsd.got}
-    return SimpleNamespace(**told, **got, home=home.root, log=log.read_text(), erp=erp, source=source)
+    return SimpleNamespace(**told, **got, home=home.root, log=log.read_text(), erp=erp)
 
 
 def recorded(seen, name, columns):
@@ -167,8 +163,8 @@ def test_the_deployments_missing_source_is_retried_and_a_mistyped_one_is_not(see
     assert "check that this is mounted" in alerts_of(seen, "share")[0]["detail"]
 
 
-def test_the_watch_notices_a_source_that_is_down(seen):
-    assert f"The source cannot be read. The source ftp://{seen.source} could not be read" in seen.log
+def test_the_watch_notices_a_source_that_cannot_be_read(seen):
+    assert "The source cannot be read. ftp://127.0.0.1/never-read cannot be opened" in seen.log
 
 
 def test_the_request_says_why(seen):
@@ -243,11 +239,11 @@ def test_lineage_leads_from_the_source_to_the_tables(seen):
 
     names = ["harvest", "orchard", "production", "blend", "quality", "stock", "costs"]
     tables = [f"{seen.home}/warehouse.duckdb/plan_{name}" for name in names]
-    assert datasets("pull", "inputs") == datasets("publish", "inputs") == {("ftp", seen.source)}
+    assert datasets("pull", "inputs") == datasets("publish", "inputs") == {("ftp", "127.0.0.1/never-read")}
     assert datasets("publish", "outputs") == {("file", table) for table in tables}
 
     [(plan_id,)] = recorded(seen, "database", "plan_id")
-    assert seen.dags["fcoj_plan"]["tasks"]["pull"]["inlets"] == [f"ftp://{seen.source}"]
+    assert seen.dags["fcoj_plan"]["tasks"]["pull"]["inlets"] == ["ftp://127.0.0.1/never-read"]
     assert seen.runs["database"]["table_events"] == {
         f"file://{table}": {"plan_id": plan_id} for table in tables
     }
@@ -280,4 +276,4 @@ def test_the_chat_hears_what_the_webhook_does_and_of_a_ready_plan_once(seen):
 def test_no_password_is_logged_or_shown(seen):
     assert "Pa55" not in seen.log + json.dumps([seen.alerts, seen.chat, seen.lineage])
     assert TOKEN not in seen.log
-    assert seen.dags["fcoj_plan"]["defaults"]["source"] == f"ftp://{seen.source}"
+    assert seen.dags["fcoj_plan"]["defaults"]["source"] == "ftp://127.0.0.1/never-read"

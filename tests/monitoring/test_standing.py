@@ -186,6 +186,12 @@ def test_a_source_that_is_gone_or_hangs_needs_attention_until_it_is_back(store):
     assert "never ended" in next(source_state.problems(store, NOON + hour)).detail
 
 
+def test_no_part_of_a_password_is_kept_with_the_sources_fault(store):
+    with pytest.raises(fcoj_model.BadInput, match="cannot be opened"):  # the slash makes it no URL
+        outdated.look(store, "ftp://planner:made-up/Pa55@127.0.0.1/never-read", NOON)
+    assert not re.search("made-up|Pa55", source_state.remembered(store).fault)
+
+
 def test_a_file_that_vanishes_and_a_share_that_fails_are_outages(tmp_path, monkeypatch):
     files = Store(str(season(tmp_path / "July")))
     first, second, *_ = files.children(files.root)
