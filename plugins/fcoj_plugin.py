@@ -1,13 +1,11 @@
-"""The page FCOJ plans in the Airflow UI, for those who may read the DAG `fcoj_plan`."""
+"""The page FCOJ plans and the planner's desk in the Airflow UI, for those who may read the DAG `fcoj_plan`."""
 
 from base64 import b64encode
-from functools import cached_property
 from typing import Any
 
 from airflow.plugins_manager import AirflowPlugin
 
 from fcoj_model.orchestration.links import PREFIX, ui_url
-from fcoj_model.runtime.environment import PLAN_DAG
 
 ORANGE = (
     b'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 24 24"><circle cx="12" cy="14" r="9" fill="#f28c18"/>'
@@ -18,16 +16,13 @@ ORANGE = (
 class Site:
     """Built at the first request: every Airflow process imports this file, and only the API server serves it."""
 
-    @cached_property
-    def app(self) -> Any:
-        from airflow.api_fastapi.core_api.security import requires_access_dag
-
-        from fcoj_model.monitoring import site
-
-        # Airflow itself leaves a plugin's routes open to anyone.
-        return site.create(guard=requires_access_dag("GET", param_dag_id=PLAN_DAG))
+    app: Any = None
 
     async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
+        if self.app is None:
+            from fcoj_model.orchestration.desk import application
+
+            self.app = application(airflow=scope["app"])
         await self.app(scope, receive, send)
 
 

@@ -82,9 +82,12 @@ def run_scenario(
     return {name: known[name] for name in _COLUMNS if name in known}
 
 
-def _attempt(home: Home, snapshot: Snapshot, scenario: Scenario) -> Outcome:
+def attempt(
+    home: Home, snapshot: Snapshot, scenario: Scenario, on_step: Callable[[str], object] = lambda name: None
+) -> Outcome:
+    """A fault of the machine is an outcome too, so that it stops no other what-if."""
     try:
-        return run_scenario(home, snapshot, scenario)
+        return run_scenario(home, snapshot, scenario, on_step)
     except FcojError as failure:
         return _no_plan(scenario, failure)
 
@@ -132,6 +135,6 @@ def read_again(take_snapshot: TakeSnapshot, expected: str) -> Snapshot:
 
 def scenarios(home: Home, take_snapshot: TakeSnapshot, file: Path, jobs: int) -> Analysis:
     snapshot, wanted = checked(lambda: with_overrides(home, take_snapshot()), file)
-    outcomes = in_parallel(partial(_attempt, home, snapshot), wanted, jobs, _no_plan)
+    outcomes = in_parallel(partial(attempt, home, snapshot), wanted, jobs, _no_plan)
     ended = {row["scenario"]: row for row in outcomes}
     return summarise(home, [ended[scenario.name] for scenario in wanted], snapshot.settings.reader)

@@ -12,6 +12,7 @@ from fcoj_model.cli import (
     analysis,
     approval,
     backfill,
+    desk,
     example,
     explaining,
     init,
@@ -56,6 +57,7 @@ for command in (
     trade.quote,
     trade.hedge,
     replay.replay,
+    desk.desk,
     overrides.adopt,
     overrides.overrides,
     overrides.revoke,
@@ -118,10 +120,10 @@ def main() -> None:
     command = arguments[0] if arguments and "--help" not in arguments else None
     with (
         processes.second_process()
-        if command in ("plan", "check", "backfill", "scenarios", "adopt", "revoke")
+        if command in ("plan", "check", "backfill", "scenarios", "adopt", "revoke", "desk")
         else nullcontext()
     ):
-        if command in ("plan", "check", "adopt", "revoke"):
+        if command in ("plan", "check", "adopt", "revoke", "desk"):
             # Great Expectations takes seconds to import. A fault in a suite is raised when the suites run.
             processes.begin(_load_suites)
         code = run(arguments)

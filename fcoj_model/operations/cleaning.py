@@ -13,6 +13,7 @@ from fcoj_model.warehouse.records import RunRecord
 
 # An alert's file is what keeps it from being raised again, so it stays whatever else is asked.
 ALERTS_KEPT = timedelta(days=365)
+DESK_PAGES_KEPT = timedelta(days=90)  # what was asked there; its plans and overrides stay
 SERVER_LOG_BYTES = 10_000_000
 _MAY_BE_IN_USE = timedelta(days=1)
 
@@ -107,7 +108,8 @@ def clean(
     alerts = list(_untouched(home.root.glob("alerts/*.json"), ALERTS_KEPT))
     locks = [alert.with_suffix(".lock") for alert in alerts]
     unfinished_backups = _untouched(home.root.glob(".backup-*"), _MAY_BE_IN_USE)
-    size = sum(map(_remove, [*work, *views, *logs, *alerts, *locks, *unfinished_backups]))
+    asked = _untouched(home.root.glob("desk/[0-9a-f]*"), DESK_PAGES_KEPT)
+    size = sum(map(_remove, [*work, *views, *logs, *alerts, *locks, *unfinished_backups, *asked]))
     for log in logs:
         if log.is_relative_to(of_parsing):
             with suppress(OSError):  # unless other logs are still in them

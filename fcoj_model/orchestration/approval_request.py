@@ -92,8 +92,18 @@ class AskForApproval(HITLOperator):
         }
 
 
+def announcement_of(plan_id: str, new: bool) -> dict[str, Any]:
+    """The asset event's `extra`, with the keys that `publish` gives it."""
+    plan = _plan(plan_id)
+    return {key: str(plan[key]) for key in ("plan_id", "season", "as_of", "status")} | {
+        "current": plan["is_current"],
+        "new": new,
+        "folder": str(Home.at().root / plan["folder"]),
+    }
+
+
 def record_answer(plan_id: str, answer: dict[str, Any] | None) -> dict[str, Any]:
-    """Returns the asset event's `extra`, with the keys that `publish` gives it."""
+    """Returns the asset event's `extra`."""
     from fcoj_model.review import approval
 
     home, plan = Home.at(), _plan(plan_id)
@@ -109,8 +119,4 @@ def record_answer(plan_id: str, answer: dict[str, Any] | None) -> dict[str, Any]
     why = plan["decision_reason"] or "none given"
     log.info("Plan %s is %s by %s. Reason: %s", plan_id, plan["decision"], plan["decided_by"], why)
     log.info("It is %sthe current plan of %s.", "" if plan["is_current"] else "not ", plan["season"])
-    return {key: str(plan[key]) for key in ("plan_id", "season", "as_of", "status")} | {
-        "current": plan["is_current"],
-        "new": False,
-        "folder": str(home.root / plan["folder"]),
-    }
+    return announcement_of(plan_id, new=False)

@@ -6,7 +6,7 @@ from typing import Any
 from fcoj_model.language.messages import at_site, restored, say, to_say
 from fcoj_model.report.analysis_pages import Tables, rows_of
 from fcoj_model.report.pages import render
-from fcoj_model.warehouse.records import RunRecord
+from fcoj_model.warehouse.records import Manifest, RunRecord
 
 # For each source: what is said where it gives juice, and where it takes some.
 _SOURCES = {
@@ -46,7 +46,9 @@ def sources_of(tables: Tables) -> list[dict[str, Any]]:
     return sorted(found, key=lambda source: -source["tonnes"])
 
 
-def quote_page(run: RunRecord, several_families: bool, tables: Tables) -> str:
+def quote_page(
+    run: RunRecord | Manifest, several_families: bool, tables: Tables, at_desk: bool = False
+) -> str:
     [quote] = rows_of(tables["quote"])
     most, own = (
         quote[name] and rounded_down(quote[name]) for name in ("most_tonnes", "most_without_borrowing")
@@ -54,6 +56,7 @@ def quote_page(run: RunRecord, several_families: bool, tables: Tables) -> str:
     return render(
         "quote",
         run=run,
+        at_desk=at_desk,
         quote=quote,
         what=at_site(quote["product"], quote["site"]),
         most=most,

@@ -17,6 +17,7 @@ from fcoj_model.errors import UsageError
 from fcoj_model.runtime.credentials import redact
 
 PLAN_DAG = "fcoj_plan"
+DESK_DAG = "fcoj_desk"
 _STALE_DAYS = {"stock": 14.0, "harvested": 14.0, "shipped": 14.0, "picking_list": 10.0}
 _HOLDS = {"doubt", "shortage", "cost_jump", "relaxed"}
 

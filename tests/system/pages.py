@@ -23,7 +23,7 @@ def every_route(home):
     assert len(routes) >= 4 and all(route.methods == {"GET"} for route in routes)
     return [
         f"/fcoj{route.path}".format(plan_id=plan_id, run_id=run_id, name="report.html") for route in routes
-    ]
+    ] + ["/fcoj/desk/"]
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """The page under the FAB auth manager, with Airflow served under a path. Only the API server runs."""
 
+import re
 import secrets
 import time
 from contextlib import suppress
@@ -30,6 +31,8 @@ with get_application_builder() as builder:
         for resource in ("Website", "Plugins", "DAG Runs", "Task Instances", f"DAG:{dag}"):
             manager.add_permission_to_role(role, manager.create_permission("can_read", resource))
         assert manager.add_user(name, name, name, f"{name}@example.invalid", role, os.environ["PASSWORD"])
+    runs = manager.find_role("User")
+    assert manager.add_user("runner", "R", "R", "runner@example.invalid", runs, os.environ["PASSWORD"])
 """
 
 
@@ -76,6 +79,25 @@ def test_every_route_needs_the_right_to_read_the_plan_dag(served, user, status):
         # A query must not be able to name another DAG for the check.
         answer = served.client.get(route, params={"dag_id": "fcoj_picking_list"}, headers=headers)
         assert answer.status_code == status, route
+
+
+def test_a_viewer_changes_nothing_and_a_runner_starts_a_run_under_the_base_url(served):
+    def login(user):
+        token = served.client.post("/auth/token", json={"username": user, "password": PASSWORD})
+        return {"Authorization": f"Bearer {token.json()['access_token']}"}
+
+    viewer, runner = login("planner"), login("runner")
+    assert "<form" not in served.client.get("/fcoj/desk/", headers=viewer).text
+    token = re.search(
+        r'name="form_token" value="(\w+)"', served.client.get("/fcoj/desk/", headers=runner).text
+    )[1]
+    form = {"form_token": token, "how": "together", "0.kind": "crop", "0.percent": "5"}
+    refused = served.client.post("/fcoj/desk/try", data=form, headers=viewer)
+    assert refused.status_code == 403 and "You may look" in refused.text
+    assert "Waiting for its turn" in served.client.post("/fcoj/desk/try", data=form, headers=runner).text
+    [run] = served.client.get("/api/v2/dags/fcoj_desk/dagRuns", headers=runner).json()["dag_runs"]
+    assert (run["state"], run["triggering_user_name"]) == ("queued", "runner")
+    assert len(list(served.home.glob("plans/*"))) == 1  # with no scheduler, nothing is solved
 
 
 def test_the_page_works_in_the_browser(served, tmp_path):

@@ -22,6 +22,7 @@ from fcoj_model.monitoring import health
 from fcoj_model.orchestration.server import free_port
 from fcoj_model.warehouse.home import Home
 from tests.deployment.stack import CHECKOUT
+from tests.desk import flows
 from tests.inputs.small_season import season
 from tests.receivers import TOKEN, mail_receiver, webhook_receiver
 from tests.servers import PARSED_ONCE, PRELOADING
@@ -457,3 +458,29 @@ def test_a_request_ends_when_it_is_overtaken_or_settled_and_no_older_plan_comes_
     assert airflow.states(run) == {"ask": "success", "record": "success"}
     rejected = query(airflow.home, "SELECT plan_id, decided_by FROM plans WHERE decision = 'rejected'")
     assert (dict(rejected), airflow.current()) == ({second: "ana", third: "admin"}, current)
+
+
+def test_the_desk_solves_in_runs_of_its_dag_and_records_the_login(airflow, held):
+    with pages.logged_in(f"{airflow.url}/plugin/fcoj", "admin", airflow.password) as (page, faults):
+        page.get_by_role("link", name="FCOJ plans").click()
+        desk = page.frame_locator("iframe")
+        desk.get_by_role("link", name="Planner's desk").click()
+        expect(desk.locator("#current")).to_be_visible()
+        faults.clear()  # of Airflow's own pages
+        flows.press(desk, "A plant stops")
+        desk.get_by_label("From").fill(str(airflow.asked_on))
+        flows.press(desk, "Try it")
+        flows.adopt(desk, MARKUP)
+        flows.back(desk)
+        expect(desk.locator("#overrides")).to_contain_text(MARKUP)
+        assert faults == []
+    tried, adopted = sorted(airflow.ended("fcoj_desk", 2), key=lambda run: run["run_after"])
+    assert {tried["triggering_user_name"], adopted["triggering_user_name"]} == {"admin"}
+    states = [airflow.states(f"/dags/fcoj_desk/dagRuns/{run['dag_run_id']}") for run in (tried, adopted)]
+    assert states == [{"work": "success", "announce": "skipped"}, {"work": "success", "announce": "success"}]
+
+    [override] = fcoj_model.overrides(home=airflow.home).to_dict("records")
+    assert (override["by"], override["why"]) == ("admin", MARKUP)
+    airflow.trigger("fcoj_desk", revoke=override["override_id"], why="By hand")
+    assert {run["state"] for run in airflow.ended("fcoj_desk", 3)} == {"success"}
+    assert fcoj_model.overrides(home=airflow.home)["revoked_by"].tolist() == ["admin"]

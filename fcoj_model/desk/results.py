@@ -1,0 +1,84 @@
+"""A plan's headline figures, and a what-if beside the plan that it started from."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from fcoj_model.analysis.differences import differences
+from fcoj_model.errors import BadInput
+from fcoj_model.language.messages import Text, restored
+from fcoj_model.operations.adopting import adoptable
+from fcoj_model.overriding import store
+from fcoj_model.report import answers, attention, override_words
+from fcoj_model.schema.tables import PICK
+from fcoj_model.topics.steadiness.results import changes
+from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.plan_folders import PlanFolder
+from fcoj_model.warehouse.records import Manifest
+
+_SHOWN = 8
+
+
+@dataclass(frozen=True)
+class Headline:
+    plan: Manifest
+    to_spend: float
+    short: float  # tonnes of product, in the worst period
+    base_short: float
+    late: float
+    broken: list[str]  # limits
+
+    @classmethod
+    def of(cls, plan: PlanFolder) -> "Headline":
+        short = (answers.backlog(plan, kind).worst for kind in ("product", "base"))
+        broken = attention.messages(plan["violations"])
+        return cls(
+            plan.manifest,
+            answers.to_spend(plan["costs"]),
+            next(short),
+            next(short),
+            answers.late(plan),
+            broken,
+        )
+
+
+def _moved_picks(before: PlanFolder, after: PlanFolder) -> tuple[list[dict[str, Any]], int]:
+    """The soonest, since those are the ones to act on, and how many more there are."""
+    keys = [*PICK, *after.site_key]
+    rows = changes(before["harvest"].groupby(keys, as_index=False)["boxes"].sum(), after["harvest"])
+    place = {period: at for at, period in enumerate(after["periods"]["period"])}
+    rows = rows.assign(place=rows["period"].map(place), size=-rows["change"].abs()).query("size <= -1")
+    return rows.sort_values(["place", "size"])[:_SHOWN].to_dict("records"), max(0, len(rows) - _SHOWN)
+
+
+def _adoption(home: Home, plan: Manifest) -> dict[str, Any]:
+    try:
+        edits = adoptable(home, plan).edits
+    except BadInput as refusal:
+        return {"not_adoptable": refusal.findings[0].text}
+    in_force = [each for each in store.every(home) if each.plan_id == plan.plan_id and not each.revoked]
+    return {
+        "cells": override_words.lines(edits[:_SHOWN]),
+        "more_cells": len(edits) - _SHOWN,
+        "adopted": in_force,
+    }
+
+
+def beside(home: Home, before: PlanFolder, outcome: dict[str, Any]) -> dict[str, Any]:
+    """What the page shows of one what-if."""
+    if not outcome["plan_id"]:
+        why = restored(outcome["message"], outcome["wording"])
+        return {
+            "status": outcome["status"],
+            "why": why.parts if isinstance(why, Text) and why.parts else [why],
+        }
+    after = PlanFolder.named(home, outcome["plan_id"])
+    known = {text for concern in attention.concerns(before) for text in concern.texts}
+    troubles = [x for concern in attention.concerns(after) if concern.tone != "note" for x in concern.texts]
+    picks, more_picks = _moved_picks(before, after)
+    return {
+        "after": Headline.of(after),
+        "troubles": [text for text in troubles if text not in known],
+        "story": [restored(row["message"], row["wording"]) for row in differences(before, after)],
+        "picks": picks,
+        "more_picks": more_picks,
+    } | _adoption(home, after.manifest)
