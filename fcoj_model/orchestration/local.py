@@ -49,7 +49,7 @@ def stopped_by_signals() -> Iterator[None]:
 @contextmanager
 def ended_with_this_process(logs: Sequence[Path]) -> Iterator[None]:
     """Even after `kill -9`, what is started inside with its output in these logs does not live on."""
-    command = [sys.executable, "-P", "-m", leftovers.__name__, *logs]
+    command = [sys.executable, "-P", "-m", leftovers.__name__, *map(str, logs)]
     with subprocess.Popen(
         command,
         stdin=subprocess.PIPE,
