@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 
 import duckdb
@@ -33,15 +34,18 @@ def connect(path: Path | str = ":memory:", read_only: bool = False) -> duckdb.Du
 class Staged:
     db: duckdb.DuckDBPyConnection
 
+    @cached_property
+    def _given(self) -> set[str]:
+        return {name for (name,) in self.db.execute("FROM given").fetchall()}
+
     def query(self, name: str) -> pd.DataFrame:
         return self.db.execute(bundled.sql(name)).df()
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The tables that were given."""
-        given = {name for (name,) in self.db.execute("FROM given").fetchall()}
         sites = bool(self.db.execute("FROM sites").fetchall())
         shapes = {
-            name: empty_frame(table.in_season(sites)) for name, table in STAGED.items() if name in given
+            name: empty_frame(table.in_season(sites)) for name, table in STAGED.items() if name in self._given
         }
         return {
             name: with_types(self.db.execute(f"FROM {name}").df()[shape.columns], shape.dtypes)
@@ -54,10 +58,14 @@ class Staged:
     def frame(self, name: str) -> pd.DataFrame:
         """From the query of that name, else from the table itself. Text is typed although there is no row."""
         own = (bundled.SQL / "season" / f"{name}.sql").exists()
+        if not own and name not in self._given:
+            return empty_frame(STAGED[name])
         frame = self.db.execute(
             bundled.sql(f"season/{name}") if own else expansion.remaining(STAGED[name])
         ).df()
-        return frame.astype({column: "str" for column, dtype in frame.dtypes.items() if dtype == "object"})
+        return with_types(
+            frame, {column: "str" for column, dtype in frame.dtypes.items() if dtype == "object"}
+        )
 
     def in_full(self, name: str) -> pd.DataFrame:
         """A table that may hold `*`, without any."""

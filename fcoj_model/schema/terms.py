@@ -48,7 +48,7 @@ class Variables:
     def _grouped_by(self, names: tuple[str, ...]) -> dict[tuple, list[int]]:
         if names not in self._groups:
             columns, groups = [self.column(name) for name in names], defaultdict(list)
-            if self.index[list(names)].isna().any(axis=None):
+            if any(self.index[name].hasnans for name in names):
                 raise ValueError(
                     f"The variable {self.name} has an empty cell in {names}, which nothing matches"
                 )

@@ -8,7 +8,7 @@ from fcoj_model.findings import Finding, warning
 from fcoj_model.language.messages import Text, joined, listed, say
 from fcoj_model.schema.costs import Category, charge
 from fcoj_model.schema.program import Program, Solution, Solved
-from fcoj_model.schema.season import Season
+from fcoj_model.schema.season import Season, derived
 from fcoj_model.schema.tables import Tables, family_name
 from fcoj_model.schema.topic import Caution, MarginalValues
 from fcoj_model.topics.stock.limits import OWING
@@ -22,6 +22,7 @@ def _at_the_end(season: Season, rows: pd.DataFrame) -> pd.DataFrame:
     return rows[rows["period"] == season.periods["period"].iloc[-1]]
 
 
+@derived
 def _values(season: Season) -> pd.Series:
     return season.closing_values.set_index("item")["value"]
 
@@ -32,6 +33,7 @@ def credit(season: Season, closing: pd.DataFrame) -> pd.DataFrame:
     return last.assign(rate=-last["item"].map(_values(season)).astype(float)).dropna(subset="rate")
 
 
+@derived
 def _highest_prices(season: Season) -> pd.Series:
     """By family, the most that a tonne could fetch: at the season's end, or from a buyer who still has room."""
     values = season.closing_values.merge(season.opening[["item", "family"]].drop_duplicates())

@@ -162,6 +162,8 @@ def no_later_than_need_be(season: Season, plan: Solved) -> Solved:
     """Where lateness is free, the solver may call more late than ever waits."""
     program, x = plan.program, plan.x.copy()
     late, rows = program.columns["late"], program.rows["daily_stock"]
+    if late.index.empty:
+        return plan
     spare = rows.index.assign(spare=(program.matrix @ x - program.row_lower)[rows.at])
     spare = late.index.join(spare.groupby(list(PLACE))["spare"].min(), on=list(PLACE))["spare"]
     x[late.at] -= np.fmin(x[late.at], spare.clip(lower=0)) * (program.cost[late.at] == 0)
