@@ -4,7 +4,7 @@ export PIP_DISABLE_PIP_VERSION_CHECK := 1
 # The tests start many processes, and each would compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install run up test test-system lint bench
+.PHONY: install run up test test-system test-all lint bench
 
 install: .venv/.installed
 
@@ -19,7 +19,11 @@ test: .venv/.installed-dev
 
 # Three workers for two cores, since the one with Airflow's servers mostly waits.
 test-system: .venv/.installed-dev
-	$(BIN)/pytest -n 3 -m system --durations 20
+	$(BIN)/pytest -n 3 -m "system and not sweep" --durations 20
+
+# In one run, so that the quick tests too are done while the servers wait.
+test-all: .venv/.installed-dev
+	$(BIN)/pytest -n 3 -m "not sweep" --durations 20
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -1,4 +1,5 @@
 import json
+import os
 from types import SimpleNamespace
 
 import pytest
@@ -14,15 +15,20 @@ settings.load_profile("seeded")
 # These run Airflow's servers, and take turns in one worker: two Airflows at once would not answer in time.
 SERVERS = ["system/test_scheduler.py", "deployment/test_cluster.py", "system/test_page_with_fab.py"]
 # The next longest, which must not be left for last while the other workers idle.
-LONG = ["analysis/", "dags/", "release/", "warehouse/", "system/", "example/", "docs/", "model/", "cli/"]
+LONG = [
+    *("analysis/", "dags/", "release/", "warehouse/", "system/", "example/", "docs/"),
+    *("report/", "inputs/", "language/", "benchmarks/", "model/", "cli/"),
+]
+NICENESS = 5
+
+
+def file_of(item):
+    return item.nodeid.removeprefix("tests/").partition("::")[0]
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """A file's tests stay in one worker, since they share its fixtures."""
-
-    def file_of(item):
-        return item.nodeid.removeprefix("tests/").partition("::")[0]
 
     def turn(item):
         return [*map(file_of(item).startswith, SERVERS + LONG), True].index(True)
@@ -30,6 +36,12 @@ def pytest_collection_modifyitems(items):
     items.sort(key=turn)
     for item in items:
         item.add_marker(pytest.mark.xdist_group("servers" if file_of(item) in SERVERS else file_of(item)))
+
+
+def pytest_runtest_setup(item):
+    """The other workers give way to the one with the servers, whose tests would otherwise end last."""
+    if "PYTEST_XDIST_WORKER" in os.environ and file_of(item) not in SERVERS and os.nice(0) < NICENESS:
+        os.setpriority(os.PRIO_PROCESS, 0, NICENESS)
 
 
 @pytest.fixture(autouse=True)
