@@ -10,31 +10,11 @@ import pandas as pd
 from fcoj_model.inputs import staging
 from fcoj_model.inputs.request import Request
 from fcoj_model.validation.books.ledger import Ledger
+from tests.validation.headers import as_frames
 
 DAYS = pd.date_range("2025-07-07", periods=16 * 7 + 1)  # from a Monday to a Monday
 MONDAYS = DAYS[7::7]
 NFC_TONNES = 66 / 11  # for a tonne of concentrate
-HEADERS = {
-    "harvested": "date supplier fruit boxes site processed",
-    "shipped": "date product site tonnes",
-    "transferred": "date origin destination item tonnes arrives",
-    "movements": "date item site kind tonnes",
-    "stock": "date item site tonnes",
-    "periods": "period start end",
-    "sites": "site blending",
-    "plants": "site period boxes_per_day min_days max_days",
-    "lanes": "origin destination item days price",
-    "families": "family brix",
-    "products": "product ratio_min ratio_max family",
-    "bases": "base ratio early family",
-    "suppliers": "supplier spot",
-    "harvest_forecast": "supplier fruit boxes",
-    "availability": "supplier fruit base period available",
-    "yields": "base period boxes_per_tonne",
-    "fruit_prices": "supplier fruit period price",
-    "stock_costs": "item period holding shortage",
-    "demand": "product site period tonnes",
-}
 # What is logged, by the day's number: juice bought, lent and returned, downgraded, written off and sold.
 EVENTS = {
     16: [("Mid", "Port", "bought", 900)],
@@ -94,7 +74,7 @@ def company(seed):
             for n in range(len(starts))
         ],
     }
-    frames = {name: pd.DataFrame(each, columns=HEADERS[name].split()) for name, each in rows.items()}
+    frames = as_frames(rows, harvested="date supplier fruit boxes site processed", periods="period start end")
     snapshot = Request(frames, date(2026, 6, 30)).snapshot()
     with staging.in_memory(snapshot) as staged:
         return snapshot, replace(Ledger.of(staged, staged.tables()), earlier_counts=snapshot.earlier_counts)

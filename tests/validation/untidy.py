@@ -15,6 +15,7 @@ from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.schema.settings import Settings
 from fcoj_model.validation.books.ledger import Ledger
 from fcoj_model.validation.books.review import review
+from tests.validation.headers import as_frames
 
 EVENTS = frozenset({"rain", "wet spell", "late tickets", "part loads", "crops off", "lumpy ships", "gauges"})
 DAYS = pd.date_range("2026-06-01", "2027-05-31")  # from a Monday
@@ -32,31 +33,6 @@ YIELDS = {"Pale": 305.0, "Tart": 265.0, "Sweet": 260.0, "Fresh": 265.0}
 SHARES = {"Breakfast": 0.45, "Premium": 0.3, "Bakers": 0.15}  # of the crop's juice, which each product sells
 VOYAGES = {"Antwerp": 16, "Newark": 12}
 NFC_TONNES = 66 / 11.8
-COLUMNS = {
-    "harvested": "date supplier fruit boxes",
-    "shipped": "date product site tonnes",
-    "transferred": "date origin destination item tonnes arrives",
-    "movements": "date item site kind tonnes",
-    "stock": "date item site tonnes",
-    "periods": "period start end boxes_per_day min_days max_days",
-    "sites": "site blending",
-    "plants": "site period boxes_per_day min_days max_days",
-    "lanes": "origin destination item days price",
-    "families": "family brix",
-    "products": "product ratio_min ratio_max family",
-    "bases": "base ratio early family",
-    "suppliers": "supplier spot",
-    "harvest_forecast": "supplier fruit boxes",
-    "availability": "supplier fruit base period available",
-    "yields": "base period boxes_per_tonne",
-    "fruit_prices": "supplier fruit period price",
-    "stock_costs": "item period holding shortage",
-    "closing_values": "item value",
-    "early_limits": "base period max_share",
-    "demand": "product site period tonnes",
-    "purchases": "item site period price max_tonnes",
-    "sales": "item site period price max_tonnes",
-}
 
 
 @dataclass(frozen=True)
@@ -231,7 +207,7 @@ class Company:
         if self.market:
             rows["purchases"] = [("Tart", "Mill", "*", 12_500, 100)]
             rows["sales"] = [("Tart", "Mill", "*", 8500, 100)]
-        tables = {name: pd.DataFrame(each, columns=COLUMNS[name].split()) for name, each in rows.items()}
+        tables = as_frames(rows)
         tables["suppliers"] = tables["suppliers"].astype({"spot": float})
         return {
             name: rows if self.sites else rows.drop(columns="site", errors="ignore")
