@@ -1,10 +1,11 @@
-"""Seasons for tests to start from."""
+"""Seasons for tests to start from, and other small helpers."""
 
 import shutil
 from pathlib import Path
 
 import duckdb
 import pandas as pd
+import pytest
 
 from fcoj_model import bundled
 
@@ -36,3 +37,9 @@ def query(home, sql):
     """What an analyst would get from the warehouse."""
     with duckdb.connect(str(home / "warehouse.duckdb"), read_only=True) as db:
         return db.execute(sql).fetchall()
+
+
+def sweep_but(values, *kept):
+    """The cases of a parameter. Those that are not `kept` run only in `make bench`."""
+    assert all(value in values for value in kept)
+    return [value if value in kept else pytest.param(value, marks=pytest.mark.sweep) for value in values]

@@ -8,6 +8,8 @@ import pytest
 import fcoj_model
 from tests.inputs.small_season import season
 
+pytestmark = pytest.mark.system
+
 
 def at_once(jobs):
     start = Barrier(len(jobs))

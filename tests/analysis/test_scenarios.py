@@ -8,7 +8,7 @@ from fcoj_model.analysis.scenario_file import read_scenarios
 from fcoj_model.analysis.scenarios import fingerprint, read_again
 from fcoj_model.inputs.request import Request
 from tests.report.reading import page, rows, text
-from tests.support import case, copy_case, edit, query
+from tests.support import case, copy_case, edit, query, sweep_but
 
 PAPER = bundled.EXAMPLES / "paper-scenarios.yaml"
 
@@ -28,7 +28,7 @@ def apply(file, change):
 
 
 @pytest.mark.system
-@pytest.mark.parametrize("jobs", [1, pytest.param(2, marks=pytest.mark.system)])
+@pytest.mark.parametrize("jobs", sweep_but([1, 2], 2))
 def test_the_papers_scenarios_give_the_known_answers_and_none_is_current(home, jobs):
     found = scenarios(case("paper-1"), PAPER, jobs=jobs)
     table, report = found.tables["scenarios"], page(found.report)

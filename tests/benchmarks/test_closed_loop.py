@@ -10,9 +10,11 @@ from benchmarks.closed_loop.company import Company
 from benchmarks.closed_loop.loop import closed_loop
 from benchmarks.closed_loop.networks import write_network
 from benchmarks.closed_loop.simulator import Loaded, Picked, Sent, Simulator
+from tests.support import sweep_but
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.system
+@pytest.mark.parametrize("seed", sweep_but([1, 2, 3], 1))
 def test_a_small_network_holds_for_its_whole_season(seed, tmp_path):
     write_network(tmp_path, seed)
     outcome = closed_loop(tmp_path)

@@ -42,11 +42,12 @@ def test_weeks_with_no_season_are_skipped_and_no_dates_is_a_usage_error(fcoj):
 
 @pytest.mark.system
 def test_serial_parallel_and_reversed_give_the_same_plans(tmp_path, fcoj):
+    weeks = ["--from", "2025-10-06", "--to", "2025-10-13"]
     for jobs in ("1", "2"):
         assert (
-            fcoj("backfill", case("mid-season"), *WEEKS, "--jobs", jobs, "--home", tmp_path / jobs).code == 0
+            fcoj("backfill", case("mid-season"), *weeks, "--jobs", jobs, "--home", tmp_path / jobs).code == 0
         )
-    for day in ("2025-10-20", "2025-10-13", "2025-10-06"):
+    for day in ("2025-10-13", "2025-10-06"):
         plan(case("mid-season"), as_of=day, home=tmp_path / "reversed")
     for table in ("plan_harvest", "plan_blend", "plan_stock", "current_blend"):
         serial, *others = (

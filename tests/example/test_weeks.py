@@ -64,8 +64,8 @@ def test_every_monday_gets_a_believable_plan(request, tmp_path, source, year):
     ("source", "first"),
     [
         ("example", "2024-07-01"),  # the first day, with nothing logged
-        ("example", "2025-02-24"),  # into March, as the picking ends
-        ("network", "2024-12-09"),  # a forecast is revised
+        pytest.param("example", "2025-02-24", marks=pytest.mark.sweep),  # into March, as the picking ends
+        pytest.param("network", "2024-12-09", marks=pytest.mark.sweep),  # a forecast is revised
         ("network", "2025-10-27"),  # into November, with juice at sea
         ("network", "2026-06-22"),  # the last days
     ],
@@ -107,7 +107,7 @@ def test_the_change_price_at_least_halves_the_changes_of_five_weeks(example, tmp
 
 
 @pytest.mark.system
-@pytest.mark.parametrize("source", ["example", pytest.param("network", marks=pytest.mark.system)])
+@pytest.mark.parametrize("source", ["example", "network"])
 def test_the_plan_of_13_october_picks_in_season_and_buys_nothing_for_stock(request, source):
     plan = api.plan(request.getfixturevalue(source), as_of="2025-10-13")
     assert (plan.status, plan.findings) == ("optimal", [])

@@ -4,10 +4,13 @@ import pytest
 from fcoj_model.inputs.plan_id import plan_id
 from fcoj_model.topics import TABLES
 from tests.inputs.small_season import request, season
+from tests.support import sweep_but
+
+BOTH = ["--network", "--trade"]
 
 
 @pytest.mark.system
-@pytest.mark.parametrize("kind", [[], ["--network"], ["--trade"], ["--network", "--trade"]])
+@pytest.mark.parametrize("kind", sweep_but([[], ["--network"], ["--trade"], BOTH], [], BOTH))
 def test_every_template_gives_one_plan_with_no_finding(fcoj, tmp_path, kind):
     assert fcoj("init", tmp_path / "2025", *kind).code == 0
     plan = fcoj("plan", tmp_path / "2025", "--json").json

@@ -212,6 +212,7 @@ def test_a_zipped_season_is_a_source(folder, clean, tmp_path):
     assert outcome(tmp_path / "2025.zip") == (clean, [])
 
 
+@pytest.mark.system
 @pytest.mark.parametrize(
     ("file", "content", "severity"),
     [

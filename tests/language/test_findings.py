@@ -6,6 +6,7 @@ import re
 import shutil
 from datetime import date
 
+import pytest
 from pydantic import TypeAdapter
 
 from fcoj_model import bundled
@@ -99,6 +100,7 @@ def test_what_is_not_read(tmp_path):
     ]
 
 
+@pytest.mark.system
 def test_cells_and_suites(tmp_path):
     changed = {"demand": "product,period,tonnes;Juise,P1,-1500.5", "bases": "base,ratio,early;Mid,14,2"}
     snapshot = request(season(tmp_path, **changed)).snapshot()
@@ -130,6 +132,7 @@ def test_a_users_own_check_stays_as_it_is_and_an_empty_value_drops_it(tmp_path, 
     assert in_portuguese(checked(tmp_path / "season", False)) == ["1.500 for {x}.", "As {it} is."]
 
 
+@pytest.mark.system
 def test_the_books(tmp_path):
     """The season has 240 t of demand, and 140,000 boxes that make 560 t."""
     logs = {

@@ -9,11 +9,13 @@ from tests.model.solving import known, solve
 from tests.support import CASES
 
 ENTRIES = json.loads((CASES / "expected.json").read_text())
-LARGE = ("company", "network", "days-network", "sailings", "whole-trade")
+QUICK, LARGEST = ("paper", "mid-season", "too-much-fruit"), ("company-x10", "company-network")
 
 
 def _marked(entry):
-    return pytest.param(entry, marks=[pytest.mark.system] * entry["case"].startswith(LARGE))
+    if entry["case"].startswith(QUICK):
+        return entry
+    return pytest.param(entry, marks=pytest.mark.sweep if entry["case"] in LARGEST else pytest.mark.system)
 
 
 def _name(entry):

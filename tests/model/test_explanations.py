@@ -8,6 +8,7 @@ import pytest
 from tests.model.random_seasons import random_tables
 from tests.model.solving import changed, min_cost, read, solve
 from tests.model.tiny import LIMONIN, MARKET, periods, tiny
+from tests.support import sweep_but
 
 
 @cache
@@ -51,6 +52,7 @@ STEPS = {"day": 1e-3, "box": 1.0, "t": 0.01, "percentage point": 1e-3}
 
 
 @pytest.mark.system
+@pytest.mark.parametrize("every_value", sweep_but([False, True], False))
 @pytest.mark.parametrize(
     ("commitment", "binding"),
     [
@@ -58,11 +60,13 @@ STEPS = {"day": 1e-3, "box": 1.0, "t": 0.01, "percentage point": 1e-3}
         ("each", {"lot", "early share"}),
     ],
 )
-def test_marginal_values_lie_between_the_slopes_on_either_side(commitment, binding):
+def test_marginal_values_lie_between_the_slopes_on_either_side(commitment, binding, every_value):
     season, plan = tight(commitment)
     values, exact = plan.tables["marginal_values"], set()
     # `each` adds only the lots' own commitments, which move with their sizes: "lot" covers both.
     for row in values[values["kind"].isin(binding) | (commitment == "total")].itertuples():
+        if row.kind in exact and not every_value:
+            continue
         step = STEPS[row.unit]
         right, left = (
             (min_cost(nudged(season, row, by)) - plan.figures.min_cost) / by for by in (step, -step)

@@ -60,6 +60,7 @@ def test_the_lot_that_was_being_picked_goes_on_first():
 ONE_DAY = "Jul,2025-07-01,2025-07-01,25000.3,0,1 Aug,2025-07-02,2025-07-02,7.7,0,0.6"
 
 
+@pytest.mark.system
 @pytest.mark.parametrize(
     "season",
     [
@@ -80,6 +81,7 @@ def mid_season():
     return season, solve(season)
 
 
+@pytest.mark.system
 @settings(max_examples=15)
 @given(st.randoms(use_true_random=False), st.sampled_from([1, 50, 400, 30_000]))
 def test_any_harvest_that_fits_the_plants_keeps_the_rules(random, truck):

@@ -13,6 +13,8 @@ from fcoj_model.topics.schedule.dispatch import schedule
 from tests.model.solving import solve
 from tests.model.tiny import NETWORK, periods, tiny
 
+pytestmark = pytest.mark.system
+
 DAYS = {"timing": "days", "schedule_days": 1}
 # One base and one fruit: 250 boxes a tonne, and 40 t on a full day of 25 trucks.
 SIMPLE = {

@@ -10,6 +10,8 @@ from fcoj_model.model.highs import cheapest_after
 from fcoj_model.model.program import build
 from tests.model.solving import known
 
+pytestmark = pytest.mark.system
+
 
 def least(program, objective, *more):
     rows = LinearConstraint(program.matrix, program.row_lower, program.row_upper)

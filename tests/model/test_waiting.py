@@ -5,6 +5,8 @@ import pytest
 from tests.model.solving import changed, known, min_cost, read, solve
 from tests.model.tiny import MARKET, PRICES, tables, tiny
 
+pytestmark = pytest.mark.system
+
 # The farm's 50,000 boxes of Sour are ripe only in August, after a fifth has fallen.
 WAITING = {
     "harvest_forecast": f"{MARKET} Farm,sour,50000",

@@ -60,6 +60,7 @@ def test_the_largest_effect_comes_first_and_what_has_no_estimate_last(planned):
     ]
 
 
+@pytest.mark.system
 @pytest.mark.parametrize(
     ("change", "expected"),
     [
@@ -130,6 +131,7 @@ def test_every_figure_of_every_table_has_a_planners_words():
             assert told and all(set(figure.subject) <= set(table.keys) for figure in FIGURES[name]), name
 
 
+@pytest.mark.system
 def test_a_change_to_any_figure_of_a_company_with_ships_and_a_market_is_told(planned):
     more = {
         "sites": "Mill,1,9000 Port,0,9000",

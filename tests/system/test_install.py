@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.support import sweep_but
+
 pytestmark = pytest.mark.system
 CHECKOUT = Path(__file__).parents[2]
 
@@ -17,7 +19,7 @@ def run(*command, **options):
     return done.stdout
 
 
-@pytest.mark.parametrize("origin", ["wheel", "git"])
+@pytest.mark.parametrize("origin", sweep_but(["wheel", "git"], "wheel"))
 def test_an_installed_copy_plans_its_own_example(tmp_path, monkeypatch, origin):
     pip, site = [sys.executable, "-m", "pip"], tmp_path / "site"
     package = f"git+{CHECKOUT.as_uri()}"

@@ -23,7 +23,7 @@ from fcoj_model.orchestration.server import free_port
 from fcoj_model.warehouse.home import Home
 from tests.deployment.stack import CHECKOUT
 from tests.desk import flows
-from tests.inputs.small_season import season
+from tests.inputs.small_season import pulled, season
 from tests.receivers import TOKEN, mail_receiver, webhook_receiver
 from tests.servers import PARSED_ONCE, PRELOADING
 from tests.support import copy_case, edit, query
@@ -227,10 +227,10 @@ def refused(airflow):
     return "bad-data"
 
 
-def test_scheduled_manual_and_backfill_runs_all_publish_rightly(airflow, tmp_path):
+def test_scheduled_manual_and_backfill_runs_all_publish_rightly(airflow):
     home, tick, asked_on, events = airflow.home, airflow.tick, airflow.asked_on, airflow.events
     days = [tick - timedelta(14), tick - timedelta(7), tick, asked_on]
-    expected = {day: fcoj_model.plan(airflow.source, as_of=day, home=tmp_path).plan_id for day in days}
+    expected = {day: pulled(airflow.source, str(day))[0].plan_id for day in days}
     assert [run["state"] for run in airflow.plan_runs] == ["success"] * 4
     assert query(home, "SELECT as_of, plan_id FROM plans ORDER BY as_of") == list(expected.items())
     assert query(home, "SELECT plan_id FROM current_plans") == [(expected[asked_on],)]

@@ -10,6 +10,8 @@ from fcoj_model.validation.books.review import review
 from tests.validation.simulated import reviewed, simulated
 from tests.validation.trading import DAYS, MONDAYS, company, on
 
+pytestmark = pytest.mark.system
+
 LAST = MONDAYS[-1]
 
 

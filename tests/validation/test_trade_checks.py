@@ -16,6 +16,8 @@ from tests.model.solving import min_cost, read
 from tests.model.tiny import NETWORK, PRICES, RIPE, ROWS, tables
 from tests.support import case
 
+pytestmark = pytest.mark.system
+
 
 def season(**given):
     """The tiny season. Rows that begin with a header of their own, before a colon, replace its columns too."""
@@ -195,7 +197,6 @@ def test_a_ripening_lot_makes_one_base_of_each_family():
     assert ripe.to_dict() == {"Jul": {"Sour", "Fresh"}, "Aug": {"Sweet", "Fresh"}}
 
 
-@pytest.mark.system
 def test_every_value_out_of_range_is_named():
     given = (
         SHIPS
@@ -223,6 +224,5 @@ def test_every_value_out_of_range_is_named():
     ]
 
 
-@pytest.mark.system
 def test_the_whole_trade_draws_no_finding():
     assert fcoj_model.check(case("whole-trade")) == []

@@ -1,6 +1,6 @@
 """Publishes one run again and again, each time in a fresh copy of HOME, stopping at the next write point.
 
-Run as `crash.py HOME RUN_ID kill|full`. It leaves HOME-0, HOME-1, ... for the test to look at.
+Run as `crash.py HOME RUN_ID kill|full EVERY`. With EVERY 1 it leaves HOME-0, HOME-1, ... for the test to look at.
 """
 
 import errno
@@ -27,7 +27,7 @@ WRITES = [
 ]
 
 
-def publish(home, run_id, how, stop_at):
+def publish(home, run_id, model, how, stop_at):
     """0 if it got through, 1 if it reported a failure."""
     passed = itertools.count()
 
@@ -52,18 +52,20 @@ def publish(home, run_id, how, stop_at):
     for owner, name in WRITES:
         setattr(owner, name, guarded(getattr(owner, name)))
     try:
-        steps.publish(Run(Home(home), run_id))
+        steps.publish(Run(Home(home), run_id), model)
     except FcojError as failure:
         return 1 if "No space left" in str(failure) else 2
     return 0
 
 
 if __name__ == "__main__":
-    original, run_id, how = sys.argv[1:]
-    for stop_at in range(50):
+    original, run_id, how, every = sys.argv[1:]
+    model = steps.Model(Run(Home(Path(original)), run_id))
+    assert model.season  # read once, before the forks
+    for stop_at in range(0, 50, int(every)):
         home = Path(shutil.copytree(original, f"{original}-{stop_at}"))
         if (child := os.fork()) == 0:
-            os._exit(publish(home, run_id, how, stop_at))
+            os._exit(publish(home, run_id, model, how, stop_at))
         code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
         if code != (1 if how == "full" else -signal.SIGKILL):
             sys.exit(code)

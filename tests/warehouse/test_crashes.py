@@ -23,27 +23,32 @@ ROWS = 2 * 3  # of stock: two items in three months
 def solved(home, day):
     run = Run.start(Home(home), "test")
     steps.pull(run, Request(quarter(), day, as_of=day).snapshot)
-    for step in (steps.validate, steps.solve, steps.goal, steps.schedule):
-        step(run)
+    steps.validate(run)
+    model = steps.Model(run)
+    for step in (steps.solve, steps.goal, steps.schedule):
+        step(run, model)
     return run
 
 
 @pytest.mark.system
-@pytest.mark.parametrize("how", ["kill", "full"])
-def test_stopped_at_each_write_point(home, how):
+@pytest.mark.parametrize(
+    ("how", "every"), [("kill", 1), ("full", 3), pytest.param("full", 1, marks=pytest.mark.sweep)]
+)
+def test_stopped_at_each_write_point(home, how, every):
     old = plan(quarter()).plan_id
     run = solved(home, date(2025, 7, 8))
     before, after = [(old, True, ROWS)], [(old, False, ROWS), (run.load().plan_id, True, ROWS)]
-    subprocess.run([sys.executable, Path(__file__).with_name("crash.py"), home, run.run_id, how], check=True)
+    crash = [sys.executable, Path(__file__).with_name("crash.py")]
+    subprocess.run([*crash, home, run.run_id, how, str(every)], check=True)
 
     copies = list(home.parent.glob("home-*"))
-    assert len(copies) >= 8
-    states = []
+    assert len(copies) >= 8 / every
+    states, model = [], steps.Model(run)
     for copy in copies:
         states.append(query(copy, STATE))
         assert states[-1] in (before, after)
         assert all((folder / "plan.json").exists() for folder in (copy / "plans").iterdir())
-        steps.publish(Run(Home(copy), run.run_id))
+        steps.publish(Run(Home(copy), run.run_id), model)
         assert query(copy, STATE) == after
     assert before in states
     assert after in states
