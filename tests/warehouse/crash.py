@@ -61,7 +61,7 @@ def publish(home, run_id, model, how, stop_at):
 if __name__ == "__main__":
     original, run_id, how, every = sys.argv[1:]
     model = steps.Model(Run(Home(Path(original)), run_id))
-    assert model.season  # read once, before the forks
+    assert model.program  # the season is read, and Pyomo imported, once before the forks
     for stop_at in range(0, 50, int(every)):
         home = Path(shutil.copytree(original, f"{original}-{stop_at}"))
         if (child := os.fork()) == 0:
