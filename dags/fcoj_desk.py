@@ -86,7 +86,8 @@ def fcoj_desk() -> None:
         with as_task_outcome():
             context["outlet_events"][PLANS].extra = announcement_of(plan_id, new=True)
 
-    announce(work())
+    plan_id: Any = work()
+    announce(plan_id)
 
 
 fcoj_desk()

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 
 import typer
@@ -37,40 +37,42 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for command in (
-    planning.plan,
-    planning.check,
-    init.init,
-    example.example,
-    airflow.run,
-    airflow.airflow,
-    backfill.backfill,
-    report.report,
-    status.status,
-    published.plans,
-    explaining.explain,
-    explaining.values,
-    explaining.compare,
-    analysis.frontier,
-    analysis.stress,
-    analysis.scenarios,
-    trade.quote,
-    trade.hedge,
-    replay.replay,
-    desk.desk,
-    overrides.adopt,
-    overrides.overrides,
-    overrides.revoke,
-    approval.approve,
-    approval.reject,
-    approval.withdraw,
-    published.reproduce,
-    postgres.load_postgres,
-    upkeep.clean,
-    upkeep.backup,
-    upkeep.rebuild,
-):
-    app.command()(command)
+_GROUPS: dict[str, list[Callable[..., None]]] = {
+    "Getting started": [example.example, init.init, planning.check],
+    "Planners: the week's plan": [
+        planning.plan,
+        report.report,
+        explaining.explain,
+        explaining.values,
+        explaining.compare,
+        published.plans,
+    ],
+    "Planners: trying and deciding": [
+        desk.desk,
+        analysis.scenarios,
+        overrides.adopt,
+        overrides.overrides,
+        overrides.revoke,
+        trade.quote,
+        trade.hedge,
+        approval.approve,
+        approval.reject,
+        approval.withdraw,
+    ],
+    "Analysts": [backfill.backfill, replay.replay, analysis.frontier, analysis.stress, published.reproduce],
+    "Data engineers": [
+        status.status,
+        airflow.airflow,
+        airflow.run,
+        postgres.load_postgres,
+        upkeep.backup,
+        upkeep.clean,
+        upkeep.rebuild,
+    ],
+}
+for group, commands in _GROUPS.items():
+    for command in commands:
+        app.command(rich_help_panel=group)(command)
 
 
 def _as_ours(cause: Exception) -> FcojError:

@@ -1,5 +1,6 @@
 """The desk's routes, beside the pages of plans. Nothing is solved here: what needs a solve becomes a job."""
 
+import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -30,10 +31,10 @@ from fcoj_model.warehouse.history import season_key
 from fcoj_model.warehouse.home import Home
 
 Form = Mapping[str, str]
-Start = Callable[
-    [Request, str], None
-]  # has the job of that id done, elsewhere; raises FcojError if it cannot
+# Has the job of that id done, elsewhere. Raises FcojError if it cannot.
+Start = Callable[[Request, str], object]
 _LANGUAGE_COOKIE = "fcoj_language"
+_KEPT_WAITING = 1.5  # seconds
 _MOST_ENTRIES = 20
 _LONGEST_REASON = 1000
 
@@ -121,8 +122,14 @@ def _job(call: Call, job_id: str) -> jobs.Job:
 
 
 def _show_job(call: Call, _: View) -> Response:
-    job = _job(call, call.request.path_params["job_id"])
-    return pages.job_page(call.view(job.order.season), job)
+    """The page of progress asks again at once, and is kept waiting. So a result is shown as soon as it is there."""
+    job_id, until = (
+        call.request.path_params["job_id"],
+        time.monotonic() + _KEPT_WAITING * ("wait" in call.form),
+    )
+    while not (job := _job(call, job_id)).has_ended and time.monotonic() < until:
+        time.sleep(0.1)
+    return pages.job_page(call.view(job.order.season), job) if job.has_ended else pages.progress(job)
 
 
 def _try(call: Call, view: View) -> Response:

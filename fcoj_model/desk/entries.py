@@ -58,7 +58,7 @@ def _factor(values: Values) -> float:
     return float(1 + values["percent"] / 100)
 
 
-def _lots(values: Values, choices: Choices) -> dict[str, str]:
+def _lots(values: Values, choices: Choices) -> dict[str, Any]:
     where = _where(values["supplier"], values["fruit"])
     if not any(where.items() <= lot.where.items() for lot in choices.lists["lot"].values()):
         raise Wrong("fruit", say("That supplier has no such fruit."))
@@ -103,7 +103,7 @@ def _crop(values: Values, choices: Choices) -> Said:
     factor, where = _factor(values), _lots(values, choices)
     whose = _names(values["supplier"], values["fruit"]) or say("all fruit")
     words = say("Crop of {what} {change:change_in_percent}", what=whose, change=factor - 1)
-    return words, Change(table="harvest_forecast", where={**where}, scale={"boxes": factor})
+    return words, Change(table="harvest_forecast", where=where, scale={"boxes": factor})
 
 
 def _price(values: Values, choices: Choices) -> Said:
@@ -112,7 +112,7 @@ def _price(values: Values, choices: Choices) -> Said:
     words = say(
         "Price of {what} {change:change_in_percent}, {when}", what=whose, change=factor - 1, when=when
     )
-    where = {**_lots(values, choices), "period": periods}
+    where = _lots(values, choices) | {"period": periods}
     return words, Change(table="fruit_prices", where=where, scale={"price": factor})
 
 

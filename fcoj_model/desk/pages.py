@@ -132,7 +132,14 @@ def desk(
     )
 
 
+def progress(job: Job) -> Response:
+    page = _page("progress.html", job=job, steps=_STEPS, job_kinds=_KINDS, zone=environment.zone())
+    page.headers["Refresh"] = f"0; url={job.job_id}?wait"
+    return page
+
+
 def job_page(view: View, job: Job) -> Response:
+    """Of a job that has ended."""
     home, order = view.home, job.order
     if order.kind == "quote" and job.result:
         plan, tables = PlanFolder.named(home, order.plan_id), parquet.read_tables(home.analyses / job.result)
@@ -140,23 +147,19 @@ def job_page(view: View, job: Job) -> Response:
             quote_page(plan.manifest, has_families(plan), tables, at_desk=True), headers=HEADERS
         )
     before = PlanFolder.named(home, order.plan_id) if order.what_ifs else None
-    # While it runs the page comes again every second, and would lose what is typed into it.
-    ended = job.outcomes if before and job.has_ended else []
     new = next((row for row in view.rows if row["plan_id"] == job.result), None)
     context = _shared(view, [Filled(typed) for typed in order.entries])
     for entry in context["entries"]:
         entries.understood(entry, context["choices"])
-    page = _page(
+    planned = PlanFolder.named(home, new["plan_id"]) if new else None
+    return _page(
         "job.html",
         **context,
         job=job,
-        steps=_STEPS,
         before=before and Headline.of(before),
-        results=[results.beside(home, before, outcome) for outcome in ended if before],
+        results=[results.beside(home, before, outcome) for outcome in job.outcomes if before],
         failure=[restored(str(each["message"]), each["wording"]) for each in job.failure],
-        new=new and Headline.of(PlanFolder.named(home, new["plan_id"])),
+        new=planned and Headline.of(planned),
+        troubles=planned and results.troubles(planned),
         new_standing=new and standing.among(view.rows, new),
     )
-    if not job.has_ended:
-        page.headers["Refresh"] = "1"
-    return page

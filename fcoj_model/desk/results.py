@@ -41,6 +41,10 @@ class Headline:
         )
 
 
+def troubles(plan: PlanFolder) -> list[str]:
+    return [text for concern in attention.concerns(plan) if concern.tone != "note" for text in concern.texts]
+
+
 def _moved_picks(before: PlanFolder, after: PlanFolder) -> tuple[list[dict[str, Any]], int]:
     """The soonest, since those are the ones to act on, and how many more there are."""
     keys = [*PICK, *after.site_key]
@@ -72,12 +76,11 @@ def beside(home: Home, before: PlanFolder, outcome: dict[str, Any]) -> dict[str,
             "why": why.parts if isinstance(why, Text) and why.parts else [why],
         }
     after = PlanFolder.named(home, outcome["plan_id"])
-    known = {text for concern in attention.concerns(before) for text in concern.texts}
-    troubles = [x for concern in attention.concerns(after) if concern.tone != "note" for x in concern.texts]
+    known = set(troubles(before))
     picks, more_picks = _moved_picks(before, after)
     return {
         "after": Headline.of(after),
-        "troubles": [text for text in troubles if text not in known],
+        "troubles": [text for text in troubles(after) if text not in known],
         "story": [restored(row["message"], row["wording"]) for row in differences(before, after)],
         "picks": picks,
         "more_picks": more_picks,

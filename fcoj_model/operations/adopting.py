@@ -168,7 +168,8 @@ def _states_today(home: Home, last: Override, how: Replanning) -> dict[str, str]
 
 def listing(home: Home, season: str | None, how: Replanning) -> list[dict[str, Any]]:
     """Every override, oldest first, as `fcoj overrides --json` gives it."""
-    known, states = store.every(home, season), {}
+    known = store.every(home, season)
+    states: dict[str, str] = {}
     for last in {history.season_key(each.season): each for each in known if not each.revoked}.values():
         states |= _states_today(home, last, how)
     current = [row["plan_id"] for row in catalog.plans(home) if row["is_current"]]

@@ -14,7 +14,9 @@ from fcoj_model.findings import Finding, errors_in
 from fcoj_model.inputs.calendar import named_season, season_span
 from fcoj_model.inputs.request import Request
 from fcoj_model.inputs.season_reader import SeasonReader
+from fcoj_model.overriding import store
 from fcoj_model.runtime.processes import in_parallel
+from fcoj_model.schema.overrides import SETTINGS
 from fcoj_model.warehouse import history
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.runs import Run
@@ -107,7 +109,9 @@ def _present(home: Home) -> set[str]:
 def backfill(home: Home, request: Request, days: Sequence[date], jobs: int) -> Iterator[Week]:
     """Each week as it ends, or as its season does. A bad week stops no other."""
     present = _present(home)
-    work = chains(request, days) if jobs > 1 else []
+    # An override may turn on a setting that makes a week follow from the one before.
+    has_settings = any(edit.table == SETTINGS for each in store.every(home) for edit in each.edits)
+    work = chains(request, days) if jobs > 1 and not has_settings else []
     if len(work) <= 1:
         work, jobs = [[day] for day in sorted(days)], 1
     for weeks in in_parallel(partial(_plan_chain, home, request, present), work, jobs, _lost):

@@ -20,3 +20,12 @@ def test_plans_of_a_mistyped_season_names_the_seasons_that_have_some(fcoj, monke
     rows = [{"season": "2025-26", "as_of": day, "sequence": day} for day in (1, 2)]
     monkeypatch.setattr(catalog, "select", lambda home, query: rows)
     assert "These have: 2025-26." in fcoj("plans", "--season", "2025").out
+
+
+def test_help_groups_the_commands_by_who_uses_them(fcoj):
+    shown = fcoj("--help").out
+    places = [
+        shown.index(words)
+        for words in ("Planners", " desk ", "Analysts", " replay ", "Data engineers", " backup ")
+    ]
+    assert places == sorted(places)

@@ -104,7 +104,7 @@ def test_each_entry_changes_what_it_says(desk):
         ({"kind": "cancelled", "ship": SHIP}, ("sailings", "tonnes", ["0.0", "nan", "nan"])),
     ]
     page = desk.post("try", *(entry for entry, _ in expected), how="apart")
-    assert errors(page) == {} and page.headers["refresh"] == "1" and GROVE not in page.text
+    assert errors(page) == {} and page.headers["refresh"].endswith("?wait") and GROVE not in page.text
     snapshot = catalog.stored_snapshot(desk.home, catalog.find(desk.home, desk.plan))
     what_ifs = jobs.load(desk.home, desk.started[0]).order.what_ifs
     for what_if, (_, (table, columns, rows)) in zip(what_ifs, expected, strict=True):
