@@ -109,8 +109,8 @@ class _Round:
             for plan in self.health.plans
             if plan.last_day >= today
         ]
-        left = [f"Still needs attention: {problem.subject}." for problem in self.health.problems]
-        detail = "\n".join(lines + (left or ["Nothing needs attention."]))
+        left = [f"Still needs attention: {x.subject}." for x in self.health.problems if not x.settling]
+        detail = "\n".join(lines + (left or ["Nothing else calls for an alert."]))
         key, subject = f"update after {ended[-1].key}", f"Resolved: {last}"
         yield Alert(key=key, kind="update", subject=subject, detail=detail, url=self.link(None))
         self.told.keys |= {alert.key for alert in ended}

@@ -17,7 +17,7 @@ class _Stored(BaseModel):
     model_config = ConfigDict(extra="forbid", strict=True)
 
     hold: str = Field(pattern=r"\w")  # as FCOJ_APPROVAL is written
-    cost_jump_percent: float | None = Field(None, ge=0, le=10_000)
+    cost_jump_percent: float | None = Field(default=None, ge=0, le=10_000)
 
 
 @dataclass(frozen=True)

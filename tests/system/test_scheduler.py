@@ -113,7 +113,9 @@ class Running(SimpleNamespace):
         return query(self.home, "SELECT plan_id FROM current_plans WHERE season = 'season'")[0][0]
 
     def posted(self, text):
-        return [alert for alert in self.hook.got if text in alert["text"]]
+        """Without the messages that a problem is resolved, which quote other alerts."""
+        alerts = (alert for alert in self.hook.got if not alert["subject"].startswith("Resolved: "))
+        return [alert for alert in alerts if text in alert["text"]]
 
     def processes(self):
         return psutil.Process(self.server.pid).children(recursive=True)
@@ -392,6 +394,7 @@ def test_a_late_file_is_planned_once_and_its_plan_is_approved_in_the_browser(air
     airflow.ended("fcoj_watch")
     assert sum(run["dag_run_id"].startswith("replan") for run in airflow.runs("fcoj_plan")) == 1
     assert (len(airflow.runs("fcoj_approval")), len(airflow.posted("waits for approval"))) == (1, 1)
+    assert any(alert["subject"].startswith("Resolved: ") for alert in airflow.hook.got)
     assert not airflow.posted("has changed since its plan")  # it was in hand
     picking = airflow.home / "picking_lists" / "season.csv"
     assert airflow.current() != held and held not in picking.read_text()
