@@ -121,7 +121,10 @@ def warm_plan(folder: Path) -> None:
     if (folder / "home").exists():
         shutil.copytree(folder / "home", home)
     with _clock():
-        fcoj_model.plan(folder / "season", home=home)
+        planned = fcoj_model.plan(folder / "season", home=home)
+    applied = json.loads((planned.folder / "plan.json").read_bytes())["overrides"]
+    if [each["state"] for each in applied] != ["applies"] * len(list(home.glob("overrides/*.json"))):
+        raise SystemExit("Not every override was applied.")
     shutil.rmtree(home)
 
 

@@ -1,9 +1,13 @@
-"""Seasons with some tickets or sailings, and with ten times as many. Each gives how many it has."""
+"""Seasons with some tickets, sailings or overrides, and with ten times as many. Each gives how many it has."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from benchmarks import seasons, trade
+from fcoj_model.overriding import store
+from fcoj_model.schema.overrides import Edit
+from fcoj_model.warehouse.home import Home
 from tests.validation.untidy import Company
 
 
@@ -22,5 +26,38 @@ def _sailings(folder: Path, times: int, seed: int) -> int:
     return len(ships)
 
 
+def _overrides(folder: Path, times: int, seed: int) -> int:
+    """Each raises ten prices of fruit, which no other changes."""
+    season = seasons.tables(replace(seasons.SIZES["paper"], suppliers=60), seed)
+    seasons.write_tables(folder / "season", season)
+    edits = [
+        Edit(table="fruit_prices", key=key, was={"price": price}, use={"price": price + 0.5})
+        for key, price in zip(
+            season["fruit_prices"].drop(columns="price").to_dict("records"),
+            season["fruit_prices"]["price"],
+            strict=True,
+        )
+    ]
+    home, day, count = Home.at(folder / "home"), seasons.FIRST_DAY, 20 * times
+    home.create()
+    for at in range(count):
+        proposal = store.Proposal(
+            plan_id=f"{at:016x}",
+            season="season",
+            name=f"dearer fruit {at}",
+            as_of=day,
+            plan_from=day,
+            source=None,
+            asked={},
+            edits=edits[10 * at : 10 * at + 10],
+        )
+        store.add(home, proposal, store.Act.now("benchmark", ""))
+    return count
+
+
 # Each writes the source `season` into the folder, and may leave a HOME there as `home`.
-WRITERS: dict[str, Callable[[Path, int, int], int]] = {"tickets": _tickets, "sailings": _sailings}
+WRITERS: dict[str, Callable[[Path, int, int], int]] = {
+    "tickets": _tickets,
+    "sailings": _sailings,
+    "overrides": _overrides,
+}

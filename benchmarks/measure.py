@@ -45,6 +45,7 @@ class Contender(StrEnum):
 class Grown(StrEnum):
     tickets = "tickets"
     sailings = "sailings"
+    overrides = "overrides"
 
 
 _ONLY_AT = {

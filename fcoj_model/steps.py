@@ -19,7 +19,7 @@ import pandas as pd
 from fcoj_model.errors import BadInput, FcojError, Infeasible, NoSeason, Unpublishable
 from fcoj_model.findings import Finding, error, errors_in, warning
 from fcoj_model.inputs import content, staging
-from fcoj_model.inputs.plan_id import MODEL_VERSION, plan_id
+from fcoj_model.inputs.plan_id import MODEL_VERSION, TableTexts, plan_id
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.language.messages import say
 from fcoj_model.language.reader import Reader
@@ -27,7 +27,8 @@ from fcoj_model.model import plan, stages
 from fcoj_model.model.audit import audit
 from fcoj_model.overriding.applying import reminders, with_overrides
 from fcoj_model.report.plan_page import write_report
-from fcoj_model.report.workbook import write_workbook
+from fcoj_model.report.revisions.telling import largest_of
+from fcoj_model.report.workbook import load_workbook_writer, write_workbook
 from fcoj_model.review import views
 from fcoj_model.review.approval import reasons_to_hold
 from fcoj_model.review.unrevised import is_quick_to_solve, unrevised
@@ -162,7 +163,8 @@ def pull(
         record.trial, record.scenario = trial, scenario
         run.save(record)  # so that a trial that is killed is not taken for a failed week
         snapshot = with_opening_stock(home, with_overrides(home, take_snapshot(), record.is_backfill))
-        record.source_state = content.fingerprint(snapshot) if record.is_live else None
+        texts = TableTexts()
+        record.source_state = content.fingerprint(snapshot, texts) if record.is_live else None
         record.sees_until = snapshot.sees_until
         snapshot = with_previous_harvest(home, snapshot)
         record.season, record.as_of, record.settings = snapshot.season, snapshot.as_of, snapshot.settings
@@ -172,12 +174,10 @@ def pull(
         if snapshot.source_tables:
             parquet.write_inputs(run.work / parquet.SOURCE, snapshot.source_tables)
         record.findings_by_step, record.seconds = {"pull": snapshot.findings}, {}
-        staging.stage(snapshot, run.database)
+        record.plan_from, mid_season = staging.stage(snapshot, run.database)
         ledger.stage_earlier_counts(snapshot, run.database)
-        with staging.opened(run.database) as staged:
-            record.plan_from, mid_season = staged.position()
         if not errors_in(snapshot.findings):
-            record.plan_id = plan_id(snapshot, mid_season)
+            record.plan_id = plan_id(snapshot, mid_season, texts)
             if scenario is not None:  # its own id, or the same inputs planned for real could never be current
                 record.plan_id = short_id(record.plan_id, scenario)
             elif record.plan_from:  # a what-if differs on purpose
@@ -276,7 +276,7 @@ def publish(run: Run, model: Model | None = None) -> Result:
         new_plan = PlanFolder(manifest, folder)
         held_for = reasons_to_hold(run.home, new_plan, record)
         plan_between = unrevised if is_quick_to_solve(new_plan) else None
-        write_report(folder, manifest, run.home, held=bool(held_for), plan_between=plan_between)
+        revised = write_report(folder, manifest, run.home, held=bool(held_for), plan_between=plan_between)
         workbook()
 
         def finish_run() -> None:
@@ -285,13 +285,17 @@ def publish(run: Run, model: Model | None = None) -> Result:
             run.save(record)
 
         publishing.promote(run, folder, manifest, held_for, finish_run)
-    return _for_reader(run.home, result_of(run), record.settings.reader)
+    result = result_of(run)
+    if result.new:  # else its page is the one that was published before
+        result = replace(result, revised=largest_of(revised))
+    return _for_reader(run.home, result, record.settings.reader)
 
 
 def after_pull(run: Run, on_step: Callable[[str], object] = lambda name: None) -> Result:
     """The other steps in this process. `on_step` hears each one's name as it begins."""
     on_step("validate")
     validate(run)
+    processes.begin(load_workbook_writer)  # the second process is idle while the model is solved
     model = Model(run)
     for step in (solve, goal, schedule):
         on_step(step.__name__)

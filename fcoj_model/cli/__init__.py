@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
+from importlib import import_module
 
 import typer
 
@@ -111,6 +112,16 @@ def _load_suites() -> None:
     suites.load()
 
 
+def _load_pyomo() -> None:
+    import_module("fcoj_model.model.program")
+
+
+def _load_templates() -> None:
+    from fcoj_model.report import plan_page
+
+    plan_page.load()
+
+
 def main() -> None:
     tune_process()
     allow_any_encoding()
@@ -120,8 +131,9 @@ def main() -> None:
     )
     arguments = sys.argv[1:]
     command = arguments[0] if arguments and "--help" not in arguments else None
+    chores = [] if command == "check" else [_load_pyomo, _load_templates]
     with (
-        processes.second_process()
+        processes.second_process(chores)
         if command in ("plan", "check", "backfill", "scenarios", "adopt", "revoke", "desk")
         else nullcontext()
     ):

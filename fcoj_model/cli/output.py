@@ -112,12 +112,13 @@ def _picks_moved(home: Home, plan: "PlanFolder") -> list[tuple[str, str]]:
     return [("Picks moved", moved if picks.boxes else "none")]
 
 
-def _largest_revision(home: Home, plan: "PlanFolder") -> list[tuple[str, str]]:
+def _largest_revision(home: Home, plan: "PlanFolder", line: str | None) -> list[tuple[str, str]]:
     """A line, if anything was revised since the plan before."""
     from fcoj_model.report.revisions.telling import largest_of, revised_since_plan_before
 
-    revised = revised_since_plan_before(home, plan)
-    return [("Revised", largest_of(revised))] if revised else []
+    if line is None:
+        line = largest_of(revised_since_plan_before(home, plan) or [])
+    return [("Revised", line)] if line else []
 
 
 def _shortages(result: "Result", plan: "PlanFolder") -> Iterator[tuple[str, str]]:
@@ -155,7 +156,7 @@ def print_result(result: "Result") -> None:
         ("Ratio deviation", f"{before} before the goal stage, {after} after"),
         *_shortages(result, plan),
         *_picks_moved(home, plan),
-        *_largest_revision(home, plan),
+        *_largest_revision(home, plan, result.revised),
         ("Tables", str(result.folder)),
         ("Warehouse", str(result.folder.parent.parent / "warehouse.duckdb")),
     ]:

@@ -7,7 +7,7 @@ from datetime import date
 import pandas as pd
 
 from fcoj_model.findings import errors_in
-from fcoj_model.inputs.plan_id import plan_id
+from fcoj_model.inputs.plan_id import TableTexts, plan_id
 from fcoj_model.inputs.position import plan_from
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.schema.settings import Settings
@@ -24,11 +24,11 @@ def _bearing(snapshot: Snapshot) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def fingerprint(snapshot: Snapshot) -> str:
+def fingerprint(snapshot: Snapshot, texts: TableTexts | None = None) -> str:
     """Of a source that cannot be read, that of its errors."""
     if errors := errors_in(snapshot.findings):
         return hashlib.sha256("\n".join(sorted(map(str, errors))).encode()).hexdigest()[:16]
-    return plan_id(replace(snapshot, as_of=date.min, tables=_bearing(snapshot)), mid_season=False)
+    return plan_id(replace(snapshot, as_of=date.min, tables=_bearing(snapshot)), False, texts)
 
 
 def same_table(

@@ -45,7 +45,36 @@ def _used_columns(table: Table, frame: pd.DataFrame) -> list[str]:
     return first + sorted(c.name for c in later if (frame[c.name].dropna() != c.default).any())
 
 
-def plan_id(snapshot: Snapshot, mid_season: bool) -> str:
+def _text(table: Table, frame: pd.DataFrame, first_day: pd.Timestamp, dated: dict[str, str]) -> bytes:
+    columns = _used_columns(table, frame)
+    frame = frame[columns]
+    if table.name == "stock":
+        frame = frame.fillna({"date": first_day})
+    for column in map(table.column, columns):
+        if column.kind == "text":
+            cells = frame[column.name]
+            special = dated if column.name == "period" else {}
+            frame[column.name] = cells.map({n: special.get(n) or fold(n) for n in cells.dropna().unique()})
+        elif column.kind == "date":
+            frame[column.name] = frame[column.name].dt.strftime("%Y-%m-%d")
+    return frame.sort_values(columns).to_csv(index=False, lineterminator="\n").encode()
+
+
+class TableTexts:
+    """The tables as an id counts them. Two ids that share one of these write a frame that they share only once."""
+
+    def __init__(self) -> None:
+        self._written: dict[str, tuple[pd.DataFrame, object, bytes]] = {}
+
+    def of(self, name: str, frame: pd.DataFrame, first_day: pd.Timestamp, dated: dict[str, str]) -> bytes:
+        known, calendar, text = self._written.get(name, (None, None, b""))
+        if known is not frame or calendar != (first_day, dated):
+            text = _text(STAGED[name], frame, first_day, dated)
+            self._written[name] = frame, (first_day, dated), text
+        return text
+
+
+def plan_id(snapshot: Snapshot, mid_season: bool, texts: TableTexts | None = None) -> str:
     head = [MODEL_VERSION, fold(snapshot.season), str(snapshot.as_of), snapshot.settings.deciding()]
     digest = hashlib.sha256(json.dumps(head, sort_keys=True).encode())
     periods = snapshot.tables["periods"].dropna(subset="period")  # not yet validated
@@ -53,26 +82,14 @@ def plan_id(snapshot: Snapshot, mid_season: bool) -> str:
     dated = {
         p: str(start) for p, start in zip(periods["period"], periods["start"], strict=True) if days_meant(p)
     }
+    texts, first_day = texts or TableTexts(), periods["start"].min()
     for name in [*_FORMAT_1, *sorted(STAGED.keys() - _FORMAT_1.keys())]:
-        table, frame = STAGED[name], snapshot.tables.get(name)
+        frame = snapshot.tables.get(name)
         # An empty table says nothing, but for these logs in mid-season: then nothing has happened yet.
         if frame is None or (frame.empty and not (mid_season and name in ("harvested", "shipped"))):
             continue
-        columns = _used_columns(table, frame)
-        frame = frame[columns]
-        if name == "stock":
-            frame = frame.fillna({"date": periods["start"].min()})
-        for column in map(table.column, columns):
-            cells = frame[column.name]
-            if column.kind == "text":
-                special = dated if column.name == "period" else {}
-                frame[column.name] = cells.map(
-                    {n: special.get(n) or fold(n) for n in cells.dropna().unique()}
-                )
-            elif column.kind == "date":
-                frame[column.name] = cells.dt.strftime("%Y-%m-%d")
         digest.update(name.encode())
-        digest.update(frame.sort_values(columns).to_csv(index=False, lineterminator="\n").encode())
+        digest.update(texts.of(name, frame, first_day, dated))
     # Fruit falls only from the forecast's own date on.
     if len(snapshot.tables.get("fruit_loss", ())) and (day := snapshot.drops.get("harvest_forecast")):
         digest.update(str(day).encode())

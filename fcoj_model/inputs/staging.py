@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
 import duckdb
@@ -95,7 +95,9 @@ def opened(path: Path) -> Iterator[Staged]:
         yield Staged(db)
 
 
-def _load(db: duckdb.DuckDBPyConnection, table: Table, frame: pd.DataFrame | None) -> None:
+def _load(
+    db: duckdb.DuckDBPyConnection, table: Table, frame: pd.DataFrame | None, temporary: bool = False
+) -> None:
     types = {column.name: _TYPES.get(column.kind, "DOUBLE") for column in table.columns}
     types |= {"_file": "VARCHAR", "_row": "BIGINT"}
     cells = {} if frame is None else {name: f'"{name}"' for name in frame.columns}
@@ -105,18 +107,25 @@ def _load(db: duckdb.DuckDBPyConnection, table: Table, frame: pd.DataFrame | Non
     for name, default in defaults.items():
         cells[name] = f"coalesce({cells.get(name, 'NULL')}::{types[name]}, '{default}')"
     columns = ", ".join(f'{cells.get(name, "NULL")}::{kind} AS "{name}"' for name, kind in types.items())
+    create = "CREATE TEMPORARY" if temporary else "CREATE"
     if frame is None:
-        db.execute(f"CREATE VIEW {table.name} AS SELECT {columns} WHERE false")
+        db.execute(f"{create} VIEW {table.name} AS SELECT {columns} WHERE false")
     else:
         db.register("frame", frame)
-        db.execute(f"CREATE TABLE {table.name} AS SELECT {columns} FROM frame")
+        db.execute(f"{create} TABLE {table.name} AS SELECT {columns} FROM frame")
+
+
+@cache
+def _empty_database() -> duckdb.DuckDBPyConnection:
+    """Starting one takes longer than a small query. It stays empty: a cursor's temporary tables are its own."""
+    return connect()
 
 
 def expanded(name: str, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """One of `tables` without `*`, by the names that the others introduce."""
-    with connect() as db:
+    with _empty_database().cursor() as db:
         for each in expansion.needed_for(STAGED[name]):
-            _load(db, STAGED[each], tables.get(each))
+            _load(db, STAGED[each], tables.get(each), temporary=True)
         return db.execute(expansion.matches(STAGED[name])).df().drop_duplicates(STAGED[name].keys)
 
 
@@ -163,11 +172,13 @@ def _fill(db: duckdb.DuckDBPyConnection, snapshot: Snapshot) -> None:
     db.commit()
 
 
-def stage(snapshot: Snapshot, path: Path) -> None:
+def stage(snapshot: Snapshot, path: Path) -> tuple[date, bool]:
+    """Gives `Staged.position`."""
     for stale in path.parent.glob(f"{path.name}*"):
         stale.unlink()
     with connect(path) as db:
         _fill(db, snapshot)
+        return Staged(db).position()
 
 
 @contextmanager

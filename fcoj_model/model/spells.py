@@ -1,5 +1,6 @@
 """Spells of shortage and lateness, and the causes of them that can be told without a solve."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
@@ -10,7 +11,7 @@ import pandas as pd
 from fcoj_model.language.messages import Text, at_site, joined, listed, say
 from fcoj_model.schema.noise import DUST
 from fcoj_model.schema.rows import rows
-from fcoj_model.schema.season import Season
+from fcoj_model.schema.season import Season, derived
 from fcoj_model.schema.tables import Tables, family_name
 
 
@@ -89,37 +90,48 @@ def _over_periods(kind: str, wait: Wait | None, **spell: Any) -> Text:
     )
 
 
-def _wait(tables: Tables, place: Any) -> Wait | None:
-    """From the lowest level of the period to the first ship after which nobody waits."""
-    days = tables["ship_days"]
-    days = days[
-        (days["item"] == place.item) & (days["site"] == place.site) & (days["period"] == place.period)
-    ]
-    if days.empty:
-        return None
-    days = days.assign(after=days["before"] + days["arrives"] - days["leaves"])
-    worst_on = days["date"][days[["before", "after"]].min(axis=1).idxmin()]
-    days = days[days["date"] >= worst_on]
-    caught_up = days[(days["before"] > -DUST) | (days["after"] > -DUST)]
-    if caught_up.empty or caught_up["before"].iloc[0] > -DUST:
-        return Wait(worst_on)
-    day = caught_up["date"].iloc[0]
-    sent = tables["transfers"].assign(site=tables["transfers"]["destination"])
-    ships = pd.concat([sent.assign(date=sent["arrival_date"]), tables["arrivals"]])
-    ship = ships[(ships["item"] == place.item) & (ships["site"] == place.site) & (ships["date"] == day)]
-    return Wait(worst_on, day, tuple(ship["origin"].unique()))
+def _grouped(frame: pd.DataFrame, *keys: str) -> dict[tuple, list[Any]]:
+    """A large plan has hundreds of spells, too many to filter a frame for each."""
+    groups = defaultdict(list)
+    for row in rows(frame):
+        groups[tuple(getattr(row, key) for key in keys)].append(row)
+    return groups
+
+
+class _Waits:
+    def __init__(self, tables: Tables) -> None:
+        days, sent = tables["ship_days"], tables["transfers"]
+        days = days.assign(after=days["before"] + days["arrives"] - days["leaves"])
+        ships = pd.concat(
+            [sent.assign(site=sent["destination"], date=sent["arrival_date"]), tables["arrivals"]]
+        )
+        self._days = _grouped(days, "item", "site", "period")
+        self._ships = _grouped(ships[["item", "site", "date", "origin"]], "item", "site", "date")
+
+    def at(self, place: Any) -> Wait | None:
+        """From the lowest level of the period to the first ship after which nobody waits."""
+        if not (days := self._days[place.item, place.site, place.period]):
+            return None
+        worst_on = min(days, key=lambda day: min(day.before, day.after)).date
+        caught_up = [day for day in days if day.date >= worst_on and max(day.before, day.after) > -DUST]
+        if not caught_up or caught_up[0].before > -DUST:
+            return Wait(worst_on)
+        ships = self._ships[place.item, place.site, caught_up[0].date]
+        return Wait(worst_on, caught_up[0].date, tuple(dict.fromkeys(ship.origin for ship in ships)))
 
 
 def spells_of(kind: str, tables: Tables) -> Iterator[Spell]:
     stock = tables["stock"].fillna({"site": ""})
-    every = rows(stock.assign(at=range(len(stock)), tonnes=stock[kind]))
+    waits = (
+        _Waits(tables) if kind == "late" and (stock[kind] > 0).any() and len(tables["ship_days"]) else None
+    )
+    every = rows(stock[["item", "site", "period"]].assign(at=range(len(stock)), tonnes=stock[kind]))
     for (item, site, owed), group in groupby(every, lambda row: (row.item, row.site, row.tonnes > 0)):
         if owed:
             own = list(group)
             worst = max(own, key=lambda row: row.tonnes)
-            wait = _wait(tables, worst) if kind == "late" else None
             periods, at = tuple(row.period for row in own), [row.at for row in own]
-            yield Spell(kind, item, site, periods, worst.tonnes, at, wait)
+            yield Spell(kind, item, site, periods, worst.tonnes, at, waits.at(worst) if waits else None)
 
 
 def _so_far(season: Season, spell: Spell) -> list[str]:
@@ -127,30 +139,40 @@ def _so_far(season: Season, spell: Spell) -> list[str]:
     return periods[: periods.index(spell.periods[-1]) + 1]
 
 
-def _moves_in(moves: pd.DataFrame, spell: Spell) -> pd.DataFrame:
-    return moves[(moves["item"] == spell.item) & (moves["destination"] == spell.site)]
+@derived
+def _moves_in(season: Season) -> dict[tuple, list[Any]]:
+    """By item and site, what the plan may send there."""
+    return _grouped(season.transfers, "item", "destination")
 
 
-def _blends(season: Season, spell: Spell) -> bool:
-    return bool(season.sites.set_index("site")["blending"][spell.site])
+@derived
+def _blending_sites(season: Season) -> set[str]:
+    return set(season.sites["site"][season.sites["blending"].astype(bool)])
 
 
 def _family(season: Season, spell: Spell) -> str:
     return str(season.opening["family"][season.opening["item"] == spell.item].iloc[0])
 
 
+@derived
+def _ripe(season: Season) -> list[Any]:
+    """Each base at each plant that runs while some fruit is ripe for it, with the `max_boxes` of its family's line."""
+    plants, place = season.plants, ["site", "period"]
+    ripe = season.availability[["base", "family", *place]].drop_duplicates()
+    ripe = ripe.merge(plants.loc[plants["max_days"] * plants["boxes_per_day"] > 0, place])
+    return rows(ripe.merge(season.family_limits[["family", *place, "max_boxes"]], how="left"))
+
+
 def _nothing_ripe(season: Season, spell: Spell) -> str | None:
-    plants, family = season.plants, _family(season, spell)
-    runs = plants["period"].isin(_so_far(season, spell)) & (plants["max_days"] * plants["boxes_per_day"] > 0)
-    ripe = season.availability.merge(plants.loc[runs, ["site", "period"]])
-    if spell.item in set(season.bases["base"]) and spell.item not in set(ripe["base"]):
+    so_far, family = set(_so_far(season, spell)), _family(season, spell)
+    ripe = [each for each in _ripe(season) if each.period in so_far]
+    if spell.item in set(season.bases["base"]) and not any(each.base == spell.item for each in ripe):
         return say("No fruit is ripe for it by then while the plant runs.")
-    if ripe.empty:
+    if not ripe:
         return say("No fruit is ripe by then while the plant runs.")
-    if (ripe := ripe[ripe["family"] == family]).empty:
+    if not (ripe := [each for each in ripe if each.family == family]):
         return say("No fruit is ripe for {family} by then while the plant runs.", family=family_name(family))
-    lines = ripe.merge(season.family_limits[["family", "site", "period", "max_boxes"]], how="left")
-    if (lines["max_boxes"] == 0).all():
+    if all(each.max_boxes == 0 for each in ripe):
         return say(
             "The line for {family} takes no boxes by then while its fruit is ripe.",
             family=family_name(family),
@@ -160,11 +182,11 @@ def _nothing_ripe(season: Season, spell: Spell) -> str | None:
 
 def _nothing_arrives(season: Season, spell: Spell) -> str | None:
     """For a site that does not blend, before anything that the plan may send can reach it."""
-    moves = _moves_in(season.transfers, spell)
-    if _blends(season, spell) or moves["arrives"].isin(_so_far(season, spell)).any():
+    moves, so_far = _moves_in(season)[spell.item, spell.site], _so_far(season, spell)
+    if spell.site in _blending_sites(season) or any(move.arrives in so_far for move in moves):
         return None
-    slid = _moves_in(season.slid_ships, spell)
-    for ship in rows(slid[slid["missed"].isin(_so_far(season, spell))]):
+    slid = _grouped(season.slid_ships, "item", "destination")[spell.item, spell.site]
+    for ship in (ship for ship in slid if ship.missed in so_far):
         return say(
             "Leaving {origin} on {own_day}, a ship would reach it in {period}, but the plan takes it to leave on "
             "{day}, the middle of the days left. Set timing=days, under which a ship keeps its day.",
@@ -173,15 +195,15 @@ def _nothing_arrives(season: Season, spell: Spell) -> str | None:
             period=ship.missed,
             day=ship.leaves,
         )
-    if not moves["dated"].any():
+    if not any(move.dated for move in moves):
         return say("Nothing that leaves from now on reaches it by then.")
-    first = moves.loc[moves["lands"].idxmin()]
+    first = min((move for move in moves if pd.notna(move.lands)), key=lambda move: move.lands)
     return say(
         "Nothing that leaves from now on reaches it by then. The first that can leaves {origin} on {leaves} and "
         "arrives on {lands}.",
-        origin=first["origin"],
-        leaves=first["leaves"],
-        lands=first["lands"],
+        origin=first.origin,
+        leaves=first.leaves,
+        lands=first.lands,
     )
 
 
@@ -201,10 +223,10 @@ def out_of_reach(season: Season, spell: Spell) -> str | None:
 
 def no_sooner(season: Season, spell: Spell) -> str | None:
     """For lateness at a site that does not blend, where nothing that the plan may send arrives before its worst."""
-    if not spell.wait or _blends(season, spell):
+    if not spell.wait or spell.site in _blending_sites(season):
         return None
-    moves, starts = _moves_in(season.transfers, spell), season.periods.set_index("period")["begins"]
-    comes = moves["lands"].where(moves["dated"], starts[moves["arrives"]].to_numpy())
-    if (comes < spell.wait.worst_on).any():
+    starts = dict(zip(season.periods["period"], season.periods["begins"], strict=True))
+    comes = (x.lands if x.dated else starts[x.arrives] for x in _moves_in(season)[spell.item, spell.site])
+    if any(day < spell.wait.worst_on for day in comes):
         return None
     return say("Nothing that leaves from now on reaches it sooner.")

@@ -34,6 +34,13 @@ def environment() -> Environment:
     return jinja
 
 
+def compile_templates(*prefixes: str) -> None:
+    """Now, and not when they are first used."""
+    for name in environment().list_templates(extensions=["html"]):
+        if name.startswith(prefixes):
+            environment().get_template(name)
+
+
 def render(page: str, **context: Any) -> str:
     with writing_for(reader() or Reader()):
         return environment().get_template(f"{page}.html").render(context)

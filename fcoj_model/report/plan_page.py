@@ -10,9 +10,9 @@ from fcoj_model.report import answers, attention, families, orders, override_wor
 from fcoj_model.report.blends import blend_tables
 from fcoj_model.report.causes import PlanBetween, causes
 from fcoj_model.report.movement import Movement
-from fcoj_model.report.pages import render
+from fcoj_model.report.pages import compile_templates, render
 from fcoj_model.report.picks import since_plan_before
-from fcoj_model.report.revisions.telling import revised_since_plan_before
+from fcoj_model.report.revisions.telling import Revision, revised_since_plan_before
 from fcoj_model.report.week import Week, this_week
 from fcoj_model.runtime import environment
 from fcoj_model.topics import TOPICS
@@ -24,6 +24,11 @@ from fcoj_model.warehouse.records import Manifest
 from fcoj_model.warehouse.runs import Run
 
 
+def load() -> None:
+    """All that can be done before there is a plan."""
+    compile_templates("page", "parts", "plan", "movement", "feedback", "revisions", "overrides")
+
+
 def _sections(plan: PlanFolder) -> dict[str, object]:
     """By topic, what its section.html shows. A topic's `section` gives None where it has nothing to say."""
     modules = {x.name: import_module(f"fcoj_model.topics.{x.name}.section") for x in TOPICS if x.has_section}
@@ -31,7 +36,12 @@ def _sections(plan: PlanFolder) -> dict[str, object]:
 
 
 def plan_page(
-    home: Home, plan: PlanFolder, week: Week | None, plan_between: PlanBetween | None, query: str = ""
+    home: Home,
+    plan: PlanFolder,
+    week: Week | None,
+    plan_between: PlanBetween | None,
+    revised: list[Revision] | None,
+    query: str = "",
 ) -> str:
     backlogs = {kind: answers.backlog(plan, kind) for kind in ("product", "base")}
     reasons, lots = plan["reasons"], plan["lots"]
@@ -53,7 +63,7 @@ def plan_page(
         "spending": answers.spending(plan),
         "closing_stock": answers.closing_stock(plan),
         "picks": since_plan_before(home, plan),
-        "revised": revised_since_plan_before(home, plan),
+        "revised": revised,
         "sections": _sections(plan),
         "has_sites": bool(plan.site_key),
         "books": plan["reconciliation"].to_dict("records"),
@@ -95,10 +105,15 @@ def plan_page(
 
 def write_report(
     folder: Path, manifest: Manifest, home: Home, held: bool = False, plan_between: PlanBetween | None = None
-) -> None:
-    """Into a plan's folder, from the tables in it. A plan with a schedule also gets its suppliers' orders."""
+) -> list[Revision]:
+    """Into a plan's folder, from the tables in it. A plan with a schedule also gets its suppliers' orders.
+
+    Gives the revisions that the page lists.
+    """
     plan = PlanFolder(manifest, folder)
+    revised = revised_since_plan_before(home, plan)
     with writing_for(manifest.settings.reader):
         if week := this_week(plan):
             orders.write_orders(folder, week, trial=Run(home, manifest.run_id).load().trial, held=held)
-        (folder / REPORT).write_text(plan_page(home, plan, week, plan_between), encoding="utf-8")
+        (folder / REPORT).write_text(plan_page(home, plan, week, plan_between, revised), encoding="utf-8")
+    return revised or []

@@ -11,6 +11,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.worksheet import Worksheet
 
+from fcoj_model.language.formats import localised
 from fcoj_model.language.messages import say, to_say
 from fcoj_model.language.reader import Reader, writing_for
 from fcoj_model.report import answers, workbook_bulk
@@ -208,6 +209,12 @@ def _in_use(tables: Tables) -> Iterator[Table]:
             filled = tables[name].dropna(axis="columns", how="all")
             used = (c for c in table.columns if c != WORDING and (not c.optional or c.name in filled))
             yield replace(table, columns=tuple(used))
+
+
+def load_workbook_writer() -> None:
+    """Calling this in another process has it import this module and the formats of numbers."""
+    with writing_for(Reader()):
+        localised("0")
 
 
 def write_workbook(

@@ -18,6 +18,8 @@ import pyarrow.compute as pc
 
 FROM_ROWS = 200
 _ROWS_AT_ONCE = 50_000
+# Excel counts days from the first of these, but only from the second on, since it has the year 1900 wrong.
+_DAY_0, _FIRST_DAY = pd.Timestamp("1899-12-30"), pd.Timestamp("1901-01-01")
 # What Excel wants written in a special way: outer spaces, control characters, and what looks like their escapes.
 _SPECIAL = re.compile(r"^\s|\s$|[\x00-\x1f\ufffe\uffff]|_x[0-9A-Fa-f]{4}_")
 
@@ -26,6 +28,8 @@ def fits(frame: pd.DataFrame, longest: int) -> bool:
     def is_plain(cells: pd.Series) -> bool:
         if cells.dtype == "str":
             return all(len(text) <= longest and not _SPECIAL.search(text) for text in cells.dropna().unique())
+        if cells.dtype.kind == "M":
+            return not (cells < _FIRST_DAY).any()
         return cells.dtype == "float64" and not np.isinf(cells).any()
 
     return len(frame) >= FROM_ROWS and all(is_plain(frame[name]) for name in frame)
@@ -46,7 +50,12 @@ def _rows(frame: pd.DataFrame, cells: list[tuple[str, str]]) -> Iterator[str]:
                 values = pa.array(map(escape, texts), pa.string()).take(pa.array(codes, mask=codes < 0))
                 content = (' t="inlineStr"><is><t>', values, "</t></is></c>")
             else:
-                content = ("><v>", pa.array(some[name], from_pandas=True).cast(pa.string()), "</v></c>")
+                figures = (
+                    (some[name] - _DAY_0) / pd.Timedelta(days=1)
+                    if some[name].dtype.kind == "M"
+                    else some[name]
+                )
+                content = ("><v>", pa.array(figures, from_pandas=True).cast(pa.string()), "</v></c>")
             columns.append(_joined(f'<c r="{letter}', numbers, f'" s="{style}"', *content).fill_null(""))
         yield "".join(_joined('<row r="', numbers, '">', *columns, "</row>").to_pylist())
 

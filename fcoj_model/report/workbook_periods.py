@@ -39,9 +39,11 @@ class Grid:
 def spread(frame: pd.DataFrame, keys: list[str], column: str) -> dict[tuple[Any, ...], ByPeriod]:
     """Sums by key and period, keys sorted. Zeros are left out, so that the eye finds the rest."""
     spread: dict[tuple[Any, ...], ByPeriod] = {}
-    sums = frame.groupby([*keys, "period"], as_index=False)[column].sum()
-    for *key, period, value in sums[sums[column] != 0].to_numpy(object).tolist():
-        spread.setdefault(tuple(key), {})[period] = value
+    sums = frame.groupby([*keys, "period"])[column].sum()
+    for at, value in zip(sums.index.tolist(), sums.tolist(), strict=True):
+        if value != 0:
+            *key, period = at if keys else [at]
+            spread.setdefault(tuple(key), {})[period] = value
     return spread
 
 

@@ -22,7 +22,7 @@ from fcoj_model.language.reader import Reader, reader
 from fcoj_model.report import workbook_bulk
 from fcoj_model.report.workbook_periods import Grid
 from fcoj_model.report.workbook_words import heading, translated
-from fcoj_model.schema.tables import Column, Table
+from fcoj_model.schema.tables import Column, Table, with_types
 
 MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 1_048_576, 16_384, 32_767
 _ROWS_AT_ONCE = 5_000
@@ -185,7 +185,7 @@ class Sheets:
         return longest + 3, self.style("name")
 
     def add_table(self, table: Table, frame: pd.DataFrame, is_raw: bool = True) -> None:
-        frame = frame[table.names].astype({c.name: "str" for c in table.columns if c.kind == "text"})
+        frame = with_types(frame[table.names], {c.name: "str" for c in table.columns if c.kind == "text"})
         columns = [
             (max(width, len(heading(column)) + 5), style)
             for column in table.columns

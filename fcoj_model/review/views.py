@@ -12,6 +12,7 @@ from fcoj_model.language.messages import Text
 from fcoj_model.language.reader import Reader, writing_for
 from fcoj_model.report.orders import order_pages
 from fcoj_model.report.plan_page import plan_page
+from fcoj_model.report.revisions.telling import revised_since_plan_before
 from fcoj_model.report.week import this_week
 from fcoj_model.report.workbook import write_workbook
 from fcoj_model.review.unrevised import is_quick_to_solve, unrevised
@@ -38,7 +39,10 @@ def _reading(home: Home, manifest: Manifest, who: Reader) -> Iterator[PlanFolder
 def report(home: Home, manifest: Manifest, who: Reader, query: str = "") -> str:
     """`query` ends each link to a supplier's orders."""
     with _reading(home, manifest, who) as plan:
-        return plan_page(home, plan, this_week(plan), unrevised if is_quick_to_solve(plan) else None, query)
+        plan_between = unrevised if is_quick_to_solve(plan) else None
+        return plan_page(
+            home, plan, this_week(plan), plan_between, revised_since_plan_before(home, plan), query
+        )
 
 
 def orders(home: Home, manifest: Manifest, who: Reader) -> dict[str, str]:

@@ -29,6 +29,7 @@ _CANNOT_START = (
     'so the script must be a file that makes its calls under `if __name__ == "__main__":`. Or pass jobs=1.'
 )
 _second: ContextVar[ProcessPoolExecutor | None] = ContextVar("second process", default=None)
+_chores: ContextVar[Iterator[Callable[[], object]]] = ContextVar("chores")
 log = logging.getLogger(__name__)
 
 
@@ -122,9 +123,13 @@ def in_parallel(
 
 
 @contextmanager
-def second_process() -> Iterator[None]:
-    """Inside, this thread's calls of `begin` go to a second process, if the machine can run one."""
+def second_process(chores: Sequence[Callable[[], object]] = ()) -> Iterator[None]:
+    """Inside, this thread's calls of `begin` go to a second process, if the machine can run one.
+
+    Rather than wait idle for a job's outcome, this thread does the next of the `chores`. Some may never be done.
+    """
     with ExitStack() as stack:
+        stack.callback(_chores.reset, _chores.set(iter(chores)))
         try:
             if (os.cpu_count() or 1) > 1:
                 stack.callback(_second.reset, _second.set(stack.enter_context(_pool(1))))
@@ -152,6 +157,8 @@ def begin(job: Callable[..., Outcome], *arguments: Any) -> Callable[[], Outcome]
         return partial(done_here, cause)
 
     def outcome() -> Outcome:
+        while not future.done() and (chore := next(_chores.get(), None)):
+            chore()
         try:
             return future.result()
         except BrokenProcessPool as cause:

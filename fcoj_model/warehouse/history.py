@@ -8,7 +8,9 @@ import json
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from datetime import date
+from functools import lru_cache
 from itertools import takewhile
+from pathlib import Path
 from typing import Any
 
 import duckdb
@@ -140,13 +142,18 @@ def refreshed(home: Home, known: Mapping[str, Row]) -> list[Row]:
     return [row | {"is_current": row["plan_id"] in current} for row in rows]
 
 
+@lru_cache(maxsize=1)
+def _indexed(warehouse: Path, as_written: str) -> dict[str, Row]:
+    """A run asks several times. `refreshed` checks each row against its plan's folder, so an old one does no harm."""
+    return {row["plan_id"]: row for row in database.read(warehouse, "FROM published")[0].to_pylist()}
+
+
 def published(home: Home) -> list[Row]:
     """Every plan in HOME, one that a crash kept out of the warehouse too."""
-    known = []
-    if home.warehouse.exists():
-        with suppress(duckdb.Error, OSError):
-            known = database.read(home.warehouse, "FROM published")[0].to_pylist()
-    return refreshed(home, {row["plan_id"]: row for row in known})
+    known = {}
+    with suppress(duckdb.Error, OSError):
+        known = _indexed(home.warehouse, revision(home.warehouse))
+    return refreshed(home, known)
 
 
 def row_named(rows: Iterable[Row], plan_id: str) -> Row:

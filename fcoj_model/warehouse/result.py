@@ -1,6 +1,6 @@
 """What a run gives back."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -50,6 +50,8 @@ class Result:
     decision: str | None = None  # `approved` or `rejected`
     product_late: float | None = None  # under timing=days: tonnes that customers wait for within periods
     view: Path | None = None  # has the report, orders and workbook, if `folder` has them for another reader
+    # The summary's line on revised inputs, if this process has worked it out for the page. Empty if there are none.
+    revised: str | None = field(default=None, compare=False, repr=False)
 
     @property
     def report(self) -> Path:
@@ -66,7 +68,7 @@ class Result:
         return known | texts | {"findings": [finding.as_dict() for finding in self.findings]}
 
 
-_FIELDS = [field.name for field in fields(Result) if field.name != "view"]
+_FIELDS = [each.name for each in fields(Result) if each.name not in ("view", "revised")]
 
 
 def failure_as_dict(failure: FcojError) -> dict[str, Any]:

@@ -57,6 +57,23 @@ def test_if_that_process_dies_that_is_said_and_the_suites_still_run(second, capl
     assert caplog.text.count("The second process was lost") == 1
 
 
+def test_a_chore_is_done_once_and_while_waiting_for_it(monkeypatch, tmp_path):
+    monkeypatch.setattr(os, "cpu_count", lambda: 2)
+    os.mkfifo(pipe := tmp_path / "pipe")
+    done = []
+
+    def let_the_job_end():
+        pipe.write_text("first")
+        done.append("first")
+
+    with processes.second_process([let_the_job_end]):
+        outcome = processes.begin(pipe.read_text)
+        assert done == []
+        assert outcome() == "first"
+        assert processes.begin(os.getpid)() != os.getpid()
+    assert done == ["first"]
+
+
 def test_ctrl_c_while_it_starts_stops_the_job_without_a_traceback(second, capfd):
     outcome = processes.begin(time.sleep, 3600)
     [worker] = multiprocessing.active_children()

@@ -2,6 +2,7 @@
 
 import shutil
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -60,8 +61,10 @@ def test_a_smaller_crop_is_dearer_although_less_is_left_to_pay(planned):
 def test_the_summary_the_message_and_compare_name_the_largest_revision(planned, weeks, home, fcoj, capsys):
     """Each of the farm's boxes, at 10, is replaced by one from the market at 12."""
     crop = "Crop of Pera at Farm, 50,000 → 45,000 boxes, −10%: about +10,000"
-    print_result(planned[2])
-    assert f"{crop}. That is an estimate." in capsys.readouterr().out
+    assert planned[2].revised == f"{crop}. That is an estimate."
+    for result in (planned[2], replace(planned[2], revised=None)):  # as another process would have it
+        print_result(result)
+        assert f"{crop}. That is an estimate." in capsys.readouterr().out
     assert f"Revised: {crop}." in plan_ready.headline(Home(home), health.check(Home(home)).plans[0])
     assert crop in fcoj("compare").out
     found = compare()

@@ -82,7 +82,7 @@ def folder(result, **tables):
 
 def rendered(result, path, **tables):
     changed = folder(result, **tables)
-    path.write_text(plan_page(store(result), changed, this_week(changed), None), encoding="utf-8")
+    path.write_text(plan_page(store(result), changed, this_week(changed), None, None), encoding="utf-8")
     return page(path)
 
 

@@ -7,13 +7,14 @@ from xlsxwriter import Workbook
 
 from fcoj_model.report import workbook_bulk
 from fcoj_model.report.workbook_sheets import Sheets
-from fcoj_model.schema.tables import Table, key, number
+from fcoj_model.schema.tables import Column, Table, key, number
 
-TABLE = Table("picks", "", (key("name"), number("boxes", "boxes", "")))
+TABLE = Table("picks", "", (key("name"), number("boxes", "boxes", ""), Column("date", "date", "")))
 PLAIN = pd.DataFrame(
     {
         "name": ["=1+1", "<b>&amp;\"'", "007", None, "São João 🍊"],
         "boxes": [1e-7, 1 / 3, None, -2.5e21, 168808.0],
+        "date": pd.to_datetime(["2025-10-13", None, "1901-01-01", "2024-02-29", "2200-12-31"]),
     }
 )
 
@@ -37,7 +38,14 @@ def test_the_same_cells_types_and_formats(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "odd", [{"name": " a"}, {"name": "a\x01"}, {"name": "_x0041_"}, {"boxes": float("inf")}]
+    "odd",
+    [
+        {"name": " a"},
+        {"name": "a\x01"},
+        {"name": "_x0041_"},
+        {"boxes": float("inf")},
+        {"date": pd.Timestamp("1900-02-01")},
+    ],
 )
 def test_cells_that_need_care_are_left_to_xlsxwriter(tmp_path, monkeypatch, odd):
     assert not cells(tmp_path, monkeypatch, PLAIN.assign(**odd), 1)[0]

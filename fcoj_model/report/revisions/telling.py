@@ -192,7 +192,9 @@ def revisions(before: PlanFolder, after: PlanFolder) -> list[Revision]:
 
 
 def largest_of(found: list[Revision]) -> str:
-    """For a summary, of one revision or more."""
+    """For a summary. Empty if there are none."""
+    if not found:
+        return ""
     first, *others = found
     sentences = [f"{first.message}."]
     if first.effect:

@@ -64,8 +64,9 @@ def levels(season: Season, plan: Solved) -> Levels | None:
 
 
 def on_ship_days(season: Season, stock: Levels) -> pd.DataFrame:
-    table = pd.DataFrame({name: frame.stack(_PLACE) for name, frame in vars(stock).items()})
-    table = table.round(6).rename_axis(["date", *_PLACE]).reset_index()
+    days, places = stock.before.index.to_frame(name="date"), stock.before.columns.to_frame(index=False)
+    tonnes = {name: frame.to_numpy(float).ravel().round(6) for name, frame in vars(stock).items()}
+    table = days.merge(places, how="cross").assign(**tonnes)  # DataFrame.stack takes a column at a time
     calls = (table["arrives"] + table["leaves"] > 0).groupby([table["date"], table["site"]]).transform("any")
     table = table[calls & (table[list(vars(stock))] != 0).any(axis=1)].sort_values(["date", *_PLACE])
     at = np.searchsorted(season.periods["end"], table["date"])

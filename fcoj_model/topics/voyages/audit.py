@@ -67,16 +67,20 @@ def _walks(it: Audited) -> Iterator[tuple[str, str, list[_Level]]]:
         yield place.item, place.site, levels
 
 
+def _on_day(item: str, site: str, level: _Level) -> str:
+    return named((item, site, str(level.day.date())))
+
+
 @audits("daily_stock", "ships_do_not_wait", "daily_tank_room", "daily_family_tank_room")
 def every_day(it: Audited) -> Faults:
     held: defaultdict[tuple, float] = defaultdict(float)
     for item, site, levels in _walks(it):
         for level in levels:
-            late, where = it.late[item, site, level.period], named((item, site, str(level.day.date())))
+            late = it.late[item, site, level.period]
             if over(-min(level.tonnes), late, 10 * it.tonnes):
-                yield f"{where} runs dry by more than is called late"
+                yield f"{_on_day(item, site, level)} runs dry by more than is called late"
             elif over(-min(level.tonnes), level.delivered, 10 * it.tonnes):
-                yield f"{where} loads a ship with juice that is not there"
+                yield f"{_on_day(item, site, level)} loads a ship with juice that is not there"
             for moment in (0, 1):
                 held[it.family[item], site, level.period, level.day, moment] += (
                     level.tonnes[moment] - level.early_cargo[moment] + late
