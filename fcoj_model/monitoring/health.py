@@ -166,7 +166,7 @@ def _held(question: Question) -> Problem:
     row, plan_id = question.plan, question.plan["plan_id"]
     detail = (
         f"Plan {plan_id} is as of {row['as_of']}. {' '.join(question.reasons)} "
-        "Read its report, then answer under Required Actions in Airflow, "
+        "Read its report, then answer at the desk or under Required Actions in Airflow, "
         f"or run `fcoj approve {plan_id}` or `fcoj reject {plan_id}`."
     )
     return Problem(

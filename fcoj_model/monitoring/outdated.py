@@ -81,6 +81,9 @@ def _sighting(home: Home, request: Request, plan: Manifest, now: datetime) -> Si
     else:
         changed = content.changed_tables(catalog.stored_snapshot(home, plan), snapshot)
         changed += ["settings"] * _settings_changed(plan, snapshot)
+        decided = [[each.override_id for each in side.overrides or []] for side in (plan, snapshot)]
+        if decided[0] != decided[1] and (changed or plan.settings.deciding() != snapshot.settings.deciding()):
+            changed.append("the overrides in force")
     return Sighting(
         season=plan.season,
         plan_id=plan.plan_id,

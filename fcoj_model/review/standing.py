@@ -41,7 +41,9 @@ class Question:
     """A held plan that waits for an answer."""
 
     plan: Row
-    reasons: list[Text]  # whole sentences: why it is held, then its largest doubts
+    reasons: list[
+        Text
+    ]  # whole sentences: why it is held, its largest doubts, and the overrides that are new in it
 
 
 def local_day(moment: datetime) -> date:
@@ -141,6 +143,13 @@ def question_on(home: Home, held: Row) -> Question:
         reasons.append(
             say_count("Its report has one more doubt.", "Its report has {count} more doubts.", more)
         )
+    current = current_of(history.published(home), held["season"])
+    in_use = history.manifest(home, current["plan_id"]).overrides if current else []
+    reasons += [
+        say("It applies the override '{name}', which a rejection does not revoke.", name=each.name)
+        for each in plan.manifest.overrides
+        if each.bears and each.override_id not in {other.override_id for other in in_use}
+    ]
     return Question(held, reasons)
 
 

@@ -6,6 +6,7 @@ The small season needs 240 t, which is 60,000 boxes: the farm's 50,000 at 10 and
 
 import shutil
 from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime
 from html import unescape
 from pathlib import Path
 from types import SimpleNamespace
@@ -14,6 +15,7 @@ import pytest
 
 import fcoj_model
 from fcoj_model import steps
+from fcoj_model.monitoring import outdated
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.runs import Run
 from tests.inputs.small_season import request, season, write
@@ -112,9 +114,11 @@ def test_two_people_and_a_double_click_at_once_lose_nothing(ideas):
 def test_what_leaves_no_plan_is_not_adopted_and_approval_applies(ideas, fcoj, monkeypatch):
     monkeypatch.setenv("FCOJ_APPROVAL", "always")
     assert "Held for approval" in fcoj("adopt", ideas.cut, "--by", "Ana").out
+    assert "which a rejection does not revoke" in fcoj("status").out
     refused = fcoj("adopt", ideas.firm, "--by", "Rui")
     assert refused.code == 4 and "'Firm farm' is not adopted" in refused.err
     assert "'Half the <b>crop</b>' is in force" in refused.err
+    assert "was infeasible" not in fcoj("status").out
     assert fcoj_model.overrides()[["plan_id", "in_current_plan"]].values.tolist() == [[ideas.cut, False]]
 
 
@@ -122,12 +126,19 @@ def test_a_stop_after_the_override_is_written_loses_nothing(ideas, fcoj, home, m
     def killed(*_):
         raise KeyboardInterrupt
 
+    def unplanned():
+        return outdated.look(Home.at(home), str(ideas.source), datetime(2025, 7, 8, 12, tzinfo=UTC))[
+            0
+        ].changed
+
     with monkeypatch.context() as patch:
         patch.setattr(steps, "after_pull", killed)
         assert fcoj("adopt", ideas.cut, "--by", "Ana").code == 1
     (home / "overrides" / ".0123abcd.json.half").write_text("{")  # as a kill in mid-write leaves it
     assert "The current plan was made without it" in fcoj("overrides").out
+    assert unplanned() == ["harvest_forecast", "the overrides in force"]
     assert fcoj_model.adopt(ideas.cut, by="Rui").current
+    assert unplanned() == []
     assert fcoj_model.overrides()["by"].tolist() == ["Ana"]
 
     next((home / "overrides").glob("[!.]*.json")).write_text("{")
