@@ -7,24 +7,22 @@ import numpy as np
 import pandas as pd
 
 from fcoj_model.report.families import with_family
-from fcoj_model.report.given import DAY, days_left, first_days, given
+from fcoj_model.report.given import DAY
+from fcoj_model.warehouse.cargo import with_days
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
 LANE = ["origin", "destination"]
-_VOYAGE_DAYS = 7  # as in sql/staging/lanes.sql
 
 
 def dated_transfers(plan: PlanFolder) -> pd.DataFrame:
-    """`transfers`, in which every voyage has its dates. By periods, it leaves on the middle one of the days left."""
+    """`transfers`, in which every voyage has its dates. A plan by periods publishes none."""
     sent = plan["transfers"]
     if plan.manifest.settings.by_day or sent.empty:
         return sent
-    lanes = given(plan, "lanes")
-    lanes = lanes[lanes.groupby(LANE)["days"].transform("max") >= _VOYAGE_DAYS]
-    at_sea = sent.join(lanes.set_index([*LANE, "item"])["days"], on=[*LANE, "item"])["days"]
-    middle = first_days(plan) + days_left(plan) // 2 * DAY
-    leaves = sent["period"].map(middle).where(at_sea.notna())
-    return sent.assign(date=leaves, arrival_date=leaves + pd.to_timedelta(at_sea.fillna(0), unit="D"))
+    timed = with_days(plan, sent)
+    return sent.assign(
+        date=timed["leaves"].where(timed["voyage"]), arrival_date=timed["lands"].where(timed["voyage"])
+    )
 
 
 def voyages(plan: PlanFolder) -> pd.DataFrame:

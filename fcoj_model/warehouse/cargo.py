@@ -1,28 +1,31 @@
-"""The juice that a published plan has on the way at the end of one of its periods."""
+"""When a published plan's transfers leave and land, and the juice that is on the way at a period's end."""
 
 import pandas as pd
 
-from fcoj_model.inputs.expansion import needed_for
-from fcoj_model.inputs.staging import expanded
-from fcoj_model.topics import STAGED
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
 _KEYS = ["date", "origin", "destination", "item", "arrives"]
 
 
+def with_days(plan: PlanFolder, sent: pd.DataFrame) -> pd.DataFrame:
+    """Rows of its `transfers`, with the days on which each `leaves` and `lands`, and whether it is a `voyage`."""
+    moves, keys = plan.shipping["transfers"], ["origin", "destination", "item", "period"]
+    undated = moves[~moves["dated"]].set_index(keys)[["leaves", "lands", "voyage"]]
+    found = sent[keys].join(undated, on=keys)
+    return sent.assign(
+        leaves=sent["date"].fillna(found["leaves"]),
+        lands=sent["arrival_date"].fillna(found["lands"]),
+        voyage=sent["date"].notna() | found["voyage"].eq(True),
+    )
+
+
 def _planned(plan: PlanFolder, end: pd.Timestamp) -> pd.DataFrame:
-    """A move without a date leaves on the middle one of its period's days from plan_from on."""
-    periods = plan["periods"].set_index("period")
-    moves = plan["transfers"]
-    moves = moves[moves["arrives"].isin(periods.index[periods["end"] > end])]
+    periods, moves = plan["periods"], plan["transfers"]
+    moves = moves[moves["arrives"].isin(periods["period"][periods["end"] > end])]
     if moves.empty:
         return plan["inputs/transferred"].head(0)
-    begins = periods["start"].clip(lower=pd.Timestamp(plan.manifest.plan_from))
-    middle = begins + pd.to_timedelta(((periods["end"] - begins).dt.days + 1) // 2, unit="D")
-    lanes = expanded("lanes", {name: plan[f"inputs/{name}"] for name in needed_for(STAGED["lanes"])})
-    moves = moves.merge(lanes[["origin", "destination", "item", "days"]])
-    leaves = moves["date"].fillna(moves["period"].map(middle))
-    return moves.assign(date=leaves, arrives=leaves + pd.to_timedelta(moves["days"], unit="D"))
+    moves = with_days(plan, moves)
+    return moves.assign(date=moves["leaves"], arrives=moves["lands"])
 
 
 def at_sea(plan: PlanFolder, end: pd.Timestamp) -> pd.DataFrame:

@@ -1,14 +1,23 @@
 """Published plans as the pages read them."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
 
-from fcoj_model.schema.tables import has_sites
+from fcoj_model.inputs import staging
+from fcoj_model.inputs.snapshot import Snapshot
+from fcoj_model.schema.tables import Tables, has_sites
 from fcoj_model.warehouse import history, parquet
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.records import Manifest
+
+# All that the two queries of `PlanFolder.shipping` rest on.
+_FOR_SHIPPING = (
+    *("periods", "stock", "sites", "families", "products", "bases"),
+    *("lanes", "lane_capacity", "sailings", "transferred"),
+)
 
 
 @dataclass(frozen=True)
@@ -41,6 +50,14 @@ class PlanFolder:
         """That column in tonnes of concentrate, the only tonnes that may be added up over families."""
         factors = self["items"].set_index("item")["as_concentrate"]
         return rows[value] * rows[item].map(factors).astype(float).fillna(1.0)
+
+    @cached_property
+    def shipping(self) -> Tables:
+        """The season's `transfers` and `lane_capacity`, as sql/season gives them. No plan publishes those."""
+        plan, tables = self.manifest, {name: self[f"inputs/{name}"] for name in _FOR_SHIPPING}
+        given = {name: rows for name, rows in tables.items() if len(rows)}
+        with staging.in_memory(Snapshot(plan.season, plan.as_of, plan.settings, given)) as staged:
+            return {name: staged.frame(name) for name in ("transfers", "lane_capacity")}
 
     def was_given(self, table: str) -> bool:
         return (self.folder / "inputs" / f"{table}.parquet").exists()

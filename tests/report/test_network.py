@@ -21,6 +21,7 @@ from fcoj_model.report.network_map import BOX_HEIGHT, BOX_WIDTH, NetworkMap
 from fcoj_model.report.plan_charts import day_values
 from fcoj_model.report.plan_page import write_report
 from fcoj_model.report.season_page import write_season_report
+from fcoj_model.report.ships import voyages
 from fcoj_model.report.spending import spent_between
 from fcoj_model.report.workbook import write_workbook
 from fcoj_model.warehouse import history, parquet
@@ -125,6 +126,13 @@ def test_a_plan_that_was_followed_costs_the_same(first, at_sea):
     assert spent == ["112,500", "25,000", "3,000"]
     assert "A further 100 t left before 21 Jul 2025" in text(report, "network")
     assert current_plans(Home(first.folder.parents[1]))[0].cost_change == 0
+
+
+def test_a_short_route_with_a_timetable_has_ships_by_periods_too(tmp_path):
+    """By periods the ship leaves in the middle of August, and takes the lane's three days."""
+    short = {"lanes": "Mill,Port,*,3,20", "sailings": "Mill,Port,2025-08-10,500"}
+    [ship] = voyages(folder(planned(tmp_path, "2025-07-01", **short))).to_dict("records")
+    assert (ship["date"].day, ship["arrival_date"].day, ship["tonnes"]) == (16, 19, pytest.approx(100))
 
 
 def test_the_books_count_what_is_at_sea(tmp_path):

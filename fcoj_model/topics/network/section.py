@@ -11,7 +11,7 @@ from fcoj_model.language.messages import say, say_count, to_say
 from fcoj_model.report.charts import BLUE, INK, ORANGE, Chart, Series, stacked
 from fcoj_model.report.day_chart import DayChart
 from fcoj_model.report.families import converted, of_family, total, with_family
-from fcoj_model.report.given import cover, days_left, first_days, given
+from fcoj_model.report.given import cover, days_left
 from fcoj_model.report.network_map import NetworkMap
 from fcoj_model.report.plan_charts import LOW, across, load_series, site_colours
 from fcoj_model.report.ships import LANE, terminals, voyages
@@ -147,10 +147,6 @@ class Network:
             for each in found
         ]
 
-    @cached_property
-    def _voyages(self) -> pd.DataFrame:
-        return voyages(self.plan)
-
     def ships(self) -> list[dict[str, Any]]:
         """Each sailing that the plan loads. Its cargo is of one family."""
         keys = ["date", *LANE, "family"]
@@ -161,33 +157,25 @@ class Network:
             dict(zip(keys, ship, strict=True))
             | {"arrives": rows["arrival_date"].max(), "tonnes": rows["tonnes"].sum(), "hold": holds.get(ship)}
             | {"cargo": dict(zip(rows["item"], rows["tonnes"], strict=True))}
-            for ship, rows in self._voyages.groupby(keys)
+            for ship, rows in voyages(self.plan).groupby(keys)
         ]
 
-    def _capacity(self, lane: tuple[str, str], limits: pd.DataFrame) -> pd.Series:
-        """From plan_from on, as in sql/season/lane_capacity.sql."""
-        plan, periods = self.plan, self.plan["periods"].set_index("period")
-        whole = limits.set_index("period")["tonnes"].reindex(periods.index)
-        scaled = whole * days_left(plan) / ((periods["end"] - periods["start"]).dt.days + 1)
-        if not plan.manifest.settings.by_day:
-            return scaled
-        log = with_family(plan, _on(lane, plan["inputs/transferred"]))
-        log = log[log["family"] == CONCENTRATE]
-        done = log["tonnes"][log["date"].between(periods["start"].iloc[0], first_days(plan).iloc[0], "left")]
-        left = (whole - done.sum() * (periods.index == periods.index[0])).clip(lower=0)
-        return left if len(_on(lane, self._voyages)) else left.clip(upper=scaled)
+    def _capacity(self, lane: tuple[str, str]) -> pd.Series:
+        """By period, from plan_from on. NaN where the lane has no limit."""
+        limits = self.plan.shipping["lane_capacity"]
+        return _on(lane, limits).set_index("period")["tonnes"].reindex(self.plan["periods"]["period"])
 
     def shipments(self) -> list[Chart]:
         """Each family apart, since a lane's capacity counts only concentrate."""
         plan, panels = self.plan, []
         kinds = dict(zip(plan["stock"]["item"], plan["stock"]["kind"], strict=True))
         sent = with_family(plan, plan["transfers"].assign(kind=plan["transfers"]["item"].map(kinds)))
-        limits = dict(list(given(plan, "lane_capacity").groupby(LANE)))
+        has_limits = len(plan["inputs/lane_capacity"]) > 0
         for lane in self.flows:
             for family, rows in _on(lane, sent).groupby("family"):
                 series = stacked(plan.by_period(rows, "kind", "tonnes").filter(list(_KINDS)), _KINDS, say)
-                if lane in limits and family == CONCENTRATE:
-                    series.append(Series(say("Capacity"), self._capacity(lane, limits[lane]), "limit", INK))
+                if has_limits and family == CONCENTRATE and (most := self._capacity(lane)).notna().any():
+                    series.append(Series(say("Capacity"), most, "limit", INK))
                 title = of_family(plan, " → ".join(lane), family)
                 panels.append((title, say("t leaving, {days}", days=self.days[lane]), series))
         return self._panels(panels)
