@@ -8,6 +8,7 @@ import pandas as pd
 from fcoj_model.language.messages import say, to_say, worded
 from fcoj_model.report.answers import backlog, late
 from fcoj_model.report.families import total
+from fcoj_model.schema.periods import in_last_period
 from fcoj_model.schema.tables import LOT, PICK
 from fcoj_model.topics import FLOWS
 from fcoj_model.warehouse.plan_folders import PlanFolder
@@ -77,7 +78,7 @@ def _tonnes(plan: PlanFolder) -> pd.Series:
     moved = {
         flow: total(plan, flow.own_rows(plan[flow.made_in or flow.table])) for flow in FLOWS if flow.table
     }
-    stock = plan["stock"][plan["stock"]["period"] == plan["periods"]["period"].iloc[-1]]
+    stock = in_last_period(plan["periods"], plan["stock"])
     left, owed = (total(plan, stock, column) for column in ("closing", "shortage"))
     # Picks are told by their terms, and blends only follow from the rest.
     told = {x.name: t for x, t in moved.items() if not x.made_in and len({leg.item for leg in x.legs}) == 1}

@@ -10,6 +10,7 @@ from fcoj_model.language.formats import NOTHING
 from fcoj_model.report.families import converted, total
 from fcoj_model.report.given import given
 from fcoj_model.schema.noise import DUST
+from fcoj_model.schema.periods import in_last_period
 from fcoj_model.topics import CATEGORIES
 from fcoj_model.topics.follow_through.tanks import WORTH_TELLING
 from fcoj_model.warehouse.plan_folders import PlanFolder
@@ -115,7 +116,7 @@ def to_spend(table: pd.DataFrame) -> float:
 def spending(plan: PlanFolder) -> Spending:
     sums, spent = costs(plan["costs"]).to_dict(), _spent(plan["costs"])
     apart = {name: amount for name, amount in sums.items() if name not in spent and abs(amount) >= NOTHING}
-    last = plan["stock"][plan["stock"]["period"] == plan["periods"]["period"].iloc[-1]]
+    last = in_last_period(plan["periods"], plan["stock"])
     return Spending(spent, apart, total(plan, plan["demand"]), total(plan, last, "closing"))
 
 
@@ -130,7 +131,7 @@ def closing_stock(plan: PlanFolder) -> list[dict[str, Any]]:
     """Each item that is left at the season's end, with its value, the dearest first. None without closing values."""
     if (values := given(plan, "closing_values")).empty:
         return []
-    stock = plan["stock"][plan["stock"]["period"] == plan["periods"]["period"].iloc[-1]]
+    stock = in_last_period(plan["periods"], plan["stock"])
     left = stock.groupby("item", as_index=False)["closing"].sum().merge(values[["item", "value"]], how="left")
     left = left[left["closing"] > DUST].fillna({"value": 0.0})
     left = left.assign(

@@ -8,8 +8,6 @@ from fcoj_model.report.families import converted
 from fcoj_model.topics import STAGED
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
-DAY = pd.Timedelta(days=1)
-
 
 def given(plan: PlanFolder, name: str) -> pd.DataFrame:
     """An input table without `*`."""

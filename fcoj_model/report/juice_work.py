@@ -6,8 +6,9 @@ import pandas as pd
 
 from fcoj_model.language.messages import say
 from fcoj_model.report.families import total
-from fcoj_model.report.given import days_left, first_days
+from fcoj_model.report.given import days_left
 from fcoj_model.report.ships import dated_transfers
+from fcoj_model.schema.periods import period_of
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
 TASKS = {
@@ -38,8 +39,7 @@ def work_by_day(plan: PlanFolder, days: pd.DatetimeIndex) -> pd.DataFrame:
             trades.assign(task=trades["kind"].map({"bought": "buy", "sold": "sell"}), place=trades["site"]),
         ]
     )
-    begins = first_days(plan)
-    periods = begins.index[begins.searchsorted(days, side="right") - 1]
+    periods = period_of(plan["periods"], days)
     even = even.merge(pd.DataFrame({"date": days, "period": periods, "days": days_left(plan)[periods].array}))
     parts = [
         even.assign(tonnes=even["tonnes"] / even["days"]),

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fcoj_model.report.families import with_family
-from fcoj_model.report.given import DAY
+from fcoj_model.schema.periods import DAY
 from fcoj_model.warehouse.cargo import with_days
 from fcoj_model.warehouse.plan_folders import PlanFolder
 

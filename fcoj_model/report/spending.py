@@ -13,6 +13,7 @@ from fcoj_model.report.waiting import waits
 from fcoj_model.schema.costs import Charge
 from fcoj_model.schema.flows import Flow, Payment
 from fcoj_model.schema.noise import DUST
+from fcoj_model.schema.periods import period_of
 from fcoj_model.schema.tables import LOT, PICK
 from fcoj_model.topics import FLOWS
 from fcoj_model.topics.fruit.limits import PICKS
@@ -39,9 +40,8 @@ def _gained(flow: Flow, keys: list[str], earlier: PlanFolder, later: PlanFolder)
         for log in [flow.own_rows(plan[f"inputs/{flow.log}"])]
     ]
     log, periods = spelt_as(earlier, pd.concat(logs)), earlier["inputs/periods"].sort_values("start")
-    at = (periods["start"].searchsorted(log["date"], side="right") - 1).clip(0)
     log = log.assign(
-        period=periods["period"].to_numpy()[at], **{flow.quantity: log[flow.quantity] * log["sign"]}
+        period=period_of(periods, log["date"]), **{flow.quantity: log[flow.quantity] * log["sign"]}
     )
     gained = log.fillna({"site": ""}).groupby([*keys, "period"], as_index=False)[flow.quantity].sum()
     return gained[gained[flow.quantity].abs() > DUST]

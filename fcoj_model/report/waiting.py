@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from fcoj_model.schema.noise import DUST
+from fcoj_model.schema.periods import DAY
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
 _PLACE = ["item", "site", "period"]
@@ -15,7 +16,7 @@ def _waits(plan: PlanFolder, day: pd.Timestamp) -> Iterator[tuple[str, str, str,
     running = periods[(periods["start"] < day) & (day <= periods["end"])]
     if running.empty or day <= pd.Timestamp(plan.manifest.plan_from):
         return
-    over = running["end"].iloc[0] + pd.Timedelta(days=1)
+    over = running["end"].iloc[0] + DAY
     for place in stock[stock["period"].isin(running["period"]) & (stock["late"] > DUST)].itertuples():
         ships = plan["ship_days"].merge(stock.loc[[place.Index], _PLACE])
         ships = ships[ships["date"] >= day].sort_values("date")

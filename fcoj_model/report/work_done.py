@@ -7,13 +7,13 @@ from typing import Any
 import pandas as pd
 
 from fcoj_model.language.messages import at_site, say
-from fcoj_model.report.given import DAY
 from fcoj_model.report.spending import due_between, logged_between
 from fcoj_model.report.waiting import waits
 from fcoj_model.report.week import scheduled_periods
 from fcoj_model.schema.analyses import ANALYSES
 from fcoj_model.schema.flows import Flow
 from fcoj_model.schema.noise import DUST
+from fcoj_model.schema.periods import DAY
 from fcoj_model.schema.tables import CONCENTRATE
 from fcoj_model.topics import FLOWS
 from fcoj_model.topics.fruit.limits import PICKS

@@ -11,6 +11,7 @@ from fcoj_model.analysis.replay.company import Company, Stretch
 from fcoj_model.analysis.replay.orders import PLACE, Orders, sums
 from fcoj_model.schema.flows import stock_moves
 from fcoj_model.schema.noise import SOLVER_ZERO
+from fcoj_model.schema.periods import DAY
 from fcoj_model.schema.program import Program
 from fcoj_model.schema.rows import rows
 from fcoj_model.schema.season import Season
@@ -21,7 +22,6 @@ from fcoj_model.topics.voyages.limits import ship_hold
 from fcoj_model.topics.voyages.moves import ship_days
 from fcoj_model.topics.voyages.tanks import daily_family_tank_room, daily_tank_room
 
-_DAY = pd.Timedelta(days=1)
 _MOMENT = ["site", "date", "moment"]
 
 
@@ -39,7 +39,7 @@ def _needed_later(orders: Orders, period: Any, day: pd.Timestamp) -> pd.Series:
     ships, tables = orders.voyages, orders.tables
     kept = orders.kept_back(period.period).rename("tonnes").reset_index().query("tonnes > 0")
     leaving = ships[ships["period"] == period.period].rename(columns={"origin": "site"})
-    needs = pd.concat([leaving, kept.assign(date=period.end + _DAY)])
+    needs = pd.concat([leaving, kept.assign(date=period.end + DAY)])
     needs = needs[needs["date"] >= day]
     if needs.empty:
         return sums(needs, PLACE, "tonnes")
@@ -72,7 +72,7 @@ class CompanyByDay(Company):
         ledger, ships = self._ledger_of(period.period), self._ships
         own = {"site": ships["destination"], "date": ships["lands"], "tonnes": self.x[ships["column"]]}
         cargo = pd.concat([self.season.arrivals, ships.assign(**own)])
-        cargo = cargo[cargo["date"].between(day + _DAY if landed else day, period.end)]
+        cargo = cargo[cargo["date"].between(day + DAY if landed else day, period.end)]
         at_sea = ledger.join(cargo.groupby(PLACE)["tonnes"].sum(), on=PLACE)["tonnes"].fillna(0.0)
         return (at_sea - ledger["due"] * ((period.end - day).days + 1) / period.days_left).to_numpy(float)
 
@@ -81,14 +81,14 @@ class CompanyByDay(Company):
         return ledger[[*PLACE, "family"]].assign(stock=net + self._owed, owed=self._owed)
 
     def _run(self, orders: Orders, period: Any, first: pd.Timestamp, last: pd.Timestamp) -> None:
-        cuts = sorted({first, last + _DAY} | {day for day in self._ship_days if first < day <= last})
+        cuts = sorted({first, last + DAY} | {day for day in self._ship_days if first < day <= last})
         for day, following in pairwise(cuts):
             if day in self._ship_days:
                 self._seen.append(self._tanks(period, day).assign(date=day, moment="before"))
                 if orders.tables:
                     self._load_ships(orders, period, day)
                 self._seen.append(self._tanks(period, day, landed=True).assign(date=day, moment="after"))
-            self._work(orders, period.period, self._stretch(orders, period, day, following - _DAY))
+            self._work(orders, period.period, self._stretch(orders, period, day, following - DAY))
         if last == period.end == self.season.periods["end"].iloc[-1]:
             self._book_lateness()
 
@@ -111,7 +111,7 @@ class CompanyByDay(Company):
         due = self._ledger_of(period.period)["due"].to_numpy() * ((last - first).days + 1) / period.days_left
         stretch = replace(
             super()._stretch(orders, period, first, last),
-            to_come=self._to_come(period, last + _DAY),
+            to_come=self._to_come(period, last + DAY),
             most_owed=self._owed + due,
         )
         if orders.season is None:
@@ -122,7 +122,7 @@ class CompanyByDay(Company):
         worked = planned & _can_pick(self.season, picks, days) & (days >= first) & (days <= last)
         boxes = picks["boxes"] * worked.sum(axis=1) / np.maximum(planned.sum(axis=1), 1)
         return replace(
-            stretch, picks=picks.assign(boxes=boxes), kept_back=_needed_later(orders, period, last + _DAY)
+            stretch, picks=picks.assign(boxes=boxes), kept_back=_needed_later(orders, period, last + DAY)
         )
 
     def _book_lateness(self) -> None:

@@ -8,10 +8,11 @@ from scipy import sparse
 
 from fcoj_model.analysis.replay.aims import Aim, aimed
 from fcoj_model.analysis.replay.company import EVEN_RUNNING
-from fcoj_model.analysis.replay.trees import period_of, sold_fresh
+from fcoj_model.analysis.replay.trees import sold_fresh
 from fcoj_model.language.messages import say, to_say
 from fcoj_model.model.highs import minimise, optimal_face
 from fcoj_model.schema.flows import Flow
+from fcoj_model.schema.periods import period_of
 from fcoj_model.schema.program import Program, Solved
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import LOT, PICK, Tables
@@ -63,7 +64,9 @@ def _picks(season: Season, log: pd.DataFrame) -> pd.DataFrame:
 def _placed(season: Season, log: pd.DataFrame) -> pd.DataFrame:
     """Up to the season's end, with a period and a site. Its order follows from its content, and so do its sums."""
     log = log[log["date"] <= season.periods["end"].max()]
-    return log.assign(period=period_of(season, log["date"]), site=log.get("site", "")).sort_values("tonnes")
+    return log.assign(period=period_of(season.periods, log["date"]), site=log.get("site", "")).sort_values(
+        "tonnes"
+    )
 
 
 def _on_the_seasons_days(season: Season, log: pd.DataFrame) -> pd.DataFrame:

@@ -5,14 +5,9 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from fcoj_model.schema.periods import period_of
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import LOT, PICK
-
-
-def period_of(season: Season, days: pd.Series) -> np.ndarray:
-    """A day outside the season counts to its nearest period."""
-    at = np.searchsorted(season.periods["start"].to_numpy(), days.to_numpy(), side="right") - 1
-    return season.periods["period"].to_numpy()[np.maximum(at, 0)]
 
 
 def on_tree(season: Season, rows: pd.DataFrame) -> np.ndarray:
@@ -37,7 +32,10 @@ def sold_fresh(log: pd.DataFrame) -> pd.Series:
 
 def without(season: Season, log: pd.DataFrame) -> Season:
     """With the boxes of `log` taken off its lots."""
-    gone, lots = by_lot(season, log.assign(period=period_of(season, log["date"])), hung=True), season.lots
+    gone, lots = (
+        by_lot(season, log.assign(period=period_of(season.periods, log["date"])), hung=True),
+        season.lots,
+    )
     return season.with_frames(
         lots=lots.assign(boxes=(lots["boxes"] - gone).clip(lower=0), forecast=lots["forecast"] - gone)
     )
@@ -51,9 +49,9 @@ def as_first_hung(season: Season, log: pd.DataFrame, forecast_on: date | None) -
     lots, first = season.lots, pd.Timestamp(season.plan_from)
     day = max(pd.Timestamp(forecast_on or first), first)
     log = log[log["date"] >= first].sort_values(["date", "boxes"])
-    log = log.assign(period=period_of(season, log["date"]))
+    log = log.assign(period=period_of(season.periods, log["date"]))
     before = log[log["date"] < day]
     left = np.maximum(lots["boxes"].to_numpy() - by_lot(season, before, hung=False), 0)
-    left = left * on_tree(season, lots.assign(period=period_of(season, pd.Series([day]))[0]))
+    left = left * on_tree(season, lots.assign(period=period_of(season.periods, pd.Series([day]))[0]))
     boxes = np.maximum(by_lot(season, before, hung=True) + left, by_lot(season, log, hung=True))
     return season.with_frames(lots=lots.assign(boxes=boxes, forecast=lots["harvested"] + boxes))

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fcoj_model.language.messages import Text, joined, listed, say, to_say
+from fcoj_model.schema.periods import period_of
 from fcoj_model.schema.program import Solved
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import CONCENTRATE
@@ -69,8 +70,7 @@ def on_ship_days(season: Season, stock: Levels) -> pd.DataFrame:
     table = days.merge(places, how="cross").assign(**tonnes)  # DataFrame.stack takes a column at a time
     calls = (table["arrives"] + table["leaves"] > 0).groupby([table["date"], table["site"]]).transform("any")
     table = table[calls & (table[list(vars(stock))] != 0).any(axis=1)].sort_values(["date", *_PLACE])
-    at = np.searchsorted(season.periods["end"], table["date"])
-    return table.assign(period=season.periods["period"].to_numpy()[at])
+    return table.assign(period=period_of(season.periods, table["date"]))
 
 
 def _lacks(days: int, tonnes: pd.Series, mixed: bool) -> Text:

@@ -29,7 +29,7 @@ class Account(ItemAtSite):
 
 @derived
 def accounts(season: Season) -> pd.DataFrame:
-    periods = season.periods[["period"]].assign(before=season.periods["period"].shift(fill_value=""))
+    periods = season.periods[["period", "before"]]
     return shortages(season)[[*PLACE, "due", "closed"]].merge(season.opening).merge(periods)
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 from fcoj_model.findings import Finding, warning
 from fcoj_model.language.messages import Text, joined, listed, say
 from fcoj_model.schema.costs import Category, charge
+from fcoj_model.schema.periods import in_last_period
 from fcoj_model.schema.program import Program, Solution, Solved
 from fcoj_model.schema.season import Season, derived
 from fcoj_model.schema.tables import Tables, family_name
@@ -18,18 +19,13 @@ PRICE_FACTOR = 4  # the books doubt a fruit price that is this many times above 
 _SURPLUS = 0.01  # of the tonnes made: less is what any plan is left with after its last blends
 
 
-def _at_the_end(season: Season, rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[rows["period"] == season.periods["period"].iloc[-1]]
-
-
-@derived
 def _values(season: Season) -> pd.Series:
     return season.closing_values.set_index("item")["value"]
 
 
 @charge(Category("closing value", "#2e6b4f", at_period_end=True), "closing")
 def credit(season: Season, closing: pd.DataFrame) -> pd.DataFrame:
-    last = _at_the_end(season, closing)
+    last = in_last_period(season.periods, closing)
     return last.assign(rate=-last["item"].map(_values(season)).astype(float)).dropna(subset="rate")
 
 
@@ -44,7 +40,7 @@ def _highest_prices(season: Season) -> pd.Series:
 @charge(OWING, "shortage")
 def debt(season: Season, shortage: pd.DataFrame) -> pd.DataFrame:
     """A tonne still owed is charged the highest price in its family, or borrowing would pay."""
-    last = _at_the_end(season, shortage)
+    last = in_last_period(season.periods, shortage)
     return last.assign(rate=last["family"].map(_highest_prices(season)).astype(float).fillna(0.0))
 
 
@@ -53,7 +49,7 @@ def value_of_a_unit_more(season: Season, program: Program, cheapest: Solution) -
     plan, values = Solved(program, cheapest.x), _values(season)
     if values.empty:
         return pd.DataFrame()
-    left, owed = (_at_the_end(season, plan.table(name, "t")) for name in ("closing", "shortage"))
+    left, owed = (in_last_period(season.periods, plan.table(name, "t")) for name in ("closing", "shortage"))
     family = season.opening.groupby("item")["family"].first()[values.index]
     debts = family.map(owed.groupby("family")["t"].sum()).astype(float).fillna(0.0)
     change = (values == family.map(_highest_prices(season))) * debts
@@ -64,7 +60,7 @@ def value_of_a_unit_more(season: Season, program: Program, cheapest: Solution) -
 def _surplus(season: Season, stock: pd.DataFrame) -> pd.Series:
     """Tonnes of each item left at the end, beyond what its minimum stock asks for."""
     left, overall, by_site = (
-        _at_the_end(season, rows).groupby("item")[column].sum()
+        in_last_period(season.periods, rows).groupby("item")[column].sum()
         for rows, column in [
             (stock, "closing"),
             (season.stock_limits, "min_tonnes"),

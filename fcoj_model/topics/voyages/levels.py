@@ -68,8 +68,7 @@ def timed(season: Season, moments: pd.DataFrame, keys: list[str], early_cargo: b
     """
     if moments.empty:
         return moments.assign(before="", passed=0.0, count=0.0, known=0.0)
-    periods = season.periods.assign(before=season.periods["period"].shift(fill_value=""))
-    rows = moments.merge(periods[["period", "before", "begins", "days_left"]])
+    rows = moments.merge(season.periods[["period", "before", "begins", "days_left"]])
     rows["passed"] = (rows["date"] - rows["begins"]).dt.days / rows["days_left"]
     counts = season.opening.groupby(keys)["stock"].sum().rename("count")
     rows["count"] = rows.join(counts, on=keys)["count"].where(rows["before"] == "", 0.0)
