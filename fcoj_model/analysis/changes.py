@@ -19,8 +19,7 @@ from fcoj_model.inputs.spelt_out import spelt_out
 from fcoj_model.language.messages import joined, listed, say
 from fcoj_model.schema.names import did_you_mean
 from fcoj_model.schema.tables import STAR, Column, Table, Tables, empty_frame, with_types
-from fcoj_model.topics import DECLARED_IN, STAGED
-from fcoj_model.validation.declared import declaration
+from fcoj_model.topics import DECLARED_IN, STAGED, declaration
 
 _OPENING = {"stock", "transferred"}
 

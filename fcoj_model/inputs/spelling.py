@@ -1,16 +1,15 @@
 """Giving every name the one spelling that the table which introduces it uses."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import pandas as pd
 
 from fcoj_model.inputs.reading.period_labels import PeriodLabels
 from fcoj_model.inputs.reading.portuguese import cell_word
 from fcoj_model.schema.names import fold
-from fcoj_model.schema.tables import CONCENTRATE
+from fcoj_model.schema.tables import CONCENTRATE, Frames
 from fcoj_model.topics import DECLARED_IN, STAGED
 
-Frames = Mapping[str, pd.DataFrame]
 _REFERRING = [column for table in STAGED.values() for column in table.columns if column.refers_to]
 
 

@@ -6,8 +6,8 @@ import pandas as pd
 
 from fcoj_model.inputs import staging
 from fcoj_model.inputs.snapshot import Snapshot
-from fcoj_model.schema.tables import STAR, Table, Tables, empty_frame, has_sites, with_types
-from fcoj_model.topics import STAGED
+from fcoj_model.schema.tables import STAR, Table, Tables, empty_frame, with_types
+from fcoj_model.topics import STAGED, declaration
 
 USUAL_SAILINGS = "the usual sailings"  # in place of a file's name
 ROUTE = ["origin", "destination"]
@@ -29,9 +29,8 @@ def spelt_out(snapshot: Snapshot, names: set[str]) -> Tables:
         return dict(snapshot.tables)
     with staging.in_memory(snapshot) as staged:
         found = {name: staged.in_full(name) for name in starred}
-    sites = has_sites(snapshot.tables.get("sites"))
     return snapshot.tables | {
-        name: _as_given(STAGED[name].in_season(sites), frame) for name, frame in found.items()
+        name: _as_given(declaration(name, snapshot.tables), frame) for name, frame in found.items()
     }
 
 

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from fcoj_model.language.messages import joined, say
-from fcoj_model.schema.tables import CONCENTRATE
+from fcoj_model.schema.tables import CONCENTRATE, family_name
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
 
@@ -31,11 +31,6 @@ def total(plan: PlanFolder, rows: pd.DataFrame, column: str = "tonnes") -> float
 def with_family(plan: PlanFolder, rows: pd.DataFrame) -> pd.DataFrame:
     families = rows[_item(rows)].map(dict(zip(plan["items"]["item"], plan["items"]["family"], strict=True)))
     return rows.assign(family=families.astype("str").fillna(CONCENTRATE))
-
-
-def family_name(family: str) -> str:
-    """Concentrate is our word. Every other family's name is the user's."""
-    return say("concentrate") if family == CONCENTRATE else family
 
 
 def of_family(plan: PlanFolder, name: str, family: str) -> str:

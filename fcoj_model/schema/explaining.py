@@ -72,6 +72,16 @@ def by_changing_the_cell(says: str | Callable[[Bend], str]) -> Bends:
     return bends
 
 
+def by_giving_it_a_price(says: str) -> Bends:
+    """For a ban that an empty price makes. `says` may hold {whose}, {tonnes} and {period}."""
+
+    def bends(bend: Bend) -> Iterator[dict[str, Any]]:
+        whose = bend.of.limit.whose(bend.row)
+        yield violation(bend, say(says, whose=whose, tonnes=bend.by, period=bend.row["period"]))
+
+    return bends
+
+
 def by_a_share(wording: str, *each: str) -> Easings:
     """1% further out, for all the rows that share the keys `each`. `wording` may hold {whose}."""
 

@@ -44,6 +44,11 @@ class Season:
         return has_sites(self.sites)
 
     @property
+    def as_concentrate(self) -> pd.Series:
+        """By item, the tonnes of concentrate that a tonne of it stands for."""
+        return self.opening.groupby("item")["as_concentrate"].first()
+
+    @property
     def has_families(self) -> bool:
         return bool((self.opening["family"] != CONCENTRATE).any())
 
@@ -71,6 +76,5 @@ def derived(make: Callable[[Season], T]) -> Callable[[Season], T]:
 def as_tonnes(season: Season, boxes: float) -> float:
     """Boxes as concentrate at the season's middling yield, to weigh one warning against another."""
     picks = season.availability
-    factors = season.opening.groupby("item")["as_concentrate"].first()
-    tonnes = (picks["base"].map(factors).astype(float) / picks["boxes_per_tonne"]).median()
+    tonnes = (picks["base"].map(season.as_concentrate).astype(float) / picks["boxes_per_tonne"]).median()
     return float(boxes * tonnes) if len(picks) else 0.0

@@ -11,6 +11,7 @@ from fcoj_model.language.messages import say
 
 Kind = Literal["text", "number", "flag", "date"]
 Tables = dict[str, pd.DataFrame]
+Frames = Mapping[str, pd.DataFrame]  # tables that are only read
 
 STAR = "*"
 CONCENTRATE = "concentrate"  # the family that every season has, and no table lists

@@ -6,7 +6,7 @@ from typing import TypeVar
 from fcoj_model.schema.costs import Category, Charge
 from fcoj_model.schema.flows import Flow
 from fcoj_model.schema.limits import Limit
-from fcoj_model.schema.tables import Column, Table, by_name, optional
+from fcoj_model.schema.tables import Column, Frames, Table, by_name, has_sites, optional
 from fcoj_model.schema.topic import Topic
 
 T = TypeVar("T")
@@ -67,3 +67,8 @@ for _table in TABLES.values():
     for _column in _table.columns:
         for _kind in _column.introduces:
             DECLARED_IN.setdefault(_kind, []).append((_table.name, _column.name))
+
+
+def declaration(name: str, tables: Frames) -> Table:
+    """How a season that gives `tables` must give this one: with a column for the site, or without."""
+    return STAGED[name].in_season(has_sites(tables.get("sites")))

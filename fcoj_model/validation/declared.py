@@ -10,11 +10,10 @@ from fcoj_model.inputs.reading import adding_up
 from fcoj_model.inputs.spelling import declared_names
 from fcoj_model.language.messages import joined, listed, say, to_say
 from fcoj_model.schema.names import closest
-from fcoj_model.schema.tables import STAR, Column, Table, has_sites
-from fcoj_model.topics import DECLARED_IN, STAGED
+from fcoj_model.schema.tables import STAR, Column, Frames, Table
+from fcoj_model.topics import DECLARED_IN, declaration
 from fcoj_model.validation.cells import at_cell, must_be, shown
 
-Frames = Mapping[str, pd.DataFrame]
 # The rows that break it, the column to point at, and for one row what was expected and the message.
 Rule = tuple[pd.Series, str, Callable[[pd.Series], tuple[str, str]]]
 _UNKNOWN = {
@@ -28,11 +27,6 @@ _UNKNOWN = {
     "family": to_say("Unknown family '{name}'."),
     "attribute": to_say("Unknown attribute '{name}'."),
 }
-
-
-def declaration(name: str, tables: Frames) -> Table:
-    """How a season that gives `tables` must give this one."""
-    return STAGED[name].in_season(has_sites(tables.get("sites")))
 
 
 def _empty(column: str, _: pd.Series) -> tuple[str, str]:

@@ -10,12 +10,12 @@ from fcoj_model.findings import Finding, doubts_in, errors_in
 from fcoj_model.inputs.staging import Staged
 from fcoj_model.runtime import processes
 from fcoj_model.schema.settings import Settings
-from fcoj_model.topics import TABLES
+from fcoj_model.topics import TABLES, declaration
 from fcoj_model.validation.books.ledger import Ledger
 from fcoj_model.validation.books.review import review
 from fcoj_model.validation.books.sizes import slack_in_per_cent, totals_below_zero
 from fcoj_model.validation.checks import run_checks
-from fcoj_model.validation.declared import check_declarations, declaration
+from fcoj_model.validation.declared import check_declarations
 from fcoj_model.validation.recipes import unmeetable_specifications
 from fcoj_model.validation.suites import run_suites
 

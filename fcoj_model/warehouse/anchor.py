@@ -11,8 +11,8 @@ from fcoj_model.inputs.position import plan_from
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.spelling import respelt
 from fcoj_model.language.messages import Text, say
-from fcoj_model.schema.tables import LOT, PICK, Tables, empty_frame, has_sites, with_types
-from fcoj_model.topics import STAGED
+from fcoj_model.schema.tables import LOT, PICK, Tables, empty_frame
+from fcoj_model.topics import STAGED, declaration
 from fcoj_model.warehouse import history
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
@@ -101,7 +101,7 @@ def _warned(snapshot: Snapshot, message: Text) -> Snapshot:
 
 
 def _keeping_to(plan: PlanFolder, snapshot: Snapshot) -> Snapshot:
-    tables, sites = snapshot.tables, has_sites(snapshot.tables.get("sites"))
+    tables, table = snapshot.tables, declaration(_TABLE.name, snapshot.tables)
     rows = still_to_pick(plan["harvest"], plan["periods"], pd.Timestamp(plan.manifest.plan_from), tables)
     if rows is None:
         message = say(
@@ -109,7 +109,7 @@ def _keeping_to(plan: PlanFolder, snapshot: Snapshot) -> Snapshot:
             plan=plan.manifest.plan_id,
         )
         return _warned(snapshot, message)
-    if sites and snapshot.settings.by_day:
+    if "site" in table.keys and snapshot.settings.by_day:
         if (at_plants := by_plant(rows, plan, tables)) is None:
             message = say(
                 "The plan before, {plan}, has other plants, so this one keeps to its picks at any plant.",
@@ -118,9 +118,7 @@ def _keeping_to(plan: PlanFolder, snapshot: Snapshot) -> Snapshot:
             snapshot = _warned(snapshot, message)
         else:
             rows = at_plants
-    shape = empty_frame(_TABLE.in_season(sites))
-    rows = rows.assign(_file=f"plan {plan.manifest.plan_id}", _row=0).reindex(columns=shape.columns)
-    return replace(snapshot, tables=tables | {_TABLE.name: with_types(rows, shape.dtypes)})
+    return replace(snapshot, tables=tables | {table.name: plan.as_input(table, rows)})
 
 
 def with_previous_harvest(home: Home, snapshot: Snapshot) -> Snapshot:

@@ -12,8 +12,7 @@ from fcoj_model.findings import Finding, doubt, errors_in, warning
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.spelling import declared_names, respelt
 from fcoj_model.language.messages import Text, at_site, listed, say, to_say
-from fcoj_model.schema.tables import empty_frame, has_sites, with_types
-from fcoj_model.topics import STAGED
+from fcoj_model.topics import STAGED, declaration
 from fcoj_model.warehouse import history
 from fcoj_model.warehouse.cargo import at_sea
 from fcoj_model.warehouse.home import Home
@@ -119,12 +118,6 @@ def _still_at_sea(
     return cargo[known], findings
 
 
-def _as_input(name: str, rows: pd.DataFrame, plan: PlanFolder) -> pd.DataFrame:
-    shape = empty_frame(STAGED[name].in_season("site" in rows))
-    rows = rows.assign(_file=f"plan {plan.manifest.plan_id}", _row=0)
-    return with_types(rows[shape.columns], shape.dtypes)
-
-
 def with_opening_stock(home: Home, snapshot: Snapshot) -> Snapshot:
     """Stock and cargo are then inputs like any other: validated, kept with the plan, and part of its plan_id."""
     counted = len(snapshot.tables.get("stock", ()))
@@ -152,7 +145,7 @@ def with_opening_stock(home: Home, snapshot: Snapshot) -> Snapshot:
     end, period, plan = found
     season = plan.manifest.season
     closing, tables = stock[stock["period"] == period], dict(snapshot.tables)
-    if not has_sites(tables.get("sites")):  # in one place, nothing is on the way
+    if not declared_names(tables, "site"):  # in one place, nothing is on the way
         closing = pd.concat([closing, cargo[["item"]].assign(closing=cargo["tonnes"], shortage=0.0)])
         cargo = cargo.head(0)
     rows, findings = _carried(snapshot, closing, season)
@@ -165,8 +158,8 @@ def with_opening_stock(home: Home, snapshot: Snapshot) -> Snapshot:
             day=first_day,
         )
         findings.append(warning(message, table="stock"))
-    tables["stock"] = _as_input("stock", rows.assign(date=pd.NaT), plan)
+    tables["stock"] = plan.as_input(declaration("stock", tables), rows.assign(date=pd.NaT))
     if len(cargo):
-        logs = [_as_input("transferred", cargo, plan), tables.get("transferred")]
+        logs = [plan.as_input(STAGED["transferred"], cargo), tables.get("transferred")]
         tables["transferred"] = pd.concat(logs, ignore_index=True)
     return replace(snapshot, tables=tables, findings=[*snapshot.findings, *findings, *about_cargo])

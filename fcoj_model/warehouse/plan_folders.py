@@ -8,7 +8,7 @@ import pandas as pd
 
 from fcoj_model.inputs import staging
 from fcoj_model.inputs.snapshot import Snapshot
-from fcoj_model.schema.tables import Tables, has_sites
+from fcoj_model.schema.tables import Table, Tables, empty_frame, has_sites, with_types
 from fcoj_model.warehouse import history, parquet
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.records import Manifest
@@ -67,6 +67,12 @@ class PlanFolder:
         overridden = any(table in each.tables for each in self.manifest.overrides)
         name = f"{parquet.SOURCE if overridden else parquet.INPUTS}/{table}"
         return self[name] if (self.folder / f"{name}.parquet").exists() else None
+
+    def as_input(self, table: Table, rows: pd.DataFrame) -> pd.DataFrame:
+        """Rows that this plan hands on to another, as that one's input table."""
+        shape = empty_frame(table)
+        rows = rows.assign(_file=f"plan {self.manifest.plan_id}", _row=0)
+        return with_types(rows.reindex(columns=shape.columns), shape.dtypes)
 
     def by_period(self, rows: pd.DataFrame, column: str, value: str) -> pd.DataFrame:
         """Sums of `value`: a row for each period, and a column for each name in `column`, as first met."""

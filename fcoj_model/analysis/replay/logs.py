@@ -85,7 +85,7 @@ def _on_the_seasons_days(season: Season, log: pd.DataFrame) -> pd.DataFrame:
 
 def _as_concentrate(season: Season, tonnes: pd.Series) -> pd.Series:
     """`item` is a level of the index."""
-    factors = season.opening.groupby("item")["as_concentrate"].first()
+    factors = season.as_concentrate
     return tonnes * factors.reindex(tonnes.index.get_level_values("item")).to_numpy()
 
 

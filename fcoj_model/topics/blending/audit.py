@@ -13,8 +13,7 @@ def known_names(it: Audited) -> Faults:
     known = set(pairs(season.products["product"], sites, it.periods, season.bases["base"]))
     if not set(sums(it.plan["blend"], "product site period base", "tonnes")) <= known:
         yield "blend names an unknown product, period or base, or a site that does not blend"
-    family = dict(zip(season.opening["item"], season.opening["family"], strict=True))
-    if any(family.get(x) != family.get(y) for x, y in sums(it.plan["blend"], "product base", "tonnes")):
+    if any(it.family.get(x) != it.family.get(y) for x, y in sums(it.plan["blend"], "product base", "tonnes")):
         yield "a product is blended from a base of another family"
 
 

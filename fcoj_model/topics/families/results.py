@@ -4,7 +4,7 @@ import pandas as pd
 
 from fcoj_model.schema.program import Solved
 from fcoj_model.schema.season import Season
-from fcoj_model.schema.tables import CONCENTRATE, Tables
+from fcoj_model.schema.tables import Tables
 from fcoj_model.schema.topic import Results
 
 _KEYS = ["family", "site", "period"]
@@ -12,8 +12,7 @@ _KEYS = ["family", "site", "period"]
 
 @Results
 def families(season: Season, plan: Solved, cheapest: Solved) -> Tables:
-    only_concentrate = (season.opening["family"] == CONCENTRATE).all()
-    if only_concentrate and season.family_limits.empty:
+    if not season.has_families and season.family_limits.empty:
         return {"items": pd.DataFrame(), "family_use": pd.DataFrame()}
     stock = plan.program.columns["closing"].index.assign(tonnes=plan.values("closing"))
     use = stock.groupby(_KEYS, sort=False, as_index=False)["tonnes"].sum()
@@ -21,6 +20,6 @@ def families(season: Season, plan: Solved, cheapest: Solved) -> Tables:
         {"boxes": 0.0}
     )
     return {
-        "items": pd.DataFrame() if only_concentrate else season.opening.drop_duplicates("item"),
+        "items": season.opening.drop_duplicates("item") if season.has_families else pd.DataFrame(),
         "family_use": use.merge(season.family_limits, how="left"),
     }

@@ -7,10 +7,10 @@ import pandas as pd
 
 from fcoj_model.language.messages import at_site, say
 from fcoj_model.report.charts import INK, ORANGE, Chart, Series
-from fcoj_model.report.families import converted, family_name, with_family
+from fcoj_model.report.families import converted, with_family
 from fcoj_model.report.plan_charts import LOW, across
 from fcoj_model.schema.noise import DUST
-from fcoj_model.schema.tables import CONCENTRATE
+from fcoj_model.schema.tables import CONCENTRATE, family_name
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
 

@@ -11,7 +11,7 @@ from fcoj_model.schema.noise import DUST
 from fcoj_model.schema.program import Solved
 from fcoj_model.schema.rows import rows
 from fcoj_model.schema.season import Season, as_tonnes
-from fcoj_model.schema.tables import CONCENTRATE, Tables, at_named_sites, has_sites
+from fcoj_model.schema.tables import CONCENTRATE, Tables, at_named_sites
 from fcoj_model.schema.topic import BendAdvice, Caution
 from fcoj_model.topics.follow_through.tables import DailyProblem
 
@@ -52,7 +52,7 @@ def _plants(season: Season, harvest: pd.DataFrame) -> list[Any]:
 
 def _who(season: Season, plant: Any) -> str:
     """A row of `_plants`, to begin a sentence."""
-    return plant.site or (say("The company") if has_sites(season.plants) else say("The plant"))
+    return plant.site or (say("The company") if season.has_sites else say("The plant"))
 
 
 def _uses(season: Season, plan: Solved) -> Iterator[_Use]:

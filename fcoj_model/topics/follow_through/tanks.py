@@ -90,7 +90,7 @@ def _dry(season: Season, stock: Levels) -> Iterator[DailyProblem]:
         lacking = -lowest[site].where(lowest[site] < -WORTH_TELLING, 0.0)
         if len(days := lacking.index[lacking.any(axis=1)]):
             items = lacking.max().loc[lambda t: t > 0].sort_values(ascending=False).index
-            factors = season.opening.groupby("item")["as_concentrate"].first()[items]
+            factors = season.as_concentrate[items]
             mixed = factors.nunique() > 1
             total = lacking[items] @ factors if mixed else lacking.sum(axis=1)
             dry = say("{site} runs dry of {items} on {day}.", site=site, items=listed(items, 3), day=days[0])

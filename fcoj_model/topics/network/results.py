@@ -51,7 +51,7 @@ def round_trips(season: Season, tables: Tables) -> Iterator[Finding]:
         if leg.arrives != leg.period and (tonnes := _comes_back(leg, leaving)) > 1
     ]
     if trips:
-        factors = season.opening.groupby("item")["as_concentrate"].first()
+        factors = season.as_concentrate
         lanes = dict.fromkeys(
             say("{origin} to {destination}", origin=leg.origin, destination=leg.destination)
             for leg, _ in trips

@@ -5,7 +5,7 @@ import pandas as pd
 
 from fcoj_model.schema.program import Solved
 from fcoj_model.schema.season import Season
-from fcoj_model.schema.tables import Tables
+from fcoj_model.schema.tables import Tables, at_named_sites
 from fcoj_model.schema.topic import Results
 
 
@@ -30,9 +30,7 @@ def load(season: Season, plan: Solved, cheapest: Solved) -> Tables:
     def loaded(capacity: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
         return capacity.join(harvest.groupby(keys)["boxes"].sum(), on=keys).fillna({"boxes": 0.0})
 
-    if not season.has_sites:
-        return {"periods": loaded(season.periods, ["period"]), "plant_load": pd.DataFrame()}
     return {
-        "periods": loaded(_pooled(season), ["period"]),
-        "plant_load": loaded(season.plants, ["site", "period"]),
+        "periods": loaded(_pooled(season) if season.has_sites else season.periods, ["period"]),
+        "plant_load": loaded(at_named_sites(season.plants), ["site", "period"]),
     }

@@ -16,7 +16,7 @@ from fcoj_model.schema.limits import Easing, limit
 from fcoj_model.schema.program import BOXES, Program, Solution
 from fcoj_model.schema.rows import Pick
 from fcoj_model.schema.season import Season, derived
-from fcoj_model.schema.tables import PICK, has_sites
+from fcoj_model.schema.tables import PICK
 from fcoj_model.schema.terms import EVERY, Relation, Terms, Variable
 from fcoj_model.schema.topic import InputEasings, MarginalValues
 
@@ -35,7 +35,7 @@ def keeps_to_a_plan(season: Season) -> bool:
 
 def pick_keys(previous: pd.DataFrame) -> list[str]:
     """A change is counted by lot and period, and by plant too where the previous picks name theirs."""
-    return [*PICK, "site"] if "site" in previous and has_sites(previous.dropna(subset="site")) else PICK
+    return [*PICK, "site"] if "site" in previous and previous["site"].fillna("").astype(bool).any() else PICK
 
 
 @derived

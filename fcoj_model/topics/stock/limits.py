@@ -1,15 +1,13 @@
 """Stock and shortage: their variables, costs and limits. Numbers in brackets are Munhoz and Morabito's equations."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
-from fcoj_model.language.messages import say, to_say
+from fcoj_model.language.messages import to_say
 from fcoj_model.schema.costs import Category, charge
-from fcoj_model.schema.explaining import by_a_share, by_changing_the_cell, violation
-from fcoj_model.schema.limits import Bend, Cell, limit
+from fcoj_model.schema.explaining import by_a_share, by_changing_the_cell, by_giving_it_a_price
+from fcoj_model.schema.limits import Cell, limit
 from fcoj_model.schema.program import TONNES
 from fcoj_model.schema.rows import InPeriod, ItemAtSite
 from fcoj_model.schema.season import Season, derived
@@ -94,24 +92,18 @@ def stock_maximum(m: Terms, at: StockBounds) -> Relation:
     return m.closing(item=at.item, period=at.period).sum() <= at.max_tonnes
 
 
-def _give_it_a_price(bend: Bend) -> Iterator[dict[str, Any]]:
-    message = say(
-        "{whose} must be {tonnes} t short at the end of {period}, where shortage is forbidden. Give its shortage a "
-        "price.",
-        whose=bend.of.limit.whose(bend.row),
-        tonnes=bend.by,
-        period=bend.row["period"],
-    )
-    yield violation(bend, message)
-
-
 @limit(
     over=lambda season: shortages(season)[lambda rows: rows["shortage"].isna() & ~rows["closed"]],
     keys=("item", "site", "period"),
     unit=TONNES,
     cell=Cell("stock_costs", "shortage"),
     wording="the ban on shortage of {whose}",
-    bends=_give_it_a_price,
+    bends=by_giving_it_a_price(
+        to_say(
+            "{whose} must be {tonnes} t short at the end of {period}, where shortage is forbidden. Give its shortage a "
+            "price."
+        )
+    ),
     place=18,
 )
 def no_shortage(m: Terms, at: ItemAtSite) -> Relation:

@@ -64,7 +64,7 @@ def worst_shortages(season: Season, tables: Tables, cheapest: Solved) -> dict[st
 
 @Caution
 def borrowed_base(season: Season, tables: Tables) -> Iterator[Finding]:
-    stock, factors = tables["stock"], season.opening.groupby("item")["as_concentrate"].first()
+    stock, factors = tables["stock"], season.as_concentrate
     for base, short in stock[(stock["kind"] == "base") & (stock["shortage"] > 0)].groupby("item", sort=False):
         message = say(
             "The plan blends or owes up to {tonnes} t of {base} that is not yet made, in {periods}. It has to be "

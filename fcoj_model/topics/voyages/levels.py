@@ -8,17 +8,16 @@ where h is 1 once the move has happened and 0 before. The level is straight betw
 just before and just after each day's.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fcoj_model.language.messages import say
+from fcoj_model.language.messages import to_say
 from fcoj_model.schema.costs import charge
-from fcoj_model.schema.explaining import valued_as, violation
-from fcoj_model.schema.limits import Bend, Cell, LimitRows, limit
+from fcoj_model.schema.explaining import by_giving_it_a_price, valued_as
+from fcoj_model.schema.limits import Cell, LimitRows, limit
 from fcoj_model.schema.program import TONNES, Solution, Solved
 from fcoj_model.schema.rows import AtSite, ItemAtSite
 from fcoj_model.schema.season import Season, derived
@@ -132,24 +131,18 @@ def ships_do_not_wait(m: Terms, at: ItemMoment) -> Relation:
     return planned_level(m, at, item=at.item) + at.passed * made_up >= -at.known - at.passed * at.due
 
 
-def _give_it_a_price(bend: Bend) -> Iterator[dict[str, Any]]:
-    message = say(
-        "Customers of {whose} must wait for {tonnes} t in {period}, until a ship arrives, where shortage is "
-        "forbidden. Give its shortage a price.",
-        whose=bend.of.limit.whose(bend.row),
-        tonnes=bend.by,
-        period=bend.row["period"],
-    )
-    yield violation(bend, message)
-
-
 @limit(
     over=lambda season: _waits(season)[_waits(season)["shortage"].isna()],
     keys=PLACE,
     unit=TONNES,
     cell=Cell("stock_costs", "shortage"),
     wording="the ban on keeping the customers of {whose} waiting",
-    bends=_give_it_a_price,
+    bends=by_giving_it_a_price(
+        to_say(
+            "Customers of {whose} must wait for {tonnes} t in {period}, until a ship arrives, where shortage is "
+            "forbidden. Give its shortage a price."
+        )
+    ),
 )
 def no_lateness(m: Terms, at: ItemAtSite) -> Relation:
     """late ≤ 0 where shortage has no price."""
