@@ -1,14 +1,15 @@
 """What a what-if that has no plan misses, by how much, and what would do."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 
 import pandas as pd
 
-from fcoj_model.language.messages import at_site, joined, restored, say, say_count
+from fcoj_model.language.formats import up_to_shown
+from fcoj_model.language.messages import at_site, joined, say, say_count
 from fcoj_model.model import relax
 from fcoj_model.schema.program import Program, Solved
+from fcoj_model.schema.rows import sentences
 from fcoj_model.schema.season import Season
 from fcoj_model.topics.network.limits import site_stock_minimum
 from fcoj_model.topics.stock.limits import no_shortage, stock_minimum
@@ -17,18 +18,12 @@ _FOR_WANT_OF_JUICE = [limit.name for limit in (stock_minimum, site_stock_minimum
 _TOLD = 3  # of each other kind of limit
 
 
-def _enough(tonnes: float) -> float:
-    """Rounded up to the figure that is shown, so that it does suffice."""
-    step = 1 if tonnes >= 100 else 0.1
-    return max(1, math.ceil(tonnes / step - 1e-4)) * step
-
-
 def _lack(season: Season, item: str, site: str, rows: pd.DataFrame) -> str:
     """Stock carries over, so the largest gap is what it takes, from the first period that has any."""
     periods = season.periods["period"].tolist()
     first = min(rows["period"], key=periods.index)
     worst = rows.loc[rows["amount"].round(3).iloc[::-1].idxmax()]
-    values = {"item": at_site(item, site), "tonnes": _enough(worst["amount"]), "period": worst["period"]}
+    values = {"item": at_site(item, site), "tonnes": up_to_shown(worst["amount"]), "period": worst["period"]}
     if worst["limit"] == no_shortage.name:
         missed = say("{item} is {tonnes} t short in {period}, where no shortage is allowed.", **values)
     elif worst["period"] == periods[-1]:
@@ -65,7 +60,7 @@ def misses(season: Season, program: Program) -> Iterator[str]:
     for (item, site), rows in table[lacks].groupby(["item", "site"], sort=False):
         yield _lack(season, item, site, rows)
     for _, rows in table[~lacks].groupby("limit", sort=False):
-        yield from (restored(row["message"], row["wording"]) for row in rows[:_TOLD].to_dict("records"))
+        yield from sentences(rows[:_TOLD])
         if len(rows) > _TOLD:
             yield say_count(
                 "One smaller change of that kind is needed too.",

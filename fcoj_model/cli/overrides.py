@@ -81,9 +81,7 @@ def overrides(
         for act, prefix in [("Adopted", ""), ("Revoked", "revoked_")]:
             if at := row[f"{prefix}at"]:
                 why = f": {row[f'{prefix}why']}" if row[f"{prefix}why"] else "."
-                out.print(
-                    f"  {act} by {row[f'{prefix}by']} on {at.astimezone(environment.zone()):%Y-%m-%d}{why}"
-                )
+                out.print(f"  {act} by {row[f'{prefix}by']} on {environment.local_day(at)}{why}")
         if not row["revoked_at"]:
             state = STATES.get(row["state"], "unknown, since the source cannot be read")
             lacking = (

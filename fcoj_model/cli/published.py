@@ -9,12 +9,11 @@ from fcoj_model.cli.options import HomeOption, JsonOption, PlanArgument
 from fcoj_model.cli.output import out, print_json
 from fcoj_model.errors import FcojError
 from fcoj_model.language.messages import listed
+from fcoj_model.runtime.environment import local_day
 from fcoj_model.warehouse.home import Home
 
 
 def _marks(row: dict[str, Any], state: str) -> str:
-    from fcoj_model.review.standing import local_day
-
     def done(what: str, by: str | None, at: datetime, reason: str | None) -> str:
         return what + (f" by {by} on {local_day(at)}" if by else "") + (f": {reason}" if reason else "")
 

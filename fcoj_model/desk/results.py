@@ -9,6 +9,7 @@ from fcoj_model.language.messages import Text, restored
 from fcoj_model.operations.adopting import adoptable
 from fcoj_model.overriding import store
 from fcoj_model.report import answers, attention, override_words
+from fcoj_model.schema.rows import sentences
 from fcoj_model.schema.tables import PICK
 from fcoj_model.topics.steadiness.results import changes
 from fcoj_model.warehouse.home import Home
@@ -30,7 +31,7 @@ class Headline:
     @classmethod
     def of(cls, plan: PlanFolder) -> "Headline":
         short = (answers.backlog(plan, kind).worst for kind in ("product", "base"))
-        broken = attention.messages(plan["violations"])
+        broken = sentences(plan["violations"])
         return cls(
             plan.manifest,
             answers.to_spend(plan["costs"]),

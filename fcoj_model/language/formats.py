@@ -44,12 +44,28 @@ def fixed(value: float, decimals: int = 0) -> str:
     return "–" if _is_unknown(value) else localised(f"{value:z,.{decimals}f}")
 
 
+def _decimals(value: float) -> int:
+    size = abs(value)
+    return 0 if size >= 100 else 1 if size >= 10 else 2 if size >= 0.01 else 3
+
+
+def down_to_shown(value: float) -> float:
+    """Rounded down to what `number` shows, so that the figure shown is not too much."""
+    scale = 10 ** _decimals(value)
+    return math.floor(value * scale + 1e-9) / scale
+
+
+def up_to_shown(value: float) -> float:
+    """Rounded up likewise, so that the figure shown is enough. The solver's rounding does not raise it."""
+    scale = 10 ** _decimals(value)
+    return max(1, math.ceil(value * scale - 1e-4)) / scale
+
+
 def number(value: float) -> str:
     """Whole from 100 up, and below that with the decimals it takes not to look like nothing."""
     if _is_unknown(value) or abs(value) >= 100 or abs(value) < NOTHING:
         return fixed(value)
-    decimals = 1 if abs(value) >= 10 else 2 if abs(value) >= 0.01 else 3
-    return localised(f"{value:.{decimals}f}".rstrip("0").rstrip("."))
+    return localised(f"{value:.{_decimals(value)}f}".rstrip("0").rstrip("."))
 
 
 def as_given(text: str | None) -> str:

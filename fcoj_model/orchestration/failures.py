@@ -2,7 +2,7 @@
 
 import logging
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import timedelta
 from textwrap import shorten
 from typing import Any
 from urllib.parse import quote
@@ -56,7 +56,7 @@ class RunFailed(BaseNotifier):
         if run_type == "manual" or (run_type != "backfill" and dag_id == environment.PLAN_DAG):
             occasion = f"{run_id} {dag_run.clear_number if dag_run else 0}"
         else:  # a backfill's weeks, the consumers that they set off, and the hourly watch fail in numbers
-            occasion = str(datetime.now(environment.zone()).date())
+            occasion = str(environment.local_day())
             detail += f"\nOther such runs of {dag_id} that fail today send no alert."
         raise_alert(
             Alert(

@@ -45,14 +45,14 @@ def connection_url(name: str) -> str | None:
 
 
 def _run_day(dag_run: Any) -> date:
-    return (dag_run.logical_date or dag_run.run_after).astimezone(environment.zone()).date()
+    return environment.local_day(dag_run.logical_date or dag_run.run_after)
 
 
 def request_for(params: Mapping[str, Any], dag_run: Any) -> "Request":
     """What this run is asked to plan. Its date is never the clock's, so a run cleared later sees the same."""
     from fcoj_model.inputs.request import Request
 
-    asked_on = dag_run.run_after.astimezone(environment.zone()).date()
+    asked_on = environment.local_day(dag_run.run_after)
     source = environment.source() if params["source"] == environment.shown_source() else params["source"]
     as_of = date.fromisoformat(params["as_of"]) if params["as_of"] else _run_day(dag_run)
     return Request(source, asked_on, params["season"], as_of, params["settings"] or {}, connection_url)

@@ -1,6 +1,6 @@
 """report.html of a frontier, a stress test and a set of what-ifs."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
@@ -10,9 +10,10 @@ from fcoj_model.language.messages import Text, restored, say, to_say
 from fcoj_model.report.charts import BLUE, ORANGE, Chart, Series, stacked
 from fcoj_model.report.pages import render
 from fcoj_model.report.plan_charts import MONEY
+from fcoj_model.schema.rows import records, sentences
+from fcoj_model.schema.tables import Frames
 from fcoj_model.warehouse.records import Manifest, RunRecord
 
-Tables = Mapping[str, pd.DataFrame]
 _STATUSES = {
     "optimal": to_say("keeps every limit"),
     "relaxed": to_say("breaks limits"),
@@ -22,11 +23,7 @@ _STATUSES = {
 }
 
 
-def rows_of(table: pd.DataFrame) -> list[dict[str, Any]]:
-    return table.astype(object).where(table.notna(), None).to_dict("records")
-
-
-def frontier_page(run: RunRecord, tables: Tables) -> str:
+def frontier_page(run: RunRecord, tables: Frames) -> str:
     points = tables["frontier"]
     points = points.assign(gain=points["deviation_cut"] / (points["deviation_cut"].iloc[-1] or 1))
     chart = Chart(
@@ -39,7 +36,7 @@ def frontier_page(run: RunRecord, tables: Tables) -> str:
         at=points["extra_cost"],
         along=say("extra cost, {unit}", unit=MONEY),
     )
-    rows = rows_of(points)
+    rows = records(points)
     half = next(row for row in rows if row["gain"] >= 0.5 or row is rows[-1])
     return render("frontier", season=run.season, as_of=run.as_of, points=rows, half=half, chart=chart)
 
@@ -68,7 +65,7 @@ def _short_bases(shortfalls: pd.DataFrame) -> list[dict[str, Any]]:
     for base, rows in shortfalls.groupby("base"):
         covered, products = rows[rows["cover"] > 0], rows.groupby("product")["mean"].sum()
         found.append(
-            rows_of(rows.tail(1))[0]
+            records(rows.tail(1))[0]
             | {
                 "mean": rows["mean"].sum(),
                 "period": rows.groupby("period", sort=False)["mean"].sum().idxmax(),
@@ -80,10 +77,10 @@ def _short_bases(shortfalls: pd.DataFrame) -> list[dict[str, Any]]:
     return sorted(found, key=lambda row: -row["mean"])
 
 
-def stress_page(plan: Manifest, parameters: dict[str, Any], tables: Tables) -> str:
+def stress_page(plan: Manifest, parameters: dict[str, Any], tables: Frames) -> str:
     budgets, shortfalls = tables["robustness"], tables["shortfalls"]
     budgets = budgets.assign(extra_cost=(budgets["cost"] - budgets["cost"].iloc[0]).round(2))
-    off, short = rows_of(tables["stress"])
+    off, short = records(tables["stress"])
     hit = (
         shortfalls.fillna({"product": say("No product")})
         .groupby(["period", "product"])["mean"]
@@ -105,7 +102,7 @@ def stress_page(plan: Manifest, parameters: dict[str, Any], tables: Tables) -> s
         worst_period=hit.sum(axis=1).idxmax() if len(hit) else None,
         products=shortfalls.groupby("product")["mean"].sum().sort_values(ascending=False).index.tolist(),
         when=when,
-        budgets=rows_of(budgets),
+        budgets=records(budgets),
         charts=list(_budget_charts(budgets)),
         statuses=_STATUSES,
     )
@@ -114,19 +111,18 @@ def stress_page(plan: Manifest, parameters: dict[str, Any], tables: Tables) -> s
 def _story(row: dict[str, Any], effects: pd.DataFrame) -> list[str]:
     """What its plan does differently, or why it has none."""
     if row["plan_id"]:
-        own = effects[effects["scenario"] == row["scenario"]]
-        return [restored(*sentence) for sentence in zip(own["message"], own["wording"], strict=True)]
+        return sentences(effects[effects["scenario"] == row["scenario"]])
     why = restored(row["message"], row["wording"])
     return why.parts if isinstance(why, Text) and why.parts else [why]
 
 
-def scenarios_page(plan: Manifest | None, several_families: bool, tables: Tables) -> str:
+def scenarios_page(plan: Manifest | None, several_families: bool, tables: Frames) -> str:
     """`plan` is any of theirs, for the season and the date."""
     table = tables["scenarios"].round({"cost_change": 2, "product_late": 3})
     return render(
         "scenarios",
         plan=plan,
-        rows=[row | {"story": _story(row, tables["scenario_effects"])} for row in rows_of(table)],
+        rows=[row | {"story": _story(row, tables["scenario_effects"])} for row in records(table)],
         by_day=table["product_late"].notna().any(),
         as_concentrate=several_families,
         statuses=_STATUSES,

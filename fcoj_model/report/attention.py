@@ -8,10 +8,11 @@ from typing import Literal
 import pandas as pd
 
 from fcoj_model.findings import Finding
-from fcoj_model.language.messages import at_site, joined, listed, restored, say, say_count
+from fcoj_model.language.messages import at_site, joined, listed, say, say_count
 from fcoj_model.report.answers import dear_days
 from fcoj_model.report.families import converted
 from fcoj_model.schema.noise import DUST
+from fcoj_model.schema.rows import records, sentences
 from fcoj_model.triage import group_of, unfolded
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
@@ -43,19 +44,14 @@ class Notice:
     more: int  # of its kind
 
 
-def messages(rows: pd.DataFrame) -> list[str]:
-    """Of a table that holds sentences."""
-    return [restored(row["message"], row.get("wording")) for row in rows.to_dict("records")]
-
-
 def with_place(finding: Finding) -> str:
     """Without a file, its place is only a table's name, which tells a planner nothing."""
     return finding.placed if finding.file else finding.text
 
 
 def _as_findings(table: pd.DataFrame) -> list[Finding]:
-    rows = table.astype({"row": "Int64"}).astype(object).filter([field.name for field in fields(Finding)])
-    return [Finding(**row) for row in rows.where(rows.notna(), None).to_dict("records")]
+    rows = table.astype({"row": "Int64"}).filter([field.name for field in fields(Finding)])
+    return [Finding(**row) for row in records(rows)]
 
 
 def warnings(plan: PlanFolder) -> list[Finding]:
@@ -73,7 +69,7 @@ def _worst_spells(plan: PlanFolder) -> Iterator[tuple[str, str]]:
     stock, reasons = (plan[name].fillna({"site": ""}) for name in ("stock", "reasons"))
     stock = converted(plan, stock, "shortage")
     first = reasons[reasons["kind"] == "shortage"].drop_duplicates(["item", "site", "period"])
-    why = dict(zip(first.set_index(["item", "site", "period"]).index, messages(first), strict=True))
+    why = dict(zip(first.set_index(["item", "site", "period"]).index, sentences(first), strict=True))
     places = stock.groupby(["item", "site"], sort=False)
     peaks = places["shortage"].max().sort_values(ascending=False, kind="stable")
     for item, site in peaks.index[peaks > DUST]:
@@ -124,12 +120,12 @@ def _plant_full(plan: PlanFolder) -> Iterator[str]:
 
 def told(plan: PlanFolder, kind: str) -> list[str]:
     """The reasons of one kind."""
-    return messages(plan["reasons"][plan["reasons"]["kind"] == kind])
+    return sentences(plan["reasons"][plan["reasons"]["kind"] == kind])
 
 
 def _bottlenecks(plan: PlanFolder) -> list[str]:
     reasons = plan["reasons"]
-    return messages(reasons[(reasons["kind"] == "bottleneck") & ~reasons["limit"].isin(_BEYOND_REACH)])
+    return sentences(reasons[(reasons["kind"] == "bottleneck") & ~reasons["limit"].isin(_BEYOND_REACH)])
 
 
 def _overrides(plan: PlanFolder) -> list[str]:
@@ -161,7 +157,7 @@ def by_day(plan: PlanFolder) -> list[Concern]:
         for row in waits.itertuples()
     ]
     kinds = [
-        Concern("bad", label, messages(problems[problems["kind"] == kind]), "days", "daily_problems")
+        Concern("bad", label, sentences(problems[problems["kind"] == kind]), "days", "daily_problems")
         for kind, label in _BY_DAY.items()
     ]
     return [
@@ -177,7 +173,7 @@ def concerns(plan: PlanFolder) -> list[Concern]:
     bases = list(dict.fromkeys(text for _, text in spells if text not in products))
     kinds = [
         *by_day(plan),
-        Concern("bad", say("Limit broken"), messages(plan["violations"]), "limits", "violations"),
+        Concern("bad", say("Limit broken"), sentences(plan["violations"]), "limits", "violations"),
         Concern("bad", say("Shortage"), products, "reasons", "reasons"),
         Concern("bad", say("Base short"), bases, "reasons", "reasons"),
         Concern("warn", say("Warning"), found, "findings", "findings"),

@@ -9,7 +9,6 @@ import pandas as pd
 
 from fcoj_model.language.formats import as_given, day
 from fcoj_model.language.messages import say
-from fcoj_model.report.analysis_pages import Tables, rows_of
 from fcoj_model.report.answers import to_spend
 from fcoj_model.report.causes import Causes
 from fcoj_model.report.charts import Chart, stacked
@@ -17,6 +16,8 @@ from fcoj_model.report.movement import Movement
 from fcoj_model.report.pages import render
 from fcoj_model.report.plan_charts import COST_COLOURS, MONEY, site_colours
 from fcoj_model.report.revisions.telling import Revision
+from fcoj_model.schema.rows import records
+from fcoj_model.schema.tables import Frames
 
 _LARGEST, _CELLS = 10, 12  # rows shown: of the largest moves, and of each input table's changes
 _LEAST = 0.005  # of a change that is shown
@@ -56,7 +57,7 @@ def _input_row(row: dict[str, Any]) -> tuple[str, ...]:
     return _with_days(row["key"]), row["column"], *changed_cells(row["before"], row["after"])
 
 
-def _charts(moved: Movement, of: Tables, periods: list[str], tonnes: str) -> Iterator[Chart]:
+def _charts(moved: Movement, of: Frames, periods: list[str], tonnes: str) -> Iterator[Chart]:
     def changes(rows: pd.DataFrame) -> pd.DataFrame:
         return rows.groupby(["period", "subject"])["in_concentrate"].sum().unstack().reindex(periods)
 
@@ -83,7 +84,7 @@ def _charts(moved: Movement, of: Tables, periods: list[str], tonnes: str) -> Ite
 
 
 def compare_page(
-    moved: Movement, why: Causes | None, revised: list[Revision], parameters: dict[str, Any], tables: Tables
+    moved: Movement, why: Causes | None, revised: list[Revision], parameters: dict[str, Any], tables: Frames
 ) -> str:
     effects, periods = tables["plan_changes"], parameters["periods"]
     effects = effects[effects["change"].abs() >= _LEAST]
@@ -91,7 +92,7 @@ def compare_page(
     largest = {
         name: [
             row | {"subject": _with_days(row["subject"])}
-            for row in rows_of(rows.loc[rows["in_concentrate"].abs().nlargest(_LARGEST).index])
+            for row in records(rows.loc[rows["in_concentrate"].abs().nlargest(_LARGEST).index])
         ]
         for name, rows in of.items()
     }
@@ -109,7 +110,7 @@ def compare_page(
         tonnes=tonnes,
         largest=largest,
         inputs=[
-            {"table": name, "count": len(rows), "rows": list(map(_input_row, rows_of(rows.head(_CELLS))))}
+            {"table": name, "count": len(rows), "rows": list(map(_input_row, records(rows.head(_CELLS))))}
             for name, rows in tables["input_changes"].groupby("table", sort=False)
         ],
     )

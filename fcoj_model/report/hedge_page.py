@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from fcoj_model.language.messages import joined, listed, restored, say, say_count, to_say
-from fcoj_model.report.analysis_pages import Tables, rows_of
+from fcoj_model.language.messages import joined, listed, say, say_count, to_say
 from fcoj_model.report.pages import render
+from fcoj_model.schema.rows import records, sentences
+from fcoj_model.schema.tables import Frames
 from fcoj_model.warehouse.records import RunRecord
 
 _CENT = 0.005
@@ -21,17 +22,17 @@ _KINDS = {
 class Told:
     """A hedge's tables in a planner's words. The forecast plan is the unchanged season's."""
 
-    tables: Tables
+    tables: Frames
 
     @cached_property
     def figures(self) -> dict[str, Any]:
-        return rows_of(self.tables["hedge"])[0]
+        return records(self.tables["hedge"])[0]
 
     @cached_property
     def outlooks(self) -> list[dict[str, Any]]:
         """With what the hedge `saves` in each; below zero where it costs more."""
         table = self.tables["hedge_outlooks"]
-        return rows_of(table.assign(saves=(table["forecast_cost"] - table["cost"]).round(2)))
+        return records(table.assign(saves=(table["forecast_cost"] - table["cost"]).round(2)))
 
     @property
     def saves(self) -> float | None:
@@ -132,8 +133,8 @@ class Told:
 
     @property
     def notes(self) -> list[str]:
-        return [restored(row["message"], row["wording"]) for row in rows_of(self.tables["hedge_notes"])]
+        return sentences(self.tables["hedge_notes"])
 
 
-def hedge_page(run: RunRecord, tables: Tables) -> str:
-    return render("hedge", run=run, told=Told(tables), buying=rows_of(tables["hedge_buying"]))
+def hedge_page(run: RunRecord, tables: Frames) -> str:
+    return render("hedge", run=run, told=Told(tables), buying=records(tables["hedge_buying"]))

@@ -15,6 +15,7 @@ from fcoj_model.report.picks import since_plan_before
 from fcoj_model.report.revisions.telling import Revision, revised_since_plan_before
 from fcoj_model.report.week import Week, this_week
 from fcoj_model.runtime import environment
+from fcoj_model.schema.rows import sentences
 from fcoj_model.topics import TOPICS
 from fcoj_model.warehouse.history import before_at_publishing
 from fcoj_model.warehouse.home import Home
@@ -71,11 +72,11 @@ def plan_page(
         "fruits": lots.groupby("fruit").sum(numeric_only=True).reset_index().to_dict("records"),
         "bought": lots.groupby("terms")["planned"].sum().to_dict(),
         "blends": list(blend_tables(plan)),
-        "bent": attention.messages(plan["violations"]),
+        "bent": sentences(plan["violations"]),
         "shortages": attention.told(plan, "shortage"),
         "lateness": attention.told(plan, "late"),
         "untried": attention.told(plan, "untried"),
-        "bottlenecks": list(zip(attention.messages(bottlenecks), bottlenecks["saving"], strict=True)),
+        "bottlenecks": list(zip(sentences(bottlenecks), bottlenecks["saving"], strict=True)),
         "findings": attention.warnings(plan),
         "with_place": attention.with_place,
         "override_states": override_words.STATES,

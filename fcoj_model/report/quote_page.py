@@ -1,11 +1,12 @@
 """report.html of a quote."""
 
-import math
 from typing import Any
 
-from fcoj_model.language.messages import at_site, restored, say, to_say
-from fcoj_model.report.analysis_pages import Tables, rows_of
+from fcoj_model.language.formats import down_to_shown
+from fcoj_model.language.messages import at_site, say, to_say
 from fcoj_model.report.pages import render
+from fcoj_model.schema.rows import records, sentences
+from fcoj_model.schema.tables import Frames
 from fcoj_model.warehouse.records import Manifest, RunRecord
 
 # For each source: what is said where it gives juice, and where it takes some.
@@ -29,29 +30,23 @@ _SOURCES = {
 }
 
 
-def rounded_down(tonnes: float) -> float:
-    """To the figure that is shown, so that what is shown can be promised."""
-    scale = 1 if tonnes >= 100 else 10 if tonnes >= 10 else 100 if tonnes >= 0.01 else 1000
-    return math.floor(tonnes * scale + 1e-9) / scale
-
-
-def sources_of(tables: Tables) -> list[dict[str, Any]]:
+def sources_of(tables: Frames) -> list[dict[str, Any]]:
     """Each source with its `label`, `tonnes`, `boxes` and `by_item`, the largest first."""
     found = []
     for source, rows in tables["quote_sources"].groupby("source"):
         if abs(tonnes := rows["tonnes"].sum()) >= 0.001:
             label = say(_SOURCES[str(source)][int(tonnes < 0)])
             boxes = rows["boxes"].sum() if rows["boxes"].notna().any() else None
-            found.append({"label": label, "tonnes": tonnes, "boxes": boxes, "by_item": rows_of(rows)})
+            found.append({"label": label, "tonnes": tonnes, "boxes": boxes, "by_item": records(rows)})
     return sorted(found, key=lambda source: -source["tonnes"])
 
 
 def quote_page(
-    run: RunRecord | Manifest, several_families: bool, tables: Tables, at_desk: bool = False
+    run: RunRecord | Manifest, several_families: bool, tables: Frames, at_desk: bool = False
 ) -> str:
-    [quote] = rows_of(tables["quote"])
+    [quote] = records(tables["quote"])
     most, own = (
-        quote[name] and rounded_down(quote[name]) for name in ("most_tonnes", "most_without_borrowing")
+        quote[name] and down_to_shown(quote[name]) for name in ("most_tonnes", "most_without_borrowing")
     )
     return render(
         "quote",
@@ -62,7 +57,7 @@ def quote_page(
         most=most,
         own=own,
         sources=sources_of(tables),
-        costs=rows_of(tables["quote_costs"]),
-        notes=[restored(**note) for note in rows_of(tables["quote_notes"])],
+        costs=records(tables["quote_costs"]),
+        notes=sentences(tables["quote_notes"]),
         as_concentrate=several_families,
     )

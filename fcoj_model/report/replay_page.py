@@ -6,10 +6,11 @@ from typing import Any
 import pandas as pd
 
 from fcoj_model.language.formats import day_of_year
-from fcoj_model.language.messages import restored, say, to_say
+from fcoj_model.language.messages import say, to_say
 from fcoj_model.report.charts import BLUE, GREEN, GREY, ORANGE, Chart, Series
 from fcoj_model.report.pages import render
 from fcoj_model.schema.analyses import HINDSIGHT, LOGS, ONCE, WEEKLY
+from fcoj_model.schema.rows import sentences
 
 _COLOURS = {LOGS: GREY, ONCE: BLUE, WEEKLY: ORANGE, HINDSIGHT: GREEN}
 _NAMES = {
@@ -51,9 +52,6 @@ def replay_page(parameters: dict[str, Any], has_families: bool, tables: Mapping[
     breaches = tables["replay_breaches"].fillna({"unit": ""}).groupby(["policy", "limit", "unit"], sort=False)
     breaches = breaches.agg(times=("amount", "size"), most=("amount", "max"), wording=("wording", "first"))
 
-    def said(kind: str) -> list[str]:
-        return [restored(row.message, row.wording) for row in notes[notes["kind"] == kind].itertuples()]
-
     return render(
         "replay",
         given=parameters,
@@ -65,6 +63,6 @@ def replay_page(parameters: dict[str, Any], has_families: bool, tables: Mapping[
         weeks=len(weeks),
         charts=list(_charts(tables["replay_periods"], weeks, t)),
         breaches=breaches.reset_index().to_dict("records"),
-        warnings=said("warning"),
-        assumptions=said("assumption"),
+        warnings=sentences(notes[notes["kind"] == "warning"]),
+        assumptions=sentences(notes[notes["kind"] == "assumption"]),
     )

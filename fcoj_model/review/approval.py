@@ -63,7 +63,7 @@ def reasons_to_hold(home: Home, plan: PlanFolder, run: RunRecord) -> list[str]:
     """Under the policy in force. A backfill of a season that has ended is history, which nobody will carry out."""
     if run.trial or not (run.is_live or run.is_backfill) or not (applied := policy.in_force(home)).rules:
         return []
-    if run.is_backfill and plan["periods"]["end"].max().date() < datetime.now(environment.zone()).date():
+    if run.is_backfill and plan["periods"]["end"].max().date() < environment.local_day():
         return []
     return _reasons(home, plan, run.findings, applied)
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import UTC, date, datetime
 from typing import Literal
 
 from pyarrow import ArrowException
@@ -11,7 +10,7 @@ from pyarrow import ArrowException
 from fcoj_model.findings import Finding, doubts_in
 from fcoj_model.language.messages import Text, joined, listed, restored, say, say_count
 from fcoj_model.report import attention
-from fcoj_model.runtime import environment
+from fcoj_model.runtime.environment import local_day
 from fcoj_model.warehouse import history, marks
 from fcoj_model.warehouse.history import Row, season_key
 from fcoj_model.warehouse.home import Home
@@ -44,11 +43,6 @@ class Question:
     reasons: list[
         Text
     ]  # whole sentences: why it is held, its largest doubts, and the overrides that are new in it
-
-
-def local_day(moment: datetime) -> date:
-    """In the planners' zone. The warehouse's times are in UTC, without a zone."""
-    return moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(environment.zone()).date()
 
 
 def with_reason(sentence: str, reason: str | None) -> Text:

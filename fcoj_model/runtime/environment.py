@@ -7,6 +7,7 @@ imported whenever the DAGs are parsed, so it stays light.
 import getpass
 import os
 from contextlib import suppress
+from datetime import UTC, date, datetime
 from typing import Annotated, Any
 from zoneinfo import ZoneInfo
 
@@ -49,6 +50,12 @@ def zone() -> ZoneInfo:
         return ZoneInfo(name)
     except (KeyError, ValueError, OSError):
         raise UsageError(f"FCOJ_TIMEZONE: '{name}' is no time zone. Write it as America/Sao_Paulo.") from None
+
+
+def local_day(moment: datetime | None = None) -> date:
+    """In the planners' zone, and today if no moment is given. One without a zone is in UTC, as the warehouse's are."""
+    moment = moment or datetime.now(UTC)
+    return moment.replace(tzinfo=moment.tzinfo or UTC).astimezone(zone()).date()
 
 
 def source() -> str:

@@ -7,6 +7,8 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
+from fcoj_model.language.messages import restored
+
 R = TypeVar("R")
 
 
@@ -48,3 +50,13 @@ def rows(frame: pd.DataFrame) -> list[Any]:
     """With the columns as attributes, but for those that begin with `_`. Several times quicker than itertuples."""
     columns = tuple(name for name in frame.columns if not name.startswith("_"))
     return list(map(_row_type(columns)._make, zip(*(frame[name].tolist() for name in columns), strict=True)))
+
+
+def records(frame: pd.DataFrame) -> list[dict[str, Any]]:
+    """With None for an empty cell, as a template or JSON wants it."""
+    return frame.astype(object).where(frame.notna(), None).to_dict("records")
+
+
+def sentences(frame: pd.DataFrame) -> list[str]:
+    """The `message` of each row, which reads in any language where the row has its `wording`."""
+    return [restored(row["message"], row.get("wording")) for row in frame.to_dict("records")]
