@@ -11,9 +11,11 @@ import pandas as pd
 import pytest
 import xlsxwriter
 
+from fcoj_model.errors import BadInput
 from fcoj_model.findings import errors_in
 from fcoj_model.inputs.plan_id import plan_id
 from fcoj_model.inputs.reading import size_limits
+from fcoj_model.inputs.reading.grids import decode
 from tests.inputs.small_season import request, season
 from tests.support import case, frames
 
@@ -261,3 +263,17 @@ def test_a_workbook_that_unpacks_too_large_is_refused(folder, monkeypatch):
         archive.writestr("xl/padding.xml", b" " * 2**21)
     save(folder, "demand", data.getvalue(), "demand.xlsx")
     assert "unpacks to over 1 MiB" in refusal(folder).message
+
+
+@pytest.mark.parametrize("mark", [b"", b"\xef\xbb\xbf"])
+@pytest.mark.parametrize("line_end", [b"\n", b"\r\n", b"\r"])
+def test_a_stray_byte_in_utf8_is_refused_at_its_row(mark, line_end):
+    lines = [b"product,note", "Limão,".encode(), b"Pera,25\xb0", b"Natal,"]
+    with pytest.raises(BadInput, match="is in UTF-8, but") as refusal:
+        decode("demand.csv", mark + line_end.join(lines))
+    assert refusal.value.findings[0].row == 3
+
+
+@pytest.mark.parametrize("text", ["Limão,Pêra", "“IRMÃ”", "MAÇÃ\xa0verde", "AÇÃO – 25°", "São SÃ£o Pêra"])
+def test_windows_1252_is_not_taken_for_damaged_utf8(text):
+    assert decode("demand.csv", text.encode("cp1252")) == text

@@ -23,6 +23,9 @@ from fcoj_model.schema.tables import Table
 HEADER_SEARCH_ROWS = 50
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _AS_FORMULA = re.compile(r'="([^"]*)"\s*')  # how exports keep Excel from rewriting a cell
+# Windows-1252 is valid as UTF-8 only by chance, where a word in capitals ends in Ã before a quote or a hard space.
+_ACCENT_IN_A_WORD = re.compile(r"(?<=[a-z])[À-ÿ]|[À-ßá-ÿ](?=[A-Za-z])")
+_STRAY = "\N{REPLACEMENT CHARACTER}"
 _ODD = (bool, bytes, bytearray, memoryview, list, dict, set, np.ndarray)
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -121,6 +124,17 @@ def from_parquet(file: str, data: bytes) -> Grid:
     return from_records(file, names, zip(*columns, strict=True))
 
 
+def _refuse_damaged_utf8(file: str, data: bytes) -> None:
+    """Read as Windows-1252 instead, every accented name in it would be garbled."""
+    text = data.decode("utf-8", "replace")
+    if data.startswith(codecs.BOM_UTF8) or len(_ACCENT_IN_A_WORD.findall(text)) >= text.count(_STRAY):
+        message = (
+            "The file is in UTF-8, but this row has a character that is not. "
+            "Type the row's text again, and save the file as 'CSV UTF-8'."
+        )
+        raise unreadable(file, message, len(_LINE.findall(text[: text.index(_STRAY) + 1])))
+
+
 def decode(file: str, data: bytes) -> str:
     encodings = [encoding for mark, encoding in _MARKS if data.startswith(mark)][:1]
     if not encodings and b"\0" in data[:200]:
@@ -129,6 +143,8 @@ def decode(file: str, data: bytes) -> str:
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError:
+            if encoding.startswith("utf-8") and b"\0" not in data:
+                _refuse_damaged_utf8(file, data)
             continue
         if "\0" not in text and not data.startswith(b"PK\x03\x04"):
             return text.rstrip("\x1a")
