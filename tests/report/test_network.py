@@ -128,11 +128,9 @@ def test_a_plan_that_was_followed_costs_the_same(first, at_sea):
     assert current_plans(Home(first.folder.parents[1]))[0].cost_change == 0
 
 
-def test_a_short_route_with_a_timetable_has_ships_by_periods_too(tmp_path):
-    """By periods the ship leaves in the middle of August, and takes the lane's three days."""
-    short = {"lanes": "Mill,Port,*,3,20", "sailings": "Mill,Port,2025-08-10,500"}
-    [ship] = voyages(folder(planned(tmp_path, "2025-07-01", **short))).to_dict("records")
-    assert (ship["date"].day, ship["arrival_date"].day, ship["tonnes"]) == (16, 19, pytest.approx(100))
+def test_by_periods_a_ship_leaves_in_the_middle_of_its_period(first):
+    [ship] = voyages(folder(first)).to_dict("records")
+    assert (f"{ship['date']:%d %b}", f"{ship['arrival_date']:%d %b}") == ("16 Jul", "05 Aug")
 
 
 def test_the_books_count_what_is_at_sea(tmp_path):

@@ -4,7 +4,6 @@ from itertools import pairwise
 from math import isnan
 
 from fcoj_model.schema.audit import Amounts, Audited, AuditedCosts, Faults, audits, differ, named, over, sums
-from fcoj_model.schema.tables import at_named_sites
 
 _MOVE = "origin destination item period arrives"
 
@@ -29,10 +28,9 @@ def only_customers_are_owed(it: Audited) -> Faults:
 
 @audits("tank_room")
 def tanks(it: Audited) -> Faults:
-    held, stated = (
-        sums(at_named_sites(it.of_family("stock", "concentrate")), "site period", "closing"),
-        sums(it.plan["tank_use"], "site period", "tonnes"),
-    )
+    stock = it.of_family("stock", "concentrate")
+    held = sums(stock[stock["site"] != ""], "site period", "closing")
+    stated = sums(it.plan["tank_use"], "site period", "tonnes")
     rented, room = it.bent("tank_room", "site period"), sums(it.season.sites, "site", "tank_tonnes")
     for key, tonnes in held.items():
         if not isnan(room[key[0]]) and over(tonnes, room[key[0]] + rented[key], it.tonnes):

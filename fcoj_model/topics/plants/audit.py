@@ -1,7 +1,6 @@
 """The plant's load, checked from the plan's tables."""
 
 from fcoj_model.schema.audit import Audited, Faults, audits, differ, over, sums
-from fcoj_model.schema.tables import at_named_sites
 
 
 @audits("plant_intake", "plant_minimum", "plant_maximum")
@@ -21,8 +20,8 @@ def capacity(it: Audited) -> Faults:
 @audits("site_minimum", "site_maximum")
 def each_plant(it: Audited) -> Faults:
     load, stated = (sums(it.plan[table], "site period", "boxes") for table in ("harvest", "plant_load"))
-    idle = it.bent("site_minimum", "site period")
-    for row in at_named_sites(it.season.plants).itertuples():
+    plants, idle = it.season.plants, it.bent("site_minimum", "site period")
+    for row in plants[plants["site"] != ""].itertuples():
         key = row.site, row.period
         if over(load[key], row.boxes_per_day * row.max_days, it.boxes):
             yield f"{row.site} is over its capacity in {row.period}"
