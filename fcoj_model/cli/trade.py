@@ -16,6 +16,7 @@ from fcoj_model.cli.options import (
     settings_from,
 )
 from fcoj_model.cli.output import announce, err, out, print_section, print_table
+from fcoj_model.language.formats import down_to_shown
 from fcoj_model.language.messages import amount, at_site
 
 
@@ -32,7 +33,7 @@ def quote(
     as_json: JsonOption = False,
 ) -> None:
     """Say whether more of a product can be promised, at what cost, and how much at most."""
-    from fcoj_model.report.quote_page import rounded_down, sources_of
+    from fcoj_model.report.quote_page import sources_of
 
     with err.status("solving"):
         found = fcoj_model.quote(
@@ -51,7 +52,7 @@ def quote(
     [row] = tables["quote"]
     order = f"{amount(row['tonnes'])} t more of {at_site(row['product'], row['site'])} in {row['period']}"
     most, own = (
-        "no limit" if row[name] is None else f"{amount(rounded_down(row[name]))} t"
+        "no limit" if row[name] is None else f"{amount(down_to_shown(row[name]))} t"
         for name in ("most_tonnes", "most_without_borrowing")
     )
     if row["cost_per_tonne"] is None:
