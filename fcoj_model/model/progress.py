@@ -11,6 +11,8 @@ from typing import Any, TypeVar
 
 import highspy
 
+from fcoj_model.runtime.processes import do_chores_until
+
 Outcome = TypeVar("Outcome")
 PROGRESS_EVERY = 5.0  # seconds
 _THREADS = min(os.cpu_count() or 1, 4)  # each holds a copy of the model
@@ -65,6 +67,7 @@ def running(solves: Sequence[Callable[[Watch], Outcome]]) -> Iterator[Callable[[
     pool = ThreadPoolExecutor(_THREADS)
 
     def outcomes() -> list[Outcome]:
+        do_chores_until(lambda: all(future.done() for future in futures))
         pause = PROGRESS_EVERY / 2
         if wait(futures, pause).not_done:
             watch.listen()

@@ -126,7 +126,7 @@ def in_parallel(
 def second_process(chores: Sequence[Callable[[], object]] = ()) -> Iterator[None]:
     """Inside, this thread's calls of `begin` go to a second process, if the machine can run one.
 
-    Rather than wait idle for a job's outcome, this thread does the next of the `chores`. Some may never be done.
+    Rather than wait idle for a job or a solve, this thread does the next of the `chores`. Some may never be done.
     """
     with ExitStack() as stack:
         stack.callback(_chores.reset, _chores.set(iter(chores)))
@@ -136,6 +136,12 @@ def second_process(chores: Sequence[Callable[[], object]] = ()) -> Iterator[None
         except (OSError, NotImplementedError) as cause:  # as in a container without /dev/shm
             log.info("There will be no second process: %s", cause)
         yield
+
+
+def do_chores_until(is_over: Callable[[], bool]) -> None:
+    """Those of `second_process`, for a thread that is about to wait."""
+    while not is_over() and (chore := next(_chores.get(iter(())), None)):
+        chore()
 
 
 def begin(job: Callable[..., Outcome], *arguments: Any) -> Callable[[], Outcome]:
@@ -157,8 +163,7 @@ def begin(job: Callable[..., Outcome], *arguments: Any) -> Callable[[], Outcome]
         return partial(done_here, cause)
 
     def outcome() -> Outcome:
-        while not future.done() and (chore := next(_chores.get(), None)):
-            chore()
+        do_chores_until(future.done)
         try:
             return future.result()
         except BrokenProcessPool as cause:
