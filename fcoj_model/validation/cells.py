@@ -15,6 +15,11 @@ def shown(value: Any) -> Text:
     return joined("", [value if isinstance(value, pd.Timestamp) else str(value)])
 
 
+def place_of(table: str, row: pd.Series | dict[str, Any], column: str) -> dict[str, Any]:
+    """Where a staged row's cell was given, as a finding says it."""
+    return {"table": table, "file": row["_file"], "row": int(row["_row"]), "column": column}
+
+
 def at_cell(severity: Any, table: str, row: pd.Series, column: str, expected: str, message: str) -> Finding:
     value = None if pd.isna(row[column]) else str(shown(row[column]))
     return Finding(severity, message, table, row["_file"], int(row["_row"]), column, value, str(expected))

@@ -11,6 +11,7 @@ from fcoj_model.findings import Finding
 from fcoj_model.inputs.staging import Staged
 from fcoj_model.language.messages import Text, listed, say, say_count, to_say
 from fcoj_model.schema.tables import Tables
+from fcoj_model.validation.cells import place_of
 
 _BOUNDS = {
     "min": to_say("{name} at least {bound:g}"),
@@ -43,7 +44,7 @@ def _bounds(
 ) -> Iterator[_Demand]:
     for column, sign in zip(columns, (-1, 1), strict=True):
         if pd.notna(row[column]):
-            place = {"table": table, "file": row["_file"], "row": int(row["_row"]), "column": column}
+            place = place_of(table, row, column)
             yield _Demand(
                 sign * (levels - row[column]), say(_BOUNDS[column], name=name, bound=row[column]), place
             )

@@ -11,7 +11,7 @@ from fcoj_model.inputs.spelling import respelt
 from fcoj_model.language.messages import Text, joined, listed, say, to_say
 from fcoj_model.schema.tables import LOT, STAR
 from fcoj_model.validation.books.concentrate import factors, in_concentrate, with_unit_said
-from fcoj_model.validation.books.ledger import QUANTITY, quantity_in
+from fcoj_model.validation.books.logs import QUANTITY, quantity_in
 
 SHARP = 0.2  # a move of a table's total or average
 SHARP_FOR_ONE = 5  # a factor, for one product or lot

@@ -11,18 +11,22 @@ from fcoj_model.language.messages import joined, say
 from fcoj_model.topics import STAGED
 
 
+def families_of(tables: Mapping[str, pd.DataFrame]) -> dict[str, str]:
+    """By item."""
+    return {
+        item: family
+        for table, column in [("products", "product"), ("bases", "base")]
+        if "family" in tables.get(table, ())
+        for item, family in zip(tables[table][column], tables[table]["family"], strict=True)
+    }
+
+
 def factors(tables: Mapping[str, pd.DataFrame], brix: float) -> dict[str, float]:
     """The tonnes of concentrate that a tonne stands for, of each item that is no concentrate."""
     if "families" not in tables:
         return {}
     of_family = dict(zip(tables["families"]["family"], tables["families"]["brix"] / brix, strict=True))
-    return {
-        item: of_family[family]
-        for table, column in [("products", "product"), ("bases", "base")]
-        if table in tables
-        for item, family in zip(tables[table][column], tables[table]["family"], strict=True)
-        if family in of_family
-    }
+    return {item: of_family[family] for item, family in families_of(tables).items() if family in of_family}
 
 
 def in_concentrate(table: str, rows: pd.DataFrame, of_item: Mapping[str, float]) -> pd.DataFrame:

@@ -59,7 +59,7 @@ class _Site:
     def _makeable(self, start: int, end: int) -> pd.Series:
         """Of each base. A lot ripens by the day, so the bases of the periods either side count too."""
         ledger, picks = self.ledger, self.ledger.processed
-        if ledger.ripe is None or (self.name and self.name not in set(ledger.plants["site"])):
+        if ledger.ripe is None or (self.name and self.name not in ledger.plant_sites):
             return pd.Series(0.0, self.items)
         picks = picks[picks["day"].between(start - _LAG, end - 1)]
         picks = picks[picks["site"].isna() | (picks["site"] == self.name)] if self.name else picks

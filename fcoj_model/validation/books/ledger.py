@@ -12,19 +12,16 @@ import pandas as pd
 
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.staging import Staged, connect
-from fcoj_model.language.messages import Text, say
 from fcoj_model.schema.settings import Settings
-from fcoj_model.schema.tables import LOT, STAR, empty_frame, has_sites
+from fcoj_model.schema.tables import LOT, empty_frame
 from fcoj_model.topics import FLOWS, STAGED
 from fcoj_model.topics.fruit.limits import PICKS
 from fcoj_model.topics.stock.balance import SHIPMENTS
-from fcoj_model.validation.books.concentrate import factors, in_concentrate
+from fcoj_model.validation.books.concentrate import factors, families_of, in_concentrate
+from fcoj_model.validation.books.counts import whole_counts
+from fcoj_model.validation.books.logs import QUANTITY
 
-# The quantity in each log, and its unit in a sentence.
-QUANTITY = {flow.log: (flow.quantity, flow.unit) for flow in FLOWS if flow.log}
 FAR_DAYS = 7  # a move this long is a voyage: at any count, some juice is on the way
-_COUNT_TAKES_DAYS = 7  # at most, where it was entered over several days
-_NEARLY_PICKED = 0.9  # of its forecast: a lot may end there, since forecasts are never exact
 _TRIFLE = 0.0005  # of the season's juice
 _IN_FULL = (
     "plants",
@@ -38,19 +35,6 @@ _IN_FULL = (
     "closing_values",
     "lot_yields",
 )
-
-
-def name_columns(table: str, frame: pd.DataFrame) -> list[str]:
-    """The key columns that say what a row is about: not its date, nor an optional key that is not used."""
-    keys = [c.name for c in STAGED[table].columns if c.key and c.kind == "text"]
-    return [key for key in keys if key in frame and frame[key].notna().any()]
-
-
-def quantity_in(log: str, size: float) -> Text:
-    """With the log's unit, for a sentence."""
-    if QUANTITY[log][1] == "boxes":
-        return say("{boxes} boxes", boxes=size)
-    return say("{tonnes} t", tonnes=size)
 
 
 def stage_earlier_counts(snapshot: Snapshot, path: Path) -> None:
@@ -227,19 +211,13 @@ class Ledger:
 
     @cached_property
     def family_of(self) -> dict[str, str]:
-        return {
-            item: family
-            for table, column in [("products", "product"), ("bases", "base")]
-            if "family" in self[table]
-            for item, family in zip(self[table][column], self[table]["family"], strict=True)
-        }
+        return families_of(self.tables)
 
     def usual_yield(self, start: int, end: int) -> float:
         """Boxes a tonne over these days, of whatever fruit was ripe."""
         by_period = self.yields.groupby("period")[["fewest", "most"]].mean().mean(axis=1)
-        return self.each_day(by_period.reindex(self.periods.index).fillna(self.boxes_per_tonne))[
-            start:end
-        ].mean()
+        by_period = by_period.reindex(self.periods.index).fillna(self.boxes_per_tonne)
+        return self.each_day(by_period)[start:end].mean()
 
     @cached_property
     def made(self) -> tuple[np.ndarray, np.ndarray]:
@@ -263,61 +241,22 @@ class Ledger:
     @cached_property
     def plants(self) -> pd.DataFrame:
         """Each plant's capacity by period. Without `sites` there is one, with no name."""
-        if has_sites(self["sites"]):
+        if len(self["sites"]):
             return self.in_full["plants"].drop_duplicates(["site", "period"])
         return self["periods"].assign(site="")
 
     @cached_property
-    def capacity(self) -> pd.DataFrame:
-        """By period, of all plants: the boxes of a day (`rate`), and the `least` and `most` of the period."""
-        plants, rate = self.plants, self.plants["boxes_per_day"]
-        boxes = plants.assign(rate=rate, least=rate * plants["min_days"], most=rate * plants["max_days"])
-        total = boxes.groupby("period")[["rate", "least", "most"]].sum().reindex(self.periods.index)
-        # A planner may have removed the rows of past periods.
-        return total.fillna({"rate": total["rate"].max()}).fillna(0.0)
-
-    @cached_property
-    def _open(self) -> np.ndarray:
-        """From 0 to 1, how far some plant was open on each past day. Five days in seven count as always."""
-        periods, most = self.periods, np.zeros(self.today)
-        closed = self.in_full.get("closed_days", self["closed_days"])
-        for site, rows in self.plants[self.plants["boxes_per_day"] > 0].groupby("site"):
-            days = rows.set_index("period")["max_days"].reindex(periods.index, fill_value=0.0)
-            runs = ~np.isin(np.arange(self.today), self.days_of(closed["date"][closed["site"] == site]))
-            most = np.maximum(most, runs * self.each_day((days / periods["days"] * 7 / 5).clip(upper=1)))
-        return most
-
-    @cached_property
-    def picking(self) -> np.ndarray:
-        """From 0 to 1, how far each past day was one for picking: a plant open, with fruit to take."""
-        lots = self.contracted.set_index(LOT)["boxes"]
-        gone = pd.concat([self.logs["harvested"], self.unpickable]).groupby(LOT)["boxes"].sum()
-        left = lots.index[gone.reindex(lots.index, fill_value=0.0) < _NEARLY_PICKED * lots]
-        ripe = self.yields["period"][pd.MultiIndex.from_frame(self.yields[LOT]).isin(left)]
-        wanted = self.periods.index.isin(ripe) | (self.capacity["least"] > 0) & (len(left) > 0 or lots.empty)
-        rain = self.days_of(self["no_picking"]["date"][self["no_picking"]["supplier"] == STAR])
-        return self._open * self.each_day(wanted) * ~np.isin(np.arange(self.today), rain)
+    def plant_sites(self) -> set[str]:
+        return set(self.plants["site"])
 
     @cached_property
     def counts(self) -> list[pd.DataFrame]:
-        """The earlier counts in order, and last the newest with any parts of it that are dated earlier.
-
-        Dates close together that share no item are parts of one count.
-        """
+        """The earlier counts in order, and last the newest with any parts of it that are dated earlier."""
         rows = self["stock"].assign(date=pd.Timestamp(self.plan_from))
         if self.earlier_counts is not None:
             earlier = in_concentrate("stock", self.earlier_counts, self.as_concentrate)
             rows = pd.concat([earlier, rows], ignore_index=True)
-        names = list(zip(*(rows[column] for column in name_columns("stock", rows)), strict=True))
-        rows = rows.assign(day=self.days_of(rows["date"]), name=pd.Series(names, rows.index, dtype=object))
-        counts: list[pd.DataFrame] = []
-        for day, count in reversed(list(rows.groupby("day"))):
-            close = counts and counts[0]["day"].max() - day < _COUNT_TAKES_DAYS
-            if close and set(count["name"]).isdisjoint(counts[0]["name"]):
-                counts[0] = pd.concat([count, counts[0]])
-            else:
-                counts.insert(0, count)
-        return counts
+        return whole_counts(rows.assign(day=self.days_of(rows["date"])))
 
     @cached_property
     def moves(self) -> pd.DataFrame:

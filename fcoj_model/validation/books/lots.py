@@ -9,6 +9,7 @@ from fcoj_model.language.messages import joined, say
 from fcoj_model.schema.tables import LOT
 from fcoj_model.validation.books.ledger import Ledger
 from fcoj_model.validation.books.repeats import TRUCK
+from fcoj_model.validation.cells import place_of
 
 _BOXES_A_TONNE = 1000 / 40.8
 _TINY, _HUGE = 12, 8  # times smaller or larger than the usual ticket
@@ -24,7 +25,7 @@ def _lots(ledger: Ledger) -> pd.DataFrame:
 
 def _place(rows: pd.DataFrame) -> dict[str, object]:
     first = rows.iloc[0]
-    place = {"table": "harvested", "file": first["_file"], "row": int(first["_row"]), "column": "boxes"}
+    place = place_of("harvested", first, "boxes")
     return place | {"subject": first["supplier"]}
 
 
@@ -114,13 +115,11 @@ def odd_lots(ledger: Ledger) -> Iterator[Finding]:
     lots = _lots(ledger).query("forecast > 0").reset_index()
     share = lots["picked"] / lots["forecast"]
     # How far a lot is behind the other lots of its fruit.
-    lots["behind"] = (share.groupby(lots["fruit"]).transform("median").clip(upper=1) - share) * lots[
-        "forecast"
-    ]
+    usual = share.groupby(lots["fruit"]).transform("median").clip(upper=1)
+    lots["behind"] = (usual - share) * lots["forecast"]
     lots["over"] = lots["picked"] - lots["forecast"]
-    for lot in lots[(share > _FAR_OVER) & (lots["over"] > ledger.trifle * ledger.boxes_per_tonne)].to_dict(
-        "records"
-    ):
+    far_over = (share > _FAR_OVER) & (lots["over"] > ledger.trifle * ledger.boxes_per_tonne)
+    for lot in lots[far_over].to_dict("records"):
         name, stake = f"{lot['supplier']} / {lot['fruit']}", lot["over"] / ledger.boxes_per_tonne
         seen = say(
             "{picked} boxes of {lot} are picked, against a forecast of {forecast}.",

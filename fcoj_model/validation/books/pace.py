@@ -132,7 +132,7 @@ def off_pace(balances: Balances) -> list[Finding]:
         others = [part for part in _parts(ledger, "product") if part.drifts(last, 0.3, months=1.5, parcels=2)]
         if len(others) != 1:
             return list(_on_demand(ledger, whole)) if borne_out else []
-    for key in ["product", *["site"] * (len(ledger["sites"]) > 0)]:
+    for key in ["product", "site"] if len(ledger["sites"]) else ["product"]:
         parts = sorted(_parts(ledger, key), key=lambda part: -abs(part.ahead_by()))
         for part in parts:
             gap = part.ahead_by()

@@ -10,7 +10,9 @@ from fcoj_model.findings import Finding, doubt
 from fcoj_model.language.messages import joined, listed, say
 from fcoj_model.schema.tables import LOT, STAR
 from fcoj_model.topics.stock.leftovers import PRICE_FACTOR
-from fcoj_model.validation.books.ledger import Ledger, name_columns
+from fcoj_model.validation.books.ledger import FAR_DAYS, Ledger
+from fcoj_model.validation.books.logs import name_columns
+from fcoj_model.validation.cells import place_of
 
 _ALIKE = 1.6  # the factor within which two thirds of the peers must lie, for there to be a usual figure
 _FROM_COST = 3.5  # the factor by which juice may be worth more or less than its fruit
@@ -63,7 +65,7 @@ def _among_peers(ledger: Ledger, peers: _Peers) -> Iterator[Finding]:
     if "item" in rows:
         rows["family"] = rows["item"].map(ledger.family_of)
     if "days" in rows:
-        rows["voyage"] = rows["days"] >= 7
+        rows["voyage"] = rows["days"] >= FAR_DAYS
     if table == "demand":  # its rows are orders, which add up
         names = name_columns(table, rows)
         rows = (
@@ -154,12 +156,7 @@ def _against_cost(ledger: Ledger) -> Iterator[Finding]:
                 cost=first["cost"],
             )
             stake = ledger["stock"]["tonnes"].sum() if table == "closing_values" else ledger.on_offer(table)
-            place = {
-                "table": table,
-                "file": first["_file"],
-                "row": int(first["_row"]),
-                "column": columns[table],
-            }
+            place = place_of(table, first, columns[table])
             yield doubt("unit", message, stake=min(stake, ledger.juice), **place)
 
 

@@ -10,7 +10,8 @@ from fcoj_model.language.messages import joined, say, say_count
 from fcoj_model.schema.tables import ORIGIN
 from fcoj_model.validation.books.balance import Balances
 from fcoj_model.validation.books.concentrate import as_stored
-from fcoj_model.validation.books.ledger import QUANTITY, name_columns, quantity_in
+from fcoj_model.validation.books.logs import QUANTITY, name_columns, quantity_in
+from fcoj_model.validation.cells import place_of
 
 TRUCK = {"boxes": 1200, "t": 50}  # the most that one road load holds
 
@@ -116,5 +117,5 @@ def repeats(balances: Balances) -> Iterator[Finding]:
         )
         message = joined(" ", [seen, cure])
         row = rows.iloc[0]
-        place = {"table": log, "file": row["_file"], "row": int(row["_row"]), "column": column}
+        place = place_of(log, row, column)
         yield doubt("repeat", message, **place, stake=float(tonnes))

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from fcoj_model.findings import Finding, doubts_in, errors_in
+from fcoj_model.topics import LOGS
 from fcoj_model.validation.books.balance import Balances
 from fcoj_model.validation.books.concentrate import with_unit_said
 from fcoj_model.validation.books.demand import demand_findings
@@ -18,8 +19,6 @@ from fcoj_model.validation.books.sites import by_site
 from fcoj_model.validation.books.sizes import sizes
 from fcoj_model.validation.books.voyages import odd_voyages
 from fcoj_model.validation.books.yields import odd_yields
-
-_LOGS = ("harvested", "shipped", "transferred", "movements")
 
 
 def _tables(so_far: list[Finding], causes: list[Finding]) -> set[str | None]:
@@ -41,11 +40,11 @@ def review(ledger: Ledger, so_far: list[Finding]) -> tuple[list[Finding], pd.Dat
     causes = [*silences(balances), *repeats(balances), *in_size, *demand_findings(ledger), *lacking(balances)]
     causes += _in_parts(ledger, _tables(so_far, causes))
     causes += by_site(balances, doubts_in(so_far) + causes)
-    if not _tables(so_far, causes) & {*_LOGS, "demand"}:
+    if not _tables(so_far, causes) & {*LOGS, "demand"}:
         causes += off_pace(balances)
-    if not _tables(so_far, causes) & {*_LOGS, "yields"}:
+    if not _tables(so_far, causes) & {*LOGS, "yields"}:
         causes += odd_yields(balances)
     in_balance, table = reconcile(balances, doubts_in(so_far) + causes)
-    if not _tables(so_far, causes + in_balance) & {*_LOGS, "stock"}:
+    if not _tables(so_far, causes + in_balance) & {*LOGS, "stock"}:
         causes += odd_items(balances)
     return with_unit_said(errors_in(in_size) or causes + in_balance, ledger.as_concentrate), table

@@ -8,6 +8,7 @@ import numpy as np
 from fcoj_model.findings import Finding, doubt
 from fcoj_model.language.messages import Text, joined, say
 from fcoj_model.validation.books.balance import Balances
+from fcoj_model.validation.books.capacity import capacity, picking_days
 from fcoj_model.validation.books.ledger import Ledger
 
 # A silence is long at twice the log's own longer pauses, but within these days: rain or a holiday may stop
@@ -28,8 +29,8 @@ def longest_pause(ledger: Ledger, entries: np.ndarray, start: int) -> float:
 def _unpicked(ledger: Ledger, start: int, end: int, pause: float) -> float:
     """The tonnes that a silence of `harvested` may hide; 0 if it is ordinary."""
     periods, boxes, entries = ledger.periods, ledger.logged["harvested"], ledger.entry_days["harvested"]
-    picking = ledger.picking[start:end]
-    least = ledger.each_day(ledger.capacity["least"] / periods["days"])
+    picking = picking_days(ledger)[start:end]
+    least = ledger.each_day(capacity(ledger)["least"] / periods["days"])
     if picking.sum() < pause:
         return 0
     if start == 0 and (picking * (least[:end] > 0)).sum() < pause and picking.sum() < LONGEST:

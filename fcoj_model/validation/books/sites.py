@@ -42,7 +42,7 @@ def _stretches(balances: Balances, site: str) -> list[_Stretch]:
     ledger, today = balances.ledger, balances.ledger.today
     counts = {day: at[site] for day, at in ledger.in_tanks.items() if site in at}
     logged = {"shipped", "transferred"} <= set(ledger.tables)
-    picks, is_plant = ledger.processed, site in set(ledger.plants["site"])
+    picks, is_plant = ledger.processed, site in ledger.plant_sites
     if not logged or today not in counts or (is_plant and picks["site"].isna().all()):
         return []
     named_from = picks["day"][picks["site"].isna()].to_numpy().max(initial=-1) + 1 if is_plant else 0
@@ -87,12 +87,12 @@ def _unbalanced(ledger: Ledger, off: dict[str, _Stretch]) -> Finding:
     worst = off[site]
     behind = ledger.due_at(site)[worst.start :].sum() - worst.shipped
     # A wrong transfer shows at its other end too, so where only plants are off it is rather the fruit's plant.
-    likely = "harvested" if off.keys() <= set(ledger.plants["site"]) else "transferred"
+    likely = "harvested" if off.keys() <= ledger.plant_sites else "transferred"
     if abs(behind + worst.difference) < abs(worst.difference) / 2:
         likely = "shipped"
     elif movements_explain(worst.difference, worst.other, worst.tolerance):
         likely = "movements"
-    if site in set(ledger.plants["site"]):
+    if site in ledger.plant_sites:
         cure = say(
             "Check the site's count, the plants named in harvested, its rows in shipped, and the "
             "tonnes and arrival dates in transferred."
@@ -179,7 +179,7 @@ def _no_longer_sailing(balances: Balances) -> Iterator[Finding]:
 def _unsupplied(ledger: Ledger) -> Iterator[Finding]:
     """A site that ships, and is a voyage away from any other, has juice in its tanks and on the way."""
     nearest = ledger["lanes"].groupby("destination")["days"].min()
-    far = set(nearest.index[nearest >= FAR_DAYS]) - set(ledger.plants["site"])
+    far = set(nearest.index[nearest >= FAR_DAYS]) - ledger.plant_sites
     serving = sorted(site for site in far if ledger.shipped_at(site)[-SHORTEST:].any())
     counted = set(pd.concat([ledger["stock"], *ledger.counts[-2:]])["site"])
     if uncounted := [site for site in serving if site not in counted]:
@@ -206,7 +206,7 @@ def by_site(balances: Balances, so_far: list[Finding]) -> list[Finding]:
         return []
     doubted = {finding.table for finding in so_far}
     off = {site: stretch for site, each in stretches.items() if (stretch := _off(each))}
-    plants = set(ledger.plants["site"])
+    plants = ledger.plant_sites
     # Too much or too little fruit is the whole company's difference, and is told once, there.
     if off.keys() & plants and ("harvested" in doubted or unexplained(balances)):
         off = {site: stretch for site, stretch in off.items() if site not in plants}
@@ -217,11 +217,7 @@ def by_site(balances: Balances, so_far: list[Finding]) -> list[Finding]:
         for site in stretches:
             if site in off or site in plants or not stretches[site]:
                 findings += _no_longer_shipping(ledger, site)
-    if off and not (doubted | {finding.table for finding in findings}) & {
-        "shipped",
-        "transferred",
-        "stock",
-        "movements",
-    }:
+    doubted |= {finding.table for finding in findings}
+    if off and doubted.isdisjoint(["shipped", "transferred", "stock", "movements"]):
         findings.append(_unbalanced(ledger, off))
     return findings

@@ -11,8 +11,11 @@ from fcoj_model.language.messages import Text, joined, say, to_say
 from fcoj_model.schema.settings import Settings
 from fcoj_model.topics import STAGED
 from fcoj_model.validation.books.balance import Balances
+from fcoj_model.validation.books.capacity import capacity, picking_days
 from fcoj_model.validation.books.concentrate import as_stored
-from fcoj_model.validation.books.ledger import QUANTITY, Ledger, name_columns, quantity_in
+from fcoj_model.validation.books.ledger import Ledger
+from fcoj_model.validation.books.logs import QUANTITY, name_columns, quantity_in
+from fcoj_model.validation.cells import place_of
 
 _NOT_KG = say("Give tonnes, not kg or litres.")
 _BOXES_NOT_KG = say("Give boxes of 40.8 kg, not kg.")
@@ -37,7 +40,7 @@ def totals_below_zero(tables: Mapping[str, pd.DataFrame], plan_from: date | None
                     names=" / ".join(names),
                     total=quantity_in(log, total),
                 )
-                place = {"table": log, "file": row["_file"], "row": int(row["_row"]), "column": column}
+                place = place_of(log, row, column)
                 findings.append(
                     error(message, **place, value=f"{row[column]:.12g}", expected="a total of 0 or more")
                 )
@@ -57,16 +60,16 @@ def slack_in_per_cent(settings: Settings, file: str | None) -> Iterator[Finding]
 
 def _largest(table: str, rows: pd.DataFrame, column: str) -> dict[str, object]:
     row = rows.loc[rows[column].idxmax()]
-    return {"table": table, "file": row["_file"], "row": int(row["_row"]), "column": column}
+    return place_of(table, row, column)
 
 
 def _season(ledger: Ledger) -> Iterator[Finding]:
     """Demand, fruit and stock against each other. The plant's capacity says which of two is the odd one."""
     periods, per_tonne = ledger.periods, ledger.boxes_per_tonne
     demand, stock = periods["demand"].sum(), ledger["stock"]["tonnes"].sum()
-    fruit = ledger["harvest_forecast"]["boxes"].sum() / per_tonne
+    fruit = ledger.juice
     contracted = ledger.contracted["boxes"].sum() / per_tonne
-    plant = ledger.capacity["most"].sum() / per_tonne
+    plant = capacity(ledger)["most"].sum() / per_tonne
     # An offer may well be given as all but endless, which must not hide a table in kg.
     bought = min(ledger.on_offer("purchases"), 100 * fruit or inf)
     sold = min(ledger.on_offer("sales"), 10 * demand or inf)
@@ -111,7 +114,7 @@ def _picked(balances: Balances) -> Iterator[Finding]:
     if rows.empty:
         return
     picked, forecast = rows["boxes"].sum(), ledger["harvest_forecast"]["boxes"].sum()
-    rates = ledger.each_day(ledger.capacity["rate"])
+    rates = ledger.each_day(capacity(ledger)["rate"])
     plant = rates.sum() + 7 * rates.max()  # a week's entry may be dated its first day
     if (processed := ledger.processed["boxes"].sum()) > 1.1 * plant:
         seen = say(
@@ -133,7 +136,7 @@ def _picked(balances: Balances) -> Iterator[Finding]:
             picked=picked,
         )
         yield doubt("unit", message, **ledger.place("harvest_forecast", column="boxes"))
-    days = ledger.picking[rows["day"].min() :].sum()
+    days = picking_days(ledger)[rows["day"].min() :].sum()
     even = ledger.contracted["boxes"].sum() * days / periods["days"].sum()
     if (
         days >= 14
@@ -153,8 +156,7 @@ def _picked(balances: Balances) -> Iterator[Finding]:
 def _demand_and_juice(ledger: Ledger) -> tuple[float, float]:
     """The whole season's, in tonnes."""
     demand = ledger.periods["demand"].sum() + ledger["products"]["opening_backlog"].sum()
-    fruit = ledger["harvest_forecast"]["boxes"].sum() / ledger.boxes_per_tonne
-    return demand, fruit + ledger["stock"]["tonnes"].sum()
+    return demand, ledger.juice + ledger["stock"]["tonnes"].sum()
 
 
 def _beyond_the_season(seen: Text, demand: float, juice: float) -> Text:

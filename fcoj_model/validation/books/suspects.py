@@ -4,6 +4,7 @@ from functools import reduce
 from itertools import pairwise
 
 from fcoj_model.language.messages import Text, say
+from fcoj_model.topics import LOGS
 from fcoj_model.validation.books.balance import Balance, Balances
 from fcoj_model.validation.books.ledger import Ledger
 
@@ -132,7 +133,7 @@ def _is_cleared(balances: Balances, off: Balance, suspect: str) -> bool:
 
 def likely_table(balances: Balances, off: Balance, doubted: set[str | None]) -> str:
     """The difference is judged at each count since it first showed, and keeps its suspect until that is cleared."""
-    if doubted & {"harvested", "shipped", "transferred", "movements"}:
+    if doubted.intersection(LOGS):
         return _nearest_to_usual(balances, off, doubted)
     suspect, since = "", off.start
     for day in (day for day in balances.count_days if day > off.start):

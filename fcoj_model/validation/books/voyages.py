@@ -7,6 +7,7 @@ import pandas as pd
 from fcoj_model.findings import Finding, doubt
 from fcoj_model.language.messages import Text, say
 from fcoj_model.validation.books.ledger import FAR_DAYS, Ledger
+from fcoj_model.validation.cells import place_of
 
 _FEWEST = 3  # departures, to show how long a route takes
 _MISTYPED = 90  # days over the lane's: sql/checks/advice_cargo.sql tells of those
@@ -60,12 +61,7 @@ def _overdue(ledger: Ledger, route: Text, rows: pd.DataFrame, usual: float) -> I
             days=usual,
             **route.values,
         )
-        place = {
-            "table": "transferred",
-            "file": first["_file"],
-            "row": int(first["_row"]),
-            "column": "arrives",
-        }
+        place = place_of("transferred", first, "arrives")
         yield doubt(
             "voyage", message, stake=late["tonnes"].sum(), kind="overdue cargo", subject=route, **place
         )
