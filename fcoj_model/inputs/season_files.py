@@ -17,7 +17,9 @@ from fcoj_model.inputs.newer_tables import holds, namesake
 from fcoj_model.inputs.reading import grids
 from fcoj_model.inputs.remote import Connections
 from fcoj_model.inputs.store import Entry, Store
-from fcoj_model.inputs.table_files import TableFiles, unknown_name
+from fcoj_model.inputs.stray_files import stray_file
+from fcoj_model.inputs.table_files import TableFiles
+from fcoj_model.inputs.unknown_names import unknown_name
 from fcoj_model.inputs.versions import IF_NO_INPUT, Contents, Listing, SeasonFiles, Stray, Version, not_read
 from fcoj_model.language.messages import joined, say
 from fcoj_model.schema.names import tidy
@@ -83,7 +85,7 @@ def _offers(files: TableFiles, entry: Entry, depth: int = 0) -> Iterator[Version
         return
     elif entry.is_folder and not entry.fault:
         yield from _stray_folder(files, entry, depth)
-    elif stray := files.stray_file(entry):
+    elif stray := stray_file(files, entry):
         yield stray
 
 
@@ -103,7 +105,7 @@ def _sheets(files: TableFiles, entry: Entry) -> Iterator[Version | Stray]:
             yield replace(stray, age="new") if rival else stray
     elif fitting := [stray.version for stray in strays if stray.version and stray.age != "old"]:
         yield from (unknown_name(version.file, entry.stem, version) for version in fitting)
-    elif whole := files.stray_file(entry):
+    elif whole := stray_file(files, entry):
         yield whole
 
 
@@ -234,5 +236,5 @@ def _among_seasons(files: TableFiles, entry: Entry) -> Stray | None:
         )
     if entry.fault:
         return Stray(files.store.label(entry), entry.fault)
-    stray = files.stray_file(entry) if entry.suffix in READ and entry.suffix != ".sql" else None
+    stray = stray_file(files, entry) if entry.suffix in READ and entry.suffix != ".sql" else None
     return stray and replace(stray, message=message)

@@ -1,95 +1,33 @@
-"""Opening what gives a table, be it a file, a sheet or a folder of parts, and describing what does not."""
+"""Opening what gives a table, be it a file, a sheet or a folder of parts."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache, partial
-from urllib.parse import unquote
 
 from fcoj_model.errors import BadInput
 from fcoj_model.inputs import file_names
 from fcoj_model.inputs.file_names import (
-    OTHER_DATA,
     READ,
-    TEXT,
-    age_of,
     is_about,
     is_notes,
     newer_table_meant,
     newer_table_of,
     table_of,
 )
-from fcoj_model.inputs.newer_tables import OLDER_TABLES, holds, namesake
+from fcoj_model.inputs.newer_tables import holds, namesake
 from fcoj_model.inputs.reading import grids
-from fcoj_model.inputs.reading.grids import HEADER_SEARCH_ROWS, Grid, unreadable
-from fcoj_model.inputs.reading.typed import SeasonContext, read_table
+from fcoj_model.inputs.reading.grids import unreadable
 from fcoj_model.inputs.remote import Connections
 from fcoj_model.inputs.store import Entry, Store
+from fcoj_model.inputs.table_parts import NOT_PLAIN_PARTS, parts_of, with_partitions
+from fcoj_model.inputs.unknown_names import format_not_read, table_by_columns, unknown_name
 from fcoj_model.inputs.versions import IF_NO_INPUT, Contents, Stray, Version
-from fcoj_model.language.messages import Text, joined, listed, say
-from fcoj_model.schema.names import closest, squash
+from fcoj_model.language.messages import joined, listed, say
 from fcoj_model.schema.tables import Table
 from fcoj_model.topics import TABLES
-
-_TOP_ROWS = HEADER_SEARCH_ROWS + 10
-_CALENDAR_KEYS = {"year", "month", "day", "ano", "mes", "dia"}  # partitions that only file rows away
-_NOT_PLAIN_PARTS = {
-    "_delta_log": "This is a Delta table, whose folder keeps deleted rows too. Export it as plain Parquet.",
-    "_temporary": "The export into this folder has not finished. Wait for it, or run it again.",
-}
-
-
-def table_by_columns(cells: Grid | Callable[[Table], Grid]) -> str | None:
-    """The table whose columns the first rows fit best, if they fit any."""
-    fits: dict[str, tuple[int, int]] = {}
-    shapes = (table.in_season(has_sites) for table in OLDER_TABLES.values() for has_sites in (True, False))
-    for table in dict.fromkeys(shapes):
-        with suppress(BadInput):
-            grid = cells if isinstance(cells, Grid) else cells(table)
-            top = replace(grid, rows=grid.rows[:_TOP_ROWS], lines=grid.lines[:_TOP_ROWS])
-            typed = read_table(top, table, SeasonContext())
-            frame = typed.frame
-            if typed.findings and sum(column.required for column in table.columns) < 2:
-                continue  # one column among others, such as a date, is no sign of a table
-            # Any column of numbers passes for a period of a wide table, so its label must look like one.
-            if len(frame) and ("period" not in frame or frame["period"].str.contains("[0-9*]").any()):
-                fit = len(table.keys), -abs(len(table.names) - max(map(len, top.rows)))
-                fits[table.name] = max(fit, fits.get(table.name, fit))
-    return max(fits, key=fits.__getitem__, default=None)
-
-
-def unknown_name(file: str, name: str, version: Version | None) -> Stray:
-    unread = say("'{name}' is no table's name, so it is not read.", name=name)
-    days = file_names.days_within(name)
-    if version and days:
-        cure = say(
-            "Did you mean '{table}'? Name it so, in a drop such as {drop}/, or put its rows there.",
-            table=version.table,
-            drop=str(days[0]),
-        )
-    elif version:
-        cure = say("Did you mean '{table}'? Name it so, or put its rows there.", table=version.table)
-    elif meant := closest(name, TABLES):
-        cure = say("Did you mean '{name}'?", name=meant)
-    else:
-        cure = say("Name it for its table.")
-    message = joined(" ", [unread, cure, IF_NO_INPUT])
-    return Stray(file, message, version, age_of(name), tuple(days) if version else ())
-
-
-def _with_partitions(grid: Grid, path: str) -> Grid:
-    """A folder such as period=2025-07 holds a column that the files in it lack."""
-    present = {squash(str(cell)) for cell in grid.rows[0]} if grid.rows else set()
-    cells = {
-        key: None if value == "__HIVE_DEFAULT_PARTITION__" else unquote(value)
-        for key, value in re.findall(r"/([^/=]+)=([^/]*)(?=/)", path)
-        if squash(key) not in present | _CALENDAR_KEYS
-    }
-    if not cells:
-        return grid
-    return replace(grid, rows=[[*(cells.values() if n else cells), *row] for n, row in enumerate(grid.rows)])
 
 
 @dataclass(frozen=True)
@@ -105,8 +43,10 @@ class TableFiles:
         """Whether a file, or any sheet or part in it, has the columns of a newer table."""
         if entry.is_folder:
             with suppress(BadInput):
-                return not entry.fault and any(self.holds(part, table) for part in self._parts(entry, []))
-            return any(part.name in _NOT_PLAIN_PARTS for part in self.store.children(entry))
+                return not entry.fault and any(
+                    self.holds(part, table) for part in parts_of(self.store, entry, [])
+                )
+            return any(part.name in NOT_PLAIN_PARTS for part in self.store.children(entry))
         if entry.suffix not in READ:
             return False
         if entry.suffix == ".sql":
@@ -197,50 +137,10 @@ class TableFiles:
                 if table or not file_names.is_only_notes(title):
                     yield replace(stray, age="unknown") if is_notes(title) else stray
 
-    def stray_file(self, entry: Entry) -> Stray | None:
-        """None for a README or notes."""
-        file = self.store.label(entry)
-        if is_about(entry.name):
-            return None
-        if entry.suffix not in READ or entry.fault:
-            return self._unopened(entry)
-        table = table_of(entry.name) or self.table_meant(entry) or self._table_within(entry)
-        if not table and file_names.is_only_notes(entry.stem):
-            return None
-        stray = unknown_name(file, entry.stem, self.version(entry, table) if table else None)
-        return replace(stray, age="unknown") if is_notes(entry.stem) else self.as_namesake(stray, entry)
-
-    def _unopened(self, entry: Entry) -> Stray | None:
-        holds_data = entry.suffix in OTHER_DATA or bool(entry.fault)
-        table = file_names.table_meant(entry.stem) if holds_data else table_of(entry.name.partition(".")[0])
-        if not table and not holds_data and is_notes(entry.name):
-            return None
-        message = entry.fault or _format_not_read(entry)
-        days = file_names.days_within(entry.stem) if holds_data else []
-        age = age_of(entry.name)
-        if age != "old":
-            age = "new" if holds_data and (table or days or self.drop) else "unknown"
-        version = self.version(entry, table) if table else None
-        stray = Stray(
-            self.store.label(entry), message, version, age, tuple(days), stops=age == "new" and not table
-        )
-        newer = newer_table_of(entry.name)
-        return replace(stray, namesake=self.version(entry, newer)) if newer else stray
-
-    def _table_within(self, entry: Entry) -> str | None:
-        file = self.store.label(entry)
-        with suppress(BadInput):
-            if entry.suffix == ".parquet":
-                return table_by_columns(grids.from_parquet(file, self.store.read(entry)))
-            if entry.suffix in TEXT:
-                lines = grids.decode(file, self.store.read(entry))[:100_000].splitlines()[:_TOP_ROWS]
-                return table_by_columns(partial(grids.from_csv, file, "\n".join([*lines, ""]).encode()))
-        return None
-
     def _file(self, entry: Entry, table: Table, as_of: date) -> Contents:
         file = self.store.label(entry)
         if entry.suffix not in READ:
-            raise unreadable(file, entry.fault or _format_not_read(entry))
+            raise unreadable(file, entry.fault or format_not_read(entry))
         data = self.store.read(entry)
         if entry.is_workbook:
             return self._workbook(entry, table)
@@ -275,7 +175,7 @@ class TableFiles:
     def _folder(self, folder: Entry, table: Table, as_of: date) -> Contents:
         whole = Contents([])
         seen: dict[tuple[bytes, str], str] = {}
-        for entry in self._parts(folder, whole.strays):
+        for entry in parts_of(self.store, folder, whole.strays):
             file, path = self.store.label(entry), entry.path.removeprefix(folder.path)
             part = self._file(entry, table, as_of)
             # Equal bytes say different things under different partitions or days.
@@ -283,35 +183,9 @@ class TableFiles:
             twin = seen.setdefault((self.store.read(entry), place), file)
             if twin != file and len(part.grids[0].rows) > 1:
                 raise unreadable(file, f"This part repeats {twin}, so its rows would count twice. Keep one.")
-            whole.grids += [_with_partitions(grid, path) for grid in part.grids]
+            whole.grids += [with_partitions(grid, path) for grid in part.grids]
             whole.strays += part.strays
         if not whole.grids:
             message = f"The folder holds no part of {table.name}. Put the table's files in it, or remove it."
             raise unreadable(self.store.label(folder), message)
         return whole
-
-    def _parts(self, folder: Entry, strays: list[Stray]) -> Iterator[Entry]:
-        for entry in self.store.children(folder):
-            file = self.store.label(entry)
-            if entry.name in _NOT_PLAIN_PARTS:
-                raise unreadable(self.store.label(folder), _NOT_PLAIN_PARTS[entry.name])
-            if is_about(entry.name) or (entry.name.startswith("part-") and not entry.size and entry.suffix):
-                continue  # _SUCCESS and its like, and the empty parts that Spark writes
-            if "=" not in entry.name and age_of(entry.name) == "old":
-                message = say("By its name this is set aside, so it is not read as a part.")
-                strays.append(Stray(file, message))
-            elif entry.is_folder:
-                yield from self._parts(entry, strays)
-            elif entry.fault or entry.suffix in ("", *READ, *OTHER_DATA) or entry.stem != entry.name:
-                yield entry
-            else:
-                unfinished = bool(re.search(r"\.(csv|parquet|xlsx)\.", entry.name))  # as in 08.csv.part
-                strays.append(Stray(file, _format_not_read(entry), stops=unfinished))
-
-
-def _format_not_read(entry: Entry) -> Text:
-    if entry.suffix:
-        unread = say("{suffix} files are not read.", suffix=entry.suffix)
-    else:
-        unread = say("A file with no suffix is not read.")
-    return joined(" ", [unread, say("Save a table as .csv or .xlsx."), IF_NO_INPUT])
