@@ -14,7 +14,7 @@ from fcoj_model.inputs.position import plan_from
 from fcoj_model.inputs.reading.cells import US, read_date, read_flag, read_number
 from fcoj_model.inputs.reading.settings import read_settings
 from fcoj_model.inputs.snapshot import Snapshot
-from fcoj_model.inputs.spelling import declared_names, respelt
+from fcoj_model.inputs.spelling import declared_names, spelt_like
 from fcoj_model.inputs.spelt_out import spelt_out
 from fcoj_model.language.messages import joined, listed, say
 from fcoj_model.schema.names import did_you_mean
@@ -59,7 +59,7 @@ def _wanted(tables: Tables, column: Column, given: str | list[str]) -> list[Any]
     if column.kind == "date":
         return [day for text in texts for day in _days(text, column)]
     kind = column.name_kind
-    names = respelt({"": pd.DataFrame({column.name: texts})}, tables)[""][column.name].tolist()
+    names = spelt_like(pd.DataFrame({column.name: texts}), tables)[column.name].tolist()
     known = declared_names(tables, kind) if kind in DECLARED_IN else names
     if column.star and STAR in names:
         return list(dict.fromkeys(known)) or [STAR]  # a season without `sites` names none

@@ -45,11 +45,7 @@ class Analysis:
 
     def as_dict(self) -> dict[str, Any]:
         """As `--json` prints it."""
-        stored = {name: parquet.read_arrow(self.folder / f"{name}.parquet") for name in self.tables}
-        rows = {
-            name: table.select([column for column in table.column_names if column != "wording"]).to_pylist()
-            for name, table in stored.items()
-        }
+        rows = {name: parquet.plain_rows(self.folder / f"{name}.parquet") for name in self.tables}
         paths = {"folder": str(self.folder), "report": str(self.report)}
         known = {name: value for name, value in vars(self).items() if name != "view"}
         return {"status": "done"} | known | paths | {"tables": rows}

@@ -135,9 +135,8 @@ def scenarios(
                 f"short {amount(row['product_shortage'])} t of product "
                 f"and {amount(row['base_shortage'])} t of base{late}"
             )
-        for effect in [each for each in tables["scenario_effects"] if each["scenario"] == row["scenario"]][
-            :3
-        ]:
+        effects = [each for each in tables["scenario_effects"] if each["scenario"] == row["scenario"]]
+        for effect in effects[:3]:
             out.print(f"  {effect['message']}")
     if worst:
         raise Exit(worst.exit_code)

@@ -32,13 +32,8 @@ def explain(plan: PlanArgument = "current", home: HomeOption = None, as_json: Js
     store = Home.at(home)
     found = catalog.find(store, plan)
     plan_id = found.plan_id
-    reasons, by_day = (
-        [
-            {name: value for name, value in row.items() if name != "wording"}
-            for row in parquet.read_arrow(store.plans / plan_id / f"{table}.parquet").to_pylist()
-        ]
-        for table in ("reasons", "daily_problems")
-    )
+    reasons = parquet.plain_rows(store.plans / plan_id / "reasons.parquet")
+    by_day = parquet.plain_rows(store.plans / plan_id / "daily_problems.parquet")
     if as_json:
         print_json({"status": "done", "plan_id": plan_id, "reasons": reasons, "daily_problems": by_day})
         return

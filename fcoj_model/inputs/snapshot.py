@@ -12,7 +12,7 @@ from fcoj_model.inputs import counts
 from fcoj_model.inputs.position import count_day
 from fcoj_model.inputs.reading.portuguese import setting_named
 from fcoj_model.inputs.season_reader import DATED, FileRead, SeasonReader
-from fcoj_model.inputs.spelling import respelt
+from fcoj_model.inputs.spelling import respelt, spelt_like
 from fcoj_model.inputs.strays import rows_after_a_drop, stray_findings
 from fcoj_model.inputs.versions import SeasonFiles, Version
 from fcoj_model.schema.overrides import Applied
@@ -106,4 +106,4 @@ def _look_back(snapshot: Snapshot, reader: SeasonReader, used: Version) -> None:
         earlier = counts.earlier(
             [*stock_versions, reader.all_counts], count_day(tables, first_day), first_day
         )
-        snapshot.earlier_counts = None if earlier is None else respelt({name: earlier}, like=tables)[name]
+        snapshot.earlier_counts = None if earlier is None else spelt_like(earlier, tables)

@@ -42,6 +42,11 @@ def respelt(tables: Frames, like: Frames) -> dict[str, pd.DataFrame]:
     }
 
 
+def spelt_like(rows: pd.DataFrame, like: Frames) -> pd.DataFrame:
+    """The same for one frame."""
+    return respelt({"": rows}, like)[""]
+
+
 def _matcher(names: list[str]) -> Callable[[str], str | None]:
     spelt = {fold(name): name for name in reversed(names)}
     return lambda name: spelt.get(fold(name))

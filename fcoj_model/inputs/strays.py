@@ -8,7 +8,7 @@ import pandas as pd
 from fcoj_model.findings import Finding, capped_by_severity
 from fcoj_model.inputs.position import count_day
 from fcoj_model.inputs.season_reader import DATED, SeasonReader
-from fcoj_model.inputs.spelling import respelt
+from fcoj_model.inputs.spelling import spelt_like
 from fcoj_model.inputs.versions import Stray, Version
 from fcoj_model.language.messages import listed, say_count
 from fcoj_model.schema.tables import Tables
@@ -20,7 +20,7 @@ def _rows_lacking(name: str, other: pd.DataFrame, tables: Tables) -> pd.DataFram
     if other.empty:
         return other
     columns = [c for c in TABLES[name].names if c in other and c in tables[name]]
-    other = respelt({name: other}, tables)[name]
+    other = spelt_like(other, tables)
     merged = other.merge(tables[name][columns].drop_duplicates(), how="left", on=columns, indicator=True)
     return other[(merged["_merge"] == "left_only").to_numpy()]
 

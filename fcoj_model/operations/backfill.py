@@ -101,7 +101,7 @@ def _present(home: Home) -> set[str]:
     """The plans that need no planning. One that another backfill displaced does, to be kept to again."""
     rows = [row for row in history.published(home) if not row["trial"]]
     backfilled = [row for row in rows if row["backfill"] and not row["withdrawn"]]
-    backfilled.sort(key=lambda row: row["turn"] or row["sequence"])
+    backfilled.sort(key=history.turn)
     last = {(history.season_key(row["season"]), row["as_of"]): row["plan_id"] for row in backfilled}
     return {row["plan_id"] for row in rows} - {row["plan_id"] for row in backfilled} | set(last.values())
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from fcoj_model.inputs.spelling import respelt
+from fcoj_model.inputs.spelling import spelt_like
 from fcoj_model.inputs.staging import expanded
 from fcoj_model.language.messages import to_say
 from fcoj_model.report.given import days_left, given
@@ -30,7 +30,7 @@ def _start(plan: PlanFolder) -> pd.Timestamp:
 
 
 def spelt_as(plan: PlanFolder, rows: pd.DataFrame) -> pd.DataFrame:
-    return respelt({"": rows}, like={name: plan[f"inputs/{name}"] for name in _NAMING})[""]
+    return spelt_like(rows, {name: plan[f"inputs/{name}"] for name in _NAMING})
 
 
 def _gained(flow: Flow, keys: list[str], earlier: PlanFolder, later: PlanFolder) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from fcoj_model.language.messages import Text, joined, listed, restored, say, sa
 from fcoj_model.report import attention
 from fcoj_model.runtime.environment import local_day
 from fcoj_model.warehouse import history, marks
-from fcoj_model.warehouse.history import Row, season_key
+from fcoj_model.warehouse.history import Row, same_season
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.runs import Run
@@ -81,7 +81,7 @@ def _decided(row: Row) -> Text | None:
 
 
 def current_of(rows: Sequence[Row], season: str) -> Row | None:
-    return next((x for x in rows if x["is_current"] and season_key(x["season"]) == season_key(season)), None)
+    return next((x for x in rows if x["is_current"] and same_season(x["season"], season)), None)
 
 
 def among(rows: Sequence[Row], row: Row) -> Standing:
@@ -150,5 +150,5 @@ def question_on(home: Home, held: Row) -> Question:
 def asked_about(home: Home, season: str) -> Question | None:
     """The season's plan that waits for approval, if one does."""
     waiting = history.waiting(history.published(home))
-    held = next((row for row in waiting if season_key(row["season"]) == season_key(season)), None)
+    held = next((row for row in waiting if same_season(row["season"], season)), None)
     return question_on(home, held) if held else None

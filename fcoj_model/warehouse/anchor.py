@@ -9,7 +9,7 @@ from fcoj_model.errors import FcojError
 from fcoj_model.findings import errors_in, warning
 from fcoj_model.inputs.position import plan_from
 from fcoj_model.inputs.snapshot import Snapshot
-from fcoj_model.inputs.spelling import respelt
+from fcoj_model.inputs.spelling import spelt_like
 from fcoj_model.language.messages import Text, say
 from fcoj_model.schema.tables import LOT, PICK, Tables, empty_frame
 from fcoj_model.topics import STAGED, declaration
@@ -33,7 +33,7 @@ def _picks_to_come(harvest: pd.DataFrame, its_periods: pd.DataFrame, tables: Tab
     same = to_come.merge(its_periods.rename(columns={"period": "was"})[["was", "start", "end"]])
     if same.empty or len(same) < len(to_come):
         return None
-    picks = respelt({"": harvest.filter([*LOT, "site", "boxes"])}, like=tables)[""]
+    picks = spelt_like(harvest.filter([*LOT, "site", "boxes"]), tables)
     picks = picks.assign(was=harvest["period"]).merge(same)
     return picks.merge(tables["harvest_forecast"][LOT].drop_duplicates())
 
@@ -72,7 +72,7 @@ def _taken_by_plants(plan: PlanFolder, tables: Tables) -> pd.Series:
     its_start = pd.Timestamp(plan.manifest.plan_from)
     log = _since(_processed(tables), its_start, tables)
     unnamed = log[log["site"].isna()].groupby(PICK, as_index=False).agg(unnamed=("boxes", "sum"))
-    sent = respelt({"": plan["schedule"][["date", *LOT, "site", "boxes"]]}, like=tables)[""]
+    sent = spelt_like(plan["schedule"][["date", *LOT, "site", "boxes"]], tables)
     sent = _since(sent, its_start, tables).merge(unnamed)
     sent["boxes"] *= sent["unnamed"] / sent.groupby(PICK)["boxes"].transform("sum")
     return pd.concat([log, sent]).groupby(_AT_PLANT)["boxes"].sum()

@@ -29,6 +29,10 @@ def season_key(season: str) -> str:
     return fold(season)
 
 
+def same_season(one: str, other: str) -> bool:
+    return season_key(one) == season_key(other)
+
+
 def manifest(home: Home, plan_id: str) -> Manifest:
     return Manifest.model_validate_json((home.plans / plan_id / MANIFEST).read_bytes())
 
@@ -100,7 +104,7 @@ def turn(row: Row) -> int:
 
 def in_order(rows: Iterable[Row], season: str) -> list[Row]:
     """The season's plans that were meant for use, whatever became of them, in the order that makes one current."""
-    own = {row["plan_id"]: row for row in rows if season_key(row["season"]) == season_key(season)}
+    own = {row["plan_id"]: row for row in rows if same_season(row["season"], season)}
     freed = (row | {"held": False, "withdrawn": False, "decision": None} for row in own.values())
     return [own[row["plan_id"]] for row in _standing(freed)]
 
@@ -168,7 +172,7 @@ def current_on(home: Home, as_of: date) -> list[Row]:
 
 
 def _of_season(home: Home, season: str) -> list[Row]:
-    return [row for row in _standing(published(home)) if season_key(row["season"]) == season_key(season)]
+    return [row for row in _standing(published(home)) if same_season(row["season"], season)]
 
 
 def standing(home: Home, season: str) -> list[Manifest]:

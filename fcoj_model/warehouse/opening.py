@@ -10,7 +10,7 @@ from pyarrow import ArrowException
 from fcoj_model.errors import FcojError
 from fcoj_model.findings import Finding, doubt, errors_in, warning
 from fcoj_model.inputs.snapshot import Snapshot
-from fcoj_model.inputs.spelling import declared_names, respelt
+from fcoj_model.inputs.spelling import declared_names, spelt_like
 from fcoj_model.language.messages import Text, at_site, listed, say, to_say
 from fcoj_model.topics import STAGED, declaration
 from fcoj_model.warehouse import history
@@ -27,7 +27,7 @@ def _closings(
 ) -> Iterator[tuple[pd.Timestamp, str, PlanFolder]]:
     """For each other season, as planned by the as-of date: its last period end before `first_day`."""
     for row in history.current_on(home, snapshot.as_of):
-        if history.season_key(row["season"]) != history.season_key(snapshot.season):
+        if not history.same_season(row["season"], snapshot.season):
             plan = PlanFolder.named(home, row["plan_id"])
             periods = plan["periods"].sort_values("end")
             ended = periods[periods["end"].between(first_day - _LONGEST_GAP, first_day, inclusive="left")]
@@ -51,7 +51,7 @@ def _carried(snapshot: Snapshot, closing: pd.DataFrame, season: str) -> tuple[pd
         )
         findings.append(warning(message, table="stock"))
     named = closing[[*keys, "closing"]].astype(dict.fromkeys(keys, "str")).fillna({"site": _NO_SITE})
-    rows = respelt({"": named}, like=snapshot.tables)[""].groupby(keys, as_index=False)["closing"].sum()
+    rows = spelt_like(named, snapshot.tables).groupby(keys, as_index=False)["closing"].sum()
     rows = rows.assign(tonnes=rows["closing"].clip(lower=0).round(6))
     known = rows["item"].isin(declared_names(snapshot.tables, "item"))
     if sites:
@@ -76,7 +76,7 @@ def _still_at_sea(
     if cargo.empty:
         return cargo, []
     tables, findings = snapshot.tables, []
-    cargo = respelt({"": cargo}, like=tables)[""].assign(arrives=cargo["arrives"].clip(lower=first_day))
+    cargo = spelt_like(cargo, tables).assign(arrives=cargo["arrives"].clip(lower=first_day))
     log = tables.get("transferred", cargo.head(0))
     own = log[(log["date"] < first_day) & (log["arrives"] >= first_day)]
     if len(own):

@@ -3,13 +3,14 @@
 import json
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from fcoj_model.schema.analyses import ANALYSES
-from fcoj_model.schema.tables import empty_frame, with_types
+from fcoj_model.schema.tables import WORDING, empty_frame, with_types
 from fcoj_model.topics import OUTPUTS, STAGED
 from fcoj_model.warehouse.records import FIRST_TABLES, MANIFEST
 
@@ -71,6 +72,12 @@ def read_arrow(path: Path) -> pa.Table:
     there = set(table.column_names)
     columns = [table[f.name] if f.name in there else pa.nulls(len(table), f.type) for f in fields]
     return pa.table(columns, schema=fields)
+
+
+def plain_rows(path: Path) -> list[dict[str, Any]]:
+    """For a command to print, so without the `wording` of its sentences."""
+    table = read_arrow(path)
+    return table.select([name for name in table.column_names if name != WORDING.name]).to_pylist()
 
 
 def _frame(table: pa.Table) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from fcoj_model.inputs.plan_id import plan_id
 from fcoj_model.inputs.request import Request
 from fcoj_model.inputs.season_reader import DATED, SeasonReader
 from fcoj_model.inputs.snapshot import Snapshot, take_snapshot
-from fcoj_model.inputs.spelling import respelt
+from fcoj_model.inputs.spelling import respelt, spelt_like
 from fcoj_model.inputs.versions import SeasonFiles, Version
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.settings import Settings
@@ -114,7 +114,7 @@ class Knowledge:
         self._faults[name] = errors_in(self._reader.findings[told:])
         if frame is None or self._faults[name]:
             return True
-        frame = respelt({name: frame}, like=self._last.tables)[name]
+        frame = spelt_like(frame, self._last.tables)
         if name in LOGS:  # the first day's own work is already the simulated company's to do
             frame = frame[frame["date"] < pd.Timestamp(self._first_day)]
         if old is not None and name != "periods":
@@ -160,7 +160,7 @@ class Knowledge:
                 self._known = Known(None, str(refusal), errors_in(refusal.findings))
                 return self._known
             if forecast_on and len(season.fruit_loss) and (log := self._reader.read("harvested")) is not None:
-                log = respelt({"": log[log["date"] < pd.Timestamp(forecast_on)]}, like=snapshot.tables)[""]
+                log = spelt_like(log[log["date"] < pd.Timestamp(forecast_on)], snapshot.tables)
                 season = as_first_hung(season, log, forecast_on)
             fingerprint = f"{plan_id(snapshot, False)} {season.lots['boxes'].sum():.3f}"
             self._known = Known(season, fingerprint, [], snapshot)
