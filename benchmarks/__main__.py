@@ -17,6 +17,7 @@ from benchmarks.measure import Contender, Grown, Size
 class Part(StrEnum):
     seasons = "seasons"
     growth = "growth"
+    hedge = "hedge"
     crowded_home = "crowded-home"
     backfill = "backfill"
 
@@ -66,6 +67,11 @@ def bench(
             grown = {x.value: measure.growth(Path(scratch, x), x, seed, repeats) for x in grow or Grown}
             print(f"{tables.growth(grown)}\n")
             ratios += tables.growth_ratios(grown)
+        if Part.hedge in parts:
+            hedged = measure.hedge(Path(scratch, "hedge"), Size.company, seed, repeats)
+            print(f"{tables.hedge(hedged)}\n")
+            ratios += tables.hedge_ratios(hedged)
+            faults += measure.hedge_disagreements(hedged)
         if Part.crowded_home in parts:
             crowded = measure.crowded_home(Path(scratch, "crowded"), seed, repeats, plans)
             print(f"{tables.crowded(crowded)}\n")

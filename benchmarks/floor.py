@@ -4,10 +4,19 @@ import highspy
 import numpy as np
 
 
+def scale_of(objective: np.ndarray) -> float:
+    """As fcoj scales it."""
+    return float(2.0 ** np.round(np.log2(1024 / np.median(np.abs(objective[objective != 0])))))
+
+
+def solver_for(free_columns: int) -> str:
+    return "ipx" if free_columns >= 3000 else "simplex"
+
+
 def _optimum(highs: highspy.Highs, objective: np.ndarray, free_columns: int) -> float:
-    scale = 2.0 ** np.round(np.log2(1024 / np.median(objective[objective > 0])))  # as fcoj scales it
+    scale = scale_of(objective)
     highs.changeColsCost(len(objective), np.arange(len(objective), dtype=np.int32), objective * scale)
-    highs.setOptionValue("solver", "ipx" if free_columns >= 3000 else "simplex")
+    highs.setOptionValue("solver", solver_for(free_columns))
     highs.run()
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         raise RuntimeError(f"HiGHS ended with {highs.getModelStatus()}")

@@ -19,6 +19,7 @@ from fcoj_model import bundled
 Sample = dict[str, Any]
 Samples = dict[str, list[Sample]]  # by what was measured
 SLACK = "0.001"
+HEDGE_UNTIL = "2025-09-10"
 _TOLERANCES = {"min_cost": 1e-7, "ratio_deviation": 1e-3}
 
 
@@ -115,6 +116,26 @@ def growth(folder: Path, what: Grown, seed: int, repeats: int) -> Samples:
         for name, counted in prepared.items():
             samples[name].append(counted | _python("benchmarks.contenders", "warm_plan", folder / name))
     return samples
+
+
+def hedge(folder: Path, size: Size, seed: int, repeats: int) -> Samples:
+    """`fcoj hedge` with ten outlooks, and HiGHS alone on the same programs."""
+    samples: Samples = defaultdict(list, prepare=[_python("benchmarks.hedge", "prepare", folder, size, seed)])
+    ask = "hedge", folder / "season", folder / "outlooks.yaml", "--until", HEDGE_UNTIL
+    for turn in range(repeats):
+        print(f"hedge: round {turn + 1} of {repeats}", file=sys.stderr)
+        samples["hedge"].append(_fcoj(folder / "home", *ask))
+        samples["highs"].append(_python("benchmarks.hedge", "highs", folder))
+    return samples
+
+
+def hedge_disagreements(samples: Samples) -> list[str]:
+    found, reference = samples["hedge"][0]["parameters"], samples["highs"][0]
+    return [
+        f"the hedge found {figure} {found[figure]:,.4f}, and HiGHS alone {reference[figure]:,.4f}"
+        for figure in ("objective", "hindsight_cost", "forecast_cost")
+        if not math.isclose(found[figure], reference[figure], rel_tol=_TOLERANCES["min_cost"])
+    ]
 
 
 def crowded_home(folder: Path, seed: int, repeats: int, plans: int) -> dict[str, Any]:

@@ -85,6 +85,21 @@ def growth(grown: Mapping[str, Samples]) -> str:
     )
 
 
+def hedge(samples: Samples) -> str:
+    alone = samples["highs"][0]
+    whole, least = (_middle(samples, name, "processor") for name in ("hedge", "highs"))
+    return (
+        f"`fcoj hedge` with {samples['prepare'][0]['outlooks']} outlooks: {_cell(samples, 'hedge')}. HiGHS alone "
+        f"on its {alone['programs']} programs, of up to {alone['columns']:,} columns: "
+        f"{_middle(samples, 'highs'):.3g} s. Processor time: {whole:.3g} s and {least:.3g} s."
+    )
+
+
+def hedge_ratios(samples: Samples) -> Iterator[Ratio]:
+    yield "`fcoj hedge` ÷ HiGHS alone", _ratio(samples, "hedge", "highs"), 1.8
+    yield "`fcoj hedge`, GB", _middle(samples, "hedge", "megabytes") / 1024, 2
+
+
 def crowded(sample: Mapping[str, float]) -> str:
     return (
         "Publishing a company's plan takes {empty:.2f} s into an empty HOME, and {full:.2f} s into one of {plans} "

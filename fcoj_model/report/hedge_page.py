@@ -45,8 +45,12 @@ class Told:
         return [f"'{row['outlook']}'" for row in self.outlooks if row["not_kept"]]
 
     @property
+    def pays(self) -> bool:
+        return self.saves is not None and self.saves >= _CENT
+
+    @property
     def is_worthless(self) -> bool:
-        return self.saves is not None and self.saves < _CENT and not self.not_kept
+        return self.saves is not None and not self.pays and not self.not_kept
 
     def extreme(self, sign: int) -> dict[str, Any] | None:
         """The outlook in which the hedge saves most (1), or costs most (−1), if there is any."""
@@ -63,8 +67,8 @@ class Told:
         names = periods["period"].tolist()
         which = listed(names) if len(names) < 5 else say("{first} to {last}", first=names[0], last=names[-1])
         return say_count(
-            "{until} came to cover the period {periods}, so its buying is decided up to {end}.",
-            "{until} came to cover the {count} periods {periods}, so their buying is decided up to {end}.",
+            "The date {until} came to cover the period {periods}, so its buying is decided up to {end}.",
+            "The date {until} came to cover the {count} periods {periods}, so their buying is decided up to {end}.",
             len(names),
             until=until,
             periods=which,
