@@ -13,6 +13,7 @@ from fcoj_model.findings import doubts_in, error
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.spelling import declared_names, respelt
 from fcoj_model.language.messages import joined, listed, say, worded
+from fcoj_model.overriding.applying import reminders
 from fcoj_model.report.quote_page import quote_page
 from fcoj_model.schema.names import did_you_mean
 from fcoj_model.schema.season import Season
@@ -139,12 +140,12 @@ def _notes(order: Order, before: Planned, after: Planned) -> Iterator[str]:
         )
 
 
-def _standing_plan(season: Season) -> Planned:
+def _standing_plan(season: Season, snapshot: Snapshot) -> Planned:
     try:
         return as_it_stands(season)
     except Infeasible as failure:
         told = error(say("The season has no plan even without this order, so nothing can be quoted."))
-        raise Infeasible([told, *failure.findings]) from None
+        raise Infeasible([told, *failure.findings, *reminders(snapshot.overrides or [])]) from None
 
 
 def quote(
@@ -161,7 +162,7 @@ def quote(
 
     season, record = validated_season(take)
     order = _order(snapshot.tables, season, Order(product, site or "", period, float(tonnes)))
-    before = _standing_plan(season)
+    before = _standing_plan(season, snapshot)
     most, from_own_juice = most_tonnes(before, order)
     # An order that is too large is answered with the largest that is not.
     priced = order.tonnes if most is None else min(order.tonnes, most)

@@ -128,6 +128,10 @@ def nearest(copy: Copy, decided: np.ndarray, weights: np.ndarray, seconds: float
 def nudging(copy: Copy, x: np.ndarray, asked: np.ndarray) -> tuple[Program, np.ndarray]:
     """Each decision that is `asked` may be a little above the plan's. The objective is that as many as can be are."""
     held = holding(copy, copy.decisions @ x)
+    # The plan keeps its rows only to the solver's tolerance. Each bound moves that far, so that it surely is a plan.
+    activity = held.matrix @ x
+    missed = activity - np.clip(activity, held.row_lower, held.row_upper)
+    held = replace(held, row_lower=held.row_lower + missed, row_upper=held.row_upper + missed)
     program = with_columns(held, -_in_last_rows(held, len(asked))[:, np.flatnonzero(asked)])
     extra = np.arange(len(x), len(program.upper))
     objective = np.append(np.zeros(len(x)), -np.ones(len(extra)))
