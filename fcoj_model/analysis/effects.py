@@ -8,9 +8,8 @@ from fcoj_model.report.spending import spelt_as
 from fcoj_model.schema.tables import CONCENTRATE, LOT
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
-Measure = tuple[
-    pd.DataFrame, list[str], str
-]  # its rows, the columns that name their subject, and their value
+# Its rows, the columns that name their subject, and their value.
+Measure = tuple[pd.DataFrame, list[str], str]
 
 
 def _tanks(plan: PlanFolder) -> pd.DataFrame:

@@ -126,9 +126,8 @@ def main() -> None:
     tune_process()
     allow_any_encoding()
     show_progress()
-    os.environ["PYTHONSAFEPATH"] = (
-        "1"  # or a worker would import a stray random.py from the working directory
-    )
+    # Without it a worker would import a stray random.py from the working directory.
+    os.environ["PYTHONSAFEPATH"] = "1"
     arguments = sys.argv[1:]
     command = arguments[0] if arguments and "--help" not in arguments else None
     chores = [] if command == "check" else [_load_pyomo, _load_templates]

@@ -54,9 +54,8 @@ def report(
         found = catalog.find(store, plan)
         about, folder = {"plan_id": found.plan_id, "season": found.season}, store.plans / found.plan_id
         if (who := views.reader_of(store, found, language, currency)) != found.settings.reader:
-            from fcoj_model.review.views import (
-                folder_for,
-            )  # and the solver, which a stored page does not need
+            # Imported late: it loads the solver, which a stored page does not need.
+            from fcoj_model.review.views import folder_for
 
             folder = folder_for(store, found, who)
         if language or currency:

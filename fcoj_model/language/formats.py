@@ -11,9 +11,8 @@ from typing import Any
 from fcoj_model.language.reader import Reader, reader
 
 MINUS = "−"
-NOTHING = (
-    0.0005  # a kilogram is the least that anyone handles, so less than half of one is the solver's rounding
-)
+# A kilogram is the least that anyone handles, so less than half of one is the solver's rounding.
+NOTHING = 0.0005
 
 
 def _reader() -> Reader:

@@ -22,9 +22,8 @@ _BOUNDS = ("row_lower", "row_upper", "upper")
 class CostStage:
     solution: Solution
     bends: np.ndarray  # how far each row had to give; all 0 unless the plan is relaxed
-    bounds: dict[
-        str, np.ndarray
-    ]  # with those bends, and narrowed to the plans that change frozen periods least
+    # With those bends, and narrowed to the plans that change frozen periods least.
+    bounds: dict[str, np.ndarray]
 
     def within(self, program: Program) -> Program:
         """The program that `solution` solves."""

@@ -122,9 +122,8 @@ def adopt(home: Home, plan: str, act: Act, how: Replanning) -> tuple[Override, R
             told, own = failure.findings, override.override_id
             if is_new and isinstance(failure, BadInput | Infeasible):
                 store.discard(home, override)
-                run.save(
-                    run.load().model_copy(update={"trial": True})
-                )  # no failed week, since nothing changed
+                # No failed week, since nothing changed.
+                run.save(run.load().model_copy(update={"trial": True}))
                 told = [finding for finding in told if f"({own})" not in finding.message]
                 last = say(
                     "'{name}' is not adopted, since the season has no plan with it.", name=proposal.name

@@ -187,9 +187,8 @@ def concerns(plan: PlanFolder) -> list[Concern]:
 
 def notices(plan: PlanFolder) -> Iterator[Notice]:
     """Each kind shows its first and counts the rest, so that none crowds another out."""
-    every = [
-        concern for concern in concerns(plan) if concern.label is not NOT_TRIED
-    ]  # nobody can act on that
+    # Nobody can act on what was not tried.
+    every = [concern for concern in concerns(plan) if concern.label is not NOT_TRIED]
     room = sum(concern.tone == "bad" for concern in every) <= 1  # for a second warning
     for concern in every:
         shown = concern.texts[: 2 if room and concern.tone == "warn" else 1]

@@ -17,12 +17,10 @@ from fcoj_model.schema.analyses import ANALYSES
 from fcoj_model.schema.noise import DUST
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
-REVISED, WORK, BOTH, REST = (
-    to_say("revised inputs"),
-    to_say("work not done as planned"),
-    to_say("revised inputs and work"),
-    to_say("the rest"),
-)
+REVISED = to_say("revised inputs")
+WORK = to_say("work not done as planned")
+BOTH = to_say("revised inputs and work")
+REST = to_say("the rest")
 # Of an earlier and a later plan, the plan between them. None if there is no such plan.
 PlanBetween = Callable[[PlanFolder, PlanFolder], PlanFolder | None]
 

@@ -80,9 +80,8 @@ def put(sheet: Worksheet, row: int, at: int, value: Any, style: Format | None = 
 def heighten(sheet: Worksheet, row: int, text: str) -> None:
     """Room for wrapped text, which not every spreadsheet program makes by itself."""
     if len(text) > WIDEST:
-        sheet.set_row(
-            row, 15 * min(len(textwrap.wrap(text[: 30 * WIDEST], WIDEST)), 27)
-        )  # Excel allows 409 points
+        # Excel allows 409 points.
+        sheet.set_row(row, 15 * min(len(textwrap.wrap(text[: 30 * WIDEST], WIDEST)), 27))
 
 
 def _writer(sheet: Worksheet, cells: pd.Series) -> Callable[[int, int, Any], object]:

@@ -40,9 +40,8 @@ class Question:
     """A held plan that waits for an answer."""
 
     plan: Row
-    reasons: list[
-        Text
-    ]  # whole sentences: why it is held, its largest doubts, and the overrides that are new in it
+    # Whole sentences: why it is held, its largest doubts, and the overrides that are new in it.
+    reasons: list[Text]
 
 
 def with_reason(sentence: str, reason: str | None) -> Text:

@@ -41,9 +41,8 @@ class Flow:
     name: str  # plural, as in "the transfers were as planned"
     legs: tuple[Leg, ...]
     keys: tuple[str, ...]  # beside the period, what an order for it names, and so does its log
-    table: str | None = (
-        None  # published; without a variable, also the season's frame. None if it is only logged
-    )
+    # Published; without a variable, also the season's frame. None if it is only logged.
+    table: str | None = None
     variable: "Variable | None" = None
     log: str | None = None  # the input table that records it
     kind: str | None = None  # where it shares its table or log: the `kind` of its own rows there

@@ -31,9 +31,8 @@ class _Demand:
 
 
 def _is_met(demands: list[_Demand], bases: int) -> bool:
-    from scipy.optimize import (
-        linprog,  # a third of a second, which seasons without specifications need not wait
-    )
+    # The import takes a third of a second, which seasons without specifications need not wait.
+    from scipy.optimize import linprog
 
     rows = np.array([demand.excess for demand in demands]).reshape(-1, bases)
     return linprog(np.zeros(bases), rows, np.zeros(len(rows)), np.ones((1, bases)), [1.0]).status != 2
@@ -58,10 +57,8 @@ def unmeetable_specifications(staged: Staged, tables: Tables) -> list[Finding]:
     specifications, limits = (
         staged.frame(name).to_dict("records") for name in ("specifications", "blend_limits")
     )
-    due, held = (
-        staged.frame("demand").groupby("product")["tonnes"].sum(),
-        staged.frame("opening").groupby("item")["stock"].sum(),
-    )
+    due = staged.frame("demand").groupby("product")["tonnes"].sum()
+    held = staged.frame("opening").groupby("item")["stock"].sum()
     on_offer = staged.frame("purchases").groupby("item")["max_tonnes"].sum()
     products = tables["products"][["product", "family", "ratio_min", "ratio_max"]]
     findings = []

@@ -42,9 +42,8 @@ class Stretch:
     share: float  # of the period's orders
     picks: pd.DataFrame
     kept_back: pd.Series  # the stock that customers do not get
-    to_come: np.ndarray | float = (
-        0.0  # what the period's balance holds that is not there at the stretch's end
-    )
+    # What the period's balance holds that is not there at the stretch's end.
+    to_come: np.ndarray | float = 0.0
     most_owed: np.ndarray | float = np.inf  # to customers, then
 
 

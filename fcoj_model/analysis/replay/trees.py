@@ -32,10 +32,8 @@ def sold_fresh(log: pd.DataFrame) -> pd.Series:
 
 def without(season: Season, log: pd.DataFrame) -> Season:
     """With the boxes of `log` taken off its lots."""
-    gone, lots = (
-        by_lot(season, log.assign(period=period_of(season.periods, log["date"])), hung=True),
-        season.lots,
-    )
+    gone = by_lot(season, log.assign(period=period_of(season.periods, log["date"])), hung=True)
+    lots = season.lots
     return season.with_frames(
         lots=lots.assign(boxes=(lots["boxes"] - gone).clip(lower=0), forecast=lots["forecast"] - gone)
     )

@@ -40,9 +40,8 @@ def _summed(rows: pd.DataFrame, keys: list[str], amount: str | pd.Series) -> pd.
 def _values(side: Side, kind: str, *keys: str) -> pd.DataFrame:
     rows = side.result("marginal_values")
     rows = rows[rows["kind"] == kind]
-    base = rows["base"].where(
-        rows["base"] != "", rows["item"]
-    )  # a product or a base alone is named as an item
+    # A product or a base alone is named as an item.
+    base = rows["base"].where(rows["base"] != "", rows["item"])
     return _summed(rows.assign(product=rows["item"], base=base), list(keys), "cost_change")
 
 

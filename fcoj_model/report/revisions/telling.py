@@ -152,9 +152,8 @@ def _subject(table: Table, figure: Figure, group: list[Row]) -> str:
 
 def _of_figure(table: Table, figure: Figure, cells: pd.DataFrame) -> Iterator[Revision]:
     for group in _together(figure, _by_subject(figure, cells)):
-        summed = (
-            group[0]["total"] and figure.unit != "days"
-        )  # the same days at several places are not more days
+        # The same days at several places are not more days.
+        summed = group[0]["total"] and figure.unit != "days"
         old, new = (sum(row[name] for row in group) if summed else group[0][name] for name in ("old", "new"))
         before, after = _shown(old, figure.unit), _shown(new, figure.unit)
         if before == after:

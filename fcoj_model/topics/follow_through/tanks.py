@@ -47,10 +47,8 @@ def levels(season: Season, plan: Solved) -> Levels | None:
         return None
     periods, count = season.periods, season.opening.set_index(_PLACE)["stock"].sort_index()
     count = count[count.index.get_level_values("site").isin(ships["site"])]
-    days, of_day = (
-        pd.date_range(season.plan_from, periods["end"].iloc[-1]),
-        periods["period"].repeat(periods["days_left"]),
-    )
+    days = pd.date_range(season.plan_from, periods["end"].iloc[-1])
+    of_day = periods["period"].repeat(periods["days_left"])
 
     def spread(rows: pd.DataFrame, by: str, index: Any) -> pd.DataFrame:
         sums = rows.groupby([by, *_PLACE])["tonnes"].sum().unstack(_PLACE)

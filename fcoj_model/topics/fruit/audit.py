@@ -54,10 +54,8 @@ def lots_and_contracts(it: Audited) -> Faults:
         if each and lot.committed and over(lot.boxes - released[name], taken, noise):
             yield f"contracted lot {name} is not picked in full"
         fallen = max(lot.forecast - lot.harvested - planned - left, 0)
-        true, noise = (
-            {"planned": planned, "unpicked": left, "fallen": fallen},
-            noise + TOLERANCE * lot.forecast,
-        )
+        true = {"planned": planned, "unpicked": left, "fallen": fallen}
+        noise = noise + TOLERANCE * lot.forecast
         if name not in stated or any(differ(stated[name][x], true[x], noise) for x in true):
             yield f"lots does not match the harvest of {name}"
         owed += (lot.boxes - released[name]) * lot.committed

@@ -23,10 +23,8 @@ def known_offers(it: Audited) -> Faults:
 
 @audits("purchase_maximum", "purchase_minimum", "sale_maximum", "sale_minimum")
 def bounds(it: Audited) -> Faults:
-    traded, missed = (
-        sums(it.plan["trades"], "kind item site period", "tonnes"),
-        it.bent("purchase_minimum", "item site period"),
-    )
+    traded = sums(it.plan["trades"], "kind item site period", "tonnes")
+    missed = it.bent("purchase_minimum", "item site period")
     for key, (_, most) in _offers(it).items():
         if over(traded[key], most, it.tonnes):
             yield f"more is traded than is on offer: {named(key)}"

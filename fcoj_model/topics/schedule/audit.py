@@ -70,10 +70,8 @@ def schedule(it: Audited) -> Faults:
         loaded[key] += row.boxes
         part_loads[key] += row.boxes % truck > 0
         days[row.site, period_of[day]][day] += row.boxes
-    harvest, periods = (
-        sums(it.plan["harvest"], "supplier fruit base site period", "boxes"),
-        set(period_of.values()),
-    )
+    harvest = sums(it.plan["harvest"], "supplier fruit base site period", "boxes")
+    periods = set(period_of.values())
     for pick in {*loaded, *(pick for pick in harvest if pick[-1] in periods)}:
         if abs(loaded[pick] - harvest[pick]) > 1:
             yield f"the schedule of {named(pick)} does not add up to its harvest"

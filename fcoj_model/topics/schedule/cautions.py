@@ -17,10 +17,8 @@ def _thin_crews(work: Work, loads: list[Load]) -> Iterator[Finding]:
     trucks: Counter[tuple[date, Lot]] = Counter()
     for day, row, boxes in loads:
         trucks[day, row.lot] += math.ceil(boxes / work.truck)
-    last_day, crew = (
-        {row: day for day, row, _ in sorted(loads, key=lambda load: load[0])},
-        work.crew // work.truck,
-    )
+    last_day = {row: day for day, row, _ in sorted(loads, key=lambda load: load[0])}
+    crew = work.crew // work.truck
     unfinished = {(day, row.lot) for day, row, _ in loads if day < last_day[row]}
     if thin := sorted(key for key in unfinished if trucks[key] < crew):
         lots = dict.fromkeys(" / ".join(lot) for _, lot in thin)

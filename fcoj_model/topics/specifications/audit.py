@@ -16,20 +16,16 @@ def _recipes(it: Audited) -> dict[tuple[str, str, str], dict[str, float]]:
 def attributes(it: Audited) -> Faults:
     levels = dict(sums(it.season.base_attributes, "base attribute", "value"))
     bands = {(row.product, row.attribute): row for row in it.season.specifications.itertuples()}
-    stated, names = (
-        sums(it.plan["blend_attributes"], "product site period attribute", "value"),
-        {x for _, x in levels},
-    )
+    stated = sums(it.plan["blend_attributes"], "product site period attribute", "value")
+    names = {x for _, x in levels}
     for blend, recipe in _recipes(it).items() if names else []:
         tonnes = sum(recipe.values())
         for name in sorted(x for x in names if tonnes and all((base, x) in levels for base in recipe)):
             total = sum(t * levels[base, name] for base, t in recipe.items())
             if differ(stated.get((*blend, name), float("nan")), total / tonnes, 1e-9):
                 yield f"blend_attributes does not match the {name} of the blend {named(blend)}"
-            band, noise = (
-                bands.get((blend[0], name)),
-                it.tonnes * max(abs(levels[base, name]) for base in recipe),
-            )
+            band = bands.get((blend[0], name))
+            noise = it.tonnes * max(abs(levels[base, name]) for base in recipe)
             if band and band.min * tonnes > total and over(band.min * tonnes, total, noise):
                 yield f"the blend {named(blend)} has too little {name}"
             if band and total > band.max * tonnes and over(total, band.max * tonnes, noise):

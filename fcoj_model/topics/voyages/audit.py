@@ -45,10 +45,8 @@ def holds(it: Audited) -> Faults:
 def _walks(it: Audited) -> Iterator[tuple[str, str, list[_Level]]]:
     """Every day of each item at each site where ships call."""
     due, sent = sums(it.season.demand, "product site period", "tonnes"), it.plan["transfers"]
-    came, went = (
-        sums(sent, "item destination arrival_date", "tonnes"),
-        sums(sent, "item origin date", "tonnes"),
-    )
+    came = sums(sent, "item destination arrival_date", "tonnes")
+    went = sums(sent, "item origin date", "tonnes")
     cargo, ports = sums(it.season.arrivals, "item site date", "tonnes"), {key[1] for key in it.ship_days}
     for place in it.season.opening[it.season.opening["site"].isin(ports)].itertuples():
         here, level, levels = (place.item, place.site), place.stock, []
@@ -96,10 +94,8 @@ def _overflows(it: Audited, held: dict[tuple, float]) -> Faults:
     }
     counts, shared = sums(season.opening, "family site", "stock"), sums(season.sites, "site", "tank_tonnes")
     own = dict(sums(season.family_limits, "family site period", "tank_tonnes"))
-    rented, rented_own = (
-        it.bent("daily_tank_room", "site date"),
-        it.bent("daily_family_tank_room", "family site date"),
-    )
+    rented = it.bent("daily_tank_room", "site date")
+    rented_own = it.bent("daily_family_tank_room", "family site date")
     for (family, site, period, day, _), tonnes in held.items():
         tanks = [(own.get((family, site, period), nan), rented_own[family, site, day])]
         if family == "concentrate":

@@ -91,9 +91,8 @@ class _Site:
         most = np.where(is_base, self._makeable(start, end), np.inf if self.blends else 0)
         least = np.where(is_base, -blended, 0) if "shipped" in self.ledger.tables else -np.inf
         beyond = change - change.clip(least, most)
-        return beyond[
-            (beyond.abs() > slack) & after.notna()
-        ]  # an item that the count lacks is told elsewhere
+        # An item that the count lacks is told elsewhere.
+        return beyond[(beyond.abs() > slack) & after.notna()]
 
 
 def _at_site(site: _Site) -> Iterator[Finding]:

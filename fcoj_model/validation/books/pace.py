@@ -67,10 +67,8 @@ def _pace(ledger: Ledger, name: str, demand: pd.DataFrame, shipped: pd.DataFrame
 
 
 def _parts(ledger: Ledger, key: str) -> list[_Pace]:
-    shipped, backlog = (
-        ledger.logs["shipped"],
-        ledger["products"].set_index("product")["opening_backlog"].fillna(0.0),
-    )
+    shipped = ledger.logs["shipped"]
+    backlog = ledger["products"].set_index("product")["opening_backlog"].fillna(0.0)
     return [
         _pace(
             ledger,

@@ -196,10 +196,8 @@ def _transferred(ledger: Ledger) -> Iterator[Finding]:
     if rows.empty:
         return
     demand, juice = _demand_and_juice(ledger)
-    on_the_way, place = (
-        rows["tonnes"][rows["lands"] >= ledger.today].sum(),
-        _largest("transferred", rows, "tonnes"),
-    )
+    on_the_way = rows["tonnes"][rows["lands"] >= ledger.today].sum()
+    place = _largest("transferred", rows, "tonnes")
     a_day = rows["tonnes"].sum() / (ledger.today - rows["left"].min())
     if on_the_way > max(demand, juice):
         seen = say("The log has {tonnes} t on the way", tonnes=on_the_way)
