@@ -42,3 +42,11 @@ def at_most(program: Program, at: np.ndarray, most: np.ndarray) -> Program:
     upper[at[most <= 0]] = 0.0
     capped = replace(program, upper=upper)
     return with_rows(capped, picking_out(program, at[most > 0]), -np.inf, most[most > 0])
+
+
+def with_slack(program: Program, rows: np.ndarray, weights: np.ndarray) -> Program:
+    """With a column by which each of these rows may give. The only cost is how far they do, weighted."""
+    shape = len(program.row_lower), len(rows)
+    slacks = sparse.csc_array((-program.outwards[rows], (rows, np.arange(len(rows)))), shape=shape)
+    cost = np.append(np.zeros(len(program.upper)), weights)
+    return replace(with_columns(program, slacks), objectives={"cost": cost})

@@ -4,16 +4,16 @@ Promises bend, such as contracts and minimum stock. Specifications, balances and
 Each limit's declaration says which it is.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from fcoj_model.errors import Unpublishable
 from fcoj_model.findings import Finding, capped
 from fcoj_model.language.messages import restored
+from fcoj_model.model.extending import with_slack
 from fcoj_model.model.highs import minimise, optimal_face
 from fcoj_model.schema.limits import Bend, LimitRows
 from fcoj_model.schema.noise import SOLVER_ZERO
@@ -50,15 +50,7 @@ def least_bent(season: Season, program: Program) -> Bent:
     bending = [(program.rows[limit.name], limit.unit) for limit in LIMITS if limit.bends and limit.unit]
     rows = np.concatenate([block.at for block, _ in bending])
     weights = np.concatenate([tonnes[unit] * _as_concentrate(season, block.index) for block, unit in bending])
-    slacks = sparse.csc_array(
-        (-program.outwards[rows], (rows, np.arange(len(rows)))), shape=(len(program.row_lower), len(rows))
-    )
-    elastic = replace(
-        program,
-        matrix=sparse.hstack([program.matrix, slacks], format="csc"),
-        upper=np.append(program.upper, np.full(len(rows), np.inf)),
-        objectives={"cost": np.append(np.zeros_like(program.cost), weights)},
-    )
+    elastic = with_slack(program, rows, weights)
     columns, seconds = len(program.cost), season.settings.time_limit
     least = minimise(elastic, elastic.cost, seconds)
     tied, best = elastic, least

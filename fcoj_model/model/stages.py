@@ -9,6 +9,7 @@ from scipy import sparse
 from fcoj_model.errors import Infeasible, Unpublishable
 from fcoj_model.model import relax, shortlist
 from fcoj_model.model.conflict import diagnose
+from fcoj_model.model.extending import with_rows
 from fcoj_model.model.highs import NoFeasiblePlan, minimise, optimal_face
 from fcoj_model.schema.noise import DUST
 from fcoj_model.schema.program import Program, Solution
@@ -76,12 +77,7 @@ def cost_stage(season: Season, program: Program) -> CostStage:
 
 def _capped(program: Program, coefficients: np.ndarray, limit: float) -> Program:
     """With one more row, last: coefficients · x ≤ limit."""
-    return replace(
-        program,
-        matrix=sparse.vstack([program.matrix, sparse.csr_array(coefficients[None, :])], format="csc"),
-        row_lower=np.append(program.row_lower, -np.inf),
-        row_upper=np.append(program.row_upper, limit),
-    )
+    return with_rows(program, sparse.csr_array(coefficients[None, :]), -np.inf, limit)
 
 
 def _without_more_shortage(program: Program, cheapest: Solution) -> Program:

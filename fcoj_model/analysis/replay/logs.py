@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from fcoj_model.analysis.replay.aims import Aim, aimed
 from fcoj_model.analysis.replay.company import EVEN_RUNNING
 from fcoj_model.analysis.replay.trees import sold_fresh
 from fcoj_model.language.messages import say, to_say
+from fcoj_model.model.extending import with_slack
 from fcoj_model.model.highs import minimise, optimal_face
 from fcoj_model.schema.flows import Flow
 from fcoj_model.schema.periods import period_of
@@ -131,14 +131,7 @@ def _elastic(program: Program) -> Program:
     """What was done was done, so every limit on boxes or tonnes may give. The cost is how far they do."""
     giving = [limit for limit in LIMITS if (limit.unit and limit.cell) or limit in EVEN_RUNNING]
     rows = np.concatenate([program.rows[limit.name].at for limit in giving])
-    shape = len(program.row_lower), len(rows)
-    slacks = sparse.csc_array((-program.outwards[rows], (rows, np.arange(len(rows)))), shape=shape)
-    return replace(
-        program,
-        matrix=sparse.hstack([program.matrix, slacks], format="csc"),
-        upper=np.append(program.upper, np.full(len(rows), np.inf)),
-        objectives={"cost": np.append(np.zeros(len(program.upper)), np.ones(len(rows)))},
-    )
+    return with_slack(program, rows, np.ones(len(rows)))
 
 
 def as_logged(season: Season, program: Program, logs: Tables) -> tuple[np.ndarray, list[str]]:
