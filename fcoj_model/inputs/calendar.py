@@ -1,4 +1,8 @@
-"""Choosing the season and the as-of date."""
+"""Choosing the season and the as-of date.
+
+A season whose periods cannot be read may be the one that was meant. That stops the run if no other season holds the
+date and its name does not sort after the next season to begin. Otherwise it is only a warning.
+"""
 
 from collections.abc import Mapping
 from datetime import date

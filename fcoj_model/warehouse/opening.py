@@ -1,4 +1,8 @@
-"""Opening a season that has no count yet with the stock and the cargo that the season before it plans to leave."""
+"""Opening a season that has no count yet with the stock and the cargo that the season before it plans to leave.
+
+The stock is that of the plan which stood on the as-of date, and is an input of the new plan. If the new season's own
+log has cargo at sea on its first day, that log is taken in place of the planned cargo.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace

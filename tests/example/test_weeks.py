@@ -95,7 +95,7 @@ def median_changes(example, days, scratch):
 
 @pytest.mark.sweep
 def test_the_median_week_of_2025_changes_at_most_8_per_cent(example, tmp_path):
-    """The example's other season. `pytest -s` shows the figures in docs/steady.md."""
+    """The example's other season. `pytest -s` shows the figures in docs/seasons.md."""
     steady, free = median_changes(example, mondays(2025), tmp_path)
     assert steady <= 0.08 < free
 

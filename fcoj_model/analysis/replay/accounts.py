@@ -1,4 +1,8 @@
-"""The one accounting: hindsight's objective, and a charge for what a broken promise would otherwise save."""
+"""The one accounting: hindsight's objective, and a charge for what a broken promise would otherwise save.
+
+So no policy costs less than hindsight, unless even hindsight must bend a limit. One that keeps every limit is among the
+plans that hindsight chose from, and one that breaks a limit pays the least price at which that cannot gain.
+"""
 
 import numpy as np
 import pandas as pd

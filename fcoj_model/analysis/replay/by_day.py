@@ -1,4 +1,9 @@
-"""The simulated company under timing=days. Ships come and go whole, and all else runs evenly between their days."""
+"""The simulated company under timing=days. Ships come and go whole, and all else runs evenly between their days.
+
+Replanning can differ from hindsight here although nothing is revised. Hindsight keeps one pace through a period, while
+replanning can slow down once a ship has left. A new plan spreads what customers are owed over the days left, so it sees
+less lateness than is charged. And a plan counts on picks on closed days, so a ship just after them may leave short.
+"""
 
 from dataclasses import replace
 from itertools import pairwise

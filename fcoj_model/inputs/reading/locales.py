@@ -1,4 +1,8 @@
-"""Settling the cells that have two readings, such as `1.620` and `03/04/2025`."""
+"""Settling the cells that have two readings, such as `1.620` and `03/04/2025`.
+
+A ratio, share, yield or count of days never reaches 1,000, so there 13.500 is 13.5. Otherwise the `locale` setting
+decides, then the cells of the column or file that have one reading, then the habits of a program's CSV file.
+"""
 
 import re
 from dataclasses import dataclass, field

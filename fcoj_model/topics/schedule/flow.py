@@ -1,4 +1,7 @@
-"""A period's fruit over the plants' running days, as a linear program in boxes. Its prices rank the wishes."""
+"""A period's fruit over the plants' running days, as a linear program in boxes. Its prices rank the wishes.
+
+A supplier's or a line's pace is its capacity in the period over the days on which it can work.
+"""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,8 @@
-"""What changed since the version that a drop replaced, or since the last plan: how a bad export shows itself."""
+"""What changed since the version that a drop replaced, or since the last plan: how a bad export shows itself.
+
+The comparison with the last plan finds a file that was overwritten in place. It only ever warns and is no part of the
+plan_id, because a plan may not depend on earlier runs.
+"""
 
 from collections.abc import Iterator, Mapping
 from datetime import date

@@ -1,4 +1,8 @@
-"""Where the books do not add up: over which days, which table is likely wrong, and what no table records."""
+"""Where the books do not add up: over which days, which table is likely wrong, and what no table records.
+
+The suspect is the figure that, once mended, would be nearest to what is usual: shipments to demand, and picking to the
+weeks before. A steady error is judged over all the weeks that show it.
+"""
 
 from functools import reduce
 from itertools import pairwise
