@@ -16,14 +16,24 @@ settings.load_profile("seeded")
 SERVERS = ["system/test_scheduler.py", "deployment/test_cluster.py", "system/test_page_with_fab.py"]
 # The next longest, which must not be left for last while the other workers idle.
 LONG = [
-    *("analysis/", "dags/", "release/", "warehouse/", "system/", "example/", "docs/"),
-    *("report/", "inputs/", "language/", "benchmarks/", "model/", "cli/"),
+    *("analysis/", "example/", "dags/", "release/", "warehouse/", "system/", "docs/", "overriding/", "desk/"),
+    *("report/", "inputs/", "language/", "benchmarks/", "model/", "cli/", "monitoring/"),
 ]
+# Each of these groups stays in one worker. The examples are then generated once, and the large cases read once.
+GROUPS = {
+    "servers": SERVERS,
+    "examples": ["example/"],
+    "cases": ["model/test_cases.py", "model/test_matrix.py"],
+}
 NICENESS = 5
 
 
 def file_of(item):
     return item.nodeid.removeprefix("tests/").partition("::")[0]
+
+
+def group_of(file):
+    return next((name for name, starts in GROUPS.items() if file.startswith(tuple(starts))), file)
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -35,7 +45,7 @@ def pytest_collection_modifyitems(items):
 
     items.sort(key=turn)
     for item in items:
-        item.add_marker(pytest.mark.xdist_group("servers" if file_of(item) in SERVERS else file_of(item)))
+        item.add_marker(pytest.mark.xdist_group(group_of(file_of(item))))
 
 
 def pytest_runtest_setup(item):
