@@ -37,6 +37,7 @@ def test_nobody_goes_short_for_the_order_although_that_is_cheaper():
     assert quoted(season, "Juice", 50, "Jul") == pytest.approx((2250, 800, 800))
 
 
+@pytest.mark.system
 def test_nobody_waits_for_the_order():
     """Of Mill's 400 t, July's ship brings the 25/31 of the order that is taken before August's arrives.
 
@@ -52,12 +53,14 @@ def test_a_site_without_customers_can_be_quoted():
     assert quoted(tiny(**NETWORK), "Juice", 10, "Jul", "Mill") == pytest.approx((1125, 700, 700))
 
 
+@pytest.mark.system
 def test_changing_the_plan_before_is_part_of_the_cost():
     """It picked July's and August's 200 t in July. Each tonne more is 250 boxes more."""
     season = tiny({"change_price": 1}, **PREVIOUS, **NO_BORROWING)
     assert quoted(season, "Juice", 10, "Aug")[0] == pytest.approx(1125 + 250)
 
 
+@pytest.mark.system
 def test_frozen_picks_change_only_if_they_must():
     """August's fruit costs twice July's, but July is frozen. Spending on ratios is no part of a quote."""
     prices = "*,sour,Jul,4 *,sweet,Jul,6 *,sour,Aug,8 *,sweet,Aug,12 *,early,*,2"
@@ -65,6 +68,7 @@ def test_frozen_picks_change_only_if_they_must():
     assert quoted(season, "Juice", 10, "Aug") == pytest.approx((2250, 1400, 1400))
 
 
+@pytest.mark.system
 def test_a_relaxed_plan_is_bent_no_further():
     """July makes 40 t of the 100 t that may not be short."""
     season = tiny(
@@ -81,6 +85,7 @@ def test_a_relaxed_plan_is_bent_no_further():
     )
 
 
+@pytest.mark.system
 def test_it_is_the_difference_of_two_ordinary_solves_where_nothing_may_be_short():
     season = known("market")
     season = changed(season, "stock_costs", "", shortage=float("nan"))

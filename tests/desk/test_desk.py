@@ -58,6 +58,7 @@ def errors(page):
     return {name: unescape(text) for name, text in re.findall(r'id="e-(.+?)">(.+?)<', page.text)}
 
 
+@pytest.mark.system
 def test_each_entry_changes_what_it_says(desk):
     expected = [
         (
@@ -113,6 +114,7 @@ def test_each_entry_changes_what_it_says(desk):
         assert sorted(texts) == rows, what_if.name
 
 
+@pytest.mark.system
 def test_a_fault_is_shown_at_its_field_and_holds_up_no_other_what_if(desk):
     faulty = [
         {"kind": "stop", "plant": "Nowhere", "first": "2025-07-13"},

@@ -8,6 +8,8 @@ from fcoj_model.model.audit import audit
 from tests.model.solving import min_cost, solve
 from tests.model.tiny import NETWORK, SHIPS, periods, tiny
 
+pytestmark = pytest.mark.system
+
 DAYS = {"timing": "days"}
 # Counted on 22 August, with 10 of its 31 days left. So 100 t are still due, which take 25,000 boxes.
 LATE_AUGUST = {"stock": "Juice,0,2025-08-22", "demand": "Juice,Aug,310"}

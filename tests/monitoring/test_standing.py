@@ -257,6 +257,7 @@ def test_every_decision_is_told_once_even_if_it_was_undone_before_the_watch_came
     assert watch() == []
 
 
+@pytest.mark.system
 def test_the_last_message_names_the_plan_in_use(store, watch, monkeypatch):
     monkeypatch.setenv("FCOJ_ALERT_PLAN_READY", "yes")
     assert subjects(watch()) == ["14 is ready", "16 was rejected"]
@@ -274,6 +275,7 @@ def test_the_last_message_names_the_plan_in_use(store, watch, monkeypatch):
     assert watch() == []
 
 
+@pytest.mark.system
 def test_the_end_of_a_failure_or_an_outage_is_told_once(store, watch):
     watch()
     for kind, subject in [

@@ -147,6 +147,7 @@ def ships(snapshot):
     return cells(snapshot, "sailings", "tonnes", "date")
 
 
+@pytest.mark.system
 def test_a_late_ship_does_not_become_two_when_the_source_moves_it_too():
     late = adopted(
         read(**TIMETABLE), f"{{table: sailings, where: {{{ROUTE}, date: 2025-07-10}}, shift: {{date: 5}}}}"
@@ -156,6 +157,7 @@ def test_a_late_ship_does_not_become_two_when_the_source_moves_it_too():
     assert (ships(moved), states(moved)) == ({"2025-07-12": 100, "2025-07-20": 300}, ["lapsed"])
 
 
+@pytest.mark.system
 def test_a_usual_ship_is_changed_alone_and_a_new_timetable_wins():
     late = adopted(
         read(**SHIPS), f"{{table: sailings, where: {{{ROUTE}, date: 2025-07-16}}, shift: {{date: 5}}}}"
@@ -176,6 +178,7 @@ AT_SEA = SHIPS | {
 }
 
 
+@pytest.mark.system
 def test_cargo_at_sea_arrives_later_until_the_source_has_a_new_day():
     change = "{table: transferred, shift: {arrives: 3}}"
     late = adopted(read(**AT_SEA), change)

@@ -90,6 +90,7 @@ def part(report, name):
     return report.find(f".//*[@id='{name}']")
 
 
+@pytest.mark.system
 def test_a_late_plan_is_not_called_met_in_full(trade):
     report = page(trade.report)
     assert "Not on every day Port runs dry on 2 Jul 2025." in text(report, "demand")
@@ -106,6 +107,7 @@ def test_a_late_plan_is_not_called_met_in_full(trade):
     assert [told["Product late"], told["Demand"], told["Blended"]] == pytest.approx([LATE, 382 + 620 / 6, 72])
 
 
+@pytest.mark.system
 def test_by_periods_lateness_is_what_a_site_lacks(by_periods):
     report = page(by_periods.report)
     assert "Not on every day Port runs dry on 2 Aug 2025." in text(report, "demand")

@@ -29,6 +29,7 @@ def restored(data, folder):
     return folder
 
 
+@pytest.mark.system
 def test_backups_taken_during_a_publish_restore_whole(home, tmp_path, monkeypatch, fcoj):
     old = plan(quarter()).plan_id
     run = solved(home, date(2025, 7, 8))
