@@ -60,7 +60,7 @@ class Solver:
     def minimise(self, lp: Program, objective: np.ndarray) -> Solution | None:
         highs, (rows, columns), scale = Highs(), lp.matrix.shape, floor.scale_of(objective)
         highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("solver", floor.solver_for(np.count_nonzero(lp.upper)))
+        highs.setOptionValue("solver", floor.solver_for(int(np.count_nonzero(lp.upper))))
         highs.passModel(
             *(columns, rows, lp.matrix.nnz, int(MatrixFormat.kColwise), int(ObjSense.kMinimize), 0.0),
             *(objective * scale, np.zeros(columns), lp.upper, lp.row_lower, lp.row_upper),
@@ -108,7 +108,7 @@ def highs(folder: Path) -> dict[str, float]:
     stack = hedging.stacked(copies, it.aversion)
     x = solver.in_turn(stack, stack.cost)
     plans = np.split(x, np.cumsum([len(copy.own) for copy in copies]))[:-1]
-    asked = hedging.wanted(copies, plans).any(axis=0)
+    asked = np.asarray(hedging.wanted(copies, plans).any(axis=0))
     for copy, plan in zip(copies, plans, strict=True):
         solver.in_turn(*hedging.nudging(copy, plan, asked))
     changes = held(read[UNCHANGED][0], it.buying, copies[0].decisions @ plans[0])

@@ -146,7 +146,7 @@ def wanted(copies: Sequence[Copy], plans: Sequence[np.ndarray]) -> np.ndarray:
 def caps(copies: Sequence[Copy], plans: Sequence[np.ndarray], seconds: float) -> np.ndarray:
     """For each copy and decision, whether it can take no more although another copy could and would."""
     wants = wanted(copies, plans)
-    asked, room = wants.any(axis=0), np.ones_like(wants)
+    asked, room = np.asarray(wants.any(axis=0)), np.ones_like(wants)
     for at in range(len(copies) if asked.any() else 0):
         room[at, asked] = (
             minimise(*nudging(copies[at], plans[at], asked), seconds).x[len(plans[at]) :] > _NUDGE / 2
@@ -161,7 +161,7 @@ def _disagreement(
     loose, distance = straying(_tied(copies), np.tile(weights, len(copies)))
     least, ties = minimise(loose, distance, seconds), len(copies) * len(weights)
     gaps = (least.x * distance)[-2 * ties :].reshape(-1, len(weights)).sum(axis=0)
-    return gaps, least.duals[-ties:].reshape(len(copies), -1).any(axis=1)
+    return gaps, np.asarray(least.duals[-ties:].reshape(len(copies), -1).any(axis=1))
 
 
 def at_odds(copies: Sequence[Copy], weights: np.ndarray, seconds: float) -> tuple[list[int], np.ndarray]:

@@ -77,7 +77,7 @@ class Told:
 
     @property
     def totals(self) -> list[str]:
-        lines = []
+        lines: list[str] = []
         for kind, words in _KINDS.items():
             rows = self.tables["hedge_buying"][self.tables["hedge_buying"]["kind"] == kind]
             factor = rows["as_concentrate"].where(rows["unit"] == "t", 1.0)
@@ -99,6 +99,7 @@ class Told:
                 )
             ]
         mean = self.figures["forecast_cost"] - self.figures["expected_cost"]
+        lines: list[str]
         if mean >= 0:
             lines = [
                 say("On average the hedge saves {cost:compact_money} against the forecast plan.", cost=mean)
