@@ -89,4 +89,7 @@ def overrides(
                 if row["applies"] and not row["in_current_plan"]
                 else ""
             )
-            out.print(f"  From {row['as_of']}. Today: {state}.{lacking}")
+            out.print(f"  In force from {row['as_of']}. Now: {state}.{lacking}")
+        if row["state_then"] not in (None, row["state"]):
+            then = STATES[row["state_then"]]
+            out.print(f"  With the data of {row['newer_data']}, which no plan has read yet: {then}.")

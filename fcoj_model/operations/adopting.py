@@ -1,5 +1,6 @@
 """Adopting a what-if and revoking an override. Each plans the season again, one at a time."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
@@ -28,7 +29,7 @@ from fcoj_model.warehouse.runs import Run
 
 LISTED = [
     *("override_id", "season", "name", "plan_id", "as_of", "by", "at", "why", "cells", "state", "applies"),
-    *("in_current_plan", "revoked_by", "revoked_at", "revoked_why", "until"),
+    *("in_current_plan", "newer_data", "state_then", "revoked_by", "revoked_at", "revoked_why", "until"),
 ]
 
 
@@ -152,36 +153,41 @@ def revoke(home: Home, override_id: str, act: Act, how: Replanning) -> tuple[Ove
             raise
 
 
-def _states_today(home: Home, last: Override, how: Replanning) -> dict[str, str]:
-    """By the source's newest data. Where that cannot be read, by the season's newest plan."""
-    found = None
+def _judged(home: Home, last: Override, how: Replanning) -> dict[str, dict[str, Any]]:
+    """By the source as of the newest plan's date, and by any newer data. If it cannot be read, by that plan."""
+    plan, judged = _newest_plan(home, last.season), defaultdict[str, dict[str, Any]](dict)
+    for each in plan.overrides if plan else []:
+        judged[each.override_id]["state"] = each.state
     with suppress(FcojError):
         request = _request(home, last, how, as_what_if=False)
-        newest = replace(request, as_of=None).snapshot()
-        snapshot = newest if newest.as_of >= (request.as_of or newest.as_of) else request.snapshot()
-        found = with_overrides(home, snapshot).overrides
-    if found is None and (plan := _newest_plan(home, last.season)):
-        found = plan.overrides
-    return {each.override_id: each.state for each in found or []}
+        planned = with_overrides(home, request.snapshot())
+        for each in planned.overrides or []:
+            judged[each.override_id]["state"] = each.state
+        if (newest := replace(request, as_of=None).snapshot()).as_of > planned.as_of:
+            for each in with_overrides(home, newest).overrides or []:
+                judged[each.override_id] |= {"newer_data": newest.as_of, "state_then": each.state}
+    return judged
 
 
 def listing(home: Home, season: str | None, how: Replanning) -> list[dict[str, Any]]:
     """Every override, oldest first, as `fcoj overrides --json` gives it."""
     known = store.every(home, season)
-    states: dict[str, str] = {}
+    judged: dict[str, dict[str, Any]] = {}
     for last in {history.season_key(each.season): each for each in known if not each.revoked}.values():
-        states |= _states_today(home, last, how)
+        judged |= _judged(home, last, how)
     current = [row["plan_id"] for row in catalog.plans(home) if row["is_current"]]
     planned = {each.override_id for plan_id in current for each in history.manifest(home, plan_id).overrides}
     rows = []
     for each in known:
-        state = "revoked" if each.revoked else states.get(each.override_id, "unknown")
+        own = {"state": "revoked"} if each.revoked else judged.get(each.override_id, {})
+        state = own.get("state", "unknown")
         revoked = each.revoked.model_dump() if each.revoked else dict.fromkeys(Act.model_fields)
         rows.append(
             each.model_dump(include={"override_id", "season", "name", "plan_id", "as_of", "until"})
             | each.adopted.model_dump()
             | {"state": state, "applies": state in ("applies", "partly"), "cells": len(each.edits)}
             | {"in_current_plan": each.override_id in planned}
+            | {name: own.get(name) for name in ("newer_data", "state_then")}
             | {f"revoked_{name}": value for name, value in revoked.items()}
         )
     return rows

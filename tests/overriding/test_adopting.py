@@ -18,7 +18,7 @@ from fcoj_model import steps
 from fcoj_model.monitoring import outdated
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.runs import Run
-from tests.inputs.small_season import request, season, write
+from tests.inputs.small_season import TABLES, request, season, write
 
 pytestmark = pytest.mark.system
 DAY = "2025-07-07"
@@ -87,7 +87,9 @@ def test_an_adopted_what_if_lasts_until_it_is_revoked(ideas, fcoj, home, tmp_pat
         Path(shutil.copytree(ideas.source, tmp_path / "season")),
         harvest_forecast="supplier,fruit,boxes;Farm,Pera,45000;Market,Pera,90000",
     )
-    assert "no longer applies" in fcoj("overrides", "--source", revised).out
+    assert "Now: no longer applies" in fcoj("overrides", "--source", revised).out
+    write(revised / "2025-07-21", harvest_forecast=TABLES["harvest_forecast"])
+    assert "2025-07-21, which no plan has read yet: applies" in fcoj("overrides", "--source", revised).out
 
     ended = fcoj("revoke", row["override_id"], "--by", "Rui", "--json").json
     assert (ended["cost"], ended["as_of"], ended["findings"]) == (
