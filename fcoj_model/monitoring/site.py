@@ -38,7 +38,7 @@ _OWN_PAGE = _HEADERS | {
 # A report has no scripts. One that got into the file would not run, or reach Airflow's session.
 _PUBLISHED = _HEADERS | {"Content-Security-Policy": "sandbox"}
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-_ONE_AT_A_TIME = threading.Lock()  # a report may need a solve, and Airflow's API shares this process
+_ONE_AT_A_TIME = threading.Lock()  # a page takes a second to make, and Airflow's API shares this process
 _TEMPLATES = Environment(
     loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined, trim_blocks=True
 )
@@ -94,7 +94,7 @@ def _plan_page(home: Home, plan: Manifest, who: Reader, name: str, is_stored: bo
 
         with _ONE_AT_A_TIME:
             page = (
-                shown.report(home, plan, who, _query(who))
+                shown.report(home, plan, who, _query(who), may_solve=False)
                 if name == REPORT
                 else shown.orders(home, plan, who).get(name)
             )

@@ -1,5 +1,6 @@
 """report.html of a plan."""
 
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
@@ -8,7 +9,7 @@ from pyarrow import ArrowException
 from fcoj_model.language.reader import writing_for
 from fcoj_model.report import answers, attention, families, orders, override_words, plan_charts
 from fcoj_model.report.blends import blend_tables
-from fcoj_model.report.causes import PlanBetween, causes
+from fcoj_model.report.causes import REVISED, Causes, PlanBetween, causes
 from fcoj_model.report.movement import Movement
 from fcoj_model.report.pages import compile_templates, render
 from fcoj_model.report.picks import since_plan_before
@@ -34,6 +35,16 @@ def _sections(plan: PlanFolder) -> dict[str, object]:
     """By topic, what its section.html shows. A topic's `section` gives None where it has nothing to say."""
     modules = {x.name: import_module(f"fcoj_model.topics.{x.name}.section") for x in TOPICS if x.has_section}
     return {name: shown for name, module in modules.items() if (shown := module.section(plan))}
+
+
+def _causes(moved: Movement, plan_between: PlanBetween | None) -> Causes:
+    """They are kept in the plan's manifest, so that no later view of it needs a solve."""
+    plan = moved.after.manifest
+    if plan.causes is not None and plan.plan_before == moved.before.manifest.plan_id:
+        return replace(causes(moved, None), amounts=plan.causes)
+    found = causes(moved, plan_between)
+    plan.causes = found.amounts
+    return found
 
 
 def plan_page(
@@ -98,7 +109,11 @@ def plan_page(
     last = before_at_publishing(home, plan.manifest)
     try:
         moved = Movement(PlanFolder.of(home, last), plan) if last else None
-        why = causes(moved, plan_between) if moved and moved.comparable else None
+        why = _causes(moved, plan_between) if moved and moved.comparable else None
+        if why and revised and len(revised) == 1 and revised[0].effect and REVISED in why.amounts:
+            revised[0] = replace(
+                revised[0], effect=why.amounts[REVISED]
+            )  # solved, so better than an estimate
         return render("plan", **context, last=last, moved=moved, why=why)
     except (OSError, ArrowException):  # damage to an old plan's folder must not hold up a new plan
         return render("plan", **context, last=last, moved=None)

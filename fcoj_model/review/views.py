@@ -36,10 +36,10 @@ def _reading(home: Home, manifest: Manifest, who: Reader) -> Iterator[PlanFolder
         ) from cause
 
 
-def report(home: Home, manifest: Manifest, who: Reader, query: str = "") -> str:
-    """`query` ends each link to a supplier's orders."""
+def report(home: Home, manifest: Manifest, who: Reader, query: str = "", may_solve: bool = True) -> str:
+    """`query` ends each link to a supplier's orders. Only an earlier release's plan may need a solve."""
     with _reading(home, manifest, who) as plan:
-        plan_between = unrevised if is_quick_to_solve(plan) else None
+        plan_between = unrevised if may_solve and is_quick_to_solve(plan) else None
         return plan_page(
             home, plan, this_week(plan), plan_between, revised_since_plan_before(home, plan), query
         )

@@ -158,4 +158,5 @@ class Manifest(BaseModel):
     sequence: int = 0  # the order of publishing, which no clock can upset
     published_at: datetime
     plan_before: str | None = None  # the id of the plan that its report sets it beside
+    causes: dict[str, float] | None = None  # of the change in cost since then, which took a solve to part
     mark: Mark | None = None  # as first published; see marks.py

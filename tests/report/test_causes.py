@@ -11,9 +11,11 @@ from datetime import date
 import pytest
 
 from fcoj_model import compare, plan
+from fcoj_model.language.reader import Reader
 from fcoj_model.report import causes
 from fcoj_model.report.plan_page import write_report
 from fcoj_model.report.work_done import WorkDone
+from fcoj_model.review import views
 from fcoj_model.warehouse import catalog
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
@@ -82,6 +84,7 @@ def test_a_revision_and_other_picks_are_told_apart(first, second, fcoj, home):
     later = second(**DEARER, **OTHERWISE)
     report = page(later.report)
     assert "Revised inputs +3,000 Work not done as planned +4,000" in text(report, "changed")
+    assert "about +3,000" in text(report, "revisions")  # the only one, so the solved figure is its own
     assert "4,000 boxes of Market / Pera were bought at 13.00 when they were worth 12.00" in text(report)
     assert rows(report.find(".//*[@id='done-picks']"))["Farm / Pera"] == ["15,000", "11,000", "−4,000"]
 
@@ -96,7 +99,13 @@ def test_a_revision_and_other_picks_are_told_apart(first, second, fcoj, home):
         ["shipments", "Juice", 60, 60, 0],
     ]
 
-    write_report(later.folder, catalog.find(Home(home), later.plan_id), Home(home))  # as at a company's size
+    manifest = catalog.find(Home(home), later.plan_id)
+    served = views.report(Home(home), manifest, Reader(currency="R$"), may_solve=False)
+    assert "+R$\xa04,000" in served and "Revised inputs and work" not in served
+
+    write_report(
+        later.folder, manifest.model_copy(update={"causes": None}), Home(home)
+    )  # as at a company's size
     assert "Revised inputs and work +7,000" in text(page(later.report), "changed")
 
 
