@@ -14,7 +14,7 @@ from fcoj_model.schema.tables import Table
 
 # Two rows with one key may be two orders, tanks or groves here, so keeping one would lose the other's quantity.
 TABLES = ("demand", "stock", "harvest_forecast")
-FURTHER = "_by "  # in laid_out-out cells, what the name of a further column begins with
+FURTHER = "_by "  # in laid-out cells, what the name of a further column begins with
 _PARTS = re.compile(
     r"\b(?:order|pedido|ordem|ov|customer|client|cliente|buyer|comprador|contract|contrato|market|mercado"
     r"|country|pais|destination|destino|channel|canal|delivery|entrega|remessa|shipment|vessel|navio|invoice"
