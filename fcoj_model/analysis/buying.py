@@ -22,7 +22,7 @@ _TRADES = {"bought": "purchase", "sold": "sale"}
 
 def _columns(outlook: Outlook, periods: Sequence[str], spot: set[str]) -> pd.DataFrame:
     """Those of its program that are buying, with their KEYS. These name no plant or base for fruit."""
-    factors = outlook.season.opening.groupby("item")["as_concentrate"].first()
+    factors = outlook.season.as_concentrate
     harvest = outlook.program.columns["harvest"]
     picks = harvest.index.assign(at=harvest.at)[harvest.index["supplier"].isin(spot)]
     weight = picks["tonnes"] * picks["as_concentrate"]

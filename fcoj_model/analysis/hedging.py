@@ -16,8 +16,7 @@ from fcoj_model.model.hedging import Aversion, Copy
 from fcoj_model.model.highs import NoFeasiblePlan
 from fcoj_model.model.stages import goal_stage
 from fcoj_model.schema.limits import subject_of
-
-_KILOGRAM = 0.001
+from fcoj_model.schema.noise import KILOGRAM
 
 
 @dataclass(frozen=True)
@@ -68,7 +67,7 @@ class Hedging:
         pairs = list(zip(self.copies, plans, strict=True))
         strayed = np.array([self.buying.weights @ np.abs(copy.decisions @ x - decided) for copy, x in pairs])
         costs = np.array([copy.cost(x) for copy, x in pairs])
-        return Policy(decided, plans, costs, np.where(strayed >= _KILOGRAM, strayed, 0.0))
+        return Policy(decided, plans, costs, np.where(strayed >= KILOGRAM, strayed, 0.0))
 
     @cached_property
     def forecast(self) -> Policy | None:

@@ -11,22 +11,22 @@ from fcoj_model.analysis.promise import Order, Planned, as_it_stands, most_tonne
 from fcoj_model.errors import Infeasible, UsageError
 from fcoj_model.findings import doubts_in, error
 from fcoj_model.inputs.snapshot import Snapshot
-from fcoj_model.inputs.spelling import declared_names, respelt
+from fcoj_model.inputs.spelling import declared_names, spelt_like
 from fcoj_model.language.messages import joined, listed, say, worded
 from fcoj_model.overriding.applying import reminders
 from fcoj_model.report.quote_page import quote_page
 from fcoj_model.schema.names import did_you_mean
+from fcoj_model.schema.noise import KILOGRAM
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import Tables
 from fcoj_model.warehouse.home import Home
 
-_KILOGRAM = 0.001
 _LARGEST = 1e9  # tonnes
 
 
 def _named(tables: Tables, kind: str, given: str) -> str:
     """As the season spells it."""
-    name = respelt({"": pd.DataFrame({kind: [given]})}, tables)[""][kind].iloc[0]
+    name = spelt_like(pd.DataFrame({kind: [given]}), tables)[kind].iloc[0]
     if name in (known := declared_names(tables, kind)):
         return str(name)
     cure = did_you_mean(given, known) or joined(
@@ -85,7 +85,7 @@ def _supply(planned: Planned) -> pd.DataFrame:
         ("borrowed base", 1, owed[borrowed]),
         ("backlog", 1, owed[~borrowed]),
     ]
-    factors = season.opening.groupby("item")["as_concentrate"].first()
+    factors = season.as_concentrate
     rows = pd.concat(
         part.filter(["item", "boxes"]).assign(
             source=source, tonnes=sign * part["tonnes"] * part["item"].map(factors).astype(float)
@@ -98,7 +98,7 @@ def _supply(planned: Planned) -> pd.DataFrame:
 def _sources(before: Planned, after: Planned) -> pd.DataFrame:
     change = _supply(after).sub(_supply(before), fill_value=0.0).reset_index()
     change["boxes"] = change["boxes"].where(change["source"].str.endswith("fruit"))
-    change = change[change["tonnes"].abs() >= _KILOGRAM / 2]
+    change = change[change["tonnes"].abs() >= KILOGRAM / 2]
     return change.sort_values("tonnes", ascending=False, kind="stable")
 
 
@@ -115,7 +115,7 @@ def _more_borrowed(before: Planned, after: Planned) -> pd.Series:
         for side in (before, after)
     )
     more = new.sub(old, fill_value=0.0).groupby("item").max()
-    return more[more.index.isin(before.season.bases["base"]) & (more >= _KILOGRAM)]
+    return more[more.index.isin(before.season.bases["base"]) & (more >= KILOGRAM)]
 
 
 def _notes(order: Order, before: Planned, after: Planned) -> Iterator[str]:
@@ -131,7 +131,7 @@ def _notes(order: Order, before: Planned, after: Planned) -> Iterator[str]:
     if len(before.plan.tables["violations"]):
         yield say("The season's plan already breaks limits. The quote breaks none of them further.")
     short = before.solved.table("shortage", "tonnes")
-    short = short[(short["item"] == order.product) & (short["tonnes"] >= _KILOGRAM)]
+    short = short[(short["item"] == order.product) & (short["tonnes"] >= KILOGRAM)]
     if len(short):
         yield say(
             "{product} is already short in {periods}. Juice for this order could serve those customers instead.",
@@ -151,7 +151,7 @@ def _standing_plan(season: Season, snapshot: Snapshot) -> Planned:
 def quote(
     home: Home, take_snapshot: TakeSnapshot, product: str, tonnes: float, period: str, site: str | None = None
 ) -> Analysis:
-    if not (_KILOGRAM <= tonnes <= _LARGEST):
+    if not (KILOGRAM <= tonnes <= _LARGEST):
         raise UsageError(say("Give the tonnes as a number from 0.001 to a billion."))
     snapshot: Snapshot
 

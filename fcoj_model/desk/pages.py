@@ -24,7 +24,7 @@ from fcoj_model.report.quote_page import quote_page
 from fcoj_model.review import standing
 from fcoj_model.runtime import environment
 from fcoj_model.warehouse import parquet
-from fcoj_model.warehouse.history import Row, season_key
+from fcoj_model.warehouse.history import Row, same_season, season_key
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
@@ -108,9 +108,7 @@ def desk(
 ) -> Response:
     home, season = view.home, view.season or ""
     held, current = standing.asked_about(home, season), view.current
-    recent = [
-        job for job in jobs.newest(home, _MOST_JOBS) if season_key(job.order.season) == season_key(season)
-    ]
+    recent = [job for job in jobs.newest(home, _MOST_JOBS) if same_season(job.order.season, season)]
     told = next(
         (standing.among(view.rows, row).sentence for row in view.rows if row["plan_id"] == decided), None
     )

@@ -5,7 +5,7 @@ from typing import Any
 
 from fcoj_model.analysis.differences import differences
 from fcoj_model.errors import BadInput
-from fcoj_model.language.messages import Text, restored
+from fcoj_model.language.messages import parts_of, restored
 from fcoj_model.operations.adopting import adoptable
 from fcoj_model.overriding import store
 from fcoj_model.report import answers, attention, override_words
@@ -72,10 +72,7 @@ def beside(home: Home, before: PlanFolder, outcome: dict[str, Any]) -> dict[str,
     """What the page shows of one what-if."""
     if not outcome["plan_id"]:
         why = restored(outcome["message"], outcome["wording"])
-        return {
-            "status": outcome["status"],
-            "why": why.parts if isinstance(why, Text) and why.parts else [why],
-        }
+        return {"status": outcome["status"], "why": parts_of(why)}
     after = PlanFolder.named(home, outcome["plan_id"])
     known = set(troubles(before))
     picks, more_picks = _moved_picks(before, after)

@@ -39,6 +39,11 @@ class Text(str):
         return _written(self.message, self.plural, self.values, self.parts, escape or _as_it_is)
 
 
+def parts_of(text: str) -> list[Any]:
+    """What it was joined from, or else the text alone."""
+    return text.parts if isinstance(text, Text) and text.parts else [text]
+
+
 def _as_it_is(text: str) -> str:
     return text
 

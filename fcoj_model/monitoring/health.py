@@ -17,7 +17,7 @@ from fcoj_model.monitoring.schedule import last_due
 from fcoj_model.review.standing import Question, Standing, among, question_on
 from fcoj_model.runtime import environment
 from fcoj_model.warehouse import catalog, history, policy
-from fcoj_model.warehouse.history import Row, season_key
+from fcoj_model.warehouse.history import Row, same_season
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.records import RunRecord
@@ -96,7 +96,7 @@ class Health:
 
 
 def _plan_of(run: RunRecord, plans: Sequence[CurrentPlan]) -> CurrentPlan | None:
-    return next((plan for plan in plans if season_key(plan.season) == season_key(run.season or "")), None)
+    return next((plan for plan in plans if same_season(plan.season, run.season or "")), None)
 
 
 def _is_live(run: RunRecord, plans: Sequence[CurrentPlan]) -> bool:
@@ -108,14 +108,14 @@ def _is_live(run: RunRecord, plans: Sequence[CurrentPlan]) -> bool:
 
 
 def _is_mended(failed: RunRecord, later: Sequence[RunRecord], plans: Sequence[CurrentPlan]) -> bool:
-    day = failed.as_of or failed.started_at.astimezone(environment.zone()).date()
+    day = failed.as_of or environment.local_day(failed.started_at)
     own = _plan_of(failed, plans)
     if any(plan.as_of >= day and plan.published_at > failed.started_at for plan in ([own] if own else plans)):
         return True  # by a backfill, perhaps
     # A season in use is mended only by a run of its own. A stray one, such as a mistyped source, by any.
     in_use = own and own.last_day >= failed.started_at.date()
     # Planning an earlier date again does not read what failed.
-    read_until = min(day, failed.started_at.astimezone(environment.zone()).date())
+    read_until = min(day, environment.local_day(failed.started_at))
     return any(not in_use or (_plan_of(run, plans) is own and run.saw(read_until)) for run in later)
 
 

@@ -11,7 +11,7 @@ from fcoj_model.monitoring.current_plans import CurrentPlan
 from fcoj_model.monitoring.problem import Problem
 from fcoj_model.monitoring.source_state import Span
 from fcoj_model.warehouse import catalog, history
-from fcoj_model.warehouse.history import Row, season_key
+from fcoj_model.warehouse.history import Row, same_season, season_key
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.records import RunRecord
 
@@ -53,8 +53,7 @@ class Lateness:
 
     def _waits(self, season: str, since: date = date.min) -> bool:
         return any(
-            season_key(row["season"]) == season_key(season) and row["as_of"] >= since
-            for row in history.waiting(self.rows)
+            same_season(row["season"], season) and row["as_of"] >= since for row in history.waiting(self.rows)
         )
 
     def _is_running(self) -> bool:

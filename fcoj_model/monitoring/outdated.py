@@ -27,8 +27,8 @@ from fcoj_model.monitoring.problem import Problem
 from fcoj_model.overriding.applying import with_overrides
 from fcoj_model.runtime import environment
 from fcoj_model.runtime.credentials import redact
-from fcoj_model.warehouse import catalog
-from fcoj_model.warehouse.history import season_key
+from fcoj_model.warehouse import catalog, history
+from fcoj_model.warehouse.history import same_season, season_key
 from fcoj_model.warehouse.home import Home, read_record, write_record
 from fcoj_model.warehouse.opening import with_opening_stock
 from fcoj_model.warehouse.plan_folders import PlanFolder
@@ -107,9 +107,7 @@ def _lost(home: Home, request: Request, plans: Iterable[Manifest]) -> str | None
     for plan in (plan for plan in plans if plan.source == shown):
         with suppress(OSError, ArrowException):  # health tells of a damaged folder
             unended = PlanFolder.of(home, plan)["periods"]["end"].max().date() >= request.today
-            if unended and all(
-                season_key(files.name) != season_key(plan.season) for files in request.seasons()
-            ):
+            if unended and not any(same_season(files.name, plan.season) for files in request.seasons()):
                 return f"Season {plan.season} is no longer in {shown}. Put it back, or withdraw its plans."
     return None
 
@@ -121,10 +119,10 @@ def look(home: Home, source: str, now: datetime, connections: Connections | None
     """
     if not home.root.is_dir():
         return []
-    today = now.astimezone(environment.zone()).date()
+    today = environment.local_day(now)
     request = Request(source, today, as_of=today, connections=connections)
     current = {
-        season_key(row["season"]): catalog.manifest(home, row["plan_id"])
+        season_key(row["season"]): history.manifest(home, row["plan_id"])
         for row in catalog.plans(home)
         if row["is_current"]
     }
@@ -152,7 +150,7 @@ def look(home: Home, source: str, now: datetime, connections: Connections | None
 
 def _run_on(seen: Sighting, runs: Sequence[RunRecord]) -> RunRecord | None:
     """The season's last run, if it read the source in this state."""
-    own = (run for run in runs if run.is_live and season_key(run.season or "") == season_key(seen.season))
+    own = (run for run in runs if run.is_live and same_season(run.season or "", seen.season))
     last = next(own, None)
     return last if last and last.source_state == seen.state else None
 

@@ -16,8 +16,7 @@ from fcoj_model.overriding.rows import CARGO, by_key, filled
 from fcoj_model.overriding.store import Override
 from fcoj_model.schema.overrides import SETTINGS, Applied, State
 from fcoj_model.schema.settings import Settings
-from fcoj_model.topics import STAGED
-from fcoj_model.validation.declared import declaration
+from fcoj_model.topics import STAGED, declaration
 from fcoj_model.warehouse.home import Home
 
 _EXAMPLES = 8

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from fcoj_model.inputs.position import plan_from
-from fcoj_model.inputs.spelling import declared_names, respelt
+from fcoj_model.inputs.spelling import declared_names, spelt_like
 from fcoj_model.inputs.spelt_out import ROUTE
 from fcoj_model.overriding.rows import CARGO, Key, filled, key_names, keys_in, same
 from fcoj_model.overriding.store import Override
@@ -86,7 +86,7 @@ def mark_replaced(cells: Sequence[Cell]) -> None:
 def judge(table: Table, cells: Sequence[Cell], source: dict[Key, Values], tables: Tables) -> None:
     """Fills in the cells of one table. `source` has its rows with `*` expanded."""
     keys = pd.DataFrame([cell.edit.key for cell in cells]).reindex(columns=key_names(table)).astype("str")
-    keys = respelt({"": keys}, like=tables)[""]
+    keys = spelt_like(keys, tables)
     given = filled(table, tables)
     # A key that stands twice is a fault of the source, which the override must not hide.
     doubled = {key for key, count in Counter(keys_in(table, given)).items() if count > 1 and not table.log}

@@ -11,7 +11,7 @@ from fcoj_model.overriding.rows import CARGO, Key, by_key, filled, key_names, ke
 from fcoj_model.overriding.store import Proposal
 from fcoj_model.schema.overrides import SETTINGS, Edit, Values
 from fcoj_model.schema.tables import Table, Tables
-from fcoj_model.validation.declared import declaration
+from fcoj_model.topics import declaration
 
 
 def _edits_of_row(

@@ -9,7 +9,7 @@ from fcoj_model.errors import BadInput, FcojError
 from fcoj_model.language.messages import listed
 from fcoj_model.schema.names import did_you_mean
 from fcoj_model.schema.overrides import Edit, Values
-from fcoj_model.warehouse.history import season_key
+from fcoj_model.warehouse.history import same_season
 from fcoj_model.warehouse.home import Home, flush, read_record, write_whole
 from fcoj_model.warehouse.records import short_id
 
@@ -77,7 +77,7 @@ def every(home: Home, season: str | None = None) -> list[Override]:
             raise FcojError(
                 f"{path} is damaged. Restore it from a backup, or delete it to plan without that override."
             ) from None
-    own = (each for each in found if not season or season_key(each.season) == season_key(season))
+    own = (each for each in found if not season or same_season(each.season, season))
     return sorted(own, key=lambda each: each.sequence)
 
 

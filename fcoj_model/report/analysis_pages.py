@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from fcoj_model.language.formats import money, number, percent
-from fcoj_model.language.messages import Text, restored, say, to_say
+from fcoj_model.language.messages import parts_of, restored, say, to_say
 from fcoj_model.report.charts import BLUE, ORANGE, Chart, Series, stacked
 from fcoj_model.report.pages import render
 from fcoj_model.report.plan_charts import MONEY
@@ -113,7 +113,7 @@ def _story(row: dict[str, Any], effects: pd.DataFrame) -> list[str]:
     if row["plan_id"]:
         return sentences(effects[effects["scenario"] == row["scenario"]])
     why = restored(row["message"], row["wording"])
-    return why.parts if isinstance(why, Text) and why.parts else [why]
+    return parts_of(why)
 
 
 def scenarios_page(plan: Manifest | None, several_families: bool, tables: Frames) -> str:

@@ -2,3 +2,4 @@
 
 SOLVER_ZERO = 1e-7  # in the solver's units: HiGHS keeps a limit only to within this
 DUST = 1e-6  # tonnes, boxes, days or money
+KILOGRAM = 0.001  # in tonnes: the least that anyone handles
