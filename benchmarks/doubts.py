@@ -11,7 +11,6 @@ import pandas as pd
 
 from fcoj_model.inputs import staging
 from fcoj_model.triage import triaged
-from fcoj_model.validation.books.ledger import stage_earlier_counts
 from tests.validation.untidy import Company, doubts, snapshot
 from tests.validation.untidy_slips import SLIPS, can_be_made, with_slip
 
@@ -56,7 +55,6 @@ def findings(seeds: range) -> None:
         taken = snapshot(_company(seed).books(week))
         with TemporaryDirectory() as folder:
             staging.stage(taken, path := Path(folder) / "season.duckdb")
-            stage_earlier_counts(taken, path)
             with staging.opened(path) as staged:
                 found = triaged(validate(staged, [], taken.settings).findings)
         print(

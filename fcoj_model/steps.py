@@ -38,7 +38,7 @@ from fcoj_model.schema.season import Season
 from fcoj_model.topics import OUTPUTS
 from fcoj_model.topics.schedule import dispatch
 from fcoj_model.validation import gate
-from fcoj_model.validation.books import changes, ledger
+from fcoj_model.validation.books import changes
 from fcoj_model.warehouse import history, index, parquet, publishing
 from fcoj_model.warehouse.anchor import with_previous_harvest
 from fcoj_model.warehouse.home import Home
@@ -175,7 +175,6 @@ def pull(
             parquet.write_inputs(run.work / parquet.SOURCE, snapshot.source_tables)
         record.findings_by_step, record.seconds = {"pull": snapshot.findings}, {}
         record.plan_from, mid_season = staging.stage(snapshot, run.database)
-        ledger.stage_earlier_counts(snapshot, run.database)
         if not errors_in(snapshot.findings):
             record.plan_id = plan_id(snapshot, mid_season, texts)
             if scenario is not None:  # its own id, or the same inputs planned for real could never be current

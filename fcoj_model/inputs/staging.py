@@ -178,6 +178,9 @@ def stage(snapshot: Snapshot, path: Path) -> tuple[date, bool]:
         stale.unlink()
     with connect(path) as db:
         _fill(db, snapshot)
+        if snapshot.earlier_counts is not None:  # only the books read them
+            db.register("frame", snapshot.earlier_counts)
+            db.execute("CREATE TABLE earlier_counts AS FROM frame")
         return Staged(db).position()
 
 

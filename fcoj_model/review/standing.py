@@ -26,7 +26,6 @@ class Standing:
     state: State  # `held` only for the plan that is asked about; an older held one is `overtaken`
     sentence: Text  # who decided so and why, and which plan is in use instead
     current: str | None  # the id of its season's current plan
-    overtaken_by: str | None = None
 
     @property
     def warning(self) -> Text:
@@ -87,11 +86,9 @@ def among(rows: Sequence[Row], row: Row) -> Standing:
     """For one of `rows`, which are all that HOME has published."""
     current = current_of(rows, row["season"])
 
-    def unused(state: State, why: Text | None, by: Row | None = None) -> Standing:
+    def unused(state: State, why: Text | None) -> Standing:
         sentence = joined(" ", [why, in_use(row["season"], current)])
-        return Standing(
-            state, sentence, current["plan_id"] if current else None, by["plan_id"] if by else None
-        )
+        return Standing(state, sentence, current["plan_id"] if current else None)
 
     if row["is_current"]:
         told = say("This is the current plan of {season}.", season=row["season"])
@@ -105,10 +102,10 @@ def among(rows: Sequence[Row], row: Row) -> Standing:
     if row["decision"] == "rejected":
         return unused("rejected", _decided(row))
     if not row["held"]:
-        return unused("overtaken", say("This plan has been overtaken."), current)
+        return unused("overtaken", say("This plan has been overtaken."))
     if later := history.overtaker(rows, row):
         told = say("This plan was never approved, and plan {plan} has overtaken it.", plan=later["plan_id"])
-        return unused("overtaken", told, later)
+        return unused("overtaken", told)
     return unused("held", say("This plan is held, and waits for approval."))
 
 

@@ -64,7 +64,7 @@ def problems(store, kind, now=NOON):
 def test_each_plans_standing(store):
     states = {name: standing_of(store, plan_id).state for name, plan_id in NETWORK.plans.items()}
     assert states == {name: name for name in states} | {"first day": "overtaken", "mid-season": "current"}
-    assert standing_of(store, FIRST).overtaken_by == MID
+    assert standing_of(store, FIRST).current == MID
     sentence = standing_of(store, REJECTED).sentence
     with writing_for(Reader("pt-BR")):
         assert sentence.again().endswith(f"“Too soon”. O plano vigente de July é {MID}, de 14/07/2025.")
@@ -77,7 +77,8 @@ def test_a_refusal_brings_up_no_older_held_plan(store, fcoj, refusal):
     assert asked_about(store, "july").plan["plan_id"] == HELD
     assert fcoj(refusal, HELD, "--by", "Ana").code == 0
     assert asked_about(store, "July") is None
-    assert (standing_of(store, REJECTED).state, standing_of(store, TRIAL).overtaken_by) == ("overtaken", HELD)
+    assert standing_of(store, REJECTED).state == "overtaken"
+    assert f"plan {HELD} has overtaken it" in standing_of(store, TRIAL).sentence
     # The refused plan may have had a mistyped date, so one that is planned after it is asked about.
     remark(store, REJECTED, turn=91)
     assert asked_about(store, "July").plan["plan_id"] == REJECTED

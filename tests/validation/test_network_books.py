@@ -8,7 +8,7 @@ import pytest
 
 from fcoj_model.inputs import staging
 from fcoj_model.validation.books.changes import since_plan
-from fcoj_model.validation.books.ledger import Ledger, stage_earlier_counts
+from fcoj_model.validation.books.ledger import Ledger
 from fcoj_model.validation.books.review import review
 from tests.inputs.small_season import HARVESTED, SHIPPED, request, season
 from tests.release.stored import NETWORK
@@ -19,7 +19,6 @@ WEEK = pd.Timedelta(weeks=1)
 
 def ledger_of(snapshot, folder):
     staging.stage(snapshot, folder / "run.duckdb")
-    stage_earlier_counts(snapshot, folder / "run.duckdb")
     with staging.opened(folder / "run.duckdb") as staged:
         return Ledger.of(staged, staged.tables())
 

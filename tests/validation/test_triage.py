@@ -11,7 +11,7 @@ from fcoj_model.inputs import staging
 from fcoj_model.triage import triaged
 from fcoj_model.validation.books import changes
 from fcoj_model.validation.books.balance import Balances
-from fcoj_model.validation.books.ledger import Ledger, stage_earlier_counts
+from fcoj_model.validation.books.ledger import Ledger
 from fcoj_model.validation.books.reconciliation import lacking
 from fcoj_model.validation.books.repeats import repeats
 from fcoj_model.validation.checks import run_checks
@@ -88,7 +88,6 @@ def books(folder, check, **tables):
     snapshot, path = request(season(folder / "season", **tables)).snapshot(), folder / "run.duckdb"
     assert snapshot.findings == []
     staging.stage(snapshot, path)
-    stage_earlier_counts(snapshot, path)
     with staging.opened(path) as staged:
         return list(check(Balances(Ledger.of(staged, staged.tables()))))
 

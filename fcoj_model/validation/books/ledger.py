@@ -4,14 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fcoj_model.inputs.snapshot import Snapshot
-from fcoj_model.inputs.staging import Staged, connect
+from fcoj_model.inputs.staging import Staged
 from fcoj_model.schema.settings import Settings
 from fcoj_model.schema.tables import LOT, empty_frame
 from fcoj_model.topics import FLOWS, STAGED
@@ -35,14 +33,6 @@ _IN_FULL = (
     "closing_values",
     "lot_yields",
 )
-
-
-def stage_earlier_counts(snapshot: Snapshot, path: Path) -> None:
-    """Into the run's DuckDB file, beside the tables that the plan rests on."""
-    if snapshot.earlier_counts is not None:
-        with connect(path) as db:
-            db.register("frame", snapshot.earlier_counts)
-            db.execute("CREATE TABLE earlier_counts AS FROM frame")
 
 
 @dataclass(frozen=True)
