@@ -4,6 +4,8 @@ from collections.abc import Iterable
 
 from fcoj_model.findings import Finding, doubts_in, error, errors_in
 
+OUT_OF_REACH = "out_of_reach"  # the kind of an error that may be an outage, and no fault in the data
+
 
 class FcojError(Exception):
     """A fault of the product or of the machine: a crash, a full disk, a solve out of time."""

@@ -10,7 +10,7 @@ from typing import Any
 import sqlalchemy
 from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError, SQLAlchemyError
 
-from fcoj_model.inputs.reading.grids import Grid, from_records, unreadable
+from fcoj_model.inputs.reading.grids import Grid, from_records, out_of_reach, unreadable
 from fcoj_model.inputs.remote import Connections, with_retries
 from fcoj_model.runtime import environment
 from fcoj_model.runtime.credentials import first_line
@@ -92,7 +92,7 @@ def _fetch(file: str, url: str, statement: sqlalchemy.TextClause, parameters: di
     path = engine.url.database
     if engine.name == "sqlite" and path and not path.startswith((":", "file:")) and not Path(path).exists():
         # SQLite would make it.
-        raise unreadable(file, f"The database file {path} does not exist. Check its URL.")
+        raise out_of_reach(file, f"The database file {path} does not exist. Check its URL.")
     # Never committed, and on PostgreSQL read-only: a query cannot change the company's data.
     with engine.connect() as connection:
         reading = connection.execution_options(postgresql_readonly=True)

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from fcoj_model.errors import OUT_OF_REACH, BadInput, NoSource, SourceDown
 from fcoj_model.inputs.calendar import choose_season, named_season, newest_date
 from fcoj_model.inputs.remote import Connections
 from fcoj_model.inputs.season_files import find_seasons, season_of_frames
@@ -56,3 +57,17 @@ class Request:
             snapshot.source = store.shown
             snapshot.digests = {file: digest for file, digest in store.digests.items() if file in used}
         return snapshot
+
+    def snapshot_or_outage(self) -> Snapshot:
+        """For a source that is known to be right. Raises SourceDown if it, or what it points at, is not there."""
+        try:
+            snapshot = self.snapshot()
+        except NoSource as refusal:
+            missing = refusal.findings
+        except BadInput as refusal:
+            if not (missing := [each for each in refusal.findings if each.kind == OUT_OF_REACH]):
+                raise
+        else:
+            if not (missing := [each for each in snapshot.findings if each.kind == OUT_OF_REACH]):
+                return snapshot
+        raise SourceDown(f"{missing[0]} If it is on a share, check that this is mounted.")

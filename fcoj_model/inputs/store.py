@@ -16,7 +16,7 @@ from fcoj_model.errors import BadInput, NoSource, SourceDown
 from fcoj_model.inputs import file_names
 from fcoj_model.inputs.compressed import Archive, decompress
 from fcoj_model.inputs.reading import size_limits, workbooks
-from fcoj_model.inputs.reading.grids import unreadable
+from fcoj_model.inputs.reading.grids import out_of_reach, unreadable
 from fcoj_model.inputs.reading.workbooks import Workbook
 from fcoj_model.inputs.remote import with_retries
 from fcoj_model.language.messages import say
@@ -51,6 +51,7 @@ class Entry:
     size: int
     target: str | None = None  # where a symbolic link leads
     fault: str | None = None  # why it cannot be opened
+    is_dead_link: bool = False
     is_archive: bool = False  # a zip file, which counts as a folder
     archive: "Entry | None" = None  # the zip file that it is in
 
@@ -102,7 +103,9 @@ def _followed(link: str) -> Entry:
         return replace(_entry(link, path.is_dir(), path.stat().st_size), target=target)
     else:
         fault = say("This is a pipe, a socket or a device. Put a file in its place.")
-    return Entry(link, not re.fullmatch(r"\.[A-Za-z]\w*", path.suffix), 0, fault=fault)
+    return Entry(
+        link, not re.fullmatch(r"\.[A-Za-z]\w*", path.suffix), 0, fault=fault, is_dead_link=not path.exists()
+    )
 
 
 def _open_url(url: str) -> tuple[Any, str]:
@@ -177,10 +180,13 @@ class Store:
         """The file as findings name it: from SOURCE down."""
         return entry.path.removeprefix(self.root.path + "/") if entry.path != self.root.path else entry.name
 
+    def refuse_if_faulty(self, entry: Entry) -> None:
+        if entry.fault:
+            raise (out_of_reach if entry.is_dead_link else unreadable)(self.label(entry), entry.fault)
+
     def children(self, folder: Entry) -> list[Entry]:
         """Without hidden files and Excel's locks."""
-        if folder.fault:
-            raise unreadable(self.label(folder), folder.fault)
+        self.refuse_if_faulty(folder)
         if folder not in self._children:
             entries = self._members(folder) if folder.archive or folder.is_archive else self._listed(folder)
             entries = [e for e in entries if e.path != folder.path and not _LITTER.fullmatch(e.name)]
@@ -217,8 +223,7 @@ class Store:
         """Unpacked. The digest is of the file as it is stored."""
         if entry not in self._data:
             label = self.label(entry)
-            if entry.fault:
-                raise unreadable(label, entry.fault)
+            self.refuse_if_faulty(entry)
             most = size_limits.FILE_BYTES
             if entry.size > most or len(data := self._stored(entry)) > most:
                 message = f"The file is larger than {most // 2**20} MiB. Keep one season's rows in it."

@@ -139,8 +139,9 @@ class TableFiles:
 
     def _file(self, entry: Entry, table: Table, as_of: date) -> Contents:
         file = self.store.label(entry)
+        self.store.refuse_if_faulty(entry)
         if entry.suffix not in READ:
-            raise unreadable(file, entry.fault or format_not_read(entry))
+            raise unreadable(file, format_not_read(entry))
         data = self.store.read(entry)
         if entry.is_workbook:
             return self._workbook(entry, table)

@@ -12,7 +12,7 @@ from airflow.sdk import Asset, Connection
 from airflow.sdk.exceptions import AirflowFailException, AirflowNotFoundException, AirflowSkipException
 from airflow.sdk.log import mask_secret
 
-from fcoj_model.errors import BadInput, FcojError, Infeasible, NoSeason, NoSource, SourceDown
+from fcoj_model.errors import BadInput, FcojError, Infeasible, NoSeason
 from fcoj_model.runtime import environment
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.runs import Run
@@ -61,12 +61,9 @@ def request_for(params: Mapping[str, Any], dag_run: Any) -> "Request":
 def snapshot_for(params: Mapping[str, Any], dag_run: Any) -> "Snapshot":
     """The tables that this run may see."""
     request = request_for(params, dag_run)
+    is_typed = request.source != environment.source()  # for this run, so what is missing is likely a slip
     try:
-        return request.snapshot()
-    except NoSource as missing:
-        if request.source != environment.source():  # typed for this run, so more likely a slip
-            raise
-        raise SourceDown(f"{missing} If it is on a share, check that this is mounted.") from None
+        return request.snapshot() if is_typed else request.snapshot_or_outage()
     except NoSeason:
         # The trigger form fills in the present as the logical date, so that is no choice of a date either.
         if dag_run.run_type != "manual" or params["as_of"] or _run_day(dag_run) != request.today:

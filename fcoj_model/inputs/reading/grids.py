@@ -13,7 +13,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from fcoj_model.errors import BadInput
+from fcoj_model.errors import OUT_OF_REACH, BadInput
 from fcoj_model.findings import error
 from fcoj_model.inputs.reading import size_limits
 from fcoj_model.inputs.reading.cells import BrokenCell, is_blank
@@ -46,6 +46,11 @@ class Grid:
 
 def unreadable(file: str, message: str, row: int | None = None) -> BadInput:
     return BadInput([error(message, file=file, row=row)])
+
+
+def out_of_reach(file: str, message: str) -> BadInput:
+    """What the file points at is not there, as when its share is not mounted."""
+    return BadInput([error(message, file=file, kind=OUT_OF_REACH)])
 
 
 def check_size(file: str, rows: int, columns: int) -> None:
