@@ -9,19 +9,31 @@ from typer import Argument, Option
 
 from fcoj_model.cli.options import HomeOption
 from fcoj_model.cli.output import err, out
+from fcoj_model.runtime import environment
 from fcoj_model.warehouse.home import Home
 
 
 def clean(
     days: Annotated[
-        int, Option("--older-than", min=0, max=36500, metavar="DAYS", help="Keep younger ones.")
-    ] = 30,
+        int | None,
+        Option("--older-than", min=0, max=36500, metavar="DAYS", help="Default: $FCOJ_KEEP_DAYS, else 30."),
+    ] = None,
     home: HomeOption = None,
 ) -> None:
     """Remove old working files, logs and alerts, and all views in other languages. Plans and run records stay."""
     from fcoj_model.operations import cleaning
 
-    out.print(str(cleaning.clean(Home.at(home), timedelta(days), views_age=timedelta(0))))
+    store, kept = Home.at(home), environment.keep_days() if days is None else days
+    if kept is None:
+        out.print(
+            "Nothing is removed, since FCOJ_KEEP_DAYS is none. Give --older-than to clean all the same."
+        )
+    elif not store.stamp.is_file():  # another program's folder may have `views` or `runs` too
+        out.print(
+            f"Nothing is removed, since fcoj has not written to {store.root}. Check --home or FCOJ_HOME."
+        )
+    else:
+        out.print(str(cleaning.clean(store, timedelta(kept), views_age=timedelta(0))))
 
 
 def backup(

@@ -14,7 +14,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import IO
 
-from fcoj_model.errors import UsageError
+from fcoj_model.errors import FcojError, UsageError
 from fcoj_model.warehouse.home import Home, flush
 from fcoj_model.warehouse.records import MANIFEST
 
@@ -44,6 +44,11 @@ def _freeze(home: Home, path: Path, copy: Path) -> None:
                 os.link(path.resolve(), copy)
             except OSError:  # another file system, or one without links
                 shutil.copy2(path, copy)
+        elif path.is_symlink() and not path.exists():
+            raise FcojError(
+                f"{path} leads to {path.readlink()}, which cannot be found, so the backup would lack it. "
+                "Bring that back, or remove the link."
+            )
 
 
 def _copy_database(database: Path, copy: Path) -> None:

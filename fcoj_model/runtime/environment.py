@@ -129,7 +129,7 @@ def approval_rules(text: str, where: str) -> set[str]:
 
 
 def keep_days() -> float | None:
-    """How long Airflow leaves working files, views and logs. None is for ever."""
+    """How long cleaning leaves working files, views and logs. None is for ever."""
     if os.environ.get("FCOJ_KEEP_DAYS", "").lower() == "none":
         return None
     fault = "is no number of days from 1 to 36,500. Write 30 for a month, or none to keep everything."

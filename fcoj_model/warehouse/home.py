@@ -68,8 +68,7 @@ class Home:
     def at(cls, path: str | Path | None = None) -> "Home":
         """`path`, else $FCOJ_HOME, else ./fcoj-home. Nothing is created yet."""
         home = cls(Path(path or environment.home()).expanduser().resolve())
-        stamp = home.root / "store.json"
-        if stamp.is_file() and json.loads(stamp.read_text(encoding="utf-8"))["format"] > FORMAT:
+        if home.stamp.is_file() and json.loads(home.stamp.read_text(encoding="utf-8"))["format"] > FORMAT:
             raise FcojError(f"{home.root} was written by a newer fcoj. Upgrade fcoj, or use another --home.")
         return home
 
@@ -84,8 +83,13 @@ class Home:
             )
         for folder in (self.runs, self.plans, self.analyses, self.withdrawn):
             folder.mkdir(parents=True, exist_ok=True)
-        if not (self.root / "store.json").exists():
-            write_whole(self.root / "store.json", json.dumps({"format": FORMAT}))
+        if not self.stamp.exists():
+            write_whole(self.stamp, json.dumps({"format": FORMAT}))
+
+    @property
+    def stamp(self) -> Path:
+        """Written once, when the folder becomes a HOME."""
+        return self.root / "store.json"
 
     @property
     def runs(self) -> Path:

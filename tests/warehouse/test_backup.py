@@ -107,6 +107,10 @@ def test_a_backup_overwrites_nothing_and_one_that_fails_leaves_no_file(home, tmp
     failed = fcoj("backup", folder / "a.tar.gz")
     assert (failed.code, "no plans folder" in failed.err, files(folder)) == (3, True, set())
     Home(home).create()
+    (home / "overrides").symlink_to(tmp_path / "unmounted")
+    failed = fcoj("backup", folder / "a.tar.gz")
+    assert (failed.code, "would lack it" in failed.err, files(folder)) == (1, True, set())
+    (home / "overrides").unlink()
     write_whole(home / "withdrawn" / "a", "")
     assert fcoj("backup", folder / "a.tar.gz").code == 0
     assert (folder / "a.tar.gz").stat().st_mode & 0o077 == 0

@@ -57,9 +57,20 @@ def test_old_logs_and_views_go_and_nothing_else_does(home, fcoj):
     )
     kept |= laid(home, 364, "alerts/younger.json")
     kept |= laid(home, 29, "airflow-runs/b.log", f"{logs}/dag_id=fcoj_plan/run_id=cleared/second.log")
+    assert "Nothing is removed" in fcoj("clean").out  # it may be any program's folder
+    Home(home).create()
+    kept.add("store.json")
     assert "1 run, 1 view, 4 logs and 1 alert" in fcoj("clean").out
     assert files(home) == kept
     assert not list((home / logs / "dag_processor").iterdir())
+
+
+def test_the_command_keeps_what_the_watch_would(home, fcoj, monkeypatch):
+    Home(home).create()
+    [log] = laid(home, 40, "airflow-runs/a.log")
+    for days, options, stays in [("60", [], True), ("none", [], True), ("none", ["--older-than", 30], False)]:
+        monkeypatch.setenv("FCOJ_KEEP_DAYS", days)
+        assert (fcoj("clean", *options).code, (home / log).exists()) == (0, stays)
 
 
 def test_in_another_airflow_only_our_own_logs_go_and_a_recent_view_stays(home, tmp_path):
