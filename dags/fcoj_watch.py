@@ -51,11 +51,16 @@ def fcoj_watch() -> None:
     # Whatever became of `look`: a source that hangs must not silence the alerts.
     @task(execution_timeout=timedelta(minutes=10), trigger_rule="all_done")
     def check() -> str:
-        from fcoj_model.orchestration.watch import watch
+        from fcoj_model.monitoring.watch import watch
+        from fcoj_model.orchestration.links import plan_url
+        from fcoj_model.orchestration.metrics import send_health
+        from fcoj_model.orchestration.notifiers import channels
         from fcoj_model.warehouse.home import Home
 
         with as_task_outcome():
-            return watch(Home.at())
+            found = watch(Home.at(), channels(), plan_url)
+            send_health(found)
+            return found.status
 
     @task(execution_timeout=timedelta(minutes=10))
     def clean() -> None:

@@ -23,6 +23,7 @@ from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.records import RunRecord
 
 NEW_FOR = timedelta(days=7)  # how long a plan counts as new where nothing is scheduled
+UNWATCHED_AFTER = timedelta(hours=3)  # it runs hourly, and may wait for a worker
 _EXIT_CODES = {kind.status: kind.exit_code for kind in (FcojError, BadInput, Infeasible)}
 _ENDINGS = {"failed": "failed", "invalid": "had bad input", "infeasible": "was infeasible"}
 _DECIDED = ("decision", "decided_by", "decided_at", "decision_reason")
@@ -202,8 +203,19 @@ def _of_its_data(
         yield from outdated.problems(home, plan, runs, now)
 
 
-def _undelivered(home: Home, now: datetime) -> Iterator[Problem]:
-    waiting = outbox.undelivered(home, now)
+def _unwatched(home: Home, now: datetime) -> Iterator[Problem]:
+    """Without the watch, all that HOME remembers of the source grows old unnoticed."""
+    if (last := outbox.last_watch(home)) and now - last > UNWATCHED_AFTER:
+        subject = f"fcoj_watch has not run since {last.astimezone(now.tzinfo):%Y-%m-%d at %H:%M}"
+        detail = (
+            "Nothing looks at the source or sends its alerts. Start Airflow, and check that the DAG is not paused. "
+            "If you plan only by hand, set FCOJ_SCHEDULE=none."
+        )
+        yield Problem("undelivered", "watch", subject, detail)
+
+
+def _undelivered(home: Home, now: datetime, problems: Sequence[Problem]) -> Iterator[Problem]:
+    waiting = outbox.undelivered(home, now, {problem.key for problem in problems})
     latest = {channel: alert for alert in waiting for channel, why in alert.unsent.items() if why}
     for channel, alert in latest.items():
         detail = f"'{alert.subject}' is still waiting: {alert.unsent[channel]}."
@@ -227,6 +239,7 @@ def check(home: Home, now: datetime | None = None) -> Health:
         problems += _of_its_data(home, plan, is_new, runs, now)
         problems += _warnings(plan, jump) if is_new else []
     problems += behind.problems(home, {plan.plan_id for plan in plans}, now)
-    problems += [*_dated_ahead(plans, now.date()), *_undelivered(home, now)]
+    problems += _dated_ahead(plans, now.date())
+    problems += [*_undelivered(home, now, problems), *(_unwatched(home, now) if due else [])]
     problems.sort(key=lambda problem: not problem.exit_code)
     return Health(now, problems, plans, runs, {row["plan_id"]: row for row in rows}, held)

@@ -43,7 +43,7 @@ class Lateness:
             yield from self._this_week(self.due)
 
     def _was_in_use(self, due: datetime) -> bool:
-        stamp = self.home.root / "store.json"
+        stamp = self.home.stamp
         return stamp.exists() and stamp.stat().st_mtime <= due.timestamp()
 
     def _refused(self, season: str) -> Row | None:

@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -12,12 +12,13 @@ from filelock import FileLock, Timeout
 from pydantic import BaseModel, Field
 
 from fcoj_model.errors import FcojError
-from fcoj_model.warehouse.home import Home, read_record, write_record
+from fcoj_model.warehouse.home import Home, read_record, write_record, write_whole
 from fcoj_model.warehouse.records import short_id
 
 TRIED_FOR = timedelta(days=2)
 MOST_UNANSWERED = 2  # the first may have been lost; any more would only repeat what probably arrived
 SECONDS_FOR_ALL = 300  # what is left by then waits for the next call
+_WATCHED = "alerts/watched"  # an empty file, which the watch writes whenever it runs
 log = logging.getLogger(__name__)
 
 
@@ -80,9 +81,28 @@ def raised(home: Home) -> list[Alert]:
     return sorted(found, key=lambda alert: alert.raised_at)
 
 
-def undelivered(home: Home, now: datetime) -> list[Alert]:
-    """Those of the last two days that a channel has not acknowledged, oldest first."""
-    return [alert for alert in raised(home) if alert.unsent and now - alert.raised_at < TRIED_FOR]
+def undelivered(home: Home, now: datetime, lasting: Collection[str] = ()) -> list[Alert]:
+    """Those that a channel has not acknowledged, oldest first: of the last two days, or with a `lasting` key."""
+    waiting = (alert for alert in raised(home) if alert.unsent)
+    return [alert for alert in waiting if now - alert.raised_at < TRIED_FOR or alert.key in lasting]
+
+
+def give_up(home: Home, alert: Alert) -> None:
+    """No channel is owed it any more."""
+    path = _path(home, alert)
+    with suppress(Timeout), FileLock(path.with_suffix(".lock"), timeout=0):
+        write_record(path, alert.model_copy(update={"unsent": {}}))
+
+
+def note_watch(home: Home) -> None:
+    (home.root / _WATCHED).parent.mkdir(exist_ok=True)
+    write_whole(home.root / _WATCHED, "")
+
+
+def last_watch(home: Home) -> datetime | None:
+    with suppress(FileNotFoundError):
+        return datetime.fromtimestamp((home.root / _WATCHED).stat().st_mtime, UTC)
+    return None
 
 
 def send(alert: Alert, channels: Channels, seconds: float) -> dict[str, NotSent]:

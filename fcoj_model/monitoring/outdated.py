@@ -101,13 +101,23 @@ def _unplanned(request: Request, name: str) -> source_state.Span:
     return source_state.Span(season=name, first_day=first_day, last_day=last_day)
 
 
+def _holds(request: Request, season: str) -> bool:
+    """An empty folder, as a share leaves when it is not mounted, is no season."""
+    return any(
+        listing.may_hold_tables
+        for files in request.seasons()
+        if same_season(files.name, season)
+        for listing in files.listings(request.today)
+    )
+
+
 def _lost(home: Home, request: Request, plans: Iterable[Manifest]) -> str | None:
     """A season that was planned from this source, has not ended and is no longer in it."""
     shown = redact(absolute(str(request.source)))
     for plan in (plan for plan in plans if plan.source == shown):
         with suppress(OSError, ArrowException):  # health tells of a damaged folder
             unended = PlanFolder.of(home, plan)["periods"]["end"].max().date() >= request.today
-            if unended and not any(same_season(files.name, plan.season) for files in request.seasons()):
+            if unended and not _holds(request, plan.season):
                 return f"Season {plan.season} is no longer in {shown}. Put it back, or withdraw its plans."
     return None
 

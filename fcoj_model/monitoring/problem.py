@@ -29,5 +29,10 @@ class Problem:
     settling: bool = False  # it is in hand, or may yet mend itself: shown, but worth no alert
 
     @property
+    def key(self) -> str:
+        """Of its alert."""
+        return f"{self.kind} {self.about}"
+
+    @property
     def severity(self) -> str:
         return "error" if self.exit_code else "warning"

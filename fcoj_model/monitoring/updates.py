@@ -131,6 +131,12 @@ class _Round:
                 yield alert
                 named[season] = plan.plan_id
 
+    def overtaken(self) -> list[Alert]:
+        """Unsent announcements of plans that are out of use. Tried again, one could arrive after its correction."""
+        current = {row["plan_id"] for row in self.rows if row["is_current"]}
+        waiting = outbox.undelivered(self.home, self.health.checked_at)
+        return [alert for alert in waiting if alert.kind == "ready" and current.isdisjoint(alert.key.split())]
+
 
 def post(home: Home, health: Health, channels: outbox.Channels, link: Link) -> None:
     path = home.root / "told.json"
@@ -139,4 +145,6 @@ def post(home: Home, health: Health, channels: outbox.Channels, link: Link) -> N
     for messages in (news.of_decisions, news.of_recovery, news.of_ready_plans):
         for alert in messages():
             outbox.post(home, alert, channels)
+    for alert in news.overtaken():
+        outbox.give_up(home, alert)
     write_record(path, told)

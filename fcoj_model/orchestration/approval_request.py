@@ -11,7 +11,7 @@ from airflow.sdk.exceptions import AirflowSkipException, TaskAwaitingInput
 
 from fcoj_model.errors import BadInput
 from fcoj_model.language.messages import amount
-from fcoj_model.orchestration.links import PREFIX, ui_url
+from fcoj_model.orchestration.links import plan_url
 from fcoj_model.orchestration.planning import as_task_outcome
 from fcoj_model.warehouse.home import Home
 
@@ -42,7 +42,7 @@ def request_text(plan: "Row") -> str:
     quoted = "".join(
         f"{fill(doubt, 90, initial_indent=_PLAIN, subsequent_indent=_PLAIN)}\n\n" for doubt in doubts
     )
-    report = ui_url(f"{PREFIX}/plans/{plan['plan_id']}/report.html")
+    report = plan_url(plan["plan_id"])
     return (
         f"This is plan `{plan['plan_id']}`. {held_for}\n\n{quoted}"
         f"It costs {plan['cost']:,.0f}. In its worst period it is short of {amount(plan['product_shortage'])} t "

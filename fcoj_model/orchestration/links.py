@@ -12,6 +12,11 @@ def ui_url(path: str) -> str:
     return f"{(conf.get('api', 'base_url', fallback=None) or '').rstrip('/')}/{path}"
 
 
+def plan_url(plan_id: str | None) -> str:
+    """Of its report, or with no plan of the overview."""
+    return ui_url(f"{PREFIX}/plans/{plan_id}/report.html" if plan_id else f"plugin/{PREFIX}")
+
+
 class _RunLink(BaseOperatorLink):
     page: str
 

@@ -8,6 +8,7 @@ import pytest
 
 from fcoj_model import FcojError
 from fcoj_model.monitoring import health, outbox, webhook
+from fcoj_model.monitoring.watch import watch
 from fcoj_model.orchestration.server import free_port
 from fcoj_model.warehouse.home import Home
 from tests.receivers import TOKEN, webhook_receiver
@@ -62,6 +63,35 @@ def test_each_channel_gets_an_alert_once_though_another_is_down(home):
     hourly(store, channels, times=2)
     assert (mailed, tried) == (["a", "b"], ["a", "a", "b"])
     assert health.check(store).problems == []
+
+
+def test_a_problem_that_lasts_is_sent_however_late_a_channel_is_set_up_or_mended(home, monkeypatch):
+    store, got, channels = Home.at(home), [], {}
+    monkeypatch.setattr(outbox, "TRIED_FOR", timedelta(0))
+    store.create()
+    (home / "approval.json").write_text("{")
+    watch(store, channels, str)
+    channels["webhook"] = partial(webhook.send, "no URL")
+    watch(store, channels, str)
+    assert [problem.kind for problem in health.check(store).problems] == ["held", "undelivered"]
+    channels["webhook"] = lambda each, _: got.append(each.subject)
+    watch(store, channels, str)
+    watch(store, channels, str)
+    assert got == ["Every new plan is held"]
+
+
+def test_a_watch_that_has_stopped_needs_attention_unless_nothing_is_scheduled(home, monkeypatch):
+    def silent(hours):
+        found = health.check(Home(home), datetime.now(UTC) + timedelta(hours=hours)).problems
+        return any(problem.subject.startswith("fcoj_watch has not run since") for problem in found)
+
+    monkeypatch.setenv("FCOJ_SCHEDULE", "0 6 * * 1")
+    Home(home).create()
+    assert not silent(4)
+    outbox.note_watch(Home(home))
+    assert (silent(2), silent(4)) == (False, True)
+    monkeypatch.setenv("FCOJ_SCHEDULE", "none")
+    assert not silent(4)
 
 
 @pytest.mark.parametrize("status", [400, 413, 500])

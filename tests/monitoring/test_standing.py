@@ -8,6 +8,7 @@ import errno
 import os
 import re
 import shutil
+from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from io import BytesIO
@@ -19,6 +20,7 @@ from fsspec.implementations.local import LocalFileSystem
 
 import fcoj_model
 from fcoj_model.errors import SourceDown
+from fcoj_model.inputs.request import Request
 from fcoj_model.inputs.store import Store
 from fcoj_model.language.reader import Reader, writing_for
 from fcoj_model.monitoring import health, outbox, outdated, site, source_state, updates
@@ -159,9 +161,10 @@ def test_a_held_plans_reasons_then_an_old_date_then_a_lost_season(home, fcoj, tm
     assert "is as of 2025-07-14" in late.detail
 
     season(source.with_name("August"), periods=AUGUST)
-    shutil.rmtree(source)
-    outdated.look(Home(home), str(source.parent), NOON)
-    assert "Season July is no longer in" in problems(Home(home), "outdated")[0].detail
+    for lose in (shutil.rmtree, os.mkdir):  # a share that is not mounted leaves an empty folder
+        lose(source)
+        outdated.look(Home(home), str(source.parent), NOON)
+        assert "Season July is no longer in" in problems(Home(home), "outdated")[0].detail
 
 
 def test_a_damaged_policy_needs_attention(store):
@@ -206,6 +209,21 @@ def test_a_file_that_vanishes_and_a_share_that_fails_are_outages(tmp_path, monke
     monkeypatch.setattr(LocalFileSystem, "cat_file", stale)
     with pytest.raises(SourceDown, match="3 tries"):
         files.read(second)
+
+
+@pytest.mark.parametrize("missing", ["July/demand.csv", "July/2025-07-02", "July", "database"])
+def test_a_link_or_database_file_that_is_not_there_is_an_outage(tmp_path, monkeypatch, missing):
+    source = season(tmp_path / "seasons" / "July").parent
+    if missing == "database":
+        (source / "July/demand.csv").unlink()
+        (source / "July/demand.sql").write_text("-- connection: erp\nSELECT 1")
+        monkeypatch.setenv("FCOJ_DB_ERP", f"sqlite:///{tmp_path}/share/erp.db")
+    else:
+        with suppress(FileNotFoundError):
+            (source / missing).rename(tmp_path / "away")
+        (source / missing).symlink_to(tmp_path / "share")
+    with pytest.raises(SourceDown, match=r"share.*check that this is mounted"):
+        Request(source, NOON.date(), as_of=NOON.date()).snapshot_or_outage()
 
 
 def test_a_season_in_the_source_with_no_plan_is_missed_beside_one_that_has_ended(
@@ -274,6 +292,13 @@ def test_the_last_message_names_the_plan_in_use(store, watch, monkeypatch):
     catalog.withdraw(store, HELD, undo=True)
     assert subjects(watch()) == ["21 is ready"]
     assert watch() == []
+
+
+def test_an_unsent_announcement_is_dropped_once_its_plan_is_out_of_use(store, watch):
+    for key, kind in [(f"ready {MID} 2", "ready"), (f"ready {FIRST}", "ready"), (f"doubt {FIRST}", "doubt")]:
+        outbox.post(store, outbox.Alert(key=key, kind=kind, subject="", detail="", url=""), {"chat": None})
+    watch()
+    assert [alert.key for alert in outbox.undelivered(store, NOON)] == [f"ready {MID} 2", f"doubt {FIRST}"]
 
 
 @pytest.mark.system
