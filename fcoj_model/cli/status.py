@@ -68,6 +68,11 @@ def status(
         if not health.problems:
             empty = f"No plans in {store.root}. `fcoj plan SOURCE` makes one."
             out.print("Nothing needs attention." if health.plans else empty)
+            today = health.checked_at.date()
+            if health.plans and not source and all(plan.last_day < today for plan in health.plans):
+                out.print(
+                    "Every planned season has ended. `fcoj status --source SOURCE` looks for a later one."
+                )
         _print(health, runs)
     code = health.problems[0].exit_code if health.problems else 0
     raise Exit(code or (FcojError.exit_code if strict and health.status != "ok" else 0))

@@ -9,7 +9,8 @@ from typing import Any
 from fcoj_model.errors import BadInput, FcojError, Infeasible, NoSeason
 from fcoj_model.findings import error, errors_in
 from fcoj_model.orchestration.local import LocalAirflow, ended_with_this_process, stopped_by_signals
-from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.home import Home, read_record
+from fcoj_model.warehouse.records import RunRecord
 from fcoj_model.warehouse.result import Result, result_of
 from fcoj_model.warehouse.runs import Run
 
@@ -34,13 +35,12 @@ def run_dag(home: Home, source: str | None, parameters: dict[str, Any], log: Pat
         outcome = LocalAirflow(home, Path(folder), source).prepare(log, then_run=alone)
 
     # Newest first, since each try of the pull starts a run.
-    runs = (Run(home, path.parent.name) for path in sorted(home.runs.glob("*/run.json"), reverse=True))
-    run = next((run for run in runs if run.load().origin == outcome["run_id"]), None)
-    if run is None:
+    records = (read_record(path, RunRecord) for path in sorted(home.runs.glob("*/run.json"), reverse=True))
+    record = next((each for each in records if each and each.origin == outcome["run_id"]), None)
+    if record is None:
         raise FcojError(f"Airflow did not start the pull. See {log}.")
-    record = run.load()
     if outcome["succeeded"] and record.status in ("optimal", "relaxed"):
-        return result_of(run)
+        return result_of(Run(home, record.run_id))
     findings = record.findings if errors_in(record.findings) else [error(f"The DAG failed. See {log}.")]
     failure = _FAILURES.get(record.status, FcojError)(findings)
     failure.known = record.known()

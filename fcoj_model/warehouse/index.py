@@ -12,6 +12,7 @@ from typing import Any
 
 import duckdb
 import pyarrow as pa
+from pydantic import ValidationError
 
 from fcoj_model.inputs.staging import connect
 from fcoj_model.schema.analyses import ANALYSES
@@ -64,7 +65,7 @@ def _sync_runs(db: duckdb.DuckDBPyConnection, home: Home) -> None:
             if indexed.get(path.parent.name) == (now := revision(path)):
                 continue
             record = RunRecord.model_validate_json(path.read_bytes())
-        except FileNotFoundError:  # a backfill has just discarded it
+        except (FileNotFoundError, ValidationError):  # just discarded by a backfill, or damaged
             continue
         run = {"run_id": record.run_id}
         runs.append(record.model_dump(mode="json") | {"revision": now})

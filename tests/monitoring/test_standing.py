@@ -167,6 +167,16 @@ def test_a_held_plans_reasons_then_an_old_date_then_a_lost_season(home, fcoj, tm
         assert "Season July is no longer in" in problems(Home(home), "outdated")[0].detail
 
 
+def test_one_damaged_run_record_stops_no_decision(store):
+    (Run.start(store, "cli").folder / "run.json").write_text("{")
+    assert approval.decide(store, HELD, approve=True, by="Ana")["is_current"]
+
+
+def test_with_only_ended_seasons_status_says_what_it_cannot_know(store, fcoj):
+    approval.decide(store, HELD, approve=False, by="Ana")
+    assert "Every planned season has ended" in fcoj("status").out
+
+
 def test_a_damaged_policy_needs_attention(store):
     (store.root / "approval.json").write_text("{")
     assert problems(store, "held")[0].subject == "Every new plan is held"
