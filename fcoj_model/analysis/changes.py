@@ -15,7 +15,7 @@ from fcoj_model.inputs.reading.cells import US, read_date, read_flag, read_numbe
 from fcoj_model.inputs.reading.settings import read_settings
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.spelling import declared_names, spelt_like
-from fcoj_model.inputs.spelt_out import spelt_out
+from fcoj_model.inputs.spelt_out import UNDERLYING, spelt_out
 from fcoj_model.language.messages import joined, listed, say
 from fcoj_model.schema.names import did_you_mean
 from fcoj_model.schema.tables import STAR, Column, Table, Tables, empty_frame, with_types
@@ -101,6 +101,8 @@ def _with_rows(
     if {"supplier", "fruit"} <= set(wanted) and table.name != "harvest_forecast":
         named = named.merge(tables["harvest_forecast"][["supplier", "fruit"]].drop_duplicates())
     defaults = {c.name: c.default for c in table.columns if c.default is not None and c.name not in wanted}
+    if table.name == "demand":  # a missing row means 0, and an order can be added to that
+        defaults["tonnes"] = 0.0
     frame = pd.concat([frame, named.assign(**defaults, _row=0)], ignore_index=True)
     return with_types(frame, empty_frame(table).dtypes)
 
@@ -210,6 +212,25 @@ def _with_settings(snapshot: Snapshot, scenario: Scenario) -> Snapshot:
     return replace(snapshot, settings=settings, findings=snapshot.findings + findings)
 
 
+def _in_turns(scenario: Scenario) -> list[set[str]]:
+    """The tables that it changes. One that loses names does not go first, since other changes may use them."""
+    names = {change.table for change in scenario.changes}
+    losing = {change.table for change in scenario.changes if change.remove} - {"maturation"}
+    first = [{name} for name in UNDERLYING if name in names - losing]
+    return [*first, names.difference(*first)]
+
+
+def _made(
+    snapshot: Snapshot, tables: Tables, scenario: Scenario, number: int, change: Change
+) -> pd.DataFrame:
+    try:
+        return _applied(snapshot, tables, change, f"'{scenario.name}'")
+    except ValueError as cause:
+        why = cause.args[0] if cause.args and isinstance(cause.args[0], str) else str(cause)
+        text = say("Change {number} of '{name}': {why}", number=number, name=scenario.name, why=why)
+        raise BadInput([error(text, table=change.table)]) from None
+
+
 def before_and_after(
     snapshot: Snapshot, scenario: Scenario, filled: Callable[[Snapshot], Snapshot]
 ) -> tuple[Tables, Snapshot]:
@@ -220,20 +241,19 @@ def before_and_after(
     names = {change.table for change in scenario.changes}
     if errors_in(snapshot.findings):
         raise BadInput(snapshot.findings)
-    before = spelt_out(snapshot, names)
+    before = dict(snapshot.tables)
     snapshot = _with_settings(snapshot, scenario)
     # The pull adds the season before's stock and cargo together, or neither.
     from_plans = (names & {"previous_harvest"}) | (_OPENING if names & _OPENING else set())
     if from_plans:
         before |= {name: rows for name, rows in filled(snapshot).tables.items() if name in from_plans}
     tables = dict(before)
-    for number, change in enumerate(scenario.changes, 1):
-        try:
-            tables[change.table] = _applied(snapshot, tables, change, f"'{scenario.name}'")
-        except ValueError as cause:
-            why = cause.args[0] if cause.args and isinstance(cause.args[0], str) else str(cause)
-            text = say("Change {number} of '{name}': {why}", number=number, name=scenario.name, why=why)
-            raise BadInput([error(text, table=change.table)]) from None
+    for turn in _in_turns(scenario):
+        tables = spelt_out(replace(snapshot, tables=tables), turn)
+        before |= {name: rows for name, rows in tables.items() if name in turn}
+        for number, change in enumerate(scenario.changes, 1):
+            if change.table in turn:
+                tables[change.table] = _made(snapshot, tables, scenario, number, change)
     return before, replace(snapshot, tables=tables)
 
 

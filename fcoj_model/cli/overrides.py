@@ -34,6 +34,8 @@ def _decide(
             f"Override {override.override_id} is {'in force' if adopts else 'revoked'}: {override.name}"
         )
         print_plan(result)
+        for text in adopting.surprises(Home.at(home), override.override_id, result.plan_id) if adopts else []:
+            err.print(f"warning: {text}")
 
 
 def adopt(

@@ -11,7 +11,6 @@ from fastapi import Depends, FastAPI, Request
 from fastapi.responses import RedirectResponse, Response
 from pyarrow import ArrowException
 
-from fcoj_model.analysis.scenario_file import Scenario
 from fcoj_model.desk import entries, jobs, pages
 from fcoj_model.desk.access import Refusal, Visitor, admit_change
 from fcoj_model.desk.choices import Choices, choices_of
@@ -20,7 +19,7 @@ from fcoj_model.desk.jobs import Order
 from fcoj_model.desk.pages import View
 from fcoj_model.errors import FcojError
 from fcoj_model.findings import errors_in
-from fcoj_model.language.messages import at_site, joined, say, worded
+from fcoj_model.language.messages import at_site, say, worded
 from fcoj_model.language.reader import Reader, languages, writing_for
 from fcoj_model.monitoring import site
 from fcoj_model.operations.adopting import adoptable
@@ -139,12 +138,7 @@ def _try(call: Call, view: View) -> Response:
     sound = [each for each in said if each]
     if not sound or (how != "apart" and len(sound) < len(said)):
         return pages.desk(view, typed)
-    what_ifs = [
-        Scenario(
-            name=str(joined("; ", [words for words, _ in group])), changes=[change for _, change in group]
-        )
-        for group in ([[each] for each in sound] if how == "apart" else [sound])
-    ]
+    what_ifs = [entries.what_if([each]) for each in sound] if how == "apart" else [entries.what_if(sound)]
     order = Order(
         kind="what-ifs",
         title=" · ".join(each.name for each in what_ifs),

@@ -1,11 +1,11 @@
 """What a planner can say at the desk, and the what-if's change that each entry stands for."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from fcoj_model.analysis.scenario_file import Change
+from fcoj_model.analysis.scenario_file import Change, Scenario
 from fcoj_model.desk.choices import Choices, Option
 from fcoj_model.desk.fields import DATE, NUMBER, Field, Filled, Wrong
 from fcoj_model.language.messages import Text, at_site, joined, say, say_count, to_say
@@ -140,9 +140,7 @@ def _order(values: Values, choices: Choices) -> Said:
         )
     what = at_site(where["product"], where.get("site"))
     words = say("{tonnes:signed} t of {what} in {period}", tonnes=more, what=what, period=where["period"])
-    if due is None:
-        return words, Change(table="demand", where=where, set={"tonnes": f"{more:f}"})
-    return words, Change(table="demand", where=where, shift={"tonnes": more})
+    return words, Change(table="demand", where=where, add=True, shift={"tonnes": more})
 
 
 def _late(values: Values, _: Choices) -> Said:
@@ -243,3 +241,12 @@ def understood(entry: Filled, choices: Choices) -> Said | None:
     except Wrong as wrong:
         entry.errors[wrong.field] = wrong.message
         return None
+
+
+def what_if(said: Sequence[Said]) -> Scenario:
+    """Late ships move last, the latest first. Or one could take the day of a ship that a later entry means."""
+    changes = [change for _, change in said]
+    late = [change for change in changes if change.table == "sailings" and change.shift]
+    late.sort(key=lambda change: str(change.where["date"]), reverse=True)
+    name = joined("; ", [words for words, _ in said])
+    return Scenario(name=str(name), changes=[*(change for change in changes if change not in late), *late])

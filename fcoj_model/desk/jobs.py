@@ -37,6 +37,7 @@ class Job(BaseModel):
     step: str = ""
     outcomes: list[dict[str, Any]] = []  # of the what-ifs so far
     result: str | None = None  # the id of the quote, or of the new plan
+    override_id: str = ""  # the one that it adopted or revoked
     failure: list[dict[str, str | None]] = []  # sentences, with their wording
 
     @property

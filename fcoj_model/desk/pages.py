@@ -17,6 +17,7 @@ from fcoj_model.desk.jobs import Job
 from fcoj_model.desk.results import Headline
 from fcoj_model.language.messages import restored, to_say
 from fcoj_model.language.reader import languages
+from fcoj_model.operations.adopting import surprises
 from fcoj_model.overriding import store
 from fcoj_model.report import override_words, pages
 from fcoj_model.report.families import has_families
@@ -109,6 +110,10 @@ def desk(
     home, season = view.home, view.season or ""
     held, current = standing.asked_about(home, season), view.current
     recent = [job for job in jobs.newest(home, _MOST_JOBS) if same_season(job.order.season, season)]
+    known = store.every(home, season) if season else []
+    applied = store.in_plan(current.manifest.overrides if current else [], known)
+    in_force = [each for each in known if not each.revoked]
+    wanted = [applied.get(each.override_id) for each in in_force]
     told = next(
         (standing.among(view.rows, row).sentence for row in view.rows if row["plan_id"] == decided), None
     )
@@ -120,8 +125,9 @@ def desk(
         told=told,
         held=held,
         held_figures=held and Headline.of(PlanFolder.named(home, held.plan["plan_id"])),
-        overrides=[each for each in store.every(home, season) if season and not each.revoked],
-        applied={each.override_id: each for each in current.manifest.overrides} if current else {},
+        overrides=in_force,
+        applied=applied,
+        lingering=[x for x in (current.manifest.overrides if current else []) if x.bears and x not in wanted],
         states=override_words.STATES,
         cell_lines=override_words.lines,
         quote=quote or Filled({}),
@@ -158,6 +164,9 @@ def job_page(view: View, job: Job) -> Response:
         results=[results.beside(home, before, outcome) for outcome in job.outcomes if before],
         failure=[restored(str(each["message"]), each["wording"]) for each in job.failure],
         new=planned and Headline.of(planned),
+        surprises=surprises(home, job.override_id, new["plan_id"])
+        if new and job.override_id and order.kind == "adopt"
+        else [],
         troubles=planned and results.troubles(planned),
         new_standing=new and standing.among(view.rows, new),
     )

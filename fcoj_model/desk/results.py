@@ -57,14 +57,13 @@ def _moved_picks(before: PlanFolder, after: PlanFolder) -> tuple[list[dict[str, 
 
 def _adoption(home: Home, plan: Manifest) -> dict[str, Any]:
     try:
-        edits = adoptable(home, plan).edits
+        proposal = adoptable(home, plan)
     except BadInput as refusal:
         return {"not_adoptable": refusal.findings[0].text}
-    in_force = [each for each in store.every(home) if each.plan_id == plan.plan_id and not each.revoked]
     return {
-        "cells": override_words.lines(edits[:_SHOWN]),
-        "more_cells": len(edits) - _SHOWN,
-        "adopted": in_force,
+        "cells": override_words.lines(proposal.edits[:_SHOWN]),
+        "more_cells": len(proposal.edits) - _SHOWN,
+        "adopted": store.standing_for(proposal, store.every(home)),
     }
 
 

@@ -27,7 +27,8 @@ def _do(home: Home, job: Job, connections: Connections | None, on_step: Callable
         decide, name = (
             (adopting.adopt, order.plan_id) if order.kind == "adopt" else (adopting.revoke, order.override_id)
         )
-        job.result = decide(home, name, act, how)[1].plan_id
+        override, result = decide(home, name, act, how)
+        job.override_id, job.result = override.override_id, result.plan_id
         return
     # The plan's own inputs, so that nothing but what was entered sets the answer apart from it.
     snapshot = catalog.stored_snapshot(home, history.manifest(home, order.plan_id))

@@ -11,6 +11,8 @@ from fcoj_model.topics import STAGED, declaration
 
 USUAL_SAILINGS = "the usual sailings"  # in place of a file's name
 ROUTE = ["origin", "destination"]
+# What `*` and the ripening curves stand for depends on these, so each is changed before later tables are spelt out.
+UNDERLYING = ("periods", "bases", "harvest_forecast", "fruits", "maturation")
 
 
 def _as_given(table: Table, expanded: pd.DataFrame) -> pd.DataFrame:

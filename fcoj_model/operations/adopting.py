@@ -1,5 +1,6 @@
 """Adopting a what-if and revoking an override. Each plans the season again, one at a time."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -15,7 +16,7 @@ from fcoj_model.findings import error
 from fcoj_model.inputs.remote import Connections
 from fcoj_model.inputs.request import Request, Source
 from fcoj_model.inputs.store import absolute
-from fcoj_model.language.messages import listed, say
+from fcoj_model.language.messages import Text, listed, say
 from fcoj_model.overriding import store
 from fcoj_model.overriding.applying import with_overrides
 from fcoj_model.overriding.store import Act, Override, Proposal
@@ -110,6 +111,14 @@ def adoptable(home: Home, plan: Manifest) -> Proposal:
     raise BadInput([error(why)])
 
 
+def _not_adopted(name: str, failure: FcojError) -> Text:
+    if isinstance(failure, Infeasible):
+        return say("'{name}' is not adopted, since the season has no plan with it.", name=name)
+    return say(
+        "'{name}' is not adopted, since the inputs now have a fault. Mend it, and adopt again.", name=name
+    )
+
+
 def adopt(home: Home, plan: str, act: Act, how: Replanning) -> tuple[Override, Result]:
     """Where it leaves no plan, nothing is adopted. After any other failure it stays, and adopting again plans."""
     proposal = adoptable(home, catalog.find(home, plan))
@@ -126,9 +135,7 @@ def adopt(home: Home, plan: str, act: Act, how: Replanning) -> tuple[Override, R
                 # No failed week, since nothing changed.
                 run.save(run.load().model_copy(update={"trial": True}))
                 told = [finding for finding in told if f"({own})" not in finding.message]
-                last = say(
-                    "'{name}' is not adopted, since the season has no plan with it.", name=proposal.name
-                )
+                last = _not_adopted(proposal.name, failure)
             else:
                 last = say(
                     "'{name}' is adopted ({override}), but no plan has it yet. Adopt it again, or plan the season.",
@@ -137,6 +144,28 @@ def adopt(home: Home, plan: str, act: Act, how: Replanning) -> tuple[Override, R
                 )
             failure.tell([*told, error(last)])
             raise
+
+
+def surprises(home: Home, override_id: str, plan_id: str) -> list[Text]:
+    """Where the plan that an adoption gave is not the what-if that was seen."""
+    override, plan = store.find(home, override_id), history.manifest(home, plan_id)
+    applied, told = store.in_plan(plan.overrides, store.every(home, plan.season)).get(override_id), []
+    if not (applied and applied.bears):
+        told.append(
+            say("The override changes nothing in this plan. Try the what-if again on today's inputs.")
+        )
+    with suppress(FileNotFoundError):
+        what_if = history.manifest(home, override.plan_id)
+        if not math.isclose(plan.figures.cost, what_if.figures.cost, rel_tol=1e-6, abs_tol=1):
+            told.append(
+                say(
+                    "This is not the plan that you tried, since the inputs or the other overrides have changed. "
+                    "Its net cost is {cost:money}, and the what-if's was {tried:money}.",
+                    cost=plan.figures.cost,
+                    tried=what_if.figures.cost,
+                )
+            )
+    return told
 
 
 def revoke(home: Home, override_id: str, act: Act, how: Replanning) -> tuple[Override, Result]:
@@ -156,8 +185,8 @@ def revoke(home: Home, override_id: str, act: Act, how: Replanning) -> tuple[Ove
 def _judged(home: Home, last: Override, how: Replanning) -> dict[str, dict[str, Any]]:
     """By the source as of the newest plan's date, and by any newer data. If it cannot be read, by that plan."""
     plan, judged = _newest_plan(home, last.season), defaultdict[str, dict[str, Any]](dict)
-    for each in plan.overrides if plan else []:
-        judged[each.override_id]["state"] = each.state
+    for name, each in store.in_plan(plan.overrides if plan else [], store.every(home, last.season)).items():
+        judged[name]["state"] = each.state
     with suppress(FcojError):
         request = _request(home, last, how, as_what_if=False)
         planned = with_overrides(home, request.snapshot())
@@ -176,7 +205,9 @@ def listing(home: Home, season: str | None, how: Replanning) -> list[dict[str, A
     for last in {history.season_key(each.season): each for each in known if not each.revoked}.values():
         judged |= _judged(home, last, how)
     current = [row["plan_id"] for row in catalog.plans(home) if row["is_current"]]
-    planned = {each.override_id for plan_id in current for each in history.manifest(home, plan_id).overrides}
+    planned = store.in_plan(
+        [x for plan_id in current for x in history.manifest(home, plan_id).overrides], known
+    )
     rows = []
     for each in known:
         own = {"state": "revoked"} if each.revoked else judged.get(each.override_id, {})

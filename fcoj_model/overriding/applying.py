@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from fcoj_model.findings import Finding, errors_in, warning
 from fcoj_model.inputs.snapshot import Snapshot
-from fcoj_model.inputs.spelt_out import spelt_out
+from fcoj_model.inputs.spelt_out import UNDERLYING, spelt_out
 from fcoj_model.language.messages import joined, listed, say, say_count
 from fcoj_model.overriding import editing, store
 from fcoj_model.overriding.judging import Cell, judge, mark_replaced, source_has
@@ -16,6 +16,7 @@ from fcoj_model.overriding.rows import CARGO, by_key, filled
 from fcoj_model.overriding.store import Override
 from fcoj_model.schema.overrides import SETTINGS, Applied, State
 from fcoj_model.schema.settings import Settings
+from fcoj_model.schema.tables import Tables
 from fcoj_model.topics import STAGED, declaration
 from fcoj_model.warehouse.home import Home
 
@@ -47,20 +48,24 @@ def _with_settings(snapshot: Snapshot, cells: Sequence[Cell]) -> Snapshot:
 
 
 def _with_tables(snapshot: Snapshot, by_table: dict[str, list[Cell]]) -> Snapshot:
-    """In the order of reading, so that a name that one override adds is known to the tables that use it."""
-    names = [name for name in STAGED if name in by_table]
+    """In a what-if's order, so that a lot that an override adds is known to the tables that use it."""
+    names = [name for name in dict.fromkeys([*UNDERLYING, *STAGED]) if name in by_table]
     source = snapshot.tables
-    in_full = spelt_out(snapshot, set(names))
-    for name in names:
+    in_full: Tables = {}
+    for at, name in enumerate(names):
         table = declaration(name, source)
-        rows = filled(table, in_full)
-        judge(table, by_table[name], by_key(table, rows), snapshot.tables)
-        if holding := [cell for cell in by_table[name] if cell.holds]:
+        if table.has_stars and not in_full:
+            in_full = spelt_out(snapshot, set(names[at:]))
+        rows = filled(table, in_full or source)
+        judge(table, by_table[name], by_key(table, rows), snapshot.tables, source)
+        if holding := [cell for cell in by_table[name] if cell.holds and not cell.replaced]:
             if name == CARGO:
                 rows = editing.with_new_arrivals(table, holding, source)
             else:
-                rows = editing.edited(table, holding, snapshot, rows)
+                rows = editing.edited(table, holding, snapshot, rows, source)
             snapshot = replace(snapshot, tables=snapshot.tables | {name: rows})
+            if name in UNDERLYING:
+                in_full = {}
     return replace(snapshot, source_tables={name: source[name] for name in names if name in source})
 
 
@@ -85,7 +90,7 @@ def _applied(override: Override, cells: Sequence[Cell]) -> Applied:
 def _lapses(override: Override, cells: Sequence[Cell]) -> list[Finding]:
     places = defaultdict(list)
     for cell in cells:
-        if not (cell.holds or cell.past):
+        if not (cell.holds or cell.past or cell.replaced):
             places[cell.edit.table].append(
                 joined(" / ", [name for name in cell.edit.key.values() if name != "*"])
             )

@@ -71,7 +71,9 @@ def with_new_arrivals(table: Table, cells: Sequence[Cell], tables: Tables) -> pd
     return log.assign(arrives=pd.to_datetime(arrives).astype(log["arrives"].dtype))
 
 
-def edited(table: Table, cells: Sequence[Cell], snapshot: Snapshot, in_full: pd.DataFrame) -> pd.DataFrame:
+def edited(
+    table: Table, cells: Sequence[Cell], snapshot: Snapshot, in_full: pd.DataFrame, as_read: Tables
+) -> pd.DataFrame:
     """`cells` all hold, and are in the order of adoption. A row that names every key wins over one with `*`."""
     tables, source = snapshot.tables, by_key(table, in_full)
     wanted: dict[Key, Values | None] = {}
@@ -84,6 +86,6 @@ def edited(table: Table, cells: Sequence[Cell], snapshot: Snapshot, in_full: pd.
     if table.name == "sailings" and snapshot.settings.by_day:
         rows = pd.concat([rows, _usual_ships_kept(snapshot, cells)])
     if table.has_stars and None in wanted.values():
-        rows = _without_stars(table, rows, in_full, tables)
+        rows = _without_stars(table, rows, in_full, as_read)
     rows = rows.loc[[key not in wanted for key in keys_in(table, rows)]]
     return pd.concat([rows, as_frame(table, filter(None, wanted.values()))], ignore_index=True)

@@ -1,8 +1,9 @@
 """Which cells of the overrides apply to a source as it is today."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 import pandas as pd
 
@@ -60,17 +61,37 @@ def _past(table: Table, cells: Sequence[Cell], keys: pd.DataFrame, tables: Table
     return [False] * len(cells)
 
 
-def _keep_moves_whole(cells: Sequence[Cell]) -> None:
-    """A row that was moved to another day is one removed and one added. Added alone, it would be a second ship."""
+def _moves(cells: Sequence[Cell]) -> Iterator[list[Cell]]:
+    """Of one override. A row that was moved to another day is one removed, and one added or changed."""
+    of_thing = defaultdict(list)
+    for cell in sorted(cells, key=lambda cell: cell.edit.key["date"]):
+        of_thing[tuple(value for name, value in cell.edit.key.items() if name != "date")].append(cell)
+    for own in of_thing.values():
+        removed = [cell for cell in own if cell.edit.use is None]
+        rest = [cell for cell in own if cell.edit.use is not None]
+        added = [x for x in rest if x.edit.was is None and not (x.edit.usual_ship or x.edit.moved_ship)]
+        if own[0].edit.table == "sailings" and len(removed) == len(added):
+            yield from map(list, zip(removed, added, strict=True))
+        elif removed and rest:
+            yield own
 
-    def thing(cell: Cell) -> tuple[str, ...]:
-        return cell.override.override_id, *(value for name, value in cell.edit.key.items() if name != "date")
 
-    dated = [cell for cell in cells if "date" in cell.edit.key]
-    not_removed = {thing(cell) for cell in dated if cell.edit.use is None and not (cell.holds or cell.past)}
-    for cell in dated:
-        if cell.edit.was is None and not cell.edit.usual_ship and thing(cell) in not_removed:
-            cell.holds = False
+def _whole_moves(cells: Sequence[Cell]) -> list[list[Cell]]:
+    """The moves that hold. The others lapse whole, since half of one would lose a ship or make a second."""
+    moves: list[list[Cell]] = []
+    put_there: set[Key] = set()
+    for _, group in groupby(cells, lambda cell: cell.override.override_id):
+        own = list(group)
+        for cell in own:
+            cell.holds &= not cell.edit.moved_ship or cell.key in put_there
+        for move in _moves(own):
+            if all(cell.holds for cell in move):
+                moves.append(move)
+            else:
+                for cell in move:
+                    cell.holds = False
+        put_there |= {cell.key for cell in own if cell.holds and cell.edit.use is not None}
+    return moves
 
 
 def mark_replaced(cells: Sequence[Cell]) -> None:
@@ -83,8 +104,10 @@ def mark_replaced(cells: Sequence[Cell]) -> None:
         earlier[cell.key].append(cell)
 
 
-def judge(table: Table, cells: Sequence[Cell], source: dict[Key, Values], tables: Tables) -> None:
-    """Fills in the cells of one table. `source` has its rows with `*` expanded."""
+def judge(
+    table: Table, cells: Sequence[Cell], source: dict[Key, Values], tables: Tables, as_read: Tables
+) -> None:
+    """Fills in the cells of one table. `source` has its rows with `*` expanded, and `tables` the edits so far."""
     keys = pd.DataFrame([cell.edit.key for cell in cells]).reindex(columns=key_names(table)).astype("str")
     keys = spelt_like(keys, tables)
     given = filled(table, tables)
@@ -95,13 +118,20 @@ def judge(table: Table, cells: Sequence[Cell], source: dict[Key, Values], tables
         cells,
         keys.itertuples(index=False, name=None),
         _known(table, keys, tables),
+        _known(table, keys, as_read),
         _past(table, cells, keys, tables),
         strict=True,
     )
-    for cell, key, known, past in judged:
+    for cell, key, known, was_known, past in judged:
         cell.key, cell.past = key, past
         cell.holds = known and key not in doubled and source_has(cell.edit.was, source.get(key))
+        if was_known and not known and cell.edit.use is None:  # it goes with a name that an override removed
+            cell.holds = True
         if cell.edit.usual_ship and key[: len(ROUTE)] in timetabled:
             cell.holds = False
-    _keep_moves_whole(cells)
+    moves = _whole_moves(cells) if "date" in table.keys else []
     mark_replaced(cells)
+    for move in moves:  # what was moved is now somewhere else
+        if any(cell.replaced and cell.edit.use is None for cell in move):
+            for cell in move:
+                cell.replaced = True

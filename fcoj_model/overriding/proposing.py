@@ -1,6 +1,7 @@
 """Turning what a what-if changed into the cells of an override."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
@@ -44,16 +45,19 @@ def _edits_of(table: Table, source: Tables, before: Tables, after: Tables) -> li
 def _edits_of_ships(source: Tables, before: Tables, after: Snapshot) -> list[Edit]:
     """A route's first row replaces its usual ships, so the what-if wrote them all out. Those are no changes."""
     table = declaration("sailings", after.tables)
-    usual = usual_ships(after, source) if after.settings.by_day else filled(table, {})
+    given = after.tables | {table.name: filled(table, source)}
+    usual = usual_ships(after, given) if after.settings.by_day else filled(table, {})
     routes = filled(table, after.tables)[ROUTE].drop_duplicates()
     listed = pd.MultiIndex.from_frame(filled(table, before)[ROUTE])
     written_out = usual.merge(routes[~pd.MultiIndex.from_frame(routes).isin(listed)])
     before = before | {table.name: pd.concat([filled(table, before), written_out])}
     keys = set(keys_in(table, usual))
-    return [
-        edit.model_copy(update={"usual_ship": tuple(edit.key.values()) in keys})
-        for edit in _edits_of(table, source, before, after.tables)
-    ]
+    moved = set(keys_in(table, before[table.name])) - keys - set(keys_in(table, given[table.name]))
+    edits = _edits_of(table, source, before, after.tables)
+    for edit in edits:
+        key = tuple(edit.key.values())
+        edit.usual_ship, edit.moved_ship = key in keys, key in moved
+    return edits
 
 
 def _edits_of_arrivals(source: Tables, before: Tables, after: Tables) -> list[Edit] | None:
@@ -92,9 +96,10 @@ def proposal(plan_id: str, name: str, snapshot: Snapshot, before: Tables, after:
     changed = [table for table, rows in after.tables.items() if rows is not before.get(table)]
     overridden = {table for each in snapshot.overrides or [] for table in each.tables}.intersection(changed)
     source = before | {CARGO: filled(declaration(CARGO, before), snapshot.tables)}
-    if overridden:
-        as_read = spelt_out(snapshot.as_read(), overridden)
-        source |= {table: filled(declaration(table, before), as_read) for table in overridden}
+    for each in overridden:
+        declared = declaration(each, before)
+        as_read = replace(after, tables=after.tables | {each: filled(declared, snapshot.as_read().tables)})
+        source[each] = filled(declared, spelt_out(as_read, {each}))
     edits, facts = _edits_of_settings(snapshot, after), []
     asked = set(snapshot.asked) - {edit.key["name"] for edit in edits}
     for table in (declaration(each, before) for each in changed):

@@ -1,5 +1,6 @@
 """`HOME/overrides/` has a file for each override, and `HOME/what-ifs/` says what each what-if would change."""
 
+from collections.abc import Sequence
 from datetime import UTC, date, datetime
 from pathlib import Path
 
@@ -8,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 from fcoj_model.errors import BadInput, FcojError
 from fcoj_model.language.messages import listed
 from fcoj_model.schema.names import did_you_mean
-from fcoj_model.schema.overrides import Edit, Values
+from fcoj_model.schema.overrides import Applied, Edit, Values
 from fcoj_model.warehouse.history import same_season
 from fcoj_model.warehouse.home import Home, flush, read_record, write_whole
 from fcoj_model.warehouse.records import short_id
@@ -95,13 +96,41 @@ def find(home: Home, name: str) -> Override:
     return matches[0]
 
 
+def _cells(proposal: Proposal) -> set[tuple[str, ...]]:
+    return {(edit.table, *edit.key.values()) for edit in proposal.edits}
+
+
+def overlapping(proposal: Proposal, known: Sequence[Override]) -> list[Override]:
+    """Those in force that change any of its cells."""
+    own = [each for each in known if not each.revoked and same_season(each.season, proposal.season)]
+    return [each for each in own if _cells(each) & _cells(proposal)]
+
+
+def standing_for(proposal: Proposal, known: Sequence[Override]) -> Override | None:
+    """The override that this what-if already is, unless a later one has changed its cells again."""
+    last = overlapping(proposal, known)[-1:]
+    return next((x for x in last if (x.plan_id, x.edits) == (proposal.plan_id, proposal.edits)), None)
+
+
+def in_plan(applied: Sequence[Applied], known: Sequence[Override]) -> dict[str, Applied]:
+    """By override. The same changes adopted anew give the same plan, which names them as first adopted."""
+    named = {each.override_id: each for each in applied}
+    ended = [each for each in known if each.revoked and each.override_id in named]
+    anew = {
+        x.override_id: named[old.override_id]
+        for old in ended
+        for x in known
+        if (x.season, x.edits) == (old.season, old.edits)
+    }
+    return anew | named
+
+
 def add(home: Home, proposal: Proposal, adopted: Act) -> tuple[Override, bool]:
     """The override, and whether it is new. A what-if that is in force is not adopted a second time."""
     with home.lock():
         known = every(home)
-        for each in known:
-            if (each.plan_id, each.edits) == (proposal.plan_id, proposal.edits) and not each.revoked:
-                return each, False
+        if standing := standing_for(proposal, known):
+            return standing, False
         sequence = 1 + max((each.sequence for each in known), default=0)
         override_id = short_id(proposal.plan_id, sequence)[:8]
         override = Override(**dict(proposal), override_id=override_id, sequence=sequence, adopted=adopted)

@@ -18,6 +18,7 @@ class Edit(BaseModel):
     was: Values | None  # in the source
     use: Values | None
     usual_ship: bool = False  # the row stands for a ship that its route has without a timetable
+    moved_ship: bool = False  # the row is that of a ship which an earlier override put there
 
 
 class Applied(BaseModel):

@@ -114,6 +114,17 @@ def test_each_entry_changes_what_it_says(desk):
         assert sorted(texts) == rows, what_if.name
 
 
+def test_entries_that_are_tried_together_each_count(desk):
+    order = {"kind": "order", "product": "Gold", "site": "Mill", "period": "W4", "tonnes": "5"}
+    cancelled = {"kind": "cancelled", "ship": SHIP.replace("07-17", "07-24")}
+    desk.post("try", order, order, {"kind": "late", "ship": SHIP, "days": "7"}, cancelled, how="together")
+    snapshot = catalog.stored_snapshot(desk.home, catalog.find(desk.home, desk.plan))
+    [what_if] = jobs.load(desk.home, *desk.started).order.what_ifs
+    found = changed(snapshot, what_if, lambda same: same).tables
+    assert found["demand"].query("site == 'Mill'")["tonnes"].tolist() == [10]
+    assert found["sailings"].query("tonnes != 0")["date"].dt.day.tolist() == [24, 31]
+
+
 @pytest.mark.system
 def test_a_fault_is_shown_at_its_field_and_holds_up_no_other_what_if(desk):
     faulty = [

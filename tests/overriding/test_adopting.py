@@ -4,6 +4,7 @@ The small season needs 240 t, which is 60,000 boxes: the farm's 50,000 at 10 and
 620,000. With the farm's crop halved, the market gives 35,000, for 670,000. Nothing is ever held.
 """
 
+import re
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
@@ -113,9 +114,18 @@ def test_two_people_and_a_double_click_at_once_lose_nothing(ideas):
     assert fcoj_model.table("costs")["amount"].sum() == pytest.approx(25_000 * 10 + 35_000 * 13, abs=5)
 
 
-def test_what_leaves_no_plan_is_not_adopted_and_approval_applies(ideas, fcoj, monkeypatch):
+def test_what_leaves_no_plan_is_not_adopted_and_approval_applies(ideas, fcoj, monkeypatch, tmp_path):
     monkeypatch.setenv("FCOJ_APPROVAL", "always")
-    assert "Held for approval" in fcoj("adopt", ideas.cut, "--by", "Ana").out
+    revised = write(
+        Path(shutil.copytree(ideas.source, tmp_path / "season")),
+        fruit_prices="supplier,fruit,period,price;Farm,*,*,10;Market,*,*,14",
+    )
+    done = fcoj("adopt", ideas.cut, "--by", "Ana", "--source", revised)
+    assert "Held for approval" in done.out
+    costs = re.search(r"Its net cost is (.+), and the what-if's was (.+)\.", done.err)
+    assert [float(cost.replace(",", "")) for cost in costs.groups()] == pytest.approx(
+        [740_000, 670_000], abs=5
+    )
     assert "which a rejection does not revoke" in fcoj("status").out
     refused = fcoj("adopt", ideas.firm, "--by", "Rui")
     assert refused.code == 4 and "'Firm farm' is not adopted" in refused.err

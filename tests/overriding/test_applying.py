@@ -12,7 +12,7 @@ from fcoj_model.inputs.request import Request
 from fcoj_model.inputs.spelt_out import spelt_out
 from fcoj_model.overriding.applying import applied_to
 from fcoj_model.overriding.proposing import proposal
-from fcoj_model.overriding.store import Act, Override
+from fcoj_model.overriding.store import Act, Override, in_plan, standing_for
 from fcoj_model.validation.declared import check_declarations
 from tests.model.tiny import MARKET, PRICES, SHIPS, tables
 
@@ -112,6 +112,36 @@ def test_an_added_row_gives_way_to_the_sources_own_and_to_a_lost_name():
     assert "firm_harvest" not in gone.tables and states(gone) == states(own) == ["lapsed"]
 
 
+def test_a_star_covers_a_lot_that_is_added_and_a_removed_lot_takes_its_rows():
+    lot = "{table: harvest_forecast, where: {supplier: Farm, fruit: sweet}, set: {boxes: 500}}"
+    dearer = "{table: fruit_prices, where: {supplier: Farm}, scale: {price: 2}}"
+    source = read()
+    added = adopted(source, lot)
+    for overrides in (
+        [adopted(source, dearer, lot)],
+        [added, adopted(applied_to(source, [added]), dearer, number=2)],
+    ):
+        later = applied_to(source, overrides)
+        assert cells(later, "fruit_prices", "price", "supplier", "fruit")["Farm sweet"] == 16
+        assert later.findings == []
+
+    tables = ("fruit_prices", "availability", "harvest_forecast")
+    gone = adopted(
+        source, *(f"{{table: {table}, where: {{fruit: early}}, remove: true}}" for table in tables)
+    )
+    later = applied_to(source, [gone])
+    assert (later.findings, check_declarations(later.tables, {}, set())) == ([], [])
+
+
+def test_a_what_if_can_be_adopted_anew_once_it_is_replaced_or_revoked():
+    source = read()
+    first, other = adopted(source, CUT), adopted(source, CUT.replace("sweet", "sour"), number=2)
+    deeper = adopted(source, CUT.replace("0.5", "0.2"), number=3)
+    assert standing_for(first, [first, other]) is first and standing_for(first, [first, deeper]) is None
+    known = [first.model_copy(update={"revoked": Act.now("Rui", "")}), other, adopted(source, CUT, number=3)]
+    assert set(in_plan(applied_to(source, [first]).overrides, known)) == {"o1", "o3"}
+
+
 def test_firm_picks_fall_by_what_was_picked_since_in_their_period():
     log = "2025-07-03,Market,sweet,1000"
     fixed = adopted(
@@ -169,6 +199,33 @@ def test_a_usual_ship_is_changed_alone_and_a_new_timetable_wins():
     counted = SHIPS | {"stock": "Juice,400,2025-07-18,Mill", "harvested": ""}
     assert ships(applied_to(read(**counted), [late])) == expected
     assert ships(applied_to(read(**TIMETABLE), [late])) == {"2025-07-10": 100, "2025-07-20": 300}
+
+
+def delay(day, days):
+    return f"{{table: sailings, where: {{{ROUTE}, date: 2025-07-{day}}}, shift: {{date: {days}}}}}"
+
+
+def test_a_ship_that_is_moved_twice_sails_once():
+    source = read(**TIMETABLE)
+    late = adopted(source, delay(10, 5))
+    instead = adopted(source, delay(10, 7), number=2)
+    both = applied_to(source, [late, instead])
+    assert (ships(both), states(both)) == ({"2025-07-17": 100, "2025-07-20": 300}, ["replaced", "applies"])
+
+    further = adopted(applied_to(source, [late]), delay(15, 3), number=2)
+    assert ships(applied_to(source, [late, further])) == {"2025-07-18": 100, "2025-07-20": 300}
+    alone = applied_to(source, [further])
+    assert (ships(alone), states(alone)) == (ships(source), ["lapsed"])
+
+
+def test_each_of_several_moved_ships_stands_or_falls_whole():
+    late = adopted(read(**TIMETABLE), "{table: sailings, shift: {date: 5}}")
+    smaller = applied_to(read(**SHIPS, sailings="Mill,Port,2025-07-10,90 Mill,Port,2025-07-20,300"), [late])
+    assert (ships(smaller), states(smaller)) == ({"2025-07-10": 90, "2025-07-25": 300}, ["partly"])
+    # On the 14th its first day is past, and the new timetable has it on the 16th.
+    counted = SHIPS | {"stock": "Juice,400,2025-07-14,Mill", "harvested": ""}
+    told = applied_to(read(**counted, sailings="Mill,Port,2025-07-16,100 Mill,Port,2025-07-20,300"), [late])
+    assert ships(told) == {"2025-07-16": 100, "2025-07-25": 300} and len(told.findings) == 1
 
 
 AT_SEA = SHIPS | {
