@@ -61,7 +61,9 @@ def _cargo(tables: Tables, start: pd.Timestamp) -> Options:
         return {}
     at_sea = log[(log["date"] < start) & (log["arrives"] >= start)]
     options = []
-    for (left, origin, destination), due in at_sea.groupby(["date", *ROUTE])["arrives"].max().items():
+    for (left, origin, destination), due in (
+        at_sea.groupby(["date", *ROUTE])["arrives"].max().sort_values(kind="stable").items()
+    ):
         route = {"origin": origin, "destination": destination}
         label = say("{origin} to {destination}, on the way and due on {day}", **route, day=due)
         options.append(Option(label, route | {"date": f"{left:%Y-%m-%d}"}, "transferred"))
