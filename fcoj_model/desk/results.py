@@ -25,6 +25,7 @@ class Headline:
     to_spend: float
     short: float  # tonnes of product, in the worst period
     base_short: float
+    owed: float  # tonnes of product, summed over the periods' ends
     late: float
     broken: list[str]  # limits
 
@@ -37,6 +38,7 @@ class Headline:
             answers.to_spend(plan["costs"]),
             next(short),
             next(short),
+            answers.stock_by_item(plan, "product", "shortage").sum().sum(),
             answers.late(plan),
             broken,
         )
@@ -60,10 +62,12 @@ def _adoption(home: Home, plan: Manifest) -> dict[str, Any]:
         proposal = adoptable(home, plan)
     except BadInput as refusal:
         return {"not_adoptable": refusal.findings[0].text}
+    known = store.every(home)
     return {
         "cells": override_words.lines(proposal.edits[:_SHOWN]),
         "more_cells": len(proposal.edits) - _SHOWN,
-        "adopted": store.standing_for(proposal, store.every(home)),
+        "adopted": store.standing_for(proposal, known),
+        "overlapping": store.overlapping(proposal, known),
     }
 
 

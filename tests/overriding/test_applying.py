@@ -12,7 +12,7 @@ from fcoj_model.inputs.request import Request
 from fcoj_model.inputs.spelt_out import spelt_out
 from fcoj_model.overriding.applying import applied_to
 from fcoj_model.overriding.proposing import proposal
-from fcoj_model.overriding.store import Act, Override, in_plan, standing_for
+from fcoj_model.overriding.store import Act, Override, in_plan, overlapping, standing_for
 from fcoj_model.validation.declared import check_declarations
 from tests.model.tiny import MARKET, PRICES, SHIPS, tables
 
@@ -138,6 +138,7 @@ def test_a_what_if_can_be_adopted_anew_once_it_is_replaced_or_revoked():
     first, other = adopted(source, CUT), adopted(source, CUT.replace("sweet", "sour"), number=2)
     deeper = adopted(source, CUT.replace("0.5", "0.2"), number=3)
     assert standing_for(first, [first, other]) is first and standing_for(first, [first, deeper]) is None
+    assert overlapping(deeper, [first, other]) == [first]
     known = [first.model_copy(update={"revoked": Act.now("Rui", "")}), other, adopted(source, CUT, number=3)]
     assert set(in_plan(applied_to(source, [first]).overrides, known)) == {"o1", "o3"}
 
