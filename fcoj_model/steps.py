@@ -274,7 +274,8 @@ def publish(run: Run, model: Model | None = None) -> Result:
             raise Unpublishable(error(f"The audit refused the plan: {fault}.") for fault in faults[:20])
         new_plan = PlanFolder(manifest, folder)
         held_for = reasons_to_hold(run.home, new_plan, record)
-        plan_between = unrevised if is_quick_to_solve(new_plan) else None
+        # A what-if is read beside the unchanged season, so nobody waits for that solve.
+        plan_between = unrevised if is_quick_to_solve(new_plan) and not record.scenario else None
         revised = write_report(folder, manifest, run.home, held=bool(held_for), plan_between=plan_between)
         workbook()
 
