@@ -11,7 +11,7 @@ from datetime import timedelta
 from typing import Any
 
 from airflow.sdk import Param, dag, task
-from airflow.sdk.exceptions import AirflowSkipException
+from airflow.sdk.exceptions import AirflowFailException, AirflowSkipException
 
 from fcoj_model.errors import BadInput, Infeasible, UsageError
 from fcoj_model.orchestration.failures import RunFailed, task_defaults
@@ -33,6 +33,10 @@ def _for_the_desk(job_id: str) -> str | None:
     except (BadInput, Infeasible) as answer:  # the planner reads it at the desk, and nothing is broken
         log.info("%s", answer)
         return None
+    if (
+        job.state == "failed"
+    ):  # in the try before. Its page says so, and the planner decides whether to ask again.
+        raise AirflowFailException(" ".join(str(each["message"]) for each in job.failure))
     log.info("The %s that %s asked for: %s.", job.order.kind, job.by, job.state)
     return job.result if job.order.kind in ("adopt", "revoke") else None
 
@@ -55,7 +59,7 @@ def _by_hand(params: dict[str, Any], by: str) -> str:
     doc_md=__doc__,
     schedule=None,
     is_paused_upon_creation=False,  # someone is waiting for each run
-    default_args=task_defaults(retries=0),
+    default_args=task_defaults(retries=1),  # a job whose worker was killed goes on where it was
     on_failure_callback=RunFailed(),
     params={
         "adopt": _text("A what-if's plan_id."),
