@@ -276,7 +276,8 @@ def publish(run: Run, model: Model | None = None) -> Result:
         held_for = reasons_to_hold(run.home, new_plan, record)
         # A what-if is read beside the unchanged season, so nobody waits for that solve.
         plan_between = unrevised if is_quick_to_solve(new_plan) and not record.scenario else None
-        revised = write_report(folder, manifest, run.home, held=bool(held_for), plan_between=plan_between)
+        since = write_report(folder, manifest, run.home, held=bool(held_for), plan_between=plan_between)
+        manifest.causes = since.why.amounts if since.why else None
         workbook()
 
         def finish_run() -> None:
@@ -287,7 +288,7 @@ def publish(run: Run, model: Model | None = None) -> Result:
         publishing.promote(run, folder, manifest, held_for, finish_run)
     result = result_of(run)
     if result.new:  # else its page is the one that was published before
-        result = replace(result, revised=largest_of(revised))
+        result = replace(result, revised=largest_of(since.revised or []))
     return _for_reader(run.home, result, record.settings.reader)
 
 

@@ -1,6 +1,5 @@
 """report.html of a plan."""
 
-from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
@@ -9,16 +8,14 @@ from pyarrow import ArrowException
 from fcoj_model.language.reader import writing_for
 from fcoj_model.report import answers, attention, families, orders, override_words, plan_charts
 from fcoj_model.report.blends import blend_tables
-from fcoj_model.report.causes import REVISED, Causes, PlanBetween, causes
-from fcoj_model.report.movement import Movement
+from fcoj_model.report.causes import PlanBetween
 from fcoj_model.report.pages import compile_templates, render
 from fcoj_model.report.picks import since_plan_before
-from fcoj_model.report.revisions.telling import Revision, revised_since_plan_before
+from fcoj_model.report.since_before import SinceBefore, since_before
 from fcoj_model.report.week import Week, this_week
 from fcoj_model.runtime import environment
 from fcoj_model.schema.rows import sentences
 from fcoj_model.topics import TOPICS
-from fcoj_model.warehouse.history import before_at_publishing
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.publishing import REPORT
@@ -37,24 +34,7 @@ def _sections(plan: PlanFolder) -> dict[str, object]:
     return {name: shown for name, module in modules.items() if (shown := module.section(plan))}
 
 
-def _causes(moved: Movement, plan_between: PlanBetween | None) -> Causes:
-    """They are kept in the plan's manifest, so that no later view of it needs a solve."""
-    plan = moved.after.manifest
-    if plan.causes is not None and plan.plan_before == moved.before.manifest.plan_id:
-        return replace(causes(moved, None), amounts=plan.causes)
-    found = causes(moved, plan_between)
-    plan.causes = found.amounts
-    return found
-
-
-def plan_page(
-    home: Home,
-    plan: PlanFolder,
-    week: Week | None,
-    plan_between: PlanBetween | None,
-    revised: list[Revision] | None,
-    query: str = "",
-) -> str:
+def plan_page(home: Home, plan: PlanFolder, week: Week | None, since: SinceBefore, query: str = "") -> str:
     backlogs = {kind: answers.backlog(plan, kind) for kind in ("product", "base")}
     reasons, lots = plan["reasons"], plan["lots"]
     bottlenecks = reasons[reasons["kind"] == "bottleneck"]
@@ -75,7 +55,7 @@ def plan_page(
         "spending": answers.spending(plan),
         "closing_stock": answers.closing_stock(plan),
         "picks": since_plan_before(home, plan),
-        "revised": revised,
+        "revised": since.revised,
         "sections": _sections(plan),
         "has_sites": bool(plan.site_key),
         "books": plan["reconciliation"].to_dict("records"),
@@ -106,30 +86,23 @@ def plan_page(
             )
         },
     }
-    last = before_at_publishing(home, plan.manifest)
     try:
-        moved = Movement(PlanFolder.of(home, last), plan) if last else None
-        why = _causes(moved, plan_between) if moved and moved.comparable else None
-        if why and revised and len(revised) == 1 and revised[0].effect and REVISED in why.amounts:
-            revised[0] = replace(
-                revised[0], effect=why.amounts[REVISED]
-            )  # solved, so better than an estimate
-        return render("plan", **context, last=last, moved=moved, why=why)
-    except (OSError, ArrowException):  # damage to an old plan's folder must not hold up a new plan
-        return render("plan", **context, last=last, moved=None)
+        return render("plan", **context, last=since.last, moved=since.moved, why=since.why)
+    except (OSError, ArrowException):  # the page reads more of the plan before, whose folder may be damaged
+        return render("plan", **context, last=since.last, moved=None)
 
 
 def write_report(
     folder: Path, manifest: Manifest, home: Home, held: bool = False, plan_between: PlanBetween | None = None
-) -> list[Revision]:
+) -> SinceBefore:
     """Into a plan's folder, from the tables in it. A plan with a schedule also gets its suppliers' orders.
 
-    Gives the revisions that the page lists.
+    Gives what the page tells of the plan before.
     """
     plan = PlanFolder(manifest, folder)
-    revised = revised_since_plan_before(home, plan)
+    since = since_before(home, plan, plan_between)
     with writing_for(manifest.settings.reader):
         if week := this_week(plan):
             orders.write_orders(folder, week, trial=Run(home, manifest.run_id).load().trial, held=held)
-        (folder / REPORT).write_text(plan_page(home, plan, week, plan_between, revised), encoding="utf-8")
-    return revised or []
+        (folder / REPORT).write_text(plan_page(home, plan, week, since), encoding="utf-8")
+    return since

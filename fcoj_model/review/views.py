@@ -12,7 +12,7 @@ from fcoj_model.language.messages import Text
 from fcoj_model.language.reader import Reader, writing_for
 from fcoj_model.report.orders import order_pages
 from fcoj_model.report.plan_page import plan_page
-from fcoj_model.report.revisions.telling import revised_since_plan_before
+from fcoj_model.report.since_before import since_before
 from fcoj_model.report.week import this_week
 from fcoj_model.report.workbook import write_workbook
 from fcoj_model.review.unrevised import is_quick_to_solve, unrevised
@@ -40,9 +40,7 @@ def report(home: Home, manifest: Manifest, who: Reader, query: str = "", may_sol
     """`query` ends each link to a supplier's orders. Only an earlier release's plan may need a solve."""
     with _reading(home, manifest, who) as plan:
         plan_between = unrevised if may_solve and is_quick_to_solve(plan) else None
-        return plan_page(
-            home, plan, this_week(plan), plan_between, revised_since_plan_before(home, plan), query
-        )
+        return plan_page(home, plan, this_week(plan), since_before(home, plan, plan_between), query)
 
 
 def orders(home: Home, manifest: Manifest, who: Reader) -> dict[str, str]:

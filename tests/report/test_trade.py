@@ -20,6 +20,7 @@ from fcoj_model.monitoring import health, plan_ready
 from fcoj_model.report import ships
 from fcoj_model.report.plan_page import plan_page
 from fcoj_model.report.season_page import write_season_report
+from fcoj_model.report.since_before import SinceBefore
 from fcoj_model.report.week import this_week
 from fcoj_model.review.approval import reasons_to_hold
 from fcoj_model.warehouse.home import Home
@@ -82,7 +83,7 @@ def folder(result, **tables):
 
 def rendered(result, path, **tables):
     changed = folder(result, **tables)
-    path.write_text(plan_page(store(result), changed, this_week(changed), None, None), encoding="utf-8")
+    path.write_text(plan_page(store(result), changed, this_week(changed), SinceBefore()), encoding="utf-8")
     return page(path)
 
 
