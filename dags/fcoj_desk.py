@@ -33,23 +33,21 @@ def _for_the_desk(job_id: str) -> str | None:
     except (BadInput, Infeasible) as answer:  # the planner reads it at the desk, and nothing is broken
         log.info("%s", answer)
         return None
-    if (
-        job.state == "failed"
-    ):  # in the try before. Its page says so, and the planner decides whether to ask again.
+    # It failed in the try before. Its page says so, and the planner decides whether to ask again.
+    if job.state == "failed":
         raise AirflowFailException(" ".join(str(each["message"]) for each in job.failure))
     log.info("The %s that %s asked for: %s.", job.order.kind, job.by, job.state)
     return job.result if job.order.kind in ("adopt", "revoke") else None
 
 
-def _by_hand(params: dict[str, Any], by: str) -> str:
+def _by_hand(decision: str, params: dict[str, Any], by: str) -> str:
     from fcoj_model.operations import adopting
     from fcoj_model.overriding.store import Act
 
-    decide = adopting.adopt if params["adopt"] else adopting.revoke
-    how = adopting.Replanning("desk", connections=connection_url)
-    override, result = decide(
-        Home.at(), params["adopt"] or params["revoke"], Act.now(by, params["why"] or ""), how
-    )
+    act, how = Act.now(by, params["why"] or ""), adopting.Replanning("desk", connections=connection_url)
+    override, result = adopting.DECISIONS[decision](Home.at(), params[decision], act, how)
+    for finding in result.findings:
+        log.warning("%s", finding)
     log.info("Override %s is %s.", override.override_id, "revoked" if override.revoked else "in force")
     return result.plan_id
 
@@ -75,11 +73,12 @@ def fcoj_desk() -> None:
     def work(**context: Any) -> str:
         params = context["params"]
         with as_task_outcome():
-            if sum(bool(params[name]) for name in ("adopt", "revoke", "job")) != 1:
+            given = [name for name in ("adopt", "revoke", "job") if params[name]]
+            if len(given) != 1:
                 raise UsageError("Fill in either `adopt` or `revoke`.")
             if params["job"]:
                 return _for_the_desk(params["job"]) or ""
-            return _by_hand(params, context["dag_run"].triggering_user_name or "airflow")
+            return _by_hand(given[0], params, context["dag_run"].triggering_user_name or "airflow")
 
     @task(retries=3, execution_timeout=timedelta(minutes=10), outlets=[PLANS])
     def announce(plan_id: str, **context: Any) -> None:

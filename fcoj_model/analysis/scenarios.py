@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Callable, Iterable
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -59,11 +59,17 @@ def run_scenario(
     home: Home, snapshot: Snapshot, scenario: Scenario, on_step: Callable[[str], object] = lambda name: None
 ) -> Outcome:
     """An infeasible or invalid what-if is an outcome. A fault of the machine is raised, to be tried again."""
-    snapshot = with_overrides(home, snapshot)
-    made = cache(partial(before_and_after, snapshot, scenario, partial(as_planned, home)))
+    before = after = snapshot = with_overrides(home, snapshot)
+
+    def changed() -> Snapshot:
+        """Within the pull, so that a change that cannot be made is on the run's record."""
+        nonlocal before, after
+        before, after = before_and_after(snapshot, scenario, partial(as_planned, home))
+        return after
+
     run = Run.start(home, "scenario")
     try:
-        steps.pull(run, lambda: made()[1], scenario.name)
+        steps.pull(run, changed, scenario.name)
         own_id = run.load().plan_id
         if own_id and (home.plans / own_id / MANIFEST).exists():  # asked before, of the same season
             steps.validate(run)
@@ -76,7 +82,7 @@ def run_scenario(
     except Infeasible as failure:
         model = steps.Model(run)
         return _outcome(scenario, failure, misses(model.season, model.program))
-    store.propose(home, proposal(own_id, scenario.name, snapshot, *made()))
+    store.propose(home, proposal(own_id, scenario.name, snapshot, before, after))
     plan = history.manifest(home, own_id)
     known = vars(plan) | vars(plan.figures)
     return {name: known[name] for name in _COLUMNS if name in known}

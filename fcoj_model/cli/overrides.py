@@ -18,24 +18,21 @@ SourceOption = Annotated[
 
 
 def _decide(
-    adopts: bool, name: str, why: str, by: str | None, source: str | None, home: Path | None, as_json: bool
+    decision: str, name: str, why: str, by: str | None, source: str | None, home: Path | None, as_json: bool
 ) -> None:
     from fcoj_model.operations import adopting
     from fcoj_model.overriding.store import Act
 
-    act, decide = Act.now(by or environment.login_name(), why), adopting.adopt if adopts else adopting.revoke
+    act = Act.now(by or environment.login_name(), why)
     with err.status("pull") as status:
         how = adopting.Replanning("cli", source, on_step=status.update)
-        override, result = decide(Home.at(home), name, act, how)
+        override, result = adopting.DECISIONS[decision](Home.at(home), name, act, how)
     if as_json:
         print_json(result.as_dict() | {"override_id": override.override_id})
     else:
-        out.print(
-            f"Override {override.override_id} is {'in force' if adopts else 'revoked'}: {override.name}"
-        )
+        state = "revoked" if override.revoked else "in force"
+        out.print(f"Override {override.override_id} is {state}: {override.name}")
         print_plan(result)
-        for text in adopting.surprises(Home.at(home), override.override_id, result.plan_id) if adopts else []:
-            err.print(f"warning: {text}")
 
 
 def adopt(
@@ -47,7 +44,7 @@ def adopt(
     as_json: JsonOption = False,
 ) -> None:
     """Keep a what-if's changes as an override of its season, and plan again with it."""
-    _decide(True, plan, why, by, source, home, as_json)
+    _decide("adopt", plan, why, by, source, home, as_json)
 
 
 def revoke(
@@ -59,7 +56,7 @@ def revoke(
     as_json: JsonOption = False,
 ) -> None:
     """End an override, and plan again without it."""
-    _decide(False, override, why, by, source, home, as_json)
+    _decide("revoke", override, why, by, source, home, as_json)
 
 
 def overrides(

@@ -53,8 +53,7 @@ class Call:
         rows = [row for row in history.published(self.home) if row["scenario"] is None]
         named = season_key(season or self.form.get("season", ""))
         own = [row for row in rows if season_key(row["season"]) == named] or rows
-        own.sort(key=lambda row: (row["as_of"], row["plan_from"] <= row["as_of"], row["sequence"]))
-        return View(self.home, self.visitor, rows, own[-1]["season"] if own else None)
+        return View(self.home, self.visitor, rows, max(own, key=history.recency)["season"] if own else None)
 
     def reason(self) -> str:
         if not 0 < len(why := self.form.get("why", "").strip()) <= _LONGEST_REASON:

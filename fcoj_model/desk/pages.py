@@ -112,8 +112,6 @@ def desk(
     recent = [job for job in jobs.newest(home, _MOST_JOBS) if same_season(job.order.season, season)]
     known = store.every(home, season) if season else []
     applied = store.in_plan(current.manifest.overrides if current else [], known)
-    in_force = [each for each in known if not each.revoked]
-    wanted = [applied.get(each.override_id) for each in in_force]
     told = next(
         (standing.among(view.rows, row).sentence for row in view.rows if row["plan_id"] == decided), None
     )
@@ -125,9 +123,9 @@ def desk(
         told=told,
         held=held,
         held_figures=held and Headline.of(PlanFolder.named(home, held.plan["plan_id"])),
-        overrides=in_force,
+        overrides=[each for each in known if not each.revoked],
         applied=applied,
-        lingering=[x for x in (current.manifest.overrides if current else []) if x.bears and x not in wanted],
+        out_of_step=standing.out_of_step(home, current.manifest) if current else [],
         states=override_words.STATES,
         cell_lines=override_words.lines,
         quote=quote or Filled({}),

@@ -22,12 +22,9 @@ _MOST_TOLD = 6
 
 def _do(home: Home, job: Job, connections: Connections | None, on_step: Callable[[str], object]) -> None:
     order = job.order
-    if order.kind in ("adopt", "revoke"):
+    if order.kind in adopting.DECISIONS:
         act, how = Act.now(job.by, order.why), adopting.Replanning("desk", None, connections, on_step)
-        decide, name = (
-            (adopting.adopt, order.plan_id) if order.kind == "adopt" else (adopting.revoke, order.override_id)
-        )
-        override, result = decide(home, name, act, how)
+        override, result = adopting.DECISIONS[order.kind](home, order.override_id or order.plan_id, act, how)
         job.override_id, job.result = override.override_id, result.plan_id
         return
     # The plan's own inputs, so that nothing but what was entered sets the answer apart from it.

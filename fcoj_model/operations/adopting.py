@@ -12,7 +12,7 @@ from filelock import FileLock
 
 from fcoj_model import steps
 from fcoj_model.errors import BadInput, FcojError, Infeasible, UsageError
-from fcoj_model.findings import error
+from fcoj_model.findings import error, warning
 from fcoj_model.inputs.remote import Connections
 from fcoj_model.inputs.request import Request, Source
 from fcoj_model.inputs.store import absolute
@@ -127,7 +127,7 @@ def adopt(home: Home, plan: str, act: Act, how: Replanning) -> tuple[Override, R
         run = Run.start(home, how.origin)
         override, is_new = store.add(home, proposal, act)
         try:
-            return override, _plan(run, request, how)
+            result = _plan(run, request, how)
         except FcojError as failure:
             told, own = failure.findings, override.override_id
             if is_new and isinstance(failure, BadInput | Infeasible):
@@ -144,6 +144,8 @@ def adopt(home: Home, plan: str, act: Act, how: Replanning) -> tuple[Override, R
                 )
             failure.tell([*told, error(last)])
             raise
+    unexpected = map(warning, surprises(home, override.override_id, result.plan_id))
+    return override, replace(result, findings=[*unexpected, *result.findings])
 
 
 def surprises(home: Home, override_id: str, plan_id: str) -> list[Text]:
@@ -180,6 +182,9 @@ def revoke(home: Home, override_id: str, act: Act, how: Replanning) -> tuple[Ove
             last = say("'{name}' is revoked, but the season has no new plan yet.", name=override.name)
             failure.tell([*failure.findings, error(last)])
             raise
+
+
+DECISIONS = {"adopt": adopt, "revoke": revoke}  # of a what-if's plan_id, and of an override's id
 
 
 def _judged(home: Home, last: Override, how: Replanning) -> dict[str, dict[str, Any]]:

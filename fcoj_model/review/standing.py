@@ -9,12 +9,14 @@ from pyarrow import ArrowException
 
 from fcoj_model.findings import Finding, doubts_in
 from fcoj_model.language.messages import Text, joined, listed, restored, say, say_count
+from fcoj_model.overriding import store
 from fcoj_model.report import attention
 from fcoj_model.runtime.environment import local_day
 from fcoj_model.warehouse import history, marks
 from fcoj_model.warehouse.history import Row, same_season
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
+from fcoj_model.warehouse.records import Manifest
 from fcoj_model.warehouse.runs import Run
 
 State = Literal["current", "held", "rejected", "withdrawn", "overtaken", "trial", "what-if"]
@@ -148,3 +150,21 @@ def asked_about(home: Home, season: str) -> Question | None:
     waiting = history.waiting(history.published(home))
     held = next((row for row in waiting if same_season(row["season"], season)), None)
     return question_on(home, held) if held else None
+
+
+def out_of_step(home: Home, current: Manifest) -> list[Text]:
+    """Where a current plan does not have the overrides in force, as after a later plan is withdrawn or rejected."""
+    known = store.every(home, current.season)
+    applied = store.in_plan(current.overrides, known)
+    in_force = [each for each in known if not each.revoked]
+    wanted = [applied.get(each.override_id) for each in in_force]
+    revoked = [
+        say("'{name}' is revoked, but the current plan was made with it.", name=each.name)
+        for each in current.overrides
+        if each.bears and each not in wanted
+    ]
+    return revoked + [
+        say("'{name}' is in force, but the current plan was made without it.", name=each.name)
+        for each in in_force
+        if each.override_id not in applied
+    ]

@@ -63,11 +63,7 @@ def find(home: Home, name: str) -> Manifest:
     """By plan_id or the start of one, or `current` for the current plan with the latest as-of date."""
     rows = plans(home)
     if name == "current":
-        # Of two seasons planned on one day, the running one.
-        matches = sorted(
-            (row for row in rows if row["is_current"]),
-            key=lambda row: (row["as_of"], row["plan_from"] <= row["as_of"], row["sequence"]),
-        )[-1:]
+        matches = sorted((row for row in rows if row["is_current"]), key=history.recency)[-1:]
     else:
         matches = [row for row in rows if name and row["plan_id"].startswith(name.lower())]
     if len(matches) > 1:

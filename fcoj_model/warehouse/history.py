@@ -102,6 +102,11 @@ def turn(row: Row) -> int:
     return row["turn"] or row["sequence"]
 
 
+def recency(row: Row) -> tuple[date, bool, int]:
+    """Orders plans across seasons. Of two seasons planned on one day, the running one comes last."""
+    return row["as_of"], row["plan_from"] <= row["as_of"], row["sequence"]
+
+
 def in_order(rows: Iterable[Row], season: str) -> list[Row]:
     """The season's plans that were meant for use, whatever became of them, in the order that makes one current."""
     own = {row["plan_id"]: row for row in rows if same_season(row["season"], season)}

@@ -105,6 +105,11 @@ def test_an_adopted_what_if_lasts_until_it_is_revoked(ideas, fcoj, home, tmp_pat
     assert weeks == {"2025-07-01": [], DAY: ["applies"], "2025-07-14": []}
     assert applied_on(home, ideas.source, DAY, "cli") == []
 
+    withdrawn = fcoj("withdraw", ended["plan_id"], "--json").json
+    assert withdrawn["current"] == week_after.plan_id
+    assert "is revoked, but the current plan was made with it" in withdrawn["findings"][0]["message"]
+    assert "warning" not in fcoj("withdraw", ended["plan_id"], "--undo").out
+
 
 def test_two_people_and_a_double_click_at_once_lose_nothing(ideas):
     with ThreadPoolExecutor(3) as pool:
@@ -122,16 +127,22 @@ def test_what_leaves_no_plan_is_not_adopted_and_approval_applies(ideas, fcoj, mo
     )
     done = fcoj("adopt", ideas.cut, "--by", "Ana", "--source", revised)
     assert "Held for approval" in done.out
-    costs = re.search(r"Its net cost is (.+), and the what-if's was (.+)\.", done.err)
+    costs = re.search(r"Its net cost is (.+), and the what-if's was (.+)\.", done.out)
     assert [float(cost.replace(",", "")) for cost in costs.groups()] == pytest.approx(
         [740_000, 670_000], abs=5
     )
+    again = fcoj_model.adopt(ideas.cut, by="Ana", source=revised)
+    assert costs[0] in again.findings[0].message
     assert "which a rejection does not revoke" in fcoj("status").out
     refused = fcoj("adopt", ideas.firm, "--by", "Rui")
     assert refused.code == 4 and "'Firm farm' is not adopted" in refused.err
     assert "'Half the <b>crop</b>' is in force" in refused.err
     assert "was infeasible" not in fcoj("status").out
     assert fcoj_model.overrides()[["plan_id", "in_current_plan"]].values.tolist() == [[ideas.cut, False]]
+    assert (
+        "is in force, but the current plan was made without it"
+        in fcoj("reject", again.plan_id, "--by", "Rui").out
+    )
 
 
 def test_a_stop_after_the_override_is_written_loses_nothing(ideas, fcoj, home, monkeypatch):
