@@ -1,7 +1,8 @@
 """The SQL that expands `*`, written from a table's declaration. The row with the fewest `*` wins."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from math import prod
 
 from fcoj_model.schema.tables import LOT, Column, Table
 from fcoj_model.topics import DECLARED_IN
@@ -71,6 +72,12 @@ def matches(table: Table) -> str:
         f"SELECT {', '.join(cells.values())}, t._file, t._row {_joined(table, [each.patterns for each in names])} "
         f"QUALIFY rank() OVER (PARTITION BY {', '.join(cells[key] for key in table.keys)} ORDER BY {stars}) = 1"
     )
+
+
+def size_at_most(table: Table, rows_in: Mapping[str, int]) -> int:
+    """If every key of every row were `*`. It takes no query."""
+    names = (max(1, sum(rows_in.get(source, 0) for source in each.tables)) for each in _names(table))
+    return rows_in[table.name] * prod(names)
 
 
 def size(table: Table) -> str:

@@ -22,6 +22,8 @@ from fcoj_model.schema.tables import AT_SITE, Table, empty_frame, with_types
 from fcoj_model.topics import FRAMES, STAGED
 
 _TYPES = {"text": "VARCHAR", "date": "DATE"}
+# A query takes as long over no rows as over a few, and a replay or a hedge stages dozens of seasons.
+_NO_ROWS: dict[str, pd.DataFrame] = {}
 
 
 def connect(path: Path | str = ":memory:", read_only: bool = False) -> duckdb.DuckDBPyConnection:
@@ -56,16 +58,21 @@ class Staged:
         return Season(self.position()[0], settings, {name: self.frame(name) for name in FRAMES})
 
     def frame(self, name: str) -> pd.DataFrame:
-        """From the query of that name, else from the table itself. Text is typed although there is no row."""
-        own = (bundled.SQL / "season" / f"{name}.sql").exists()
-        if not own and name not in self._given:
-            return empty_frame(STAGED[name])
-        frame = self.db.execute(
-            bundled.sql(f"season/{name}") if own else expansion.remaining(STAGED[name])
-        ).df()
-        return with_types(
-            frame, {column: "str" for column, dtype in frame.dtypes.items() if dtype == "object"}
-        )
+        """From the query of that name, else from the table itself."""
+        if not (bundled.SQL / "season" / f"{name}.sql").exists():
+            table = STAGED[name]
+            return self._typed(expansion.remaining(table)) if name in self._given else empty_frame(table)
+        query = bundled.sql(f"season/{name}")
+        if not bundled.is_moot(query, self._given):
+            return self._typed(query)
+        if name not in _NO_ROWS:
+            _NO_ROWS[name] = self._typed(query)[:0]
+        return _NO_ROWS[name].copy(deep=False)
+
+    def _typed(self, query: str) -> pd.DataFrame:
+        """Text is typed although there is no row."""
+        frame = self.db.execute(query).df()
+        return with_types(frame, {name: "str" for name, dtype in frame.dtypes.items() if dtype == "object"})
 
     def in_full(self, name: str) -> pd.DataFrame:
         """A table that may hold `*`, without any."""
@@ -130,7 +137,9 @@ def expanded(name: str, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 
 
 def _refuse_too_many_rows(db: duckdb.DuckDBPyConnection, snapshot: Snapshot, starred: list[Table]) -> None:
-    sizes = [*map(expansion.size, starred), bundled.sql("staging/model_size")]
+    rows_in = {name: len(frame) for name, frame in snapshot.tables.items()}
+    large = [table for table in starred if expansion.size_at_most(table, rows_in) > size_limits.EXPANDED_ROWS]
+    sizes = [*map(expansion.size, large), bundled.sql("staging/model_size")]
     for name, rows in db.execute(" UNION ALL ".join(f"({size})" for size in sizes)).fetchall():
         if (rows or 0) > size_limits.EXPANDED_ROWS:
             message = (

@@ -42,15 +42,13 @@ def run_checks(
     db.execute(bundled.sql("staging/wording").replace("$mark", _MARK))
     for path in sorted((bundled.SQL / "checks").glob("*.sql")):
         query = path.read_text(encoding="utf-8")
-        needs = re.match(r"-- needs: (.*)", query)
-        if (only := re.search(r"^-- only with: (.*)", query, re.MULTILINE)) and not given & set(
-            only[1].split(", ")
-        ):
+        if path.name.startswith("advice_") != advice or bundled.is_moot(query, given):
             continue
-        if path.name.startswith("advice_") != advice or (needs and unreadable & set(needs[1].split(", "))):
+        if unreadable & bundled.tables_named(query, "needs"):
             continue
         found = []
-        for row in db.sql(query).to_arrow_table().to_pylist():
+        for cells in db.execute(query).fetchall():
+            row = {column[0]: cell for column, cell in zip(db.description, cells, strict=True)}
             row |= {name: _value(row.get(name)) for name in ("message", "subject")}
             if row["message"] is not None:  # it is about an empty cell, which the suites report
                 file, line = row.pop("_file", None) or files.get(row.get("table")), row.pop("_row", None)

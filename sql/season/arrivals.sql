@@ -1,3 +1,4 @@
+-- only with: transferred
 -- Juice that is on the way at plan_from.
 SELECT item, family, origin, destination AS site, period, arrives AS date, sum(tonnes ORDER BY tonnes) AS tonnes
 FROM transferred t JOIN items USING (item), position, remaining_periods

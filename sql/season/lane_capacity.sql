@@ -1,3 +1,4 @@
+-- only with: lane_capacity
 -- It counts concentrate only. By days, a lane carries at most what the log has left of its capacity, and a voyage's is not scaled.
 WITH sent AS (
     SELECT origin, destination, period, sum(tonnes ORDER BY tonnes) AS tonnes

@@ -1,3 +1,4 @@
+-- only with: purchases
 -- The running period is not scaled: its bounds fall by what was bought in it before plan_from.
 SELECT DISTINCT ON (item, site, period) item, site, period, price, family, coalesce(traded.tonnes, 0) AS already_counted,
     greatest(min_tonnes - already_counted, 0) AS min_tonnes, min_tonnes AS given_min_tonnes,

@@ -1,3 +1,4 @@
+-- only with: sales
 -- The running period is not scaled: its bounds fall by what was sold in it before plan_from.
 SELECT DISTINCT ON (item, site, period) item, site, period, price, family, coalesce(traded.tonnes, 0) AS already_counted,
     greatest(firm_tonnes - already_counted, 0) AS firm_tonnes, firm_tonnes AS given_firm_tonnes,

@@ -1,3 +1,4 @@
+-- only with: lanes
 -- By periods, the running period's ship leaves later with every plan. These are the lanes on which it so misses the
 -- period in which it would arrive, had it kept its own day.
 SELECT DISTINCT origin, destination, item, own.leaves AS own_day, d.leaves, a.period AS missed

@@ -1,3 +1,4 @@
+-- only with: supplier_capacity
 -- Scaled by the days left on which the supplier can pick.
 WITH stopped AS (
     SELECT supplier, period, count(DISTINCT date) AS days

@@ -1,3 +1,4 @@
+-- only with: lanes
 -- The moves that a plan may make. None leaves that would arrive after the season.
 WITH lanes AS (
     SELECT l.*, v.origin IS NOT NULL AS voyage, voyage AND by_day AS dated
