@@ -20,7 +20,8 @@ class Release:
     def unpack(self, folder, name="home"):
         """Gives `folder/name`. Beside a HOME is the season that its plans were made from, in `July`."""
         with tarfile.open(self.folder / f"{name}.tar.xz") as tar:
-            tar.extractall(folder, filter="data")
+            tar.extraction_filter = getattr(tarfile, "data_filter", None)  # Python before 3.11.4 has none
+            tar.extractall(folder)
         return folder / name
 
     def postgres_dump(self):
