@@ -14,9 +14,8 @@ def every_route(home):
     """Each route of the site, filled in so that it leads to something that exists."""
     plan_id = min(home.glob("plans/*")).name
     run_id = next(path.parent.name for path in home.glob("runs/*/run.json") if plan_id in path.read_text())
-    orders = (
-        home / "plans" / plan_id / "orders"
-    )  # the paper's example has no schedule, and so none of its own
+    # The paper's example has no schedule, and so no orders of its own.
+    orders = home / "plans" / plan_id / "orders"
     orders.mkdir(exist_ok=True)
     (orders / "report.html").write_text("<p>Orders</p>")
     routes = site.create(guard=lambda: None).routes

@@ -197,9 +197,8 @@ def airflow(started):
     started.backfill(started.tick - timedelta(14), started.tick, *again)
 
     def announced():
-        answer = started.api.get(
-            "/assets/events?limit=100"
-        )  # Airflow answers 500 while a consumer's run is queued
+        # Airflow answers 500 while a consumer's run is queued.
+        answer = started.api.get("/assets/events?limit=100")
         events = answer.json()["asset_events"] if answer.is_success else []
         events = [event for event in events if event["name"] == "fcoj_plans"]
         return len(events) == 5 and events
@@ -422,9 +421,8 @@ def test_a_late_file_is_planned_once_and_its_plan_is_approved_in_the_browser(air
     )
     assert decided == [(held, "admin", "Prices are right")]
     assert airflow.current() == held and held in picking.read_text()
-    airflow.until(
-        lambda: airflow.posted(f"Plan {held}, as of {airflow.asked_on}, costs")
-    )  # the event was heard
+    # The event was heard.
+    airflow.until(lambda: airflow.posted(f"Plan {held}, as of {airflow.asked_on}, costs"))
 
 
 def test_a_request_ends_when_it_is_overtaken_or_settled_and_no_older_plan_comes_up(
@@ -448,9 +446,8 @@ def test_a_request_ends_when_it_is_overtaken_or_settled_and_no_older_plan_comes_
     airflow.wake_requests()
     assert airflow.states(settled) == {"ask": "success", "record": "success"}
 
-    airflow.until(
-        lambda: airflow.posted(f"Plan {second} was rejected by ana")
-    )  # by the watch that the event woke
+    # By the watch that the event woke.
+    airflow.until(lambda: airflow.posted(f"Plan {second} was rejected by ana"))
     asked = [run["dag_run_id"] for run in airflow.runs("fcoj_approval") if first in run["dag_run_id"]]
     assert asked == [f"plan_{first}__1"]
 
