@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
-from functools import cache, cached_property
+from functools import cached_property
 from pathlib import Path
 
 import duckdb
@@ -14,6 +14,7 @@ from fcoj_model import bundled
 from fcoj_model.errors import BadInput
 from fcoj_model.findings import error
 from fcoj_model.inputs import expansion
+from fcoj_model.inputs.engines import IN_MEMORY, attached
 from fcoj_model.inputs.reading import size_limits
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.schema.season import Season
@@ -24,12 +25,6 @@ from fcoj_model.topics import FRAMES, STAGED
 _TYPES = {"text": "VARCHAR", "date": "DATE"}
 # A query takes as long over no rows as over a few, and a replay or a hedge stages dozens of seasons.
 _NO_ROWS: dict[str, pd.DataFrame] = {}
-
-
-def connect(path: Path | str = ":memory:", read_only: bool = False) -> duckdb.DuckDBPyConnection:
-    """Nothing is downloaded, files open in DuckDB 1.x, and one thread keeps sums in one order."""
-    config = {"autoinstall_known_extensions": False, "storage_compatibility_version": "v1.0.0", "threads": 1}
-    return duckdb.connect(str(path), read_only=read_only, config=config)  # type: ignore[arg-type]
 
 
 @dataclass
@@ -98,13 +93,11 @@ class Staged:
 
 @contextmanager
 def opened(path: Path) -> Iterator[Staged]:
-    with connect(path, read_only=True) as db:
+    with attached(path, read_only=True) as db:
         yield Staged(db)
 
 
-def _load(
-    db: duckdb.DuckDBPyConnection, table: Table, frame: pd.DataFrame | None, temporary: bool = False
-) -> None:
+def _load(db: duckdb.DuckDBPyConnection, table: Table, frame: pd.DataFrame | None) -> None:
     types = {column.name: _TYPES.get(column.kind, "DOUBLE") for column in table.columns}
     types |= {"_file": "VARCHAR", "_row": "BIGINT"}
     cells = {} if frame is None else {name: f'"{name}"' for name in frame.columns}
@@ -114,25 +107,18 @@ def _load(
     for name, default in defaults.items():
         cells[name] = f"coalesce({cells.get(name, 'NULL')}::{types[name]}, '{default}')"
     columns = ", ".join(f'{cells.get(name, "NULL")}::{kind} AS "{name}"' for name, kind in types.items())
-    create = "CREATE TEMPORARY" if temporary else "CREATE"
     if frame is None:
-        db.execute(f"{create} VIEW {table.name} AS SELECT {columns} WHERE false")
+        db.execute(f"CREATE VIEW {table.name} AS SELECT {columns} WHERE false")
     else:
         db.register("frame", frame)
-        db.execute(f"{create} TABLE {table.name} AS SELECT {columns} FROM frame")
-
-
-@cache
-def _empty_database() -> duckdb.DuckDBPyConnection:
-    """Starting one takes longer than a small query. It stays empty: a cursor's temporary tables are its own."""
-    return connect()
+        db.execute(f"CREATE TABLE {table.name} AS SELECT {columns} FROM frame")
 
 
 def expanded(name: str, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """One of `tables` without `*`, by the names that the others introduce."""
-    with _empty_database().cursor() as db:
+    with attached(IN_MEMORY) as db:
         for each in expansion.needed_for(STAGED[name]):
-            _load(db, STAGED[each], tables.get(each), temporary=True)
+            _load(db, STAGED[each], tables.get(each))
         return db.execute(expansion.matches(STAGED[name])).df().drop_duplicates(STAGED[name].keys)
 
 
@@ -185,7 +171,7 @@ def stage(snapshot: Snapshot, path: Path) -> tuple[date, bool]:
     """Gives `Staged.position`."""
     for stale in path.parent.glob(f"{path.name}*"):
         stale.unlink()
-    with connect(path) as db:
+    with attached(path) as db:
         _fill(db, snapshot)
         if snapshot.earlier_counts is not None:  # only the books read them
             db.register("frame", snapshot.earlier_counts)
@@ -196,6 +182,6 @@ def stage(snapshot: Snapshot, path: Path) -> tuple[date, bool]:
 @contextmanager
 def in_memory(snapshot: Snapshot) -> Iterator[Staged]:
     """For work that no later step takes up."""
-    with connect() as db:
+    with attached(IN_MEMORY) as db:
         _fill(db, snapshot)
         yield Staged(db)

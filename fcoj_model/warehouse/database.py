@@ -7,13 +7,12 @@ from pathlib import Path
 import duckdb
 import pyarrow as pa
 
-from fcoj_model.inputs.staging import connect
+from fcoj_model.inputs.engines import attached
 
 
 def _attached(path: Path, queries: tuple[str, ...]) -> list[pa.Table]:
     # Attached, not opened: DuckDB would hand back a connection that this process holds to an older file.
-    with connect() as db:
-        db.execute("ATTACH '{}' AS store (READ_ONLY); USE store".format(str(path).replace("'", "''")))
+    with attached(path, read_only=True) as db:
         return [db.sql(query).to_arrow_table() for query in queries]
 
 

@@ -14,7 +14,7 @@ import duckdb
 import pyarrow as pa
 from pydantic import ValidationError
 
-from fcoj_model.inputs.staging import connect
+from fcoj_model.inputs.engines import connect
 from fcoj_model.schema.analyses import ANALYSES
 from fcoj_model.topics import OUTPUTS
 from fcoj_model.warehouse import history, parquet, picking_lists, shape
