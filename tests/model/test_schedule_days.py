@@ -7,6 +7,7 @@ from random import Random
 import pandas as pd
 import pytest
 
+from fcoj_model.errors import Unpublishable
 from fcoj_model.model.audit import audit
 from fcoj_model.topics.fruit.rain import with_unions
 from fcoj_model.topics.schedule.dispatch import schedule
@@ -42,9 +43,9 @@ def faults(season, plan, table, warnings):
     return audit(season, plan.tables | {"schedule": table, "findings": findings}, plan.figures)
 
 
-def scheduled(season):
+def scheduled(season, plan=None):
     """The table, with the `day` of the month, and the warnings. They have passed the audit."""
-    plan = solve(season)
+    plan = plan or solve(season)
     made = schedule(season, plan.tables)
     assert faults(season, plan, made.table, made.warnings) == []
     return made.table.assign(day=made.table["date"].dt.day), [each.message for each in made.warnings]
@@ -171,10 +172,11 @@ def test_rain_moves_the_days():
 def test_suppliers_with_no_dry_day_in_common_take_a_day_each_and_say_so():
     rain = f"{dates(range(1, 16), 'Market')} {dates(range(16, 32), 'Farm')}"
     season = simple(40, periods=periods(july="0,1", august="0,0"), no_picking=rain, **TWO_FARMS)
-    table, [warning] = scheduled(season)
+    plan = solve(season)
+    table, [warning] = scheduled(season, plan)
     assert table[["day", "supplier"]].values.tolist() == [[1, "Farm"], [21, "Market"]]
     assert "runs on 2 days of Jul, although its maximum leaves it 1" in warning
-    assert "more days than it may" in "".join(faults(season, solve(season), table, []))
+    assert "more days than it may" in "".join(faults(season, plan, table, []))
 
 
 def test_every_group_of_ten_suppliers_is_held_to_its_dry_days():
@@ -187,7 +189,8 @@ def test_every_group_of_ten_suppliers_is_held_to_its_dry_days():
 def with_crews():
     # Three quarters Sour and one quarter Sweet, with no stock: each full day would need 6 trucks of Sweet.
     season = tiny(DAYS | {"crew_trucks": 10}, demand="Juice,Jul,700", no_picking="2025-07-09,Market")
-    return season, solve(season), *scheduled(season)
+    plan = solve(season)
+    return season, plan, *scheduled(season, plan)
 
 
 def test_a_lot_is_picked_by_whole_crews_but_on_its_last_day():
@@ -195,6 +198,15 @@ def test_a_lot_is_picked_by_whole_crews_but_on_its_last_day():
     assert warnings == []
     for _, lot in table.groupby("fruit"):
         assert lot["trucks"][:-1].min() >= 10
+
+
+@pytest.mark.parametrize("dry_days", [0, 3])
+def test_a_harvest_that_the_dry_days_cannot_take_is_refused_with_its_cure(dry_days):
+    """As when it rains at too many suppliers for the plan to hold every group of them."""
+    season, plan = with_crews()[:2]
+    rain = pd.DataFrame({"date": pd.date_range("2025-07-01", periods=31 - dry_days), "supplier": "Market"})
+    with pytest.raises(Unpublishable, match="does not fit the days that no_picking leaves"):
+        schedule(season.with_frames(no_picking=rain), plan.tables)
 
 
 def test_a_crew_that_no_day_can_take_is_told():

@@ -7,7 +7,7 @@ rest days stay where they were. A day is taken out of turn only for rain, or for
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 
 import numpy as np
@@ -79,7 +79,7 @@ def running_days(work: Work, plant: Plant, needs: list[Need], sharing: Mapping[P
     program = SmallProgram()
     runs = {day: program.column(_price(work, day, picks), most=1, whole=True) for day in sorted(days)}
 
-    def wish(quotas: Iterator[Quota] | list[Quota], price: float) -> None:
+    def wish(quotas: Iterable[Quota], price: float) -> None:
         for among, least in quotas:
             program.wish_at_least(total(runs[day] for day in sorted(among & days)), least, price)
 
@@ -97,5 +97,6 @@ def running_days(work: Work, plant: Plant, needs: list[Need], sharing: Mapping[P
     urgent += [(_days_of(need.picks), need.for_customers, fastest) for need in needs]
     for among, due, boxes_a_day in urgent:
         wish(_in_time(work, among, due, boxes_a_day), _DAY_LACKING_FOR_CUSTOMERS)
-    program.solve()
+    if program.solve() == math.inf:
+        raise work.does_not_fit()
     return [day for day, column in runs.items() if program.x[column] > 0.5]

@@ -2,7 +2,6 @@
 
 import math
 
-from fcoj_model.errors import Unpublishable
 from fcoj_model.topics.schedule.flow import Flow
 from fcoj_model.topics.schedule.needs import Need, Room
 from fcoj_model.topics.schedule.running_days import running_days
@@ -25,10 +24,7 @@ def loads(
         running = {plant.site: running_days(work, plant, needs, sharing) for plant in plants}
         flow = Flow(work, in_turn, running, needs, rooms)
         if flow.program.solve() == math.inf:
-            raise Unpublishable(
-                f"The harvest of {work.period} does not fit the days that no_picking leaves its suppliers. "
-                "Lower their supplier_capacity for that period."
-            )
+            raise work.does_not_fit()
         crowded = [pace for pace in flow.far_over() if len({pick.row.site for pick in pace.picks}) > 1]
         if not crowded or more is None:
             break

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from fcoj_model.errors import Unpublishable
 from fcoj_model.schema.noise import DUST
 from fcoj_model.schema.rows import rows_as
 from fcoj_model.schema.season import Season
@@ -94,7 +95,7 @@ def boxes_of(picks: Iterable[Pick]) -> int:
     return sum(pick.boxes for pick in picks)
 
 
-def dates_by(frame: pd.DataFrame, name: str) -> dict[str, Days]:
+def _dates_by(frame: pd.DataFrame, name: str) -> dict[str, Days]:
     return {str(key): frozenset(dates.dt.date) for key, dates in frame.groupby(name)["date"]}
 
 
@@ -106,6 +107,13 @@ class Work:
     period: str
     days: list[date]
     harvest: list[HarvestRow]
+
+    def does_not_fit(self) -> Unpublishable:
+        """With rain at very many suppliers, the plan does not hold every group of them to its dry days."""
+        return Unpublishable(
+            f"The harvest of {self.period} does not fit the days that no_picking leaves its suppliers. "
+            "Lower their supplier_capacity for that period."
+        )
 
     def own(self, frame: pd.DataFrame) -> pd.DataFrame:
         return frame[frame["period"] == self.period]
@@ -133,11 +141,11 @@ class Work:
 
     @cached_property
     def _closed(self) -> dict[str, Days]:
-        return dates_by(self.season.closed_days, "site")
+        return _dates_by(self.season.closed_days, "site")
 
     @cached_property
     def _stopped(self) -> dict[str, Days]:
-        return dates_by(self.season.no_picking, "supplier")
+        return _dates_by(self.season.no_picking, "supplier")
 
     @cached_property
     def picks(self) -> list[Pick]:
