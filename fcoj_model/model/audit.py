@@ -20,7 +20,7 @@ _QUANTITIES = ("boxes", "t")
 def _malformed(it: Audited) -> Faults:
     for name in filter(it.plan.__contains__, OUTPUTS):
         table, frame = OUTPUTS[name], it.plan[name]
-        if not table.audited:
+        if not table.audited or not len(frame):
             continue
         for column in table.values:
             if column.unit in _QUANTITIES and column.required:
@@ -49,16 +49,14 @@ def _money(it: Audited) -> Faults:
     if differ(cost, figures.cost, noise):
         yield "cost is not the sum of the plan's costs"
     gain = figures.ratio_deviation_at_min_cost - figures.ratio_deviation
-    allowed = (
-        figures.min_cost + settings.cost_slack * abs(figures.min_cost) + (settings.goal_price or 0) * gain
-    )
+    allowed = figures.min_cost + settings.cost_slack * abs(figures.min_cost)
+    allowed += (settings.goal_price or 0) * gain
     if over(cost, allowed, noise) or over(figures.min_cost, cost, noise):
         yield "cost is below min_cost, or further above it than the settings allow"
     if over(figures.ratio_deviation, figures.ratio_deviation_at_min_cost, 100 * it.tonnes):
         yield "the goal stage made the ratio deviation worse"
-    if settings.cost_slack and over(
-        it.in_concentrate(it.short) + it.in_concentrate(it.late), figures.shortage_at_min_cost, it.tonnes
-    ):
+    owed = it.in_concentrate(it.short) + it.in_concentrate(it.late)
+    if settings.cost_slack and over(owed, figures.shortage_at_min_cost, it.tonnes):
         yield "cost_slack was spent on more shortage"
 
 
@@ -67,6 +65,5 @@ def audit(season: Season, plan: Mapping[str, pd.DataFrame], figures: Figures) ->
     it, rules = Audited(season, plan, figures), declared(AuditRule)
     first = [_malformed, *(rule.check for rule in rules if rule.first)]
     rest = [*(rule.check for rule in rules if not rule.first), _money]
-    return [fault for check in first for fault in check(it)] or [
-        fault for check in rest for fault in check(it)
-    ]
+    malformed = [fault for check in first for fault in check(it)]
+    return malformed or [fault for check in rest for fault in check(it)]

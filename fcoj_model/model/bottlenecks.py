@@ -48,7 +48,6 @@ def late_columns(program: Program) -> np.ndarray:
 def trying_easings(season: Season, program: Program, first: CostStage) -> Iterator[Callable[[], Tried]]:
     """They are solved in the background, until the function that this gives is called."""
     cheapest, closing, owed = first.solution, program.columns["closing"], program.columns["shortage"]
-
     may_be_late = late_columns(program)
 
     def late(x: np.ndarray) -> np.ndarray:
@@ -70,9 +69,8 @@ def trying_easings(season: Season, program: Program, first: CostStage) -> Iterat
     wanted = suggested[: TRIED_WHEN_SHORT if short.any() or late(cheapest.x).any() else TRIED]
     tried = wanted[: max(_WORK // sum(program.matrix.shape), TRIED)]
     if is_large(program):  # there new coefficients are often given up, which must not leave nothing to tell
-        tried += [
-            each for each in [x for x in suggested if not x.coefficients][:_OF_BOUNDS] if each not in tried
-        ]
+        of_bounds = [easing for easing in suggested if not easing.coefficients]
+        tried += [easing for easing in of_bounds[:_OF_BOUNDS] if easing not in tried]
     frozen = first.within(program)
     changed = [applied(easing, program if easing.unfrozen else frozen) for easing in tried]
 
@@ -84,9 +82,8 @@ def trying_easings(season: Season, program: Program, first: CostStage) -> Iterat
             if trial.x is not None and cost - trial.cost > noise
         ]
         given_up = [easing for easing, trial in zip(tried, trials, strict=True) if trial.given_up]
-        return Tried(
-            sorted(gains, key=lambda gain: -gain.saving), given_up + [x for x in wanted if x not in tried]
-        )
+        given_up += [easing for easing in wanted if easing not in tried]
+        return Tried(sorted(gains, key=lambda gain: -gain.saving), given_up)
 
     with cheapest_after(changed, frozen, cheapest, season.settings.time_limit) as trials:
         yield lambda: judged(trials())

@@ -31,17 +31,12 @@ def with_columns(program: Program, columns: sparse.sparray) -> Program:
     )
 
 
-def picking_out(program: Program, at: np.ndarray) -> sparse.csr_array:
-    """A row for each of those columns, which holds that column alone."""
-    return sparse.eye_array(len(program.upper), format="csr")[at]
-
-
 def at_most(program: Program, at: np.ndarray, most: np.ndarray) -> Program:
     """With those columns capped. A cap above 0 is a row, since the stages take a column's bound for 0 or none."""
     upper = program.upper.copy()
     upper[at[most <= 0]] = 0.0
-    capped = replace(program, upper=upper)
-    return with_rows(capped, picking_out(program, at[most > 0]), -np.inf, most[most > 0])
+    a_row_each = sparse.eye_array(len(upper), format="csr")[at[most > 0]]
+    return with_rows(replace(program, upper=upper), a_row_each, -np.inf, most[most > 0])
 
 
 def with_slack(program: Program, rows: np.ndarray, weights: np.ndarray) -> Program:

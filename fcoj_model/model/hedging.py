@@ -43,10 +43,6 @@ class Aversion:
         return float((1 - self.risk) * chances @ costs + self.risk * in_tail @ costs[worst_first] / self.tail)
 
 
-def _with_cost(program: Program, cost: np.ndarray) -> Program:
-    return replace(program, objectives={"cost": cost})
-
-
 def _tied(copies: Sequence[Copy]) -> Program:
     """Each copy's columns, then the decisions. Each copy's rows, then those that tie it to the decisions."""
     programs, count = [copy.program for copy in copies], copies[0].decisions.shape[0]
@@ -82,7 +78,7 @@ def stacked(copies: Sequence[Copy], aversion: Aversion) -> Program:
     of_tail = unit * np.array([1.0, *(copy.chance / aversion.tail for copy in copies)])
     cost = np.append((1 - aversion.risk) * program.cost, aversion.risk * of_tail)
     program = with_columns(program, sparse.csc_array((len(program.row_lower), 1 + count)))
-    return _with_cost(with_rows(program, excesses, -np.inf, least / unit), cost)
+    return replace(with_rows(program, excesses, -np.inf, least / unit), objectives={"cost": cost})
 
 
 def hedged(copies: Sequence[Copy], aversion: Aversion, seconds: float) -> list[np.ndarray]:
@@ -148,9 +144,8 @@ def caps(copies: Sequence[Copy], plans: Sequence[np.ndarray], seconds: float) ->
     wants = wanted(copies, plans)
     asked, room = np.asarray(wants.any(axis=0)), np.ones_like(wants)
     for at in range(len(copies) if asked.any() else 0):
-        room[at, asked] = (
-            minimise(*nudging(copies[at], plans[at], asked), seconds).x[len(plans[at]) :] > _NUDGE / 2
-        )
+        nudged = minimise(*nudging(copies[at], plans[at], asked), seconds)
+        room[at, asked] = nudged.x[len(plans[at]) :] > _NUDGE / 2
     return ~room & (room & wants).any(axis=0)
 
 

@@ -63,10 +63,8 @@ def _scale(objective: np.ndarray) -> float:
 def _refuse_absurd_numbers(program: Program, objective: np.ndarray) -> None:
     """NaN too. The objective is taken unscaled: scaling down one huge price would hide all the others."""
     bounds = np.concatenate([program.row_lower, program.row_upper])
-    if not all(
-        (np.abs(part) < _LARGEST).all()
-        for part in (program.matrix.data, objective, bounds[~np.isinf(bounds)])
-    ):
+    parts = program.matrix.data, objective, bounds[~np.isinf(bounds)]
+    if not all((np.abs(part) < _LARGEST).all() for part in parts):
         raise Unpublishable("The model holds a number too large to solve with. Check the inputs' units.")
 
 
@@ -75,19 +73,12 @@ def _load(program: Program, objective: np.ndarray, time_limit: float) -> highspy
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("time_limit", float(time_limit))
     rows, columns = matrix.shape
-    status = highs.passModel(
-        *(
-            columns,
-            rows,
-            matrix.nnz,
-            int(highspy.MatrixFormat.kColwise),
-            int(highspy.ObjSense.kMinimize),
-            0.0,
-        ),
-        *(objective, np.zeros(columns), program.upper, program.row_lower, program.row_upper),
-        *(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data),
-        np.zeros(columns, dtype=np.int32),
-    )
+    shape = columns, rows, matrix.nnz, int(highspy.MatrixFormat.kColwise)
+    goal = int(highspy.ObjSense.kMinimize), 0.0, objective
+    bounds = np.zeros(columns), program.upper, program.row_lower, program.row_upper
+    entries = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data
+    continuous = np.zeros(columns, dtype=np.int32)
+    status = highs.passModel(*shape, *goal, *bounds, *entries, continuous)
     if status == highspy.HighsStatus.kError or highs.getNumRow() != rows:
         raise Unpublishable("HiGHS did not accept the model. Check the inputs' units.")
     return highs
@@ -160,8 +151,8 @@ def minimise(
     """`start` is the solution of a program of the same shape, to go on from with primal simplex."""
     basis = _basis(program, start) if start else None
     return watched(
-        [lambda watch: _solve(program, objective, time_limit, basis, _PRIMAL, watch, most_iterations)]
-    )[0]
+        lambda watch: _solve(program, objective, time_limit, basis, _PRIMAL, watch, most_iterations)
+    )
 
 
 def rough_duals(program: Program, objective: np.ndarray, time_limit: float) -> np.ndarray:
@@ -174,14 +165,12 @@ def rough_duals(program: Program, objective: np.ndarray, time_limit: float) -> n
         for option in [("solver", "ipx"), ("run_crossover", "off"), ("ipm_optimality_tolerance", 1e-4)]:
             highs.setOptionValue(*option)
         watch.run(highs)
-        if highs.getModelStatus() not in (
-            _STATUS.kOptimal,
-            _STATUS.kUnknown,
-        ):  # it says unknown without crossover
+        # Without crossover it may say unknown.
+        if highs.getModelStatus() not in (_STATUS.kOptimal, _STATUS.kUnknown):
             raise NoFeasiblePlan
         return np.resize(highs.getSolution().row_dual, len(program.row_lower)) / scale
 
-    return watched([solve])[0]
+    return watched(solve)
 
 
 def _iterations_a_trial(program: Program) -> int:

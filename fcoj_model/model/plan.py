@@ -31,24 +31,26 @@ class Plan:
 
 def _as_declared(tables: Tables) -> Tables:
     """The one site of a season without `sites` has no name, and is published as empty."""
-    shaped = {name: frame.reindex(columns=OUTPUTS[name].names) for name, frame in tables.items()}
-    for frame in shaped.values():
-        if "site" in frame:
-            frame["site"] = frame["site"].astype("str").where(frame["site"] != "")
-    return {name: frame.reset_index(drop=True) for name, frame in shaped.items()}
+    shaped = {}
+    for name, frame in tables.items():
+        shaped[name] = frame.reindex(columns=OUTPUTS[name].names).reset_index(drop=True)
+        if "site" in shaped[name]:
+            shaped[name]["site"] = pd.array([site or None for site in shaped[name]["site"].tolist()], "str")
+    return shaped
 
 
 def cost_table(season: Season, plan: Solved) -> pd.DataFrame:
-    amounts: dict[str, pd.Series] = {}
     periods = season.periods["period"]
+    amounts = {
+        name: np.zeros(len(periods)) for name, category in CATEGORIES.items() if category.always_listed
+    }
     for charge in declared(Charge):
-        if isinstance(charge.to, Category):
-            charged = charge.rates(season, plan.program.columns[charge.variable].index)
-            if charge.to.always_listed or len(charged):
-                spent = charged["rate"] * plan.values(charge.variable)[charged.index.to_numpy(int)]
-                by_period = spent.groupby(charged["period"].to_numpy()).sum().reindex(periods, fill_value=0.0)
-                amounts[charge.to.name] = amounts.get(charge.to.name, 0.0) + by_period
-    table = pd.DataFrame({name: amounts[name] for name in CATEGORIES if name in amounts})
+        index = plan.program.columns[charge.variable].index
+        if isinstance(charge.to, Category) and len(charged := charge.charged(season, index)):
+            spent = charged["rate"] * plan.values(charge.variable)[charged.index.to_numpy(int)]
+            by_period = spent.groupby(charged["period"].to_numpy()).sum().reindex(periods, fill_value=0.0)
+            amounts[charge.to.name] = amounts.get(charge.to.name, 0.0) + by_period.to_numpy()
+    table = pd.DataFrame({name: amounts[name] for name in CATEGORIES if name in amounts}, index=periods)
     return table.rename_axis(columns="category").stack().rename("amount").reset_index()
 
 

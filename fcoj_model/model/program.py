@@ -27,7 +27,7 @@ def _objective(m: Terms, charges: list[Charge], sizes: dict[str, float]) -> Any:
     rates: dict[str, np.ndarray] = {}
     for charge in charges:
         index = m.variables[charge.variable].index
-        if len(charged := charge.rates(m.season, index)):
+        if len(charged := charge.charged(m.season, index)):
             total = rates.setdefault(charge.variable, np.zeros(len(index)))
             np.add.at(total, charged.index.to_numpy(int), charged["rate"].to_numpy(float))
     # The columns take this order, and HiGHS breaks ties by it: so it is that of the variables, not the charges.
@@ -66,11 +66,10 @@ def build(season: Season, limits: Sequence[Limit] = LIMITS) -> Program:
 
         column_at = {id(column): at for at, column in enumerate(form.columns)}
         row_at = {id(row.constraint): at for at, row in enumerate(form.rows)}
-        columns = {
-            variable.name: _block(its.index, its.variables, column_at, variable.unit)
-            for variable in variables
-            for its in [m.variables[variable.name]]
-        }
+        columns = {}
+        for variable in variables:
+            its = m.variables[variable.name]
+            columns[variable.name] = _block(its.index, its.variables, column_at, variable.unit)
         upper = np.array([0.0 if column is m.model.nothing else np.inf for column in form.columns])
         shortage = np.zeros(len(upper))
         for block in columns.values():

@@ -85,6 +85,6 @@ def running(solves: Sequence[Callable[[Watch], Outcome]]) -> Iterator[Callable[[
         pool.shutdown(cancel_futures=True)
 
 
-def watched(solves: Sequence[Callable[[Watch], Outcome]]) -> list[Outcome]:
-    with running(solves) as outcomes:
-        return outcomes()
+def watched(solve: Callable[[Watch], Outcome]) -> Outcome:
+    with running([solve]) as outcomes:
+        return outcomes()[0]

@@ -36,10 +36,10 @@ class Bent:
 def _as_concentrate(season: Season, rows: pd.DataFrame) -> np.ndarray:
     """What a tonne of each row's item or family stands for. 1 for a row that names neither."""
     factors = pd.Series(np.nan, rows.index)
-    for key in {"item", "family"} & set(rows):
-        factors = factors.fillna(
-            rows[key].map(season.opening.groupby(key)["as_concentrate"].first()).astype(float)
-        )
+    for key in ("item", "family"):
+        if key in rows and len(rows):
+            known = season.opening.groupby(key)["as_concentrate"].first()
+            factors = factors.fillna(rows[key].map(known).astype(float))
     return factors.fillna(1.0).to_numpy()
 
 
@@ -73,31 +73,23 @@ def violations(season: Season, plan: Solved, bends: np.ndarray) -> pd.DataFrame:
         for row in np.flatnonzero(bends[built.block.at]):
             assert limit.bends
             at = built.block.at[row]
-            found += limit.bends(
-                Bend(built, built.block.index.iloc[row], at, bends[at] * built.block.size, plan)
-            )
+            bend = Bend(built, built.block.index.iloc[row], at, bends[at] * built.block.size, plan)
+            found += limit.bends(bend)
     return pd.DataFrame(found, columns=OUTPUTS["violations"].names)
 
 
 def as_findings(table: pd.DataFrame, severity: Any) -> list[Finding]:
     kind = "bent limit" if severity == "warning" else None
-    return capped(
-        [
-            Finding(
-                severity,
-                restored(row["message"], row["wording"]),
-                row["table"],
-                row["file"],
-                int(row["row"]),
-                row["column"],
-                kind=kind,
-            )
-            for row in table.to_dict("records")
-        ]
-    )
+    found = []
+    for row in table.to_dict("records"):
+        cell = row["table"], row["file"], int(row["row"]), row["column"]
+        found.append(Finding(severity, restored(row["message"], row["wording"]), *cell, kind=kind))
+    return capped(found)
 
 
 def advice(season: Season, table: pd.DataFrame) -> list[Finding]:
+    if table.empty:
+        return []
     return [found for each in declared(BendAdvice) for found in each.warnings(season, table)]
 
 

@@ -122,9 +122,9 @@ class _Waits:
 
 def spells_of(kind: str, tables: Tables) -> Iterator[Spell]:
     stock = tables["stock"].fillna({"site": ""})
-    waits = (
-        _Waits(tables) if kind == "late" and (stock[kind] > 0).any() and len(tables["ship_days"]) else None
-    )
+    if not (stock[kind] > 0).any():
+        return
+    waits = _Waits(tables) if kind == "late" and len(tables["ship_days"]) else None
     every = rows(stock[["item", "site", "period"]].assign(at=range(len(stock)), tonnes=stock[kind]))
     for (item, site, owed), group in groupby(every, lambda row: (row.item, row.site, row.tonnes > 0)):
         if owed:
@@ -186,7 +186,7 @@ def _nothing_arrives(season: Season, spell: Spell) -> str | None:
     if spell.site in _blending_sites(season) or any(move.arrives in so_far for move in moves):
         return None
     slid = _grouped(season.slid_ships, "item", "destination")[spell.item, spell.site]
-    for ship in (ship for ship in slid if ship.missed in so_far):
+    if ship := next((ship for ship in slid if ship.missed in so_far), None):
         return say(
             "Leaving {origin} on {own_day}, a ship would reach it in {period}, but the plan takes it to leave on "
             "{day}, the middle of the days left. Set timing=days, under which a ship keeps its day.",

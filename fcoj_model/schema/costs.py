@@ -32,6 +32,10 @@ class Charge:
     def objective(self) -> str:
         return self.to if isinstance(self.to, str) else "cost"
 
+    def charged(self, season: Season, index: pd.DataFrame) -> pd.DataFrame:
+        """It needs no columns if it has no rows."""
+        return self.rates(season, index) if len(index) else index
+
 
 def charge(to: Category | str, variable: str) -> Callable[[Rates], Charge]:
     return lambda rates: Charge(to, variable, rates)

@@ -102,9 +102,8 @@ def by_one(wording: str) -> Easings:
     def easings(built: LimitRows) -> Iterator[Easing]:
         limit, at = built.limit, built.block.at
         steps = built.cell_size * built.program.outwards[at]
-        for row, place, step in zip(
-            built.block.index[list(limit.keys)].to_dict("records"), at, steps, strict=True
-        ):
+        rows = built.block.index[list(limit.keys)].to_dict("records")
+        for row, place, step in zip(rows, at, steps, strict=True):
             subject = " / ".join(filter(None, row.values()))
             yield Easing(limit.name, subject, _filled(wording, row), {int(place): step})
 

@@ -70,14 +70,13 @@ class Flow:
 
 def stock_moves(flows: Iterable[Flow], table: Callable[[str], pd.DataFrame]) -> pd.DataFrame:
     """Every leg of the flows as `label`, `sign`, `item`, `site`, `period` and `tonnes`; inflows first."""
-    parts = [
-        pd.DataFrame(
-            {"label": leg.label, "sign": leg.sign, "tonnes": rows["tonnes"]}
-            | {"item": rows[leg.item], "site": rows[leg.site], "period": rows[leg.period]}
-        )
-        for flow in flows
-        if flow.table
-        for rows in [flow.own_rows(table(flow.made_in or flow.table))]
-        for leg in flow.legs
-    ]
+    parts = []
+    for flow in flows:
+        if flow.table:
+            rows = flow.own_rows(table(flow.made_in or flow.table))
+            for leg in flow.legs:
+                place = {"item": rows[leg.item], "site": rows[leg.site], "period": rows[leg.period]}
+                parts.append(
+                    pd.DataFrame({"label": leg.label, "sign": leg.sign, "tonnes": rows["tonnes"]} | place)
+                )
     return pd.concat(parts, ignore_index=True).sort_values("sign", ascending=False, kind="stable")

@@ -35,6 +35,8 @@ class Pick(InPeriod):
 
 def rows_as(kind: type[R], frame: pd.DataFrame) -> list[R]:
     """`kind` is a dataclass whose fields are columns of the frame."""
+    if frame.empty:
+        return []
     names = [field.name for field in fields(kind)]  # type: ignore[arg-type]
     if lacking := [name for name in names if name not in frame]:
         raise TypeError(f"{kind.__name__} has the fields {lacking}, but its frame only {list(frame)}")
@@ -48,6 +50,8 @@ def _row_type(columns: tuple[str, ...]) -> Any:
 
 def rows(frame: pd.DataFrame) -> list[Any]:
     """With the columns as attributes, but for those that begin with `_`. Several times quicker than itertuples."""
+    if frame.empty:
+        return []
     columns = tuple(name for name in frame.columns if not name.startswith("_"))
     return list(map(_row_type(columns)._make, zip(*(frame[name].tolist() for name in columns), strict=True)))
 

@@ -53,11 +53,33 @@ class Season:
         return bool((self.opening["family"] != CONCENTRATE).any())
 
 
-Index = str | Callable[[Season], pd.DataFrame]  # a frame of the season by name, or one made from them
+# A frame of the season by name, or one made from them. pandas takes as long over no rows as over a hundred, so where a
+# season does not use a limit, its index returns at once, and needs no columns.
+Index = str | Callable[[Season], pd.DataFrame]
 
 
 def index_of(index: Index, season: Season) -> pd.DataFrame:
     return (season.frames[index] if isinstance(index, str) else index(season)).reset_index(drop=True)
+
+
+def filled(name: str, column: str) -> Callable[[Season], pd.DataFrame]:
+    """The rows of a frame whose `column` is not empty."""
+
+    def index(season: Season) -> pd.DataFrame:
+        frame = season.frames[name]
+        return frame[frame[column].notna()] if len(frame) else frame
+
+    return index
+
+
+def above_zero(name: str, column: str) -> Callable[[Season], pd.DataFrame]:
+    """The rows of a frame whose `column` is above 0."""
+
+    def index(season: Season) -> pd.DataFrame:
+        frame = season.frames[name]
+        return frame[frame[column] > 0] if len(frame) else frame
+
+    return index
 
 
 def derived(make: Callable[[Season], T]) -> Callable[[Season], T]:

@@ -154,10 +154,8 @@ def by_name(*tables: Table) -> dict[str, Table]:
 
 @cache
 def _no_rows(table: Table) -> pd.DataFrame:
-    dtypes = {column.name: DTYPES[column.kind] for column in table.columns} | {
-        "_file": "str",
-        "_row": "int64",
-    }
+    dtypes = {column.name: DTYPES[column.kind] for column in table.columns}
+    dtypes |= {"_file": "str", "_row": "int64"}
     return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in dtypes.items()})
 
 

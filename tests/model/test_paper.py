@@ -50,8 +50,11 @@ def test_deviation_of_the_printed_tables():
     least_cost, centred = printed(1), printed(3)
     least_cost.loc[("PA14", 5), BASES] = least_cost.loc[("PA14", 5), BASES].replace(1795, 1765)
     centred.loc[("PA15", 4), "Precoce"] = 0
-    assert ratio_deviation(known("paper-1"), as_blend(least_cost)) == pytest.approx(25_637, abs=1)
-    assert ratio_deviation(known("paper-1"), as_blend(centred)) == pytest.approx(22_760, abs=1)
+    season = known("paper-1")
+    assert ratio_deviation(season, quality_table(season, as_blend(least_cost))) == pytest.approx(
+        25_637, abs=1
+    )
+    assert ratio_deviation(season, quality_table(season, as_blend(centred))) == pytest.approx(22_760, abs=1)
 
 
 def test_with_the_bases_of_table_3_the_goal_stage_does_at_least_as_well():

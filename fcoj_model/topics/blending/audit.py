@@ -1,9 +1,8 @@
 """The blends, checked from the plan's tables."""
 
-from collections import defaultdict
 from itertools import product as pairs
 
-from fcoj_model.schema.audit import Audited, Faults, audits, differ, named, over, sums
+from fcoj_model.schema.audit import Audited, Faults, audits, differ, named, over, rows_of, sums
 
 
 @audits(first=True)
@@ -20,18 +19,16 @@ def known_names(it: Audited) -> Faults:
 @audits("ratio_minimum", "ratio_maximum", "acidity_protection", "early_share", "ratio_goal")
 def blends(it: Audited) -> Faults:
     budget = it.season.settings.acidity_budget
-    bases = {row.base: row for row in it.season.bases.itertuples()}
-    specs = {row.product: row for row in it.season.products.itertuples()}
+    bases = {row.base: row for row in rows_of(it.season.bases)}
+    specs = {row.product: row for row in rows_of(it.season.products)}
     shares = sums(it.season.early_limits, "base period", "max_share")
     uncapped = {(bases[base].family, period) for (base, period), share in shares.items() if share == 1}
-    quality = {(row.product, row.site, row.period): row for row in it.plan["quality"].itertuples()}
-    recipes = defaultdict(list)
-    for row in it.plan["blend"].itertuples():
-        recipes[row.product, row.site, row.period].append((bases[row.base], row.tonnes))
-    if set(quality) != set(recipes):
+    quality = {(row.product, row.site, row.period): row for row in rows_of(it.plan["quality"])}
+    if set(quality) != set(it.recipes):
         yield "quality does not list the blends"
     deviation = 0.0
-    for key, recipe in recipes.items():
+    for key, by_base in it.recipes.items():
+        recipe = [(bases[base], tonnes) for base, tonnes in by_base.items()]
         spec, period = specs[key[0]], key[-1]
         brix, tonnes = it.season.settings.brix * spec.as_concentrate, sum(t for _, t in recipe)
         acid = sum(t * brix / base.ratio for base, t in recipe)

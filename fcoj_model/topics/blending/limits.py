@@ -159,10 +159,13 @@ def acidity_protection(m: Terms, at: Part) -> Relation:
 
 def _capped(season: Season) -> pd.DataFrame:
     """The blends whose early share is capped. A share of 1 lifts the cap for its family and period."""
-    shares, rows = season.early_limits.merge(season.bases[["base", "family"]]), blends(season)
-    lifted = pd.MultiIndex.from_frame(shares.loc[shares["max_share"] >= 1, ["family", "period"]])
-    has_early = rows["family"].isin(season.bases["family"][season.bases["early"]])
-    return rows[has_early & ~pd.MultiIndex.from_frame(rows[["family", "period"]]).isin(lifted)]
+    every, bases, keys = blends(season), season.bases, ["family", "period"]
+    with_early = every[every["family"].isin(bases["family"][bases["early"]])]
+    lifting = season.early_limits[season.early_limits["max_share"] >= 1]
+    if lifting.empty:
+        return with_early
+    lifted = pd.MultiIndex.from_frame(lifting.merge(bases[["base", "family"]])[keys])
+    return with_early[~pd.MultiIndex.from_frame(with_early[keys]).isin(lifted)]
 
 
 def _a_point_more_early(built: LimitRows) -> Iterator[Easing]:

@@ -22,8 +22,7 @@ def quality_table(season: Season, blend: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def ratio_deviation(season: Season, blend: pd.DataFrame) -> float:
-    quality = quality_table(season, blend)
+def ratio_deviation(season: Season, quality: pd.DataFrame) -> float:
     off_target = (quality["acidity"] - brix(season, quality) / quality["ratio_target"]).abs()
     return float((quality["goal_weight"] * quality["tonnes"] * off_target).sum())
 
@@ -38,7 +37,8 @@ def recipes(season: Season, plan: Solved, cheapest: Solved) -> Tables:
 
 @Headlines
 def deviations(season: Season, tables: Tables, cheapest: Solved) -> dict[str, float | None]:
+    at_min_cost = quality_table(season, cheapest.table("blend", "tonnes"))
     return {
-        "ratio_deviation": ratio_deviation(season, tables["blend"]),
-        "ratio_deviation_at_min_cost": ratio_deviation(season, cheapest.table("blend", "tonnes")),
+        "ratio_deviation": ratio_deviation(season, tables["quality"]),
+        "ratio_deviation_at_min_cost": ratio_deviation(season, at_min_cost),
     }

@@ -2,20 +2,20 @@
 
 from math import isnan
 
-from fcoj_model.schema.audit import Audited, Faults, audits, differ, named, over, sums
+from fcoj_model.schema.audit import Audited, Faults, audits, differ, named, over, rows_of, sums
 
 _KEYS = "family site period"
 
 
 @audits("family_line", "family_tank_room")
 def lines_and_tanks(it: Audited) -> Faults:
-    harvest, stock, stated = it.plan["harvest"], it.plan["stock"], it.plan["family_use"]
+    stated = it.plan["family_use"]
     if stated.empty and it.season.family_limits.empty:
         return
-    boxes = sums(harvest.assign(family=harvest["base"].map(it.family)), _KEYS, "boxes")
-    tonnes = sums(stock.assign(family=stock["item"].map(it.family)), _KEYS, "closing")
+    boxes = it.by_family("harvest", "site period", "boxes", item="base")
+    tonnes = it.by_family("stock", "site period", "closing")
     rented = it.bent("family_tank_room", _KEYS)
-    for row in it.season.family_limits.itertuples():
+    for row in rows_of(it.season.family_limits):
         key = row.family, row.site, row.period
         if not isnan(row.max_boxes) and over(boxes[key], row.max_boxes, it.boxes):
             yield f"the line for {named(key)} takes more fruit than it can"

@@ -7,6 +7,7 @@ from fcoj_model.schema.explaining import by_a_share, by_changing_the_cell, value
 from fcoj_model.schema.limits import Cell, limit
 from fcoj_model.schema.program import BOXES, TONNES
 from fcoj_model.schema.rows import AtSite
+from fcoj_model.schema.season import filled
 from fcoj_model.schema.terms import Relation, Terms
 
 MORE_TANK_ROOM = to_say("1% more tank room for {whose}")
@@ -20,7 +21,7 @@ class FamilyLimits(AtSite):
 
 
 @limit(
-    over=lambda season: season.family_limits.dropna(subset="max_boxes"),
+    over=filled("family_limits", "max_boxes"),
     keys=("family", "site", "period"),
     unit=BOXES,
     cell=Cell("family_limits", "max_boxes"),
@@ -35,7 +36,7 @@ def family_line(m: Terms, at: FamilyLimits) -> Relation:
 
 
 @limit(
-    over=lambda season: season.family_limits.dropna(subset="tank_tonnes"),
+    over=filled("family_limits", "tank_tonnes"),
     keys=("family", "site", "period"),
     unit=TONNES,
     cell=Cell("family_limits", "tank_tonnes"),

@@ -16,9 +16,8 @@ def families(season: Season, plan: Solved, cheapest: Solved) -> Tables:
         return {"items": pd.DataFrame(), "family_use": pd.DataFrame()}
     stock = plan.program.columns["closing"].index.assign(tonnes=plan.values("closing"))
     use = stock.groupby(_KEYS, sort=False, as_index=False)["tonnes"].sum()
-    use = use.join(plan.table("harvest", "boxes").groupby(_KEYS)["boxes"].sum(), on=_KEYS).fillna(
-        {"boxes": 0.0}
-    )
+    boxes = plan.table("harvest", "boxes").groupby(_KEYS)["boxes"].sum()
+    use = use.join(boxes, on=_KEYS).fillna({"boxes": 0.0})
     return {
         "items": season.opening.drop_duplicates("item") if season.has_families else pd.DataFrame(),
         "family_use": use.merge(season.family_limits, how="left"),

@@ -10,8 +10,8 @@ from fcoj_model.language.messages import Text, joined, say, to_say
 from fcoj_model.schema.noise import DUST
 from fcoj_model.schema.program import Solved
 from fcoj_model.schema.rows import rows
-from fcoj_model.schema.season import Season, as_tonnes
-from fcoj_model.schema.tables import CONCENTRATE, Tables, at_named_sites
+from fcoj_model.schema.season import Season, as_tonnes, derived
+from fcoj_model.schema.tables import CONCENTRATE, Tables
 from fcoj_model.schema.topic import BendAdvice, Caution
 from fcoj_model.topics.follow_through.tables import DailyProblem
 
@@ -36,18 +36,22 @@ class _Use(NamedTuple):
 
 
 def _running(season: Season, frame: pd.DataFrame) -> pd.DataFrame:
-    return frame[frame["period"] == season.periods["period"].iloc[0]]
+    return frame[frame["period"] == season.periods["period"].iloc[0]] if len(frame) else frame
 
 
-def _plants(season: Season, harvest: pd.DataFrame) -> list[Any]:
-    """Each plant in the running period, and the company's own capacity, with the boxes `planned`."""
-    own, picks = _running(season, at_named_sites(season.plants)), _running(season, harvest)
-    own = own.assign(table="plants", planned=own["site"].map(picks.groupby("site")["boxes"].sum()))
-    whole = _running(season, season.periods).dropna(subset="max_days")
-    whole = whole.assign(table="periods", site="", planned=picks["boxes"].sum())
-    return [
-        row for part in (own, whole) for row in rows(part.fillna({"planned": 0.0})) if row.boxes_per_day > 0
-    ]
+@derived
+def _plants(season: Season) -> list[Any]:
+    """Each plant in the running period, and the company's own capacity, which has no site."""
+    own = rows(_running(season, season.plants).assign(table="plants")) if season.has_sites else []
+    whole = rows(season.periods.head(1).assign(table="periods", site=""))
+    return [plant for plant in own + whole if plant.boxes_per_day > 0 and pd.notna(plant.max_days)]
+
+
+def _boxes_for(plant: Any, harvest: pd.DataFrame) -> float:
+    """Of the running period's harvest."""
+    if plant.site:
+        return float(harvest.groupby("site")["boxes"].sum().get(plant.site, 0.0))
+    return float(harvest["boxes"].sum())
 
 
 def _who(season: Season, plant: Any) -> str:
@@ -57,37 +61,26 @@ def _who(season: Season, plant: Any) -> str:
 
 def _uses(season: Season, plan: Solved) -> Iterator[_Use]:
     harvest = _running(season, plan.table("harvest", "boxes"))
-    for x in _plants(season, harvest):
-        yield _Use(
-            _who(season, x),
-            x.site,
-            x.boxes_done,
-            x.planned,
-            x.boxes_per_day * x.given_max_days,
-            "boxes",
-            x.table,
-        )
-    picked = harvest.groupby("supplier")["boxes"].sum()
-    for x in rows(_running(season, season.supplier_capacity)):
-        boxes = picked.get(x.supplier, 0.0)
-        yield _Use(x.supplier, "", x.boxes_done, boxes, x.given_boxes, "boxes", "supplier_capacity")
-    moves = _running(season, plan.table("transfer", "tonnes"))
-    sent = moves[moves["family"] == CONCENTRATE].groupby(["origin", "destination"])["tonnes"].sum()
-    for x in rows(_running(season, season.lane_capacity)):
-        lane = say("The lane from {origin} to {destination}", origin=x.origin, destination=x.destination)
-        tonnes = sent.get((x.origin, x.destination), 0.0)
-        yield _Use(lane, x.origin, x.tonnes_done, tonnes, x.given_tonnes, "t", "lane_capacity")
+    for x in _plants(season):
+        most = x.boxes_per_day * x.given_max_days
+        yield _Use(_who(season, x), x.site, x.boxes_done, _boxes_for(x, harvest), most, "boxes", x.table)
+    if suppliers := rows(_running(season, season.supplier_capacity)):
+        picked = harvest.groupby("supplier")["boxes"].sum()
+        for x in suppliers:
+            boxes = picked.get(x.supplier, 0.0)
+            yield _Use(x.supplier, "", x.boxes_done, boxes, x.given_boxes, "boxes", "supplier_capacity")
+    if lanes := rows(_running(season, season.lane_capacity)):
+        moves = _running(season, plan.table("transfer", "tonnes"))
+        sent = moves[moves["family"] == CONCENTRATE].groupby(["origin", "destination"])["tonnes"].sum()
+        for x in lanes:
+            lane = say("The lane from {origin} to {destination}", origin=x.origin, destination=x.destination)
+            tonnes = sent.get((x.origin, x.destination), 0.0)
+            yield _Use(lane, x.origin, x.tonnes_done, tonnes, x.given_tonnes, "t", "lane_capacity")
 
 
 def _passes(use: _Use, period: str, day: pd.Timestamp) -> Text:
-    values = {
-        "who": use.who,
-        "most": use.most,
-        "done": use.done,
-        "planned": use.planned,
-        "period": period,
-        "day": day,
-    }
+    amounts = {"most": use.most, "done": use.done, "planned": use.planned}
+    values = {"who": use.who, **amounts, "period": period, "day": day}
     if use.unit == "boxes":
         return say(
             "{who} passes its {most} boxes for {period} on {day}: the log has {done}, and the plan asks for {planned} "
@@ -101,21 +94,26 @@ def _passes(use: _Use, period: str, day: pd.Timestamp) -> Text:
 
 
 def problems(season: Season, plan: Solved) -> Iterator[DailyProblem]:
-    period = rows(season.periods)[0]
     for use in _uses(season, plan):
         of_supplier = use.table == "supplier_capacity"
         excess = min(use.done + use.planned - use.most, use.planned)
-        near = (
-            max(use.most * _NEAR_FOR_SUPPLIERS, season.settings.truck_boxes)
-            if of_supplier
-            else use.most * _NEAR
-        )
+        near = use.most * _NEAR
+        if of_supplier:
+            near = max(use.most * _NEAR_FOR_SUPPLIERS, season.settings.truck_boxes)
         if excess > near + DUST:
+            period = rows(season.periods)[0]
             day = period.begins + pd.Timedelta(days=int(period.days_left * (1 - excess / use.planned)))
             cure = say(_ASK_THE_SUPPLIER if of_supplier else _COUNT_THE_LOGS)
             message = joined(" ", [_passes(use, period.period, day), cure])
             stake = as_tonnes(season, excess) if use.unit == "boxes" else excess
             yield DailyProblem("limit", day, use.site, excess, use.unit, use.table, message, use.who, stake)
+
+
+def _miscounted(season: Season, plant: Any, what: Text, stake: float | None = None) -> Finding:
+    message = joined(" ", [what, say(_COUNT_THE_LOGS)])
+    return warning(
+        message, table=plant.table, kind="days miscounted", subject=_who(season, plant), stake=stake
+    )
 
 
 def _minimum_asked_again(season: Season, plant: Any) -> Iterator[Finding]:
@@ -130,19 +128,17 @@ def _minimum_asked_again(season: Season, plant: Any) -> Iterator[Finding]:
             minimum=plant.given_min_days,
             more=plant.min_days,
         )
-        yield warning(
-            joined(" ", [asked, say(_COUNT_THE_LOGS)]),
-            table=plant.table,
-            kind="days miscounted",
-            subject=_who(season, plant),
-        )
+        yield _miscounted(season, plant, asked)
 
 
 @Caution
 def days_miscounted(season: Season, tables: Tables) -> Iterator[Finding]:
     """By periods, a plant's days are scaled whatever was done. That is told where it holds the plan back by a day."""
-    for plant in [] if season.settings.by_day else _plants(season, tables["harvest"]):
-        days = plant.planned / plant.boxes_per_day
+    if season.settings.by_day:
+        return
+    harvest = _running(season, tables["harvest"])
+    for plant in _plants(season):
+        days = _boxes_for(plant, harvest) / plant.boxes_per_day
         left = min(plant.given_max_days - plant.boxes_done / plant.boxes_per_day, plant.open_days)
         if days > plant.max_days - DUST and left > plant.max_days + 1:
             held = say(
@@ -153,13 +149,8 @@ def days_miscounted(season: Season, tables: Tables) -> Iterator[Finding]:
                 period=plant.period,
                 left=left,
             )
-            yield warning(
-                joined(" ", [held, say(_COUNT_THE_LOGS)]),
-                table=plant.table,
-                kind="days miscounted",
-                subject=_who(season, plant),
-                stake=as_tonnes(season, (left - plant.max_days) * plant.boxes_per_day),
-            )
+            stake = as_tonnes(season, (left - plant.max_days) * plant.boxes_per_day)
+            yield _miscounted(season, plant, held, stake)
         if abs(days - plant.min_days) < DUST:
             yield from _minimum_asked_again(season, plant)
 
@@ -167,17 +158,17 @@ def days_miscounted(season: Season, tables: Tables) -> Iterator[Finding]:
 @BendAdvice
 def minimum_already_met(season: Season, violations: pd.DataFrame) -> Iterator[Finding]:
     idle = _running(season, violations[violations["column"] == "min_days"])
-    for plant in [] if season.settings.by_day else _plants(season, season.availability.assign(boxes=0.0)):
+    for plant in [] if season.settings.by_day else _plants(season):
         if plant.site in set(idle["site"].astype("str").fillna("")):
             yield from _minimum_asked_again(season, plant)
 
 
 @Caution
 def departure_slides(season: Season, tables: Tables) -> Iterator[Finding]:
-    stock = tables["stock"]
-    short = stock.loc[stock["shortage"] > DUST, ["item", "site", "period"]].set_axis(
-        ["item", "destination", "missed"], axis=1
-    )
+    if season.slid_ships.empty:
+        return
+    stock = tables["stock"].rename(columns={"site": "destination", "period": "missed"})
+    short = stock.loc[stock["shortage"] > DUST, ["item", "destination", "missed"]]
     for ship in rows(season.slid_ships.merge(short).drop_duplicates(["origin", "destination"])):
         lane = {"origin": ship.origin, "destination": ship.destination}
         message = say(
@@ -189,9 +180,5 @@ def departure_slides(season: Season, tables: Tables) -> Iterator[Finding]:
             period=ship.missed,
             own_day=ship.own_day,
         )
-        yield warning(
-            message,
-            table="lanes",
-            kind="departure slides",
-            subject=say("{origin} to {destination}", **lane),
-        )
+        subject = say("{origin} to {destination}", **lane)
+        yield warning(message, table="lanes", kind="departure slides", subject=subject)

@@ -42,9 +42,9 @@ class Levels:
 def levels(season: Season, plan: Solved) -> Levels | None:
     """None if no ship comes or goes. By periods, a voyage leaves on the middle day of what is left of its period."""
     sent = plan.table("transfer", "tonnes")
-    ships = pd.concat([both_ends(sent[sent["voyage"]]), season.arrivals.assign(sign=1)])
-    if ships.empty:
+    if not sent["voyage"].any() and season.arrivals.empty:
         return None
+    ships = pd.concat([both_ends(sent[sent["voyage"]]), season.arrivals.assign(sign=1)])
     periods, count = season.periods, season.opening.set_index(_PLACE)["stock"].sort_index()
     count = count[count.index.get_level_values("site").isin(ships["site"])]
     days = pd.date_range(season.plan_from, periods["end"].iloc[-1])
@@ -114,19 +114,14 @@ def _overflow(family: str, **over: Any) -> Text:
 def _overflowing(season: Season, stock: Levels) -> Iterator[DailyProblem]:
     cure = say(_FIND_ROOM if season.settings.by_day else _SET_DAYS)
     of_day = season.periods["period"].repeat(season.periods["days_left"])
-    shared = season.sites.assign(family=CONCENTRATE, table="sites").merge(
-        season.periods[["period"]], how="cross"
-    )
-    tanks = pd.concat([shared, season.family_limits.assign(table="family_limits")]).dropna(
-        subset="tank_tonnes"
-    )
-    for (table, family, site), limits in tanks[
-        tanks["site"].isin(stock.before.columns.unique("site"))
-    ].groupby(["table", "family", "site"]):
+    shared = season.sites.assign(family=CONCENTRATE, table="sites")
+    shared = shared.merge(season.periods[["period"]], how="cross")
+    tanks = pd.concat([shared, season.family_limits.assign(table="family_limits")])
+    tanks = tanks[tanks["tank_tonnes"].notna() & tanks["site"].isin(stock.before.columns.unique("site"))]
+    for (table, family, site), limits in tanks.groupby(["table", "family", "site"]):
         items = season.opening["item"][season.opening["family"] == family].unique()
-        held = np.maximum(
-            *(side[site][items].clip(lower=0).sum(axis=1) for side in (stock.before, stock.after))
-        )
+        before, after = (side[site][items].clip(lower=0).sum(axis=1) for side in (stock.before, stock.after))
+        held = np.maximum(before, after)
         excess = held - limits.set_index("period")["tank_tonnes"].reindex(of_day).to_numpy()
         if len(excess := excess[excess > WORTH_TELLING]):
             worst = excess.idxmax()

@@ -1,5 +1,8 @@
 """Picking, checked from the plan's tables."""
 
+from collections import defaultdict
+from math import inf
+
 from fcoj_model.schema.audit import (
     TOLERANCE,
     Amounts,
@@ -10,6 +13,7 @@ from fcoj_model.schema.audit import (
     differ,
     named,
     over,
+    rows_of,
     sums,
 )
 
@@ -36,10 +40,10 @@ def lots_and_contracts(it: Audited) -> Faults:
     picked = sums(it.plan["harvest"], "supplier fruit period", "boxes")
     orchard = sums(it.plan["orchard"], "supplier fruit period", "boxes_left")
     falls, survival = sums(it.season.fruit_loss, "supplier fruit period", "share"), _survival(it)
-    stated = it.plan["lots"].fillna({"fallen": 0.0}).set_index(["supplier", "fruit"]).to_dict("index")
+    stated = {(row.supplier, row.fruit): vars(row) for row in rows_of(it.plan["lots"], fallen=0.0)}
     released = it.bent("commitment", "supplier fruit")
     each, owed, counted = it.season.settings.commitment == "each", 0.0, 0.0
-    for lot in it.season.lots.itertuples():
+    for lot in rows_of(it.season.lots):
         name, noise = (lot.supplier, lot.fruit), it.boxes + TOLERANCE * lot.boxes
         left, planned, taken = lot.boxes, 0.0, 0.0
         for period in it.periods:
@@ -75,9 +79,9 @@ def deliveries(it: Audited) -> Faults:
 @audits("picking_days")
 def days_without_picking(it: Audited) -> Faults:
     season, delivered = it.season, sums(it.plan["harvest"], "supplier site period", "boxes")
-    stopped = {(row.supplier, row.date) for row in season.no_picking.itertuples()}
-    closed = {(row.site, row.date) for row in season.closed_days.itertuples()}
-    for plant in season.plants.itertuples() if stopped else []:
+    stopped = {(row.supplier, row.date) for row in rows_of(season.no_picking)}
+    closed = {(row.site, row.date) for row in rows_of(season.closed_days)}
+    for plant in rows_of(season.plants) if stopped else []:
         days = [day for day in it.days[plant.period] if (plant.site, day) not in closed]
         open_days = {name: {day for day in days if (name, day) not in stopped} for name, _ in stopped}
         for supplier, own in open_days.items():
@@ -91,7 +95,7 @@ def days_without_picking(it: Audited) -> Faults:
 def firm_orders(it: Audited) -> Faults:
     picked = sums(it.plan["harvest"], "supplier fruit period", "boxes")
     missed = it.bent("firm_minimum", "supplier fruit period")
-    for order in it.season.firm_harvest.fillna({"min_boxes": 0, "max_boxes": float("inf")}).itertuples():
+    for order in rows_of(it.season.firm_harvest, min_boxes=0, max_boxes=inf):
         key = order.supplier, order.fruit, order.period
         low, high = order.min_boxes - missed[key], order.max_boxes
         if over(low, picked[key], it.boxes) or over(picked[key], high, it.boxes):
@@ -100,7 +104,9 @@ def firm_orders(it: Audited) -> Faults:
 
 @audits("base_balance")
 def production(it: Audited) -> Faults:
-    made = sums(it.picks.assign(t=it.picks["boxes"] / it.picks["boxes_per_tonne"]), "base site period", "t")
+    made: defaultdict = defaultdict(float)
+    for pick in it.picks:
+        made[pick.base, pick.site, pick.period] += pick.boxes / pick.boxes_per_tonne
     stated = sums(it.plan["production"], "base site period", "tonnes")
     for key in {*made, *stated}:
         if differ(stated[key], made[key], it.tonnes):
@@ -109,10 +115,11 @@ def production(it: Audited) -> Faults:
 
 @AuditedCosts
 def fruit_bill(it: Audited) -> Amounts:
-    picks = it.picks.merge(it.season.lots[["supplier", "fruit", "spot"]])
-    survival = _survival(it)
-    for pick in picks.itertuples():
-        yield pick.period, "spot fruit" if pick.spot else "contracted fruit", pick.boxes * pick.price
-        if not pick.spot:
+    spot, survival = sums(it.season.lots, "supplier fruit", "spot"), _survival(it)
+    for pick in it.picks:
+        if spot[pick.supplier, pick.fruit]:
+            yield pick.period, "spot fruit", pick.boxes * pick.price
+        else:
+            yield pick.period, "contracted fruit", pick.boxes * pick.price
             on_tree = pick.boxes / survival.get((pick.supplier, pick.fruit, pick.period), 1.0)
             yield pick.period, "fallen fruit", (on_tree - pick.boxes) * pick.price

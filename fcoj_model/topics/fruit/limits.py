@@ -12,8 +12,8 @@ from fcoj_model.schema.flows import Flow, Leg, Payment
 from fcoj_model.schema.limits import Bend, Cell, Easing, LimitRows, limit, subject_of
 from fcoj_model.schema.program import BOXES, Program, Solution
 from fcoj_model.schema.rows import InPeriod, Pick
-from fcoj_model.schema.season import Season, derived
-from fcoj_model.schema.tables import LOT
+from fcoj_model.schema.season import Season, derived, filled
+from fcoj_model.schema.tables import LOT, PICK
 from fcoj_model.schema.terms import Expression, Relation, Terms, Variable
 
 FRAMES = ("lots", "availability", "ripening", "supplier_capacity", "firm_harvest")
@@ -89,7 +89,7 @@ def rows_of_a_box(program: Program) -> pd.DataFrame:
 
 def _more_on_the_trees(built: LimitRows) -> Iterator[Easing]:
     lots = rows_of_a_box(built.program)
-    rows = pd.concat([lots, lots.assign(at=lots["must"]).query("at >= 0")])
+    rows = pd.concat([lots, lots.assign(at=lots["must"])[lots["must"] >= 0]])
     for fruit, crop in rows.groupby("fruit", sort=False):
         rises = STEP * crop.groupby("at")["boxes"].sum() / BOXES.size
         yield Easing("lot_size", fruit, say("1% more {fruit} on the trees", fruit=fruit), rises.to_dict())
@@ -134,9 +134,9 @@ def supplier_capacity(m: Terms, at: Deliveries) -> Relation:
 
 
 def _order_not_kept(bend: Bend) -> str:
-    keys, order = [*LOT, "period"], bend.row
+    order = bend.row
     unkept = {"boxes": bend.by, "lot": subject_of(order[LOT]), "period": order["period"]}
-    if (bend.of.season.availability[keys] == order[keys]).all(axis=1).any():
+    if (bend.of.season.availability[PICK] == order[PICK]).all(axis=1).any():
         return say("{boxes} boxes of the firm order for {lot} cannot be picked in {period}.", **unkept)
     return say(
         "{boxes} boxes of the firm order for {lot} cannot be picked in {period}: it is not ripe then.",
@@ -145,7 +145,7 @@ def _order_not_kept(bend: Bend) -> str:
 
 
 @limit(
-    over=lambda season: season.firm_harvest.dropna(subset="min_boxes"),
+    over=filled("firm_harvest", "min_boxes"),
     keys=("supplier", "fruit", "period"),
     unit=BOXES,
     cell=Cell("firm_harvest", "min_boxes"),
@@ -160,7 +160,7 @@ def firm_minimum(m: Terms, at: FirmOrder) -> Relation:
 
 
 @limit(
-    over=lambda season: season.firm_harvest.dropna(subset="max_boxes"),
+    over=filled("firm_harvest", "max_boxes"),
     keys=("supplier", "fruit", "period"),
     unit=BOXES,
     cell=Cell("firm_harvest", "max_boxes"),

@@ -16,7 +16,7 @@ from fcoj_model.schema.explaining import STEP
 from fcoj_model.schema.limits import Easing
 from fcoj_model.schema.program import BOXES, Program, Solution, Solved
 from fcoj_model.schema.season import Season, as_tonnes
-from fcoj_model.schema.tables import LOT, Tables
+from fcoj_model.schema.tables import LOT, PICK, Tables
 from fcoj_model.schema.topic import Caution, InputEasings, MarginalValues
 from fcoj_model.topics.fruit.limits import rows_of_a_box
 
@@ -33,9 +33,8 @@ def _later_picks(season: Season, program: Program) -> pd.DataFrame:
     """The harvest's columns that losses bear on, with the rows (`at`, `must`) that count their boxes on the tree."""
     harvest = program.columns["harvest"]
     picks = harvest.index.assign(column=harvest.at, paid=harvest.index["price"] * ~harvest.index["spot"])
-    return picks.merge(season.fruit_loss[LOT].drop_duplicates()).merge(
-        rows_of_a_box(program)[[*LOT, "at", "must"]]
-    )
+    picks = picks.merge(season.fruit_loss[LOT].drop_duplicates())
+    return picks.merge(rows_of_a_box(program)[[*LOT, "at", "must"]])
 
 
 @MarginalValues
@@ -46,7 +45,7 @@ def value_of_a_point_of_loss(season: Season, program: Program, cheapest: Solutio
     picks, duals = _later_picks(season, program), np.append(cheapest.duals, 0.0)  # `must` is -1 for no row
     a_box = picks["paid"] * BOXES.size - duals[picks["at"].to_numpy(int)] - duals[picks["must"].to_numpy(int)]
     picks["stake"] = a_box * picks["on_tree"] * cheapest.x[picks["column"].to_numpy(int)]
-    rows = season.fruit_loss.join(picks.groupby([*LOT, "period"])["stake"].sum(), on=[*LOT, "period"])
+    rows = season.fruit_loss.join(picks.groupby(PICK)["stake"].sum(), on=PICK)
     stakes = rows.fillna({"stake": 0.0}).groupby(LOT)["stake"]
     later = stakes.transform("sum") - stakes.cumsum()
     rows = rows.assign(
@@ -62,15 +61,12 @@ def value_of_a_lots_yield(season: Season, program: Program, cheapest: Solution) 
         return pd.DataFrame()
     balances = program.rows["base_balance"]
     worth = balances.index[["item", "site", "period"]].assign(tonne=cheapest.duals[balances.at])
-    picks = (
-        Solved(program, cheapest.x).table("harvest", "boxes").merge(worth.rename(columns={"item": "base"}))
-    )
+    picks = Solved(program, cheapest.x).table("harvest", "boxes")
+    picks = picks.merge(worth.rename(columns={"item": "base"}))
     picks = picks.assign(
         cost_change=picks["tonne"] * picks["boxes"] * picks["as_concentrate"] / picks["boxes_per_tonne"] ** 2
     )
-    rows = (
-        picks[picks["own_yield"]].groupby([*LOT, "period"], sort=False, as_index=False)["cost_change"].sum()
-    )
+    rows = picks[picks["own_yield"]].groupby(PICK, sort=False, as_index=False)["cost_change"].sum()
     return rows.assign(kind="lot yield", unit="box/t")
 
 
@@ -80,7 +76,7 @@ def a_tenth_less_loss(season: Season, program: Program) -> Iterator[Easing]:
         return
     loss = season.fruit_loss.assign(kept=1 - 0.9 * season.fruit_loss["share"])
     loss["eased"] = loss["kept"] / loss.groupby(LOT)["kept"].cumprod()
-    picks = _later_picks(season, program).merge(loss[[*LOT, "period", "eased"]])
+    picks = _later_picks(season, program).merge(loss[[*PICK, "eased"]])
     picks["by"] = picks["eased"] - picks["on_tree"]
     for fruit, rows in picks[picks["by"].abs() > 1e-12].groupby("fruit", sort=False):
         counted = pd.concat([rows, rows.assign(at=rows["must"])[rows["must"] >= 0]])

@@ -32,9 +32,11 @@ def with_unions(sets: set[Days]) -> list[Days]:
 
 def _open_days(season: Season) -> pd.DataFrame:
     """For a plant and period: suppliers that can all pick only within some of its days, and what it takes on those."""
+    if season.no_picking.empty:
+        return pd.DataFrame()
     stopped = season.no_picking.groupby("supplier")["date"].agg(frozenset).to_dict()
     closed, found = season.closed_days.groupby("site")["date"].agg(frozenset).to_dict(), []
-    for plant in rows(season.plants.merge(season.periods[["period", "begins", "end"]])) if stopped else []:
+    for plant in rows(season.plants.merge(season.periods[["period", "begins", "end"]])):
         runs = frozenset(pd.date_range(plant.begins, plant.end)) - closed.get(plant.site, frozenset())
         picks = {supplier: runs - days for supplier, days in stopped.items() if runs & days}
         for days in with_unions(set(picks.values())):

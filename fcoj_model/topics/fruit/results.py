@@ -9,25 +9,22 @@ from fcoj_model.findings import Finding, warning
 from fcoj_model.language.messages import joined, listed, say
 from fcoj_model.schema.program import BOXES, Program, Solution, Solved
 from fcoj_model.schema.season import Season, as_tonnes
-from fcoj_model.schema.tables import LOT, Tables
+from fcoj_model.schema.tables import LOT, PICK, Tables
 from fcoj_model.schema.topic import Caution, Explanation, Results
 
 
 def _orchard(season: Season, harvest: pd.DataFrame) -> pd.DataFrame:
     grid = season.lots[[*LOT, "boxes"]].merge(season.periods[["period"]], how="cross")
-    taken = (
-        harvest.assign(taken=harvest["boxes"] * harvest["on_tree"]).groupby([*LOT, "period"])["taken"].sum()
-    )
-    grid = grid.join(taken, on=[*LOT, "period"]).merge(season.fruit_loss, how="left")
+    taken = harvest.assign(taken=harvest["boxes"] * harvest["on_tree"]).groupby(PICK)["taken"].sum()
+    grid = grid.join(taken, on=PICK).merge(season.fruit_loss, how="left")
     grid = grid.fillna({"taken": 0.0, "share": 0.0, "on_tree": 1.0})
     left = (grid["boxes"] - grid.groupby(LOT)["taken"].cumsum()) / grid["on_tree"] * (1 - grid["share"])
     return grid.assign(boxes_left=left.where(left > 1e-9 * grid["boxes"], 0.0))
 
 
 def _lots(season: Season, harvest: pd.DataFrame, orchard: pd.DataFrame) -> pd.DataFrame:
-    lots = season.lots.join(harvest.groupby(LOT)["boxes"].sum().rename("planned"), on=LOT).fillna(
-        {"planned": 0.0}
-    )
+    planned = harvest.groupby(LOT)["boxes"].sum().rename("planned")
+    lots = season.lots.join(planned, on=LOT).fillna({"planned": 0.0})
     lots = lots.join(orchard.groupby(LOT)["boxes_left"].last().rename("unpicked"), on=LOT)
     fallen = lots["forecast"] - lots["harvested"] - lots["planned"] - lots["unpicked"]
     return lots.assign(
@@ -60,7 +57,7 @@ def entry_prices(season: Season, program: Program, cheapest: Solution) -> Tables
         boxes=Solved(program, cheapest.x).values("harvest"),
         too_dear_by=np.maximum(cheapest.reduced_costs[harvest.at], 0) / BOXES.size,
     )
-    offers = offers.groupby([*LOT, "period"], sort=False, as_index=False).agg(
+    offers = offers.groupby(PICK, sort=False, as_index=False).agg(
         price=("price", "first"),
         boxes=("boxes", "sum"),
         too_dear_by=("too_dear_by", "min"),
@@ -77,10 +74,8 @@ def entry_prices(season: Season, program: Program, cheapest: Solution) -> Tables
 @Caution
 def contracted_fruit_left(season: Season, tables: Tables) -> Iterator[Finding]:
     lots = tables["lots"]
-    left = lots[
-        (lots["terms"] == "contracted") & (lots["unpicked"] - lots["written_off"] > 1e-6 * lots["forecast"])
-    ]
-    if len(left):
+    is_left = lots["unpicked"] - lots["written_off"] > 1e-6 * lots["forecast"]
+    if len(left := lots[(lots["terms"] == "contracted") & is_left]):
         left = left.sort_values("unpicked", ascending=False, kind="stable")
         names = listed(left["supplier"] + " / " + left["fruit"])
         boxes = left["unpicked"].sum()

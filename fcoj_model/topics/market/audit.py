@@ -1,6 +1,6 @@
 """Trades, checked from the plan's tables. The stock's audit counts them in each balance."""
 
-from fcoj_model.schema.audit import Amounts, Audited, AuditedCosts, Faults, audits, named, over, sums
+from fcoj_model.schema.audit import Amounts, Audited, AuditedCosts, Faults, audits, named, over, rows_of, sums
 
 
 def _offers(it: Audited) -> dict[tuple[str, str, str, str], tuple[float, float]]:
@@ -9,7 +9,7 @@ def _offers(it: Audited) -> dict[tuple[str, str, str, str], tuple[float, float]]
     return {
         (kind, row.item, row.site, row.period): (row.price, row.max_tonnes)
         for kind, offers in sides.items()
-        for row in offers.itertuples()
+        for row in rows_of(offers)
     }
 
 
@@ -39,5 +39,5 @@ def bounds(it: Audited) -> Faults:
 
 @AuditedCosts
 def takings_and_outlay(it: Audited) -> Amounts:
-    for row in it.plan["trades"].itertuples():
+    for row in rows_of(it.plan["trades"]):
         yield row.period, f"juice {row.kind}", row.tonnes * row.price * (1 if row.kind == "bought" else -1)

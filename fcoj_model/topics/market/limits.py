@@ -11,7 +11,7 @@ from fcoj_model.schema.flows import Flow, Leg, Payment
 from fcoj_model.schema.limits import Cell, limit
 from fcoj_model.schema.program import TONNES
 from fcoj_model.schema.rows import ItemAtSite
-from fcoj_model.schema.season import Season
+from fcoj_model.schema.season import Season, above_zero
 from fcoj_model.schema.terms import Relation, Terms, Variable
 from fcoj_model.topics.stock.balance import PLACE
 
@@ -84,7 +84,7 @@ def purchase_maximum(m: Terms, at: Offer) -> Relation:
 
 
 @limit(
-    over=lambda season: season.purchases[season.purchases["min_tonnes"] > 0],
+    over=above_zero("purchases", "min_tonnes"),
     keys=PLACE,
     unit=TONNES,
     cell=Cell("purchases", "min_tonnes"),
@@ -113,7 +113,7 @@ def sale_maximum(m: Terms, at: Offer) -> Relation:
 
 
 @limit(
-    over=lambda season: season.sales[season.sales["firm_tonnes"] > 0],
+    over=above_zero("sales", "firm_tonnes"),
     keys=PLACE,
     unit=TONNES,
     cell=Cell("sales", "firm_tonnes"),

@@ -3,7 +3,18 @@
 from itertools import pairwise
 from math import isnan
 
-from fcoj_model.schema.audit import Amounts, Audited, AuditedCosts, Faults, audits, differ, named, over, sums
+from fcoj_model.schema.audit import (
+    Amounts,
+    Audited,
+    AuditedCosts,
+    Faults,
+    audits,
+    differ,
+    named,
+    over,
+    rows_of,
+    sums,
+)
 
 _MOVE = "origin destination item period arrives"
 
@@ -16,20 +27,21 @@ def known_moves(it: Audited) -> Faults:
 
 @audits("shortage_growth")
 def only_customers_are_owed(it: Audited) -> Faults:
-    due = sums(it.season.demand, "product site period", "tonnes")  # 0 for a base, which is thus never short
-    for row in it.season.opening.itertuples() if it.owes_only_customers else []:
+    """Nothing is due of a base, which is thus never short."""
+    for row in rows_of(it.season.opening) if it.owes_only_customers else []:
         for before, period in pairwise([None, *it.periods]):
             key = row.item, row.site, period
-            if over(
-                it.short[key], it.short.get((row.item, row.site, before), row.backlog) + due[key], it.tonnes
-            ):
+            owed_before = it.short.get((row.item, row.site, before), row.backlog)
+            if over(it.short[key], owed_before + it.due[key], it.tonnes):
                 yield f"{named(key)} owes more than was asked for: it uses or ships juice that does not exist"
 
 
 @audits("tank_room")
 def tanks(it: Audited) -> Faults:
-    stock = it.of_family("stock", "concentrate")
-    held = sums(stock[stock["site"] != ""], "site period", "closing")
+    stock = it.by_family("stock", "site period", "closing")
+    held = {
+        (site, period): t for (family, site, period), t in stock.items() if site and family == "concentrate"
+    }
     stated = sums(it.plan["tank_use"], "site period", "tonnes")
     rented, room = it.bent("tank_room", "site period"), sums(it.season.sites, "site", "tank_tonnes")
     for key, tonnes in held.items():
@@ -41,20 +53,19 @@ def tanks(it: Audited) -> Faults:
 
 @audits("lane_capacity")
 def lanes(it: Audited) -> Faults:
-    sent = sums(it.of_family("transfers", "concentrate"), "origin destination period", "tonnes")
+    sent = it.by_family("transfers", "origin destination period", "tonnes")
     for key, tonnes in sums(it.season.lane_capacity, "origin destination period", "tonnes").items():
-        if over(sent[key], tonnes, it.tonnes):
+        if over(sent["concentrate", *key], tonnes, it.tonnes):
             yield f"the lane {key} carries more than it can"
 
 
 @audits("site_stock_minimum", "site_stock_maximum")
 def stock_at_sites(it: Audited) -> Faults:
     under, above = (it.bent(f"site_stock_{side}", "item site period") for side in ("minimum", "maximum"))
-    for row in it.season.site_stock_limits.itertuples():
+    for row in rows_of(it.season.site_stock_limits):
         key = row.item, row.site, row.period
-        if row.min_tonnes > 0 and over(
-            row.min_tonnes - under[key], it.closing[key] - it.short[key], it.tonnes
-        ):
+        net = it.closing[key] - it.short[key]
+        if row.min_tonnes > 0 and over(row.min_tonnes - under[key], net, it.tonnes):
             yield f"{named(key)} is under the site's minimum stock"
         if not isnan(row.max_tonnes) and over(it.closing[key], row.max_tonnes + above[key], it.tonnes):
             yield f"{named(key)} is over the site's maximum stock"
@@ -62,8 +73,9 @@ def stock_at_sites(it: Audited) -> Faults:
 
 @AuditedCosts
 def transport(it: Audited) -> Amounts:
-    for pick in it.picks[it.picks["haulage"] > 0].itertuples():
-        yield pick.period, "haulage", pick.boxes * pick.haulage
+    for pick in it.picks:
+        if pick.haulage > 0:
+            yield pick.period, "haulage", pick.boxes * pick.haulage
     prices = sums(it.season.transfers.drop_duplicates(_MOVE.split()), _MOVE, "price")
     holding = sums(it.season.stock_costs, "item site period", "holding")
     for move, tonnes in sums(it.plan["transfers"], _MOVE, "tonnes").items():

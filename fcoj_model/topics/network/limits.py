@@ -12,7 +12,7 @@ from fcoj_model.schema.flows import Flow, Leg, Payment
 from fcoj_model.schema.limits import Cell, Easing, LimitRows, limit
 from fcoj_model.schema.program import TONNES
 from fcoj_model.schema.rows import AtSite, InPeriod
-from fcoj_model.schema.season import Season
+from fcoj_model.schema.season import Season, above_zero, filled
 from fcoj_model.schema.tables import CONCENTRATE
 from fcoj_model.schema.terms import Relation, Terms, Variable
 from fcoj_model.topics.stock.balance import Account, accounts
@@ -54,8 +54,6 @@ def freight(season: Season, transfers: pd.DataFrame) -> pd.DataFrame:
 @charge(HOLDING, "transfer")
 def holding_on_the_way(season: Season, transfers: pd.DataFrame) -> pd.DataFrame:
     """At each period's end between leaving and arriving, a tonne pays the destination's holding cost."""
-    if transfers.empty:
-        return transfers.assign(rate=0.0)
     periods = pd.Index(season.periods["period"])
     leaves, arrives = (periods.get_indexer(transfers[name]) for name in ("period", "arrives"))
     ends = transfers.assign(leaves=leaves).loc[transfers.index.repeat(arrives - leaves)]
@@ -88,10 +86,13 @@ def shortage_growth(m: Terms, at: Account) -> Relation:
     return m.shortage(**here, period=at.period).sum() - before <= at.due
 
 
+def _tanks(season: Season) -> pd.DataFrame:
+    sites = filled("sites", "tank_tonnes")(season)
+    return sites.merge(season.periods[["period"]], how="cross") if len(sites) else sites
+
+
 @limit(
-    over=lambda season: season.sites.dropna(subset="tank_tonnes").merge(
-        season.periods[["period"]], how="cross"
-    ),
+    over=_tanks,
     keys=("site", "period"),
     unit=TONNES,
     cell=Cell("sites", "tank_tonnes"),
@@ -131,7 +132,7 @@ def lane_capacity(m: Terms, at: Lane) -> Relation:
 
 
 @limit(
-    over=lambda season: season.site_stock_limits[season.site_stock_limits["min_tonnes"] > 0],
+    over=above_zero("site_stock_limits", "min_tonnes"),
     keys=("item", "site", "period"),
     unit=TONNES,
     cell=Cell("site_stock_limits", "min_tonnes"),
@@ -146,7 +147,7 @@ def site_stock_minimum(m: Terms, at: SiteBounds) -> Relation:
 
 
 @limit(
-    over=lambda season: season.site_stock_limits.dropna(subset="max_tonnes"),
+    over=filled("site_stock_limits", "max_tonnes"),
     keys=("item", "site", "period"),
     unit=TONNES,
     cell=Cell("site_stock_limits", "max_tonnes"),

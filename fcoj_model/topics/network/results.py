@@ -63,8 +63,5 @@ def round_trips(season: Season, tables: Tables) -> Iterator[Finding]:
             lanes=listed(lanes),
             periods=listed(dict.fromkeys(leg.period for leg, _ in trips)),
         )
-        yield warning(
-            message,
-            table="lanes",
-            stake=float(max(tonnes * factors[leg.item] for leg, tonnes in trips)),
-        )
+        stake = max(tonnes * factors[leg.item] for leg, tonnes in trips)
+        yield warning(message, table="lanes", stake=float(stake))

@@ -119,7 +119,5 @@ def site_minimum(m: Terms, at: Plant) -> Relation:
 )
 def site_maximum(m: Terms, at: Plant) -> Relation:
     """(4) for one of several plants: its intake ≤ boxes_per_day × max_days."""
-    here = {"site": at.site, "period": at.period}
-    return (
-        m.intake(**here).sum() <= at.boxes_per_day * at.max_days / BOXES.size if m.harvest(**here) else None
-    )
+    here, boxes = {"site": at.site, "period": at.period}, at.boxes_per_day * at.max_days
+    return m.intake(**here).sum() <= boxes / BOXES.size if m.harvest(**here) else None

@@ -3,9 +3,7 @@
 from collections import Counter, defaultdict
 from math import ceil
 
-import pandas as pd
-
-from fcoj_model.schema.audit import Audited, Faults, audits, named, sums
+from fcoj_model.schema.audit import Audited, Faults, audits, named, rows_of, sums
 
 
 def _warns_of(it: Audited, period: str, name: str) -> bool:
@@ -30,13 +28,12 @@ def pickers(it: Audited) -> Faults:
     if "schedule" not in it.plan or not it.season.settings.by_day:
         return
     period_of = {day: period for period, days in it.days.items() for day in days}
-    table = (
-        it.plan["schedule"].assign(period=lambda rows: rows["date"].map(period_of)).dropna(subset="period")
-    )
-    stopped = {(row.supplier, row.date) for row in it.season.no_picking.itertuples()}
+    table = it.plan["schedule"]
+    table = table.assign(period=table["date"].map(period_of)).dropna(subset="period")
+    stopped = {(row.supplier, row.date) for row in rows_of(it.season.no_picking)}
     trucks = sums(table, "supplier fruit date", "trucks")
     last_days = table.groupby(["supplier", "fruit", "base", "site", "period"])["date"].transform("max")
-    for row, last_day in zip(table.itertuples(), last_days, strict=True):
+    for row, last_day in zip(rows_of(table), last_days, strict=True):
         if (row.supplier, row.date) in stopped:
             yield f"the schedule has {row.supplier} pick on {row.date.date()}, a day of no_picking"
         is_thin = trucks[row.supplier, row.fruit, row.date] < it.season.settings.crew_trucks
@@ -50,16 +47,16 @@ def schedule(it: Audited) -> Faults:
     if "schedule" not in it.plan:  # the plan of an analysis, which nobody carries out
         return
     period_of = {
-        day.date(): row.period
-        for row in season.periods.itertuples()
-        if max((row.start.date() - season.plan_from).days, 0) < season.settings.schedule_days
-        for day in pd.date_range(max(row.start.date(), season.plan_from), row.end.date())
+        day.date(): period
+        for period, days in it.days.items()
+        if (days[0].date() - season.plan_from).days < season.settings.schedule_days
+        for day in days
     }
-    closed = {(row.site, row.date.date()) for row in season.closed_days.itertuples()}
+    closed = {(row.site, row.date.date()) for row in rows_of(season.closed_days)}
     loaded: Counter[tuple] = Counter()
     part_loads: Counter[tuple] = Counter()
     days: defaultdict[tuple, Counter] = defaultdict(Counter)
-    for row in it.plan["schedule"].itertuples():
+    for row in rows_of(it.plan["schedule"]):
         day = row.date.date()
         if day not in period_of or (row.site, day) in closed:
             yield f"the schedule uses {named((row.site, str(day)))}, which is past, closed or not to be scheduled"
@@ -77,7 +74,7 @@ def schedule(it: Audited) -> Faults:
             yield f"the schedule of {named(pick)} does not add up to its harvest"
         if part_loads[pick] > 1:
             yield f"the schedule of {named(pick)} has more than one part load"
-    for plant in season.plants.itertuples():
+    for plant in rows_of(season.plants):
         where = plant.site, plant.period
         if len(days[where]) > ceil(plant.max_days - 1e-9) + _days_for_rain(it, *where):
             yield f"the schedule runs {named(where)} on more days than it may"

@@ -31,12 +31,7 @@ def _thin_crews(work: Work, loads: list[Load]) -> Iterator[Finding]:
             trucks=crew,
             day=thin[0][0],
         )
-        yield warning(
-            message,
-            table="settings",
-            kind="thin crews",
-            subject=work.period,
-        )
+        yield warning(message, table="settings", kind="thin crews", subject=work.period)
 
 
 def _extra_days(work: Work, loads: list[Load]) -> Iterator[Finding]:
@@ -57,12 +52,8 @@ def _extra_days(work: Work, loads: list[Load]) -> Iterator[Finding]:
             cure = say(
                 "Its boxes are within its capacity. To keep to max_days, rule out one supplier's picks in firm_harvest."
             )
-            yield warning(
-                joined(" ", [what, cure]),
-                table="no_picking",
-                kind="extra days",
-                subject=f"{plant.site} {work.period}".strip(),
-            )
+            subject = f"{plant.site} {work.period}".strip()
+            yield warning(joined(" ", [what, cure]), table="no_picking", kind="extra days", subject=subject)
 
 
 def _late_juice(work: Work, needs: list[Need], loads: list[Load]) -> Iterator[Finding]:
@@ -90,10 +81,7 @@ def _late_juice(work: Work, needs: list[Need], loads: list[Load]) -> Iterator[Fi
                 period=work.period,
             )
             yield warning(
-                message,
-                table="schedule",
-                kind="late juice",
-                subject=f"{site} {work.period}".strip(),
+                message, table="schedule", kind="late juice", subject=f"{site} {work.period}".strip()
             )
 
 

@@ -45,9 +45,10 @@ class Stocks:
         season, periods = work.season, work.season.periods["period"].tolist()
         stock, at = plan["stock"].fillna({"site": ""}), periods.index(work.period)
         self._closing = sums(work.own(stock), "site item", "closing")
-        self._opening = sums(season.opening, "site item", "stock")
-        if at:
-            self._opening = sums(stock[stock["period"] == periods[at - 1]], "site item", "closing")
+        before = stock[stock["period"] == periods[at - 1]] if at else stock.head(0)
+        self._opening = (
+            sums(before, "site item", "closing") if at else sums(season.opening, "site item", "stock")
+        )
         self._ships: defaultdict[Place, list[tuple[int, float]]] = defaultdict(list)
         voyages = plan["transfers"].dropna(subset="date")
         for moves, keys, sign in [
@@ -67,10 +68,8 @@ class Stocks:
             self._taken_in[pick.row.site, pick.row.base] += pick.tonnes
         sold = plan["trades"][plan["trades"]["kind"] == "sold"]
         self._delivered = sums(self._own(sold), "site item", "tonnes")
-        for place, tonnes in [
-            *sums(work.own(season.demand), "site product", "tonnes").items(),
-            *(sums(stock[stock["period"] == periods[at - 1]], "site item", "shortage").items() if at else ()),
-        ]:
+        due = sums(work.own(season.demand), "site product", "tonnes")
+        for place, tonnes in [*due.items(), *sums(before, "site item", "shortage").items()]:
             self._delivered[place] += tonnes
 
     def _own(self, table: pd.DataFrame) -> pd.DataFrame:

@@ -37,12 +37,10 @@ class Queue(Generic[T]):
             boxes = min(left, math.ceil(min(wanted, left) / truck) * truck)
             if boxes < left:
                 self.picks.appendleft((what, left - boxes))
-            self.left, self.today, self.begun, wanted = (
-                self.left - boxes,
-                self.today + boxes,
-                True,
-                wanted - boxes,
-            )
+            self.begun = True
+            self.left -= boxes
+            self.today += boxes
+            wanted -= boxes
             yield what, boxes
 
 

@@ -52,16 +52,13 @@ def loads(work: Work, under_way: set[Lot], to_come: set[Lot]) -> Iterator[Load]:
         for pick, boxes in zip(here, _whole_boxes(here, most * plant.boxes_per_day), strict=True):
             if boxes:
                 by_supplier[pick.supplier].append((pick, boxes))
-        queues = [
-            Queue(
-                its,
-                fewest_days=len(work.days) * delivered[supplier] / capacity[supplier]
-                if capacity.get(supplier)
-                else 0.0,
-                first=not all(turn(its[0][0])[:2]),
+        queues = []
+        for supplier, its in by_supplier.items():
+            limit, first_lot = capacity.get(supplier), its[0][0].lot
+            fewest_days = len(work.days) * delivered[supplier] / limit if limit else 0.0
+            queues.append(
+                Queue(its, fewest_days, first=len(plants_of[first_lot]) > 1 or first_lot in under_way)
             )
-            for supplier, its in by_supplier.items()
-        ]
         if queues:
             days = _days_to_run(plant, most, queues, work.truck)
             for day, pick, boxes in share_out(queues, days, work.truck):

@@ -2,23 +2,16 @@
 
 from collections import defaultdict
 
-from fcoj_model.schema.audit import Audited, Faults, audits, differ, named, over, sums
-
-
-def _recipes(it: Audited) -> dict[tuple[str, str, str], dict[str, float]]:
-    recipes: dict[tuple[str, str, str], dict[str, float]] = defaultdict(dict)
-    for row in it.plan["blend"].itertuples():
-        recipes[row.product, row.site, row.period][row.base] = row.tonnes
-    return recipes
+from fcoj_model.schema.audit import Audited, Faults, audits, differ, named, over, rows_of, sums
 
 
 @audits("attribute_minimum", "attribute_maximum")
 def attributes(it: Audited) -> Faults:
     levels = dict(sums(it.season.base_attributes, "base attribute", "value"))
-    bands = {(row.product, row.attribute): row for row in it.season.specifications.itertuples()}
+    bands = {(row.product, row.attribute): row for row in rows_of(it.season.specifications)}
     stated = sums(it.plan["blend_attributes"], "product site period attribute", "value")
     names = {x for _, x in levels}
-    for blend, recipe in _recipes(it).items() if names else []:
+    for blend, recipe in it.recipes.items():
         tonnes = sum(recipe.values())
         for name in sorted(x for x in names if tonnes and all((base, x) in levels for base in recipe)):
             total = sum(t * levels[base, name] for base, t in recipe.items())
@@ -35,9 +28,9 @@ def attributes(it: Audited) -> Faults:
 @audits("share_minimum", "share_maximum")
 def shares(it: Audited) -> Faults:
     limits = defaultdict(list)
-    for row in it.season.blend_limits.fillna({"min_share": 0.0, "max_share": 1.0}).itertuples():
+    for row in rows_of(it.season.blend_limits, min_share=0.0, max_share=1.0):
         limits[row.product].append(row)
-    for blend, recipe in _recipes(it).items() if limits else []:
+    for blend, recipe in it.recipes.items():
         tonnes = sum(recipe.values())
         for row in limits[blend[0]]:
             if over(row.min_share * tonnes, recipe.get(row.base, 0.0), it.tonnes):

@@ -10,7 +10,7 @@ from fcoj_model.schema.explaining import STEP, by_coefficients, entries
 from fcoj_model.schema.limits import Cell, Easing, Easings, LimitRows, Values, limit
 from fcoj_model.schema.program import Solution, denoised
 from fcoj_model.schema.rows import rows
-from fcoj_model.schema.season import Index, Season, derived
+from fcoj_model.schema.season import Index, Season, derived, filled
 from fcoj_model.schema.terms import Expression, Relation, Terms
 from fcoj_model.topics.blending.limits import BLEND, Blend, blends, recipe
 
@@ -38,8 +38,10 @@ def _each_blend(table: str, column: str) -> Index:
     """The table's bounds in `column`, as `bound`, for every blend of their product."""
 
     def index(season: Season) -> pd.DataFrame:
-        given = season.frames[table].dropna(subset=column).rename(columns={column: "bound"})
-        return given.merge(blends(season)[list(BLEND)]) if len(given) else given.assign(site="", period="")
+        given = filled(table, column)(season)
+        if given.empty:
+            return given
+        return given.rename(columns={column: "bound"}).merge(blends(season)[list(BLEND)])
 
     return index
 
@@ -48,9 +50,8 @@ def _looser(of: str, sign: int, wording: str) -> Easings:
     """An attribute's bound moves by 1% of itself, and a share by one point. The bound is in every coefficient."""
 
     def easings(built: LimitRows) -> Iterator[Easing]:
-        for (product, name), parts in entries(built, "blend", list(BLEND)).groupby(
-            ["product", of], sort=False
-        ):
+        every_part = entries(built, "blend", list(BLEND))
+        for (product, name), parts in every_part.groupby(["product", of], sort=False):
             was = parts["bound"].iloc[0]
             now = was + sign * STEP * (abs(was) if of == "attribute" else 1)
             words = say(wording, product=product, name=name, was=was, now=now)

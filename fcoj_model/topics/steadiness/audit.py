@@ -26,11 +26,7 @@ def boxes_changed(it: Audited) -> Faults:
     if any(differ(stated[key], changes.get(key, 0.0), it.boxes) for key in {*changes, *stated}):
         yield "harvest_changes does not match the harvest"
     days = it.season.settings.frozen_days
-    frozen = {
-        row.period
-        for row in it.season.periods.itertuples()
-        if max((row.start.date() - it.season.plan_from).days, 0) < days
-    }
+    frozen = {period for period, own in it.days.items() if (own[0].date() - it.season.plan_from).days < days}
     moved = sum(abs(change) for key, change in changes.items() if key[2] in frozen)
     if over(moved, figures.least_frozen_change or 0.0, noise):
         yield "the frozen periods change more than they must"

@@ -41,7 +41,7 @@ def pick_keys(previous: pd.DataFrame) -> list[str]:
 @derived
 def previous_picks(season: Season) -> pd.DataFrame:
     given = season.previous_harvest
-    return given[given["to_come"] & (given["boxes"] > 0) & keeps_to_a_plan(season)]
+    return given[given["to_come"] & (given["boxes"] > 0)] if keeps_to_a_plan(season) else given.head(0)
 
 
 MORE = Variable("more", previous_picks, BOXES)
@@ -58,7 +58,7 @@ def previous_pick(m: Terms, at: PreviousPick) -> Relation:
 def _changes(variable: str, season: Season, index: pd.DataFrame) -> pd.DataFrame:
     """The rows of the variable that are a change, box for box."""
     if not keeps_to_a_plan(season):
-        return index[:0].assign(rate=1.0)
+        return pd.DataFrame()
     if variable == "harvest":
         keys = pick_keys(season.previous_harvest)
         index = index[~index.set_index(keys).index.isin(previous_picks(season).set_index(keys).index)]
@@ -66,11 +66,13 @@ def _changes(variable: str, season: Season, index: pd.DataFrame) -> pd.DataFrame
 
 
 def _priced_changes(variable: str, season: Season, index: pd.DataFrame) -> pd.DataFrame:
-    price = season.settings.change_price or 0.0
-    return _changes(variable, season, index if price else index[:0]).assign(rate=price)
+    price = season.settings.change_price
+    return _changes(variable, season, index).assign(rate=price) if price else pd.DataFrame()
 
 
 def _frozen_changes(variable: str, season: Season, index: pd.DataFrame) -> pd.DataFrame:
+    if not season.settings.frozen_days:
+        return pd.DataFrame()
     days_off = (season.periods["start"] - pd.Timestamp(season.plan_from)).dt.days.clip(lower=0)
     frozen = season.periods["period"][days_off < season.settings.frozen_days]
     return _changes(variable, season, index[index["period"].isin(frozen)])

@@ -23,9 +23,8 @@ def changes(previous: pd.DataFrame, harvest: pd.DataFrame) -> pd.DataFrame:
 def harvest_changes(season: Season, plan: Solved, cheapest: Solved) -> Tables:
     if not keeps_to_a_plan(season):
         return {"harvest_changes": pd.DataFrame()}
-    moved = changes(
-        season.previous_harvest[season.previous_harvest["to_come"]], plan.table("harvest", "boxes")
-    )
+    previous = season.previous_harvest
+    moved = changes(previous[previous["to_come"]], plan.table("harvest", "boxes"))
     return {"harvest_changes": season.periods[["period"]].merge(moved)}
 
 

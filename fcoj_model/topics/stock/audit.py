@@ -4,7 +4,18 @@ from itertools import pairwise
 from itertools import product as pairs
 from math import isnan
 
-from fcoj_model.schema.audit import Amounts, Audited, AuditedCosts, Faults, audits, differ, named, over, sums
+from fcoj_model.schema.audit import (
+    Amounts,
+    Audited,
+    AuditedCosts,
+    Faults,
+    audits,
+    differ,
+    named,
+    over,
+    rows_of,
+    sums,
+)
 
 
 @audits(first=True)
@@ -20,28 +31,23 @@ def balances(it: Audited) -> Faults:
     made = sums(it.plan["production"], "base site period", "tonnes")
     blended = sums(it.plan["blend"], "product site period", "tonnes")
     used = sums(it.plan["blend"], "base site period", "tonnes")
-    due = sums(it.season.demand, "product site period", "tonnes")
     received = sums(it.season.arrivals, "item site period", "tonnes")
     arrived = sums(it.plan["transfers"], "item destination arrives", "tonnes")
     sent = sums(it.plan["transfers"], "item origin period", "tonnes")
-    trades = it.plan["trades"]
-    bought, sold = (
-        sums(trades[trades["kind"] == kind], "item site period", "tonnes") for kind in ("bought", "sold")
-    )
+    traded = sums(it.plan["trades"], "kind item site period", "tonnes")
     with_ships = {key[:2] for key in it.ship_days}  # there, stock may have to wait for a ship or a later day
-    for item in it.season.opening.itertuples():
+    for item in rows_of(it.season.opening):
         before = item.stock - item.backlog
         for key, following in pairwise([*pairs([item.item], [item.site], it.periods), ()]):
             after = it.closing[key] - it.short[key]
-            came = made[key] + blended[key] + received[key] + arrived[key] + bought[key]
-            if differ(before + came, after + used[key] + due[key] + sent[key] + sold[key], it.tonnes):
+            came = made[key] + blended[key] + received[key] + arrived[key] + traded["bought", *key]
+            went = used[key] + it.due[key] + sent[key] + traded["sold", *key]
+            if differ(before + came, after + went, it.tonnes):
                 yield f"the stock of {named(key)} does not balance"
             # A site may keep its customers waiting, to send the stock on later.
-            kept_waiting = it.short.get(following, 0.0) - due[following] if it.owes_only_customers else 0.0
-            if (
-                min(it.closing[key], it.short[key] - max(kept_waiting, 0.0)) > it.tonnes
-                and key[:2] not in with_ships
-            ):
+            kept_waiting = it.short.get(following, 0.0) - it.due[following] if it.owes_only_customers else 0.0
+            both = min(it.closing[key], it.short[key] - max(kept_waiting, 0.0))
+            if both > it.tonnes and key[:2] not in with_ships:
                 yield f"{named(key)} is both in stock and short"
             before = after
 
@@ -58,7 +64,7 @@ def forbidden_shortage(it: Audited) -> Faults:
 def stock_bounds(it: Audited) -> Faults:
     closing, short = (sums(it.plan["stock"], "item period", column) for column in ("closing", "shortage"))
     under, above = it.bent("stock_minimum", "item period"), it.bent("stock_maximum", "item period")
-    for row in it.season.stock_limits.itertuples():
+    for row in rows_of(it.season.stock_limits):
         key = row.item, row.period
         if row.min_tonnes > 0 and over(row.min_tonnes - under[key], closing[key] - short[key], it.tonnes):
             yield f"{key} is under its minimum stock"
@@ -80,7 +86,7 @@ def worst_shortages(it: Audited) -> Faults:
 
 @AuditedCosts
 def holding_and_owing(it: Audited) -> Amounts:
-    for row in it.season.stock_costs.fillna({"shortage": 0}).itertuples():
+    for row in rows_of(it.season.stock_costs, shortage=0):
         key = row.item, row.site, row.period
         yield row.period, "holding", row.holding * it.closing[key]
         yield row.period, "shortage", row.shortage * (it.short[key] + it.late[key])
@@ -89,8 +95,8 @@ def holding_and_owing(it: Audited) -> Amounts:
 @AuditedCosts
 def leftovers(it: Audited) -> Amounts:
     values, last = sums(it.season.closing_values, "item", "value"), it.periods[-1]
-    prices = [*values.items(), *((x.item, x.price) for x in it.season.sales.itertuples() if x.max_tonnes > 0)]
-    for row in it.season.opening.itertuples():
+    prices = [*values.items(), *((x.item, x.price) for x in rows_of(it.season.sales) if x.max_tonnes > 0)]
+    for row in rows_of(it.season.opening):
         yield last, "closing value", -values[row.item] * it.closing[row.item, row.site, last]
         highest = max((price for item, price in prices if it.family[item] == row.family), default=0.0)
         yield last, "shortage", highest * it.short[row.item, row.site, last]

@@ -25,6 +25,8 @@ def _values(season: Season) -> pd.Series:
 
 @charge(Category("closing value", "#2e6b4f", at_period_end=True), "closing")
 def credit(season: Season, closing: pd.DataFrame) -> pd.DataFrame:
+    if season.closing_values.empty:
+        return pd.DataFrame()
     last = in_last_period(season.periods, closing)
     return last.assign(rate=-last["item"].map(_values(season)).astype(float)).dropna(subset="rate")
 
@@ -40,15 +42,17 @@ def _highest_prices(season: Season) -> pd.Series:
 @charge(OWING, "shortage")
 def debt(season: Season, shortage: pd.DataFrame) -> pd.DataFrame:
     """A tonne still owed is charged the highest price in its family, or borrowing would pay."""
+    if season.closing_values.empty and season.sales.empty:
+        return pd.DataFrame()
     last = in_last_period(season.periods, shortage)
     return last.assign(rate=last["family"].map(_highest_prices(season)).astype(float).fillna(0.0))
 
 
 @MarginalValues
 def value_of_a_unit_more(season: Season, program: Program, cheapest: Solution) -> pd.DataFrame:
-    plan, values = Solved(program, cheapest.x), _values(season)
-    if values.empty:
+    if season.closing_values.empty:
         return pd.DataFrame()
+    plan, values = Solved(program, cheapest.x), _values(season)
     left, owed = (in_last_period(season.periods, plan.table(name, "t")) for name in ("closing", "shortage"))
     family = season.opening.groupby("item")["family"].first()[values.index]
     debts = family.map(owed.groupby("family")["t"].sum()).astype(float).fillna(0.0)
@@ -78,9 +82,8 @@ def _bought_for_stock(season: Season, spot: pd.DataFrame, spare: pd.Series, fami
     # What a tonne from each spot pick has cost by the end, if it is held wherever that is cheapest.
     holding = season.stock_costs[season.stock_costs["item"].isin(items)].groupby("period")["holding"].min()
     to_the_end = holding.reindex(season.periods["period"])[::-1].cumsum()
-    cost = (spot["price"] + spot["haulage"]) * spot["boxes_per_tonne"] + spot["period"].map(
-        to_the_end
-    ).astype(float)
+    cost = (spot["price"] + spot["haulage"]) * spot["boxes_per_tonne"]
+    cost += spot["period"].map(to_the_end).astype(float)
     as_product = max(spare[spare.index.isin(season.products["product"])], default=0.0)
     worth = spot["base"].map(spare).astype(float).fillna(0.0).clip(lower=as_product)
     return spot.assign(cost=cost, worth=worth)[worth > cost]
@@ -123,6 +126,8 @@ def _valued_above_cost(bought: pd.DataFrame, tonnes: float, family: str | None) 
 
 @Caution
 def leftovers(season: Season, tables: Tables) -> Iterator[Finding]:
+    if not in_last_period(season.periods, tables["stock"])["closing"].any():
+        return
     items, production = season.opening.drop_duplicates("item").set_index("item"), tables["production"]
     surplus, factors, values = _surplus(season, tables["stock"]), items["as_concentrate"], _values(season)
     made = (production["tonnes"] * production["base"].map(factors).astype(float)).sum()

@@ -10,7 +10,7 @@ from fcoj_model.schema.explaining import by_a_share, by_changing_the_cell, by_gi
 from fcoj_model.schema.limits import Cell, limit
 from fcoj_model.schema.program import TONNES
 from fcoj_model.schema.rows import InPeriod, ItemAtSite
-from fcoj_model.schema.season import Season, derived
+from fcoj_model.schema.season import Season, above_zero, derived, filled
 from fcoj_model.schema.terms import Expression, Relation, Terms, Variable
 
 FRAMES = ("demand", "opening", "stock_costs", "stock_limits")
@@ -63,7 +63,7 @@ def net_stock(m: Terms, **keys: str) -> Expression:
 
 
 @limit(
-    over=lambda season: season.stock_limits[season.stock_limits["min_tonnes"] > 0],
+    over=above_zero("stock_limits", "min_tonnes"),
     keys=("item", "period"),
     unit=TONNES,
     cell=Cell("stock_limits", "min_tonnes"),
@@ -78,7 +78,7 @@ def stock_minimum(m: Terms, at: StockBounds) -> Relation:
 
 
 @limit(
-    over=lambda season: season.stock_limits.dropna(subset="max_tonnes"),
+    over=filled("stock_limits", "max_tonnes"),
     keys=("item", "period"),
     unit=TONNES,
     cell=Cell("stock_limits", "max_tonnes"),

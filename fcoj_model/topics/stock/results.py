@@ -24,6 +24,8 @@ def netted(season: Season, plan: Solved) -> Solved:
     """
     closing, owed = (plan.program.columns[name].at for name in ("closing", "shortage"))
     x, both = plan.x.copy(), np.minimum(plan.x[closing], plan.x[owed])
+    if not both.any():
+        return plan
     places = pd.MultiIndex.from_frame(season.stock_costs[["item", "site"]])
     both[places.isin(pd.MultiIndex.from_frame(ship_days(season)[["item", "site"]]))] = 0.0
     if owes_only_customers(season):
@@ -64,7 +66,7 @@ def worst_shortages(season: Season, tables: Tables, cheapest: Solved) -> dict[st
 
 @Caution
 def borrowed_base(season: Season, tables: Tables) -> Iterator[Finding]:
-    stock, factors = tables["stock"], season.as_concentrate
+    stock = tables["stock"]
     for base, short in stock[(stock["kind"] == "base") & (stock["shortage"] > 0)].groupby("item", sort=False):
         message = say(
             "The plan blends or owes up to {tonnes} t of {base} that is not yet made, in {periods}. It has to be "
@@ -78,5 +80,5 @@ def borrowed_base(season: Season, tables: Tables) -> Iterator[Finding]:
             table="stock_costs",
             kind="borrowed base",
             subject=str(base),
-            stake=float(short["shortage"].max() * factors[base]),
+            stake=float(short["shortage"].max() * season.as_concentrate[base]),
         )

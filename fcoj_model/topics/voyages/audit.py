@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
-from math import isnan, nan
+from math import inf, isnan, nan
 from typing import NamedTuple
 
 import pandas as pd
 
-from fcoj_model.schema.audit import Audited, Faults, audits, differ, named, over, sums
+from fcoj_model.schema.audit import Audited, Faults, audits, differ, named, over, rows_of, sums
 
 
 class _Level(NamedTuple):
@@ -21,41 +21,38 @@ class _Level(NamedTuple):
 
 @audits(first=True)
 def known_sailings(it: Audited) -> Faults:
-    moves, sent = it.season.transfers, it.plan["transfers"]
+    sent = it.plan["transfers"]
     dated = sent[sent["date"].notna() | sent["arrival_date"].notna()]
-    if not set(sums(dated, "origin destination item period arrives date arrival_date", "tonnes")) <= set(
-        sums(moves[moves["dated"]], "origin destination item period arrives leaves lands", "days")
-    ):
+    taken = sums(dated, "origin destination item period arrives date arrival_date", "tonnes")
+    if not set(taken) <= set(sums(it.voyages, "origin destination item period arrives leaves lands", "days")):
         yield "a voyage leaves or arrives on a day on which no ship does"
-    if set(sums(sent.drop(dated.index), "origin destination", "tonnes")) & set(
-        sums(moves[moves["dated"]], "origin destination", "days")
-    ):
+    routes = set(sums(it.voyages, "origin destination", "days"))
+    if routes & set(sums(sent.drop(dated.index), "origin destination", "tonnes")):
         yield "a voyage has no date"
 
 
 @audits("ship_hold")
 def holds(it: Audited) -> Faults:
-    sent = it.plan["transfers"]
-    loaded = sums(sent.assign(family=sent["item"].map(it.family)), "origin destination date family", "tonnes")
-    for ship in it.season.sailings.dropna(subset="tonnes").itertuples():
-        if over(loaded[ship.origin, ship.destination, ship.date, ship.family], ship.tonnes, it.tonnes):
+    loaded = it.by_family("transfers", "origin destination date", "tonnes")
+    for ship in rows_of(it.season.sailings, tonnes=inf):
+        if over(loaded[ship.family, ship.origin, ship.destination, ship.date], ship.tonnes, it.tonnes):
             yield f"the ship of {ship.date.date()} from {ship.origin} carries more than its hold"
 
 
 def _walks(it: Audited) -> Iterator[tuple[str, str, list[_Level]]]:
     """Every day of each item at each site where ships call."""
-    due, sent = sums(it.season.demand, "product site period", "tonnes"), it.plan["transfers"]
+    sent = it.plan["transfers"]
     came = sums(sent, "item destination arrival_date", "tonnes")
     went = sums(sent, "item origin date", "tonnes")
     cargo, ports = sums(it.season.arrivals, "item site date", "tonnes"), {key[1] for key in it.ship_days}
-    for place in it.season.opening[it.season.opening["site"].isin(ports)].itertuples():
+    for place in (place for place in rows_of(it.season.opening) if place.site in ports):
         here, level, levels = (place.item, place.site), place.stock, []
         for before, period in pairwise(["", *it.periods]):
             days = it.days[period]
             cargoes = [cargo.get((*here, day), 0.0) for day in days]
             ships = [came.get((*here, day), 0.0) - went.get((*here, day), 0.0) for day in days]
             a_day = (it.closing[*here, period] - level - sum(ships) - sum(cargoes)) / len(days)
-            delivers = due[*here, period] + it.short.get((*here, before), 0.0) - it.short[*here, period]
+            delivers = it.due[*here, period] + it.short.get((*here, before), 0.0) - it.short[*here, period]
             landed = 0.0
             for count, day in enumerate(days):
                 after, to_come = level + ships[count] + cargoes[count], 1 - count / len(days)
@@ -87,7 +84,7 @@ def every_day(it: Audited) -> Faults:
 
 
 def _overflows(it: Audited, held: dict[tuple, float]) -> Faults:
-    season, voyages = it.season, it.season.transfers[it.season.transfers["dated"]]
+    season, voyages = it.season, it.voyages
     calls = {
         *sums(voyages, "family origin leaves", "days"),
         *sums(voyages, "family destination lands", "days"),
@@ -108,11 +105,10 @@ def _overflows(it: Audited, held: dict[tuple, float]) -> Faults:
 
 @audits("no_lateness")
 def lateness(it: Audited) -> Faults:
-    due = sums(it.season.demand, "product site period", "tonnes")
     prices = sums(it.season.stock_costs, "item site period", "shortage")
     allowed, before = it.bent("no_lateness", "item site period"), dict(pairwise([*it.periods[::-1], None]))
     for key, late in ((key, late) for key, late in it.late.items() if late):
-        delivers = due[key] + it.short.get((*key[:2], before[key[2]]), 0.0) - it.short[key]
+        delivers = it.due[key] + it.short.get((*key[:2], before[key[2]]), 0.0) - it.short[key]
         if late < 0 or over(late, delivers, it.tonnes):
             yield f"{named(key)} is late by more than it delivers"
         if isnan(prices[key]) and over(late, allowed[key], it.tonnes):

@@ -48,6 +48,8 @@ class ItemMoment(Moment):
 @derived
 def _waits(season: Season) -> pd.DataFrame:
     """Where customers may have to wait for a ship."""
+    if ship_days(season).empty:
+        return shortages(season).head(0)
     owed = shortages(season)[~shortages(season)["closed"]]
     return owed.merge(ship_days(season)[list(PLACE)].drop_duplicates())
 
@@ -84,10 +86,17 @@ def timed(season: Season, moments: pd.DataFrame, keys: list[str], early_cargo: b
 def _low_points(season: Season) -> pd.DataFrame:
     """An item's level is lowest just before it arrives and just after it leaves."""
     days = ship_days(season)
+    if days.empty:
+        return days
     moments = days.assign(moment=days["sign"].map({1: "before", -1: "after"}).astype("str"))[["item", *WHEN]]
     rows = timed(season, moments, ["item", "site"], early_cargo=True)
     # A period's opening stock is never below 0.
     return rows[(rows["passed"] > 0) | (rows["moment"] == "after")].merge(shortages(season)[[*PLACE, "due"]])
+
+
+def _low_points_with_customers(season: Season) -> pd.DataFrame:
+    waits = _waits(season)
+    return _low_points(season).merge(waits[list(PLACE)]) if len(waits) else waits
 
 
 def planned_level(m: Terms, at: Moment, **whose: Any) -> Expression:
@@ -97,11 +106,8 @@ def planned_level(m: Terms, at: Moment, **whose: Any) -> Expression:
         level += (1 - at.passed) * m.closing(**whose, site=at.site, period=at.before).sum()
     arriving = m.transfer(**whose, dated=True, destination=at.site, arrives=at.period, period=EVERY)
     leaving = m.transfer(**whose, dated=True, origin=at.site, period=at.period)
-    for sign, moves, days in [
-        (1, arriving, arriving.column("lands")),
-        (-1, leaving, leaving.column("leaves")),
-    ]:
-        happened = [day < at.date or (day == at.date and at.moment == "after") for day in days]
+    for sign, moves, when in [(1, arriving, "lands"), (-1, leaving, "leaves")]:
+        happened = [day < at.date or (day == at.date and at.moment == "after") for day in moves.column(when)]
         level += moves.weighted(sign * (h - at.passed) for h in happened) if moves else 0
     return level
 
@@ -118,12 +124,7 @@ def _value_of_demand_so_far(built: LimitRows, cheapest: Solution) -> pd.DataFram
     return values.assign(cost_change=-values["cost_change"] * built.block.index["passed"])
 
 
-@limit(
-    over=lambda season: _low_points(season).merge(_waits(season)[list(PLACE)]),
-    keys=("item", *WHEN),
-    unit=TONNES,
-    values=_value_of_demand_so_far,
-)
+@limit(over=_low_points_with_customers, keys=("item", *WHEN), unit=TONNES, values=_value_of_demand_so_far)
 def ships_do_not_wait(m: Terms, at: ItemMoment) -> Relation:
     """level + e × what the product delivers in the period ≥ 0. So no more is late than is delivered, either."""
     owed_before = m.shortage(item=at.item, site=at.site, period=at.before).sum() if at.before else 0

@@ -9,6 +9,7 @@ from fcoj_model.schema.explaining import by_a_share, valued_as
 from fcoj_model.schema.limits import Cell, limit
 from fcoj_model.schema.program import TONNES
 from fcoj_model.schema.rows import InPeriod
+from fcoj_model.schema.season import filled
 from fcoj_model.schema.terms import Relation, Terms
 
 
@@ -22,7 +23,7 @@ class Sailing(InPeriod):
 
 
 @limit(
-    over=lambda season: season.sailings.dropna(subset="tonnes"),
+    over=filled("sailings", "tonnes"),
     keys=("origin", "destination", "family", "period", "date"),
     unit=TONNES,
     cell=Cell("sailings", "tonnes"),

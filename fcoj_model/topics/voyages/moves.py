@@ -25,5 +25,6 @@ def voyage_days(season: Season) -> pd.DataFrame:
 @derived
 def ship_days(season: Season) -> pd.DataFrame:
     """The same with the cargo. Empty unless timing=days."""
-    cargo = season.arrivals if season.settings.by_day else season.arrivals.head(0)
-    return pd.concat([voyage_days(season), cargo.assign(sign=1)[_COLUMNS]]).drop_duplicates()
+    if not season.settings.by_day:
+        return pd.DataFrame(columns=_COLUMNS)
+    return pd.concat([voyage_days(season), season.arrivals.assign(sign=1)[_COLUMNS]]).drop_duplicates()

@@ -25,16 +25,15 @@ class TankMoment(Moment):
 
 def _moments(season: Season, tanks: pd.DataFrame) -> pd.DataFrame:
     """No plan can change the count or the cargo on the way, so neither may leave a season without one."""
+    if not season.settings.by_day or tanks["tank_tonnes"].isna().all():
+        return pd.DataFrame()
     days = voyage_days(season)[["family", "site", "period", "date"]].drop_duplicates()
-    moments = days.sort_values(["family", "site", "date"]).merge(
-        pd.DataFrame({"moment": ["before", "after"]}), how="cross"
-    )
-    rows = timed(
-        season, moments.merge(tanks.dropna(subset="tank_tonnes")), ["family", "site"], early_cargo=False
-    )
-    return rows.assign(
-        given_tank_tonnes=rows["tank_tonnes"], tank_tonnes=rows[["tank_tonnes", "count"]].max(axis=1)
-    )
+    sides = pd.DataFrame({"moment": ["before", "after"]})
+    moments = days.sort_values(["family", "site", "date"]).merge(sides, how="cross")
+    moments = moments.merge(tanks.dropna(subset="tank_tonnes"))
+    rows = timed(season, moments, ["family", "site"], early_cargo=False)
+    room = rows[["tank_tonnes", "count"]].max(axis=1)
+    return rows.assign(given_tank_tonnes=rows["tank_tonnes"], tank_tonnes=room)
 
 
 def _overflows(bend: Bend) -> str:
