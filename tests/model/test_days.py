@@ -1,5 +1,7 @@
 """The rules of timing=days, each by a cost worked out by hand in a season of tiny.py. Juice costs 1,125 a tonne."""
 
+from functools import cache
+
 import pandas as pd
 import pytest
 
@@ -199,17 +201,23 @@ def test_cost_slack_counts_lateness_as_shortage():
     assert solve(tiny(**SHIPS | ships)).figures.shortage_at_min_cost == pytest.approx(50)
 
 
+@cache
+def with_a_small_hold():
+    season = tiny(**SHIPS | {"sailings": "Mill,Port,2025-07-16,200 Mill,Port,2025-08-16,"})
+    return season, solve(season, explained=True)
+
+
 def test_marginal_values_of_a_hold_a_tank_and_demand():
-    def value(season, kind, **keys):
-        values = solve(season, explained=True).tables["marginal_values"].query("kind == @kind")
+    def value(plan, kind, **keys):
+        values = plan.tables["marginal_values"].query("kind == @kind")
         return values.loc[(values[list(keys)] == pd.Series(keys)).all(axis=1), "cost_change"].item()
 
-    held = tiny(**SHIPS | {"sailings": "Mill,Port,2025-07-16,200 Mill,Port,2025-08-16,"})
+    _, held = with_a_small_hold()
     assert value(held, "ship", period="Jul") == pytest.approx(20 - 5000)
     # Freight, less a month's holding at Mill; and 25 days' share of it is late.
     assert value(held, "demand", site="Port", period="Aug") == pytest.approx(10 + 5000 * 25 / 31)
     busy = {"stock": "Juice,400,,Mill Juice,250,,Port", "demand": "Juice,Jul,310,Port Juice,Aug,310,Port"}
-    full = tiny(**SHIPS | busy | {"sites": "Mill,1, Port,0,280"})
+    full = solve(tiny(**SHIPS | busy | {"sites": "Mill,1, Port,0,280"}), explained=True)
     assert value(full, "tank", site="Port", period="Jul") == pytest.approx(20 - 5000)
 
 
@@ -238,8 +246,7 @@ def test_changes_are_counted_by_plant_where_the_plan_before_names_it():
     ],
 )
 def test_a_tampered_plan_is_refused(table, change, complaint):
-    season = tiny(**SHIPS | {"sailings": "Mill,Port,2025-07-16,200 Mill,Port,2025-08-16,"})
-    plan = solve(season)
+    season, plan = with_a_small_hold()
     assert complaint in "\n".join(
         audit(season, plan.tables | {table: change(plan.tables[table])}, plan.figures)
     )

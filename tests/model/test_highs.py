@@ -1,5 +1,7 @@
 """HiGHS can say "optimal" of a model it has half dropped. Nothing but a proven optimum may become a plan."""
 
+from copy import deepcopy
+from functools import cache
 from math import inf, nan
 
 import pytest
@@ -12,10 +14,15 @@ from tests.model.solving import changed, known, solve
 from tests.support import case
 
 
+@cache
+def sound_program():
+    return build(known("paper-1"))
+
+
 @pytest.mark.parametrize("number", [1e16, -1e16, nan])
 @pytest.mark.parametrize("part", ["matrix", "cost", "row_lower", "row_upper"])
 def test_an_absurd_number_in_the_program_is_refused(part, number):
-    program = build(known("paper-1"))
+    program = deepcopy(sound_program())
     (program.matrix.data if part == "matrix" else getattr(program, part))[0] = number
     with pytest.raises(Unpublishable, match="too large"):
         minimise(program, program.cost, 60)

@@ -130,10 +130,10 @@ def test_a_shortage_that_lasts_is_counted_in_each_period_and_says_so():
 
 def test_a_ratio_specification_is_never_bent():
     # Sour alone is too acid for Juice, so no Juice can be made, however much fruit there is.
-    given = tables(availability="*,sour,Sour,*,1", stock_costs="*,*,10,", demand="Juice,Aug,100")
-    findings = refusal(read(given))
+    season = tiny(availability="*,sour,Sour,*,1", stock_costs="*,*,10,", demand="Juice,Aug,100")
+    findings = refusal(season)
     assert "the lowest ratio allowed for Juice" in findings[0].message
-    relaxed = solve(read(given, **RELAX))
+    relaxed = solve(under(season, **RELAX))
     assert relaxed.tables["violations"][["item", "period", "amount"]].values.tolist() == [
         ["Sweet", "Aug", pytest.approx(25)]
     ]

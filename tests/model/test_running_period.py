@@ -4,7 +4,7 @@ import pytest
 
 from fcoj_model import Infeasible
 from tests.gold import COUNT, DAYS, MONTHS, ONE_PLANT, PERIODS, PICKED, SENT, tables
-from tests.model.solving import read, solve
+from tests.model.solving import read, solve, under
 
 JUNE = [f"2025-06-{day:02}" for day in range(1, 16)]
 # By the 16th the plant has run all of June's 15 days. Half of their 600 t are shipped.
@@ -41,10 +41,11 @@ def test_a_minimum_that_was_met_is_not_demanded_again():
     right = solve(read(season, **DAYS))
     assert (len(right.tables["harvest"]), right.figures.cost, warned(right)) == (0, 0, [])
     words = "has run 15 days of Jun against a minimum of 12, yet 6 more are demanded"
+    by_periods = read(season)
     with pytest.raises(Infeasible) as refusal:
-        solve(read(season))
+        solve(by_periods)
     assert any(words in x.message and "timing=days" in x.message for x in refusal.value.findings)
-    [message] = warned(solve(read(season, on_infeasible="relax")))
+    [message] = warned(solve(under(by_periods, on_infeasible="relax")))
     assert words in message
 
 

@@ -15,8 +15,8 @@ from tests.model.solving import known, solve
 from tests.model.tiny import NETWORK, periods, tiny
 
 
-def scheduled(season):
-    plan = solve(season)
+def scheduled(season, plan=None):
+    plan = plan or solve(season)
     table = schedule(season, plan.tables).table
     assert audit(season, plan.tables | {"schedule": table}, plan.figures) == []
     return plan, table
@@ -67,9 +67,8 @@ ONE_DAY = "Jul,2025-07-01,2025-07-01,25000.3,0,1 Aug,2025-07-02,2025-07-02,7.7,0
         lambda: tiny({"schedule_days": 2}, periods=ONE_DAY, demand="Juice,Jul,500 Juice,Aug,500"),
         lambda: tiny({"schedule_days": 60}, demand="Juice,Jul,0.001 Juice,Aug,0.01"),
         lambda: tiny({"schedule_days": 60}, **NETWORK, closed_days="2025-07-01,Mill 2025-08-01,Port"),
-        lambda: known("network-mid-season", schedule_days=45, truck_boxes=437),
     ],
-    ids=["full one-day periods", "tiny lots", "closed at one site", "part-run, three plants"],
+    ids=["full one-day periods", "tiny lots", "closed at one site"],
 )
 def test_awkward_seasons_keep_the_rules(season):
     assert len(scheduled(season())[1])
@@ -79,6 +78,12 @@ def test_awkward_seasons_keep_the_rules(season):
 def mid_season():
     season = known("network-mid-season", schedule_days=30)
     return season, solve(season)
+
+
+@pytest.mark.system
+def test_a_part_run_season_of_three_plants_keeps_the_rules():
+    season, plan = mid_season()
+    assert len(scheduled(season.with_settings(schedule_days=45, truck_boxes=437), plan)[1])
 
 
 @pytest.mark.system

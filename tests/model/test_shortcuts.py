@@ -1,5 +1,7 @@
 """What makes solving quick must change no optimum. Each shortcut is set against SciPy solving the plain LP."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, milp
@@ -18,13 +20,22 @@ def least(program, objective, *more):
     return milp(objective, constraints=[rows, *more], bounds=(0, program.upper)).fun
 
 
+@cache
+def built(name, **settings):
+    return build(known(name, **settings))
+
+
+@cache
+def at_least_cost(name):
+    season, program = known(name), built(name)
+    return season, program, stages.cost_stage(season, program)
+
+
 @pytest.mark.parametrize("slack", [1e-5, 0.001, 0.01, 1])
 @pytest.mark.parametrize("name", ["paper-1", "paper-2", "varied"])
 def test_the_cost_mixed_into_the_goal_does_not_hold_back_centring(name, slack):
-    season = known(name, cost_slack=slack)
-    program = build(season)
-    first = stages.cost_stage(season, program)
-    x = stages.goal_stage(program, first, season.settings)
+    season, program, first = at_least_cost(name)
+    x = stages.goal_stage(program, first, season.with_settings(cost_slack=slack).settings)
 
     shortage = np.isin(np.arange(len(x)), program.columns["shortage"].at).astype(float)
     budget = least(program, program.cost) * (1 + slack)
@@ -34,10 +45,9 @@ def test_the_cost_mixed_into_the_goal_does_not_hold_back_centring(name, slack):
 
 
 def test_easings_solved_from_the_basis_and_side_by_side_cost_what_they_do_from_scratch():
-    season = known("varied")
-    program = build(season)
+    season, program, first = at_least_cost("varied")
     changes = [applied(easing, program) for easing in easings(season, program)]
-    with cheapest_after(changes, program, stages.cost_stage(season, program).solution, 60) as trials:
+    with cheapest_after(changes, program, first.solution, 60) as trials:
         plans = trials()
     expected = [least(change, program.cost) for change in changes]
     assert len(set(expected)) > 10
@@ -58,7 +68,7 @@ def test_a_shortlist_of_picks_changes_no_optimum(monkeypatch, name, settings, pi
         ("_MOST_ITERATIONS", iterations),
     ]:
         monkeypatch.setattr(shortlist, constant, value)
-    program = build(known(name, **settings))
+    program = built(name, **settings)
     assert (shortlist._shortlisted(program, 60).upper < program.upper).any()
     assert program.cost @ shortlist.cheapest(program, 60).x == pytest.approx(
         least(program, program.cost), rel=1e-9
@@ -66,9 +76,7 @@ def test_a_shortlist_of_picks_changes_no_optimum(monkeypatch, name, settings, pi
 
 
 def test_a_large_program_is_still_told_its_dearest_bounds_when_coefficients_would_take_every_try(monkeypatch):
-    season = known("varied")
-    program = build(season)
-    first = stages.cost_stage(season, program)
+    season, program, first = at_least_cost("varied")
     ranked = sorted(easings(season, program), key=lambda each: -promise(each, first.solution))
     best = next(each for each in ranked if not each.coefficients)
     monkeypatch.setattr(

@@ -1,5 +1,7 @@
 """Keeping to the last plan, in seasons of tiny.py worked out by hand."""
 
+from functools import cache
+
 import pytest
 
 from fcoj_model.model.audit import audit
@@ -45,9 +47,15 @@ def test_a_period_is_frozen_if_it_begins_within_the_days(days, moved):
     assert harvest.query("fruit == 'early'")["boxes"].sum() == pytest.approx(moved)
 
 
+@cache
+def with_a_broken_freeze():
+    """July now takes 30,000 boxes of the 50,000."""
+    season = tiny({"frozen_days": 1}, **PREVIOUS, periods=periods(july="0,3"))
+    return season, solve(season)
+
+
 def test_a_freeze_that_cannot_be_kept_changes_as_little_as_it_can():
-    # July now takes 30,000 boxes of the 50,000.
-    plan = solve(tiny({"frozen_days": 1}, **PREVIOUS, periods=periods(july="0,3")))
+    _, plan = with_a_broken_freeze()
     assert plan.tables["harvest_changes"].query("period == 'Jul'")["change"].sum() == pytest.approx(-20_000)
     assert plan.figures.least_frozen_change == pytest.approx(20_000)
 
@@ -75,6 +83,5 @@ def test_ratios_are_centred_before_the_last_plan_is_kept_to():
     ],
 )
 def test_a_false_figure_is_refused(figure, value, complaint):
-    season = tiny({"frozen_days": 1}, **PREVIOUS, periods=periods(july="0,3"))
-    plan = solve(season)
+    season, plan = with_a_broken_freeze()
     assert complaint in "\n".join(audit(season, plan.tables, plan.figures.model_copy(update={figure: value})))

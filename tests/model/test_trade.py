@@ -1,5 +1,7 @@
 """Families and the market, each rule by a cost worked out by hand in a season of tiny.py."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -119,6 +121,12 @@ def test_what_a_line_a_tank_and_an_offer_are_worth():
     )
 
 
+@cache
+def with_a_purchase():
+    season = tiny(**NFC, purchases="Juice,Aug,1000,,40")
+    return season, solve(season)
+
+
 @pytest.mark.parametrize(
     ("table", "column", "value", "complaint"),
     [
@@ -130,8 +138,7 @@ def test_what_a_line_a_tank_and_an_offer_are_worth():
     ],
 )
 def test_a_tampered_plan_is_refused(table, column, value, complaint):
-    season = tiny(**NFC, purchases="Juice,Aug,1000,,40")
-    plan = solve(season)
+    season, plan = with_a_purchase()
     frame = plan.tables[table].copy()
     frame.loc[0, column] = value
     assert complaint in "\n".join(audit(season, plan.tables | {table: frame}, plan.figures))
