@@ -7,16 +7,7 @@ from typing import NamedTuple, Self
 from fcoj_model.example import market, network
 from fcoj_model.example.company import Crop
 from fcoj_model.example.history import History, Lot
-from fcoj_model.example.network import (
-    AS_CONCENTRATE,
-    HAULAGE,
-    NFC,
-    PLANTS,
-    PORT,
-    SERVICES,
-    TERMINALS,
-    Service,
-)
+from fcoj_model.example.network import HAULAGE, NFC, PLANTS, PORT, SERVICES, TERMINALS, Service
 from fcoj_model.schema.tables import CONCENTRATE
 
 _INTO_NFC = 0.585  # of the fruit that is ripe for it, at a plant with a line
@@ -84,7 +75,7 @@ class NetworkHistory(History):
         for family, share in [(NFC, as_nfc), (CONCENTRATE, 1 - as_nfc)]:
             if share:
                 (base,) = self._ripe_for(lot, month, family)
-                self._add(base, plant, share * concentrate / AS_CONCENTRATE[family])
+                self._add(base, plant, share * concentrate / network.AS_CONCENTRATE[family])
         self.harvested.append((day, *lot, boxes, plant))
 
     def _ship(self, month: int, first: date, last: date) -> None:

@@ -16,6 +16,11 @@ def _per_tonne(item: str, of_concentrate: float) -> int:
     return round(of_concentrate * AS_CONCENTRATE[_FAMILIES[item]])
 
 
+def _stock_costs(item: str, site: str) -> tuple:
+    holding = round(network.HOLDING[site] * (network.NFC_HOLDING if _FAMILIES[item] == NFC else 1))
+    return item, site, "*", holding, _per_tonne(item, company.SHORTAGE) if item in PRODUCTS else ""
+
+
 def _juices() -> Tables:
     return {
         "families": ("family,brix", [(NFC, network.NFC_BRIX)]),
@@ -33,15 +38,7 @@ def _juices() -> Tables:
         ),
         "stock_costs": (
             "item,site,period,holding,shortage",
-            [
-                (
-                    *(item, site, "*"),
-                    round(holding * network.NFC_HOLDING) if family == NFC else holding,
-                    _per_tonne(item, company.SHORTAGE) if item in PRODUCTS else "",
-                )
-                for site, holding in network.HOLDING.items()
-                for item, family in _FAMILIES.items()
-            ],
+            [_stock_costs(item, site) for site in network.HOLDING for item in _FAMILIES],
         ),
         "base_attributes": (
             "base,attribute,value",
@@ -137,7 +134,7 @@ def never_revised(history: NetworkHistory) -> Tables:
 
 
 def revised(crop: Crop) -> Tables:
-    months = crop.months
+    months, agreed = crop.months, {DEAL.month: DEAL.tonnes}
     return {
         "demand": (
             "product,site,period,tonnes",
@@ -151,10 +148,7 @@ def revised(crop: Crop) -> Tables:
         "purchases": (
             "item,site,period,price,min_tonnes,max_tonnes",
             [
-                (
-                    *(SELLER.item, PORT, months[m], SELLER.price(crop, m)),
-                    *(DEAL.tonnes if m == DEAL.month else "", SELLER.tonnes),
-                )
+                (SELLER.item, PORT, months[m], SELLER.price(crop, m), agreed.get(m, ""), SELLER.tonnes)
                 for m in SELLER.months
             ],
         ),

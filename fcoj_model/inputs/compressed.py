@@ -40,6 +40,10 @@ def decompress(file: str, data: bytes, suffix: str) -> bytes:
     return unpacked
 
 
+def _plain_path(name: str) -> str:
+    return "/".join(part for part in name.replace("\\", "/").split("/") if part.strip("."))
+
+
 class Archive:
     """A zip file's members. Nothing is written to disk, so their paths are only names."""
 
@@ -48,12 +52,7 @@ class Archive:
             self._zip = zipfile.ZipFile(io.BytesIO(data))
         members = [member for member in self._zip.infolist() if not member.is_dir()]
         _check_size(file, sum(member.file_size for member in members), size_limits.UNPACKED_BYTES)
-        self.members = {
-            "/".join(
-                part for part in member.filename.replace("\\", "/").split("/") if part.strip(".")
-            ): member
-            for member in members
-        }
+        self.members = {_plain_path(member.filename): member for member in members}
         if len(self.members) < len(members):
             raise unreadable(file, "The archive holds two files of one name. Keep one.")
 

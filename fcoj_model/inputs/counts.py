@@ -27,6 +27,8 @@ def _date_unreadable(typed: TypedTable) -> pd.Series:
 
 def without(typed: TypedTable, unseen: pd.Series) -> TypedTable:
     """Drop rows together with their faults. A row whose date cannot be read is never known to be unseen."""
+    if not unseen.any():
+        return typed
     unseen = unseen & ~_date_unreadable(typed)
     gone = set(zip(typed.frame["_file"][unseen], typed.frame["_row"][unseen], strict=True))
     findings = []

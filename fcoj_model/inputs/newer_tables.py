@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from fcoj_model.inputs.reading.cells import is_blank, read_text
+from fcoj_model.inputs.reading.cells import read_text
 from fcoj_model.inputs.reading.grids import HEADER_SEARCH_ROWS, Grid, split_if_one_column
 from fcoj_model.inputs.reading.headers import headings
 from fcoj_model.inputs.reading.newer_columns import NEWER_COLUMNS, without
@@ -36,7 +36,7 @@ def _named(header: list[str], table: Table) -> dict[str, int]:
 
 
 def _heads(grid: Grid, top: int, table: Table) -> bool:
-    header = ["" if is_blank(cell) else read_text(cell) for cell in grid.rows[top]]
+    header = [read_text(cell) for cell in grid.rows[top]]
     named = _named(header, table)
     is_whole = set(_needed(table)) <= named.keys()
     if not named or not (is_whole or len(named) == sum(map(bool, header))):
@@ -47,9 +47,7 @@ def _heads(grid: Grid, top: int, table: Table) -> bool:
             return False
     # A stock ledger has a `tipo` too, with words or codes of its own.
     if "kind" in named and squash(header[at := named["kind"]]) != "kind":
-        kinds = {
-            read_text(row[at]) for row in grid.rows[top + 1 :] if at < len(row) and not is_blank(row[at])
-        }
+        kinds = {read_text(row[at]) for row in grid.rows[top + 1 :] if at < len(row)} - {""}
         return not kinds or any(cell_word("kind", kind) for kind in kinds)
     return len(named) > 1  # one word alone may be a title
 

@@ -1,14 +1,17 @@
 """A plan's id: the same for the same content, whatever the row order, file format or spelling."""
 
+import csv
 import hashlib
+import io
 import json
 
+import numpy as np
 import pandas as pd
 
 from fcoj_model.inputs.reading.period_labels import days_meant
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.schema.names import fold
-from fcoj_model.schema.tables import Table
+from fcoj_model.schema.tables import Column, Table
 from fcoj_model.topics import STAGED
 
 # Raise it with any change that can give the same inputs another plan.
@@ -39,25 +42,42 @@ _FORMAT_1 = {
 }
 
 
-def _used_columns(table: Table, frame: pd.DataFrame) -> list[str]:
-    first = _FORMAT_1.get(table.name, "").split()
-    later = [column for column in table.columns if column.name not in first and column.name in frame]
-    return first + sorted(c.name for c in later if (frame[c.name].dropna() != c.default).any())
+def _is_used(column: Column, frame: pd.DataFrame) -> bool:
+    cells = frame[column.name].unique() if column.name in frame else []
+    return any(cell != column.default for cell in cells if pd.notna(cell))
+
+
+def _as_counted(column: Column, cells: pd.Series, dated: dict[str, str]) -> np.ndarray:
+    """An empty cell is None."""
+    if column.kind in ("number", "flag"):
+        numbers = cells.to_numpy(dtype=object)
+        return np.where(pd.isna(numbers), None, numbers)
+    codes, distinct = pd.factorize(cells.array)
+    if column.kind == "date":
+        texts = [f"{day:%Y-%m-%d}" for day in distinct]
+    else:
+        special = dated if column.name == "period" else {}
+        texts = [special.get(name) or fold(name) for name in distinct]
+    return np.array([*texts, None], dtype=object)[codes]
+
+
+def _ranks(cells: np.ndarray) -> np.ndarray:
+    """An empty cell comes last."""
+    codes, distinct = pd.factorize(cells, sort=True)
+    return np.where(codes < 0, len(distinct), codes)
 
 
 def _text(table: Table, frame: pd.DataFrame, first_day: pd.Timestamp, dated: dict[str, str]) -> bytes:
-    columns = _used_columns(table, frame)
-    frame = frame[columns]
+    """As CSV, sorted by each column in turn."""
+    names = _FORMAT_1.get(table.name, "").split()
+    names += sorted(each.name for each in table.columns if each.name not in names and _is_used(each, frame))
     if table.name == "stock":
         frame = frame.fillna({"date": first_day})
-    for column in map(table.column, columns):
-        if column.kind == "text":
-            cells = frame[column.name]
-            special = dated if column.name == "period" else {}
-            frame[column.name] = cells.map({n: special.get(n) or fold(n) for n in cells.dropna().unique()})
-        elif column.kind == "date":
-            frame[column.name] = frame[column.name].dt.strftime("%Y-%m-%d")
-    return frame.sort_values(columns).to_csv(index=False, lineterminator="\n").encode()
+    columns = [_as_counted(table.column(name), frame[name], dated) for name in names]
+    order = np.lexsort([_ranks(cells) for cells in reversed(columns)])
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([names, *np.column_stack(columns)[order].tolist()])
+    return text.getvalue().encode()
 
 
 class TableTexts:

@@ -51,9 +51,8 @@ def portuguese_markdown() -> str:
 
     lines = ["## Tables in Portuguese", "", "| English | Portuguese | its columns |", "|---|---|---|"]
     for table in TABLES.values():
-        lines.append(
-            row("table", table.name, ", ".join(spellings("column", name)[0] for name in table.names))
-        )
+        columns = ", ".join(spellings("column", name)[0] for name in table.names)
+        lines.append(row("table", table.name, columns))
     lines += ["", "## Columns in Portuguese", "", "| English | Portuguese |", "|---|---|"]
     lines += [row("column", name) for name in sorted({n for table in TABLES.values() for n in table.names})]
     lines += ["", "## Words in Portuguese", "", "| English | Portuguese | in the column |", "|---|---|---|"]

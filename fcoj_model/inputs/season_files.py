@@ -161,9 +161,8 @@ def _drop(files: TableFiles, tops: list[Entry]) -> Listing:
     except BadInput as refusal:
         return Listing(findings=refusal.findings)
     if len(tops) == 1 and tops[0].is_folder and not entries:
-        return Listing(
-            strays=[Stray(files.store.label(tops[0]), say("This drop is empty. Fill it or remove it."))]
-        )
+        message = say("This drop is empty. Fill it or remove it.")
+        return Listing(strays=[Stray(files.store.label(tops[0]), message)])
     listing = _listing(files, _without_aliases(entries))
     if not listing.may_hold_tables:  # a drop is made to give a table, so a data file in it was meant as one
         listing.strays = [
@@ -230,10 +229,8 @@ def _among_seasons(files: TableFiles, entry: Entry) -> Stray | None:
         "This stands among the seasons and is not read. Move it into its season, or begin its name with _."
     )
     if entry.is_archive and not is_about(entry.name):
-        return Stray(
-            files.store.label(entry),
-            say("An archive among the seasons is not read. Unpack it, or give it as SOURCE."),
-        )
+        packed = say("An archive among the seasons is not read. Unpack it, or give it as SOURCE.")
+        return Stray(files.store.label(entry), packed)
     if entry.fault:
         return Stray(files.store.label(entry), entry.fault)
     stray = stray_file(files, entry) if entry.suffix in READ and entry.suffix != ".sql" else None

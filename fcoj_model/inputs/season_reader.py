@@ -18,6 +18,7 @@ from fcoj_model.inputs.reading.grids import Grid, unreadable
 from fcoj_model.inputs.reading.period_labels import PeriodLabels
 from fcoj_model.inputs.reading.settings import read_settings
 from fcoj_model.inputs.reading.typed import SeasonContext, TypedTable, read_table
+from fcoj_model.inputs.spelling import names_in
 from fcoj_model.inputs.versions import SeasonFiles, Stray, Version
 from fcoj_model.schema.names import fold
 from fcoj_model.schema.settings import Settings
@@ -160,28 +161,23 @@ class SeasonReader:
         return counts.with_dates(typed, pd.Timestamp(day or self.first_day), fill=day is not None)
 
     def _describe(self, version: Version, file: str, frame: pd.DataFrame) -> FileRead:
-        rows = frame[frame["_file"] == file]
+        own = frame["_file"].to_numpy() == file
         if version.table == "stock":
-            rows = rows.fillna({"date": self.first_day})
-        # Not `arrives`: the listing shows how far a log is written up.
-        columns = (
-            ["date"]
-            if "date" in rows
-            else [c.name for c in TABLES[version.table].columns if c.kind == "date"]
-        )
-        dates = [rows[column].dropna() for column in columns]
-        ends = [end.date() for days in dates if len(days) for end in (days.min(), days.max())]
-        return FileRead(
-            version.table, file, len(rows), min(ends, default=None), max(ends, default=None), version.drop
-        )
+            frame = frame.fillna({"date": self.first_day})
+        dated = [column.name for column in TABLES[version.table].columns if column.kind == "date"]
+        if "date" in dated:
+            dated = ["date"]  # not `arrives`: the listing shows how far a log is written up
+        days = [day.date() for name in dated for day in frame[name].array[own].unique() if pd.notna(day)]
+        first, last = min(days, default=None), max(days, default=None)
+        return FileRead(version.table, file, int(own.sum()), first, last, version.drop)
 
     def _learn(self, name: str, frame: pd.DataFrame) -> None:
         for kind, places in DECLARED_IN.items():
             for column in (column for table, column in places if table == name):
-                self._declared[kind] |= set(map(fold, frame[column].dropna().unique()))
+                self._declared[kind] |= set(map(fold, names_in(frame[column])))
         if name == "sites":
             self._has_sites = not frame.empty
         if name == "periods":
-            self._context.periods = PeriodLabels(frame["period"].dropna())
+            self._context.periods = PeriodLabels(names_in(frame["period"]))
             if frame["start"].notna().any():
                 self.first_day = frame["start"].min()

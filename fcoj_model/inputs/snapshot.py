@@ -46,10 +46,8 @@ class Snapshot:
     def as_read(self) -> "Snapshot":
         """With the source's own tables and settings."""
         changed = {name for each in self.overrides or [] for name in each.tables}
-        tables = {
-            name: rows for name, rows in self.tables.items() if name not in changed
-        } | self.source_tables
-        return replace(self, tables=tables, settings=self.source_settings or self.settings)
+        kept = {name: rows for name, rows in self.tables.items() if name not in changed}
+        return replace(self, tables=kept | self.source_tables, settings=self.source_settings or self.settings)
 
 
 def take_snapshot(files: SeasonFiles, as_of: date, overrides: Mapping[str, Any]) -> Snapshot:
@@ -103,7 +101,6 @@ def _look_back(snapshot: Snapshot, reader: SeasonReader, used: Version) -> None:
     if last and not errors_in(last.findings):
         snapshot.replaced |= respelt({name: last.frame}, like=tables)
     if name == "stock" and reader.all_counts:
-        earlier = counts.earlier(
-            [*stock_versions, reader.all_counts], count_day(tables, first_day), first_day
-        )
+        stock_versions.append(reader.all_counts)
+        earlier = counts.earlier(stock_versions, count_day(tables, first_day), first_day)
         snapshot.earlier_counts = None if earlier is None else spelt_like(earlier, tables)

@@ -13,9 +13,13 @@ from fcoj_model.topics import DECLARED_IN, STAGED
 _REFERRING = [column for table in STAGED.values() for column in table.columns if column.refers_to]
 
 
+def names_in(column: pd.Series) -> list[str]:
+    return [name for name in column.unique().tolist() if pd.notna(name)]
+
+
 def declared_names(tables: Frames, kind: str) -> list[str]:
     places = [(table, column) for table, column in DECLARED_IN[kind] if table in tables]
-    names = [name for table, column in places for name in sorted(tables[table][column].dropna().unique())]
+    names = [name for table, column in places for name in sorted(names_in(tables[table][column]))]
     return [CONCENTRATE, *names] if kind == "family" else names
 
 
@@ -32,14 +36,15 @@ def respelt(tables: Frames, like: Frames) -> dict[str, pd.DataFrame]:
     matchers["kind"] = lambda name: cell_word("kind", name)
     matchers |= {column.name: matchers[column.refers_to] for column in _REFERRING if column.refers_to}
 
-    def respell(column: pd.Series) -> pd.Series:
-        changes = {name: matchers[column.name](name) or name for name in column.dropna().unique()}
-        return column if all(a == b for a, b in changes.items()) else column.map(changes).astype("str")
+    def respell(frame: pd.DataFrame) -> pd.DataFrame:
+        changed = {}
+        for column in matchers.keys() & set(frame):
+            spelt = {name: matchers[column](name) or name for name in names_in(frame[column])}
+            if any(old != new for old, new in spelt.items()):
+                changed[column] = frame[column].map(spelt).astype("str")
+        return frame.assign(**changed)
 
-    return {
-        name: frame.assign(**{kind: respell(frame[kind]) for kind in matchers if kind in frame})
-        for name, frame in tables.items()
-    }
+    return {name: respell(frame) for name, frame in tables.items()}
 
 
 def spelt_like(rows: pd.DataFrame, like: Frames) -> pd.DataFrame:

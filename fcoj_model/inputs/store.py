@@ -235,9 +235,8 @@ class Store:
     def _stored(self, entry: Entry) -> bytes:
         label = self.label(entry)
         if entry.archive:
-            return self._archives[entry.archive].read(
-                label, entry.path.removeprefix(entry.archive.path + "/")
-            )
+            within = entry.path.removeprefix(entry.archive.path + "/")
+            return self._archives[entry.archive].read(label, within)
         return self._call(lambda: self._fs.cat_file(self._path if self._is_web else entry.path), label)
 
     def workbook(self, entry: Entry) -> Workbook:

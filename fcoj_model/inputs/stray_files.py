@@ -6,16 +6,7 @@ from functools import partial
 
 from fcoj_model.errors import BadInput
 from fcoj_model.inputs import file_names
-from fcoj_model.inputs.file_names import (
-    OTHER_DATA,
-    READ,
-    TEXT,
-    age_of,
-    is_about,
-    is_notes,
-    newer_table_of,
-    table_of,
-)
+from fcoj_model.inputs.file_names import OTHER_DATA, READ, TEXT, age_of, is_about, is_notes, table_of
 from fcoj_model.inputs.reading import grids
 from fcoj_model.inputs.store import Entry
 from fcoj_model.inputs.table_files import TableFiles
@@ -48,11 +39,10 @@ def _unopened(files: TableFiles, entry: Entry) -> Stray | None:
     if age != "old":
         age = "new" if holds_data and (table or days or files.drop) else "unknown"
     version = files.version(entry, table) if table else None
-    stray = Stray(
-        files.store.label(entry), message, version, age, tuple(days), stops=age == "new" and not table
-    )
-    newer = newer_table_of(entry.name)
-    return replace(stray, namesake=files.version(entry, newer)) if newer else stray
+    stops = age == "new" and not table
+    newer = file_names.newer_table_of(entry.name)
+    namesake = files.version(entry, newer) if newer else None
+    return Stray(files.store.label(entry), message, version, age, tuple(days), stops, namesake)
 
 
 def _table_within(files: TableFiles, entry: Entry) -> str | None:

@@ -54,9 +54,8 @@ def _withholds_data(stray: Stray, reader: SeasonReader, tables: Tables) -> bool:
         return bool((lacking["date"] >= count_day(tables, reader.first_day)).any())
     if name in DATED:
         lacking = lacking[lacking["date"] >= reader.first_day]
-        return len(lacking) > 0 and (
-            stray.age == "new" or not lacking["date"].isin(tables[name]["date"]).all()
-        )
+        has_other_days = not lacking["date"].isin(tables[name]["date"]).all()
+        return len(lacking) > 0 and (stray.age == "new" or has_other_days)
     return stray.age == "new" and (len(lacking) > 0 or len(typed.frame) != len(tables[name]))
 
 

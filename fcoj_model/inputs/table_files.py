@@ -9,14 +9,7 @@ from functools import cache, partial
 
 from fcoj_model.errors import BadInput
 from fcoj_model.inputs import file_names
-from fcoj_model.inputs.file_names import (
-    READ,
-    is_about,
-    is_notes,
-    newer_table_meant,
-    newer_table_of,
-    table_of,
-)
+from fcoj_model.inputs.file_names import READ, is_about, newer_table_meant, newer_table_of, table_of
 from fcoj_model.inputs.newer_tables import holds, namesake
 from fcoj_model.inputs.reading import grids
 from fcoj_model.inputs.reading.grids import unreadable
@@ -43,9 +36,8 @@ class TableFiles:
         """Whether a file, or any sheet or part in it, has the columns of a newer table."""
         if entry.is_folder:
             with suppress(BadInput):
-                return not entry.fault and any(
-                    self.holds(part, table) for part in parts_of(self.store, entry, [])
-                )
+                parts = parts_of(self.store, entry, [])
+                return not entry.fault and any(self.holds(part, table) for part in parts)
             return any(part.name in NOT_PLAIN_PARTS for part in self.store.children(entry))
         if entry.suffix not in READ:
             return False
@@ -53,9 +45,8 @@ class TableFiles:
             return True  # the reader decides, once it has run the query
         try:
             if entry.is_workbook and not entry.fault:
-                return any(
-                    self.sheet_holds(entry, title, table) for title in self.store.workbook(entry).sheets
-                )
+                titles = self.store.workbook(entry).sheets
+                return any(self.sheet_holds(entry, title, table) for title in titles)
             return holds(self._file(entry, TABLES[table], date.max).grids[0], table)
         except BadInput:
             return True  # a damaged file cannot show that it is something else
@@ -115,13 +106,12 @@ class TableFiles:
                 continue
             if not grid.rows:
                 continue
+            table = self.table_of_sheet(entry, title)
             if title in book.hidden:
-                version = (
-                    self.sheet(entry, title, table) if (table := self.table_of_sheet(entry, title)) else None
-                )
+                version = self.sheet(entry, title, table) if table else None
                 message = say("This sheet is hidden, so it is not read.")
                 yield Stray(file, joined(" ", [message, IF_NO_INPUT]), version, "old")
-            elif table := self.table_of_sheet(entry, title):
+            elif table:
                 message = say(
                     "This sheet is not read, since its workbook gives another table. Save it as {table}.xlsx.",
                     table=table,
@@ -135,7 +125,7 @@ class TableFiles:
                 if newer and newer == newer_table_of(title):
                     stray = namesake(stray, self.sheet(entry, title, newer))
                 if table or not file_names.is_only_notes(title):
-                    yield replace(stray, age="unknown") if is_notes(title) else stray
+                    yield replace(stray, age="unknown") if file_names.is_notes(title) else stray
 
     def _file(self, entry: Entry, table: Table, as_of: date) -> Contents:
         file = self.store.label(entry)

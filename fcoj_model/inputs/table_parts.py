@@ -5,12 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from urllib.parse import unquote
 
-from fcoj_model.inputs.file_names import (
-    OTHER_DATA,
-    READ,
-    age_of,
-    is_about,
-)
+from fcoj_model.inputs.file_names import OTHER_DATA, READ, age_of, is_about
 from fcoj_model.inputs.reading.grids import Grid, unreadable
 from fcoj_model.inputs.store import Entry, Store
 from fcoj_model.inputs.unknown_names import format_not_read

@@ -5,10 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from fcoj_model.errors import BadInput
-from fcoj_model.inputs import file_names
-from fcoj_model.inputs.file_names import (
-    age_of,
-)
+from fcoj_model.inputs.file_names import age_of, days_within
 from fcoj_model.inputs.newer_tables import OLDER_TABLES
 from fcoj_model.inputs.reading.grids import HEADER_SEARCH_ROWS, Grid
 from fcoj_model.inputs.reading.typed import SeasonContext, read_table
@@ -43,7 +40,7 @@ def table_by_columns(cells: Grid | Callable[[Table], Grid]) -> str | None:
 
 def unknown_name(file: str, name: str, version: Version | None) -> Stray:
     unread = say("'{name}' is no table's name, so it is not read.", name=name)
-    days = file_names.days_within(name)
+    days = days_within(name)
     if version and days:
         cure = say(
             "Did you mean '{table}'? Name it so, in a drop such as {drop}/, or put its rows there.",

@@ -89,9 +89,9 @@ def percent(share: float) -> str:
         return "–"
     if 1e-9 < abs(share) < 0.0005:
         return localised("<0.1%")
-    return localised(
-        ">99.9%" if 0.9995 <= share < 1 - 1e-9 else f"{100 * share:z,.1f}".removesuffix(".0") + "%"
-    )
+    if 0.9995 <= share < 1 - 1e-9:
+        return localised(">99.9%")
+    return localised(f"{100 * share:z,.1f}".removesuffix(".0") + "%")
 
 
 def roughly(value: float) -> str:
@@ -116,9 +116,9 @@ def signed(value: float) -> str:
 def in_currency(written: str) -> str:
     """An amount that one of the functions above has written, with the currency's sign after any + or −."""
     currency, digits = _reader().currency, written.lstrip(f"+{MINUS}")
-    return (
-        written if not currency or written == "–" else f"{written.removesuffix(digits)}{currency}\xa0{digits}"
-    )
+    if not currency or written == "–":
+        return written
+    return f"{written.removesuffix(digits)}{currency}\xa0{digits}"
 
 
 def money(value: float) -> str:

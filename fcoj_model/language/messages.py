@@ -132,9 +132,9 @@ def _stored(value: Any) -> Any:
         return {"say": value.message, "values": values} | ({"plural": value.plural} if value.plural else {})
     if isinstance(value, date):
         return {"date": (value.date() if isinstance(value, datetime) else value).isoformat()}
-    return (
-        int(value) if isinstance(value, Integral) else float(value) if isinstance(value, Real) else str(value)
-    )
+    if isinstance(value, Integral):
+        return int(value)
+    return float(value) if isinstance(value, Real) else str(value)
 
 
 def _restored(stored: Any) -> Any:
@@ -144,9 +144,8 @@ def _restored(stored: Any) -> Any:
         return date.fromisoformat(stored["date"])
     if "parts" in stored:
         return joined(stored["between"], map(_restored, stored["parts"]))
-    return Text.of(
-        stored["say"], stored.get("plural"), {name: _restored(x) for name, x in stored["values"].items()}
-    )
+    values = {name: _restored(each) for name, each in stored["values"].items()}
+    return Text.of(stored["say"], stored.get("plural"), values)
 
 
 def wording_of(text: object) -> str | None:

@@ -209,8 +209,9 @@ def test_an_evening_in_utc_falls_on_the_planners_day(monkeypatch, zone, day):
         assert (rows(typed), typed.findings) == ([(day, "Juice", 5)], [])
 
 
-def test_dates_that_were_given_a_zone_keep_their_day_with_a_warning():
-    typed = read("shipped", LOG + "2025-08-01T00:00:00Z;Juice;5\n")
+@pytest.mark.parametrize("midnight", ["2025-08-01T00:00:00Z", "2025-08-01 12:00:00 AM +00:00"])
+def test_dates_that_were_given_a_zone_keep_their_day_with_a_warning(midnight):
+    typed = read("shipped", LOG + f"{midnight};Juice;5\n")
     assert (rows(typed), said(typed)) == ([("2025-08-01", "Juice", 5)], [("warning", None)])
 
 

@@ -3,6 +3,7 @@
 import math
 import re
 
+import numpy as np
 import pandas as pd
 
 from fcoj_model.findings import Finding, warning
@@ -49,22 +50,19 @@ def names_parts(header: str) -> bool:
     return bool(_PARTS.search(header_words(header))) and not _VERSIONS.search(header_words(header))
 
 
-def may_tell_apart(header: str, cells: pd.Series, beside_parts: bool) -> bool:
+def may_tell_apart(header: str, cells: np.ndarray, beside_parts: bool) -> bool:
     """Figures and dates under an unknown header differ between two versions of one row too, so they do not."""
     if names_parts(header) or (beside_parts and _LINE.search(header_words(header))):
         return True
-    sample = cells.dropna().head(200)
+    sample = cells[pd.notna(cells)][:200]
     is_figures = any(read_number(cell) or read_date(cell) for cell in sample)
     return not beside_parts and not is_figures and not _VERSIONS.search(header_words(header))
 
 
 def _folded(cells: pd.Series, periods: PeriodLabels | None = None) -> pd.Series:
     texts = {cell: read_text(cell) for cell in cells.dropna().unique()}
-    return (
-        cells.map({c: fold((periods and periods.match(t)) or t) for c, t in texts.items()})
-        .astype(object)
-        .fillna("")
-    )
+    folded = {cell: fold((periods and periods.match(text)) or text) for cell, text in texts.items()}
+    return cells.map(folded).astype(object).fillna("")
 
 
 def _finished_together(
@@ -85,14 +83,8 @@ def _finished_together(
                 supplier=str(row["supplier"]),
                 fruit=str(row["fruit"]),
             )
-            findings.append(
-                warning(
-                    message,
-                    **place | {"row": int(row["_row"])},
-                    column="finished",
-                    kind="lot finished in part",
-                )
-            )
+            cell = place | {"row": int(row["_row"]), "column": "finished"}
+            findings.append(warning(message, **cell, kind="lot finished in part"))
     return frame, findings
 
 

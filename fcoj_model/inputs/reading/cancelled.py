@@ -8,8 +8,8 @@ import pandas as pd
 
 from fcoj_model.findings import Finding, doubt
 from fcoj_model.inputs.reading.adding_up import header_words
-from fcoj_model.inputs.reading.cells import is_blank, read_flag, read_text
-from fcoj_model.inputs.reading.view import View, where
+from fcoj_model.inputs.reading.cells import read_flag, read_text
+from fcoj_model.inputs.reading.view import Cells, View, distinct, where
 from fcoj_model.language.messages import joined, say
 from fcoj_model.schema.tables import Table
 
@@ -33,6 +33,7 @@ _STANDS = re.compile(
     r"|received|closed|completed?|done|(?:abert|ativ|valid|confirmad|aprovad|liberad|autorizad|emitid|faturad"
     r"|embarcad|recebid|fechad|concluid|encerrad|finalizad)[oa]|firme|entregue)"
 )
+_NOT_THERE = re.compile(r"(null|none|nat|n/?a)$|.*(1899|1900|9999)")
 _USUAL_BOXES_PER_TONNE = 250  # only to rank the doubt: the season's yields may not be read yet
 COLUMNS = ["_cancelled", "_cancelled_in"]
 
@@ -49,39 +50,34 @@ def _flag(cell: Any) -> float | None:
 
 def _is_given(cell: Any) -> bool:
     """Exports write a date or reason that is not there as a dash, zeros or NULL."""
-    text = "" if is_blank(cell) else read_text(cell).lower()
-    return bool(re.search(r"[1-9a-z]", text)) and not re.match(
-        r"(null|none|nat|n/?a)$|.*(1899|1900|9999)", text
-    )
-
-
-def _filled(view: View, at: int) -> list[Any]:
-    return [cell for cell in view.body[at].dropna().unique() if not is_blank(cell)]
+    text = read_text(cell).lower()
+    return bool(re.search(r"[1-9a-z]", text)) and not _NOT_THERE.match(text)
 
 
 def _is_flag(view: View, at: int) -> bool:
     named = _FLAG.fullmatch(header_words(view.header[at]))
-    return bool(named) and all(_flag(cell) is not None for cell in _filled(view, at))
+    return bool(named) and all(_flag(cell) is not None for cell in distinct(view.body[at]))
 
 
 def is_understood(view: View, at: int) -> bool:
     """Whether each of the column's cells is known to say that its row stands, or that it does not."""
     header = header_words(view.header[at])
     if _STATUS.search(header):
-        return all(_says_so(c) or _STANDS.fullmatch(header_words(read_text(c))) for c in _filled(view, at))
+        cells = distinct(view.body[at])
+        return all(_says_so(cell) or _STANDS.fullmatch(header_words(read_text(cell))) for cell in cells)
     return _is_flag(view, at) or bool(_WHEN_OR_WHY.fullmatch(header))
 
 
 def _marked(view: View, at: int) -> np.ndarray:
     if _is_flag(view, at):
-        return where(view.body[at], lambda cell: not is_blank(cell) and _flag(cell) == 1)
+        return where(view.body[at], lambda cell: _flag(cell) == 1)
     is_detail = _WHEN_OR_WHY.fullmatch(header_words(view.header[at]))
     return where(view.body[at], _is_given if is_detail else _says_so)
 
 
-def of_rows(view: View, columns: list[int]) -> dict[str, np.ndarray]:
+def of_rows(view: View, columns: list[int]) -> Cells:
     """For each row, the cell that marks it and that cell's header. Nothing if no row is marked."""
-    cells, headers = np.full((2, len(view.body)), None, dtype=object)
+    cells, headers = np.full((2, len(view.positions)), None, dtype=object)
     for at in columns:
         marked = _marked(view, at)
         cells[marked], headers[marked] = [read_text(cell) for cell in view.body[at][marked]], view.header[at]
@@ -95,9 +91,8 @@ def _still_count(table: Table, frame: pd.DataFrame, quantity: str) -> pd.Series:
     same = frame.groupby([*names, sizes.abs()], dropna=False).ngroup()
     counts = marked & sizes.isna()
     for own, opposite in [(sizes > 0, sizes < 0), (sizes < 0, sizes > 0)]:
-        counts |= (
-            marked & own & ((marked & own).groupby(same).cumsum() > opposite.groupby(same).transform("sum"))
-        )
+        taken_back = (marked & own).groupby(same).cumsum() <= opposite.groupby(same).transform("sum")
+        counts |= marked & own & ~taken_back
     return counts
 
 

@@ -86,9 +86,8 @@ MONTHS = {"sept": 9} | {
     for month, name in enumerate(names.split(), 1)
     for spelling in (name, name[:3])
 }
-_FLAGS = dict.fromkeys(["sim", "s", "yes", "y", "true", "verdadeiro", "x"], 1.0) | dict.fromkeys(
-    ["não", "nao", "n", "no", "false", "falso"], 0.0
-)
+_FLAGS = dict.fromkeys(["sim", "s", "yes", "y", "true", "verdadeiro", "x"], 1.0)
+_FLAGS |= dict.fromkeys(["não", "nao", "n", "no", "false", "falso"], 0.0)
 _EXCEL_EPOCH = date(1899, 12, 30)
 _EXCEL_DAYS = range(30_000, 80_000)  # 1982 to 2119
 
@@ -107,6 +106,8 @@ def is_blank(cell: Any) -> bool:
 
 
 def read_text(cell: Any) -> str:
+    if cell is None:
+        return ""
     if isinstance(cell, Percent):
         cell = cell.value
     if isinstance(cell, float) and cell.is_integer():
@@ -162,23 +163,26 @@ def _day_of(moment: date, midnight_is_a_day: bool) -> date | None:
     return day_or_none(f"{moment.year:04}", moment.month, moment.day)
 
 
+def _time_of_day(clock: re.Match[str]) -> tuple[int, int, int]:
+    hour, minute, second, half = clock.groups()[:4]
+    return int(hour) % 12 + 12 * (half == "p") if half else int(hour), int(minute), int(second or 0)
+
+
 def is_midnight(cell: Any) -> bool:
     """A date with no time counts too."""
     if isinstance(cell, datetime):
         return cell.time() == time()
     clock = _TIME.search(fold(str(cell)[:100]))
-    return not clock or not any(int(part or 0) for part in clock.groups()[:3])
+    return not clock or _time_of_day(clock) == (0, 0, 0)
 
 
 def _zoned_time(clock: re.Match[str]) -> time | None:
-    hour, minute, second, half, name, sign, hours, minutes = clock.groups()
+    name, sign, hours, minutes = clock.groups()[4:]
     if not (name or sign):
         return None
     offset = timedelta(hours=int(hours or 0), minutes=int(minutes or 0)) * (-1 if sign == "-" else 1)
     zone = timezone(timedelta(hours=-3) if name == "brt" else offset)
-    return time(
-        int(hour) % 12 + 12 * (half == "p") if half else int(hour), int(minute), int(second or 0), 0, zone
-    )
+    return time(*_time_of_day(clock), tzinfo=zone)
 
 
 def _written_day(text: str) -> Readings:

@@ -40,7 +40,7 @@ def _looks_cut(last: str, others: list[str], kind: str) -> bool:
 
 
 def cut_short(view: View) -> list[Finding]:
-    rows, positions = view.grid.rows, list(view.body.index[-_COMPARED:])
+    rows, positions = view.grid.rows, view.positions[-_COMPARED:].tolist()
     if not view.grid.ends_open or not positions or positions[-1] != len(rows) - 1:
         return []
     last, others, place = rows[-1], [rows[at] for at in positions[:-1]], view.place(len(rows) - 1)

@@ -89,16 +89,18 @@ def from_frame(file: str, frame: pd.DataFrame) -> Grid:
     check_size(file, *frame.shape)
     if any(name is not None for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
-    frame = frame.astype({name: str for name, dtype in frame.dtypes.items() if dtype == "float32"})
-    cells = frame.astype(object).where(frame.notna(), None)
+    if as_text := {name: str for name, dtype in frame.dtypes.items() if dtype == "float32"}:
+        frame = frame.astype(as_text)
+    cells = frame.to_numpy(dtype=object, copy=True)
+    cells[pd.isna(cells)] = None
     # A pivot's columns have two levels, the value's name and the period.
     header = list(frame.columns)
     if isinstance(frame.columns, pd.MultiIndex) and frame.columns.nlevels == 2:
         header = [top if is_blank(below) else below for top, below in header]
         above = [None if is_blank(below) else top for top, below in frame.columns]
-        grid = from_records(file, header, cells.itertuples(index=False, name=None))
+        grid = from_records(file, header, cells.tolist())
         return Grid(file, [above, *grid.rows], [1, *grid.lines])
-    return from_records(file, header, cells.itertuples(index=False, name=None))
+    return from_records(file, header, cells.tolist())
 
 
 def _python_values(column: pa.ChunkedArray) -> list[Any]:

@@ -16,18 +16,8 @@ _WRAPPED = re.compile(r"(?:sum of|soma de) (.+)|(?:'[^']*'|\w*)\[(.+)\]|(.+?) ?[
 FORMAT_HINT = re.compile(
     r"[(\[]?(?:[dmya]{1,4}(?:[-/.][dmya]{1,4}){1,2}|[01sy]/[01n]|sim/não|yes/no)[)\]]?", re.I
 )
-_QUANTITY = {
-    "quantidade",
-    "qtd",
-    "qtde",
-    "quant",
-    "quantity",
-    "qty",
-    "volume",
-    "peso",
-    "weight",
-    "pesoliquido",
-}
+_QUANTITY = {"quantidade", "qtd", "qtde", "quant", "peso", "pesoliquido"}
+_QUANTITY |= {"quantity", "qty", "volume", "weight"}
 _ROW_LABELS = {"rowlabels", "rotuloslinha"}
 
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from fcoj_model.errors import BadInput
 from fcoj_model.findings import Finding, capped, error, errors_in
@@ -17,16 +16,16 @@ from fcoj_model.inputs.reading import (
     other_rows,
     references,
     stated_units,
-    units,
 )
-from fcoj_model.inputs.reading.cells import BrokenCell, is_blank, read_flag, read_text
+from fcoj_model.inputs.reading.cells import BrokenCell, read_flag, read_text
 from fcoj_model.inputs.reading.cut_short import cut_short
 from fcoj_model.inputs.reading.grids import HEADER_SEARCH_ROWS, Grid, check_size, split_if_one_column
 from fcoj_model.inputs.reading.headers import headings, named_columns
 from fcoj_model.inputs.reading.period_labels import PeriodLabels
 from fcoj_model.inputs.reading.portuguese import column_named, spellings
 from fcoj_model.inputs.reading.totals import says_total
-from fcoj_model.inputs.reading.view import View, blanks, filled
+from fcoj_model.inputs.reading.units import refusal
+from fcoj_model.inputs.reading.view import Cells, View, blanks, distinct, filled, only_rows, where
 from fcoj_model.language.messages import listed
 from fcoj_model.schema.names import closest, did_you_mean, fold
 from fcoj_model.schema.tables import Table
@@ -43,7 +42,7 @@ class LaidOutTable:
     it also holds `cancelled.COLUMNS` and `references.COLUMNS`.
     """
 
-    cells: pd.DataFrame
+    cells: Cells
     findings: list[Finding]
     place: dict[str, Any]  # of the header
     comma_separated: bool
@@ -55,10 +54,6 @@ def _may_be_wide(table: Table, named: Collection[str]) -> bool:
     )
 
 
-def _texts(row: Sequence[Any]) -> list[str]:
-    return ["" if is_blank(cell) else read_text(cell) for cell in row]
-
-
 def _header_row(grid: Grid, table: Table, periods: PeriodLabels) -> int:
     keys = {column.name for column in table.columns if column.key and not column.optional} - {"period"}
 
@@ -67,7 +62,7 @@ def _header_row(grid: Grid, table: Table, periods: PeriodLabels) -> int:
         named = named_columns(own, table)
         if named or any("label" in fold(text) or "rótulo" in fold(text) for text in own):
             named = {each.column for each in headings(own, table, False).values()}
-        is_wide = named and _may_be_wide(table, named) and any(map(periods.match, _texts(row)))
+        is_wide = named and _may_be_wide(table, named) and any(periods.match(read_text(cell)) for cell in row)
         return bool(named) and keys <= named, len(named) + 2 * bool(is_wide)
 
     fits = [fit(row) for row in grid.rows[:HEADER_SEARCH_ROWS]]
@@ -80,13 +75,12 @@ def _header_row(grid: Grid, table: Table, periods: PeriodLabels) -> int:
 
 def _view(grid: Grid, table: Table, periods: PeriodLabels, declared: Mapping[str, set[str]]) -> View:
     top = _header_row(grid, table, periods)
-    width = max(map(len, grid.rows[top:]))
-    header = _texts(grid.rows[top]) + [""] * (width - len(grid.rows[top]))
-    rows = [
-        row if len(row) == width else [*row, *[None] * (width - len(row))] for row in grid.rows[top + 1 :]
-    ]
-    body = pd.DataFrame(rows, index=range(top + 1, len(grid.rows)), columns=range(width), dtype=object)
-    return View(grid, table, periods, declared, top, header, body)
+    header, body = [], []
+    for at in range(max(map(len, grid.rows[top:]))):
+        column = np.fromiter((row[at] if at < len(row) else None for row in grid.rows[top:]), object)
+        header.append(read_text(column[0]))
+        body.append(column[1:])
+    return View(grid, table, periods, declared, top, header, body, np.arange(top + 1, len(grid.rows)))
 
 
 def lay_out(
@@ -122,23 +116,22 @@ def lay_out(
         raise BadInput(findings)
 
     aside, of_rows = other_rows.below_header(view)
-    view.body = view.body.drop(index=aside)
+    view.set_aside(aside)
     findings += other_rows.above_header(view) + of_rows + cut_short(view)
     findings += stated_units.in_header(view, named) + stated_units.mixed_currencies(view)
     findings += _stray_numbers(view, [at for at in others if not header[at]])
     if errors_in(findings):
         raise BadInput(findings)
 
-    names = {at: each.column for at, each in named.items()}
-    names |= {at: adding_up.FURTHER + header[at] for at in further}
+    cells = {each.column: view.body[at] for at, each in named.items()}
+    cells |= {adding_up.FURTHER + header[at]: view.body[at] for at in further}
     if unit_column is not None:
-        names[unit_column] = "_unit"
-    cells = view.body[list(names)].rename(columns=names)
-    cells = cells.assign(_row=np.array(view.grid.lines, dtype=int)[view.body.index])
-    marks = cancelled.of_rows(view, [at for at in others if at not in referring])
-    cells = cells.assign(**marks, **references.of_rows(view, referring))
+        cells["_unit"] = view.body[unit_column]
+    cells["_row"] = np.array(view.grid.lines, dtype="int64")[view.positions]
+    cells |= cancelled.of_rows(view, [at for at in others if at not in referring])
+    cells |= references.of_rows(view, referring)
     cells = _lengthened(view, cells) if view.by_period else cells
-    return LaidOutTable(cells.reset_index(drop=True), findings, place, view.grid.comma_separated)
+    return LaidOutTable(cells, findings, place, view.grid.comma_separated)
 
 
 def _further_columns(view: View, unknown: list[int], present: list[str]) -> list[int]:
@@ -154,26 +147,21 @@ def _further_columns(view: View, unknown: list[int], present: list[str]) -> list
     return [at for text, at in texts.items() if adding_up.may_tell_apart(text, view.body[at], has_parts)]
 
 
-def _lengthened(view: View, cells: pd.DataFrame) -> pd.DataFrame:
-    value, given = view.table.values[0].name, {at: ~blanks(view.body[at]) for at in view.by_period}
-    check_size(view.grid.file, sum(int(each.sum()) for each in given.values()), 1)
-    parts = [
-        cells.assign(**{value: view.body[at]}, period=view.header[at], _header=view.header[at])[given[at]]
-        for at in view.by_period
-    ]
-    return pd.concat(parts).sort_values("_row", kind="stable").astype({"period": object})
+def _lengthened(view: View, cells: Cells) -> Cells:
+    """A row for each filled cell under a period, in the order in which one reads them."""
+    rows, periods = np.nonzero(~np.column_stack([blanks(view.body[at]) for at in view.by_period]))
+    check_size(view.grid.file, len(rows), 1)
+    values = np.column_stack([view.body[at] for at in view.by_period])[rows, periods]
+    labels = np.array([view.header[at] for at in view.by_period], object)[periods]
+    return only_rows(cells, rows) | {view.table.values[0].name: values, "period": labels, "_header": labels}
 
 
-def _holds_numbers(column: pd.Series) -> bool:
-    return any(isinstance(cell, BrokenCell) or read_flag(cell) for cell in column.dropna().unique())
-
-
-def _is_period_column(text: str, column: pd.Series, periods: PeriodLabels) -> bool:
+def _is_period_column(text: str, column: np.ndarray, periods: PeriodLabels) -> bool:
     """A column of numbers under an unknown label counts too, so that a misspelt period is reported."""
     if periods.match(text) or text == "*":
         return True
     is_other = not text or says_total(text) or NOTES.match(fold(text)) or adding_up.names_parts(text)
-    return not is_other and _holds_numbers(column)
+    return not is_other and any(isinstance(cell, BrokenCell) or read_flag(cell) for cell in distinct(column))
 
 
 def _probably(text: str, names: Collection[str], cutoff: float) -> tuple[str, str] | None:
@@ -199,7 +187,7 @@ def _column_findings(table: Table, present: list[str], unknown: list[str], place
         labelled = re.fullmatch(r"(.+?) ?[(\[](.+)[)\]]", text)
         name = labelled and column_named(labelled[1], table)
         if labelled and name and name in required and table.column(name).kind == "number":
-            findings.append(error(units.refusal(labelled[2], table.column(name)), **place, column=text))
+            findings.append(error(refusal(labelled[2], table.column(name)), **place, column=text))
             required.discard(name)
         elif meant := _probably(text, absent, 0.75) or _probably(text, required, 0.6):
             findings.append(
@@ -215,9 +203,13 @@ def _column_findings(table: Table, present: list[str], unknown: list[str], place
     return findings
 
 
+def _is_number(cell: Any) -> bool:
+    return bool(read_flag(cell)) and not str(cell).strip().isalpha()
+
+
 def _stray_numbers(view: View, headless: list[int]) -> list[Finding]:
     """Numbers under no header: an unquoted decimal comma has split a cell, or a period lacks its label."""
-    grid, body, wide = view.grid, view.body, bool(view.by_period)
+    grid, positions, wide = view.grid, view.positions, bool(view.by_period)
     if not (grid.comma_separated or wide):
         return []
     first_header = min(at for at, text in enumerate(view.header) if text)
@@ -225,15 +217,14 @@ def _stray_numbers(view: View, headless: list[int]) -> list[Finding]:
         position
         for at in headless
         if at > first_header and (wide or at - 1 not in headless)
-        for position, cell in body[at].dropna().items()
-        if not is_blank(cell) and read_flag(cell) and not str(cell).strip().isalpha()
+        for position in positions[where(view.body[at], _is_number)]
     }
-    size, first_rows = len(grid.rows[view.top]), [grid.rows[at] for at in body.index[:HEADER_SEARCH_ROWS]]
+    size, first_rows = len(grid.rows[view.top]), [grid.rows[at] for at in positions[:HEADER_SEARCH_ROWS]]
     if grid.comma_separated and not wide and any(len(row) == size and not row[-1] for row in first_rows):
         # Where the row ends in empty cells, the split shows only as one cell too many.
         stray |= {
             position
-            for position in body.index
+            for position in positions
             if len(cells := grid.rows[position]) > size
             and not any(cells[size:])
             and re.search(r"(^|;)[0-9.]+;[0-9]+;", ";".join(cells))

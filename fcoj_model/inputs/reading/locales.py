@@ -47,11 +47,8 @@ def is_ambiguous(readings: Any) -> bool:
 
 def _only(readings: Any) -> str | None:
     """The one locale that a cell can be read in."""
-    return (
-        next(iter(readings))
-        if isinstance(readings, dict) and len(readings) == 1 and "any" not in readings
-        else None
-    )
+    has_one = isinstance(readings, dict) and len(readings) == 1 and "any" not in readings
+    return next(iter(readings)) if has_one else None
 
 
 def mark_seen(columns: list[DistinctCells], as_of: date | None) -> None:

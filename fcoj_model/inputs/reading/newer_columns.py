@@ -4,12 +4,12 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-import pandas as pd
+import numpy as np
 
-from fcoj_model.inputs.reading.cells import is_blank, read_flag, read_text
+from fcoj_model.inputs.reading.cells import read_flag, read_text
 from fcoj_model.inputs.reading.headers import named_columns
 from fcoj_model.inputs.reading.portuguese import cell_word
-from fcoj_model.inputs.reading.view import View
+from fcoj_model.inputs.reading.view import View, blanks, distinct, where
 from fcoj_model.language.messages import Text, say
 from fcoj_model.schema.names import closest, fold, unaccented
 from fcoj_model.schema.tables import Table
@@ -28,31 +28,30 @@ def without(table: Table, names: list[str]) -> Table:
     return replace(table, columns=tuple(column for column in table.columns if column.name not in names))
 
 
-def _mostly(cells: pd.Series, test: Callable[[object], bool]) -> bool:
+def _mostly(cells: np.ndarray, test: Callable[[object], bool]) -> bool:
     """Of the rows that fill the column. The others are then faults of single cells."""
-    rows = {cell: n for cell, n in cells.value_counts(sort=False).items() if not is_blank(cell)}
-    return 2 * sum(n for cell, n in rows.items() if test(cell)) >= sum(rows.values())
+    given = cells[~blanks(cells)]
+    return 2 * int(where(given, test).sum()) >= len(given)
 
 
-def _why_not_family(view: View, cells: pd.Series) -> Text | None:
-    names = {read_text(cell) for cell in cells.dropna().unique() if not is_blank(cell)}
-    others = [name for name in names if not cell_word("family", name)]
+def _why_not_family(view: View, cells: np.ndarray) -> Text | None:
+    others = [name for name in map(read_text, distinct(cells)) if not cell_word("family", name)]
     # NFC is no concentrate, so there validation refuses the row until `families` names it.
     if view.declared.get("family") or not others or any(_NFC.search(unaccented(name)) for name in others):
         return None
     return say("the season has no families table, so all its juice is planned as concentrate")
 
 
-def _why_not_site(view: View, cells: pd.Series, by_day: bool) -> Text | None:
+def _why_not_site(view: View, cells: np.ndarray, by_day: bool) -> Text | None:
     sites = view.declared.get("site", set())
-    if view.table.name == "previous_harvest" and not by_day and not all(map(is_blank, cells.dropna())):
+    if view.table.name == "previous_harvest" and not by_day and distinct(cells):
         return say("keeping to a pick's plant needs the setting timing=days")
     if _mostly(cells, lambda cell: bool(closest(fold(read_text(cell)), sites, 0.75))):
         return None
     return say("most of its cells name none of the season's sites")
 
 
-def _why_not(view: View, name: str, cells: pd.Series, by_day: bool) -> Text | None:
+def _why_not(view: View, name: str, cells: np.ndarray, by_day: bool) -> Text | None:
     if name == "family":
         return _why_not_family(view, cells)
     if name == "site":
@@ -65,7 +64,9 @@ def as_meant(view: View, by_day: bool) -> tuple[Table, dict[str, Text]]:
     """The table without the newer columns that this file does not use, and by header why one is passed over."""
     unused: list[str] = []
     reasons: dict[str, Text] = {}
-    for name in filter(view.table.names.__contains__, NEWER_COLUMNS.get(view.table.name, [])):
+    for name in NEWER_COLUMNS.get(view.table.name, []):
+        if name not in view.table.names:
+            continue
         found = [at for at, text in enumerate(view.header) if name in named_columns([text], view.table)]
         why = {view.header[at]: _why_not(view, name, view.body[at], by_day) for at in found}
         # A slip of one letter is refused like that in any other column's name.

@@ -49,13 +49,11 @@ def _names(view: View, cells: dict[int, Any]) -> list[bool | None]:
 
 def _stated_units(view: View, position: int, cells: dict[int, Any]) -> list[Finding]:
     findings = []
-    numbers = {column for column in view.columns.values() if column.kind == "number"}
+    numbers = [each for each in view.table.columns if each.kind == "number" and each in view.columns.values()]
     for at, cell in cells.items():
         for stated, unit in units.stated_in(cell.strip()) if isinstance(cell, str) else []:
             own = view.columns.get(at)
-            meant = [
-                column for column in view.table.columns if column in numbers and units.bears_on(unit, column)
-            ]
+            meant = [column for column in numbers if units.bears_on(unit, column)]
             if own in meant and stated == cell.strip():
                 meant = [view.columns[at]]
             if meant and not any(units.fits(unit, column) for column in meant):
@@ -73,9 +71,8 @@ def _in_remarks(view: View, position: int, cells: dict[int, Any]) -> list[Findin
         if (summary := _NOT_A_SUM.fullmatch(unaccented(read_text(cell)))) and heading(summary[1], view.table):
             is_count = summary[0].startswith("co")
             if is_count or view.table.log or view.table.missing_row == "0":
-                return [
-                    error(f"'{cell}' is not the sum of the figures. Make the pivot table sum them.", **place)
-                ]
+                message = f"'{cell}' is not the sum of the figures. Make the pivot table sum them."
+                return [error(message, **place)]
     return _stated_units(view, position, cells)
 
 
@@ -138,11 +135,8 @@ def _unit_row_findings(view: View, position: int, cells: dict[int, Any]) -> list
 
 
 def _is_prose(view: View, cells: dict[int, Any]) -> bool:
-    return (
-        isinstance(next(iter(cells.values())), str)
-        and not _figures(view, cells)
-        and True not in _names(view, cells)
-    )
+    first = next(iter(cells.values()))
+    return isinstance(first, str) and not _figures(view, cells) and True not in _names(view, cells)
 
 
 def _is_sentence(view: View, cells: dict[int, Any]) -> bool:
@@ -157,15 +151,13 @@ def _without_page_number(row: Sequence[Any]) -> str:
 
 
 def _is_word(cell: Any) -> bool:
-    return (
-        isinstance(cell, str) and not re.search("[0-9]", cell) and not is_blank(cell) and not read_flag(cell)
-    )
+    return isinstance(cell, str) and not (re.search("[0-9]", cell) or is_blank(cell) or read_flag(cell))
 
 
 def _suspects(view: View) -> list[int]:
     """The rows that lack a cell or have a word where a figure belongs. Only those are looked at one by one."""
     body = view.body
-    suspect = np.zeros(len(body), dtype=bool)
+    suspect = np.zeros(len(view.positions), dtype=bool)
     for at, column in view.columns.items():
         if column.required and at not in view.by_period:
             suspect |= blanks(body[at])
@@ -176,7 +168,7 @@ def _suspects(view: View) -> list[int]:
     if view.by_period:
         suspect |= np.all([blanks(body[at]) for at in view.by_period], axis=0)
     suspect[:2] = suspect[-5:] = True
-    return list(body.index[suspect])
+    return view.positions[suspect].tolist()
 
 
 def below_header(view: View) -> tuple[list[int], list[Finding]]:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from fcoj_model.inputs.reading.adding_up import header_words
-from fcoj_model.inputs.reading.cells import is_blank, read_text
-from fcoj_model.inputs.reading.view import View
+from fcoj_model.inputs.reading.view import Cells, View, texts_of
+from fcoj_model.schema.tables import ORIGIN
 
 # Given once to a load or a sale.
 _NUMBERS = (
@@ -24,7 +24,7 @@ _OTHERS = (
 )
 _REFERENCE = re.compile(rf"(?:(?:{_NUMBERS}|{_OTHERS})(?: |$))+")
 _NUMBER = re.compile(rf"\b(?:{_NUMBERS})\b")
-COLUMNS = ["_reference", "_number"]
+COLUMNS = {"_reference": "str", "_number": "str"}
 
 
 def columns_in(view: View, unknown: list[int]) -> list[int]:
@@ -35,15 +35,17 @@ def columns_in(view: View, unknown: list[int]) -> list[int]:
 
 def _joined(view: View, columns: list[int]) -> np.ndarray:
     """Empty where all the cells are."""
-    joined = np.full(len(view.body), "", dtype=object)
-    for at in columns:
-        codes, distinct = pd.factorize(view.body[at])
-        texts = ["" if is_blank(cell) else f"{read_text(cell)}|" for cell in distinct.tolist()]
-        joined += np.array([*texts, ""], dtype=object)[codes]
+    joined = np.full(len(view.positions), "", dtype=object)
+    for texts in (texts_of(view.body[at]) for at in columns):
+        joined += np.where(texts == "", texts, texts + "|")
     return joined
 
 
-def of_rows(view: View, columns: list[int]) -> dict[str, np.ndarray]:
+def of_rows(view: View, columns: list[int]) -> Cells:
     """Each row's `_reference`, from all those columns, and its `_number`, from those of tickets and invoices."""
     numbers = [at for at in columns if _NUMBER.search(header_words(view.header[at]))]
     return {"_reference": _joined(view, columns), "_number": _joined(view, numbers)} if columns else {}
+
+
+def by_row(frame: pd.DataFrame) -> pd.DataFrame | None:
+    return frame[[*ORIGIN, *COLUMNS]].astype(COLUMNS) if "_reference" in frame else None

@@ -26,7 +26,7 @@ def _fault(message: str, place: dict[str, Any], **cell: str) -> Finding:
 def _named(entries: list[tuple[Any, Any, dict[str, Any]]], findings: list[Finding]) -> _Given:
     given: _Given = {}
     for raw_name, value, place in entries:
-        text = "" if is_blank(raw_name) else read_text(raw_name)
+        text = read_text(raw_name)
         name = setting_named(text)
         if name is None:
             names = list(Settings.model_fields)
@@ -62,7 +62,7 @@ def read_settings(grid: Grid | None, overrides: Mapping[str, Any]) -> tuple[Sett
     if grid is not None:
         laid_out = lay_out(grid, TABLES["settings"], PeriodLabels([]), {})
         findings += laid_out.findings
-        rows = laid_out.cells[["name", "value", "_row"]].itertuples(index=False)
+        rows = zip(*(laid_out.cells[column] for column in ("name", "value", "_row")), strict=True)
         entries = [(n, v, {"table": "settings", "file": grid.file, "row": int(r)}) for n, v, r in rows]
         given = _named(entries, findings)
     given |= _named([(name, value, {"table": "settings"}) for name, value in overrides.items()], findings)

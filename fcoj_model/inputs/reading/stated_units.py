@@ -7,48 +7,41 @@ import pandas as pd
 
 from fcoj_model.findings import Finding, error, warning
 from fcoj_model.inputs.reading import units
-from fcoj_model.inputs.reading.cells import Percent, as_excel_shows, is_blank, read_number, read_text
+from fcoj_model.inputs.reading.cells import Percent, as_excel_shows, read_number, read_text
 from fcoj_model.inputs.reading.headers import Heading, named_columns
-from fcoj_model.inputs.reading.view import View
+from fcoj_model.inputs.reading.view import View, distinct
 from fcoj_model.language.messages import listed, say
 from fcoj_model.schema.names import bare
-from fcoj_model.schema.tables import Table
+from fcoj_model.schema.tables import Column, Table
 
-_SURELY_UNITS = {
-    "um",
-    "umb",
-    "uom",
-    "unidademedida",
-    "unidademedidabasica",
-    "unitofmeasure",
-    "baseunit",
-    "meins",
-}
+_SURELY_UNITS = {"um", "umb", "unidademedida", "unidademedidabasica"}
+_SURELY_UNITS |= {"uom", "unitofmeasure", "baseunit", "meins"}
 _MAYBE_UNITS = {"unit", "units", "unidade", "unid", "un", "und", "medida"}  # a plant is a `unidade` too
 _CURRENCIES = {"BRL": r"R\$|BRL", "USD": r"US?\$|USD", "EUR": "€|EUR"}
 
 
+def _large_numbers(table: Table) -> list[Column]:
+    return [column for column in table.values if column.kind == "number" and not column.small]
+
+
 def unit_column(view: View) -> int | None:
     """The position of a column that gives each row's unit."""
-    numbers = [column for column in view.table.values if column.kind == "number" and not column.small]
+    numbers = _large_numbers(view.table)
     for at, text in enumerate(view.header if numbers else []):
         if named_columns([text], view.table):
             continue
-        cells = {cell.strip() for cell in view.body[at].head(1000) if isinstance(cell, str)} - {"", text}
+        cells = {cell.strip() for cell in view.body[at][:1000] if isinstance(cell, str)} - {"", text}
         stated = [unit for cell in cells if (unit := units.parse(cell))]
         relevant = [unit for unit in stated if any(units.bears_on(unit, column) for column in numbers)]
-        only_units = len(relevant) == len(cells) and any(
-            unit.measures and unit.size != 1 for unit in relevant
-        )
+        needs_converting = any(unit.measures and unit.size != 1 for unit in relevant)
+        only_units = len(relevant) == len(cells) and needs_converting
         if bare(text) in _SURELY_UNITS or (bare(text) in _MAYBE_UNITS and stated) or only_units:
             return at
     return None
 
 
 def _has_its_sign(cell: object) -> bool:
-    return (
-        is_blank(cell) or isinstance(cell, Percent) or "%" in str(cell) or not any(read_number(cell).values())
-    )
+    return isinstance(cell, Percent) or "%" in str(cell) or not any(read_number(cell).values())
 
 
 def in_header(view: View, named: dict[int, Heading]) -> list[Finding]:
@@ -68,7 +61,7 @@ def mixed_currencies(view: View) -> list[Finding]:
     if not money:
         return []
     money += [at for at, text in enumerate(view.header) if bare(text) in ("moeda", "currency")]
-    text = " ".join(str(cell) for at in money for cell in (view.header[at], *view.body[at].unique()))
+    text = " ".join(str(cell) for at in money for cell in (view.header[at], *distinct(view.body[at])))
     found = [name for name, signs in _CURRENCIES.items() if re.search(signs, text, re.IGNORECASE)]
     if len(found) < 2:
         return []
@@ -78,10 +71,8 @@ def mixed_currencies(view: View) -> list[Finding]:
 def converted(table: Table, frame: pd.DataFrame, place: dict) -> tuple[pd.DataFrame, list[Finding]]:
     """Each row's figures in the declared unit, by its `_unit`."""
     findings: list[Finding] = []
-    stated = frame["_unit"].map(lambda cell: "" if is_blank(cell) else read_text(cell))
-    columns = [
-        column for column in table.values if column.kind == "number" and not column.small and column.unit
-    ]
+    stated = frame["_unit"].map(read_text)
+    columns = [column for column in _large_numbers(table) if column.unit]
     scaled = frame.copy()
     for text, rows in frame.groupby(stated):
         unit, here = units.parse(text), place | {"row": int(rows["_row"].iloc[0]), "value": text}

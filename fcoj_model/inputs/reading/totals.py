@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from fcoj_model.inputs.reading.view import Cells, distinct, where
 from fcoj_model.schema.names import fold
 from fcoj_model.schema.tables import Table
 
@@ -23,31 +24,26 @@ def says_only_total(text: str) -> bool:
     return bool(_ONLY.fullmatch(fold(text)))
 
 
-def _others_empty(texts: pd.DataFrame, name: str) -> np.ndarray:
-    return texts.drop(columns=name).fillna("").eq("").all(axis=1).to_numpy()
-
-
 def labelled_totals(
-    table: Table, texts: pd.DataFrame, incomplete: np.ndarray, declared: Mapping[str, set[str]]
+    table: Table, texts: Cells, incomplete: np.ndarray, declared: Mapping[str, set[str]]
 ) -> np.ndarray:
     """Rows with "Total" or the like in a key cell, unless that is a real name, as `Total Citrus` may be.
 
     `texts` holds the key cells as text, `incomplete` marks rows that lack a required cell, and `declared`
     holds the folded names introduced by the tables read so far.
     """
-    totals = np.zeros(len(texts), dtype=bool)
-    for name in texts:
+    totals = np.zeros(len(incomplete), dtype=bool)
+    for name, cells in texts.items():
         column = table.column(name)
         if table.log:  # SAP marks its sums with stars
-            totals |= (
-                texts[name].isin(["*", "**", "***"]).to_numpy() & _others_empty(texts, name) & incomplete
-            )
-        for text in filter(says_total, texts[name].dropna().unique()):
+            others_empty = np.all([texts[other] == "" for other in texts if other != name], axis=0)
+            totals |= where(cells, lambda text: text in ("*", "**", "***")) & others_empty & incomplete
+        for text in filter(says_total, distinct(cells)):
             if column.introduces:
                 real = name == "supplier" or not says_only_total(text)
             else:
                 real = fold(text) in declared.get(column.name_kind, ())
-            totals |= (texts[name] == text).to_numpy() & (incomplete | (not real))
+            totals |= (cells == text) & (incomplete | (not real))
     return totals
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from fcoj_model.errors import BadInput
 from fcoj_model.findings import Finding, error, errors_in, warning
 from fcoj_model.inputs.reading import adding_up, cancelled, references, stated_units
-from fcoj_model.inputs.reading.cells import is_blank, is_midnight, read_date, read_text
+from fcoj_model.inputs.reading.cells import is_midnight, read_date, read_text
 from fcoj_model.inputs.reading.grids import Grid
 from fcoj_model.inputs.reading.half_converted import half_converted
 from fcoj_model.inputs.reading.layout import lay_out
@@ -19,7 +19,7 @@ from fcoj_model.inputs.reading.locales import CellFault, DistinctCells, choose_l
 from fcoj_model.inputs.reading.period_labels import PeriodLabels
 from fcoj_model.inputs.reading.totals import labelled_totals, says_only_total, unlabelled_totals
 from fcoj_model.inputs.reading.values import readings_of
-from fcoj_model.inputs.reading.view import blanks, where
+from fcoj_model.inputs.reading.view import Cells, blanks, distinct, only_rows, texts_of, where
 from fcoj_model.inputs.reading.written_once import written_once
 from fcoj_model.language.messages import say
 from fcoj_model.schema.tables import DTYPES, ORIGIN, Column, Table, empty_frame, with_types
@@ -42,55 +42,63 @@ class TypedTable:
     references: pd.DataFrame | None = None  # of a log that has tickets or the like, by `_file` and `_row`
 
 
-def _without_totals(
-    table: Table, cells: pd.DataFrame, context: SeasonContext
-) -> tuple[pd.DataFrame, list[int]]:
-    texts = pd.DataFrame(index=cells.index)
-    for name in filter(cells.columns.__contains__, table.keys):
-        codes, distinct = pd.factorize(cells[name])
-        texts[name] = np.array([*map(read_text, distinct.tolist()), None], dtype=object)[codes]
+def _without_totals(table: Table, cells: Cells, context: SeasonContext) -> tuple[Cells, list[int]]:
+    texts = {name: texts_of(cells[name]) for name in table.keys if name in cells}
     required = [column.name for column in table.columns if column.required]
     incomplete = np.any([blanks(cells[name]) for name in required], axis=0)
     totals = labelled_totals(table, texts, incomplete, context.declared)
     for name in (name for name in cells if name.startswith(adding_up.FURTHER)):
         # A lone row that gives "Total" as its tank or customer is the only figure there is.
-        has_parts = texts.duplicated(keep=False).to_numpy() | incomplete
+        has_parts = pd.DataFrame(texts).duplicated(keep=False).to_numpy() | incomplete
         totals |= where(cells[name], lambda cell: says_only_total(read_text(cell))) & has_parts
-    return cells[~totals].reset_index(drop=True), list(cells["_row"][totals])
+    return only_rows(cells, ~totals), list(cells["_row"][totals])
 
 
-def _distinct(column: Column, table: Table, cells: pd.Series) -> tuple[DistinctCells, str | None]:
+def _distinct(column: Column, table: Table, cells: np.ndarray) -> tuple[DistinctCells, str | None]:
     """With a warning's message, if the column took a choice to read."""
-    if column.kind == "flag":
-        marks = {read_text(cell).lower() for cell in cells.dropna().unique() if not is_blank(cell)}
-        if marks == {"x"}:  # SAP ticks a box with X, and leaves it empty for no
-            cells = cells.mask(blanks(cells), 0)
+    if column.kind == "flag" and {read_text(cell).lower() for cell in distinct(cells)} == {"x"}:
+        cells = np.where(blanks(cells), 0, cells)  # SAP ticks a box with X, and leaves it empty for no
     codes, found = pd.factorize(cells)
-    distinct, doubt = list(found), None
-    if column.kind == "date" and all(map(is_midnight, distinct)):
-        moved = next((cell for cell in distinct if read_date(cell) != read_date(cell, True)), None)
+    doubt = None
+    if column.kind == "date" and all(map(is_midnight, found)):
+        moved = next((cell for cell in found if read_date(cell) != read_date(cell, True)), None)
         if moved is not None:
             doubt = say(
                 "Every time is midnight in another zone, as in '{cell}', so these were read as plain "
                 "dates and not moved to FCOJ_TIMEZONE. Export them without a zone.",
                 cell=str(moved),
             )
-    readings = [readings_of(cell, column, table, midnight_is_a_day=bool(doubt)) for cell in distinct]
-    return DistinctCells(column, codes, distinct, readings), doubt
+    readings = [readings_of(cell, column, table, midnight_is_a_day=bool(doubt)) for cell in found]
+    return DistinctCells(column, codes, list(found), readings), doubt
 
 
 def _faults(
-    each: DistinctCells, values: list[Any], frame: pd.DataFrame, place: dict
+    each: DistinctCells, values: list[Any], cells: Cells, place: dict
 ) -> tuple[np.ndarray, list[Finding]]:
     is_fault = np.array([*(isinstance(value, CellFault) for value in values), False])[each.codes]
     findings = []
-    for at, row in zip(np.flatnonzero(is_fault), frame["_row"][is_fault], strict=True):
+    for at, row in zip(np.flatnonzero(is_fault), cells["_row"][is_fault], strict=True):
         fault, cell = values[each.codes[at]], each.cells[each.codes[at]]
-        under = f" (under '{frame['_header'][at]}')" if "_header" in frame and not each.column.key else ""
+        under = f" (under '{cells['_header'][at]}')" if "_header" in cells and not each.column.key else ""
         value = (read_text(cell) if isinstance(cell, datetime) else str(cell))[:200]
         details = {"row": int(row), "column": each.column.name, "value": value, "expected": fault.expected}
         findings.append(error(fault.message + under, **place, **details))
     return is_fault, findings
+
+
+def _framed(table: Table, typed: dict[str, Any], cells: Cells, file: str) -> pd.DataFrame:
+    """Every declared column, empty if the file lacks it; then `_file`, and the columns that the layout added."""
+    size = len(cells["_row"])
+    columns = {
+        column.name: typed[column.name]
+        if column.name in typed
+        else pd.array([None] * size, DTYPES[column.kind])
+        for column in table.columns
+    }
+    columns["_file"] = pd.array([file] * size, "str")
+    # With its type stated, a raw column is not made text, whose empty cells would no longer be None.
+    columns |= {name: pd.Series(raw, dtype=raw.dtype) for name, raw in cells.items() if name.startswith("_")}
+    return pd.DataFrame(columns)
 
 
 def read_table(grid: Grid, table: Table, context: SeasonContext, as_of: date | None = None) -> TypedTable:
@@ -109,32 +117,36 @@ def read_table(grid: Grid, table: Table, context: SeasonContext, as_of: date | N
         raise BadInput(findings)
 
     choices = [choose_locale(each, columns, context.locale, laid_out.comma_separated) for each in columns]
-    frame = cells[[name for name in cells if name.startswith("_")]].assign(_file=grid.file)
-    faulty = np.zeros(len(cells), dtype=bool)
+    typed: dict[str, Any] = {}
+    keyless = np.ones(len(cells["_row"]), dtype=bool)  # and with no fault
     for (each, doubt), choice in zip(read, choices, strict=True):
         name = each.column.name
         findings += [warning(message, **place, column=name) for message in (doubt, choice.doubt) if message]
         values = [settled(*pair, choice.locale) for pair in zip(each.cells, each.readings, strict=True)]
-        is_fault, faults = _faults(each, values, frame, place)
-        faulty |= is_fault
+        is_fault, faults = _faults(each, values, cells, place)
         findings += faults
         sound = [None if isinstance(value, CellFault) else value for value in values]
-        frame[name] = pd.Series([*sound, None], dtype=DTYPES[each.column.kind]).take(each.codes).to_numpy()
+        typed[name] = pd.array([*sound, None], DTYPES[each.column.kind])[each.codes]
+        keyless &= ~is_fault
+        if each.column.key and not (name == "period" and "_header" in cells):
+            keyless &= typed[name].isna()
 
-    frame = frame.reindex(columns=list(dict.fromkeys([*table.names, *frame.columns])))
-    own_keys = [name for name in table.keys if not (name == "period" and "_header" in frame)]
-    totals = unlabelled_totals(table, frame, frame[own_keys].isna().all(axis=1).to_numpy() & ~faulty)
+    frame = _framed(table, typed, cells, grid.file)
+    totals = unlabelled_totals(table, frame, keyless)
     findings += [
         warning(say("This total row is not read as data."), **place, row=int(row), kind="unread row")
-        for row in sorted({*total_rows, *frame["_row"][totals]})
+        for row in sorted({*total_rows, *cells["_row"][totals]})
     ]
-    frame = frame[~totals]
+    if totals.any():
+        frame = frame[~totals]
     if "_unit" in frame:
         frame, of_units = stated_units.converted(table, frame, place)
         findings += of_units
     findings += cancelled.doubts(table, frame, place)
-    referred = frame[[*ORIGIN, *references.COLUMNS]] if "_reference" in frame else None
+    referred = references.by_row(frame)
     frame, of_sums = adding_up.add_up(table, frame, context.periods, laid_out.place)
+    kept = [*table.names, *ORIGIN]
+    if list(frame) != kept:  # the layout's own columns have done their work
+        frame = with_types(frame[kept], empty_frame(table).dtypes)
     defaults = {column.name: column.default for column in table.columns if column.default is not None}
-    frame = with_types(frame[[*table.names, *ORIGIN]], empty_frame(table).dtypes).fillna(defaults)
-    return TypedTable(frame.reset_index(drop=True), findings + of_sums, referred)
+    return TypedTable(frame.fillna(defaults).reset_index(drop=True), findings + of_sums, referred)

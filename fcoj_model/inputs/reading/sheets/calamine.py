@@ -126,11 +126,13 @@ def _mark_ods(sheet: Sheet, xml: bytes, position: int) -> None:
     line = 1
     for _, element in ElementTree.iterparse(io.BytesIO(xml)):
         if element.tag.endswith("}table"):
-            if (position := position - 1) < 0:
+            if position == 0:
                 return
+            position -= 1
         elif element.tag.endswith("}table-row"):
             if position == 0:
-                lines = range(line, line := line + int(_local(element).get("number-rows-repeated", 1)))
+                lines = range(line, line + int(_local(element).get("number-rows-repeated", 1)))
+                line = lines.stop
                 _mark_ods_row(sheet, element, lines)
             element.clear()
 
@@ -139,7 +141,8 @@ def _mark_ods_row(sheet: Sheet, row: ElementTree.Element, lines: range) -> None:
     column = 1
     for cell in row:
         given, shown = _local(cell), "".join(cell.itertext())
-        columns = range(column, column := column + int(given.get("number-columns-repeated", 1)))
+        columns = range(column, column + int(given.get("number-columns-repeated", 1)))
+        column = columns.stop
         down, across = (int(given.get(f"number-{way}-spanned", 1)) for way in ("rows", "columns"))
         if down * across > 1:
             sheet.merged += [(line, columns[0], line + down - 1, columns[0] + across - 1) for line in lines]
