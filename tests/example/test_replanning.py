@@ -7,7 +7,7 @@ import pytest
 
 from fcoj_model import api
 from fcoj_model.triage import unfolded
-from tests.inputs.small_season import pulled
+from tests.inputs.small_season import pulled, unpublished
 from tests.support import sweep_but
 
 pytestmark = pytest.mark.system  # each plans several times
@@ -77,22 +77,22 @@ def break_the_future(source):
 
 
 @pytest.fixture(scope="module")
-def untouched(example, tmp_path_factory):
-    return api.plan(example, as_of=AS_OF, home=tmp_path_factory.mktemp("home"))
+def untouched(example):
+    return unpublished(example, AS_OF)
 
 
 @pytest.mark.parametrize("change", [forget_the_future, revise_the_future, break_the_future])
 def test_later_data_changes_no_earlier_plan(example, untouched, tmp_path, change):
     source = shutil.copytree(example, tmp_path / "source")
     change(source)
-    plan = api.plan(source, as_of=AS_OF)
+    plan = unpublished(source, AS_OF)
     named = {"2025-26", "2026-27"} if change is break_the_future else set()  # folders that are no season
     assert {(each.severity, each.file) for each in unfolded(plan.findings)} == {
         ("warning", name) for name in named
     }
     assert (plan.plan_id, untouched.findings) == (untouched.plan_id, [])
     for table in ("harvest", "blend", "stock", "costs"):
-        pd.testing.assert_frame_equal(plan.table(table), untouched.table(table), check_exact=True)
+        pd.testing.assert_frame_equal(plan.tables[table], untouched.tables[table], check_exact=True)
 
 
 def test_data_of_the_day_itself_does_change_it(example, untouched, tmp_path):

@@ -28,7 +28,7 @@ def carried_on(plan, day, snapshot):
     return still_to_pick(plan.tables["harvest"], plan.tables["periods"], monday, snapshot.tables)
 
 
-def weeks(source, days, scratch):
+def weeks(source, days):
     """Each Monday, with its snapshot, its season and its plan."""
     plan = None
     for day in days:
@@ -36,8 +36,7 @@ def weeks(source, days, scratch):
         if plan:
             kept = {"previous_harvest": carried_on(plan, day, snapshot)}
             snapshot = replace(snapshot, tables=snapshot.tables | kept)
-        staging.stage(snapshot, scratch / "run.duckdb")
-        with staging.opened(scratch / "run.duckdb") as staged:
+        with staging.in_memory(snapshot) as staged:
             season = staged.season(snapshot.settings)
         plan = solve(season)
         assert_believable(day, snapshot, season, plan)
@@ -55,8 +54,8 @@ def assert_believable(day, snapshot, season, plan):
 
 @pytest.mark.sweep
 @pytest.mark.parametrize(("source", "year"), [("example", 2024), ("network", 2024), ("network", 2025)])
-def test_every_monday_gets_a_believable_plan(request, tmp_path, source, year):
-    assert sum(1 for _ in weeks(request.getfixturevalue(source), mondays(year), tmp_path)) >= 52
+def test_every_monday_gets_a_believable_plan(request, source, year):
+    assert sum(1 for _ in weeks(request.getfixturevalue(source), mondays(year))) >= 52
 
 
 @pytest.mark.system
@@ -70,16 +69,16 @@ def test_every_monday_gets_a_believable_plan(request, tmp_path, source, year):
         ("network", "2026-06-22"),  # the last days
     ],
 )
-def test_two_mondays_in_a_row_get_believable_plans(request, tmp_path, source, first):
+def test_two_mondays_in_a_row_get_believable_plans(request, source, first):
     days = pd.date_range(first, periods=2, freq="W-MON")
-    _, (*_, second) = weeks(request.getfixturevalue(source), days, tmp_path)
+    _, (*_, second) = weeks(request.getfixturevalue(source), days)
     assert second.figures.boxes_changed is not None  # it kept to the first
 
 
-def median_changes(example, days, scratch):
+def median_changes(example, days):
     """The share of its boxes that a week's plan changes, with the change price and without."""
     steady, free, last = [], [], None
-    for day, snapshot, season, plan in weeks(example, days, scratch):
+    for day, snapshot, season, plan in weeks(example, days):
         if (boxes := plan.tables["harvest"]["boxes"].sum()) < 1:
             continue
         unsteadied = solve(under(season))
@@ -94,15 +93,15 @@ def median_changes(example, days, scratch):
 
 
 @pytest.mark.sweep
-def test_the_median_week_of_2025_changes_at_most_8_per_cent(example, tmp_path):
+def test_the_median_week_of_2025_changes_at_most_8_per_cent(example):
     """The example's other season. `pytest -s` shows the figures in docs/seasons.md."""
-    steady, free = median_changes(example, mondays(2025), tmp_path)
+    steady, free = median_changes(example, mondays(2025))
     assert steady <= 0.08 < free
 
 
 @pytest.mark.system
-def test_the_change_price_at_least_halves_the_changes_of_five_weeks(example, tmp_path):
-    steady, free = median_changes(example, mondays(2025)[12:17], tmp_path)
+def test_the_change_price_at_least_halves_the_changes_of_five_weeks(example):
+    steady, free = median_changes(example, mondays(2025)[12:17])
     assert steady < free / 2
 
 

@@ -1,9 +1,13 @@
 """A season small enough to work out by hand: three periods of ten days, and 250 boxes a tonne."""
 
 from datetime import date
+from types import SimpleNamespace
 
 from fcoj_model import steps
+from fcoj_model.inputs import staging
 from fcoj_model.inputs.request import Request
+from fcoj_model.model.audit import audit
+from fcoj_model.warehouse import parquet
 from fcoj_model.warehouse.runs import Run
 
 HARVESTED = "date,supplier,fruit,boxes"
@@ -51,3 +55,25 @@ def pulled(source, as_of=None):
     with Run.scratch() as run:
         steps.pull(run, request(source, as_of).snapshot)
         return run.load(), steps.load_season(run)
+
+
+def left_of(source, as_of=None):
+    """What the model is given, with no run."""
+    snapshot = request(source, as_of).snapshot()
+    with staging.in_memory(snapshot) as staged:
+        return staged.season(snapshot.settings)
+
+
+def unpublished(source, as_of=None):
+    """An audited plan after every step but the last, which writes the pages and the workbook."""
+    with Run.scratch() as run:
+        steps.pull(run, request(source, as_of).snapshot)
+        steps.validate(run)
+        model = steps.Model(run)
+        for step in (steps.solve, steps.goal, steps.schedule):
+            step(run, model)
+        record, tables = run.load(), parquet.read_tables(run.work / "plan")
+    assert audit(model.season, tables, record.figures) == []
+    return SimpleNamespace(
+        plan_id=record.plan_id, findings=record.findings, cost=record.figures.cost, tables=tables
+    )

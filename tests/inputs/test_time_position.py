@@ -3,7 +3,8 @@
 import pytest
 
 from fcoj_model import api
-from tests.inputs.small_season import HARVESTED, SHIPPED, STOCK, pulled, season, write
+from tests.inputs.small_season import HARVESTED, SHIPPED, STOCK, left_of, season, unpublished, write
+from tests.model.solving import solve
 
 BACKLOGS = {
     "products": "product,ratio_min,ratio_max,opening_backlog;Juice,13,15,9",
@@ -35,7 +36,7 @@ def messages(findings, severity):
 )
 def test_the_newest_count_is_complete_and_starts_the_plan(tmp_path, as_of, plan_from, stock):
     counts = f"{STOCK};2025-07-21,Juice,5;2025-06-28,Mid,1;2025-06-28,Juice,3;2025-07-05,Mid,2"
-    _, left = pulled(mid_season(tmp_path, stock=counts), f"2025-{as_of}")
+    left = left_of(mid_season(tmp_path, stock=counts), f"2025-{as_of}")
     assert str(left.plan_from) == f"2025-{plan_from}"
     assert column(left.opening, "item", "stock") == stock
 
@@ -44,13 +45,13 @@ def test_the_newest_count_is_complete_and_starts_the_plan(tmp_path, as_of, plan_
 def test_a_count_without_a_date_has_its_drops_else_the_first_day(tmp_path, as_of, plan_from, tonnes):
     folder = mid_season(tmp_path, stock="item,tonnes;Mid,1")
     write(folder / "2025-07-12", stock="item,tonnes;Mid,2")
-    _, left = pulled(folder, f"2025-{as_of}")
+    left = left_of(folder, f"2025-{as_of}")
     assert (str(left.plan_from), left.opening["stock"].sum()) == (f"2025-{plan_from}", tonnes)
 
 
 @pytest.mark.parametrize(("day", "share"), [("2025-07-11", 1), ("2025-07-17", 0.4), ("2025-07-20", 0.1)])
 def test_the_running_period_is_scaled_but_for_its_costs(tmp_path, day, share):
-    _, left = pulled(mid_season(tmp_path, day, supplier_capacity="supplier,period,boxes;Farm,*,20000"))
+    left = left_of(mid_season(tmp_path, day, supplier_capacity="supplier,period,boxes;Farm,*,20000"))
     assert left.periods["period"].tolist() == ["P2", "P3"]
     assert left.periods["min_days"].tolist() == pytest.approx([share, 1])
     assert left.periods["max_days"].tolist() == pytest.approx([8 * share, 8])
@@ -61,7 +62,7 @@ def test_the_running_period_is_scaled_but_for_its_costs(tmp_path, day, share):
 
 def test_a_lot_loses_what_was_picked_before_the_count(tmp_path):
     rows = "2025-07-02,Farm,Pera,700;2025-07-02,Farm,Pera,700;2025-07-16,Farm,Pera,50;2025-07-17,Farm,Pera,9"
-    _, left = pulled(mid_season(tmp_path, harvested=f"{HARVESTED};{rows}"), "2025-07-19")
+    left = left_of(mid_season(tmp_path, harvested=f"{HARVESTED};{rows}"), "2025-07-19")
     assert column(left.lots, "supplier", "boxes") == {"Farm": 48550, "Market": 90000}
 
 
@@ -77,19 +78,19 @@ def test_a_lot_loses_what_was_picked_before_the_count(tmp_path):
 )
 def test_what_the_running_period_owes(tmp_path, shipped, owed):
     """9 + 60 + 100 = 169 t are due by the end of P2."""
-    _, left = pulled(mid_season(tmp_path, shipped=None if shipped is None else SHIPPED + shipped, **BACKLOGS))
+    left = left_of(mid_season(tmp_path, shipped=None if shipped is None else SHIPPED + shipped, **BACKLOGS))
     assert left.demand["tonnes"].tolist() == pytest.approx(owed)
     assert left.opening["backlog"].tolist() == [0, 0]
 
 
 def test_an_excess_comes_off_the_following_periods_in_order(tmp_path):
-    _, left = pulled(mid_season(tmp_path, "2025-07-05", shipped=f"{SHIPPED};2025-07-04,Juice,175"))
+    left = left_of(mid_season(tmp_path, "2025-07-05", shipped=f"{SHIPPED};2025-07-04,Juice,175"))
     assert left.demand["tonnes"].tolist() == [0, 0, 65]
 
 
 @pytest.mark.parametrize("shipped", [None, f"{SHIPPED};2025-07-02,Juice,50"])
 def test_opening_backlog_is_owed_once_from_the_first_day(tmp_path, shipped):
-    _, left = pulled(season(tmp_path / "s", shipped=shipped, **BACKLOGS), "2025-07-08")
+    left = left_of(season(tmp_path / "s", shipped=shipped, **BACKLOGS), "2025-07-08")
     assert column(left.opening, "item", "backlog") == {"Juice": 9, "Mid": 4}
     assert left.demand["tonnes"].tolist() == [60, 100, 80]
 
@@ -105,7 +106,7 @@ def test_a_count_over_fourteen_days_old_is_a_warning(tmp_path, as_of, stale):
 
 
 def test_a_lot_picked_beyond_its_forecast_has_nothing_left(tmp_path):
-    plan = api.plan(mid_season(tmp_path, harvested=f"{HARVESTED};2025-07-09,Farm,Pera,51000"))
+    plan = unpublished(mid_season(tmp_path, harvested=f"{HARVESTED};2025-07-09,Farm,Pera,51000"))
     assert "50,000 boxes, but 51,000 are already picked" in messages(plan.findings, "warning")
     assert plan.cost == pytest.approx((40 + 80 - 10) * 250 * 12)
 
@@ -128,18 +129,19 @@ def test_a_lot_that_can_no_longer_be_picked_is_written_off(tmp_path):
 def test_firm_harvest_bounds_what_is_still_to_be_picked(tmp_path):
     """27,500 boxes are needed, 7,500 of them in P2. The order brings 12,000 in P2, so 18 t wait a period."""
     orders = "Market,Pera,P1,99999,;Market,Pera,P2,12000,;Farm,Pera,P3,,14000;Farm,Pera,P2,,0"
-    plan = api.plan(mid_season(tmp_path, firm_harvest=f"supplier,fruit,period,min_boxes,max_boxes;{orders}"))
-    boxes = plan.table("harvest").groupby(["supplier", "period"])["boxes"].sum().to_dict()
+    folder = mid_season(tmp_path, firm_harvest=f"supplier,fruit,period,min_boxes,max_boxes;{orders}")
+    plan = solve(left_of(folder))
+    boxes = plan.tables["harvest"].groupby(["supplier", "period"])["boxes"].sum().to_dict()
     assert boxes == pytest.approx({("Market", "P2"): 12000, ("Farm", "P3"): 14000, ("Market", "P3"): 1500})
-    assert plan.cost == pytest.approx(13500 * 12 + 14000 * 10 + 18 * 5)
+    assert plan.figures.cost == pytest.approx(13500 * 12 + 14000 * 10 + 18 * 5)
 
 
 def test_stock_limits_bound_closing_stock(tmp_path):
     """P3 can make only 160 t of the 80 + 100 it needs; of the 20 t made earlier, 15 fit the cheaper tank."""
     limits = "item,period,min_tonnes,max_tonnes;Juice,P1,999,;Juice,P3,100,;Mid,*,,15"
-    plan = api.plan(mid_season(tmp_path, stock_limits=limits))
-    closing = plan.table("stock").set_index(["item", "period"])["closing"].to_dict()
+    plan = solve(left_of(mid_season(tmp_path, stock_limits=limits)))
+    closing = plan.tables["stock"].set_index(["item", "period"])["closing"].to_dict()
     assert closing == pytest.approx(
         {("Juice", "P2"): 5, ("Juice", "P3"): 100, ("Mid", "P2"): 15, ("Mid", "P3"): 0}
     )
-    assert plan.cost == pytest.approx(20000 * 10 + 32500 * 12 + 105 * 7 + 15 * 5)
+    assert plan.figures.cost == pytest.approx(20000 * 10 + 32500 * 12 + 105 * 7 + 15 * 5)

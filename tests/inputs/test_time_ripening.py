@@ -3,7 +3,7 @@
 import pytest
 
 from fcoj_model import api
-from tests.inputs.small_season import pulled, season
+from tests.inputs.small_season import left_of, season
 
 RISING = "*,Pera,2025-07-01,11.1;*,Pera,2025-07-31,17.1"  # 0.2 a day: 12, 14 and 16 at the middles
 
@@ -38,7 +38,7 @@ def farm(frame, value):
     ids=["bent line", "not outside the samples", "one sample", "a supplier's own sample wins"],
 )
 def test_the_ratio_is_the_line_between_samples_at_the_middle(tmp_path, samples, ratios):
-    _, left = pulled(orchard(tmp_path, samples))
+    left = left_of(orchard(tmp_path, samples))
     assert dict(farm(left.ripening, "ratio")) == pytest.approx(ratios)
 
 
@@ -50,25 +50,25 @@ def test_first_and_last_samples_on_a_middle_count(tmp_path):
         periods=f"period,start,end,boxes_per_day,min_days,max_days;{periods}",
         demand="product,period,tonnes;Juice,A,1",
     )
-    assert farm(pulled(folder)[1].availability, "base") == [("A", "Low"), ("B", "Mid")]
+    assert farm(left_of(folder).availability, "base") == [("A", "Low"), ("B", "Mid")]
 
 
 def test_a_base_takes_its_lower_bound_and_not_its_upper(tmp_path):
-    assert farm(pulled(orchard(tmp_path))[1].availability, "base") == [("P1", "Low"), ("P2", "Mid")]
+    assert farm(left_of(orchard(tmp_path)).availability, "base") == [("P1", "Low"), ("P2", "Mid")]
 
 
 def test_brix_and_acid_give_the_ratio(tmp_path):
-    _, left = pulled(orchard(tmp_path, "*,Pera,2025-07-01,8.88,0.8;*,Pera,2025-07-31,8.55,0.5", "brix,acid"))
+    left = left_of(orchard(tmp_path, "*,Pera,2025-07-01,8.88,0.8;*,Pera,2025-07-31,8.55,0.5", "brix,acid"))
     assert dict(farm(left.ripening, "ratio")) == pytest.approx({"P1": 12, "P2": 14, "P3": 16})
 
 
 def test_early_fruit_makes_only_early_bases(tmp_path):
-    _, left = pulled(orchard(tmp_path, fruits="fruit,early;Pera,1"))
+    left = left_of(orchard(tmp_path, fruits="fruit,early;Pera,1"))
     assert farm(left.availability, "base") == [("P1", "Early"), ("P2", "Early"), ("P3", "Early")]
 
 
 def test_a_part_run_period_keeps_the_whole_periods_middle(tmp_path):
-    _, left = pulled(orchard(tmp_path, stock="date,item,tonnes;2025-07-19,Mid,0"))
+    left = left_of(orchard(tmp_path, stock="date,item,tonnes;2025-07-19,Mid,0"))
     assert farm(left.ripening, "ratio") == [("P2", 14), ("P3", 16)]
 
 
