@@ -9,6 +9,7 @@ from fcoj_model.cli.options import ByOption, HomeOption, JsonOption, PlanArgumen
 from fcoj_model.cli.output import out, print_findings, print_json
 from fcoj_model.errors import FcojError
 from fcoj_model.findings import warning
+from fcoj_model.language.messages import joined, say
 from fcoj_model.runtime.environment import login_name
 from fcoj_model.warehouse.home import Home
 
@@ -21,10 +22,10 @@ def _tell(store: Home, current: str | None, sentence: str, fields: dict[str, Any
     from fcoj_model.review.standing import out_of_step
     from fcoj_model.warehouse import history
 
-    cure = "The next plan follows the overrides, which `fcoj overrides` lists."
+    cure = say("The next plan follows the overrides, which `fcoj overrides` lists.")
     try:
         told = out_of_step(store, history.manifest(store, current)) if current else []
-        findings = [warning(f"{text} {cure}") for text in told]
+        findings = [warning(joined(" ", [text, cure])) for text in told]
     except FcojError as damage:  # to an override's file, which undoes no decision
         findings = [warning(str(damage))]
     if as_json:
