@@ -121,10 +121,8 @@ def _job(call: Call, job_id: str) -> jobs.Job:
 
 def _show_job(call: Call, _: View) -> Response:
     """The page of progress asks again at once, and is kept waiting. So a result is shown as soon as it is there."""
-    job_id, until = (
-        call.request.path_params["job_id"],
-        time.monotonic() + _KEPT_WAITING * ("wait" in call.form),
-    )
+    job_id = call.request.path_params["job_id"]
+    until = time.monotonic() + (_KEPT_WAITING if "wait" in call.form else 0)
     while not (job := _job(call, job_id)).has_ended and time.monotonic() < until:
         time.sleep(0.1)
     return pages.job_page(call.view(job.order.season), job) if job.has_ended else pages.progress(job)
@@ -161,9 +159,8 @@ def _quote(call: Call, view: View) -> Response:
     asked["tonnes"] = values["tonnes"]
     what = at_site(asked["product"], asked["site"])
     title = say("{tonnes:signed} t of {what} in {period}", **asked, what=what)
-    return call.begun(
-        Order(kind="quote", title=title, season=view.season or "", plan_id=plan_id, quote=asked)
-    )
+    order = Order(kind="quote", title=title, season=view.season or "", plan_id=plan_id, quote=asked)
+    return call.begun(order)
 
 
 def _adopt(call: Call, _: View) -> Response:
@@ -234,14 +231,10 @@ def create(visitor: Callable[..., Any], start: Start, home: Home | None = None) 
 
     app.get("/desk/")(route(_show_desk))
     app.get("/desk/{job_id}")(route(_show_job))
-    changes = {
-        "try": _try,
-        "quote": _quote,
-        "adopt": _adopt,
-        "revoke": _revoke,
-        "again": _again,
-        "decide": _decide,
-    }
-    for name, answer in changes.items():
-        app.post(f"/desk/{name}")(route(answer))
+    app.post("/desk/try")(route(_try))
+    app.post("/desk/quote")(route(_quote))
+    app.post("/desk/adopt")(route(_adopt))
+    app.post("/desk/revoke")(route(_revoke))
+    app.post("/desk/again")(route(_again))
+    app.post("/desk/decide")(route(_decide))
     return app

@@ -1,5 +1,6 @@
 """The names that a planner may choose from: those of one plan's season, for the days that it has left."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
@@ -34,13 +35,13 @@ class Choices:
     demand: dict[tuple[str, ...], float]  # by product, period and, with sites, site
 
 
-def _options(*each: Option) -> Options:
+def _options(each: Iterable[Option]) -> Options:
     """A browser folds the white space in a value, so it is folded here too."""
     return {" ".join(" / ".join([*filter(None, [x.table]), *x.where.values()]).split()): x for x in each}
 
 
 def _named(column: str, names: pd.Series) -> Options:
-    return _options(*(Option(name, {column: name}) for name in names.dropna().unique()))
+    return _options(Option(name, {column: name}) for name in names.dropna().unique())
 
 
 def _sailings(ships: pd.DataFrame, start: pd.Timestamp) -> Options:
@@ -50,24 +51,22 @@ def _sailings(ships: pd.DataFrame, start: pd.Timestamp) -> Options:
         route = {"origin": ship.origin, "destination": ship.destination}
         label = say("{origin} to {destination} on {day}", **route, day=ship.date)
         label = joined(", ", [label, None if ship.family == CONCENTRATE else ship.family])
-        options.append(
-            Option(label, route | {"date": f"{ship.date:%Y-%m-%d}", "family": ship.family}, "sailings")
-        )
-    return _options(*options)
+        where = route | {"date": f"{ship.date:%Y-%m-%d}", "family": ship.family}
+        options.append(Option(label, where, "sailings"))
+    return _options(options)
 
 
 def _cargo(tables: Tables, start: pd.Timestamp) -> Options:
     if (log := tables.get("transferred")) is None:
         return {}
     at_sea = log[(log["date"] < start) & (log["arrives"] >= start)]
+    arrivals = at_sea.groupby(["date", *ROUTE])["arrives"].max().sort_values(kind="stable")
     options = []
-    for (left, origin, destination), due in (
-        at_sea.groupby(["date", *ROUTE])["arrives"].max().sort_values(kind="stable").items()
-    ):
+    for (left, origin, destination), due in arrivals.items():
         route = {"origin": origin, "destination": destination}
         label = say("{origin} to {destination}, on the way and due on {day}", **route, day=due)
         options.append(Option(label, route | {"date": f"{left:%Y-%m-%d}"}, "transferred"))
-    return _options(*options)
+    return _options(options)
 
 
 @lru_cache(maxsize=8)  # a plan's folder never changes
@@ -80,22 +79,16 @@ def choices_of(home: Home, plan_id: str) -> Choices:
     if by_day and plan.site_key:
         sailings = _sailings(pd.concat([tables.get("sailings"), usual_ships(snapshot, tables)]), start)
     demand = tables["demand"].set_index(["product", "period", *plan.site_key])["tonnes"]
+    # Those with customers come first.
+    sites = pd.concat([plan["inputs/demand"]["site"], plan["inputs/sites"]["site"]])
     lists = {
         "period": _named("period", plan["periods"]["period"]),
         "supplier": _named("supplier", lots["supplier"]),
         "fruit": _named("fruit", lots["fruit"].sort_values()),
-        "lot": _options(
-            *(
-                Option(f"{x.supplier} / {x.fruit}", {"supplier": x.supplier, "fruit": x.fruit})
-                for x in lots.itertuples()
-            )
-        ),
+        "lot": _options(Option(" / ".join(lot.values()), lot) for lot in lots[LOT].to_dict("records")),
         "product": _named("product", tables["products"]["product"]),
         "plant": _named("site", plan["inputs/plants"]["site"]),
-        # Those with customers first.
-        "site": _named("site", pd.concat([plan["inputs/demand"]["site"], plan["inputs/sites"]["site"]]))
-        if plan.site_key
-        else {},
+        "site": _named("site", sites) if plan.site_key else {},
         "sailing": sailings,
         "ship": _cargo(tables, start) | sailings,
     }

@@ -1,7 +1,7 @@
 """What a planner can say at the desk, and the what-if's change that each entry stands for."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -46,7 +46,8 @@ def _days(values: Values) -> tuple[Text, str]:
 def _periods(values: Values, choices: Choices, to_the_end: bool = False) -> tuple[Text, list[str]]:
     every = [option.label for option in choices.lists["period"].values()]
     first = every.index(values["first"].label)
-    last = every.index(values["last"].label) if values["last"] else len(every) - 1 if to_the_end else first
+    if_blank = len(every) - 1 if to_the_end else first
+    last = every.index(values["last"].label) if values["last"] else if_blank
     if last < first:
         raise Wrong("last", say("This is before the first period."))
     return _span(every[first], every[last]), every[first : last + 1]
@@ -164,10 +165,8 @@ _PRODUCT = Field("product", to_say("Product"), "product")
 _SITE = Field("site", to_say("Site"), "site")
 _PERIOD = Field("period", to_say("Period"), "period")
 _PERCENT = Field("percent", to_say("Change, %"), NUMBER, least=-100, most=1000)
-_ANY_LOTS = (
-    Field("supplier", _SUPPLIER.label, "supplier", _ALL),
-    Field("fruit", to_say("Fruit"), "fruit", _ALL),
-)
+_SHIP = Field("ship", to_say("Ship"), "ship")
+_ANY_LOTS = (replace(_SUPPLIER, blank=_ALL), Field("fruit", to_say("Fruit"), "fruit", _ALL))
 _DAYS = (Field("first", _FROM, DATE), Field("last", _TO, DATE, to_say("that day only")))
 _PERIODS = (Field("first", _FROM, "period"), Field("last", _TO, "period", to_say("that period only")))
 _ONWARDS = (Field("first", _FROM, "period"), Field("last", _TO, "period", to_say("the season's end")))
@@ -196,12 +195,7 @@ KINDS = {
     "price": Kind(to_say("A fruit price changes"), (*_ANY_LOTS, _PERCENT, *_ONWARDS), _price),
     "demand": Kind(
         to_say("Demand changes"),
-        (
-            Field("product", _PRODUCT.label, "product", _ALL),
-            Field("site", _SITE.label, "site", _ALL),
-            _PERCENT,
-            *_ONWARDS,
-        ),
+        (replace(_PRODUCT, blank=_ALL), replace(_SITE, blank=_ALL), _PERCENT, *_ONWARDS),
         _demand,
     ),
     "order": Kind(
@@ -212,16 +206,13 @@ KINDS = {
     ),
     "late": Kind(
         to_say("A ship is late"),
-        (
-            Field("ship", to_say("Ship"), "ship"),
-            Field("days", to_say("Days late"), NUMBER, least=1, most=365),
-        ),
+        (_SHIP, Field("days", to_say("Days late"), NUMBER, least=1, most=365)),
         _late,
         lambda choices: bool(choices.lists["ship"]),
     ),
     "cancelled": Kind(
         to_say("A ship is cancelled"),
-        (Field("ship", to_say("Ship"), "sailing"),),
+        (replace(_SHIP, kind="sailing"),),
         _cancelled,
         lambda choices: bool(choices.lists["sailing"]),
     ),

@@ -66,9 +66,8 @@ def _day(at: Field, text: str, choices: Choices) -> date | None:
 
 def _number(at: Field, text: str, _: Choices) -> float:
     """2.000 is two thousand on a Portuguese page, and two on an English one."""
-    readings = (
-        read_number(text.replace("−", "-"), per_cent_unit=True) if "%" not in text or "%" in at.label else {}
-    )
+    stray_per_cent = "%" in text and "%" not in at.label
+    readings = {} if stray_per_cent else read_number(text.replace("−", "-"), per_cent_unit=True)
     language = (reader() or Reader()).language
     number = readings.get(language if language in readings else US, next(iter(readings.values()), None))
     if number is None or not at.least <= number <= at.most:

@@ -27,9 +27,8 @@ log = logging.getLogger(__name__)
 
 def application(home: Home, name: str, token: str, start: Callable[[str], object]) -> FastAPI:
     """`name` is recorded with each decision. `start` is given the id of each new job."""
-    cookie = (
-        f"fcoj_desk_{secrets.token_hex(4)}"  # a browser shares cookies between ports, and so between desks
-    )
+    # A browser shares cookies between ports, and so between desks.
+    cookie = f"fcoj_desk_{secrets.token_hex(4)}"
 
     def check(request: Request, given: str | None) -> None:
         try:
@@ -69,11 +68,9 @@ def _listening(port: int) -> socket.socket:
 def serve(home: Home, port: int, name: str, when_ready: Callable[[str], object]) -> None:
     """Until Ctrl-C. Jobs are done in this thread, one at a time, so Ctrl-C stops a solve as it does a command's."""
     token, waiting = secrets.token_urlsafe(24), queue.SimpleQueue[str]()
+    desk = application(home, name, token, waiting.put)
     # No access log, since the first address holds the token.
-    config = uvicorn.Config(
-        application(home, name, token, waiting.put), access_log=False, log_level="warning"
-    )
-    server = uvicorn.Server(config)
+    server = uvicorn.Server(uvicorn.Config(desk, access_log=False, log_level="warning"))
     for job in reversed(jobs.newest(home, _MOST_RESUMED)):
         if not job.has_ended:
             waiting.put(job.job_id)
@@ -87,11 +84,8 @@ def serve(home: Home, port: int, name: str, when_ready: Callable[[str], object])
                 try:
                     working.work(home, waiting.get())
                 except Exception as cause:  # its page says so, and the desk goes on
-                    log.log(
-                        logging.INFO if isinstance(cause, FcojError) else logging.ERROR,
-                        "A job failed: %s",
-                        cause,
-                    )
+                    level = logging.INFO if isinstance(cause, FcojError) else logging.ERROR
+                    log.log(level, "A job failed: %s", cause)
         except KeyboardInterrupt:
             server.should_exit = True
             serving.join(5)

@@ -3,7 +3,7 @@
 import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 from fastapi.responses import HTMLResponse, Response
@@ -63,10 +63,13 @@ class View:
     rows: list[Row]  # all that HOME has published
     season: str | None
 
-    @property
+    @cached_property
     def current(self) -> PlanFolder | None:
         row = standing.current_of(self.rows, self.season) if self.season else None
         return PlanFolder.named(self.home, row["plan_id"]) if row else None
+
+    def row(self, plan_id: str | None) -> Row | None:
+        return next((row for row in self.rows if row["plan_id"] == plan_id), None)
 
 
 @cache
@@ -77,9 +80,8 @@ def _templates() -> Environment:
 
 
 def _page(name: str, status: int = 200, **context: Any) -> Response:
-    return HTMLResponse(
-        _templates().get_template(name).render(context, languages=languages()), status, HEADERS
-    )
+    page = _templates().get_template(name).render(context, languages=languages())
+    return HTMLResponse(page, status, HEADERS)
 
 
 def refusal(status: int, messages: Sequence[str]) -> Response:
@@ -112,15 +114,13 @@ def desk(
     recent = [job for job in jobs.newest(home, _MOST_JOBS) if same_season(job.order.season, season)]
     known = store.every(home, season) if season else []
     applied = store.in_plan(current.manifest.overrides if current else [], known)
-    told = next(
-        (standing.among(view.rows, row).sentence for row in view.rows if row["plan_id"] == decided), None
-    )
+    just_decided = view.row(decided)
     return _page(
         "desk.html",
         422 if any(each.errors for each in [*typed, quote] if each) else 200,
         **_shared(view, typed),
         seasons=list({season_key(row["season"]): row["season"] for row in view.rows}.values()),
-        told=told,
+        told=just_decided and standing.among(view.rows, just_decided).sentence,
         held=held,
         held_figures=held and Headline.of(PlanFolder.named(home, held.plan["plan_id"])),
         overrides=[each for each in known if not each.revoked],
@@ -145,15 +145,15 @@ def job_page(view: View, job: Job) -> Response:
     home, order = view.home, job.order
     if order.kind == "quote" and job.result:
         plan, tables = PlanFolder.named(home, order.plan_id), parquet.read_tables(home.analyses / job.result)
-        return HTMLResponse(
-            quote_page(plan.manifest, has_families(plan), tables, at_desk=True), headers=HEADERS
-        )
+        page = quote_page(plan.manifest, has_families(plan), tables, at_desk=True)
+        return HTMLResponse(page, headers=HEADERS)
     before = PlanFolder.named(home, order.plan_id) if order.what_ifs else None
-    new = next((row for row in view.rows if row["plan_id"] == job.result), None)
+    new = view.row(job.result)
     context = _shared(view, [Filled(typed) for typed in order.entries])
     for entry in context["entries"]:
         entries.understood(entry, context["choices"])
     planned = PlanFolder.named(home, new["plan_id"]) if new else None
+    adopted = job.override_id if order.kind == "adopt" else ""
     return _page(
         "job.html",
         **context,
@@ -162,9 +162,7 @@ def job_page(view: View, job: Job) -> Response:
         results=[results.beside(home, before, outcome) for outcome in job.outcomes if before],
         failure=[restored(str(each["message"]), each["wording"]) for each in job.failure],
         new=planned and Headline.of(planned),
-        surprises=surprises(home, job.override_id, new["plan_id"])
-        if new and job.override_id and order.kind == "adopt"
-        else [],
+        surprises=surprises(home, adopted, new["plan_id"]) if new and adopted else [],
         troubles=planned and results.troubles(planned),
         new_standing=new and standing.among(view.rows, new),
     )

@@ -31,16 +31,15 @@ class Headline:
 
     @classmethod
     def of(cls, plan: PlanFolder) -> "Headline":
-        short = (answers.backlog(plan, kind).worst for kind in ("product", "base"))
-        broken = sentences(plan["violations"])
+        product, base = answers.backlog(plan, "product"), answers.backlog(plan, "base")
         return cls(
             plan.manifest,
-            answers.to_spend(plan["costs"]),
-            next(short),
-            next(short),
-            answers.stock_by_item(plan, "product", "shortage").sum().sum(),
-            answers.late(plan),
-            broken,
+            to_spend=answers.to_spend(plan["costs"]),
+            short=product.worst,
+            base_short=base.worst,
+            owed=product.by_item.sum().sum(),
+            late=answers.late(plan),
+            broken=sentences(plan["violations"]),
         )
 
 

@@ -22,9 +22,8 @@ def is_own_file(home: Home, path: Path) -> bool:
 
 def _stopped(record: RunRecord, at: datetime, why: str) -> RunRecord:
     step = next((step for step in STEPS if step not in record.seconds), STEPS[-1])
-    findings = record.findings_by_step | {
-        step: [error(f"The run stopped in the {TASK_OF[step]} step. {why}.")]
-    }
+    failure = error(f"The run stopped in the {TASK_OF[step]} step. {why}.")
+    findings = record.findings_by_step | {step: [failure]}
     return record.model_copy(update={"status": "failed", "finished_at": at, "findings_by_step": findings})
 
 
@@ -51,6 +50,5 @@ def close(home: Home, origin: str) -> None:
     now = datetime.now(UTC)
     for record in records(home, now):
         if record.origin == origin and record.status == "running":
-            Run(home, record.run_id).save(
-                _stopped(record, now, f"{_KILLED}, or someone stopped it in Airflow")
-            )
+            why = f"{_KILLED}, or someone stopped it in Airflow"
+            Run(home, record.run_id).save(_stopped(record, now, why))

@@ -52,11 +52,8 @@ def _page(template: str, status_code: int = 200, **values: Any) -> Response:
 def _files_of(home: Home, plan_id: str | None) -> dict[str, str]:
     if not plan_id or not re.fullmatch(r"[0-9a-f]{16}", plan_id):
         return {}
-    return {
-        name: label
-        for name, label in FILES.items()
-        if run_records.is_own_file(home, home.plans / plan_id / name)
-    }
+    folder = home.plans / plan_id
+    return {name: label for name, label in FILES.items() if run_records.is_own_file(home, folder / name)}
 
 
 def _lists_of(home: Home, plan_id: str) -> dict[str, str]:
@@ -93,11 +90,10 @@ def _plan_page(home: Home, plan: Manifest, who: Reader, name: str, is_stored: bo
         from fcoj_model.review import views as shown  # and the solver, which stored files do not need
 
         with _ONE_AT_A_TIME:
-            page = (
-                shown.report(home, plan, who, _query(who), may_solve=False)
-                if name == REPORT
-                else shown.orders(home, plan, who).get(name)
-            )
+            if name == REPORT:
+                page = shown.report(home, plan, who, _query(who), may_solve=False)
+            else:
+                page = shown.orders(home, plan, who).get(name)
     if page is None:
         raise HTTPException(404, "No plan has such a file.")
     standing, up = standing_of(home, plan.plan_id), "../" * (1 + name.count("/"))
@@ -200,14 +196,13 @@ def report(home: Served, run_id: str) -> Response:
 
 
 def _refusal(_: Request, cause: Exception) -> Response:
-    code, message = (
-        (cause.status_code, cause.detail) if isinstance(cause, HTTPException) else (500, str(cause))
-    )
+    if not isinstance(cause, HTTPException):
+        return _page("refusal.html", 500, message=str(cause))
     advice = {
         401: "Log in to Airflow, then load this page again.",
         403: "This needs the right to read fcoj_plan.",
     }
-    return _page("refusal.html", code, message=advice.get(code, message))
+    return _page("refusal.html", cause.status_code, message=advice.get(cause.status_code, cause.detail))
 
 
 def create(guard: Callable[..., object], home: Home | None = None) -> FastAPI:

@@ -36,9 +36,10 @@ class _Round:
         self.home, self.health, self.told, self.link = home, health, told, link
         self.decisions = decisions(home)
         self.rows = history.published(home)  # only now, so that they show the effect of each decision
-        current = {row["plan_id"] for row in self.rows if row["is_current"]}
+        self.current = {row["plan_id"] for row in self.rows if row["is_current"]}
         self.announces = environment.alert_plan_ready()
-        self.to_announce = {x.plan_id: x for x in health.plans if self.announces and x.plan_id in current}
+        plans = health.plans if self.announces else []
+        self.to_announce = {plan.plan_id: plan for plan in plans if plan.plan_id in self.current}
 
     def _decision(self, made: Decided, row: Row) -> Alert:
         """If it is what made a plan current, it stands for that plan's "ready" message too."""
@@ -94,12 +95,9 @@ class _Round:
         return False
 
     def of_recovery(self) -> Iterator[Alert]:
-        untold = (
-            x
-            for x in outbox.raised(self.home)
-            if x.raised_at >= self.told.since and x.key not in self.told.keys
-        )
-        if not (ended := list(filter(self._has_ended, untold))):
+        recent = [alert for alert in outbox.raised(self.home) if alert.raised_at >= self.told.since]
+        ended = [alert for alert in recent if alert.key not in self.told.keys and self._has_ended(alert)]
+        if not ended:
             return
         *earlier, last = dict.fromkeys(alert.subject for alert in ended)
         lines = [f"Also resolved: {subject}." for subject in earlier]
@@ -133,9 +131,8 @@ class _Round:
 
     def overtaken(self) -> list[Alert]:
         """Unsent announcements of plans that are out of use. Tried again, one could arrive after its correction."""
-        current = {row["plan_id"] for row in self.rows if row["is_current"]}
         waiting = outbox.undelivered(self.home, self.health.checked_at)
-        return [alert for alert in waiting if alert.kind == "ready" and current.isdisjoint(alert.key.split())]
+        return [x for x in waiting if x.kind == "ready" and self.current.isdisjoint(x.key.split())]
 
 
 def post(home: Home, health: Health, channels: outbox.Channels, link: Link) -> None:

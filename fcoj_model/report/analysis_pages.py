@@ -81,13 +81,8 @@ def stress_page(plan: Manifest, parameters: dict[str, Any], tables: Frames) -> s
     budgets, shortfalls = tables["robustness"], tables["shortfalls"]
     budgets = budgets.assign(extra_cost=(budgets["cost"] - budgets["cost"].iloc[0]).round(2))
     off, short = records(tables["stress"])
-    hit = (
-        shortfalls.fillna({"product": say("No product")})
-        .groupby(["period", "product"])["mean"]
-        .sum()
-        .unstack()
-    )
-    hit = hit.reindex(shortfalls["period"].unique())
+    hit = shortfalls.fillna({"product": say("No product")}).groupby(["period", "product"])["mean"].sum()
+    hit = hit.unstack().reindex(shortfalls["period"].unique())
     when = []
     if len(hit) > 1:
         title, unit = say("When base runs short, and which products it hits"), say("t, on average")
@@ -112,8 +107,7 @@ def _story(row: dict[str, Any], effects: pd.DataFrame) -> list[str]:
     """What its plan does differently, or why it has none."""
     if row["plan_id"]:
         return sentences(effects[effects["scenario"] == row["scenario"]])
-    why = restored(row["message"], row["wording"])
-    return parts_of(why)
+    return parts_of(restored(row["message"], row["wording"]))
 
 
 def scenarios_page(plan: Manifest | None, several_families: bool, tables: Frames) -> str:

@@ -16,11 +16,8 @@ from fcoj_model.topics.follow_through.tanks import WORTH_TELLING
 from fcoj_model.warehouse.plan_folders import PlanFolder
 
 _PLACE = ["item", "site", "period"]
-_NOT_SPENT = (
-    "juice sold",
-    "closing value",
-    "shortage",
-)  # an income, a credit, and a price that nobody is paid
+# An income, a credit, and a price that nobody is paid.
+_NOT_SPENT = ("juice sold", "closing value", "shortage")
 
 
 @dataclass(frozen=True)
@@ -31,6 +28,7 @@ class Backlog:
     worst_period: str
     at_end: float
     items: list[str]  # those that are ever short, the worst first
+    by_item: pd.DataFrame  # and by period
 
 
 def stock_by_item(plan: PlanFolder, kind: str, value: str) -> pd.DataFrame:
@@ -41,7 +39,7 @@ def stock_by_item(plan: PlanFolder, kind: str, value: str) -> pd.DataFrame:
 def backlog(plan: PlanFolder, kind: str) -> Backlog:
     short = stock_by_item(plan, kind, "shortage")
     owed, peaks = short.sum(axis=1), short.max().sort_values(ascending=False, kind="stable")
-    return Backlog(owed.max(), owed.idxmax(), owed.iloc[-1], list(peaks.index[peaks > DUST]))
+    return Backlog(owed.max(), owed.idxmax(), owed.iloc[-1], list(peaks.index[peaks > DUST]), short)
 
 
 def _deliveries(plan: PlanFolder) -> pd.DataFrame:
@@ -63,6 +61,8 @@ def _deliveries(plan: PlanFolder) -> pd.DataFrame:
 
 def late(plan: PlanFolder) -> float:
     """Tonnes that customers wait for within periods, under either timing."""
+    if plan["ship_days"].empty and not plan["stock"]["late"].any():
+        return 0.0
     return float(_deliveries(plan)["late"].sum())
 
 
@@ -103,18 +103,18 @@ class Spending:
         return self.total / self.due if self.due > DUST else None
 
 
-def _spent(table: pd.DataFrame) -> dict[str, float]:
-    sums = costs(table).to_dict()
+def _spent(sums: pd.Series) -> dict[str, float]:
     return {name: amount for name, amount in sums.items() if CATEGORIES[name].paid and name not in _NOT_SPENT}
 
 
 def to_spend(table: pd.DataFrame) -> float:
     """Of a plan's `costs`: the money that is still to be paid out."""
-    return float(sum(_spent(table).values()))
+    return float(sum(_spent(costs(table)).values()))
 
 
 def spending(plan: PlanFolder) -> Spending:
-    sums, spent = costs(plan["costs"]).to_dict(), _spent(plan["costs"])
+    sums = costs(plan["costs"])
+    spent = _spent(sums)
     apart = {name: amount for name, amount in sums.items() if name not in spent and abs(amount) >= NOTHING}
     last = in_last_period(plan["periods"], plan["stock"])
     return Spending(spent, apart, total(plan, plan["demand"]), total(plan, last, "closing"))

@@ -18,8 +18,7 @@ from fcoj_model.warehouse.plan_folders import PlanFolder
 
 NOT_TRIED = say("Not tried")
 OVERRIDE = say("Override")
-RUNS_DRY = say("Runs dry")
-_BY_DAY = {"dry": RUNS_DRY, "overflow": say("Overflows"), "limit": say("Over a limit")}
+_BY_DAY = {"dry": say("Runs dry"), "overflow": say("Overflows"), "limit": say("Over a limit")}
 # Bottlenecks that nobody can act on: a signed contract, the crop on the trees, and the share of it that falls.
 _BEYOND_REACH = ("commitment", "lot_size", "fruit_loss")
 
@@ -56,8 +55,10 @@ def _as_findings(table: pd.DataFrame) -> list[Finding]:
 
 def warnings(plan: PlanFolder) -> list[Finding]:
     """In the order of the findings table, without bent limits and daily problems, which are listed on their own."""
+    if plan["findings"].empty:
+        return []
     found, parts = _as_findings(plan["findings"]), defaultdict(list)
-    for part in _as_findings(plan["finding_parts"]) if any(each.kind for each in found) else []:
+    for part in _as_findings(plan["finding_parts"]):
         parts[group_of(part)].append(part)
     found = [replace(each, parts=tuple(parts[group_of(each)])) for each in found]
     elsewhere = {*plan["violations"]["message"], *plan["daily_problems"]["message"]}
@@ -66,6 +67,8 @@ def warnings(plan: PlanFolder) -> list[Finding]:
 
 def _worst_spells(plan: PlanFolder) -> Iterator[tuple[str, str]]:
     """For each item and site that is short, the worst first: its kind, and the first reason for its worst spell."""
+    if not plan["stock"]["shortage"].any():
+        return
     stock, reasons = (plan[name].fillna({"site": ""}) for name in ("stock", "reasons"))
     stock = converted(plan, stock, "shortage")
     first = reasons[reasons["kind"] == "shortage"].drop_duplicates(["item", "site", "period"])
@@ -79,15 +82,16 @@ def _worst_spells(plan: PlanFolder) -> Iterator[tuple[str, str]]:
             at -= 1
         period = rows["period"].iloc[at]
         # A spell with no row of its own is one of those by choice, which share the first row.
-        shared = next(
-            iter(why.values()), say("{item} is short from {period}.", item=at_site(item, site), period=period)
-        )
+        untold = say("{item} is short from {period}.", item=at_site(item, site), period=period)
+        shared = next(iter(why.values()), untold)
         yield rows["kind"].iloc[0], why.get((item, site, period), shared)
 
 
 def _plant_full(plan: PlanFolder) -> Iterator[str]:
     """Only where one more day would save money. All plants together; if they never are, each that is."""
     periods, dear = plan["periods"], dear_days(plan)
+    if dear.empty:
+        return
 
     def full(load: pd.DataFrame, dear: pd.DataFrame) -> list[str]:
         capacity = load["boxes_per_day"] * load["max_days"]
@@ -128,23 +132,23 @@ def _bottlenecks(plan: PlanFolder) -> list[str]:
     return sentences(reasons[(reasons["kind"] == "bottleneck") & ~reasons["limit"].isin(_BEYOND_REACH)])
 
 
-def _overrides(plan: PlanFolder) -> list[str]:
+def _overrides(plan: PlanFolder) -> Iterator[str]:
     names = [each.name for each in plan.manifest.overrides if each.bears]
     if not names:
-        return []
-    return [
-        say_count(
-            "An override stands in for the source's figures: {names}.",
-            "{count} overrides stand in for the source's figures: {names}.",
-            len(names),
-            names=joined("; ", names),
-        )
-    ]
+        return
+    yield say_count(
+        "An override stands in for the source's figures: {names}.",
+        "{count} overrides stand in for the source's figures: {names}.",
+        len(names),
+        names=joined("; ", names),
+    )
 
 
 def by_day(plan: PlanFolder) -> list[Concern]:
     """What goes wrong when the plan is followed day by day. Lateness is told where no dry site has told it."""
     problems, stock = plan["daily_problems"], plan["stock"]
+    if problems.empty and not stock["late"].any():
+        return []
     waits = stock[(stock["late"] > DUST) & ~stock["site"].isin(problems["site"][problems["kind"] == "dry"])]
     late = [
         say(
@@ -160,9 +164,8 @@ def by_day(plan: PlanFolder) -> list[Concern]:
         Concern("bad", label, sentences(problems[problems["kind"] == kind]), "days", "daily_problems")
         for kind, label in _BY_DAY.items()
     ]
-    return [
-        concern for concern in [*kinds, Concern("bad", say("Late"), late, "days", "stock")] if concern.texts
-    ]
+    kinds.append(Concern("bad", say("Late"), late, "days", "stock"))
+    return [concern for concern in kinds if concern.texts]
 
 
 def concerns(plan: PlanFolder) -> list[Concern]:
@@ -177,7 +180,7 @@ def concerns(plan: PlanFolder) -> list[Concern]:
         Concern("bad", say("Shortage"), products, "reasons", "reasons"),
         Concern("bad", say("Base short"), bases, "reasons", "reasons"),
         Concern("warn", say("Warning"), found, "findings", "findings"),
-        Concern("note", OVERRIDE, _overrides(plan), "overrides", "findings"),
+        Concern("note", OVERRIDE, list(_overrides(plan)), "overrides", "findings"),
         Concern("note", say("Plant full"), list(_plant_full(plan)), "harvest", "periods"),
         Concern("note", say("Bottleneck"), _bottlenecks(plan), "reasons", "reasons"),
         Concern("note", NOT_TRIED, told(plan, "untried"), "reasons", "reasons"),

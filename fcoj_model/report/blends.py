@@ -31,8 +31,7 @@ def blend_tables(plan: PlanFolder) -> Iterator[BlendTable]:
     brix = plan.in_concentrate(bases.assign(brix=plan.manifest.settings.brix), "brix", "base")  # its family's
     bases = bases.assign(acidity=brix / bases["ratio"], colour=colours).to_dict("records")
     blend, quality = (plan[name].fillna({"site": ""}) for name in ("blend", "quality"))
-    keys = zip(*(blend[name].tolist() for name in ("product", "site", "period", "base")), strict=True)
-    tonnes = dict(zip(keys, blend["tonnes"].tolist(), strict=True))
+    tonnes = blend.set_index(["product", "site", "period", "base"])["tonnes"].to_dict()
     totals = blend.groupby(["product", "site", "base"])["tonnes"].sum().to_dict()
     order = {period: at for at, period in enumerate(plan["periods"]["period"])}
     for (product, site), group in quality.groupby(["product", "site"], sort=False):
@@ -41,13 +40,9 @@ def blend_tables(plan: PlanFolder) -> Iterator[BlendTable]:
         rows = []
         for row in blends:
             parts = [tonnes.get((product, site, row.period, base["base"])) for base in used]
-            whole = [
-                _tonnes(row.tonnes),
-                fixed(row.acidity, 3),
-                fixed(row.ratio, 2),
-                fixed(100 * row.early_share, 1),
-            ]
-            rows.append((row.period, [_tonnes(part) if part else "" for part in parts] + whole))
+            by_base = [_tonnes(part) if part else "" for part in parts]
+            measured = [fixed(row.acidity, 3), fixed(row.ratio, 2), fixed(100 * row.early_share, 1)]
+            rows.append((row.period, [*by_base, _tonnes(row.tonnes), *measured]))
         sums = [totals[product, site, base["base"]] for base in used]
         used = [base | {"share": part / sum(sums)} for base, part in zip(used, sums, strict=True)]
         name, first = at_site(product, site), blends[0]

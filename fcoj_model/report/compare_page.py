@@ -3,6 +3,8 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date
 from typing import Any
 
 import pandas as pd
@@ -25,13 +27,16 @@ _NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?(e[-+]\d+)?", re.ASCII)
 _DAY = re.compile(r"[12]\d{3}-\d\d-\d\d", re.ASCII)
 
 
+def _as_day(name: str) -> str:
+    with suppress(ValueError):  # a name that only looks like a date
+        if _DAY.fullmatch(name):
+            return day(date.fromisoformat(name))
+    return name
+
+
 def _with_days(names: str) -> str:
     """`Mill / Quay / 2025-09-16`, with the day as the reader writes it."""
-    parts = names.split(" / ")
-    days = pd.to_datetime(
-        [x if _DAY.fullmatch(x) else None for x in parts], format="%Y-%m-%d", errors="coerce"
-    )
-    return " / ".join(day(on) if pd.notna(on) else part for part, on in zip(parts, days, strict=True))
+    return " / ".join(map(_as_day, names.split(" / ")))
 
 
 def _cell(text: str | None, digits: int) -> str:
@@ -57,20 +62,20 @@ def _input_row(row: dict[str, Any]) -> tuple[str, ...]:
     return _with_days(row["key"]), row["column"], *changed_cells(row["before"], row["after"])
 
 
-def _charts(moved: Movement, of: Frames, periods: list[str], tonnes: str) -> Iterator[Chart]:
+def _charts(moved: Movement, of: Frames, periods: list[str]) -> Iterator[Chart]:
     def changes(rows: pd.DataFrame) -> pd.DataFrame:
         return rows.groupby(["period", "subject"])["in_concentrate"].sum().unstack().reindex(periods)
 
     def chart(title: str, unit: str, rows: pd.DataFrame, colours: dict[str, str] | None = None) -> Chart:
-        return Chart(title, unit, periods, stacked(changes(rows), colours), across=3)
+        return Chart(title, unit, periods, stacked(changes(rows), colours) if len(rows) else [], across=3)
 
     lots = pd.concat([moved.before["lots"], moved.after["lots"]])
     fruits = dict(zip(lots["supplier"] + " / " + lots["fruit"], lots["fruit"], strict=True))
     by_fruit = of["harvest"].assign(subject=[fruits.get(lot, lot) for lot in of["harvest"]["subject"]])
+    tonnes = moved.tonnes
     at_the_end = say("{unit} at the period's end", unit=tonnes)
-    yield Chart(
-        say("Change in cost"), MONEY, periods, stacked(changes(of["cost"]), COST_COLOURS, say), across=3
-    )
+    costs = stacked(changes(of["cost"]), COST_COLOURS, say)
+    yield Chart(say("Change in cost"), MONEY, periods, costs, across=3)
     yield chart(say("Change in harvest"), say("boxes"), by_fruit)
     yield chart(say("Change in shortage"), at_the_end, of["shortage"])
     yield chart(say("Change in lateness"), tonnes, of["late"])
@@ -96,7 +101,6 @@ def compare_page(
         ]
         for name, rows in of.items()
     }
-    tonnes = say("t as concentrate") if parameters["several_families"] else "t"
     return render(
         "compare",
         before=moved.before.manifest,
@@ -106,8 +110,8 @@ def compare_page(
         why=why,
         revised=revised,
         part_run=parameters["part_run"],
-        charts=[chart for chart in _charts(moved, of, periods, tonnes) if chart.series] if periods else [],
-        tonnes=tonnes,
+        charts=[chart for chart in _charts(moved, of, periods) if chart.series] if periods else [],
+        tonnes=moved.tonnes,
         largest=largest,
         inputs=[
             {"table": name, "count": len(rows), "rows": list(map(_input_row, records(rows.head(_CELLS))))}

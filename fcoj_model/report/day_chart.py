@@ -40,9 +40,8 @@ class DayChart(Chart):
             Series(say("Tanks hold"), tank.reindex(self._days).repeat(2), "limit", INK),
             Series(say("Cargo arrives"), pd.Series(self._held).where(landed), "dot", GREEN),
             Series(say("Ship leaves"), pd.Series(self._held).where(loading), "dot", INK),
-            Series(
-                say("Driest"), lacking.where(deepest), "dot", RED
-            ),  # a small lack would not show otherwise
+            # A small lack would not show otherwise.
+            Series(say("Driest"), lacking.where(deepest), "dot", RED),
         ]
         super().__init__(
             title,

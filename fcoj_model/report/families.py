@@ -21,11 +21,13 @@ def _item(rows: pd.DataFrame) -> str:
 
 def converted(plan: PlanFolder, rows: pd.DataFrame, *columns: str) -> pd.DataFrame:
     """Rows about items, with those columns in tonnes of concentrate."""
+    if not has_families(plan):
+        return rows
     return rows.assign(**{name: plan.in_concentrate(rows, name, _item(rows)) for name in columns})
 
 
 def total(plan: PlanFolder, rows: pd.DataFrame, column: str = "tonnes") -> float:
-    return float(plan.in_concentrate(rows, column, _item(rows)).sum())
+    return float(converted(plan, rows, column)[column].sum())
 
 
 def with_family(plan: PlanFolder, rows: pd.DataFrame) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """report.html of a hedge, and its sentences, which the command prints too."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -89,44 +90,33 @@ class Told:
                 lines.append(line)
         return lines or [say("Buy no spot fruit, and trade no juice.")]
 
-    def _against_the_forecast(self) -> list[str]:
+    def _against_the_forecast(self) -> Iterator[str]:
         if self.saves is None:
-            return []
+            return
         if self.is_worthless:
-            return [
-                say(
-                    "Hedging is worth nothing here. The forecast plan's buying is already the best for these outlooks."
-                )
-            ]
+            yield say(
+                "Hedging is worth nothing here. The forecast plan's buying is already the best for these outlooks."
+            )
+            return
         mean = self.figures["forecast_cost"] - self.figures["expected_cost"]
-        lines: list[str]
         if mean >= 0:
-            lines = [
-                say("On average the hedge saves {cost:compact_money} against the forecast plan.", cost=mean)
-            ]
+            yield say("On average the hedge saves {cost:compact_money} against the forecast plan.", cost=mean)
         else:
-            lines = [
-                say(
-                    "On average the hedge costs {cost:compact_money} more than the forecast plan.", cost=-mean
-                )
-            ]
+            yield say(
+                "On average the hedge costs {cost:compact_money} more than the forecast plan.", cost=-mean
+            )
         if (risk := self.figures["risk"]) and (in_tail := (self.saves - (1 - risk) * mean) / risk) >= _CENT:
-            lines.append(
-                say(
-                    "The mean cost of the worst {tail:percent} of the chances falls by {cost:compact_money}.",
-                    tail=self.figures["tail"],
-                    cost=in_tail,
-                )
+            yield say(
+                "The mean cost of the worst {tail:percent} of the chances falls by {cost:compact_money}.",
+                tail=self.figures["tail"],
+                cost=in_tail,
             )
         if self.not_kept:
-            lines.append(
-                say(
-                    "The forecast plan's buying cannot be kept in {names}. Its cost counts on changing that buying "
-                    "for free, while the hedge's can be kept in every outlook.",
-                    names=listed(self.not_kept, 4),
-                )
+            yield say(
+                "The forecast plan's buying cannot be kept in {names}. Its cost counts on changing that buying "
+                "for free, while the hedge's can be kept in every outlook.",
+                names=listed(self.not_kept, 4),
             )
-        return lines
 
     @property
     def verdict(self) -> str:

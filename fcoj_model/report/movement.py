@@ -12,8 +12,8 @@ from functools import cached_property
 import pandas as pd
 
 from fcoj_model.language.messages import say
-from fcoj_model.report.families import has_families
-from fcoj_model.report.revisions.differences import changed_settings, content
+from fcoj_model.report.families import converted, has_families, total
+from fcoj_model.report.revisions.differences import changed_settings, same_rows
 from fcoj_model.report.spending import spent_between
 from fcoj_model.report.waiting import waits
 from fcoj_model.schema.names import fold
@@ -45,12 +45,8 @@ def _paired(before: pd.Series, after: pd.Series) -> list[Change]:
     return [Change(name, old.get(key, 0.0), new.get(key, 0.0)) for key, name in spelt.items()]
 
 
-def _total(name: str, parts: list[Change]) -> Change:
+def _summed(name: str, parts: list[Change]) -> Change:
     return Change(name, sum(part.before for part in parts), sum(part.after for part in parts))
-
-
-def _content(plan: PlanFolder, table: str) -> int:
-    return content(STAGED[table], plan[f"inputs/{table}"]) if plan.was_given(table) else 0
 
 
 @dataclass(frozen=True)
@@ -80,25 +76,20 @@ class Movement:
         sums = []
         for plan in self._sides:
             rows = plan["costs"][~plan["costs"]["category"].isin(UNPAID)]
-            rows = rows[
-                ~rows["category"].isin(_AT_PERIOD_END) | rows["period"].isin(self._shared_periods(plan))
-            ]
-            sums.append(rows.groupby("category", sort=False)["amount"].sum())
+            counts = ~rows["category"].isin(_AT_PERIOD_END) | rows["period"].isin(self._shared_periods(plan))
+            sums.append(rows[counts].groupby("category", sort=False)["amount"].sum())
         forwards = self.before.manifest.plan_from <= self.after.manifest.plan_from
         spent = spent_between(*self._sides) if forwards else spent_between(self.after, self.before)
-        between = [
-            Change(
-                say("{spending} in between", spending=say(name)),
-                *((0.0, amount) if forwards else (amount, 0.0)),
-            )
-            for name, amount in spent.items()
-            if abs(amount) > DUST
-        ]
+        between = []
+        for name, amount in spent.items():
+            if abs(amount) > DUST:
+                label = say("{spending} in between", spending=say(name))
+                between.append(Change(label, 0.0, amount) if forwards else Change(label, amount, 0.0))
         return between + [replace(each, name=say(each.name)) for each in _paired(*sums)]
 
     @property
     def cost(self) -> Change:
-        return _total(say("Expected cost"), self.costs)
+        return _summed(say("Expected cost"), self.costs)
 
     @property
     def cost_share(self) -> float | None:
@@ -108,25 +99,25 @@ class Movement:
 
     @property
     def picked(self) -> Change:
-        return Change(
-            say("Already picked, boxes"), *(plan["lots"]["harvested"].sum() for plan in self._sides)
-        )
+        boxes = (plan["lots"]["harvested"].sum() for plan in self._sides)
+        return Change(say("Already picked, boxes"), *boxes)
 
     @property
-    def _tonnes(self) -> str:
+    def tonnes(self) -> str:
+        """The unit of a total."""
         return say("t as concentrate") if any(map(has_families, self._sides)) else "t"
 
     def _owed(self, plan: PlanFolder, kind: str, value: str) -> pd.Series:
         """In each of the periods that both cover."""
         stock = plan["stock"]
         rows = stock[(stock["kind"] == kind) & stock["period"].isin(self._shared_periods(plan))]
-        return plan.in_concentrate(rows, value).groupby(rows["period"]).sum()
+        return converted(plan, rows, value).groupby("period")[value].sum()
 
     def shortage(self, kind: str) -> Change:
         worst = (self._owed(plan, kind, "shortage").max() for plan in self._sides)
         if kind == "base":
-            return Change(say("Base short at worst, {unit}", unit=self._tonnes), *worst)
-        return Change(say("Product short at worst, {unit}", unit=self._tonnes), *worst)
+            return Change(say("Base short at worst, {unit}", unit=self.tonnes), *worst)
+        return Change(say("Product short at worst, {unit}", unit=self.tonnes), *worst)
 
     @property
     def late(self) -> Change:
@@ -136,7 +127,7 @@ class Movement:
         tonnes = (
             self._owed(plan, "product", "late").sum() - past * (plan is earlier) for plan in self._sides
         )
-        return Change(say("Product late, {unit}", unit=self._tonnes), *tonnes)
+        return Change(say("Product late, {unit}", unit=self.tonnes), *tonnes)
 
     @cached_property
     def forecasts(self) -> list[Change]:
@@ -145,13 +136,13 @@ class Movement:
 
     @property
     def forecast(self) -> Change:
-        return _total(say("Crop forecast, boxes"), self.forecasts)
+        return _summed(say("Crop forecast, boxes"), self.forecasts)
 
     @property
     def demand(self) -> Change:
         """As given for the whole season."""
-        due = (plan.in_concentrate(plan["inputs/demand"], "tonnes", "product").sum() for plan in self._sides)
-        return Change(say("Demand, {unit}", unit=self._tonnes), *due)
+        due = (total(plan, plan["inputs/demand"]) for plan in self._sides)
+        return Change(say("Demand, {unit}", unit=self.tonnes), *due)
 
     @property
     def settings(self) -> list[str]:
@@ -164,5 +155,8 @@ class Movement:
         """The tables that differ, but for the count and logs that a later start always brings."""
         later = self.before.manifest.plan_from != self.after.manifest.plan_from
         passed_over = POSITION if later else ("previous_harvest",)  # the plan before is no revision
-        tables = [name for name in STAGED if name not in passed_over]
-        return [name for name in tables if _content(self.before, name) != _content(self.after, name)]
+        return [
+            name
+            for name, table in STAGED.items()
+            if name not in passed_over and not same_rows(table, *(x[f"inputs/{name}"] for x in self._sides))
+        ]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from fcoj_model.language.formats import fixed, localised, money
 from fcoj_model.language.messages import joined, say, to_say
-from fcoj_model.report.answers import dear_days, stock_by_item
+from fcoj_model.report.answers import Backlog, dear_days, stock_by_item
 from fcoj_model.report.charts import BLUE, GREEN, GREY, INK, ORANGE, PALETTE, Chart, Series, coloured, stacked
 from fcoj_model.report.families import converted, total_unit
 from fcoj_model.topics import CATEGORIES
@@ -73,13 +73,12 @@ def item_colours(plan: PlanFolder, kind: str) -> dict[str, str]:
     return coloured((stock["closing"] + stock["shortage"]).groupby(stock["item"], sort=False).sum())
 
 
-def stocks(plan: PlanFolder) -> list[Chart]:
+def stocks(plan: PlanFolder, backlogs: dict[str, Backlog]) -> list[Chart]:
     panels = {}
     for kind, (in_stock, lacking) in _STOCK_TITLES.items():
-        closing, short = (stock_by_item(plan, kind, value) for value in ("closing", "shortage"))
         colours = item_colours(plan, kind)
-        panels[in_stock] = stacked(closing, colours)
-        if owed := stacked(short, colours):
+        panels[in_stock] = stacked(stock_by_item(plan, kind, "closing"), colours)
+        if owed := stacked(backlogs[kind].by_item, colours):
             panels[lacking] = owed
     wide = {1: 1, 3: 3}.get(sum(map(bool, panels.values())), 2)
     unit = say("{unit} at the period's end", unit=total_unit(plan))
@@ -91,22 +90,19 @@ def stocks(plan: PlanFolder) -> list[Chart]:
 
 def site_colours(plan: PlanFolder) -> dict[str, str]:
     """One colour for a site all over the page. The plants come first, since most charts show only them."""
+    if not plan.site_key:
+        return {}
     sites = pd.concat([plan[table]["site"] for table in ("plant_load", "quality", "tank_use")])
     return dict(zip(sites.dropna().unique(), cycle(PALETTE), strict=False))
 
 
-def dots(plan: PlanFolder, blends: pd.DataFrame, value: str) -> list[Series]:
+def _dots(blends: pd.DataFrame, value: str, periods: pd.Series, colours: dict[str, str]) -> list[Series]:
     """A product's blends: a series for each site that blends it."""
-    colours, periods = site_colours(plan), plan["periods"]["period"]
-    return [
-        Series(
-            site or say("This plan"),
-            rows.set_index("period")[value].reindex(periods),
-            "dot",
-            colours.get(site, ORANGE),
-        )
-        for site, rows in blends.groupby(blends["site"].fillna(""), sort=False)
-    ]
+    series = []
+    for site, rows in blends.groupby(blends["site"].fillna(""), sort=False):
+        values = rows.set_index("period")[value].reindex(periods)
+        series.append(Series(site or say("This plan"), values, "dot", colours.get(site, ORANGE)))
+    return series
 
 
 def across(panels: int) -> int:
@@ -116,21 +112,16 @@ def across(panels: int) -> int:
 def ratios(plan: PlanFolder) -> list[Chart]:
     periods, products = plan["periods"]["period"], plan["quality"].groupby("product", sort=False)
     panel, charts = partial(Chart, across=across(len(products)), height=150, written=_RATIO), []
+    colours = site_colours(plan)
     for product, rows in products:
-        low, high, target = rows.iloc[0][["ratio_min", "ratio_max", "ratio_target"]]
-        before = [
-            Series(say("In the cheapest plan"), each.values, "halo", GREY)
-            for each in dots(plan, rows, "ratio_at_min_cost")
-        ]
-        if len(before) > 1:  # a shadow could be any site's, so it would only crowd the chart
-            before = []
-        series = [
-            Series(say("Target"), [target] * len(periods), "guide", GREEN),
-            *before,
-            *dots(plan, rows, "ratio"),
-        ]
+        low, high, target = (rows[name].iloc[0] for name in ("ratio_min", "ratio_max", "ratio_target"))
+        series = [Series(say("Target"), [target] * len(periods), "guide", GREEN)]
+        dots = _dots(rows, "ratio", periods, colours)
+        if len(dots) == 1:  # among several sites a shadow could be any one's, and would only crowd the chart
+            cheapest = rows.set_index("period")["ratio_at_min_cost"].reindex(periods)
+            series.append(Series(say("In the cheapest plan"), cheapest, "halo", GREY))
         unit = say("ratio, target {target:g}", target=target)
-        charts.append(panel(product, unit, periods, series, band=(low, high)))
+        charts.append(panel(product, unit, periods, series + dots, band=(low, high)))
     return charts
 
 
@@ -145,11 +136,8 @@ def attributes(plan: PlanFolder) -> list[Chart]:
             say("at least {limit}", limit=_attribute(band[0])) if pd.notna(band[0]) else "",
             say("at most {limit}", limit=_attribute(band[1])) if pd.notna(band[1]) else "",
         ]
-        charts.append(
-            panel(
-                f"{product}: {attribute}", joined(", ", ends), periods, dots(plan, rows, "value"), band=band
-            )
-        )
+        dots = _dots(rows, "value", periods, site_colours(plan))
+        charts.append(panel(f"{product}: {attribute}", joined(", ", ends), periods, dots, band=band))
     return charts
 
 
@@ -158,9 +146,8 @@ def costs(plan: PlanFolder) -> Chart:
     amounts = plan.by_period(plan["costs"], "category", "amount")
     unit = say("{unit}, before the closing value", unit=MONEY) if "closing value" in amounts else MONEY
     amounts = amounts.drop(columns="closing value", errors="ignore")
-    return Chart(
-        say("Cost by period"), unit, amounts.index, stacked(amounts, COST_COLOURS, say), written=money
-    )
+    series = stacked(amounts, COST_COLOURS, say)
+    return Chart(say("Cost by period"), unit, amounts.index, series, written=money)
 
 
 def day_values(plan: PlanFolder) -> Chart:

@@ -74,16 +74,13 @@ def plan_page(home: Home, plan: PlanFolder, week: Week | None, since: SinceBefor
         "override_lines": override_words.lines,
         "zone": environment.zone,
         "charts": {
-            draw.__name__: draw(plan)
-            for draw in (
-                plan_charts.harvest,
-                plan_charts.ripening,
-                plan_charts.stocks,
-                plan_charts.ratios,
-                plan_charts.attributes,
-                plan_charts.costs,
-                plan_charts.day_values,
-            )
+            "harvest": plan_charts.harvest(plan),
+            "ripening": plan_charts.ripening(plan),
+            "stocks": plan_charts.stocks(plan, backlogs),
+            "ratios": plan_charts.ratios(plan),
+            "attributes": plan_charts.attributes(plan),
+            "costs": plan_charts.costs(plan),
+            "day_values": plan_charts.day_values(plan),
         },
     }
     try:

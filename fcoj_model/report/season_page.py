@@ -69,11 +69,8 @@ def _charts(plans: list[PlanFolder], weeks: pd.DataFrame) -> list[Chart]:
         return pd.DataFrame(sums).rename(columns=spelt)
 
     def bars(column: str, name: str, colour: str) -> list[Series]:
-        return (
-            [Series(name, weeks[column].fillna(0.0), "bar", colour)]
-            if weeks[column].abs().max() >= _LEAST
-            else []
-        )
+        values = weeks[column].fillna(0.0)
+        return [Series(name, values, "bar", colour)] if values.abs().max() >= _LEAST else []
 
     forecasts = summed("lots", "fruit", "forecast").fillna(0.0).sort_index(axis=1)
     crop = [
@@ -81,10 +78,10 @@ def _charts(plans: list[PlanFolder], weeks: pd.DataFrame) -> list[Chart]:
         *bars("planned", say("To pick"), GREEN),
         Series(say("Forecast"), weeks["forecast"], "line", INK),
     ]
-    costs = stacked(
-        summed("costs", "category", "amount").drop(columns=UNPAID, errors="ignore"), COST_COLOURS, say
-    )
-    expected = Series(say("With what has been spent"), weeks["expected"], "line", INK)
+    paid = summed("costs", "category", "amount").drop(columns=UNPAID, errors="ignore")
+    costs = stacked(paid, COST_COLOURS, say)
+    costs.append(Series(say("With what has been spent"), weeks["expected"], "line", INK))
+    change = bars("cost_change", say("Against the plan before"), ORANGE)
     unit, boxes = total_unit(plans[-1]), say("boxes")
     at_worst = say("{unit} in each plan's worst period", unit=unit)
     weeks = weeks.assign(moved=100 * weeks["moved_share"])
@@ -93,18 +90,9 @@ def _charts(plans: list[PlanFolder], weeks: pd.DataFrame) -> list[Chart]:
     charts = [
         chart(say("Crop forecast and picking"), boxes, crop),
         chart(say("Forecast against the first plan's"), boxes, stacked(forecasts - forecasts.iloc[0])),
-        chart(say("Cost still to come, and expected in all"), MONEY, [*costs, expected]),
-        chart(
-            say("Change in expected cost"),
-            MONEY,
-            bars("cost_change", say("Against the plan before"), ORANGE),
-        ),
-        chart(
-            say("Picks moved"),
-            say("% of the boxes planned"),
-            moved,
-            written=lambda share: percent(share / 100),
-        ),
+        chart(say("Cost still to come, and expected in all"), MONEY, costs),
+        chart(say("Change in expected cost"), MONEY, change),
+        chart(say("Picks moved"), say("% of the boxes planned"), moved, written=lambda x: percent(x / 100)),
         chart(say("Product short"), at_worst, bars("product_shortage", say("Product"), RED)),
         chart(say("Base short"), at_worst, bars("base_shortage", say("Base"), BLUE)),
         chart(say("Product late"), say("{unit} over each plan", unit=unit), bars("late", say("Late"), RED)),
@@ -140,9 +128,5 @@ def write_season_reports(home: Home, plan_ids: Container[str | None]) -> dict[st
     """For each season of these plans that has any left standing."""
     rows = history.published(home)
     seasons = {history.season_key(row["season"]) for row in rows if row["plan_id"] in plan_ids}
-    current = (row["season"] for row in rows if row["is_current"])
-    return {
-        name: write_season_report(home, name)
-        for name in sorted(current)
-        if history.season_key(name) in seasons
-    }
+    current = sorted(row["season"] for row in rows if row["is_current"])
+    return {name: write_season_report(home, name) for name in current if history.season_key(name) in seasons}

@@ -6,7 +6,7 @@ from pyarrow import ArrowException
 
 from fcoj_model.report.causes import REVISED, Causes, PlanBetween, causes
 from fcoj_model.report.movement import Movement
-from fcoj_model.report.revisions.telling import Revision, revised_since_plan_before
+from fcoj_model.report.revisions.telling import Revision, revised_since
 from fcoj_model.warehouse.history import before_at_publishing
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
@@ -34,9 +34,9 @@ def _causes(moved: Movement, plan_between: PlanBetween | None) -> Causes:
 def since_before(home: Home, plan: PlanFolder, plan_between: PlanBetween | None = None) -> SinceBefore:
     if not (last := before_at_publishing(home, plan.manifest)):
         return SinceBefore()
-    revised = revised_since_plan_before(home, plan)
+    moved = Movement(PlanFolder.of(home, last), plan)
+    revised = revised_since(moved.before, plan)
     try:
-        moved = Movement(PlanFolder.of(home, last), plan)
         why = _causes(moved, plan_between) if moved.comparable else None
     except (OSError, ArrowException):  # damage to an old plan's folder must not hold up a new plan
         return SinceBefore(last, revised)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from itertools import product
 
 import pandas as pd
 
@@ -34,15 +35,10 @@ def spelt_as(plan: PlanFolder, rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _gained(flow: Flow, keys: list[str], earlier: PlanFolder, later: PlanFolder) -> pd.DataFrame:
-    logs = [
-        log[log["date"] < _start(plan)].assign(sign=sign)
-        for sign, plan in [(-1, earlier), (1, later)]
-        for log in [flow.own_rows(plan[f"inputs/{flow.log}"])]
-    ]
-    log, periods = spelt_as(earlier, pd.concat(logs)), earlier["inputs/periods"].sort_values("start")
-    log = log.assign(
-        period=period_of(periods, log["date"]), **{flow.quantity: log[flow.quantity] * log["sign"]}
-    )
+    old, new = (flow.own_rows(plan[f"inputs/{flow.log}"]) for plan in (earlier, later))
+    old, new = old[old["date"] < _start(earlier)], new[new["date"] < _start(later)]
+    log = spelt_as(earlier, pd.concat([old.assign(**{flow.quantity: -old[flow.quantity]}), new]))
+    log = log.assign(period=period_of(earlier["inputs/periods"].sort_values("start"), log["date"]))
     gained = log.fillna({"site": ""}).groupby([*keys, "period"], as_index=False)[flow.quantity].sum()
     return gained[gained[flow.quantity].abs() > DUST]
 
@@ -136,9 +132,8 @@ def _held_on_the_way(earlier: PlanFolder, later: PlanFolder) -> float:
     left = log[log["date"].between(_start(earlier), _start(later), inclusive="left")]
     if left.empty:
         return 0.0
-    ends = spelt_as(earlier, left).merge(
-        periods.loc[periods["end"] >= _start(later), ["period", "end"]], how="cross"
-    )
+    coming = periods.loc[periods["end"] >= _start(later), ["period", "end"]]
+    ends = spelt_as(earlier, left).merge(coming, how="cross")
     holding = given(earlier, "stock_costs").rename(columns={"site": "destination"})
     held = ends[ends["end"] < ends["arrives"]].merge(holding[["item", "destination", "period", "holding"]])
     return float(held["tonnes"] @ held["holding"])
@@ -164,9 +159,7 @@ def _paid(flow: Flow, payment: Payment, earlier: PlanFolder, later: PlanFolder) 
         done = due_between(flow.own_rows(earlier[str(flow.table)]), "tonnes", earlier, later)
     done = done[done["tonnes"].abs() > DUST].fillna({"site": ""})[[*flow.keys, "period", "tonnes"]]
     paid = 0.0
-    for plan, keys in [
-        (each, keys) for keys in ([*flow.keys, "period"], flow.keys) for each in (earlier, later)
-    ]:
+    for keys, plan in product([[*flow.keys, "period"], flow.keys], [earlier, later]):
         if len(done) and len(prices := given(plan, payment.prices)):
             on = [key for key in keys if key in prices]
             done = done.join(spelt_as(earlier, prices).groupby(on)["price"].mean(), on=on)

@@ -1,5 +1,6 @@
 """The first seven days of a plan's schedule, as a dispatcher reads them."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,16 +13,15 @@ from fcoj_model.warehouse.plan_folders import PlanFolder
 def scheduled_periods(plan: PlanFolder) -> pd.DataFrame:
     """Their rows of `periods`. None without `schedule_days`."""
     periods, start = plan["periods"], pd.Timestamp(plan.manifest.plan_from)
-    return periods[
-        (periods["start"].clip(lower=start) - start).dt.days < plan.manifest.settings.schedule_days
-    ]
+    days_ahead = (periods["start"].clip(lower=start) - start).dt.days
+    return periods[days_ahead < plan.manifest.settings.schedule_days]
 
 
 def scheduled_days(plan: PlanFolder) -> pd.DatetimeIndex:
     """With the days on which nothing is picked."""
-    if (periods := scheduled_periods(plan)).empty:
+    if not plan.manifest.settings.schedule_days:
         return pd.DatetimeIndex([])
-    return pd.date_range(plan.manifest.plan_from, periods["end"].max())
+    return pd.date_range(plan.manifest.plan_from, scheduled_periods(plan)["end"].max())
 
 
 def loads(plan: PlanFolder) -> pd.DataFrame:
@@ -86,13 +86,10 @@ class Week:
         for day, site, supplier, fruit, count, _ in self.rows.itertuples(index=False, name=None):
             trucks.setdefault((site, supplier, fruit), [0.0] * len(at))[at[day]] = count
         boxes = self.rows.groupby(["site", "supplier", "fruit"])["boxes"].sum().to_dict()
-        return [
-            Plant(
-                site,
-                [Lot(key[1], key[2], each, boxes[key]) for key, each in trucks.items() if key[0] == site],
-            )
-            for site in list(sites) or [""]
-        ]
+        lots = defaultdict(list)
+        for (site, supplier, fruit), by_day in trucks.items():
+            lots[site].append(Lot(supplier, fruit, by_day, boxes[site, supplier, fruit]))
+        return [Plant(site, lots[site]) for site in list(sites) or [""]]
 
 
 def this_week(plan: PlanFolder) -> Week | None:

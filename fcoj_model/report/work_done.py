@@ -23,6 +23,8 @@ from fcoj_model.warehouse.plan_folders import PlanFolder
 _ROUNDING = {"boxes": 1.0, "t": 0.5}  # schedules and logs are in whole units
 _NEAR = 0.001  # of what was planned
 _OF = " of "  # as in `shipments of NFC`: each family has a measure of its own, so that its tonnes add up
+Sums = dict[tuple[str, ...], float]  # by a flow's keys
+Row = tuple[Any, ...]  # of `work_done`
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,7 @@ class WorkDone:
 
     @property
     def by_schedule(self) -> bool:
-        return not scheduled_periods(self.earlier).empty
+        return self.earlier.manifest.settings.schedule_days > 0
 
     def _so_far(self, rows: pd.DataFrame, value: str) -> pd.DataFrame:
         return due_between(rows, value, self.earlier, self.later)
@@ -104,9 +106,8 @@ class WorkDone:
         rows = rows.merge(plan["demand"].fillna({"site": ""}), how="left", on=[*keys, "period"])
         owed = rows.groupby(keys)["shortage"].shift()
         if self.first_day == plan["inputs/periods"]["start"].min():
-            owed = owed.fillna(
-                rows["product"].map(plan["inputs/products"].set_index("product")["opening_backlog"])
-            )
+            backlog = plan["inputs/products"].set_index("product")["opening_backlog"]
+            owed = owed.fillna(rows["product"].map(backlog))
         sent = rows["tonnes"].fillna(0.0) + owed.fillna(0.0) - rows["shortage"]
         rows = self._so_far(rows.assign(tonnes=sent), "tonnes")
         if len(waiting := waits(plan, self.later)):
@@ -121,17 +122,17 @@ class WorkDone:
         return self._so_far(flow.own_rows(self.earlier[str(flow.table)]), "tonnes")
 
     @cached_property
-    def _rows(self) -> list[tuple[Any, ...]]:
+    def _rows(self) -> list[Row]:
         """A flow is there only if the later plan was given its log."""
-        rows: list[tuple[Any, ...]] = []
-        families = dict(
-            pd.concat([self.later["items"], self.earlier["items"]])[["item", "family"]].to_numpy()
-        )
-        for flow in FLOWS if self.last_day >= self.first_day else []:
+        rows: list[Row] = []
+        if self.last_day < self.first_day:
+            return rows
+        items = pd.concat([self.later["items"], self.earlier["items"]])
+        families = dict(zip(items["item"], items["family"], strict=True))
+        for flow in FLOWS:
             if flow.table and flow.log and self.later.was_given(flow.log):
-                rows += _side_by_side(
-                    flow, families, self._planned(flow), logged_between(flow, self.earlier, self.later)
-                )
+                logged = logged_between(flow, self.earlier, self.later)
+                rows += _side_by_side(flow, families, _sums(flow, self._planned(flow)), _sums(flow, logged))
         return rows
 
     @cached_property
@@ -160,8 +161,7 @@ class WorkDone:
 def _subject(names: dict[str, str]) -> str:
     if "origin" in names:
         return "{origin} → {destination} / {item}".format_map(names)
-    site = names.pop("site", "")
-    return at_site(" / ".join(names.values()), site)
+    return at_site(" / ".join(name for key, name in names.items() if key != "site"), names.get("site"))
 
 
 def _measure(flow: Flow, families: dict[str, str], names: dict[str, str]) -> str:
@@ -169,23 +169,18 @@ def _measure(flow: Flow, families: dict[str, str], names: dict[str, str]) -> str
     return flow.name if family == CONCENTRATE else f"{flow.name}{_OF}{family}"
 
 
-def _side_by_side(flow: Flow, families: dict[str, str], *sides: pd.DataFrame) -> list[tuple[Any, ...]]:
+def _sums(flow: Flow, rows: pd.DataFrame) -> Sums:
     keys = list(flow.keys)
-    planned, logged = (
-        side.reindex(columns=keys)
-        .astype(object)
-        .fillna("")
-        .assign(amount=side[flow.quantity].to_numpy())
-        .groupby(keys)["amount"]
-        .sum()
-        .to_dict()
-        for side in sides
-    )
-    rows = [
-        (_measure(flow, families, names), _subject(names), asked, done, round(done - asked, 6) + 0.0)
-        for key in sorted({*planned, *logged})
-        for names in [dict(zip(keys, key, strict=True))]
-        for asked, done in [(planned.get(key, 0.0), logged.get(key, 0.0))]
-        if max(abs(asked), abs(done)) > DUST
-    ]
+    names = rows.reindex(columns=keys).astype(object).fillna("")
+    return names.assign(amount=rows[flow.quantity].to_numpy()).groupby(keys)["amount"].sum().to_dict()
+
+
+def _side_by_side(flow: Flow, families: dict[str, str], planned: Sums, logged: Sums) -> list[Row]:
+    rows = []
+    for key in sorted({*planned, *logged}):
+        names = dict(zip(flow.keys, key, strict=True))
+        asked, done = planned.get(key, 0.0), logged.get(key, 0.0)
+        if max(abs(asked), abs(done)) > DUST:
+            difference = round(done - asked, 6) + 0.0
+            rows.append((_measure(flow, families, names), _subject(names), asked, done, difference))
     return sorted(rows, key=lambda row: (row[0], -abs(row[-1])))

@@ -1,7 +1,7 @@
 """plan.xlsx: a summary, the plan by period, and a sheet for each table."""
 
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -25,12 +25,11 @@ from fcoj_model.report.workbook_sheets import GREEN, WIDEST, Sheets, heighten, p
 from fcoj_model.report.workbook_words import cells, translated
 from fcoj_model.schema.figures import Figures
 from fcoj_model.schema.noise import DUST
-from fcoj_model.schema.tables import WORDING, Column, Table, key
+from fcoj_model.schema.tables import WORDING, Column, Frames, Table, key
 from fcoj_model.topics import OUTPUTS
 from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.records import Manifest
 
-Tables = Mapping[str, pd.DataFrame]
 _MOST_NOTICES = 5  # of each kind
 _GLOSSARY = Table(
     to_say("Columns"),
@@ -61,17 +60,13 @@ class _Row(NamedTuple):
 
 
 def _plan(plan: Manifest) -> Iterator[_Row]:
-    relaxed = plan.status == "relaxed"
     yield _Row(say("Season"), plan.season, "name")
     if plan.scenario is not None:
         yield _Row(say("What-if"), plan.scenario, "name", say("Not a plan to carry out."), alarm=True)
-    yield _Row(
-        say("Status"),
-        say("relaxed") if relaxed else say("optimal"),
-        "name",
-        say("It goes beyond some limits.") if relaxed else None,
-        alarm=relaxed,
-    )
+    if plan.status == "relaxed":
+        yield _Row(say("Status"), say("relaxed"), "name", say("It goes beyond some limits."), alarm=True)
+    else:
+        yield _Row(say("Status"), say("optimal"), "name")
     yield _Row(say("As of"), plan.as_of, "date", say("Nothing dated later was seen."))
     yield _Row(say("Plan from"), plan.plan_from, "date")
     yield _Row(say("Plan id"), plan.plan_id, "name")
@@ -81,68 +76,41 @@ def _figures(plan: PlanFolder) -> Iterator[_Row]:
     figures, unit = plan.manifest.figures, total_unit(plan)
     yield _Row(say("Harvest"), plan["harvest"]["boxes"].sum(), "boxes", say("boxes of 40.8 kg"))
     if figures.boxes_changed is not None:
-        yield _Row(
-            say("Picks moved"),
-            figures.boxes_changed,
-            "boxes",
-            say("boxes; the sheet harvest_changes has each"),
-        )
+        note = say("boxes; the sheet harvest_changes has each")
+        yield _Row(say("Picks moved"), figures.boxes_changed, "boxes", note)
     if fallen := plan["lots"]["fallen"].sum():
         yield _Row(say("Fruit lost to falling"), fallen, "boxes", say("boxes, over the whole season"))
     yield _Row(say("Demand"), total(plan, plan["demand"]), "t", unit)
     yield _Row(say("Blended"), total(plan, plan["blend"]), "t", unit)
     for kind, trades in plan["trades"].groupby("kind"):
         yield _Row(say("Bought") if kind == "bought" else say("Sold"), total(plan, trades), "t", unit)
-    for label, tonnes in [
-        (say("Product shortage"), figures.product_shortage),
-        (say("Base shortage"), figures.base_shortage),
-    ]:
-        yield _Row(label, tonnes, "t", say("{unit} owed in the worst period", unit=unit), alarm=tonnes > 0)
+    note = say("{unit} owed in the worst period", unit=unit)
+    yield _Row(say("Product shortage"), figures.product_shortage, "t", note, figures.product_shortage > 0)
+    yield _Row(say("Base shortage"), figures.base_shortage, "t", note, figures.base_shortage > 0)
     if (late := answers.late(plan)) > DUST:
-        yield _Row(
-            say("Product late"),
-            late,
-            "t",
-            say("{unit} that customers wait for within periods", unit=unit),
-            alarm=True,
-        )
-    yield _Row(
-        say("Ratio deviation"),
-        figures.ratio_deviation,
-        "",
-        say("how far the blends are from their target ratios; 0 is on target"),
-    )
+        note = say("{unit} that customers wait for within periods", unit=unit)
+        yield _Row(say("Product late"), late, "t", note, alarm=True)
+    note = say("how far the blends are from their target ratios; 0 is on target")
+    yield _Row(say("Ratio deviation"), figures.ratio_deviation, "", note)
     yield _Row("    " + say("in the cheapest plan"), figures.ratio_deviation_at_min_cost, "")
 
 
 def _costs(figures: Figures, costs: pd.DataFrame) -> Iterator[_Row]:
     yield _Row(say("Still to spend"), answers.to_spend(costs), "money")
-    yield _Row(
-        say("Cost"),
-        figures.cost,
-        "money",
-        say("from the day that the plan starts, less sales and the value of the stock that is left"),
-    )
+    note = say("from the day that the plan starts, less sales and the value of the stock that is left")
+    yield _Row(say("Cost"), figures.cost, "money", note)
     for category, amount in answers.costs(costs).items():
-        yield _Row(
-            f"    {translated(category)}",
-            amount,
-            "money",
-            say("steers the plan, and is not paid") if category in UNPAID else None,
-        )
-    yield _Row(
-        say("Least cost"),
-        figures.min_cost,
-        "money",
-        say("of the cheapest plan, before any ratio is brought nearer its target"),
-    )
+        unpaid = say("steers the plan, and is not paid") if category in UNPAID else None
+        yield _Row(f"    {translated(category)}", amount, "money", unpaid)
+    note = say("of the cheapest plan, before any ratio is brought nearer its target")
+    yield _Row(say("Least cost"), figures.min_cost, "money", note)
 
 
 def _notices(concerns: list[Concern]) -> Iterator[_Row]:
     """Without full plants and bottlenecks, which a sound plan has too."""
-    for concern in (
-        concern for concern in concerns if concern.tone != "note" or concern.label in (NOT_TRIED, OVERRIDE)
-    ):
+    for concern in concerns:
+        if concern.tone == "note" and concern.label not in (NOT_TRIED, OVERRIDE):
+            continue
         for text in concern.texts[:_MOST_NOTICES]:
             yield _Row(translated(concern.label), None, "name", text)
         if (more := len(concern.texts) - _MOST_NOTICES) > 0:
@@ -191,9 +159,8 @@ def _summary(sheet: Worksheet, sheets: Sheets, folder: PlanFolder, warning: str 
                 row += 2
             heighten(sheet, row, line.note or "")
             if line.is_sheet:
-                sheet.write_url(
-                    row, 0, f"internal:'{line.label}'!A1", sheets.style("prose", "link"), line.label
-                )
+                link = f"internal:'{line.label}'!A1"
+                sheet.write_url(row, 0, link, sheets.style("prose", "link"), line.label)
             else:
                 put(sheet, row, 0, line.label, sheets.style("prose"))
             look = "alarm" if line.alarm else "plain"
@@ -202,13 +169,17 @@ def _summary(sheet: Worksheet, sheets: Sheets, folder: PlanFolder, warning: str 
             row += 1
 
 
-def _in_use(tables: Tables) -> Iterator[Table]:
+def _is_shown(column: Column, rows: pd.DataFrame) -> bool:
+    if column == WORDING:
+        return False
+    return not column.optional or (column.name in rows and rows[column.name].count() > 0)
+
+
+def _in_use(tables: Frames) -> Iterator[Table]:
     """An optional table with no rows gets no sheet, and an optional column with no cells is left out."""
     for name, table in OUTPUTS.items():
         if name in tables and not (table.optional and tables[name].empty):
-            filled = tables[name].dropna(axis="columns", how="all")
-            used = (c for c in table.columns if c != WORDING and (not c.optional or c.name in filled))
-            yield replace(table, columns=tuple(used))
+            yield replace(table, columns=tuple(c for c in table.columns if _is_shown(c, tables[name])))
 
 
 def load_workbook_writer() -> None:
@@ -220,7 +191,7 @@ def load_workbook_writer() -> None:
 def write_workbook(
     path: Path,
     manifest: Manifest,
-    tables: Tables,
+    tables: Frames,
     who: Reader | None = None,
     folder: Path | None = None,
     warning: str | None = None,
@@ -233,7 +204,7 @@ def write_workbook(
         _write(path, PlanFolder(manifest, folder or path.parent, dict(tables)), tables, warning)
 
 
-def _write(path: Path, plan: PlanFolder, tables: Tables, warning: str | None) -> None:
+def _write(path: Path, plan: PlanFolder, tables: Frames, warning: str | None) -> None:
     manifest, shown = plan.manifest, list(_in_use(tables))
     glossary = [
         [
@@ -247,12 +218,10 @@ def _write(path: Path, plan: PlanFolder, tables: Tables, warning: str | None) ->
     with tempfile.TemporaryDirectory() as folder:
         outline = Path(folder, "outline.xlsx")
         book = Workbook(outline, {"constant_memory": True, "tmpdir": folder, "use_zip64": True})
-        book.set_properties(
-            {"title": say("Plan {plan}", plan=manifest.plan_id), "created": manifest.published_at}
-        )
-        sheets = Sheets(
-            book, footer=say("Plan {plan}, as of {day}", plan=manifest.plan_id, day=manifest.as_of)
-        )
+        title = say("Plan {plan}", plan=manifest.plan_id)
+        book.set_properties({"title": title, "created": manifest.published_at})
+        footer = say("Plan {plan}, as of {day}", plan=manifest.plan_id, day=manifest.as_of)
+        sheets = Sheets(book, footer)
         summary = sheets.blank(say("Summary"))
         for grid in [*day_grids(plan), *grids(plan)]:
             sheets.add_grid(grid, tables["periods"] if grid.columns is None else grid.columns)

@@ -50,11 +50,9 @@ def _rows(frame: pd.DataFrame, cells: list[tuple[str, str]]) -> Iterator[str]:
                 values = pa.array(map(escape, texts), pa.string()).take(pa.array(codes, mask=codes < 0))
                 content = (' t="inlineStr"><is><t>', values, "</t></is></c>")
             else:
-                figures = (
-                    (some[name] - _DAY_0) / pd.Timedelta(days=1)
-                    if some[name].dtype.kind == "M"
-                    else some[name]
-                )
+                figures = some[name]
+                if figures.dtype.kind == "M":
+                    figures = (figures - _DAY_0) / pd.Timedelta(days=1)
                 content = ("><v>", pa.array(figures, from_pandas=True).cast(pa.string()), "</v></c>")
             columns.append(_joined(f'<c r="{letter}', numbers, f'" s="{style}"', *content).fill_null(""))
         yield "".join(_joined('<row r="', numbers, '">', *columns, "</row>").to_pylist())

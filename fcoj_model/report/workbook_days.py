@@ -48,10 +48,5 @@ def day_grids(plan: PlanFolder) -> Iterator[Grid]:
     if len(work := work_by_day(plan, days)):
         lines = list(_juice(work.assign(period=work["date"].map(labels))))
         meaning = say("Tonnes to blend, send, load, receive, buy and sell.")
-        yield Grid(
-            say("Juice by day"),
-            meaning,
-            (say("task"), say("where"), "item", say("from base")),
-            lines,
-            columns,
-        )
+        headings = (say("task"), say("where"), "item", say("from base"))
+        yield Grid(say("Juice by day"), meaning, headings, lines, columns)

@@ -9,6 +9,7 @@ import pandas as pd
 from fcoj_model.language.messages import say
 from fcoj_model.report.families import converted, has_families, of_family, with_family
 from fcoj_model.report.given import cover
+from fcoj_model.report.ships import LANE
 from fcoj_model.report.workbook_words import translated
 from fcoj_model.schema.flows import stock_moves
 from fcoj_model.schema.tables import CONCENTRATE
@@ -39,6 +40,8 @@ class Grid:
 def spread(frame: pd.DataFrame, keys: list[str], column: str) -> dict[tuple[Any, ...], ByPeriod]:
     """Sums by key and period, keys sorted. Zeros are left out, so that the eye finds the rest."""
     spread: dict[tuple[Any, ...], ByPeriod] = {}
+    if not frame[column].any():
+        return spread
     sums = frame.groupby([*keys, "period"])[column].sum()
     for at, value in zip(sums.index.tolist(), sums.tolist(), strict=True):
         if value != 0:
@@ -60,11 +63,8 @@ def _season(plan: PlanFolder) -> Iterator[Line]:
     if len(changes):
         moved = _sum(changes.assign(change=changes["change"].abs()), "change")
         yield Line((say("harvest (boxes)"), say("moved since the plan before")), "boxes", moved, look="aside")
-    for label, column in [
-        (say("at least"), "min_days"),
-        (say("planned"), "days"),
-        (say("at most"), "max_days"),
-    ]:
+    days = {"min_days": say("at least"), "days": say("planned"), "max_days": say("at most")}
+    for column, label in days.items():
         yield Line((say("plant (days)"), label), "days", _sum(periods, column))
     tonnes = say("as concentrate (t)") if has_families(plan) else say("concentrate (t)")
     flows = {
@@ -128,17 +128,15 @@ def _stock(plan: PlanFolder) -> Iterator[Line]:
         for key in sorted(set(stock.loc[stock["kind"] == kind, keys].itertuples(index=False, name=None))):
             shown = [label for label in labels if label in usual or key in flows[label]]
             item = (translated(kind), *key)
-            yield from (
-                Line((*item, translated(label)), "t", flows.get(label, {}).get(key, {})) for label in shown
-            )
+            for label in shown:
+                yield Line((*item, translated(label)), "t", flows.get(label, {}).get(key, {}))
             if key in owed:
                 yield Line((*item, say("owed")), "t", owed[key], adds_up=False, look="alarm")
             if key in late:
                 yield Line((*item, say("late")), "t", late[key], look="alarm")
             if shown or key in closing:
-                yield Line(
-                    (*item, say("closing stock")), "t", closing.get(key, {}), adds_up=False, look="total"
-                )
+                left = closing.get(key, {})
+                yield Line((*item, say("closing stock")), "t", left, adds_up=False, look="total")
 
 
 def _sites(plan: PlanFolder) -> Iterator[Line]:
@@ -178,58 +176,26 @@ def _sites(plan: PlanFolder) -> Iterator[Line]:
 
 
 def _shipping(plan: PlanFolder) -> Iterator[Line]:
-    for (*lane, family), rows in with_family(plan, plan["transfers"]).groupby(
-        ["origin", "destination", "family"]
-    ):
-        yield Line(
-            (*lane, of_family(plan, say("all items"), family)), "t", _sum(rows, "tonnes"), look="total"
-        )
+    for (*lane, family), rows in with_family(plan, plan["transfers"]).groupby([*LANE, "family"]):
+        whole = of_family(plan, say("all items"), family)
+        yield Line((*lane, whole), "t", _sum(rows, "tonnes"), look="total")
         for item, tonnes in spread(rows, ["item"], "tonnes").items():
             yield Line((*lane, *item), "t", tonnes)
 
 
 def grids(plan: PlanFolder) -> Iterator[Grid]:
-    site = plan.site_key
-    sheets = [
-        (
-            say("Season by period"),
-            say("Harvest, plant days, tonnes and costs."),
-            (say("measure"), say("detail")),
-            _season,
-        ),
-        (
-            say("Harvest by period"),
-            say("Boxes to pick from each lot."),
-            ("supplier", "fruit", *site),
-            _harvest,
-        ),
-        (
-            say("Blends by period"),
-            say("Each product's tonnes, recipe and ratio."),
-            ("product", *site, say("measure"), "base"),
-            _blends,
-        ),
-        (
-            say("Stock by period"),
-            say("Tonnes in, out and left of each product and base."),
-            ("kind", "item", *site, say("measure")),
-            _stock,
-        ),
-    ]
+    site, measure = plan.site_key, say("measure")
+
+    meaning = say("Harvest, plant days, tonnes and costs.")
+    yield Grid(say("Season by period"), meaning, (measure, say("detail")), list(_season(plan)))
+    meaning = say("Boxes to pick from each lot.")
+    yield Grid(say("Harvest by period"), meaning, ("supplier", "fruit", *site), list(_harvest(plan)))
+    meaning = say("Each product's tonnes, recipe and ratio.")
+    yield Grid(say("Blends by period"), meaning, ("product", *site, measure, "base"), list(_blends(plan)))
+    meaning = say("Tonnes in, out and left of each product and base.")
+    yield Grid(say("Stock by period"), meaning, ("kind", "item", *site, measure), list(_stock(plan)))
     if site:
-        sheets += [
-            (
-                say("Sites by period"),
-                say("Each site's plant, flows, tanks and cover."),
-                ("site", say("measure")),
-                _sites,
-            ),
-            (
-                say("Shipping by period"),
-                say("Tonnes that leave on each lane."),
-                ("origin", "destination", "item"),
-                _shipping,
-            ),
-        ]
-    for name, meaning, headings, lines in sheets:
-        yield Grid(name, meaning, headings, list(lines(plan)))
+        meaning = say("Each site's plant, flows, tanks and cover.")
+        yield Grid(say("Sites by period"), meaning, ("site", measure), list(_sites(plan)))
+        meaning = say("Tonnes that leave on each lane.")
+        yield Grid(say("Shipping by period"), meaning, (*LANE, "item"), list(_shipping(plan)))

@@ -5,14 +5,15 @@ Cells go through XlsxWriter's typed calls only. Its `write` would take a user's 
 
 import math
 import textwrap
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import date
-from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
@@ -84,22 +85,20 @@ def heighten(sheet: Worksheet, row: int, text: str) -> None:
         sheet.set_row(row, 15 * min(len(textwrap.wrap(text[: 30 * WIDEST], WIDEST)), 27))
 
 
-def _writer(sheet: Worksheet, cells: pd.Series) -> Callable[[int, int, Any], object]:
-    """`put` for a whole column, with its checks made once."""
-
-    def wrapped(row: int, at: int, text: str) -> None:
-        heighten(sheet, row, text)
-        put(sheet, row, at, text)
-
-    if cells.dtype == "str":
-        return wrapped if cells.str.len().max() > WIDEST else sheet.write_string
-    if cells.dtype == "float64" and cells.abs().max() < math.inf:
-        return sheet.write_number
-    return partial(put, sheet)
-
-
 def _parts(count: int, room: int) -> Iterator[slice]:
     return (slice(start, start + room) for start in range(0, max(count, 1), room))
+
+
+def _put_rows(sheet: Worksheet, rows: pd.DataFrame) -> None:
+    """Under the header, a part at a time to save memory."""
+    for start in range(0, len(rows), _ROWS_AT_ONCE):
+        some = rows.iloc[start : start + _ROWS_AT_ONCE].to_numpy(object, na_value=None)
+        for row, cells in enumerate(some.tolist(), start + 1):
+            for at, value in enumerate(cells):
+                if isinstance(value, str):
+                    heighten(sheet, row, value)
+                if value is not None:
+                    put(sheet, row, at, value)
 
 
 def _digits(largest: float) -> int:
@@ -161,10 +160,8 @@ class Sheets:
     ) -> Worksheet:
         name, meaning = translated(name), translated(meaning)
         if part > 1:
-            name, meaning = (
-                f"{name} ({part})",
-                say("The sheet {sheet}, continued: it is too large for one sheet.", sheet=name),
-            )
+            meaning = say("The sheet {sheet}, continued: it is too large for one sheet.", sheet=name)
+            name = f"{name} ({part})"
         self.contents.append(Listed(name, rows, meaning.replace("`", ""), is_raw))
         sheet = self.blank(name, pages_wide)
         sheet.set_tab_color(_GREY if is_raw else GREEN)
@@ -175,21 +172,20 @@ class Sheets:
         if column.kind == "date":
             return 12, self.style("date")
         if column.kind == "number":
-            largest = np.nan_to_num(cells.astype(float).abs(), posinf=0).max(initial=0)
+            largest = np.nan_to_num(np.abs(cells.to_numpy(float)), posinf=0).max(initial=0)
             width = _digits(largest) + len(_sign(column.unit))
             return width, self.style("count" if column.name == "row" else column.unit, indent=1)
-        longest = max(map(len, cells.dropna().unique()), default=0)
+        longest = pc.max(pc.utf8_length(pa.array(cells))).as_py() or 0
         if longest > WIDEST:  # as "@", long text would show as ####
             return WIDEST, self.style("prose", text_wrap=True)
         return longest + 3, self.style("name")
 
     def add_table(self, table: Table, frame: pd.DataFrame, is_raw: bool = True) -> None:
-        frame = with_types(frame[table.names], {c.name: "str" for c in table.columns if c.kind == "text"})
-        columns = [
-            (max(width, len(heading(column)) + 5), style)
-            for column in table.columns
-            for width, style in [self._column(column, frame[column.name])]
-        ]
+        texts = {column.name: "str" for column in table.columns if column.kind == "text"}
+        frame, columns = with_types(frame.reindex(columns=table.names), texts), []
+        for column in table.columns:
+            width, style = self._column(column, frame[column.name])
+            columns.append((max(width, len(heading(column)) + 5), style))
         for number, part in enumerate(_parts(len(frame), MOST_ROWS - 1), 1):
             rows = frame.iloc[part]
             sheet = self._listed(table.name, number, len(rows), table.meaning, is_raw=is_raw)
@@ -205,23 +201,13 @@ class Sheets:
                 self.unfilled[len(self.book.worksheets())] = rows
                 for at in range(len(columns)):
                     sheet.write_number(len(rows), at, 0)
-                continue
-            writers = [_writer(sheet, rows[name]) for name in table.names]
-            for some in _parts(len(rows), _ROWS_AT_ONCE):
-                for row, cells in enumerate(
-                    rows.iloc[some].to_numpy(object, na_value=None).tolist(), some.start + 1
-                ):
-                    for at, value in enumerate(cells):
-                        if value is not None:
-                            writers[at](row, at, value)
+            else:
+                _put_rows(sheet, rows)
 
     def _header(self, over_text: bool) -> Format:
-        # Indented on the right, to clear the filter's button.
-        return (
-            self.style("name", "header")
-            if over_text
-            else self.style("name", "header", align="right", indent=2)
-        )
+        if over_text:
+            return self.style("name", "header")
+        return self.style("name", "header", align="right", indent=2)  # clear of the filter's button
 
     def add_grid(self, grid: Grid, periods: pd.DataFrame) -> None:
         headings = [*map(translated, grid.headings)]
@@ -240,9 +226,8 @@ class Sheets:
             columns = {period: at for at, period in enumerate(shown["period"], left + 1)}
             width = min(max(figure - 2, 12, *(len(period) + 4 for period in columns)), WIDEST // 2)
             a_page = max((_PAGE_WIDTH - sum(widths) - figure) // width, 1)
-            sheet = self._listed(
-                grid.name, number, len(lines), grid.meaning, math.ceil(len(columns) / a_page)
-            )
+            pages_wide = math.ceil(len(columns) / a_page)
+            sheet = self._listed(grid.name, number, len(lines), grid.meaning, pages_wide)
             last = left + len(columns)
             sheet.freeze_panes(top + 1, left + 1)
             sheet.repeat_rows(0, top)

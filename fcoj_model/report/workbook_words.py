@@ -37,11 +37,9 @@ CELL_WORDS = (
 
 def translated(words: str) -> str:
     """Words of ours that a declaration or a stored table holds. Never a user's name."""
-    return (
-        words.again()
-        if isinstance(words, Text)
-        else words and (reader() or Reader()).translations.gettext(words)
-    )
+    if isinstance(words, Text):
+        return words.again()
+    return words and (reader() or Reader()).translations.gettext(words)
 
 
 def heading(column: Column) -> str:
@@ -58,13 +56,12 @@ def words_of(table: Table) -> Iterator[str]:
 
 
 def cells(table: Table, frame: pd.DataFrame) -> pd.DataFrame:
-    """With the table's columns alone."""
+    """With its sentences and our own words translated."""
     if (reader() or Reader()).language != ENGLISH and len(frame):
         if WORDING.name in frame:
             stored = zip(frame["message"], frame[WORDING.name], strict=True)
-            frame = frame.assign(
-                message=[str(restored(*pair)) if pd.notna(pair[0]) else None for pair in stored]
-            )
+            messages = [str(restored(*pair)) if pd.notna(pair[0]) else None for pair in stored]
+            frame = frame.assign(message=messages)
         if name := _WORDED.get(table.name):
             frame = frame.assign(**{name: frame[name].map(translated, na_action="ignore")})
-    return frame.reindex(columns=table.names)
+    return frame

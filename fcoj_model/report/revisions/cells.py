@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fcoj_model.report.revisions.differences import content, differ
+from fcoj_model.report.revisions.differences import differ, same_rows
 from fcoj_model.report.revisions.figures import LISTED, Figure
 from fcoj_model.report.revisions.rates import looked_up
 from fcoj_model.report.revisions.sides import Side
@@ -50,7 +50,7 @@ def _bearing(table: Table, rows: pd.DataFrame, sides: Sides) -> pd.Series:
 def paired(table: Table, sides: Sides) -> pd.DataFrame | None:
     """Its keys, and each other column as `_old` and `_new`. None if nothing in it can have been revised."""
     a_new_count = table.name == "stock" and len({side.plan.manifest.plan_from for side in sides}) > 1
-    if a_new_count or len({content(table, side.written[table.name]) for side in sides}) == 1:
+    if a_new_count or same_rows(table, *(side.written[table.name] for side in sides)):
         return None
     keys, values = keys_of(table), [column.name for column in table.values]
     frames = (_logged(table, side, sides) if table.log else side.given(table.name) for side in sides)
@@ -65,17 +65,18 @@ def paired(table: Table, sides: Sides) -> pd.DataFrame | None:
     return rows
 
 
+def _finite(values: pd.Series) -> pd.Series:
+    return values.replace([np.inf, -np.inf], np.nan)
+
+
 def _rise(table: Table, cells: pd.DataFrame, sides: Sides) -> pd.Series:
-    rise = (cells["new"] - cells["old"]).replace([np.inf, -np.inf], np.nan)
+    rise = _finite(cells["new"] - cells["old"])
     if table.name != "fruit_prices":
         return rise
     # Above the price at which a plan would begin to buy a fruit, its price does nothing more.
-    old, new = (
-        cells[name].clip(
-            upper=looked_up(cells, side.result("entry_prices")[[*PICK, "entry_price"]], "entry_price")
-        )
-        for name, side in zip(("old", "new"), sides, strict=True)
-    )
+    entry_prices = (side.result("entry_prices")[[*PICK, "entry_price"]] for side in sides)
+    was, now = (looked_up(cells, prices, "entry_price") for prices in entry_prices)
+    old, new = cells["old"].clip(upper=was), cells["new"].clip(upper=now)
     return (new - old).clip(rise.clip(upper=0), rise.clip(lower=0))
 
 
@@ -86,9 +87,7 @@ def _effects(table: Table, figure: Figure, cells: pd.DataFrame, sides: Sides) ->
     if "date" in cells and "period" not in cells:
         cells = cells.assign(period=sides[1].period_of(cells["date"]))
     each = [looked_up(cells, rate.of(side)).fillna(rate.missing) for side in sides]
-    return (_rise(table, cells, sides) * pd.concat(each, axis=1).mean(axis=1)).replace(
-        [np.inf, -np.inf], np.nan
-    )
+    return _finite(_rise(table, cells, sides) * pd.concat(each, axis=1).mean(axis=1))
 
 
 def cells_of(table: Table, figure: Figure, rows: pd.DataFrame, sides: Sides) -> pd.DataFrame | None:
@@ -97,9 +96,8 @@ def cells_of(table: Table, figure: Figure, rows: pd.DataFrame, sides: Sides) -> 
     for name in ("old", "new"):
         given, there = rows[f"{figure.column}_{name}"], rows[f"{LISTED}_{name}"].notna()
         if given.dtype.kind == "f":
-            given = given.fillna(figure.empty).where(
-                there, np.nan if figure.absent is None else figure.absent
-            )
+            absent = np.nan if figure.absent is None else figure.absent
+            given = given.fillna(figure.empty).where(there, absent)
         cells[name] = given
     if figure.absent is None:
         cells = cells[rows[f"{LISTED}_old"].notna() & rows[f"{LISTED}_new"].notna()]

@@ -8,11 +8,13 @@ import pandas as pd
 from fcoj_model.schema.tables import Table
 
 
-def content(table: Table, rows: pd.DataFrame) -> int:
-    """The same for the same rows in any order."""
-    if rows.empty:
-        return 0
-    return int(pd.util.hash_pandas_object(rows.reindex(columns=table.names), index=False).sum())
+def same_rows(table: Table, old: pd.DataFrame, new: pd.DataFrame) -> bool:
+    """In any order."""
+
+    def digest(rows: pd.DataFrame) -> int:
+        return int(pd.util.hash_pandas_object(rows.reindex(columns=table.names), index=False).sum())
+
+    return len(old) == len(new) and (old.empty or old.equals(new) or digest(old) == digest(new))
 
 
 def as_text(value: Any) -> str | None:

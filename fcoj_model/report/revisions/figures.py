@@ -6,15 +6,7 @@ from string import Formatter
 
 from fcoj_model.language.messages import to_say
 from fcoj_model.report.revisions import rates
-from fcoj_model.report.revisions.rates import (
-    Rate,
-    at_period_end,
-    capacity,
-    daily_rate,
-    planned,
-    traded,
-    value,
-)
+from fcoj_model.report.revisions.rates import Rate, capacity, daily_rate, planned, traded, value
 from fcoj_model.schema.tables import LOT, PICK, Table
 
 LISTED = "listed"  # a column that is 1 in every row, for a row that says something by being there
@@ -160,8 +152,8 @@ FIGURES: dict[str, list[Figure]] = {
     "closed_days": [_total(LISTED, to_say("Closed days at {site}"), "days", rates.CLOSED_DAY)],
     "demand": [_total("tonnes", to_say("Demand for {product}"), "t", rates.DEMAND)],
     "stock_costs": [
-        _detail("holding", to_say("Holding cost of {item}"), A_TONNE, at_period_end("closing")),
-        _detail("shortage", to_say("Shortage cost of {item}"), A_TONNE, at_period_end("shortage")),
+        _detail("holding", to_say("Holding cost of {item}"), A_TONNE, rates.at_period_end("closing")),
+        _detail("shortage", to_say("Shortage cost of {item}"), A_TONNE, rates.at_period_end("shortage")),
     ],
     "closing_values": [_floor("value", to_say("Closing value of {item}"), A_TONNE, rates.CLOSING_VALUE)],
     "stock": [_total("tonnes", to_say("Counted stock of {item}"), "t", rates.IN_STOCK)],

@@ -23,9 +23,8 @@ def looked_up(rows: pd.DataFrame, found: pd.DataFrame, column: str = "rate") -> 
     keys = [name for name in found if name != column]
     if found.empty:
         return pd.Series(float("nan"), index=rows.index)
-    return (
-        rows[keys].merge(found.drop_duplicates(keys), how="left")[column].astype(float).set_axis(rows.index)
-    )
+    matched = rows[keys].merge(found.drop_duplicates(keys), how="left")
+    return matched[column].astype(float).set_axis(rows.index)
 
 
 def _times(rows: pd.DataFrame, factor: float | pd.Series) -> pd.DataFrame:
@@ -85,9 +84,8 @@ def _demand(side: Side) -> pd.DataFrame:
     if not side.owes_the_past:
         return _for_the_days_left(side, rows)
     periods = side.given("periods")[["period"]]
-    return pd.concat(
-        [rows, _due_now(side).merge(periods[~periods["period"].isin(side.coming.index)], "cross")]
-    )
+    ended = periods[~periods["period"].isin(side.coming.index)]
+    return pd.concat([rows, _due_now(side).merge(ended, "cross")])
 
 
 def _plants(side: Side) -> pd.DataFrame:
@@ -118,9 +116,8 @@ def _closed_day(side: Side) -> pd.DataFrame:
     """It costs a day only where the plant was to run on every open day."""
     rows, closed = _plants(side), side.given("closed_days")
     closed = closed[closed["date"] >= side.start]
-    closed = _summed(
-        closed.assign(period=side.period_of(closed["date"]), days=1.0), ["site", "period"], "days"
-    )
+    closed = closed.assign(period=side.period_of(closed["date"]), days=1.0)
+    closed = _summed(closed, ["site", "period"], "days")
     open_days = rows["period"].map(side.coming["left"]) - looked_up(rows, closed).fillna(0.0)
     return _summed(rows, ["site", "period"], -rows["most"] * (rows["max_days"] >= open_days))
 
@@ -167,20 +164,23 @@ def _yield(side: Side) -> pd.DataFrame:
 
 def _lot_yield(side: Side) -> pd.DataFrame:
     picks = _picks_at_their_worth(side)
-    return _summed(
-        picks, PICK, picks["worth"] / looked_up(picks, side.given("lot_yields"), "boxes_per_tonne")
-    )
+    own = looked_up(picks, side.given("lot_yields"), "boxes_per_tonne")
+    return _summed(picks, PICK, picks["worth"] / own)
 
 
 def _in_stock(side: Side) -> pd.DataFrame:
     """A tonne of product saves one that is due now, and a tonne of base one of those that the plan makes."""
     made = _summed(side.still_to_do("production", "tonnes"), ["base"], "tonnes")
-    bases = made.assign(
-        rate=looked_up(made, _summed(_picks_at_their_worth(side), ["base"], "worth")) / made["rate"]
-    )
+    worth = _summed(_picks_at_their_worth(side), ["base"], "worth")
+    bases = made.assign(rate=looked_up(made, worth) / made["rate"])
     products = _due_now(side).rename(columns={"product": "item"})
     bases = bases.rename(columns={"base": "item"}).merge(products[["site"]].drop_duplicates(), "cross")
     return _times(pd.concat([products, bases], ignore_index=True), -1)
+
+
+def _closing_value(side: Side) -> pd.DataFrame:
+    stock = side.result("stock")
+    return _times(_summed(stock[stock["period"] == side.coming.index[-1]], ["item"], "closing"), -1)
 
 
 DEMAND = Rate(_demand)
@@ -194,12 +194,4 @@ FINISHED = Rate(_finished)
 PICKED = Rate(_picked)
 YIELD = Rate(_yield, missing=0.0)
 LOT_YIELD = Rate(_lot_yield, missing=0.0)
-CLOSING_VALUE = Rate(
-    lambda side: _times(
-        _summed(
-            side.result("stock")[lambda rows: rows["period"] == side.coming.index[-1]], ["item"], "closing"
-        ),
-        -1,
-    ),
-    missing=0.0,
-)
+CLOSING_VALUE = Rate(_closing_value, missing=0.0)

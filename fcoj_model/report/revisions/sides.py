@@ -29,9 +29,8 @@ def _labels(plan: PlanFolder, like: PlanFolder) -> dict[str, str]:
     own, theirs = (each["inputs/periods"].set_index(["start", "end"])["period"] for each in (plan, like))
     same = {label: theirs[days] for days, label in own.items() if days in theirs.index}
     taken = set(map(fold, same.values()))
-    return {
-        label: f"{label} ({days[0].date()})" for days, label in own.items() if fold(label) in taken
-    } | same
+    others = {label: f"{label} ({days[0].date()})" for days, label in own.items() if fold(label) in taken}
+    return others | same
 
 
 @dataclass(frozen=True)
@@ -60,7 +59,8 @@ class Side:
             for name, rows in tables.items()
             if self._labels and "period" in rows
         }
-        return respelt(tables | relabelled, like=self._names)
+        filled = {name: rows for name, rows in (tables | relabelled).items() if len(rows)}
+        return tables | respelt(filled, like=self._names)
 
     @cached_property
     def written(self) -> Tables:
@@ -96,13 +96,13 @@ class Side:
 
     def still_to_do(self, name: str, amount: str) -> pd.DataFrame:
         """Planned work, less the part of the running period's that falls before `start`."""
-        rows, planned_days = self.result(name), days_left(self.plan).set_axis(self._own_periods)
-        share = rows["period"].map(self.coming["left"] / planned_days).astype(float)
-        return rows.assign(**{amount: rows[amount] * share})
+        rows = self.result(name)
+        return rows.assign(**{amount: rows[amount] * rows["period"].map(self._share_to_do).astype(float)})
 
     @cached_property
-    def _own_periods(self) -> pd.Series:
-        return self._in_common_terms({"periods": self.plan["periods"]})["periods"]["period"]
+    def _share_to_do(self) -> pd.Series:
+        periods = self._in_common_terms({"periods": self.plan["periods"]})["periods"]
+        return self.coming["left"] / days_left(self.plan).set_axis(periods["period"])
 
     def period_of(self, days: pd.Series) -> pd.Series:
         """Of days from `start` on. One that is past the season's end has none."""

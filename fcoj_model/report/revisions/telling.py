@@ -90,14 +90,16 @@ def _share(old: Any, new: Any) -> float | None:
     return new / old - 1 if all(isinstance(x, float) and 0 < x < math.inf for x in (old, new)) else None
 
 
+def _largest_first(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.sort_values("effect", key=abs, ascending=False, kind="stable")
+
+
 def _by_subject(figure: Figure, cells: pd.DataFrame) -> list[Row]:
     """For each, its changed cell with the largest effect, and what its cells come to together."""
     cells = cells.assign(subject=cells.groupby(figure.subject).ngroup() if figure.subject else 0)
     changed = cells[cells["changed"]]
     groups, every = changed.groupby("subject"), cells.groupby("subject")
-    largest = changed.sort_values("effect", key=abs, ascending=False, kind="stable").drop_duplicates(
-        "subject"
-    )
+    largest = _largest_first(changed).drop_duplicates("subject")
     rows = largest.set_index("subject").assign(
         effect=groups["effect"].sum(min_count=1),
         cells=groups.size(),
@@ -109,7 +111,7 @@ def _by_subject(figure: Figure, cells: pd.DataFrame) -> list[Row]:
         totals = every[["old", "new"]].sum().loc[rows.index]
         rows["total"] = differ(totals["old"], totals["new"])
         rows.loc[rows["total"], ["old", "new"]] = totals[rows["total"]]
-    return rows.sort_values("effect", key=abs, ascending=False, kind="stable").to_dict("records")
+    return _largest_first(rows).to_dict("records")
 
 
 def _together(figure: Figure, rows: list[Row]) -> Iterator[list[Row]]:
@@ -162,9 +164,8 @@ def _of_figure(table: Table, figure: Figure, cells: pd.DataFrame) -> Iterator[Re
         unit = "" if figure.unit == YES_OR_NO or after in ("none", "no limit") else figure.unit
         unit = say(unit) if unit in IN_WORDS else unit
         effect = round(sum(effects), 2) + 0.0 if effects else None
-        yield Revision(
-            table.name, _subject(table, figure, group), before, after, unit, _share(old, new), effect
-        )
+        subject = _subject(table, figure, group)
+        yield Revision(table.name, subject, before, after, unit, _share(old, new), effect)
 
 
 def _of_settings(before: PlanFolder, after: PlanFolder) -> Iterator[Revision]:
@@ -208,11 +209,15 @@ def as_table(found: list[Revision]) -> pd.DataFrame:
     return pd.DataFrame([[getattr(each, name) for name in names] for each in found], columns=names)
 
 
-def revised_since_plan_before(home: Home, plan: PlanFolder) -> list[Revision] | None:
-    """None if there is no plan before, or if its inputs cannot be compared."""
+def revised_since(before: PlanFolder, plan: PlanFolder) -> list[Revision] | None:
+    """None if their inputs cannot be compared."""
     try:
-        last = before_at_publishing(home, plan.manifest)
-        return revisions(PlanFolder.of(home, last), plan) if last else None
+        return revisions(before, plan)
     except Exception as cause:  # whatever is wrong with an old plan's folder must not hold up a new plan
         _log.warning("The inputs could not be compared with those of the plan before: %s", cause)
         return None
+
+
+def revised_since_plan_before(home: Home, plan: PlanFolder) -> list[Revision] | None:
+    last = before_at_publishing(home, plan.manifest)
+    return revised_since(PlanFolder.of(home, last), plan) if last else None
