@@ -9,11 +9,11 @@ import pytest
 import fcoj_model
 from fcoj_model.monitoring import health, outdated
 from fcoj_model.monitoring import stale as stale_tables
-from fcoj_model.warehouse import catalog, history, picking_lists
+from fcoj_model.warehouse import catalog, picking_lists
 from fcoj_model.warehouse.home import Home
-from fcoj_model.warehouse.plan_folders import PlanFolder
 from tests.inputs.small_season import season, write
 from tests.release.stored import unpack
+from tests.report.folders import solved
 
 pytestmark = pytest.mark.system  # each plans several times
 
@@ -62,13 +62,11 @@ def test_tables_go_stale_by_their_own_age_while_the_season_runs(store, monkeypat
     assert "demand is of 2025-07-01" in stale(store, 26) and "stock" not in stale(store, 26)
 
 
-def test_movements_go_stale_only_while_the_plan_trades(tmp_path):
+def test_movements_go_stale_only_while_the_plan_trades(tmp_path, home):
     source = season(tmp_path / "2025", movements="date,item,kind,tonnes;2025-07-01,Mid,in,1")
     for offer, expected in [(9000, []), (10, ["movements has no row after 2025-07-01"])]:
         write(source, purchases=f"item,period,price,max_tonnes;Mid,P1,{offer},20")
-        result, store = fcoj_model.plan(source, home=tmp_path / "home"), Home(tmp_path / "home")
-        [manifest] = [each for each in history.standing(store, "2025") if each.plan_id == result.plan_id]
-        found = stale_tables.problems(store, PlanFolder.of(store, manifest), NOON.date(), {"movements": 7})
+        found = stale_tables.problems(Home(home), solved(source, home), NOON.date(), {"movements": 7})
         assert [
             words for problem in found for words in re.findall(r"movements .* [-0-9]{10}", problem.detail)
         ] == expected

@@ -33,6 +33,12 @@ PAGES = {
     "compare": (["plan-A", "plan-B", "changed"], 3),
     "season": (["forecast", "cost", "picks", "shortage"], 3),
 }
+# Of each figure: the boxes of its chart and of the marks, and its unit.
+AS_DRAWN = """figures => figures.map(figure => [
+    figure.querySelector("svg").getBoundingClientRect().toJSON(),
+    [...figure.querySelectorAll(".mark:not([d=''])")].map(mark => mark.getBoundingClientRect().toJSON()),
+    figure.querySelector("figcaption small").innerText,
+])"""
 
 
 @pytest.fixture(scope="module")
@@ -78,12 +84,10 @@ def test_a_page_answers_on_its_first_screen_and_draws_its_charts(pages, browser,
         assert SEASON in page.title()
 
         assert page.locator("figure svg").count() >= charts
-        for figure in page.locator("figure:has(svg)").all():
-            frame = figure.locator("svg").bounding_box()
-            marks = [mark.bounding_box() for mark in figure.locator(".mark:not([d=''])").all()]
+        for frame, marks, unit in page.locator("figure:has(svg)").evaluate_all(AS_DRAWN):
             assert max(mark["width"] * mark["height"] for mark in marks) > 20
             assert all(frame["y"] - 1 <= m["y"] <= frame["y"] + frame["height"] - m["height"] for m in marks)
-            assert figure.locator("figcaption small").inner_text()  # its unit
+            assert unit
         assert charts or page.locator(".meter i:visible").count() >= 4
 
         for width in (1366, 390):

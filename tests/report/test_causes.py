@@ -13,14 +13,17 @@ import pytest
 from fcoj_model import compare, plan
 from fcoj_model.language.reader import Reader
 from fcoj_model.report import causes
+from fcoj_model.report.movement import Movement
 from fcoj_model.report.plan_page import write_report
 from fcoj_model.report.work_done import WorkDone
 from fcoj_model.review import views
+from fcoj_model.review.unrevised import unrevised
 from fcoj_model.warehouse import catalog
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
 from tests.inputs.small_season import HARVESTED, SHIPPED, STOCK, season, write
 from tests.release import stored
+from tests.report.folders import solved
 from tests.report.reading import page, rows, text
 from tests.support import frames
 
@@ -46,7 +49,7 @@ def source(folder):
 @pytest.fixture(scope="module")
 def first(tmp_path_factory):
     folder = tmp_path_factory.mktemp("first")
-    return plan(source(folder), as_of="2025-07-01", home=folder / "home")
+    return solved(source(folder), folder / "home", "2025-07-01", explained=True)
 
 
 @pytest.fixture
@@ -65,6 +68,14 @@ def split(found):
     return amounts
 
 
+def split_between(before, after):
+    """As `compare` has it."""
+    moved = Movement(before, after)
+    amounts = causes.causes(moved, unrevised).amounts
+    assert sum(amounts.values()) == pytest.approx(moved.cost.by, abs=1e-9)
+    return amounts
+
+
 @pytest.mark.parametrize(
     ("drop", "revised", "work", "rest"),
     [
@@ -74,9 +85,10 @@ def split(found):
         pytest.param(FOUND, 0, 0, -4 * 250 * 12, id="juice found", marks=system),
     ],
 )
-def test_one_cause_takes_the_whole_change(second, drop, revised, work, rest):
-    second(**drop)
-    assert list(split(compare()).values()) == pytest.approx([revised, work, rest], abs=0, rel=1e-9)
+def test_one_cause_takes_the_whole_change(first, tmp_path, home, drop, revised, work, rest):
+    write(source(tmp_path) / "2025-07-11", **drop)
+    amounts = split_between(first, solved(tmp_path / "July", home, "2025-07-11"))
+    assert list(amounts.values()) == pytest.approx([revised, work, rest], abs=0, rel=1e-9)
 
 
 @pytest.mark.system
@@ -91,7 +103,7 @@ def test_a_revision_and_other_picks_are_told_apart(first, second, fcoj, home):
     printed = fcoj("compare").out
     for words in ("revised inputs: +3,000", "planned: +4,000", "Market / Pera: 4,000 against 0"):
         assert words in printed
-    backwards = compare(later.plan_id, first.plan_id)
+    backwards = compare(later.plan_id, first.manifest.plan_id)
     assert list(split(backwards).values()) == pytest.approx([-3_000, -4_000, 0])
     assert backwards.tables["work_done"].values.tolist() == [
         ["picks", "Farm / Pera", 15_000, 11_000, -4_000],
@@ -103,27 +115,21 @@ def test_a_revision_and_other_picks_are_told_apart(first, second, fcoj, home):
     served = views.report(Home(home), manifest, Reader(currency="R$"), may_solve=False)
     assert "+R$\xa04,000" in served and "Revised inputs and work" not in served
 
-    write_report(
-        later.folder, manifest.model_copy(update={"causes": None}), Home(home)
-    )  # as at a company's size
+    # As at a company's size.
+    write_report(later.folder, manifest.model_copy(update={"causes": None}), Home(home))
     assert "Revised inputs and work +7,000" in text(page(later.report), "changed")
 
 
 def test_picks_are_due_by_the_schedule_and_beyond_it_by_the_share_of_days(first):
-    store = Home(first.folder.parents[1])
-    earlier = PlanFolder.of(store, catalog.find(store, first.plan_id))
-
     def due(before, day):
-        later = replace(
-            earlier, manifest=earlier.manifest.model_copy(update={"plan_from": date(2025, 7, day)})
-        )
+        later = replace(first, manifest=first.manifest.model_copy(update={"plan_from": date(2025, 7, day)}))
         return dict(WorkDone(before, later).table[["measure", "planned"]].values)
 
-    assert due(earlier, 3) == pytest.approx({"shipments": 60 * 0.2})  # the plant is closed until then
-    assert due(earlier, 15) == pytest.approx({"picks": 15_000 + 25_000 * 0.4, "shipments": 60 + 100 * 0.4})
-    settings = earlier.manifest.settings.model_copy(update={"schedule_days": 0})
-    manifest = earlier.manifest.model_copy(update={"settings": settings})
-    unscheduled = PlanFolder(manifest, earlier.folder, {"schedule": earlier["schedule"][:0]})
+    assert due(first, 3) == pytest.approx({"shipments": 60 * 0.2})  # the plant is closed until then
+    assert due(first, 15) == pytest.approx({"picks": 15_000 + 25_000 * 0.4, "shipments": 60 + 100 * 0.4})
+    settings = first.manifest.settings.model_copy(update={"schedule_days": 0})
+    manifest = first.manifest.model_copy(update={"settings": settings})
+    unscheduled = PlanFolder(manifest, first.folder, {"schedule": first["schedule"][:0]})
     assert due(unscheduled, 3)["picks"] == pytest.approx(15_000 * 0.2)
 
 
@@ -149,10 +155,10 @@ def test_in_a_network_the_work_costs_what_it_would_with_nothing_revised(home):
         if name not in ("stock", "harvested", "shipped", "transferred")
     }
     dearer = tables | {"lanes": tables["lanes"].assign(price=tables["lanes"]["price"] * 1.1)}
-    before, unrevised, revised = (plan(each, season="Net").plan_id for each in (start, tables, dearer))
-    alone, together = split(compare(before, unrevised)), split(compare(before, revised))
+    before, same, revised = (solved(each, home) for each in (start, tables, dearer))
+    alone, together = split_between(before, same), split_between(before, revised)
     assert together[causes.WORK] == pytest.approx(alone[causes.WORK]) != 0
-    assert together[causes.REVISED] == pytest.approx(compare(unrevised, revised).parameters["like_for_like"])
+    assert together[causes.REVISED] == pytest.approx(Movement(same, revised).cost.by)
     assert together[causes.REVISED] > alone[causes.REVISED] == 0
 
 

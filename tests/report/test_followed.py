@@ -4,6 +4,7 @@ import pytest
 
 from fcoj_model import compare, plan
 from tests.gold import COUNT, DAYS, DEMAND, LANES, MONTHS, NFC, ONE_PLANT, PICKED, PLANTS, SENT, tables
+from tests.report.folders import solved
 from tests.report.reading import page, rows, text
 
 pytestmark = pytest.mark.system  # each plans several times
@@ -22,7 +23,7 @@ def spent(found):
     }
 
 
-def test_a_ship_is_due_whole_on_its_day_and_customers_who_have_waited_are_no_saving():
+def test_a_ship_is_due_whole_on_its_day_and_customers_who_have_waited_are_no_saving(home):
     """The Quay's 60 t of Gold last six days, and the ship of the 16th brings the rest on the 28th."""
     season = MONTHS | NFC | {"demand": f"{DEMAND};Gold,Quay,Sep,300;Fresh,Mill,Sep,600"}
     log = f"{SENT};2025-09-16,Mill,Quay,Gold,240,2025-09-28"
@@ -32,10 +33,10 @@ def test_a_ship_is_due_whole_on_its_day_and_customers_who_have_waited_are_no_sav
         count = f"{COUNT};Gold,Mill,{on},{at_mill};Gold,Quay,{on},{at_quay};Fresh,Mill,{on},{600 - served}"
         shipped = f"{SHIPPED};2025-09-01,Gold,Quay,{60 - at_quay};2025-09-01,Fresh,Mill,{served}"
         given = tables(season, stock=count, shipped=shipped, transferred=transferred)
-        return plan(given, as_of=on, settings=DAYS)
+        return solved(given, home, on, **DAYS).manifest
 
     first, before_ship, after_ship = planned(1, 240, 60), planned(11, 240, 0), planned(21, 0, 0)
-    assert first.cost == pytest.approx(240 * 100 + 210 * 20_000)
+    assert first.figures.cost == pytest.approx(240 * 100 + 210 * 20_000)
     early, late = (
         compare(first.plan_id, before_ship.plan_id),
         compare(before_ship.plan_id, after_ship.plan_id),
@@ -55,7 +56,7 @@ def test_a_ship_is_due_whole_on_its_day_and_customers_who_have_waited_are_no_sav
     assert "sailing" not in set(late.tables["plan_changes"]["measure"])
 
 
-def test_buying_and_selling_as_planned_changes_nothing():
+def test_buying_and_selling_as_planned_changes_nothing(home):
     """June's 600 t are bought at 4,000, and so are 150 t more that are sold at 4,500. No fruit is picked."""
     season = ONE_PLANT | {
         "demand": "product,period,tonnes;Gold,Jun,600",
@@ -68,8 +69,8 @@ def test_buying_and_selling_as_planned_changes_nothing():
         "shipped": "date,product,tonnes;2025-06-10,Gold,200",
         "movements": "date,item,kind,tonnes;2025-06-05,Gold,bought,250;2025-06-09,Gold,sold,50",
     }
-    first = plan(tables(season), as_of="2025-06-01")
-    plan(tables(season, **position), as_of="2025-06-11")
+    first = solved(tables(season), home, "2025-06-01").manifest.figures
+    solved(tables(season, **position), home, "2025-06-11")
     found = compare()
     assert (first.cost, found.parameters["like_for_like"]) == (pytest.approx(750 * 4000 - 150 * 4500), 0)
     assert spent(found) == {"Juice bought": "1,000,000", "Juice sold": "−225,000"}
@@ -88,7 +89,7 @@ def test_buying_and_selling_as_planned_changes_nothing():
     assert traded["change"].tolist() == pytest.approx([-250, -50])
 
 
-def test_haulage_is_paid_to_the_plant_that_the_log_names_and_contracted_fruit_wherever_it_goes():
+def test_haulage_is_paid_to_the_plant_that_the_log_names_and_contracted_fruit_wherever_it_goes(home):
     """Mill is to take 70,000 boxes at 1 a box, and Vale the other 34,000 at 3. Then 4,000 are sold fresh."""
     season = MONTHS | {
         "periods": MONTHS["periods"].rpartition(";")[0],
@@ -102,7 +103,7 @@ def test_haulage_is_paid_to_the_plant_that_the_log_names_and_contracted_fruit_wh
         "stock": None,
     }
     settings = DAYS | {"change_price": 0}
-    plan(tables(season), as_of="2025-09-01", settings=settings)
+    solved(tables(season), home, "2025-09-01", **settings)
     position = {
         "stock": f"{COUNT};Gold,Mill,2025-09-11,240",
         "harvested": f"{PICKED},site,processed;2025-09-05,Alba,Pera,60000,Mill,1;2025-09-05,Alba,Pera,4000,,0",

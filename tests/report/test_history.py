@@ -14,11 +14,12 @@ from fcoj_model.cli.output import print_result
 from fcoj_model.monitoring import health, plan_ready
 from fcoj_model.report.plan_page import write_report
 from fcoj_model.report.spending import spent_between
-from fcoj_model.warehouse import catalog
+from fcoj_model.warehouse import catalog, index
 from fcoj_model.warehouse.history import plan_before
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
 from tests.inputs.small_season import season
+from tests.report.folders import solved
 from tests.report.reading import page, readings, rows, text, three_weeks
 
 pytestmark = pytest.mark.system  # each plans several times
@@ -67,11 +68,12 @@ def test_the_summary_the_message_and_compare_name_the_largest_revision(planned, 
         assert f"{crop}. That is an estimate." in capsys.readouterr().out
     assert f"Revised: {crop}." in plan_ready.headline(Home(home), health.check(Home(home)).plans[0])
     assert crop in fcoj("compare").out
-    found = compare()
-    assert found.tables["revisions"][["message", "effect"]].values.tolist() == [[crop, 10_000]]
-    assert "Crop of Pera at Farm 50,000 45,000 boxes −10% about +10,000" in text(
-        page(found.report), "revisions"
-    )
+    [found] = (home / "analyses").iterdir()
+    assert pd.read_parquet(found / "revisions.parquet")[["message", "effect"]].values.tolist() == [
+        [crop, 10_000]
+    ]
+    report = page(found / "report.html")
+    assert "Crop of Pera at Farm 50,000 45,000 boxes −10% about +10,000" in text(report, "revisions")
 
 
 def test_holding_in_a_period_that_has_ended_is_left_out(weeks, home):
@@ -118,14 +120,15 @@ def test_damage_to_the_last_plan_does_not_stop_the_page(weeks, home):
     assert "could not be read" in text(page(folder / "report.html"), "changed")
 
 
-def test_compare_either_way_round_and_across_years(weeks, fcoj, tmp_path):
+def test_compare_either_way_round_and_across_years(weeks, home, fcoj, tmp_path):
     report = page(Path(fcoj("compare", "--json").json["report"]))
     assert "+10,000 2.4% dearer" in text(report, "changed")
     assert "harvest_forecast 1 change Row Column Plan A Plan B Farm / Pera boxes 50,000 45,000" in text(
         report
     )
     assert "−10,000" in text(page(compare(weeks[2].plan_id, weeks[0].plan_id).report), "changed")
-    later = plan(season(tmp_path / "next", year=2026))
+    later = solved(season(tmp_path / "next", year=2026), home).manifest
+    index.sync(Home(home))
     assert "No days in common" in text(page(compare(weeks[0].plan_id, later.plan_id).report), "changed")
 
 

@@ -29,6 +29,7 @@ from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
 from tests.model import tiny
 from tests.model.solving import solve
+from tests.report.folders import solved
 from tests.report.reading import page, readings, rows, text
 from tests.report.test_workbook import lines, summary
 
@@ -234,9 +235,9 @@ def test_fallen_fruit_and_the_price_of_changes_like_for_like(home):
         "stock": "Juice,0,2025-07-01 Juice,0,2025-08-01",
         "harvested": "2025-07-10,Farm,sour,0",
     }
-    for as_of, tonnes in [("2025-07-01", 100), ("2025-08-01", 120)]:
-        source = tiny.tables(**given, demand=f"Juice,Aug,{tonnes}")
-        result = plan(source, as_of=as_of, settings={"change_price": 1, "commitment": "each"})
+    settings = {"change_price": 1, "commitment": "each"}
+    solved(tiny.tables(**given, demand="Juice,Aug,100"), home, "2025-07-01", explained=True, **settings)
+    result = plan(tiny.tables(**given, demand="Juice,Aug,120"), as_of="2025-08-01", settings=settings)
     report = page(result.report)
     assert "Not in that sum: plan changes 5,000" in text(report, "cost")
     assert "+22,500" in text(report, "changed") and "5,000 boxes, 16.7%" in text(report, "changed")

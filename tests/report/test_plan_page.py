@@ -5,6 +5,7 @@ import pytest
 
 from fcoj_model import plan
 from tests.inputs.small_season import season
+from tests.report.folders import report_of, solved
 from tests.report.reading import NAMES, oddly_named, page, readings, rows, text
 from tests.support import case
 
@@ -49,7 +50,7 @@ def test_harvest_and_cost_by_hand(short):
 
 
 @pytest.mark.system
-def test_blends_are_laid_out_as_in_the_paper(tmp_path):
+def test_blends_are_laid_out_as_in_the_paper(tmp_path, home):
     """Cheap early fruit up to its 15% and the rest BA11: the first row of the paper's Table 1."""
     source = season(
         tmp_path / "blend",
@@ -63,7 +64,7 @@ def test_blends_are_laid_out_as_in_the_paper(tmp_path):
         demand="product,period,tonnes;PA11,Jul,1500",
         stock_costs="item,period,holding,shortage;*,*,1,",
     )
-    report = page(plan(source).report)
+    report = report_of(solved(source, home))
     table = rows(report.find(".//*[@id='blends']"))
     assert table["PA11"] == ["Precoce", "BA11", "Total, t", "Acidity, %", "Ratio", "Early, %"]
     assert (table["ratio"][:2], table["acidity, %"][:2]) == (["14.00", "11.50"], ["4.714", "5.739"])
@@ -73,7 +74,7 @@ def test_blends_are_laid_out_as_in_the_paper(tmp_path):
 
 
 @pytest.mark.system
-def test_ratios_before_and_after_the_goal_stage_and_ripening_from_samples(tmp_path):
+def test_ratios_before_and_after_the_goal_stage_and_ripening_from_samples(tmp_path, home):
     """Sour is the cheaper base, so the cheapest Juice sits at 13; money to spare moves it to its target."""
     source = season(
         tmp_path / "goal",
@@ -86,7 +87,7 @@ def test_ratios_before_and_after_the_goal_stage_and_ripening_from_samples(tmp_pa
         fruit_prices="supplier,fruit,period,price;*,Pera,*,10;*,Natal,*,12",
         stock_costs="item,period,holding,shortage;*,*,50,",
     )
-    report = page(plan(source, settings={"cost_slack": 0.5}).report)
+    report = report_of(solved(source, home, cost_slack=0.5))
     ratios = readings(report, "Juice")["P2"]
     assert ratios == {"Target": "14.00", "In the cheapest plan": "13.00", "This plan": "14.00"}
     assert "above the least cost" in text(report, "costs")
@@ -106,20 +107,20 @@ def test_a_relaxed_plan_says_so_before_all_else(tmp_path):
 
 
 @pytest.mark.system
-def test_base_that_is_never_made_is_not_called_borrowed():
-    report = page(plan(case("paper-2")).report)
+def test_base_that_is_never_made_is_not_called_borrowed(home):
+    report = report_of(solved(case("paper-2"), home, explained=True))
     assert "Only if base is bought" in text(report, "demand")
     assert "Base short" in text(report, "attention")
 
 
-def test_attention_is_not_called_to_what_nobody_can_act_on(tmp_path):
+def test_attention_is_not_called_to_what_nobody_can_act_on(tmp_path, home):
     """The farm's 120,000 boxes fill the plant. No demand needs most of them, and no stock costs anything to hold."""
     source = season(
         tmp_path / "full",
         harvest_forecast="supplier,fruit,boxes;Farm,Pera,120000;Market,Pera,0",
         stock_costs="item,period,holding,shortage;*,*,0,9000",
     )
-    report = page(plan(source).report)
+    report = report_of(solved(source, home, explained=True))
     assert readings(report, "Harvest against plant capacity")["P1"]["Pera"] == "40,000"
     assert "leave 1% of the contracted fruit" in text(report, "reasons")
     assert "plant capacity does not raise the cost" in text(report, "reasons")

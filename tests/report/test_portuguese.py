@@ -10,6 +10,7 @@ from fcoj_model.review import views
 from fcoj_model.warehouse import history
 from fcoj_model.warehouse.home import Home
 from tests.model import tiny
+from tests.report.folders import solved
 from tests.report.reading import page, readings, text
 from tests.report.test_trade import with_nfc
 
@@ -44,11 +45,15 @@ IN_THE_FILES = "sailings date tonnes"  # a warning names them in its place and i
 def reports(tmp_path_factory):
     """In English and in Portuguese. Port is short, and the second plan has a new count and dearer freight."""
     home, settings = tmp_path_factory.mktemp("home"), {"timing": "days", "schedule_days": 7}
-    for as_of, freight in [("2025-07-01", 20), ("2025-07-11", 22.5)]:
+
+    def with_freight(freight):
         tables = with_nfc(**SEASON | {"lanes": f"Mill,Port,*,10,{freight} Mill,Depot,*,1,5"})
         tables["sailings"]["family"] = [None, "nfc"]
         tables["purchases"]["site"] = tables["sales"]["site"] = "Mill"
-        result = plan(tables, season="Laranjal", as_of=as_of, settings=settings, home=home)
+        return tables
+
+    solved(with_freight(20), home, "2025-07-01", "Laranjal", explained=True, **settings)
+    result = plan(with_freight(22.5), season="Laranjal", as_of="2025-07-11", settings=settings, home=home)
     portuguese = views.report(Home(home), history.manifest(Home(home), result.plan_id), Reader("pt-BR", "R$"))
     (home / "pt.html").write_text(portuguese, encoding="utf-8")
     return page(result.report), page(home / "pt.html")

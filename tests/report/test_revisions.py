@@ -4,41 +4,27 @@ There a tonne of Juice costs 1,125: three quarters of it from 250 boxes of sour 
 fruit at 6. The 200 t take 37,500 sour boxes and 12,500 sweet ones.
 """
 
-from datetime import date
 from functools import cache
-from types import SimpleNamespace
 
 import pytest
 
-from fcoj_model.inputs import staging
-from fcoj_model.inputs.request import Request
-from fcoj_model.report.revisions import telling
 from fcoj_model.report.revisions.figures import FIGURES, LISTED
-from fcoj_model.report.revisions.telling import Revision, largest_of, revisions
+from fcoj_model.report.revisions.telling import Revision, largest_of, revised_since, revisions
 from fcoj_model.topics import STAGED
-from fcoj_model.warehouse import parquet
 from fcoj_model.warehouse.plan_folders import PlanFolder
 from tests.model import tiny
-from tests.model.solving import solve
+from tests.report.folders import solved
 
 AUGUST = {"start": "2025-08-01", "stock": "Juice,0,2025-08-01", "harvested": "2025-07-20,Market,sour,25000"}
 
 
 @pytest.fixture(scope="module")
 def planned(tmp_path_factory):
-    """A plan's folder, without validating or publishing it."""
+    home = tmp_path_factory.mktemp("home")
 
     @cache
     def plan(start="2025-07-01", timing="periods", **replaced):
-        day, folder = date.fromisoformat(start), tmp_path_factory.mktemp("plan")
-        snapshot = Request(tiny.tables(**replaced), day, as_of=day, settings={"timing": timing}).snapshot()
-        (folder / "inputs").mkdir()
-        with staging.in_memory(snapshot) as staged:
-            season = staged.season(snapshot.settings)
-            for name, rows in staged.tables().items():
-                rows.to_parquet(folder / "inputs" / f"{name}.parquet")
-        parquet.write_tables(folder, solve(season, explained=True).tables)
-        return PlanFolder(SimpleNamespace(plan_from=day, settings=snapshot.settings), folder)
+        return solved(tiny.tables(**replaced), home, start, explained=True, timing=timing)
 
     return plan
 
@@ -167,9 +153,5 @@ def test_a_summary_names_the_largest_as_an_estimate():
     )
 
 
-def test_a_plan_before_that_cannot_be_read_holds_nothing_up(planned, monkeypatch, tmp_path):
-    plan = planned()
-    last = SimpleNamespace(**vars(plan.manifest), plan_id="lost", season="S", as_of=plan.manifest.plan_from)
-    monkeypatch.setattr(telling, "before_at_publishing", lambda *_: last)
-    home = SimpleNamespace(plans=tmp_path)
-    assert telling.revised_since_plan_before(home, PlanFolder(last, plan.folder)) is None
+def test_a_plan_before_that_cannot_be_read_holds_nothing_up(planned, tmp_path):
+    assert revised_since(PlanFolder(planned().manifest, tmp_path / "lost"), planned()) is None

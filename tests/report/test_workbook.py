@@ -35,7 +35,8 @@ NAMES = [
 def published(source, home):
     folder = fcoj_model.plan(source, home=home).folder
     manifest = Manifest.model_validate_json((folder / "plan.json").read_bytes())
-    return SimpleNamespace(manifest=manifest, tables=parquet.read_tables(folder), folder=folder)
+    book = openpyxl.load_workbook(folder / "plan.xlsx")
+    return SimpleNamespace(manifest=manifest, tables=parquet.read_tables(folder), folder=folder, book=book)
 
 
 @pytest.fixture(scope="module")
@@ -83,8 +84,8 @@ def findings(messages):
     )
 
 
-def test_the_figures_are_those_worked_out_by_hand(small, written):
-    book = written(small)
+def test_the_figures_are_those_worked_out_by_hand(small):
+    book = small.book
     told = summary(book)
     assert book.sheetnames[0] == "Summary"
     assert [told[name] for name in ("Cost", "spot fruit", "holding", "Harvest", "Blended")] == pytest.approx(
@@ -111,14 +112,14 @@ def test_the_figures_are_those_worked_out_by_hand(small, written):
     assert stock["product", "Juice", "closing stock"] == {"Jul": 0, "Aug": 0}
 
 
-def test_periods_run_by_date_and_not_by_name(small, written):
-    _, starts, header, *_ = written(small)["Harvest by period"].values
+def test_periods_run_by_date_and_not_by_name(small):
+    _, starts, header, *_ = small.book["Harvest by period"].values
     assert (header[3:], starts[3:]) == (("Jul", "Aug"), (datetime(2025, 7, 1), datetime(2025, 8, 1)))
 
 
 @pytest.mark.system
-def test_each_sheet_holds_its_parquet_table(paper, written):
-    book = written(paper)
+def test_each_sheet_holds_its_parquet_table(paper):
+    book = paper.book
     for name in OUTPUTS:
         table = pd.read_parquet(paper.folder / f"{name}.parquet").astype(object)
         if OUTPUTS[name].optional and table.empty:
@@ -137,8 +138,8 @@ def test_each_sheet_holds_its_parquet_table(paper, written):
     assert summary(book)["Cost"] == pytest.approx(177184785.39)
 
 
-def test_the_stock_sheet_balances(paper, written):
-    stock = lines(written(paper)["Stock by period"])
+def test_the_stock_sheet_balances(paper):
+    stock = lines(paper.book["Stock by period"])
     opening = pd.read_csv(case("paper-1") / "stock.csv").set_index("item")["tonnes"]
     items = {labels[:2] for labels in stock}
     assert len(items) == 4 + 7
@@ -151,8 +152,8 @@ def test_the_stock_sheet_balances(paper, written):
             assert now["closing stock"] - now.get("owed", 0) == pytest.approx(level, abs=1e-4)
 
 
-def test_units_formats_and_links(paper, written):
-    book = written(paper)
+def test_units_formats_and_links(paper):
+    book = paper.book
     assert [cell.value for cell in book["stock"][1]][2:4] == ["closing (t)", "shortage (t)"]
     formats = [cell.number_format for cell in book["quality"][2]]
     assert formats[:7] == ["@", "@", "#,##0.0", "0.000", "0.00", "0.00", "0.0%"]
@@ -163,8 +164,8 @@ def test_units_formats_and_links(paper, written):
     assert links == [f"'{name}'!A1" for name in book.sheetnames[1:]]
 
 
-def test_the_planners_sheets_are_set_apart_from_the_raw_tables(small, written):
-    book = written(small)
+def test_the_planners_sheets_are_set_apart_from_the_raw_tables(small):
+    book = small.book
     own = ["Summary", *(f"{name} by period" for name in ("Season", "Harvest", "Blends", "Stock"))]
     tabs = [sheet.sheet_properties.tabColor.rgb for sheet in book]
     assert book.sheetnames[:5] == own and len(set(tabs[:5])) == 1 and tabs[0] not in tabs[5:]
@@ -235,7 +236,7 @@ def test_text_too_long_for_a_cell_says_that_it_is_cut(small, written, letter):
 
 
 def test_what_does_not_fit_one_sheet_goes_on_in_the_next(paper, written, monkeypatch):
-    whole = written(paper)
+    whole = paper.book
     monkeypatch.setattr(workbook_sheets, "MOST_ROWS", 25)
     monkeypatch.setattr(workbook_sheets, "MOST_COLUMNS", 15)
     monkeypatch.setattr(workbook_sheets, "_ROWS_AT_ONCE", 7)
