@@ -40,6 +40,9 @@ def since_before(home: Home, plan: PlanFolder, plan_between: PlanBetween | None 
         why = _causes(moved, plan_between) if moved.comparable else None
     except (OSError, ArrowException):  # damage to an old plan's folder must not hold up a new plan
         return SinceBefore(last, revised)
-    if why and REVISED in why.amounts and revised and len(revised) == 1 and revised[0].effect:
-        revised = [replace(revised[0], effect=why.amounts[REVISED])]  # solved, so better than an estimate
+    if why and REVISED in why.amounts and revised and len(revised) == 1:
+        # A solved figure is better than an estimate. But the solve takes a corrected log for work, not for a revision.
+        [only] = revised
+        if only.effect and only.table in moved.inputs:
+            revised = [replace(only, effect=why.amounts[REVISED])]
     return SinceBefore(last, revised, moved, why)

@@ -15,6 +15,7 @@ from fcoj_model.language.reader import Reader
 from fcoj_model.report import causes
 from fcoj_model.report.movement import Movement
 from fcoj_model.report.plan_page import write_report
+from fcoj_model.report.since_before import since_before
 from fcoj_model.report.work_done import WorkDone
 from fcoj_model.review import views
 from fcoj_model.review.unrevised import unrevised
@@ -118,6 +119,25 @@ def test_a_revision_and_other_picks_are_told_apart(first, second, fcoj, home):
     # As at a company's size.
     write_report(later.folder, manifest.model_copy(update={"causes": None}), Home(home))
     assert "Revised inputs and work +7,000" in text(page(later.report), "changed")
+
+
+@system
+def test_a_corrected_log_keeps_its_own_estimate(tmp_path, home):
+    """Only 50 of P1's 60 t turn out to have been shipped. Each tonne still owed takes 250 boxes at 12."""
+
+    def planned(as_of, shipped_in_p1):
+        folder = season(
+            tmp_path / "July",
+            stock=f"{STOCK};2025-07-11,Mid,0;2025-07-21,Mid,0",
+            harvested=f"{HARVESTED};2025-07-10,Farm,Pera,15000;2025-07-20,Farm,Pera,25000",
+            shipped=f"{SHIPPED};2025-07-10,Juice,{shipped_in_p1};2025-07-20,Juice,100",
+        )
+        return solved(folder, home, as_of, explained=True)
+
+    before, later = planned("2025-07-11", 60), planned("2025-07-21", 50)
+    later.manifest.plan_before = before.manifest.plan_id
+    [told] = since_before(Home(home), later, unrevised).revised
+    assert (told.subject, told.effect) == ("Earlier shipments of Juice", 10 * 250 * 12)
 
 
 def test_picks_are_due_by_the_schedule_and_beyond_it_by_the_share_of_days(first):
