@@ -51,6 +51,10 @@ from fcoj_model.warehouse.runs import Run
 _LIBRARIES = ("fcoj", "highspy", "pyomo", "duckdb", "great-expectations", "pandas", "numpy")
 
 
+def versions() -> dict[str, str]:
+    return {name: version(name) for name in _LIBRARIES} | {"model": str(MODEL_VERSION)}
+
+
 def _as_ours(cause: BaseException, run: Run, origin: str, step: str) -> FcojError:
     if isinstance(cause, FcojError):
         return cause
@@ -90,8 +94,9 @@ def _step(run: Run, name: str, after: str | None) -> Iterator[RunRecord]:
         failure.tell(record.findings)
         with suppress(Exception):  # on a full disk the first cause is the one to report
             run.save(record)
-            with run.home.lock():
-                index.sync(run.home)
+            if record.origin != "scratch":  # nobody will read that HOME's warehouse
+                with run.home.lock():
+                    index.sync(run.home)
         if failure is cause or not isinstance(cause, Exception):
             raise
         raise failure from cause
@@ -263,7 +268,7 @@ def publish(run: Run, model: Model | None = None) -> Result:
         manifest = Manifest(
             **record.model_dump(exclude={"status"}),
             status="relaxed" if len(tables["violations"]) else "optimal",
-            versions={name: version(name) for name in _LIBRARIES} | {"model": str(MODEL_VERSION)},
+            versions=versions(),
             published_at=datetime.now(UTC),
             plan_before=before.plan_id if before else None,
         )

@@ -31,26 +31,29 @@ def _same(one: pd.DataFrame, other: pd.DataFrame) -> bool:
 
 
 def reproduce(home: Home, plan: Manifest) -> Reproduction:
-    """In a temporary HOME, so that nothing is published."""
-    folder = home.plans / plan.plan_id
+    """In a temporary HOME, and only as far as the plan's tables."""
+    published, versions = parquet.read_tables(home.plans / plan.plan_id), steps.versions()
     with Run.scratch() as run:
         steps.pull(run, lambda: catalog.stored_snapshot(home, plan), plan.scenario)
-        result = steps.after_pull(run)
-        again, published = catalog.find(run.home, result.plan_id), parquet.read_tables(folder)
-        audited = audit(steps.load_season(run), published, plan.figures)
-        other_tables = [name for name in DECISIONS if not _same(published[name], result.table(name))]
-    faults = [
-        f"{name} was {was:,.2f} and is now {now:,.2f}"
-        for name in ("min_cost", "cost", "ratio_deviation")
-        for was, now in [(getattr(plan.figures, name), getattr(again.figures, name))]
-        if not isclose(was, now, rel_tol=1e-6, abs_tol=1e-4)
+        steps.validate(run)
+        model = steps.Model(run)
+        steps.solve(run, model)
+        steps.goal(run, model)
+        again, tables = run.load(), parquet.read_tables(run.work / "plan")
+    faults = []
+    for name in ("min_cost", "cost", "ratio_deviation"):
+        was, now = getattr(plan.figures, name), getattr(again.figures, name)
+        if not isclose(was, now, rel_tol=1e-6, abs_tol=1e-4):
+            faults.append(f"{name} was {was:,.2f} and is now {now:,.2f}")
+    faults += [
+        f"in the published tables, {fault}" for fault in audit(model.season, published, plan.figures)[:5]
     ]
-    faults += [f"in the published tables, {fault}" for fault in audited[:5]]
-    if again.plan_id != plan.plan_id and again.versions["model"] == plan.versions["model"]:
+    if again.plan_id != plan.plan_id and versions["model"] == plan.versions["model"]:
         faults.append(f"the stored inputs give the id {again.plan_id}, so they have been changed")
+    other_tables = [name for name in DECISIONS if not _same(published[name], tables[name])]
     other_versions = [
-        f"{name} {was} → {again.versions.get(name)}"
+        f"{name} {was} → {versions.get(name)}"
         for name, was in plan.versions.items()
-        if was != again.versions.get(name)
+        if was != versions.get(name)
     ]
     return Reproduction(faults, other_tables, other_versions)
