@@ -22,10 +22,10 @@ def place_of(table: str, row: pd.Series | dict[str, Any], column: str) -> dict[s
 
 def at_cell(severity: Any, table: str, row: pd.Series, column: str, expected: str, message: str) -> Finding:
     value = None if pd.isna(row[column]) else str(shown(row[column]))
-    return Finding(severity, message, table, row["_file"], int(row["_row"]), column, value, str(expected))
+    return Finding(severity, message, **place_of(table, row, column), value=value, expected=str(expected))
 
 
-def must_be(row: pd.Series, column: str, expected: str) -> tuple[str, str]:
+def must_be(column: str, expected: str, row: pd.Series) -> tuple[str, str]:
     """What was expected, and the message."""
     return expected, say(
         "{column} is {value}, but must be {expected}.",

@@ -43,18 +43,16 @@ def _unknown(column: Column, known: list[str], tables: Frames, row: pd.Series) -
         cure = say("Did you mean '{name}'?", name=meant)
     else:
         cure = say("Add it to {table}, or mend the name.", table=where)
-    unknown = (
-        say(_UNKNOWN[kind], name=name)
-        if kind in _UNKNOWN
-        else say("Unknown {kind} '{name}'.", kind=kind, name=name)
-    )
+    if kind in _UNKNOWN:
+        unknown = say(_UNKNOWN[kind], name=name)
+    else:
+        unknown = say("Unknown {kind} '{name}'.", kind=kind, name=name)
     return f"a name from {where}", joined(" ", [unknown, cure])
 
 
 def _repeated(table: str, keys: list[str], row: pd.Series) -> tuple[str, str]:
-    fault = say(
-        "{names} stands in more than one row.", names=joined(" / ", [shown(row[key]) for key in keys])
-    )
+    names = joined(" / ", [shown(row[key]) for key in keys])
+    fault = say("{names} stands in more than one row.", names=names)
     cure = say("Keep one.")
     if table in adding_up.TABLES:
         cure = say("If they all count, add them up into one row; otherwise it may be a typo.")
@@ -81,25 +79,16 @@ def _rules(table: Table, tables: Frames, unreadable: set[str]) -> Iterator[Rule]
         if column.required or name in keys:
             yield cells.isna(), name, partial(_empty, name)
         if column.kind == "flag":
-            yield (
-                cells.notna() & ~cells.isin([0, 1]),
-                name,
-                partial(must_be, column=name, expected=say("0 or 1")),
-            )
+            yield cells.notna() & ~cells.isin([0, 1]), name, partial(must_be, name, say("0 or 1"))
         if column.kind != "text":
             continue
         if (known := _known_names(column, tables, unreadable)) is not None:
             unknown = cells.notna() & ~cells.isin([*known, STAR] if column.star else known)
             yield unknown, name, partial(_unknown, column, known, tables)
         elif column.key and not column.star:
-            yield (
-                cells == STAR,
-                name,
-                partial(must_be, column=name, expected=say("a name: `*` is not allowed here")),
-            )
-    if keys and not table.log:
-        repeated = frame.duplicated(keys, keep=False) & frame[keys].notna().all(axis=1)
-        yield repeated, keys[-1], partial(_repeated, table.name, keys)
+            yield cells == STAR, name, partial(must_be, name, say("a name: `*` is not allowed here"))
+    if keys and not table.log and (repeated := frame.duplicated(keys, keep=False)).any():
+        yield repeated & frame[keys].notna().all(axis=1), keys[-1], partial(_repeated, table.name, keys)
 
 
 def check_declarations(tables: Frames, files: Mapping[str, str], unreadable: set[str]) -> list[Finding]:

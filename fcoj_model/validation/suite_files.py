@@ -66,7 +66,7 @@ def _check_entry(table: str, entry: Any) -> None:
     _require_known(
         f"column of {table} named",
         filter(None, [*columns, *(arguments.get("column_list") or [])]),
-        STAGED[table].names + [DAYS_IN_PERIOD] * (table == "periods"),
+        STAGED[table].names + ([DAYS_IN_PERIOD] if table == "periods" else []),
     )
 
 

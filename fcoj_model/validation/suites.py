@@ -89,12 +89,12 @@ def _wording(config: dict[str, Any], row: pd.Series, column: str) -> tuple[str, 
     kind, arguments, value = config["type"], config["kwargs"], shown(row[column])
     if expected := (config.get("meta") or {}).get("expected"):
         # A message with no placeholders. One that no catalogue has stays as it is.
-        return must_be(row, column, say(str(expected).replace("{", "{{").replace("}", "}}")))
+        return must_be(column, say(str(expected).replace("{", "{{").replace("}", "}}")), row)
     if not kind.endswith("values_to_be_between"):
         return kind, say("{column} is {value}, which fails {check}.", column=column, value=value, check=kind)
     expected = _between(arguments.get("min_value"), arguments.get("max_value"))
     if config["severity"] == "critical":
-        _, fault = must_be(row, column, expected)
+        _, fault = must_be(column, expected, row)
     else:
         fault = say(
             "{column} is {value}, but is usually {expected}.", column=column, value=value, expected=expected
@@ -112,9 +112,9 @@ def _findings(table: str, frame: pd.DataFrame, file: str | None, outcome: dict[s
     for at in result.get("partial_unexpected_index_list") or []:
         row = frame.loc[at]
         finding = at_cell(severity, table, row, column, *_wording(config, row, column))
-        findings.append(
-            replace(finding, doubt="range", kind=f"unusual {column}") if severity == "warning" else finding
-        )
+        if severity == "warning":
+            finding = replace(finding, doubt="range", kind=f"unusual {column}")
+        findings.append(finding)
     if findings:
         return capped(findings, result["unexpected_count"])
     message = say("The table fails {check}.", check=config["type"])
@@ -123,7 +123,7 @@ def _findings(table: str, frame: pd.DataFrame, file: str | None, outcome: dict[s
 
 def _names(parameter: str, tables: Mapping[str, pd.DataFrame]) -> list[str]:
     kind, _, star = parameter.rpartition("_names")
-    return declared_names(tables, kind) + [STAR] * bool(star) or [""]
+    return declared_names(tables, kind) + ([STAR] if star else []) or [""]
 
 
 def run_suites(tables: Mapping[str, pd.DataFrame], files: Mapping[str, str]) -> Outcome:
@@ -134,7 +134,7 @@ def run_suites(tables: Mapping[str, pd.DataFrame], files: Mapping[str, str]) -> 
 
 def _run_suites(tables: Mapping[str, pd.DataFrame], files: Mapping[str, str]) -> Outcome:
     findings, results, suites = [], {}, read_suites()
-    for name in filter(suites.__contains__, tables):
+    for name in (name for name in tables if name in suites):
         frame = tables[name]
         frame = frame.assign(**{column: float("nan") for column in STAGED[name].names if column not in frame})
         if name == "periods":

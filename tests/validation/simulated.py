@@ -1,5 +1,7 @@
 """A company's books as people keep them, made up from a seed. The tanks follow what really happened."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 
@@ -24,6 +26,11 @@ def _kept(style, days, names, quantities, load):
 
 def simulated(seed, style, weeks):
     """The tables on a Monday. Picking ends in January, weekends and holidays are off, and yields are not as planned."""
+    return {name: frame.copy() for name, frame in _simulated(seed, style, weeks).items()}
+
+
+@cache
+def _simulated(seed, style, weeks):
     random = np.random.default_rng(seed)
     days = pd.date_range(FIRST, periods=365)
     working = (days.day_of_week < 5) & (random.random(365) > 0.04)
@@ -75,5 +82,6 @@ def reviewed(tables, earlier_counts=True):
         day.date(),
         counts[counts["date"] < day] if earlier_counts else None,
         yields.assign(fewest=260.0, most=260.0),
+        yields.assign(base="Tart", early=0.0),
     )
     return review(ledger, [])

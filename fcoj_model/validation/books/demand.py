@@ -58,9 +58,8 @@ def _stops_short(ledger: Ledger, grid: pd.DataFrame) -> Iterator[Finding]:
             products=listed(_named(ledger, short)),
             period=given.index[lengths.min() - 1],
         )
-        yield doubt(
-            "demand", joined(" ", [message, _ZERO]), table="demand", file=last["_file"], row=int(last["_row"])
-        )
+        place = {"table": "demand", "file": last["_file"], "row": int(last["_row"])}
+        yield doubt("demand", joined(" ", [message, _ZERO]), **place)
 
 
 def _against_shipments(ledger: Ledger, grid: pd.DataFrame) -> Iterator[Finding]:

@@ -29,11 +29,10 @@ class _Site:
         ledger = self.ledger
         self.bases, self.products = list(ledger["bases"]["base"]), list(ledger["products"]["product"])
         self.items = pd.Index([*self.bases, *self.products]).unique()
-        self.counts = {
-            day: self._here(count).groupby("item")["tonnes"].sum().reindex(self.items)
-            for day, count in ledger.comparable_counts.items()
-            if len(self._here(count))
-        }
+        self.counts: dict[int, pd.Series] = {}  # the last few, by day
+        for day in sorted(ledger.comparable_counts, reverse=True):
+            if len(self.counts) < _LOOK_BACK and len(rows := self._here(ledger.comparable_counts[day])):
+                self.counts[day] = rows.groupby("item")["tonnes"].sum().reindex(self.items)
         sites = ledger["sites"]
         self.blends = name is None or bool(sites["blending"][sites["site"] == name].any())
         self.shipped = self._by_day(self._here(ledger.logs["shipped"]), "day", "product")
@@ -41,9 +40,8 @@ class _Site:
         self.moved -= self._by_day(self._here(ledger.moves, "origin"), "left")
         for flow in FLOWS:
             if flow.log == "movements" and flow.gain:
-                self.moved += flow.gain * self._by_day(
-                    self._here(flow.own_rows(ledger.logs[flow.log])), "day"
-                )
+                rows = self._here(flow.own_rows(ledger.logs[flow.log]))
+                self.moved += flow.gain * self._by_day(rows, "day")
 
     def _here(self, rows: pd.DataFrame, column: str = "site") -> pd.DataFrame:
         return rows if self.name is None else rows[rows[column] == self.name]
@@ -59,18 +57,16 @@ class _Site:
     def _makeable(self, start: int, end: int) -> pd.Series:
         """Of each base. A lot ripens by the day, so the bases of the periods either side count too."""
         ledger, picks = self.ledger, self.ledger.processed
-        if ledger.ripe is None or (self.name and self.name not in ledger.plant_sites):
+        if self.name and self.name not in ledger.plant_sites:
             return pd.Series(0.0, self.items)
         picks = picks[picks["day"].between(start - _LAG, end - 1)]
         picks = picks[picks["site"].isna() | (picks["site"] == self.name)] if self.name else picks
         boxes = picks.groupby(LOT)["boxes"].sum()
-        near = ledger.periods.index[
-            (ledger.periods["last"] >= start - 21) & (ledger.periods["first"] <= end + 21)
-        ]
+        periods = ledger.periods
+        near = periods.index[(periods["last"] >= start - 21) & (periods["first"] <= end + 21)]
         ripe = ledger.ripe[ledger.ripe["period"].isin(near)][[*LOT, "base"]].drop_duplicates()
-        could = (
-            ripe.merge(boxes.reset_index()).groupby("base")["boxes"].sum().reindex(self.items, fill_value=0.0)
-        )
+        of_base = ripe.merge(boxes.reset_index()).groupby("base")["boxes"].sum()
+        could = of_base.reindex(self.items, fill_value=0.0)
         unripe = boxes[~boxes.index.isin(pd.MultiIndex.from_frame(ripe[LOT]))].sum()
         not_yet_in = 0.2 * boxes.sum() * min(1, 7 / (end - start))
         return (could + unripe + not_yet_in) / ledger.usual_yield(start, end) * (1 + YIELD_ERROR)
@@ -96,7 +92,7 @@ class _Site:
 
 
 def _at_site(site: _Site) -> Iterator[Finding]:
-    ledger, days = site.ledger, sorted(site.counts)[-_LOOK_BACK:]
+    ledger, days = site.ledger, sorted(site.counts)
     if len(days) < 2 or days[-1] != ledger.today:
         return
     now = site.counts[ledger.today]
@@ -150,11 +146,8 @@ def _finding(site: _Site, start: int, off: pd.Series, sudden: bool) -> Finding:
 def odd_items(balances: Balances) -> list[Finding]:
     ledger = balances.ledger
     sites = list(ledger["sites"]["site"])
-    if (
-        len(balances.count_days) < 2
-        or ledger["bases"].empty
-        or (sites and "transferred" not in ledger.tables)
-    ):
+    moves_unknown = sites and "transferred" not in ledger.tables
+    if len(balances.count_days) < 2 or ledger["bases"].empty or moves_unknown:
         return []
     found = [finding for name in sites or [None] for finding in _at_site(_Site(balances, name))]
     return sorted(found, key=lambda finding: -(finding.stake or 0))[:1]

@@ -44,30 +44,28 @@ class Ledger:
     plan_from: date
     earlier_counts: pd.DataFrame | None
     yields: pd.DataFrame  # as sql/books/yields.sql gives them
-    unpickable: pd.DataFrame | None = None  # as sql/books/unpickable.sql does
+    ripe: pd.DataFrame  # as sql/books/ripe.sql does
+    unpickable: pd.DataFrame | None = None  # and sql/books/unpickable.sql
     in_full: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # some tables, with no `*`
     brix: float = Settings().brix
     references: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # as `Staged.references` gives them
-    ripe: pd.DataFrame | None = None  # as sql/books/ripe.sql gives it
 
     @classmethod
     def of(cls, staged: Staged, tables: Mapping[str, pd.DataFrame]) -> "Ledger":
         staged_names = {name for (name,) in staged.db.execute("SHOW TABLES").fetchall()}
         earlier = staged.db.execute("FROM earlier_counts").df() if "earlier_counts" in staged_names else None
-        yields, unpickable = staged.query("books/yields"), staged.query("books/unpickable")
-        in_full = {name: staged.in_full(name) for name in _IN_FULL if name in tables}
         [(brix,)] = staged.db.execute("SELECT concentrate_brix FROM run").fetchall()
         return cls(
             tables,
-            staged.files(),
-            staged.position()[0],
-            earlier,
-            yields,
-            unpickable,
-            in_full,
-            float(brix),
-            staged.references(),
-            staged.query("books/ripe"),
+            files=staged.files(),
+            plan_from=staged.position()[0],
+            earlier_counts=earlier,
+            yields=staged.query("books/yields"),
+            ripe=staged.query("books/ripe"),
+            unpickable=staged.query("books/unpickable"),
+            in_full={name: staged.in_full(name) for name in _IN_FULL if name in tables},
+            brix=float(brix),
+            references=staged.references(),
         )
 
     @cached_property
@@ -128,16 +126,16 @@ class Ledger:
         """Demand on each past day, spread evenly over its period."""
         return self.each_day(self.periods["demand"] / self.periods["days"])
 
-    def demand_at(self, site: str) -> pd.Series:
-        """By period."""
-        rows = self["demand"][self["demand"]["site"] == site]
+    def demand_of(self, key: str, name: str) -> pd.Series:
+        """By period, of one `product` or `site`."""
+        rows = self["demand"][self["demand"][key] == name]
         return rows.groupby("period")["tonnes"].sum().reindex(self.periods.index, fill_value=0.0)
 
-    def due_at(self, site: str) -> np.ndarray:
-        return self.each_day(self.demand_at(site) / self.periods["days"])
+    def due_of(self, key: str, name: str) -> np.ndarray:
+        return self.each_day(self.demand_of(key, name) / self.periods["days"])
 
-    def shipped_at(self, site: str) -> np.ndarray:
-        rows = self.logs["shipped"][self.logs["shipped"]["site"] == site]
+    def shipped_of(self, key: str, name: str) -> np.ndarray:
+        rows = self.logs["shipped"][self.logs["shipped"][key] == name]
         return self.by_day(rows["day"], rows["tonnes"])
 
     @cached_property
@@ -145,15 +143,18 @@ class Ledger:
         """Each log's rows of the past days, with `day`, `period` and `quantity`."""
         logs = {}
         for log, (column, _) in QUANTITY.items():
-            rows = self[log].assign(day=self.days_of(self[log]["date"]), quantity=self[log][column])
-            rows = rows[(rows["day"] >= 0) & (rows["day"] < self.today)].astype({"day": int})
-            logs[log] = rows.assign(period=self.periods.index[self._period_of_day[rows["day"].to_numpy()]])
+            days = self.days_of(self[log]["date"]).to_numpy()
+            past = (days >= 0) & (days < self.today)
+            rows, days = self[log][past], days[past].astype(int)
+            periods = self.periods.index[self._period_of_day[days]]
+            logs[log] = rows.assign(day=days, quantity=rows[column], period=periods)
         return logs
 
     def by_day(self, days: pd.Series, values: pd.Series) -> np.ndarray:
         """The total of `values` on each past day."""
-        past = (days >= 0) & (days < self.today)
-        return np.bincount(days[past].astype(int), values[past], minlength=self.today).astype(float)
+        at, weights = days.to_numpy(), values.to_numpy(dtype=float)
+        past = (at >= 0) & (at < self.today)
+        return np.bincount(at[past].astype(int), weights[past], minlength=self.today).astype(float)
 
     @cached_property
     def logged(self) -> dict[str, np.ndarray]:
@@ -271,9 +272,10 @@ class Ledger:
     @cached_property
     def held(self) -> dict[int, float]:
         """By day of a count, the company's juice: in the tanks of every site, and on the way between them."""
-        moves = self.moves
-        return {
-            day: count["tonnes"].sum()
-            + moves["tonnes"][(moves["left"] < day) & (moves["lands"] >= day)].sum()
-            for day, count in self.comparable_counts.items()
-        }
+        counts = self.comparable_counts
+        return {day: count["tonnes"].sum() + self.on_the_way(day) for day, count in counts.items()}
+
+    def on_the_way(self, day: int) -> float:
+        """The tonnes that left before a day, and had not landed when it began."""
+        tonnes, left, lands = (self.moves[name].to_numpy() for name in ("tonnes", "left", "lands"))
+        return tonnes[(left < day) & (lands >= day)].sum()

@@ -25,8 +25,7 @@ def _lots(ledger: Ledger) -> pd.DataFrame:
 
 def _place(rows: pd.DataFrame) -> dict[str, object]:
     first = rows.iloc[0]
-    place = place_of("harvested", first, "boxes")
-    return place | {"subject": first["supplier"]}
+    return place_of("harvested", first, "boxes") | {"subject": first["supplier"]}
 
 
 def _in_decimals(rows: pd.DataFrame) -> float:
@@ -80,22 +79,17 @@ def _too_large(ledger: Ledger, rows: pd.DataFrame, usual: float, lots: pd.DataFr
 
 def odd_tickets(ledger: Ledger) -> Iterator[Finding]:
     log = ledger.logs["harvested"]
-    reversed_ = pd.MultiIndex.from_frame(
-        log[log["boxes"] < 0][["supplier", "boxes"]].assign(boxes=lambda r: -r["boxes"])
-    )
-    log = log[log["boxes"] > 0]
+    reversals, log = log[log["boxes"] < 0], log[log["boxes"] > 0]
     typical = log.groupby("supplier")["boxes"].median()
     usual = typical.median() if len(typical) >= _FEWEST else log["boxes"].median()
     if not log["boxes"].between(usual / 4, usual * 4).mean() > 0.5:  # there is no usual ticket
         return
-    log = log[
-        ~(
-            (log["boxes"] > _HUGE * usual)
-            & pd.MultiIndex.from_frame(log[["supplier", "boxes"]]).isin(reversed_)
-        )
-    ]
-    lots = _lots(ledger)
+    if len(reversals):  # a huge ticket that was taken back has been put right
+        taken_back = pd.MultiIndex.from_arrays([reversals["supplier"], -reversals["boxes"]])
+        tickets = pd.MultiIndex.from_frame(log[["supplier", "boxes"]])
+        log = log[(log["boxes"] <= _HUGE * usual) | ~tickets.isin(taken_back)]
     odd = log["supplier"][~log["boxes"].between(usual / _TINY, usual * _HUGE)].unique()
+    lots = _lots(ledger)
     for supplier, rows in log[log["supplier"].isin(odd)].groupby("supplier"):
         own = lots[lots.index.get_level_values("supplier") == supplier]
         yield from _too_small(ledger, rows, usual, own)
@@ -112,15 +106,18 @@ def _out_of_season(ledger: Ledger, supplier: str, fruit: str) -> float:
 
 
 def odd_lots(ledger: Ledger) -> Iterator[Finding]:
-    lots = _lots(ledger).query("forecast > 0").reset_index()
+    lots = _lots(ledger).reset_index()
+    lots = lots[lots["forecast"] > 0]
     share = lots["picked"] / lots["forecast"]
     # How far a lot is behind the other lots of its fruit.
     usual = share.groupby(lots["fruit"]).transform("median").clip(upper=1)
     lots["behind"] = (usual - share) * lots["forecast"]
     lots["over"] = lots["picked"] - lots["forecast"]
     far_over = (share > _FAR_OVER) & (lots["over"] > ledger.trifle * ledger.boxes_per_tonne)
+    in_forecast = ledger.place("harvest_forecast", column="boxes")
     for lot in lots[far_over].to_dict("records"):
-        name, stake = f"{lot['supplier']} / {lot['fruit']}", lot["over"] / ledger.boxes_per_tonne
+        name = f"{lot['supplier']} / {lot['fruit']}"
+        about = {"stake": lot["over"] / ledger.boxes_per_tonne, "kind": "lot far over", "subject": name}
         seen = say(
             "{picked} boxes of {lot} are picked, against a forecast of {forecast}.",
             picked=lot["picked"],
@@ -134,14 +131,7 @@ def odd_lots(ledger: Ledger) -> Iterator[Finding]:
         if sisters.empty:
             if lot["picked"] > _FAR_OVER_ALONE * lot["forecast"]:
                 cure = say("Check the forecast for a lost digit, and the tickets for fruit of another lot.")
-                yield doubt(
-                    "lot",
-                    joined(" ", [seen, cure]),
-                    stake=stake,
-                    kind="lot far over",
-                    subject=name,
-                    **ledger.place("harvest_forecast", column="boxes"),
-                )
+                yield doubt("lot", joined(" ", [seen, cure]), **about, **in_forecast)
             continue
         sister = sisters.iloc[(sisters["behind"] - lot["over"]).abs().argmin()]
         beside = say(
@@ -155,12 +145,11 @@ def odd_lots(ledger: Ledger) -> Iterator[Finding]:
         )
         if swap_fits and _out_of_season(ledger, lot["supplier"], lot["fruit"]) < lot["over"] / 4:
             cure = say("The two forecasts may have changed places. Otherwise tickets name the wrong fruit.")
-            place = ledger.place("harvest_forecast", column="boxes")
+            place = in_forecast
         else:
             cure = say(
                 "If tickets name the wrong fruit, picked fruit is planned again. Otherwise both "
                 "forecasts are wrong."
             )
             place = ledger.place("harvested", column="fruit")
-        message = joined(" ", [seen, beside, cure])
-        yield doubt("lot", message, stake=stake, kind="lot far over", subject=name, **place)
+        yield doubt("lot", joined(" ", [seen, beside, cure]), **about, **place)

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from fcoj_model.findings import Finding, doubt
 from fcoj_model.language.messages import Text, at_site, joined, say
@@ -60,24 +59,16 @@ class _Pace:
         return say("{shipped} t of {name} are shipped, where {due} t were due.", **self.figures)
 
 
-def _pace(ledger: Ledger, name: str, demand: pd.DataFrame, shipped: pd.DataFrame, backlog: float) -> _Pace:
-    by_period = demand.groupby("period")["tonnes"].sum().reindex(ledger.periods.index, fill_value=0.0)
-    due = ledger.each_day(by_period / ledger.periods["days"])
-    return _Pace(name, due, ledger.by_day(shipped["day"], shipped["tonnes"]), backlog)
-
-
 def _parts(ledger: Ledger, key: str) -> list[_Pace]:
-    shipped = ledger.logs["shipped"]
     backlog = ledger["products"].set_index("product")["opening_backlog"].fillna(0.0)
     return [
-        _pace(
-            ledger,
-            str(name) if key == "product" else at_site(say("juice"), str(name)),
-            rows,
-            shipped[shipped[key] == name],
+        _Pace(
+            name if key == "product" else at_site(say("juice"), name),
+            ledger.due_of(key, name),
+            ledger.shipped_of(key, name),
             backlog.get(name, 0.0) if key == "product" else 0.0,
         )
-        for name, rows in ledger["demand"].groupby(key)
+        for name in sorted(set(ledger["demand"][key]))
     ]
 
 
@@ -122,8 +113,8 @@ def off_pace(balances: Balances) -> list[Finding]:
         return []
     last = [int(ends.iloc[-1])]
     borne_out = not unexplained(balances)
-    whole = _pace(
-        ledger, say("juice"), ledger["demand"], shipped, ledger["products"]["opening_backlog"].sum()
+    whole = _Pace(
+        say("juice"), ledger.due, ledger.logged["shipped"], ledger["products"]["opening_backlog"].sum()
     )
     share = 0.1 if whole.ahead_by() > 0 else 0.12  # customers are more often late than early
     if whole.drifts([*last, *ends[ends <= last[0] - 28][-1:]], share, months=5 * share, parcels=1):

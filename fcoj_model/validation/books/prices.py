@@ -46,9 +46,8 @@ def _stake(ledger: Ledger, table: str, rows: pd.DataFrame) -> float | None:
     if "supplier" not in rows:
         return None
     keys = [key for key in LOT if key in rows]
-    return (
-        ledger["harvest_forecast"].merge(rows[keys].drop_duplicates())["boxes"].sum() / ledger.boxes_per_tonne
-    )
+    lots = ledger["harvest_forecast"].merge(rows[keys].drop_duplicates())
+    return lots["boxes"].sum() / ledger.boxes_per_tonne
 
 
 def _to_come(ledger: Ledger, rows: pd.DataFrame) -> pd.DataFrame:
@@ -61,25 +60,24 @@ def _among_peers(ledger: Ledger, peers: _Peers) -> Iterator[Finding]:
     rows = ledger.in_full.get(table, ledger[table])
     if column not in rows or "_row" not in rows:
         return
-    rows = rows[rows[column] > 0].assign(everything=0)
+    rows = rows[rows[column] > 0]
+    if table == "demand" and len(rows):  # its rows are orders, which add up
+        orders = rows.sort_values(column).groupby(name_columns(table, rows), as_index=False)
+        rows = orders.agg({column: "sum", "_file": "last", "_row": "last"})
+    if rows.empty or rows[column].max() < min(peers.below, peers.above) * rows[column].min():
+        return  # no two figures are far enough apart
+    rows = rows.assign(everything=0)
     if "item" in rows:
         rows["family"] = rows["item"].map(ledger.family_of)
     if "days" in rows:
         rows["voyage"] = rows["days"] >= FAR_DAYS
-    if table == "demand":  # its rows are orders, which add up
-        names = name_columns(table, rows)
-        rows = (
-            rows.sort_values(column)
-            .groupby(["everything", *names], as_index=False)
-            .agg({column: "sum", "_file": "last", "_row": "last"})
-        )
     groups = [rows[key] for key in ("everything", *peers.within) if key in rows]
     usual = rows[column].groupby(groups).transform("median")
     times = rows[column] / usual
     alike = times.between(1 / _ALIKE, _ALIKE).groupby(groups)
     known = (alike.transform("mean") >= 2 / 3) & (alike.transform("sum") >= 3)
     odd = _to_come(ledger, rows.assign(usual=usual)[known & ~times.between(1 / peers.below, peers.above)])
-    for (file, row), cells in odd.groupby(["_file", "_row"]):
+    for _, cells in odd.groupby(["_file", "_row"]):
         names = [cells[key].iloc[0] for key in name_columns(table, cells) if cells[key].nunique() == 1]
         name = " / ".join(name for name in names if name and name != STAR) or table
         figures = {"name": name, "figure": cells[column].iloc[0], "usual": cells["usual"].iloc[0]}
@@ -93,10 +91,8 @@ def _among_peers(ledger: Ledger, peers: _Peers) -> Iterator[Finding]:
                 "The figure for {name} is {figure}, where others like it are about {usual}.", **figures
             )
         message = joined(" ", [seen, say("Check its decimal point and its unit.")])
-        place = {"table": table, "file": file, "row": int(row), "column": column}
-        yield doubt(
-            "outlier", message, stake=_stake(ledger, table, cells), kind="outlier", subject=name, **place
-        )
+        place, stake = place_of(table, cells.iloc[0], column), _stake(ledger, table, cells)
+        yield doubt("outlier", message, stake=stake, kind="outlier", subject=name, **place)
 
 
 def _far_from_cost(ledger: Ledger, table: str, column: str, cost: float) -> pd.DataFrame:

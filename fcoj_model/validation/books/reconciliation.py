@@ -16,26 +16,26 @@ from fcoj_model.validation.books.suspects import either, likely_table, sum_told,
 # An old difference is no longer told once it is this small a share of the season's juice so far.
 _FADED = 0.02
 _DREGS = 0.002  # of a count
+_EITHER_WAY = {
+    "transferred": to_say("transferred is wrong about {tonnes} t on the way"),
+    "movements": to_say("movements is wrong about {tonnes} t"),
+}
+_TOO_HIGH = _EITHER_WAY | {
+    "harvested": to_say("harvested is about {boxes} boxes too high"),
+    "shipped": to_say("shipped is {tonnes} t too high"),
+    "stock": to_say("the count of {day} is {tonnes} t too high"),
+}
+_TOO_LOW = _EITHER_WAY | {
+    "harvested": to_say("harvested is about {boxes} boxes too low"),
+    "shipped": to_say("shipped is {tonnes} t too low"),
+    "stock": to_say("the count of {day} is {tonnes} t too low"),
+}
 
 
 def _cause(table: str, excess: float, boxes: float, count: date) -> Text:
     """A clause on one table, whose figure is too high by `excess` tonnes."""
-    figures = {"tonnes": abs(excess), "boxes": abs(boxes), "day": count}
-    too_high = {
-        "harvested": to_say("harvested is about {boxes} boxes too high"),
-        "shipped": to_say("shipped is {tonnes} t too high"),
-        "stock": to_say("the count of {day} is {tonnes} t too high"),
-    }
-    too_low = {
-        "harvested": to_say("harvested is about {boxes} boxes too low"),
-        "shipped": to_say("shipped is {tonnes} t too low"),
-        "stock": to_say("the count of {day} is {tonnes} t too low"),
-    }
-    if table in too_high:
-        return say((too_high if excess > 0 else too_low)[table], **figures)
-    if table == "transferred":
-        return say("transferred is wrong about {tonnes} t on the way", **figures)
-    return say("movements is wrong about {tonnes} t", **figures)
+    words = _TOO_HIGH[table] if excess > 0 else _TOO_LOW[table]
+    return say(words, tonnes=abs(excess), boxes=abs(boxes), day=count)
 
 
 def _sum(ledger: Ledger, off: Balance) -> Text:
@@ -155,12 +155,12 @@ def reconcile(balances: Balances, so_far: list[Finding]) -> tuple[list[Finding],
     ledger = balances.ledger
     findings = []
     doubted = {finding.table for finding in so_far}
-    blamed = {off: likely_table(balances, off, doubted) for off in unexplained(balances)}
     # A yield that is doubted has been told, and explains what would be put down to the fruit.
     in_yields = next((finding.table for finding in so_far if finding.doubt == "yield"), None)
-    blamed = {
-        off: in_yields if in_yields and likely == "harvested" else likely for off, likely in blamed.items()
-    }
+    blamed = {}
+    for off in unexplained(balances):
+        likely = likely_table(balances, off, doubted)
+        blamed[off] = in_yields if in_yields and likely == "harvested" else likely
     juice = max(ledger.made[1].sum(), ledger.logged["shipped"].sum())
     for off, likely in reversed(blamed.items()):
         if likely != in_yields and (off.end == ledger.today or abs(off.difference) > _FADED * juice):

@@ -89,7 +89,7 @@ def repeats(balances: Balances) -> Iterator[Finding]:
     ledger, found = balances.ledger, {}
     for log, rows in ledger.logs.items():
         rows = _with_references(rows, ledger.references.get(log))
-        if rows.duplicated(["day", "quantity", *_telling_apart(log, rows)]).any():
+        if len(rows) and rows.duplicated(["day", "quantity", *_telling_apart(log, rows)]).any():
             rows, truck = _numbered(log, rows), TRUCK[QUANTITY[log][1]]
             rules = (_pasted_again, _doubled_days, _odd_twins, _same_number)
             again = {row for rule in rules for row in rule(rows, truck)}
@@ -115,7 +115,5 @@ def repeats(balances: Balances) -> Iterator[Finding]:
         cure = say(
             "Remove what was pasted or exported twice; if the rows are all real, add them up into one."
         )
-        message = joined(" ", [seen, cure])
-        row = rows.iloc[0]
-        place = place_of(log, row, column)
-        yield doubt("repeat", message, **place, stake=float(tonnes))
+        place = place_of(log, rows.iloc[0], column)
+        yield doubt("repeat", joined(" ", [seen, cure]), **place, stake=float(tonnes))

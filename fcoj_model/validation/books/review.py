@@ -28,7 +28,7 @@ def _tables(so_far: list[Finding], causes: list[Finding]) -> set[str | None]:
 
 def _in_parts(ledger: Ledger, doubted: set[str | None]) -> list[Finding]:
     found = [*odd_figures(ledger), *odd_voyages(ledger)]
-    if "harvested" not in doubted:
+    if "harvested" not in doubted and len(ledger.logs["harvested"]):
         found += list(odd_tickets(ledger)) or ([] if "harvest_forecast" in doubted else odd_lots(ledger))
     return [finding for finding in found if finding.table not in doubted]
 

@@ -113,9 +113,5 @@ def silences(balances: Balances) -> Iterator[Finding]:
             if tonnes <= 0 or _borne_out(balances, other, start, end, tonnes):
                 continue
             message = _message(ledger, log, last, end, tonnes)
-            yield doubt(
-                "stalled" if end == ledger.today else "gap",
-                message,
-                stake=tonnes,
-                **ledger.place(log, column="date"),
-            )
+            kind = "stalled" if end == ledger.today else "gap"
+            yield doubt(kind, message, stake=tonnes, **ledger.place(log, column="date"))

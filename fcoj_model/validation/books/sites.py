@@ -47,7 +47,7 @@ def _stretches(balances: Balances, site: str) -> list[_Stretch]:
         return []
     named_from = picks["day"][picks["site"].isna()].to_numpy().max(initial=-1) + 1 if is_plant else 0
     least, most = ledger.made_from(picks[picks["site"] == site])
-    moves, shipped = ledger.moves, ledger.shipped_at(site)
+    moves, shipped = ledger.moves, ledger.shipped_of("site", site)
     came, went = (
         ledger.by_day(moves[day][moves[end] == site], moves["tonnes"][moves[end] == site])
         for day, end in [("lands", "destination"), ("left", "origin")]
@@ -68,8 +68,9 @@ def _stretches(balances: Balances, site: str) -> list[_Stretch]:
 
 def _off(stretches: list[_Stretch]) -> _Stretch | None:
     """Where there are two starts, both must show it, as one may be a miscount."""
-    pairs = pairwise(stretches * 2 if len(stretches) == 1 else stretches)
-    return next((one for one, earlier in pairs if not one.agrees and not earlier.agrees), None)
+    if len(stretches) == 1:
+        return None if stretches[0].agrees else stretches[0]
+    return next((one for one, earlier in pairwise(stretches) if not one.agrees and not earlier.agrees), None)
 
 
 def _sum(stretch: _Stretch) -> Text:
@@ -85,7 +86,7 @@ def _sum(stretch: _Stretch) -> Text:
 def _unbalanced(ledger: Ledger, off: dict[str, _Stretch]) -> Finding:
     site = max(off, key=lambda name: abs(off[name].difference))
     worst = off[site]
-    behind = ledger.due_at(site)[worst.start :].sum() - worst.shipped
+    behind = ledger.due_of("site", site)[worst.start :].sum() - worst.shipped
     # A wrong transfer shows at its other end too, so where only plants are off it is rather the fruit's plant.
     likely = "harvested" if off.keys() <= ledger.plant_sites else "transferred"
     if abs(behind + worst.difference) < abs(worst.difference) / 2:
@@ -114,18 +115,13 @@ def _unbalanced(ledger: Ledger, off: dict[str, _Stretch]) -> Finding:
         cure,
         unrecorded(ledger, worst.difference, worst.made),
     ]
-    message = joined(" ", sentences)
-    return doubt(
-        "balance",
-        message,
-        stake=abs(worst.difference),
-        **ledger.place(likely, column="site" if likely == "harvested" else "tonnes"),
-    )
+    place = ledger.place(likely, column="site" if likely == "harvested" else "tonnes")
+    return doubt("balance", joined(" ", sentences), stake=abs(worst.difference), **place)
 
 
 def _no_longer_shipping(ledger: Ledger, site: str) -> Iterator[Finding]:
     """One site's rows end while the others' go on."""
-    due, shipped = ledger.due_at(site), ledger.shipped_at(site)
+    due, shipped = ledger.due_of("site", site), ledger.shipped_of("site", site)
     entries = np.flatnonzero(shipped)
     start = entries.max(initial=-1) + 1
     pause = longest_pause(ledger, entries, start)
@@ -152,13 +148,10 @@ def _no_longer_sailing(balances: Balances) -> Iterator[Finding]:
     for site, rows in moves.groupby("destination"):
         entries, voyage = np.unique(rows["left"]), (rows["lands"] - rows["left"]).median()
         start, to_come = entries[-1] + 1, ledger.periods["last"] >= ledger.today + voyage
-        wanted = ledger.demand_at(site)[to_come].sum()
+        wanted = ledger.demand_of("site", str(site))[to_come].sum()
         has = rows["tonnes"][rows["lands"] >= ledger.today].sum() + ledger.in_tanks[ledger.today].get(site, 0)
-        if (
-            len(entries) > 1
-            and ledger.today - start >= longest_pause(ledger, entries, start)
-            and wanted > has
-        ):
+        silent = len(entries) > 1 and ledger.today - start >= longest_pause(ledger, entries, start)
+        if silent and wanted > has:
             stalled[str(site)] = entries[-1]
             a_day = rows["tonnes"][rows["left"] > entries[0]].sum() / (entries[-1] - entries[0])
             hidden += a_day * min(voyage, ledger.today - start)
@@ -180,7 +173,7 @@ def _unsupplied(ledger: Ledger) -> Iterator[Finding]:
     """A site that ships, and is a voyage away from any other, has juice in its tanks and on the way."""
     nearest = ledger["lanes"].groupby("destination")["days"].min()
     far = set(nearest.index[nearest >= FAR_DAYS]) - ledger.plant_sites
-    serving = sorted(site for site in far if ledger.shipped_at(site)[-SHORTEST:].any())
+    serving = sorted(site for site in far if ledger.shipped_of("site", site)[-SHORTEST:].any())
     counted = set(pd.concat([ledger["stock"], *ledger.counts[-2:]])["site"])
     if uncounted := [site for site in serving if site not in counted]:
         message = say(

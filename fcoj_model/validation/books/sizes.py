@@ -7,7 +7,7 @@ from math import inf
 import pandas as pd
 
 from fcoj_model.findings import Finding, capped, doubt, error
-from fcoj_model.language.messages import Text, joined, say, to_say
+from fcoj_model.language.messages import Text, joined, say
 from fcoj_model.schema.settings import Settings
 from fcoj_model.topics import STAGED
 from fcoj_model.validation.books.balance import Balances
@@ -59,8 +59,7 @@ def slack_in_per_cent(settings: Settings, file: str | None) -> Iterator[Finding]
 
 
 def _largest(table: str, rows: pd.DataFrame, column: str) -> dict[str, object]:
-    row = rows.loc[rows[column].idxmax()]
-    return place_of(table, row, column)
+    return place_of(table, rows.loc[rows[column].idxmax()], column)
 
 
 def _season(ledger: Ledger) -> Iterator[Finding]:
@@ -138,11 +137,8 @@ def _picked(balances: Balances) -> Iterator[Finding]:
         yield doubt("unit", message, **ledger.place("harvest_forecast", column="boxes"))
     days = picking_days(ledger)[rows["day"].min() :].sum()
     even = ledger.contracted["boxes"].sum() * days / periods["days"].sum()
-    if (
-        days >= 14
-        and picked < even / 10
-        and not balances.rule_out(0, ledger.today, even / ledger.boxes_per_tonne)
-    ):
+    too_few = days >= 14 and picked < even / 10
+    if too_few and not balances.rule_out(0, ledger.today, even / ledger.boxes_per_tonne):
         message = say(
             "The log holds only {picked} boxes, where picking the contracted fruit evenly would "
             "have given {even}. Give boxes of 40.8 kg, not thousands or tonnes, and check that "
@@ -196,17 +192,14 @@ def _transferred(ledger: Ledger) -> Iterator[Finding]:
     if rows.empty:
         return
     demand, juice = _demand_and_juice(ledger)
-    on_the_way = rows["tonnes"][rows["lands"] >= ledger.today].sum()
+    on_the_way = ledger.on_the_way(ledger.today)
     place = _largest("transferred", rows, "tonnes")
     a_day = rows["tonnes"].sum() / (ledger.today - rows["left"].min())
     if on_the_way > max(demand, juice):
         seen = say("The log has {tonnes} t on the way", tonnes=on_the_way)
         message = _beyond_the_season(seen, demand, juice)
-        yield (
-            error(message, **place)
-            if on_the_way > 3 * max(demand, juice)
-            else doubt("unit", message, **place)
-        )
+        impossible = on_the_way > 3 * max(demand, juice)
+        yield error(message, **place) if impossible else doubt("unit", message, **place)
     elif (
         0 < (largest := as_stored(rows, "tonnes").max()) < 10
         and a_day < demand / ledger.periods["days"].sum() / 100
@@ -222,32 +215,21 @@ def _transferred(ledger: Ledger) -> Iterator[Finding]:
 
 def _traded(ledger: Ledger) -> Iterator[Finding]:
     demand, juice = _demand_and_juice(ledger)
-    for table, rows, column, what, tonnes in [
-        (
-            "movements",
-            ledger.logs["movements"],
-            "tonnes",
-            to_say("One row moves {tonnes} t"),
-            ledger.logs["movements"]["tonnes"].max(),
-        ),
-        (
-            "purchases",
-            ledger["purchases"],
-            "min_tonnes",
-            to_say("The deals come to {tonnes} t"),
-            ledger.on_offer("purchases", "min_tonnes"),
-        ),
-    ]:
-        if tonnes > max(demand, juice):
-            message = _beyond_the_season(say(what, tonnes=tonnes), demand, juice)
-            yield doubt("unit", message, **_largest(table, rows, column))
+    moves = ledger.logs["movements"]
+    if (tonnes := moves["tonnes"].max()) > max(demand, juice):
+        message = _beyond_the_season(say("One row moves {tonnes} t", tonnes=tonnes), demand, juice)
+        yield doubt("unit", message, **_largest("movements", moves, "tonnes"))
+    if (tonnes := ledger.on_offer("purchases", "min_tonnes")) > max(demand, juice):
+        message = _beyond_the_season(say("The deals come to {tonnes} t", tonnes=tonnes), demand, juice)
+        yield doubt("unit", message, **_largest("purchases", ledger["purchases"], "min_tonnes"))
 
 
 def sizes(balances: Balances) -> list[Finding]:
+    ledger = balances.ledger
     return [
-        *_season(balances.ledger),
+        *_season(ledger),
         *_picked(balances),
         *_shipped(balances),
-        *_transferred(balances.ledger),
-        *_traded(balances.ledger),
+        *_transferred(ledger),
+        *_traded(ledger),
     ]

@@ -109,8 +109,9 @@ def _nearest_to_usual(balances: Balances, off: Balance, doubted: set[str | None]
     if near := _usual_weeks(balances, off):
         usual = sum(step.made for step in near) / sum(step.end - step.start for step in near) * days
         gains["harvested"] = _gain(off, off.made, off.made + difference, usual)
-    if len(logs := doubted & {"harvested", "shipped"}) == 1 and gains.get(log := str(logs.pop()), 0) > -1:
-        return log
+    logs = [log for log in ("harvested", "shipped") if log in doubted]
+    if len(logs) == 1 and gains.get(logs[0], 0) > -1:
+        return logs[0]
     if off.other and ("movements" in doubted or movements_explain(difference, off.other, off.tolerance)):
         return "movements"
     if gains and max(gains.values()) > 0.5:
@@ -130,9 +131,9 @@ def _is_cleared(balances: Balances, off: Balance, suspect: str) -> bool:
     if suspect not in ("harvested", "shipped") or "shipped" not in balances.ledger.tables:
         return True
     gain = _gain_of_shipped(balances.ledger, off)
-    return (
-        gain < 0 if suspect == "shipped" else gain > _PLAIN_GAIN or off.made + off.difference < -off.tolerance
-    )
+    if suspect == "shipped":
+        return gain < 0
+    return gain > _PLAIN_GAIN or off.made + off.difference < -off.tolerance
 
 
 def likely_table(balances: Balances, off: Balance, doubted: set[str | None]) -> str:

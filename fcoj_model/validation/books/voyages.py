@@ -49,22 +49,20 @@ def _overdue(ledger: Ledger, route: Text, rows: pd.DataFrame, usual: float) -> I
         & (rows["took"] > 1.5 * usual + 10)
         & (rows["took"] <= rows["days"] + _MISTYPED)
     ]
-    if late["tonnes"].sum() > ledger.trifle:
+    if (tonnes := late["tonnes"].sum()) > ledger.trifle:
         first = late.iloc[0]
         message = say(
             "{tonnes} t from {origin} to {destination} are still on the way. They left on {day} "
             "and are due on {arrives}, though such a trip takes about {days:g} days. If they have "
             "landed, the plan counts them twice. Check both dates.",
-            tonnes=late["tonnes"].sum(),
+            tonnes=tonnes,
             day=first["date"],
             arrives=first["arrives"],
             days=usual,
             **route.values,
         )
         place = place_of("transferred", first, "arrives")
-        yield doubt(
-            "voyage", message, stake=late["tonnes"].sum(), kind="overdue cargo", subject=route, **place
-        )
+        yield doubt("voyage", message, stake=tonnes, kind="overdue cargo", subject=route, **place)
 
 
 def odd_voyages(ledger: Ledger) -> Iterator[Finding]:
@@ -72,9 +70,8 @@ def odd_voyages(ledger: Ledger) -> Iterator[Finding]:
         return
     keys = ["origin", "destination", "item"]
     lanes = ledger.in_full["lanes"].drop_duplicates(keys)[[*keys, "days", "_row"]]
-    moves = ledger.moves[ledger.moves["left"] < ledger.today].merge(
-        lanes.rename(columns={"_row": "lane_row"})
-    )
+    lanes = lanes.rename(columns={"_row": "lane_row"})
+    moves = ledger.moves[ledger.moves["left"] < ledger.today].merge(lanes)
     moves["took"] = moves["lands"] - moves["left"]
     for (origin, destination, days), rows in moves.groupby(["origin", "destination", "days"]):
         route = say("{origin} to {destination}", origin=origin, destination=destination)

@@ -23,12 +23,10 @@ _SCATTER = 0.15  # of the tonnes that the fit explains: what it may leave unexpl
 
 def _kinds(ledger: Ledger) -> dict[str, pd.DataFrame]:
     """The picks of early and of late fruit, if there is enough of both to tell them apart."""
-    picks = ledger.processed
-    if ledger.ripe is not None:
-        early = ledger.ripe.groupby(LOT)["early"].mean()
-        is_early = pd.MultiIndex.from_frame(picks[LOT]).isin(early.index[early > 0.5])
-        if 0.1 < picks["boxes"][is_early].sum() / picks["boxes"].sum() < 0.9:
-            return {say("early fruit"): picks[is_early], say("late fruit"): picks[~is_early]}
+    picks, early = ledger.processed, ledger.ripe.groupby(LOT)["early"].mean()
+    is_early = pd.MultiIndex.from_frame(picks[LOT]).isin(early.index[early > 0.5])
+    if 0.1 < picks["boxes"][is_early].sum() / picks["boxes"].sum() < 0.9:
+        return {say("early fruit"): picks[is_early], say("late fruit"): picks[~is_early]}
     return {say("fruit"): picks}
 
 
@@ -97,9 +95,5 @@ def odd_yields(balances: Balances) -> Iterator[Finding]:
         "harvested holds all the fruit that was processed and no other.",
         day=ledger.date_of(days[0]),
     )
-    yield doubt(
-        "yield",
-        joined(" ", [*sentences, cure]),
-        stake=stake,
-        **ledger.place(_table(ledger), column="boxes_per_tonne"),
-    )
+    place = ledger.place(_table(ledger), column="boxes_per_tonne")
+    yield doubt("yield", joined(" ", [*sentences, cure]), stake=stake, **place)
