@@ -58,10 +58,8 @@ def _request(home: Home, what_if: Proposal, how: Replanning, as_what_if: bool) -
         if newest.as_of > as_of or not as_what_if:
             source, settings = newest.source, newest.settings.model_dump(include=set(newest.asked))
         as_of = max(as_of, newest.as_of)
-    if source == redact(
-        absolute(environment.source())
-    ):  # which may have the credentials that no record keeps
-        source = environment.source()
+    if source == redact(absolute(environment.source())):
+        source = environment.source()  # which may have the credentials that no record keeps
     if (chosen := how.source or source) is None:
         raise UsageError(
             f"Season {what_if.season} was planned from DataFrames. Give them again, as `source`."

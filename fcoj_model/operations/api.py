@@ -45,6 +45,5 @@ def overrides(
     *, season: str | None = None, source: Source | None = None, home: str | Path | None = None
 ) -> pd.DataFrame:
     """Every override: who adopted it, when and why, and whether it still applies to the source."""
-    return pd.DataFrame(
-        adopting.listing(Home.at(home), season, Replanning("api", source)), columns=adopting.LISTED
-    )
+    rows = adopting.listing(Home.at(home), season, Replanning("api", source))
+    return pd.DataFrame(rows, columns=adopting.LISTED)

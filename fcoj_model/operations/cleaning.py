@@ -27,18 +27,14 @@ class Removed:
     size: int  # in bytes
 
     def __str__(self) -> str:
-        runs, views, logs, alerts = (
-            f"{count:,} {name}{'' if count == 1 else 's'}"
-            for count, name in [
-                (self.runs, "run"),
-                (self.views, "view"),
-                (self.logs, "log"),
-                (self.alerts, "alert"),
-            ]
-        )
         return (
-            f"Removed the working files of {runs}, {views}, {logs} and {alerts}: {self.size / 1e6:,.1f} MB."
+            f"Removed the working files of {_counted(self.runs, 'run')}, {_counted(self.views, 'view')}, "
+            f"{_counted(self.logs, 'log')} and {_counted(self.alerts, 'alert')}: {self.size / 1e6:,.1f} MB."
         )
+
+
+def _counted(count: int, name: str) -> str:
+    return f"1 {name}" if count == 1 else f"{count:,} {name}s"
 
 
 def _with_contents(path: Path) -> list[Path]:

@@ -16,7 +16,7 @@ from fcoj_model.overriding.rows import CARGO, by_key, filled
 from fcoj_model.overriding.store import Override
 from fcoj_model.schema.overrides import SETTINGS, Applied, State
 from fcoj_model.schema.settings import Settings
-from fcoj_model.schema.tables import Tables
+from fcoj_model.schema.tables import STAR, Tables
 from fcoj_model.topics import STAGED, declaration
 from fcoj_model.warehouse.home import Home
 
@@ -33,7 +33,8 @@ def _with_settings(snapshot: Snapshot, cells: Sequence[Cell]) -> Snapshot:
     """One that is given for this run wins."""
     own, values = snapshot.as_read().settings, snapshot.settings.model_dump()
     for cell in cells:
-        cell.key = (name := cell.edit.key["name"],)
+        name = cell.edit.key["name"]
+        cell.key = (name,)
         cell.holds = source_has(cell.edit.was, {"value": getattr(own, name)})
         cell.replaced = name in snapshot.asked
         if cell.holds and not cell.replaced:
@@ -91,9 +92,8 @@ def _lapses(override: Override, cells: Sequence[Cell]) -> list[Finding]:
     places = defaultdict(list)
     for cell in cells:
         if not (cell.holds or cell.past or cell.replaced):
-            places[cell.edit.table].append(
-                joined(" / ", [name for name in cell.edit.key.values() if name != "*"])
-            )
+            names = [name for name in cell.edit.key.values() if name != STAR]
+            places[cell.edit.table].append(joined(" / ", names))
     return [
         warning(
             say_count(

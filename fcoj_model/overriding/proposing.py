@@ -60,10 +60,15 @@ def _edits_of_ships(source: Tables, before: Tables, after: Snapshot) -> list[Edi
     return edits
 
 
+def _cells(table: Table, tables: Tables) -> pd.DataFrame:
+    """Without the file and row that each came from."""
+    return filled(table, tables)[table.names].reset_index(drop=True)
+
+
 def _edits_of_arrivals(source: Tables, before: Tables, after: Tables) -> list[Edit] | None:
     """None if anything else in the log has changed, or cargo that is not in the source."""
     table = declaration(CARGO, after)
-    was, old, new = (filled(table, tables).reset_index(drop=True) for tables in (source, before, after))
+    was, old, new = (_cells(table, tables) for tables in (source, before, after))
     facts = [name for name in table.names if name != "arrives"]
     if not old[facts].equals(new[facts]):
         return None
@@ -109,14 +114,13 @@ def proposal(plan_id: str, name: str, snapshot: Snapshot, before: Tables, after:
         elif table.name == "sailings":
             found = _edits_of_ships(source, before, after)
         elif table.log or table.name in ("stock", "previous_harvest"):
-            old, new = (
-                filled(table, tables)[table.names].reset_index(drop=True) for tables in (before, after.tables)
-            )
-            found = [] if old.equals(new) else None
+            found = [] if _cells(table, before).equals(_cells(table, after.tables)) else None
         else:
             found = _edits_of(table, source, before, after.tables)
-        edits += found or []
-        facts += [table.name] * (found is None)
+        if found is None:
+            facts.append(table.name)
+        else:
+            edits += found
     return Proposal(
         plan_id=plan_id,
         season=snapshot.season,

@@ -11,7 +11,7 @@ from fcoj_model.language.messages import listed
 from fcoj_model.schema.names import did_you_mean
 from fcoj_model.schema.overrides import Applied, Edit, Values
 from fcoj_model.warehouse.history import same_season
-from fcoj_model.warehouse.home import Home, flush, read_record, write_whole
+from fcoj_model.warehouse.home import Home, read_record, write_record
 from fcoj_model.warehouse.records import short_id
 
 
@@ -47,15 +47,9 @@ class Override(Proposal):
     until: date | None = None  # the as-of date of the first plan without it
 
 
-def _write(path: Path, record: BaseModel) -> None:
-    path.parent.mkdir(exist_ok=True)
-    write_whole(path, record.model_dump_json())
-    flush(path.parent)
-
-
 def propose(home: Home, proposal: Proposal) -> None:
     """Beside the plan's folder, since the same what-if may be asked again of a source that has changed."""
-    _write(home.root / "what-ifs" / f"{proposal.plan_id}.json", proposal)
+    write_record(home.root / "what-ifs" / f"{proposal.plan_id}.json", proposal)
 
 
 def proposal_of(home: Home, plan_id: str) -> Proposal | None:
@@ -134,7 +128,7 @@ def add(home: Home, proposal: Proposal, adopted: Act) -> tuple[Override, bool]:
         sequence = 1 + max((each.sequence for each in known), default=0)
         override_id = short_id(proposal.plan_id, sequence)[:8]
         override = Override(**dict(proposal), override_id=override_id, sequence=sequence, adopted=adopted)
-        _write(_path(home, override_id), override)
+        write_record(_path(home, override_id), override)
         return override, True
 
 
@@ -149,5 +143,5 @@ def end(home: Home, override_id: str, revoked: Act, until: date) -> Override:
     with home.lock():
         if not (override := find(home, override_id)).revoked:
             override.revoked, override.until = revoked, until
-            _write(_path(home, override_id), override)
+            write_record(_path(home, override_id), override)
         return override

@@ -45,18 +45,23 @@ def _shortage(plan: PlanFolder) -> str | None:
 
 
 def _reasons(home: Home, plan: PlanFolder, findings: Sequence[Finding], applied: policy.Policy) -> list[str]:
-    rules = applied.rules
-    found = {
-        "doubt": doubts_in(findings) and say("its figures are in doubt"),
-        "shortage": _shortage(plan),
-        "relaxed": plan.manifest.status == "relaxed" and say("it bends limits"),
-        "cost_jump": {"cost_jump", "always"} & rules and _jump(home, plan, applied.cost_jump_percent),
-        "always": applied.fault and say("the approval policy in HOME cannot be read"),
-    }
-    reasons = [
-        why for rule, why in found.items() if why and isinstance(why, str) and {rule, "always"} & rules
-    ]
-    return reasons or ([say("every plan needs approval")] if "always" in rules else [])
+    always = "always" in applied.rules
+    reasons: list[str] = []
+
+    def holds_for(rule: str) -> bool:
+        return always or rule in applied.rules
+
+    if holds_for("doubt") and doubts_in(findings):
+        reasons.append(say("its figures are in doubt"))
+    if holds_for("shortage") and (shortage := _shortage(plan)):
+        reasons.append(shortage)
+    if holds_for("relaxed") and plan.manifest.status == "relaxed":
+        reasons.append(say("it bends limits"))
+    if holds_for("cost_jump") and (jump := _jump(home, plan, applied.cost_jump_percent)):
+        reasons.append(jump)
+    if applied.fault:
+        reasons.append(say("the approval policy in HOME cannot be read"))
+    return [say("every plan needs approval")] if always and not reasons else reasons
 
 
 def reasons_to_hold(home: Home, plan: PlanFolder, run: RunRecord) -> list[str]:

@@ -14,8 +14,9 @@ from pathlib import Path
 from typing import Any
 
 import duckdb
+from pydantic import ValidationError
 
-from fcoj_model.errors import BadInput
+from fcoj_model.errors import BadInput, FcojError
 from fcoj_model.schema.names import fold
 from fcoj_model.warehouse import database, marks
 from fcoj_model.warehouse.home import Home, revision
@@ -34,7 +35,13 @@ def same_season(one: str, other: str) -> bool:
 
 
 def manifest(home: Home, plan_id: str) -> Manifest:
-    return Manifest.model_validate_json((home.plans / plan_id / MANIFEST).read_bytes())
+    path = home.plans / plan_id / MANIFEST
+    try:
+        return Manifest.model_validate_json(path.read_bytes())
+    except ValidationError:
+        raise FcojError(
+            f"{path} is damaged. Restore it from a backup, or move that plan's folder out of {home.plans}."
+        ) from None
 
 
 def _mark_columns(mark: Mark) -> Row:

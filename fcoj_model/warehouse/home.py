@@ -45,6 +45,7 @@ def write_whole(path: Path, content: str | bytes) -> None:
 def write_record(path: Path, record: BaseModel) -> None:
     path.parent.mkdir(exist_ok=True)
     write_whole(path, record.model_dump_json(indent=1))
+    flush(path.parent)
 
 
 def read_record(path: Path, kind: type[Record]) -> Record | None:

@@ -46,8 +46,10 @@ def _sync_plans(db: duckdb.DuckDBPyConnection, home: Home) -> None:
     known = {row["plan_id"]: row for row in db.sql("FROM published").to_arrow_table().to_pylist()}
     rows = history.refreshed(home, known)
     # With its run, since a deleted plan may have been published again.
-    indexed, wanted = ({(row["plan_id"], row["run_id"]) for row in side} for side in (known.values(), rows))
-    gone, added = (sorted(plan_id for plan_id, _ in side) for side in (indexed - wanted, wanted - indexed))
+    indexed = {(row["plan_id"], row["run_id"]) for row in known.values()}
+    wanted = {(row["plan_id"], row["run_id"]) for row in rows}
+    gone = sorted(plan_id for plan_id, _ in indexed - wanted)
+    added = sorted(plan_id for plan_id, _ in wanted - indexed)
     for name in OUTPUTS:
         if gone:
             db.execute(f"DELETE FROM plan_{name} WHERE list_contains(?, plan_id)", [gone])
@@ -86,9 +88,10 @@ def _sync_analyses(db: duckdb.DuckDBPyConnection, home: Home) -> None:
             row = json.loads(path.read_bytes())
             row |= {"parameters": json.dumps(row["parameters"]), "folder": f"analyses/{analysis_id}"}
             _insert(db, "analyses", [row])
-            for name in filter(lambda name: (path.parent / f"{name}.parquet").exists(), ANALYSES):
-                shape.create_analysis_table(db, name)
-                _append(db, "analysis", name, path.parent)
+            for name in ANALYSES:
+                if (path.parent / f"{name}.parquet").exists():
+                    shape.create_analysis_table(db, name)
+                    _append(db, "analysis", name, path.parent)
 
 
 def update(path: Path, home: Home) -> None:

@@ -23,6 +23,5 @@ class LoadRecord(BaseModel):
 
 
 def load_records(home: Home) -> list[LoadRecord]:
-    return [
-        load for file in sorted(home.root.glob("loads/*.json")) if (load := read_record(file, LoadRecord))
-    ]
+    files = sorted(home.root.glob("loads/*.json"))
+    return [load for file in files if (load := read_record(file, LoadRecord))]

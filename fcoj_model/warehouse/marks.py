@@ -9,7 +9,7 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from fcoj_model.errors import FcojError
-from fcoj_model.warehouse.home import Home, flush, write_record
+from fcoj_model.warehouse.home import Home, write_record
 from fcoj_model.warehouse.records import Manifest, Mark
 from fcoj_model.warehouse.runs import Run
 
@@ -39,4 +39,3 @@ def _before_marks(home: Home, plan: Manifest) -> Mark:
 
 def write(home: Home, plan_id: str, mark: Mark) -> None:
     write_record(path(home, plan_id), mark)
-    flush(home.marks)

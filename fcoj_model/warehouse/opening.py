@@ -4,9 +4,8 @@ The stock is that of the plan which stood on the as-of date, and is an input of 
 log has cargo at sea on its first day, that log is taken in place of the planned cargo.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 
 import pandas as pd
 from pyarrow import ArrowException
@@ -26,17 +25,19 @@ _LONGEST_GAP = pd.Timedelta(days=183)  # a season that ended earlier still is no
 _NO_SITE = to_say("no site")
 
 
-def _closings(
+def _last_closing(
     home: Home, snapshot: Snapshot, first_day: pd.Timestamp
-) -> Iterator[tuple[pd.Timestamp, str, PlanFolder]]:
-    """For each other season, as planned by the as-of date: its last period end before `first_day`."""
+) -> tuple[PlanFolder, pd.Series] | None:
+    """Of the other seasons, as planned by the as-of date: the plan and period that end last before `first_day`."""
+    closings = []
     for row in history.current_on(home, snapshot.as_of):
         if not history.same_season(row["season"], snapshot.season):
             plan = PlanFolder.named(home, row["plan_id"])
             periods = plan["periods"].sort_values("end")
             ended = periods[periods["end"].between(first_day - _LONGEST_GAP, first_day, inclusive="left")]
             if len(ended):
-                yield ended["end"].iloc[-1], ended["period"].iloc[-1], plan
+                closings.append((plan, ended.iloc[-1]))
+    return max(closings, key=lambda closing: closing[1]["end"], default=None)
 
 
 def _tonnes_of(tonnes: float, item: str) -> Text:
@@ -76,7 +77,7 @@ def _carried(snapshot: Snapshot, closing: pd.DataFrame, season: str) -> tuple[pd
 def _still_at_sea(
     snapshot: Snapshot, cargo: pd.DataFrame, first_day: pd.Timestamp, season: str
 ) -> tuple[pd.DataFrame, list[Finding]]:
-    """The rows that the season's `transferred` gains. None if that log says itself what is on the way."""
+    """The rows that the season's `transferred` gains, which are none if that log says itself what is on the way."""
     if cargo.empty:
         return cargo, []
     tables, findings = snapshot.tables, []
@@ -122,6 +123,15 @@ def _still_at_sea(
     return cargo[known], findings
 
 
+def _empty_tanks(as_of: date) -> Finding:
+    message = say(
+        "The season has no count, and the season before it has no plan as of {day} or earlier, so it opens "
+        "with empty tanks. Plan that season first, or give this one a count.",
+        day=as_of,
+    )
+    return doubt("opening stock", message, table="stock")
+
+
 def with_opening_stock(home: Home, snapshot: Snapshot) -> Snapshot:
     """Stock and cargo are then inputs like any other: validated, kept with the plan, and part of its plan_id."""
     counted = len(snapshot.tables.get("stock", ()))
@@ -129,26 +139,16 @@ def with_opening_stock(home: Home, snapshot: Snapshot) -> Snapshot:
         return snapshot
     first_day = snapshot.tables["periods"]["start"].min()
     try:
-        found = max(_closings(home, snapshot, first_day), key=lambda each: each[0], default=None)
-        stock = found[2]["stock"] if found else pd.DataFrame()
-        cargo = at_sea(found[2], found[0]) if found else pd.DataFrame()
+        if not (found := _last_closing(home, snapshot, first_day)):
+            return replace(snapshot, findings=[*snapshot.findings, _empty_tanks(snapshot.as_of)])
+        plan, period = found
+        stock, cargo = plan["stock"], at_sea(plan, period["end"])
     except (OSError, ArrowException) as cause:
         raise FcojError(
             f"Another season's plan cannot be read ({cause}). Restore its folder, or withdraw it."
         ) from cause
-    if not found:
-        message = say(
-            "The season has no count, and the season before it has no plan as of {day} or "
-            "earlier, so it opens with empty tanks. Plan that season first, or give this one a "
-            "count.",
-            day=snapshot.as_of,
-        )
-        return replace(
-            snapshot, findings=[*snapshot.findings, doubt("opening stock", message, table="stock")]
-        )
-    end, period, plan = found
-    season = plan.manifest.season
-    closing, tables = stock[stock["period"] == period], dict(snapshot.tables)
+    season, end = plan.manifest.season, period["end"]
+    closing, tables = stock[stock["period"] == period["period"]], dict(snapshot.tables)
     if not declared_names(tables, "site"):  # in one place, nothing is on the way
         closing = pd.concat([closing, cargo[["item"]].assign(closing=cargo["tonnes"], shortage=0.0)])
         cargo = cargo.head(0)

@@ -27,7 +27,7 @@ def schema(name: str) -> pa.Schema:
 
 
 def _column(frame: pd.DataFrame, field: pa.Field) -> pa.Array:
-    cells = pa.array(frame[field.name]) if field.name in frame else pa.nulls(len(frame))
+    cells = pa.array(frame[field.name]) if len(frame) and field.name in frame else pa.nulls(len(frame))
     return cells.cast(field.type) if cells.null_count < len(cells) else pa.nulls(len(cells), field.type)
 
 
@@ -91,8 +91,9 @@ def _input_frame(path: Path) -> pd.DataFrame:
     if table.optional and not path.exists():
         return empty
     frame = _frame(_as_written(path))
-    lacking = {c.name: c.default for c in table.columns if c.name not in frame}
-    frame = frame.assign(**lacking).filter(empty.columns)
+    if not frame.columns.equals(empty.columns):
+        lacking = {c.name: c.default for c in table.columns if c.name not in frame}
+        frame = frame.assign(**lacking).filter(empty.columns)
     return with_types(frame, empty.dtypes)
 
 

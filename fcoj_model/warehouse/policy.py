@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from fcoj_model.errors import UsageError
 from fcoj_model.runtime import environment
-from fcoj_model.warehouse.home import Home, flush, write_record
+from fcoj_model.warehouse.home import Home, write_record
 
 USUAL_JUMP_PERCENT = 10.0
 
@@ -90,4 +90,3 @@ def store(home: Home, hold: str | None = None, cost_jump_percent: float | None =
                 "Give --approval a rule or `off`, and --cost-jump-percent a number from 0 to 10,000."
             ) from None
         write_record(path(home), new)
-        flush(home.root)

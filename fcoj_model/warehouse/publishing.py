@@ -29,9 +29,7 @@ Page = Callable[[Mapping[str, pd.DataFrame]], str]  # an analysis's report, from
 def prepare(run: Run, tables: Mapping[str, pd.DataFrame], inputs: Mapping[str, pd.DataFrame]) -> Path:
     # A folder for each try: a worker that Airflow has given up on may still be at work beside the retry.
     folder = run.work / f"publishing-{secrets.token_hex(4)}"
-    parquet.write_tables(
-        folder, {name: pd.DataFrame() for name in OUTPUTS if name not in tables} | dict(tables)
-    )
+    parquet.write_tables(folder, dict.fromkeys(OUTPUTS, pd.DataFrame()) | dict(tables))
     parquet.write_inputs(folder / parquet.INPUTS, inputs)
     if (run.work / parquet.SOURCE).exists():
         shutil.copytree(run.work / parquet.SOURCE, folder / parquet.SOURCE)

@@ -90,8 +90,9 @@ class RunRecord(BaseModel):
     @property
     def task_seconds(self) -> dict[str, float]:
         tasks: dict[str, float] = {}
-        for step in filter(self.seconds.__contains__, STEPS):
-            tasks[TASK_OF[step]] = tasks.get(TASK_OF[step], 0.0) + self.seconds[step]
+        for step, task in TASK_OF.items():
+            if step in self.seconds:
+                tasks[task] = tasks.get(task, 0.0) + self.seconds[step]
         return tasks
 
     def known(self) -> dict[str, object]:

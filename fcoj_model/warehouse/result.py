@@ -11,7 +11,7 @@ from fcoj_model.errors import FcojError
 from fcoj_model.findings import Finding
 from fcoj_model.schema.names import did_you_mean
 from fcoj_model.topics import OUTPUTS
-from fcoj_model.warehouse import catalog, parquet
+from fcoj_model.warehouse import history, parquet
 from fcoj_model.warehouse.publishing import REPORT
 from fcoj_model.warehouse.records import STEPS
 from fcoj_model.warehouse.runs import Run
@@ -81,7 +81,7 @@ def failure_as_dict(failure: FcojError) -> dict[str, Any]:
 def result_of(run: Run) -> Result:
     """Of a run that has published."""
     record = run.load()
-    row = next(row for row in catalog.plans(run.home) if row["plan_id"] == record.plan_id)
+    row = history.row_named(history.published(run.home), str(record.plan_id))
     extra = {
         "folder": run.home.root / row["folder"],
         "current": row["is_current"],
