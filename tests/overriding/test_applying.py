@@ -1,6 +1,7 @@
 """From a what-if's changes to cells, and from cells to a later source's tables. Nothing is solved here."""
 
 from datetime import date
+from functools import cache
 
 import pandas as pd
 import pytest
@@ -21,8 +22,14 @@ ROUTE = "origin: Mill, destination: Port"
 TIMETABLE = SHIPS | {"sailings": "Mill,Port,2025-07-10,100 Mill,Port,2025-07-20,300"}
 
 
+@cache
+def _read(settings, **replaced):
+    return Request(tables(**replaced), date(2030, 1, 1), settings=dict(settings)).snapshot()
+
+
 def read(settings=None, **replaced):
-    return Request(tables(**replaced), date(2030, 1, 1), settings=settings or {}).snapshot()
+    """Nothing here changes a snapshot, so each is read once."""
+    return _read(tuple((settings or {}).items()), **replaced)
 
 
 def adopted(snapshot, *changes, settings=None, number=1):

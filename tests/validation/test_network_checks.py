@@ -1,8 +1,13 @@
 """What validation says about sites, lanes and specifications, and on which row."""
 
+from datetime import date
+
 import pytest
 
 import fcoj_model
+from fcoj_model.inputs import staging
+from fcoj_model.inputs.request import Request
+from fcoj_model.validation import gate
 from tests.model.tiny import LIMONIN, NETWORK, tables
 from tests.support import case
 
@@ -55,7 +60,9 @@ FAULTS = [
 @pytest.mark.system
 @pytest.mark.parametrize(("given", "place", "words"), FAULTS, ids=[fault[2] for fault in FAULTS])
 def test_the_fault_is_named_by_row(given, place, words):
-    findings = fcoj_model.check(tables(**given))
+    snapshot = Request(tables(**given), date(2026, 6, 30)).snapshot()
+    with staging.in_memory(snapshot) as staged:
+        findings = gate.validate(staged, snapshot.findings, snapshot.settings).findings
     assert any(f"{f.severity} {f.table} {f.row}" == place and words in f.message for f in findings), findings
 
 

@@ -12,8 +12,9 @@ import sys
 from pathlib import Path
 
 from fcoj_model import FcojError, steps
-from fcoj_model.report import plan_page, workbook  # noqa: F401 (or each child would import them)
-from fcoj_model.warehouse import index, parquet
+from fcoj_model.review import views
+from fcoj_model.runtime.tuning import tune_process
+from fcoj_model.warehouse import catalog, index, parquet
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.runs import Run
 
@@ -58,10 +59,19 @@ def publish(home, run_id, model, how, stop_at):
     return 0
 
 
+def warmed_up(run):
+    """Reads the season and loads the libraries and templates, once before the forks. A solve would hang them."""
+    model, old = steps.Model(run), catalog.find(run.home, "current")
+    assert model.program
+    views.report(run.home, old, old.settings.reader, may_solve=False)
+    views.workbook(run.home, old, old.settings.reader)
+    return model
+
+
 if __name__ == "__main__":
     original, run_id, how, every = sys.argv[1:]
-    model = steps.Model(Run(Home(Path(original)), run_id))
-    assert model.program  # the season is read, and Pyomo imported, once before the forks
+    tune_process()
+    model = warmed_up(Run(Home(Path(original)), run_id))
     for stop_at in range(0, 50, int(every)):
         home = Path(shutil.copytree(original, f"{original}-{stop_at}"))
         if (child := os.fork()) == 0:

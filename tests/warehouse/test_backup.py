@@ -8,7 +8,6 @@ import sqlite3
 import tarfile
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
-from datetime import date
 
 import pytest
 
@@ -19,7 +18,7 @@ from fcoj_model.warehouse.home import Home, write_whole
 from tests.monitoring.seasons import quarter
 from tests.support import query
 from tests.warehouse.test_cleaning import files, laid
-from tests.warehouse.test_crashes import ROWS, STATE, solved
+from tests.warehouse.test_crashes import ROWS, STATE
 
 
 def restored(data, folder):
@@ -30,10 +29,8 @@ def restored(data, folder):
 
 
 @pytest.mark.system
-def test_backups_taken_during_a_publish_restore_whole(home, tmp_path, monkeypatch, fcoj):
-    old = plan(quarter()).plan_id
-    run = solved(home, date(2025, 7, 8))
-    new, swap, halfway = run.load().plan_id, index.sync, []
+def test_backups_taken_during_a_publish_restore_whole(home, next_week, tmp_path, monkeypatch, fcoj):
+    old, new, swap, halfway = next_week.old, next_week.new, index.sync, []
 
     def swap_while_a_backup_starts(*arguments):
         halfway.append(pool.submit(back_up, Home(home), tmp_path / "halfway.tar.gz"))
@@ -45,7 +42,7 @@ def test_backups_taken_during_a_publish_restore_whole(home, tmp_path, monkeypatc
 
         def write(self, data):
             if not halfway:
-                steps.publish(run)
+                steps.publish(next_week.run)
             return super().write(data)
 
     early = Overtaken()

@@ -8,36 +8,26 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from fcoj_model import FcojError, plan, steps
+from fcoj_model import FcojError, steps
 from fcoj_model.inputs.request import Request
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.runs import Run
 from tests.monitoring.seasons import quarter
 from tests.support import query
+from tests.warehouse.halfway import solved
 
 STATE = """SELECT plan_id, is_current, (SELECT count(*) FROM plan_stock s WHERE s.plan_id = p.plan_id)
     FROM plans p ORDER BY as_of"""
 ROWS = 2 * 3  # of stock: two items in three months
 
 
-def solved(home, day):
-    run = Run.start(Home(home), "test")
-    steps.pull(run, Request(quarter(), day, as_of=day).snapshot)
-    steps.validate(run)
-    model = steps.Model(run)
-    for step in (steps.solve, steps.goal, steps.schedule):
-        step(run, model)
-    return run
-
-
 @pytest.mark.system
 @pytest.mark.parametrize(
     ("how", "every"), [("kill", 1), ("full", 3), pytest.param("full", 1, marks=pytest.mark.sweep)]
 )
-def test_stopped_at_each_write_point(home, how, every):
-    old = plan(quarter()).plan_id
-    run = solved(home, date(2025, 7, 8))
-    before, after = [(old, True, ROWS)], [(old, False, ROWS), (run.load().plan_id, True, ROWS)]
+def test_stopped_at_each_write_point(home, next_week, how, every):
+    old, run = next_week.old, next_week.run
+    before, after = [(old, True, ROWS)], [(old, False, ROWS), (next_week.new, True, ROWS)]
     crash = [sys.executable, Path(__file__).with_name("crash.py")]
     subprocess.run([*crash, home, run.run_id, how, str(every)], check=True)
 
@@ -57,16 +47,8 @@ def test_stopped_at_each_write_point(home, how, every):
 @pytest.mark.system
 def test_concurrent_publishers_lose_nothing(home):
     runs = [solved(home, date(2025, 7, day)) for day in (3, 2, 1, 1)]
-    code = (
-        "import sys; from fcoj_model import steps; from fcoj_model.warehouse.home import Home\n"
-        "print(flush=True); sys.stdin.read(); steps.publish(steps.Run(Home.at(), sys.argv[1]))"
-    )
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    processes = [subprocess.Popen([sys.executable, "-c", code, run.run_id], **pipes) for run in runs]
-    assert all(process.stdout.readline() for process in processes)
-    for process in processes:
-        process.stdin.close()
-    assert [process.wait() for process in processes] == [0] * 4
+    publishers = [sys.executable, Path(__file__).with_name("publishers.py")]
+    subprocess.run([*publishers, *(run.run_id for run in runs)], check=True)
     assert query(home, STATE) == [(runs[n].load().plan_id, n == 0, ROWS) for n in (2, 1, 0)]
     assert query(home, "SELECT status, count(*) FROM runs GROUP BY ALL") == [("optimal", 4)]
 

@@ -18,6 +18,7 @@ from fcoj_model.warehouse.runs import Run
 from tests.monitoring.seasons import quarter
 from tests.release.stored import PLANS, unpack
 from tests.support import query
+from tests.warehouse.halfway import promoted
 
 NEXT_YEAR = date.today().year + 1
 
@@ -51,22 +52,23 @@ def test_the_plan_last_planned_is_current_and_the_picking_list_follows(home, fco
     right = plan()
     picking_lists.refresh(Home(home))
     files = {path: path.read_bytes() for path in right.folder.rglob("*.*")}
-    wrong = plan(price=11)
+    wrong = promoted(right.plan_id, plan_id="a" * 16)
     assert current(home) == listed(home) == [wrong.plan_id]
     again = plan()
     assert (again.current, again.new) == (True, False)
     assert current(home) == listed(home) == [right.plan_id]
     assert {path: path.read_bytes() for path in right.folder.rglob("*.*")} == files
 
-    backfilled = plan("backfill", price=12)
-    assert not backfilled.current and not plan("backfill__2025-07-07", price=11).current
+    backfilled = promoted(right.plan_id, "backfill", plan_id="b" * 16)
+    assert not backfilled.current and not promoted(wrong.plan_id, "backfill__2025-07-07").current
     assert survives_a_rebuild(home, fcoj)
     fcoj("withdraw", right.plan_id)
-    assert not plan().current
+    assert not promoted(right.plan_id).current
     assert current(home) == listed(home) == [wrong.plan_id]
     fcoj("withdraw", wrong.plan_id)
     assert current(home) == listed(home) == [backfilled.plan_id]
-    assert plan("backfill", price=13).current  # a backfill does correct a backfill
+    # A backfill does correct a backfill.
+    assert promoted(right.plan_id, "backfill", plan_id="c" * 16).current
 
 
 @pytest.mark.system
@@ -77,7 +79,7 @@ def test_a_trial_is_never_current_until_it_is_planned_for_real(home, fcoj):
     assert "trial" in fcoj("plans").out and fcoj("approve", trial.plan_id).code == 3
     real = plan(day="07-14")
     assert (real.plan_id, real.trial, current(home)) == (trial.plan_id, False, [trial.plan_id])
-    assert plan(day="07-14", trial=True).current  # nor does it take a plan away
+    assert promoted(trial.plan_id, trial=True).current  # nor does it take a plan away
     with pytest.raises(fcoj_model.BadInput):
         plan(day="07-21", trial=True, price=-1)
     assert problems(home, "failed") == []
@@ -89,13 +91,9 @@ def test_a_held_plan_waits_for_a_decision_and_blocks_nothing(home, fcoj, monkeyp
     sound = plan(year=NEXT_YEAR)
     picking_lists.refresh(Home(home))
     short = plan(year=NEXT_YEAR, day="07-14", boxes=74_000)
-    assert (sound.current, short.current, short.held, short.held_for) == (
-        True,
-        False,
-        True,
-        "it has shortages",
-    )
-    assert plan("backfill", year=NEXT_YEAR, day="07-01", boxes=74_000).held is False
+    assert (sound.current, short.current) == (True, False)
+    assert (short.held, short.held_for) == (True, "it has shortages")
+    assert promoted(short.plan_id, "backfill", plan_id="a" * 16, as_of=date(NEXT_YEAR, 7, 1)).held is False
     assert history.plan_before(Home(home), "s", date(NEXT_YEAR, 7, 21)).plan_id == sound.plan_id
     assert f"fcoj approve {short.plan_id}" in problems(home, "held")[0].detail
     assert [row["plan_id"] for row in fcoj("status", "--json").json["held"]] == [short.plan_id]
@@ -118,13 +116,15 @@ def test_a_held_plan_waits_for_a_decision_and_blocks_nothing(home, fcoj, monkeyp
     monkeypatch.setenv("FCOJ_APPROVAL", "cost_jump")
     dearer = plan("backfill", year=NEXT_YEAR, day="07-21", boxes=74_000, price=20)
     assert dearer.held and "more than the plan before" in dearer.held_for
-    assert plan(year=NEXT_YEAR, day="07-28", boxes=74_000).current
+    later = promoted(short.plan_id, plan_id="b" * 16, as_of=date(NEXT_YEAR, 7, 28))
+    assert later.current
     assert problems(home, "held") == []
     assert survives_a_rebuild(home, fcoj)
 
     monkeypatch.setenv("FCOJ_APPROVAL", "always")
-    assert plan(year=NEXT_YEAR, day="07-28", boxes=74_000).current
-    assert plan(year=NEXT_YEAR, day="07-29").held_for == "every plan needs approval"
+    assert promoted(later.plan_id).current
+    last = promoted(sound.plan_id, plan_id="c" * 16, as_of=date(NEXT_YEAR, 7, 29))
+    assert last.held_for == "every plan needs approval"
 
 
 def test_the_releases_backfill_stays_current_until_its_date_is_planned_again(home):

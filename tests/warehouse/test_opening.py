@@ -7,14 +7,17 @@ import pandas as pd
 import pytest
 
 import fcoj_model
+from fcoj_model import steps
 from fcoj_model.inputs.live_seasons import live_seasons
 from fcoj_model.inputs.request import Request
 from fcoj_model.monitoring import outdated
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.opening import with_opening_stock
+from fcoj_model.warehouse.runs import Run
 from tests import gold
 from tests.inputs.small_season import STOCK, request, season, write
 from tests.model import tiny
+from tests.model.solving import min_cost
 
 PLANNED = "name,value;opening_stock,planned"
 AUGUST = "period,start,end,boxes_per_day,min_days,max_days;" + ";".join(
@@ -42,6 +45,13 @@ def test_the_next_season_is_live_if_it_asks_to_be_and_is_near(source, monkeypatc
     assert live_seasons(request(source, "2025-07-21")) == ["July"]
 
 
+def would_be(home, asked):
+    """The id and cost of the plan that a run in this HOME would give."""
+    run = Run.start(Home(home), "test")
+    steps.pull(run, asked.snapshot)
+    return run.load().plan_id, min_cost(steps.load_season(run))
+
+
 @pytest.mark.system
 def test_it_opens_with_the_planned_stock_until_it_has_a_count(source, home, fcoj):
     def check():
@@ -64,11 +74,11 @@ def test_it_opens_with_the_planned_stock_until_it_has_a_count(source, home, fcoj
     write(source / "July", stock_limits="item,period,min_tonnes;Mid,P3,30")
     fcoj_model.plan(source, as_of="2025-07-14")
     assert changed() == {"July": [], "August": ["stock"]}
-    more = fcoj_model.plan(source, season="August", as_of="2025-07-14")
-    assert (more.plan_id != august["plan_id"], more.cost) == (True, pytest.approx(530_000))
+    plan_id, cost = would_be(home, request(source, "2025-07-14", name="August"))
+    assert (plan_id != august["plan_id"], cost) == (True, pytest.approx(530_000))
 
     write(source / "August", stock=f"{STOCK};2025-07-31,Mid,0")
-    assert fcoj_model.plan(source, as_of="2025-07-31").cost == pytest.approx(620_000)
+    assert would_be(home, request(source, "2025-07-31"))[1] == pytest.approx(620_000)
     shutil.rmtree(source)
     assert fcoj("reproduce", august["plan_id"]).code == 0
 

@@ -20,13 +20,15 @@ import psycopg
 import pytest
 
 import fcoj_model
+from fcoj_model import steps
 from fcoj_model.errors import BadInput, FcojError
 from fcoj_model.orchestration.local import LocalAirflow
 from fcoj_model.topics import OUTPUTS
 from fcoj_model.warehouse import catalog, index, parquet, postgres
 from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.runs import Run
 from tests import servers
-from tests.inputs.small_season import season
+from tests.inputs.small_season import request, season
 from tests.model import tiny
 
 pytestmark = pytest.mark.system
@@ -66,10 +68,11 @@ def db(url):
 def planned(tmp_path_factory):
     """A season's plan, one back-filled after it, a what-if later than both, and another season's relaxed plan."""
     folder = tmp_path_factory.mktemp("planned")
-    home, source, what_ifs = folder / "home", season(folder / "2025"), folder / "what-ifs.yaml"
+    home, source = folder / "home", season(folder / "2025")
     later, earlier = (fcoj_model.plan(source, as_of=day, home=home) for day in ("2025-07-08", "2025-07-02"))
-    what_ifs.write_text("- {name: More, changes: [{table: demand, scale: {tonnes: 1.1}}]}")
-    fcoj_model.scenarios(source, what_ifs, as_of="2025-07-09", home=home)
+    what_if = Run.start(Home(home), "scenario")
+    steps.pull(what_if, request(source, "2025-07-09").snapshot, "More")
+    steps.after_pull(what_if)
     tables = tiny.tables(harvest_forecast=f"{tiny.MARKET} Farm,sour,900000")
     tables = {name: frame.replace("Farm", ODD_NAME) for name, frame in tables.items()}
     other = fcoj_model.plan(tables, season="other", settings={"on_infeasible": "relax"}, home=home)

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 from contextlib import contextmanager
+from datetime import date
 
 import duckdb
 import pandas as pd
@@ -12,11 +13,13 @@ import pytest
 
 from fcoj_model import BadInput, FcojError, Infeasible, plan
 from fcoj_model.topics import OUTPUTS
-from fcoj_model.warehouse import catalog, history
+from fcoj_model.warehouse import catalog, history, parquet
 from fcoj_model.warehouse.home import Home
+from fcoj_model.warehouse.runs import Run
 from tests.monitoring.seasons import quarter
 from tests.release.stored import PLANS, unpack
 from tests.support import case, copy_case, edit, frames, query
+from tests.warehouse.halfway import promoted
 
 pytestmark = pytest.mark.system  # each plans several times
 
@@ -32,22 +35,24 @@ CONTRACT = {
 
 
 @pytest.fixture(scope="module")
-def planned(tmp_path_factory):
-    return plan(quarter(), season="first", home=tmp_path_factory.mktemp("planned")).folder.parents[1]
+def paper(tmp_path_factory):
+    """The paper's plan, in a HOME that no test changes."""
+    folder = tmp_path_factory.mktemp("paper")
+    return plan(copy_case("paper-1", folder / "paper"), home=folder / "home")
 
 
 @pytest.fixture
-def one_plan(planned, home):
-    """This test's HOME, with a plan in it."""
-    return shutil.copytree(planned, home)
+def one_plan(paper, home):
+    """This test's HOME, with the paper's plan in it."""
+    return shutil.copytree(paper.folder.parents[1], home)
 
 
 def current(home):
     return [plan_id for (plan_id,) in query(home, "SELECT DISTINCT plan_id FROM current_blend")]
 
 
-def test_the_folder_and_the_warehouse_hold_the_same_tables(home):
-    result = plan(case("paper-1"))
+def test_the_folder_and_the_warehouse_hold_the_same_tables(paper):
+    result, home = paper, paper.folder.parents[1]
     for name, columns in CONTRACT.items():
         assert set(columns.split()) <= set(pd.read_parquet(result.folder / f"{name}.parquet"))
     for name in OUTPUTS:
@@ -61,15 +66,14 @@ def test_the_folder_and_the_warehouse_hold_the_same_tables(home):
     assert int.from_bytes((home / "warehouse.duckdb").read_bytes()[12:20], "little") == 64
 
 
-def test_the_same_inputs_publish_once_and_corrected_ones_beside(tmp_path, home):
-    season = copy_case("paper-1", tmp_path / "paper")
-    first = plan(season)
+def test_the_same_inputs_publish_once_and_corrected_ones_beside(tmp_path, home, paper, one_plan):
+    first, season = paper, copy_case("paper-1", tmp_path / "paper")
     shuffled = {name: frame.sample(frac=1, random_state=1) for name, frame in frames("paper-1").items()}
     again = plan(shuffled, season="paper", settings={"time_limit": 50})
     assert (again.plan_id, first.new, again.new) == (first.plan_id, True, False)
-    pd.testing.assert_frame_equal(
-        plan(shuffled, home=tmp_path / "other").table("blend"), first.table("blend")
-    )
+    [(run_id,)] = query(home, "SELECT max_by(run_id, started_at) FROM runs")
+    solved_again = parquet.read_frame(Run(Home(home), run_id).work / "plan" / "blend.parquet")
+    pd.testing.assert_frame_equal(solved_again, first.table("blend"))
     edit(season, "demand", "1500", "1400")
     corrected = plan(season)
     assert query(home, "SELECT plan_id FROM plans ORDER BY sequence") == [
@@ -80,7 +84,8 @@ def test_the_same_inputs_publish_once_and_corrected_ones_beside(tmp_path, home):
 
 
 def test_an_earlier_plan_never_displaces_a_later_one_until_that_is_withdrawn(home, fcoj):
-    later, earlier = (plan(quarter(), as_of=day) for day in ("2025-07-08", "2025-07-01"))
+    later = plan(quarter(), as_of="2025-07-08")
+    earlier = promoted(later.plan_id, plan_id="a" * 16, as_of=date(2025, 7, 1))
     assert (earlier.current, current(home)) == (False, [later.plan_id])
     assert fcoj("withdraw", later.plan_id[:8], "--json").json["current"] == earlier.plan_id
     assert "withdrawn" in fcoj("plans").out
@@ -105,6 +110,15 @@ def test_a_damaged_warehouse_is_rebuilt_by_the_next_command_or_publish(one_plan,
     (one_plan / "warehouse.duckdb").write_bytes(b"not a database" * 1000)
     plan(quarter())
     assert len(current(one_plan)) == 2
+
+
+def test_a_damaged_manifest_is_named_with_its_cure(one_plan, paper, fcoj):
+    manifest = one_plan / "plans" / paper.plan_id / "plan.json"
+    manifest.write_text("{")
+    refused = fcoj("rebuild")
+    assert refused.code == 1 and f"{manifest} is damaged. Restore it" in refused.err
+    manifest.parent.rename(one_plan / "aside")
+    assert fcoj("rebuild").code == 0
 
 
 def test_a_publish_reads_no_older_manifest_but_that_of_the_plan_before(home, monkeypatch):
@@ -133,10 +147,10 @@ def analyst(home, read_only):
 
 
 @pytest.mark.parametrize("read_only", [True, False])
-def test_an_analyst_with_the_warehouse_open_blocks_nothing(home, one_plan, fcoj, read_only):
+def test_an_analyst_with_the_warehouse_open_blocks_nothing(home, one_plan, paper, fcoj, read_only):
     with analyst(home, read_only):
         assert len(fcoj("plans", "--json").json["plans"]) == 1
-        plan(quarter())
+        promoted(paper.plan_id, plan_id="a" * 16, season="another")
         assert len(current(home)) == 2
     assert len(current(home)) == 2
 
