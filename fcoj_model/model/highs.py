@@ -101,8 +101,8 @@ def _solve(
     time_limit: float,
     basis: highspy.HighsBasis | None,
     simplex: dict[str, int],
+    most_iterations: int | None,
     watch: Watch,
-    most_iterations: int | None = None,
 ) -> Solution:
     _refuse_absurd_numbers(program, objective)
     scale = _scale(objective)
@@ -150,9 +150,7 @@ def minimise(
 ) -> Solution:
     """`start` is the solution of a program of the same shape, to go on from with primal simplex."""
     basis = _basis(program, start) if start else None
-    return watched(
-        lambda watch: _solve(program, objective, time_limit, basis, _PRIMAL, watch, most_iterations)
-    )
+    return watched(partial(_solve, program, objective, time_limit, basis, _PRIMAL, most_iterations))
 
 
 def rough_duals(program: Program, objective: np.ndarray, time_limit: float) -> np.ndarray:
@@ -201,7 +199,7 @@ def cheapest_after(
             ways.append((_PRIMAL, most_iterations))
         for simplex, iterations in ways:
             try:
-                x = _solve(each, each.cost, time_limit, basis, simplex, watch, iterations).x
+                x = _solve(each, each.cost, time_limit, basis, simplex, iterations, watch).x
             except NoFeasiblePlan:
                 return Trial()
             except OutOfWork:

@@ -137,9 +137,12 @@ def _forced_rows(
 ) -> Iterator[Row]:
     at, periods, is_late = np.array([spell.at]), len(season.periods), spell.kind == "late"
     causes, cuts = _causes(gains, spell, at)[:CAUSES], _CUTS_IT
-    plain = (
-        no_sooner(season, spell) if is_late else say(_ONLY_LATE) if only_late else out_of_reach(season, spell)
-    )
+    if is_late:
+        plain = no_sooner(season, spell)
+    elif only_late:
+        plain = say(_ONLY_LATE)
+    else:
+        plain = out_of_reach(season, spell)
     if not causes and not plain:
         # An easing goes to the dearest shortage first, which hides that the same limit holds the others.
         all_items = np.arange(0, stock_rows, periods)[:, None] + at % periods

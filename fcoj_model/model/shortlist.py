@@ -32,10 +32,8 @@ def _owners(blocks: dict[str, Block], count: int, suppliers: pd.Index) -> np.nda
 def _prices(program: Program, seconds: float) -> np.ndarray:
     """Rough duals of the rows that all suppliers share."""
     suppliers = pd.Index(program.columns["harvest"].index["supplier"].unique())
-    of_rows, of_columns = (
-        _owners(blocks, count, suppliers)
-        for blocks, count in zip((program.rows, program.columns), program.matrix.shape, strict=True)
-    )
+    of_rows = _owners(program.rows, len(program.row_lower), suppliers)
+    of_columns = _owners(program.columns, len(program.upper), suppliers)
     sampled = np.arange(len(suppliers)) % max(len(suppliers) // _SAMPLED, 1) == 0
     rows, columns = ((owners < 0) | sampled[owners] for owners in (of_rows, of_columns))
     scale = np.where(of_rows < 0, 1.0, 1 / sampled.mean())[rows]
@@ -59,9 +57,8 @@ def _shortlisted(program: Program, seconds: float) -> Program:
     # A pick that a limit names, such as a firm order, is likely to be made.
     for block in program.rows.values():
         if set(PICK) <= set(block.index) and len(block.at):
-            kept |= pd.MultiIndex.from_frame(harvest.index[PICK]).isin(
-                pd.MultiIndex.from_frame(block.index[PICK])
-            )
+            named = pd.MultiIndex.from_frame(block.index[PICK])
+            kept |= pd.MultiIndex.from_frame(harvest.index[PICK]).isin(named)
     upper = program.upper.copy()
     upper[harvest.at[~kept]] = 0.0
     return replace(program, upper=upper)

@@ -60,9 +60,8 @@ def off_specification(season: Season, tables: Tables, draws: Draws) -> np.ndarra
     """For each draw, the share of blended tonnes, as concentrate, whose ratio is outside its band."""
     if tables["blend"].empty:
         return np.zeros(len(draws.acidity))
-    recipes = _at_sites(tables["blend"]).pivot(
-        index=["product", "site", "period"], columns="base", values="tonnes"
-    )
+    blend = _at_sites(tables["blend"])
+    recipes = blend.pivot(index=["product", "site", "period"], columns="base", values="tonnes")
     recipes = recipes.reindex(columns=season.bases["base"]).fillna(0.0)
     tonnes = recipes.sum(axis=1).to_numpy()
     specs = season.products.set_index("product").loc[recipes.index.get_level_values("product")]
@@ -107,6 +106,5 @@ def lacking_bases(season: Season, tables: Tables, draws: Draws) -> Iterator[tupl
 def shortfall(season: Season, tables: Tables, draws: Draws) -> np.ndarray:
     """For each draw, the base that the blends and sales lack beyond the plan's own shortage, as concentrate."""
     factors = season.bases.set_index("base")["as_concentrate"]
-    return np.sum(
-        [factors[base] * so_far[-1] for base, so_far in lacking_bases(season, tables, draws)], axis=0
-    )
+    by_base = [factors[base] * so_far[-1] for base, so_far in lacking_bases(season, tables, draws)]
+    return np.sum(by_base, axis=0)

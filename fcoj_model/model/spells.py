@@ -42,12 +42,10 @@ class Spell:
 
     @property
     def text(self) -> Text:
-        who, tonnes, wait = self.who, self.tonnes, self.wait
+        what = {"who": self.who, "tonnes": self.tonnes}
         if len(self.periods) == 1:
-            return _in_one_period(self.kind, wait, who=who, tonnes=tonnes, period=self.periods[0])
-        return _over_periods(
-            self.kind, wait, who=who, tonnes=tonnes, first=self.periods[0], last=self.periods[-1]
-        )
+            return _in_one_period(self.kind, self.wait, **what, period=self.periods[0])
+        return _over_periods(self.kind, self.wait, **what, first=self.periods[0], last=self.periods[-1])
 
 
 def _in_one_period(kind: str, wait: Wait | None, **spell: Any) -> Text:
@@ -102,9 +100,8 @@ class _Waits:
     def __init__(self, tables: Tables) -> None:
         days, sent = tables["ship_days"], tables["transfers"]
         days = days.assign(after=days["before"] + days["arrives"] - days["leaves"])
-        ships = pd.concat(
-            [sent.assign(site=sent["destination"], date=sent["arrival_date"]), tables["arrivals"]]
-        )
+        landing = sent.assign(site=sent["destination"], date=sent["arrival_date"])
+        ships = pd.concat([landing, tables["arrivals"]])
         self._days = _grouped(days, "item", "site", "period")
         self._ships = _grouped(ships[["item", "site", "date", "origin"]], "item", "site", "date")
 

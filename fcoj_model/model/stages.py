@@ -32,9 +32,8 @@ class CostStage:
         return replace(program, row_lower=lower, row_upper=upper, upper=of_columns)
 
     def frozen_change(self, program: Program) -> float | None:
-        return (
-            float(program.objectives["frozen"] @ self.solution.x) if "frozen" in program.objectives else None
-        )
+        frozen = program.objectives.get("frozen")
+        return None if frozen is None else float(frozen @ self.solution.x)
 
     def arrays(self) -> dict[str, np.ndarray]:
         """To save, for a goal stage in another process."""

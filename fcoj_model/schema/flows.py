@@ -76,7 +76,6 @@ def stock_moves(flows: Iterable[Flow], table: Callable[[str], pd.DataFrame]) -> 
             rows = flow.own_rows(table(flow.made_in or flow.table))
             for leg in flow.legs:
                 place = {"item": rows[leg.item], "site": rows[leg.site], "period": rows[leg.period]}
-                parts.append(
-                    pd.DataFrame({"label": leg.label, "sign": leg.sign, "tonnes": rows["tonnes"]} | place)
-                )
+                move = {"label": leg.label, "sign": leg.sign, "tonnes": rows["tonnes"]}
+                parts.append(pd.DataFrame(move | place))
     return pd.concat(parts, ignore_index=True).sort_values("sign", ascending=False, kind="stable")

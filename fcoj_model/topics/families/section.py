@@ -31,9 +31,8 @@ class Families:
         sums = {
             name: with_family(plan, rows).groupby("family")["tonnes"].sum() for name, rows in tables.items()
         }
-        totals = pd.DataFrame(sums | {"boxes": plan["family_use"].groupby("family")["boxes"].sum()}).fillna(
-            0.0
-        )
+        sums["boxes"] = plan["family_use"].groupby("family")["boxes"].sum()
+        totals = pd.DataFrame(sums).fillna(0.0)
         brix = plan["inputs/families"].set_index("family")["brix"].reindex(totals.index)
         totals = totals.assign(brix=brix.fillna(plan.manifest.settings.brix))
         return {family_name(name): row for name, row in totals.to_dict("index").items()}

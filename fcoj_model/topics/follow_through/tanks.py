@@ -128,9 +128,7 @@ def _overflowing(season: Season, stock: Levels) -> Iterator[DailyProblem]:
             over = {"site": site, "day": excess.index[0], "worst": worst, "tonnes": excess[worst]}
             message = joined(" ", [_overflow(family, **over, room=held[worst] - excess[worst]), cure])
             stake = excess[worst] * season.opening["as_concentrate"][season.opening["family"] == family].max()
-            yield DailyProblem(
-                "overflow", excess.index[0], site, excess[worst], "t", table, message, site, stake
-            )
+            yield DailyProblem("overflow", over["day"], site, excess[worst], "t", table, message, site, stake)
 
 
 def problems(season: Season, stock: Levels) -> list[DailyProblem]:

@@ -16,6 +16,11 @@ from fcoj_model.schema.tables import (
 )
 
 _LOT = (key("supplier"), key("fruit"))
+_ANY_PICK = (starred("supplier"), starred("fruit"), starred("period"))
+_YIELD = small("boxes_per_tonne", "boxes/t", "industrial yield")
+_PROCESSED = Column(
+    "processed", "flag", "0 if sold fresh or dumped: it makes no juice and takes no plant time"
+)
 
 INPUTS = (
     Table(
@@ -65,38 +70,27 @@ INPUTS = (
     Table(
         "yields",
         "How much fruit a tonne of base takes. For any family, it is given for a tonne of concentrate.",
-        (starred("base"), starred("period"), small("boxes_per_tonne", "boxes/t", "industrial yield")),
+        (starred("base"), starred("period"), _YIELD),
         missing_row="an error where fruit is available",
     ),
     Table(
         "lot_yields",
         "A lot's own yield, where it is known.",
-        (
-            *map(starred, ["supplier", "fruit", "period"]),
-            small("boxes_per_tonne", "boxes/t", "industrial yield"),
-        ),
+        (*_ANY_PICK, _YIELD),
         optional=True,
         missing_row="the base's, from `yields`",
     ),
     Table(
         "fruit_loss",
         "The extra fruit that falls while a lot waits. Forecasts are already net of the usual drop.",
-        (
-            *map(starred, ["supplier", "fruit", "period"]),
-            small("share", "share", "of what is on the trees at the period's end; below 1"),
-        ),
+        (*_ANY_PICK, small("share", "share", "of what is on the trees at the period's end; below 1")),
         optional=True,
         missing_row="0",
     ),
     Table(
         "fruit_prices",
         "What fruit costs when picked.",
-        (
-            starred("supplier"),
-            starred("fruit"),
-            starred("period"),
-            number("price", "money/box", "price of a box"),
-        ),
+        (*_ANY_PICK, number("price", "money/box", "price of a box")),
         missing_row="an error where fruit is available",
     ),
     Table(
@@ -113,21 +107,7 @@ INPUTS = (
     Table(
         "harvested",
         "A log of fruit picked; rows add up. Needed once a count is dated mid-season.",
-        (
-            LOG_DATE,
-            key("supplier"),
-            key("fruit"),
-            number("boxes", "boxes", "picked"),
-            AT_PLANT,
-            optional(
-                Column(
-                    "processed",
-                    "flag",
-                    "0 if sold fresh or dumped: it makes no juice and takes no plant time",
-                ),
-                1,
-            ),
-        ),
+        (LOG_DATE, *_LOT, number("boxes", "boxes", "picked"), AT_PLANT, optional(_PROCESSED, 1)),
         optional=True,
         log=True,
     ),
@@ -142,8 +122,7 @@ INPUTS = (
         "firm_harvest",
         "Picking already ordered: bounds what is still to be picked in a period.",
         (
-            key("supplier"),
-            key("fruit"),
+            *_LOT,
             key("period"),
             optional(number("min_boxes", "boxes", "at least")),
             optional(number("max_boxes", "boxes", "at most")),

@@ -18,12 +18,8 @@ def trades(season: Season, plan: Solved, cheapest: Solved) -> Tables:
 @Explanation
 def break_even_prices(season: Season, program: Program, cheapest: Solution) -> Tables:
     """A tonne's worth is the dual of its balance."""
-    offers = pd.concat(
-        [
-            season.purchases.assign(kind="bought"),
-            season.sales.assign(kind="sold", min_tonnes=season.sales["firm_tonnes"]),
-        ]
-    )
+    buyers = season.sales.assign(kind="sold", min_tonnes=season.sales["firm_tonnes"])
+    offers = pd.concat([season.purchases.assign(kind="bought"), buyers])
     balances = [program.rows[name] for name in ("product_balance", "base_balance")]
     worth = pd.concat(
         [rows.index[list(PLACE)].assign(break_even=cheapest.duals[rows.at]) for rows in balances]

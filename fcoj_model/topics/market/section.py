@@ -23,16 +23,14 @@ class Market:
     def _offers(self) -> pd.DataFrame:
         """By period, with the `tonnes` taken and the `gain` on the last tonne, or on the first if none is."""
         offers, trades = (self.plan[name].fillna({"site": ""}) for name in ("offers", "trades"))
-        offers = offers.merge(trades[[*_OFFER, "tonnes"]], how="left").fillna(
-            {"tonnes": 0.0, "min_tonnes": 0.0}
-        )
+        offers = offers.merge(trades[[*_OFFER, "tonnes"]], how="left")
+        offers = offers.fillna({"tonnes": 0.0, "min_tonnes": 0.0})
         gain = (offers["break_even"] - offers["price"]) * offers["kind"].map({"bought": 1, "sold": -1})
         return self.plan["periods"][["period"]].merge(offers.assign(gain=gain))
 
     def taken(self, kind: str) -> list[dict[str, Any]]:
-        return self._offers[(self._offers["kind"] == kind) & (self._offers["tonnes"] > DUST)].to_dict(
-            "records"
-        )
+        rows = self._offers[(self._offers["kind"] == kind) & (self._offers["tonnes"] > DUST)]
+        return rows.to_dict("records")
 
     def passed(self, kind: str) -> list[dict[str, Any]]:
         """The nearest to paying first."""

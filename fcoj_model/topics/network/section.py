@@ -150,9 +150,8 @@ class Network:
     def ships(self) -> list[dict[str, Any]]:
         """Each sailing that the plan loads. Its cargo is of one family."""
         keys = ["date", *LANE, "family"]
-        holds = (
-            self.plan["inputs/sailings"].fillna({"family": CONCENTRATE}).set_index(keys)["tonnes"].to_dict()
-        )
+        sailings = self.plan["inputs/sailings"].fillna({"family": CONCENTRATE})
+        holds = sailings.set_index(keys)["tonnes"].to_dict()
         return [
             dict(zip(keys, ship, strict=True))
             | {"arrives": rows["arrival_date"].max(), "tonnes": rows["tonnes"].sum(), "hold": holds.get(ship)}

@@ -14,6 +14,7 @@ from fcoj_model.schema.tables import (
     starred,
     text,
 )
+from fcoj_model.topics.stock.tables import BOUNDS
 
 LANE = (
     replace(key("origin", "a site"), refers_to="site"),
@@ -77,11 +78,7 @@ INPUTS = (
     Table(
         "site_stock_limits",
         "Bounds on an item's closing stock at one site.",
-        (
-            *map(starred, ["item", "site", "period"]),
-            optional(number("min_tonnes", "t", "at least")),
-            optional(number("max_tonnes", "t", "at most")),
-        ),
+        (starred("item"), starred("site"), starred("period"), *BOUNDS),
         optional=True,
         missing_row="free",
     ),

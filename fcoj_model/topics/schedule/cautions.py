@@ -80,9 +80,8 @@ def _late_juice(work: Work, needs: list[Need], loads: list[Load]) -> Iterator[Fi
                 juice=listed(lacking, 3),
                 period=work.period,
             )
-            yield warning(
-                message, table="schedule", kind="late juice", subject=f"{site} {work.period}".strip()
-            )
+            subject = f"{site} {work.period}".strip()
+            yield warning(message, table="schedule", kind="late juice", subject=subject)
 
 
 def cautions(work: Work, needs: list[Need], loads: list[Load]) -> list[Finding]:

@@ -41,9 +41,8 @@ class Flow:
             days = [day for day in running[pick.row.site] if day in pick.days]
             for day in days:
                 delay = work.days.index(day) / len(work.days)
-                self.columns[day][pick] = self.program.column(
-                    _OUT_OF_TURN * delay * (1 - turn / len(in_turn))
-                )
+                price = _OUT_OF_TURN * delay * (1 - turn / len(in_turn))
+                self.columns[day][pick] = self.program.column(price)
             self.program.require(total(self.columns[day][pick] for day in days), pick.boxes, pick.boxes)
         for plant in work.plants:
             if plant.site in running:
@@ -102,12 +101,9 @@ class Flow:
             self.program.wish_at_least(so_far, boxes - later, _CAPACITY_LOST)
         return _NEAR * usual
 
+    def _busiest_day(self, pace: Pace) -> float:
+        return max(sum(self.program.x[c] for c in self._on(day, pace.picks)) for day in self.columns)
+
     def far_over(self) -> list[Pace]:
         """The paces that the last solution is not near."""
-        return [
-            pace
-            for pace, near in self._near.items()
-            if any(
-                sum(self.program.x[c] for c in self._on(day, pace.picks)) > near + 1 for day in self.columns
-            )
-        ]
+        return [pace for pace, near in self._near.items() if self._busiest_day(pace) > near + 1]

@@ -46,9 +46,8 @@ class Stocks:
         stock, at = plan["stock"].fillna({"site": ""}), periods.index(work.period)
         self._closing = sums(work.own(stock), "site item", "closing")
         before = stock[stock["period"] == periods[at - 1]] if at else stock.head(0)
-        self._opening = (
-            sums(before, "site item", "closing") if at else sums(season.opening, "site item", "stock")
-        )
+        counted = sums(season.opening, "site item", "stock")
+        self._opening = sums(before, "site item", "closing") if at else counted
         self._ships: defaultdict[Place, list[tuple[int, float]]] = defaultdict(list)
         voyages = plan["transfers"].dropna(subset="date")
         for moves, keys, sign in [

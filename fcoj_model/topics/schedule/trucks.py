@@ -122,9 +122,8 @@ def _all_at_once(flow: Flow, wanted: list[float]) -> list[Load]:
     for day, plants in flow.intakes.items():
         for plant in plants:
             here = [cells.get((day, pick), {}) for pick in flow.work.at(plant.site)]
-            program.require(
-                {c: n for loads in here for c, n in loads.items()}, most=_most_boxes(plant, truck)
-            )
+            intake = {column: boxes for loads in here for column, boxes in loads.items()}
+            program.require(intake, most=_most_boxes(plant, truck))
     if program.solve() == math.inf:
         raise Unpublishable(f"HiGHS could not put the harvest of {flow.work.period} on whole trucks.")
     boxes_in = {

@@ -14,9 +14,8 @@ _WORTH_A_DAY = 0.25  # of the plant's rate: with less fruit than that for each d
 def _whole_boxes(picks: list[HarvestRow], room: float) -> list[int]:
     """To the nearest, but down where rounding up would take a full plant over its capacity."""
     boxes = [round(pick.boxes) for pick in picks]
-    raised = sorted(
-        (at for at, pick in enumerate(picks) if boxes[at] > pick.boxes), key=lambda at: picks[at].boxes % 1
-    )
+    raised = [at for at, pick in enumerate(picks) if boxes[at] > pick.boxes]
+    raised.sort(key=lambda at: picks[at].boxes % 1)
     for at in raised[: max(sum(boxes) - math.floor(room + 1e-6), 0)]:
         boxes[at] -= 1
     return boxes
@@ -24,9 +23,8 @@ def _whole_boxes(picks: list[HarvestRow], room: float) -> list[int]:
 
 def _days_to_run(plant: Plant, most: int, queues: list[Queue[HarvestRow]], truck: int) -> int:
     boxes = sum(queue.left for queue in queues)
-    wanted = max(
-        boxes / (_WORTH_A_DAY * plant.boxes_per_day), plant.min_days, *(q.fewest_days for q in queues)
-    )
+    slowest = max(queue.fewest_days for queue in queues)
+    wanted = max(boxes / (_WORTH_A_DAY * plant.boxes_per_day), plant.min_days, slowest)
     needed = math.ceil(boxes / plant.boxes_per_day - DUST)
     return min(most, max(min(math.ceil(wanted - DUST), boxes // truck), needed, 1))
 
@@ -56,9 +54,8 @@ def loads(work: Work, under_way: set[Lot], to_come: set[Lot]) -> Iterator[Load]:
         for supplier, its in by_supplier.items():
             limit, first_lot = capacity.get(supplier), its[0][0].lot
             fewest_days = len(work.days) * delivered[supplier] / limit if limit else 0.0
-            queues.append(
-                Queue(its, fewest_days, first=len(plants_of[first_lot]) > 1 or first_lot in under_way)
-            )
+            goes_first = len(plants_of[first_lot]) > 1 or first_lot in under_way
+            queues.append(Queue(its, fewest_days, goes_first))
         if queues:
             days = _days_to_run(plant, most, queues, work.truck)
             for day, pick, boxes in share_out(queues, days, work.truck):

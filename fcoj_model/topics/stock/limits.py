@@ -33,10 +33,8 @@ def owes_only_customers(season: Season) -> bool:
 @derived
 def shortages(season: Season) -> pd.DataFrame:
     """`stock_costs`, with what is due there, and `closed` where nothing can be owed."""
-    rows = season.stock_costs.merge(
-        season.demand.rename(columns={"product": "item", "tonnes": "due"}), how="left"
-    )
-    rows = rows.fillna({"due": 0.0})
+    due = season.demand.rename(columns={"product": "item", "tonnes": "due"})
+    rows = season.stock_costs.merge(due, how="left").fillna({"due": 0.0})
     backlog = rows[["item", "site"]].merge(season.opening, how="left")["backlog"]
     asked_for = rows.groupby(["item", "site"])["due"].cumsum() + backlog > 0
     return rows.assign(closed=~asked_for & owes_only_customers(season), as_shortage=rows["as_concentrate"])

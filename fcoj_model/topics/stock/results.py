@@ -75,10 +75,5 @@ def borrowed_base(season: Season, tables: Tables) -> Iterator[Finding]:
             base=base,
             periods=listed(short["period"]),
         )
-        yield warning(
-            message,
-            table="stock_costs",
-            kind="borrowed base",
-            subject=str(base),
-            stake=float(short["shortage"].max() * season.as_concentrate[base]),
-        )
+        stake = float(short["shortage"].max() * season.as_concentrate[base])
+        yield warning(message, table="stock_costs", kind="borrowed base", subject=str(base), stake=stake)

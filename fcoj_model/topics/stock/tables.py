@@ -14,6 +14,8 @@ from fcoj_model.schema.tables import (
     text,
 )
 
+BOUNDS = (optional(number("min_tonnes", "t", "at least")), optional(number("max_tonnes", "t", "at most")))
+
 INPUTS = (
     Table(
         "demand",
@@ -70,12 +72,7 @@ INPUTS = (
     Table(
         "stock_limits",
         "Bounds on closing stock: cover, tanks, carry-over. With `sites`, on the sum over them.",
-        (
-            starred("item"),
-            starred("period"),
-            optional(number("min_tonnes", "t", "at least")),
-            optional(number("max_tonnes", "t", "at most")),
-        ),
+        (starred("item"), starred("period"), *BOUNDS),
         optional=True,
         missing_row="free",
     ),

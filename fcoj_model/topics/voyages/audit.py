@@ -77,9 +77,8 @@ def every_day(it: Audited) -> Faults:
             elif over(-min(level.tonnes), level.delivered, 10 * it.tonnes):
                 yield f"{_on_day(item, site, level)} loads a ship with juice that is not there"
             for moment in (0, 1):
-                held[it.family[item], site, level.period, level.day, moment] += (
-                    level.tonnes[moment] - level.early_cargo[moment] + late
-                )
+                tonnes = level.tonnes[moment] - level.early_cargo[moment] + late
+                held[it.family[item], site, level.period, level.day, moment] += tonnes
     yield from _overflows(it, held)
 
 
