@@ -50,8 +50,9 @@ def _is_used(column: Column, frame: pd.DataFrame) -> bool:
 def _as_counted(column: Column, cells: pd.Series, dated: dict[str, str]) -> np.ndarray:
     """An empty cell is None."""
     if column.kind in ("number", "flag"):
-        numbers = cells.to_numpy(dtype=object)
-        return np.where(pd.isna(numbers), None, numbers)
+        numbers = cells.to_numpy(dtype=object, copy=True)
+        numbers[pd.isna(numbers)] = None
+        return numbers
     codes, distinct = pd.factorize(cells.array)
     if column.kind == "date":
         texts = [f"{day:%Y-%m-%d}" for day in distinct]
