@@ -15,7 +15,7 @@ from fcoj_model.inputs.reading.cells import US, read_date, read_flag, read_numbe
 from fcoj_model.inputs.reading.settings import read_settings
 from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.inputs.spelling import declared_names, spelt_like
-from fcoj_model.inputs.spelt_out import UNDERLYING, spelt_out
+from fcoj_model.inputs.spelt_out import UNDERLYING, spelt_out, usual_ships
 from fcoj_model.language.messages import joined, listed, say
 from fcoj_model.schema.names import did_you_mean
 from fcoj_model.schema.tables import STAR, Column, Table, Tables, empty_frame, with_types
@@ -63,7 +63,8 @@ def _wanted(tables: Tables, column: Column, given: str | list[str]) -> list[Any]
     known = declared_names(tables, kind) if kind in DECLARED_IN else names
     if column.star and STAR in names:
         return list(dict.fromkeys(known)) or [STAR]  # a season without `sites` names none
-    for name in sorted(set(names) - set(known)):
+    if strangers := set(names) - set(known):
+        name = min(strangers)
         unknown = say("Unknown {kind} '{name}'.", kind=say(str(kind)), name=name)
         raise ValueError(joined("", [unknown, did_you_mean(name, known)]))
     return names
@@ -140,7 +141,8 @@ def _with_new_arrivals(
 
 
 def _with_other_ships(snapshot: Snapshot, tables: Tables, change: Change, label: str) -> pd.DataFrame:
-    table, ships = STAGED["sailings"], timetable.with_usual_ships(snapshot, tables)
+    table = STAGED["sailings"]
+    ships = pd.concat([tables.get(table.name), usual_ships(snapshot, tables)], ignore_index=True)
     if change.remove:  # with its last row gone, a route would have a ship in every period
         change = change.model_copy(update={"set": {"tonnes": "0"}})
     wanted = _named(tables, table, ships, change)
@@ -205,9 +207,7 @@ def _applied(snapshot: Snapshot, tables: Tables, change: Change, label: str) -> 
 
 
 def _with_settings(snapshot: Snapshot, scenario: Scenario) -> Snapshot:
-    kept = {
-        name: value for name, value in snapshot.settings.model_dump().items() if name not in scenario.settings
-    }
+    kept = snapshot.settings.model_dump(exclude=set(scenario.settings))
     settings, findings = read_settings(None, kept | scenario.settings)
     return replace(snapshot, settings=settings, findings=snapshot.findings + findings)
 
@@ -218,17 +218,6 @@ def _in_turns(scenario: Scenario) -> list[set[str]]:
     losing = {change.table for change in scenario.changes if change.remove} - {"maturation"}
     first = [{name} for name in UNDERLYING if name in names - losing]
     return [*first, names.difference(*first)]
-
-
-def _made(
-    snapshot: Snapshot, tables: Tables, scenario: Scenario, number: int, change: Change
-) -> pd.DataFrame:
-    try:
-        return _applied(snapshot, tables, change, f"'{scenario.name}'")
-    except ValueError as cause:
-        why = cause.args[0] if cause.args and isinstance(cause.args[0], str) else str(cause)
-        text = say("Change {number} of '{name}': {why}", number=number, name=scenario.name, why=why)
-        raise BadInput([error(text, table=change.table)]) from None
 
 
 def before_and_after(
@@ -252,8 +241,14 @@ def before_and_after(
         tables = spelt_out(replace(snapshot, tables=tables), turn)
         before |= {name: rows for name, rows in tables.items() if name in turn}
         for number, change in enumerate(scenario.changes, 1):
-            if change.table in turn:
-                tables[change.table] = _made(snapshot, tables, scenario, number, change)
+            if change.table not in turn:
+                continue
+            try:
+                tables[change.table] = _applied(snapshot, tables, change, f"'{scenario.name}'")
+            except ValueError as cause:
+                why = cause.args[0] if cause.args and isinstance(cause.args[0], str) else str(cause)
+                text = say("Change {number} of '{name}': {why}", number=number, name=scenario.name, why=why)
+                raise BadInput([error(text, table=change.table)]) from None
     return before, replace(snapshot, tables=tables)
 
 

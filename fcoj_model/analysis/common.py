@@ -1,6 +1,7 @@
 """What the analyses share: their result, and solving a season under other settings."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,8 @@ from fcoj_model.inputs.snapshot import Snapshot
 from fcoj_model.language.reader import Reader
 from fcoj_model.model.audit import audit
 from fcoj_model.model.plan import Plan, assemble
-from fcoj_model.model.stages import CostStage, goal_stage
+from fcoj_model.model.program import build
+from fcoj_model.model.stages import CostStage, cost_stage, goal_stage
 from fcoj_model.overriding.applying import with_overrides
 from fcoj_model.schema.program import Program
 from fcoj_model.schema.season import Season
@@ -76,11 +78,18 @@ def as_planned(home: Home, snapshot: Snapshot) -> Snapshot:
     return with_previous_harvest(home, with_opening_stock(home, with_overrides(home, snapshot)))
 
 
-def validated_season(take_snapshot: TakeSnapshot) -> tuple[Season, RunRecord]:
-    """The season, and the record that names it and gives the id that its plan has."""
+@contextmanager
+def validated_run(take_snapshot: TakeSnapshot) -> Iterator[Run]:
+    """A scratch run, pulled and validated. Raises BadInput with the season's faults."""
     with Run.scratch() as run:
         steps.pull(run, take_snapshot)
         steps.validate(run)
+        yield run
+
+
+def validated_season(take_snapshot: TakeSnapshot) -> tuple[Season, RunRecord]:
+    """The season, and the record that names it and gives the id that its plan has."""
+    with validated_run(take_snapshot) as run:
         return steps.load_season(run), run.load()
 
 
@@ -90,3 +99,9 @@ def audited_plan(season: Season, program: Program, first: CostStage, x: np.ndarr
     if faults := audit(season, plan.tables, plan.figures):
         raise Unpublishable(f"The audit refused a plan of this analysis: {faults[0]}.")
     return plan
+
+
+def plan_of(season: Season) -> Plan:
+    """The season's plan, audited and not published."""
+    program = build(season)
+    return audited_plan(season, program, cost_stage(season, program))

@@ -64,19 +64,16 @@ def _table_changes(table: Table, sides: list[pd.DataFrame]) -> Iterator[tuple]:
         names.append("use")
     amounts = [column.name for column in table.values if column.kind == "number"]
     yield from _cell_changes([side.groupby(names)[amounts].sum() for side in sides], {})
-    if days := [
-        column.name for column in table.values if column.kind == "date"
-    ]:  # of the rows that both have
+    days = [column.name for column in table.values if column.kind == "date"]
+    if days:  # of the rows that both have
         one, other = (side.groupby(keys)[days].max() for side in sides)
         yield from _cell_changes(list(one.align(other, join="inner")), {})
 
 
 def _input_changes(before: Snapshot, after: Snapshot) -> Iterator[tuple]:
     old, new = (side.settings.deciding() | {"as_of": side.as_of} for side in (before, after))
-    yield from (
-        ("settings", name, "value", as_text(was), as_text(now))
-        for name, was, now in changed_settings(old, new)
-    )
+    for name, was, now in changed_settings(old, new):
+        yield "settings", name, "value", as_text(was), as_text(now)
     earlier = respelt(before.tables, like=after.tables)
     for name, table in STAGED.items():
         sides = [side.get(name, empty_frame(table)) for side in (earlier, after.tables)]
@@ -99,37 +96,24 @@ def compare(home: Home, before: str | None, after: str) -> Analysis:
     old, new = (PlanFolder.of(home, plan) for plan in (first, second))
     shared = new["periods"].merge(spelt_as(new, old["periods"]), on=["period", "start", "end"])
     # Where the plans enter a period on different days, its figures are for different stretches of time.
-    whole = (shared["start"].dt.date >= max(first.plan_from, second.plan_from)) | (
-        first.plan_from == second.plan_from
-    )
-    periods = shared["period"].tolist()
-    part_run = shared["period"][~whole].tolist()
+    later_start = max(first.plan_from, second.plan_from)
+    part_run = (shared["start"].dt.date < later_start) & (first.plan_from != second.plan_from)
+    periods, moved, revised = shared["period"].tolist(), Movement(old, new), revisions(old, new)
+    why = causes(moved, unrevised) if moved.comparable else None
     tables = {
-        name: pd.DataFrame(list(rows), columns=ANALYSES[name].names)
-        for name, rows in [
-            ("input_changes", _input_changes(*inputs)),
-            ("plan_changes", plan_changes(old, new, periods)),
-        ]
+        "input_changes": pd.DataFrame(_input_changes(*inputs), columns=ANALYSES["input_changes"].names),
+        "plan_changes": pd.DataFrame(plan_changes(old, new, periods), columns=ANALYSES["plan_changes"].names),
+        "work_done": why.work.table if why else pd.DataFrame(),
+        "cost_causes": why.table if why else pd.DataFrame(),
+        "revisions": as_table(revised),
     }
     parameters: dict[str, Any] = {
         "before": first.plan_id,
         "after": second.plan_id,
         "periods": periods,
-        "part_run": part_run,
+        "part_run": shared["period"][part_run].tolist(),
         "several_families": has_families(old) or has_families(new),
+        "like_for_like": float(moved.cost.by) if moved.comparable else None,
     }
-    moved = Movement(old, new)
-    parameters["like_for_like"] = float(moved.cost.by) if moved.comparable else None
-    why = causes(moved, unrevised) if moved.comparable else None
-    tables["work_done"] = why.work.table if why else pd.DataFrame()
-    tables["cost_causes"] = why.table if why else pd.DataFrame()
-    revised = revisions(old, new)
-    tables["revisions"] = as_table(revised)
-    return publish(
-        home,
-        "compare",
-        parameters,
-        tables,
-        partial(compare_page, moved, why, revised, parameters),
-        views.reader_of(home, second),
-    )
+    page = partial(compare_page, moved, why, revised, parameters)
+    return publish(home, "compare", parameters, tables, page, views.reader_of(home, second))

@@ -21,44 +21,35 @@ def _tanks(plan: PlanFolder) -> pd.DataFrame:
 
 
 def _measures(plan: PlanFolder, like: PlanFolder, since: pd.Timestamp, by_plant: bool) -> dict[str, Measure]:
-    costs, harvest, blend, stock, trades, load, tanks, sent = (
-        spelt_as(
-            like, rows.assign(factor=plan.in_concentrate(rows.assign(one=1.0), "one", item) if item else 1.0)
-        )
-        for rows, item in [
-            (plan["costs"], None),
-            (plan["harvest"], None),
-            (plan["blend"], "product"),
-            (plan["stock"], "item"),
-            (plan["trades"], "item"),
-            (plan["plant_load"], None),
-            (_tanks(plan), "item"),
-            (plan["transfers"], "item"),
-        ]
-    )
+    def spelt(rows: pd.DataFrame, item: str | None = None) -> pd.DataFrame:
+        """With the other plan's spelling, and the `factor` that turns tonnes of `item` into concentrate."""
+        factor = plan.in_concentrate(rows.assign(one=1.0), "one", item) if item else 1.0
+        return spelt_as(like, rows.assign(factor=factor))
+
+    harvest = spelt(plan["harvest"])
+    stock, trades, sent = (spelt(plan[name], "item") for name in ("stock", "trades", "transfers"))
     sent = sent.assign(
         lane=sent["origin"] + " → " + sent["destination"], day=sent["date"].dt.strftime("%Y-%m-%d")
     )
     return {
-        "cost": (costs, ["category"], "amount"),
+        "cost": (spelt(plan["costs"]), ["category"], "amount"),
         "harvest": (harvest, LOT, "boxes"),
-        "blend": (blend, ["product", "base", "site"], "tonnes"),
+        "blend": (spelt(plan["blend"], "product"), ["product", "base", "site"], "tonnes"),
         "shortage": (stock, ["item", "site"], "shortage"),
         "late": (stock, ["item", "site"], "late"),
         "bought": (trades[trades["kind"] == "bought"], ["item", "site"], "tonnes"),
         "sold": (trades[trades["kind"] == "sold"], ["item", "site"], "tonnes"),
-        "plant": (load, ["site"], "boxes"),
+        "plant": (spelt(plan["plant_load"]), ["site"], "boxes"),
         "delivery": (harvest if by_plant else harvest.head(0), [*LOT, "site"], "boxes"),
-        "tank": (tanks, ["site", "family"], "tonnes"),
+        "tank": (spelt(_tanks(plan), "item"), ["site", "family"], "tonnes"),
         "lane": (sent.assign(tonnes=sent["tonnes"] * sent["factor"], factor=1.0), ["lane"], "tonnes"),
         "sailing": (sent[sent["date"] >= since], ["lane", "day", "item"], "tonnes"),
     }
 
 
 def _sums(rows: pd.DataFrame, subject: list[str], value: str) -> dict[tuple[str, ...], dict[str, float]]:
-    rows = rows.assign(own=rows[value], common=rows[value] * rows["factor"]).fillna(
-        dict.fromkeys(subject, "")
-    )
+    rows = rows.fillna(dict.fromkeys(subject, ""))
+    rows = rows.assign(own=rows[value], common=rows[value] * rows["factor"])
     return rows.groupby([*subject, "period"])[["own", "common"]].sum().to_dict("index")
 
 

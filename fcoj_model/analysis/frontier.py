@@ -49,11 +49,5 @@ def frontier(home: Home, take_snapshot: TakeSnapshot) -> Analysis:
         extra_cost=table["cost"] - cheapest["cost"],
         deviation_cut=1 - table["ratio_deviation"] / start if start else 0.0,
     )
-    return publish(
-        home,
-        "frontier",
-        {"plan_id": record.plan_id},
-        {"frontier": table},
-        partial(frontier_page, record),
-        record.settings.reader,
-    )
+    page, who = partial(frontier_page, record), record.settings.reader
+    return publish(home, "frontier", {"plan_id": record.plan_id}, {"frontier": table}, page, who)

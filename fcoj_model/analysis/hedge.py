@@ -12,7 +12,7 @@ import pandas as pd
 
 from fcoj_model.analysis.buying import FRUIT, HELD_IN, Buying, held
 from fcoj_model.analysis.common import Analysis, TakeSnapshot, publish
-from fcoj_model.analysis.hedging import Hedging, Policy, subjects
+from fcoj_model.analysis.hedging import Hedging, subjects
 from fcoj_model.analysis.outlooks import Outlook, read_outlooks, season_beside, season_of, solved_alone
 from fcoj_model.analysis.scenario_file import UNCHANGED, Scenario
 from fcoj_model.analysis.scenarios import Outcome, run_scenario
@@ -23,6 +23,7 @@ from fcoj_model.language.messages import joined, listed, restored, say, worded
 from fcoj_model.model.hedging import Aversion, caps
 from fcoj_model.overriding.applying import reminders, with_overrides
 from fcoj_model.report.hedge_page import hedge_page
+from fcoj_model.schema.figures import Figures
 from fcoj_model.schema.season import Season
 from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.records import RunRecord
@@ -33,12 +34,11 @@ Seasons = dict[str, tuple[Season, RunRecord]]  # by outlook
 def seasons_of(home: Home, snapshot: Snapshot, scenarios: list[Scenario]) -> Seasons:
     """The unchanged one too. All are validated before any is solved."""
     unchanged = season_of(home, snapshot, Scenario(name=UNCHANGED))
-    return {UNCHANGED: unchanged} | {
-        each.name: season_beside(home, snapshot, each, unchanged[0])
-        if each.changes or each.settings
-        else unchanged
-        for each in scenarios
-    }
+    seasons = {UNCHANGED: unchanged}
+    for each in scenarios:
+        differs = each.changes or each.settings
+        seasons[each.name] = season_beside(home, snapshot, each, unchanged[0]) if differs else unchanged
+    return seasons
 
 
 def hedging_of(seasons: Seasons, chances: dict[str, float], until: date, aversion: Aversion) -> Hedging:
@@ -76,30 +76,26 @@ def _by_outlook(it: Hedging) -> pd.DataFrame:
         row = {"outlook": outlook.name, "chance": copy.chance}
         if it.forecast:
             plans["forecast_"], row["not_kept"] = it.forecast.plans[at], it.forecast.not_kept[at]
-        audited = {same: outlook.audited(x).figures for same, x in {id(x): x for x in plans.values()}.items()}
+        figures: dict[bytes, Figures] = {}  # two policies often come to the same plan
         for whose, x in plans.items():
+            if x.tobytes() not in figures:
+                figures[x.tobytes()] = outlook.audited(x).figures
             row[f"{whose}cost"] = copy.cost(x)
-            row[f"{whose}product_shortage"] = audited[id(x)].product_shortage
+            row[f"{whose}product_shortage"] = figures[x.tobytes()].product_shortage
         rows.append(row)
     return pd.DataFrame(rows)
 
 
 def _bought(it: Hedging) -> pd.DataFrame:
     decisions = it.buying.decisions
-
-    def amounts(policy: Policy | None) -> np.ndarray | float:
-        return it.buying.amounts(policy.decided) if policy else np.nan
-
     table = decisions.assign(
-        amount=amounts(it.hedge),
-        forecast_amount=amounts(it.forecast),
+        amount=it.buying.amounts(it.hedge.decided),
+        forecast_amount=it.buying.amounts(it.forecast.decided) if it.forecast else np.nan,
         unit=np.where(decisions["kind"] == FRUIT, "boxes", "t"),
         as_concentrate=decisions["weight"] / decisions["size"],
     )
     table = table[(table["amount"] > 0) | (table["forecast_amount"] > 0)]
-    return table.assign(
-        **{key: table[key].where(table[key] != "") for key in ("supplier", "fruit", "item", "site")}
-    )
+    return table.mask(table == "")
 
 
 def _caps(it: Hedging) -> Iterator[str]:

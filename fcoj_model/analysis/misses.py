@@ -53,9 +53,8 @@ def misses(season: Season, program: Program) -> Iterator[str]:
     """Of the plan that comes nearest: juice that lacks, the most first, and then each other limit with its own cure."""
     bent = relax.least_bent(season, _without_borrowing(season, program))
     table = relax.violations(season, Solved(program, bent.x), bent.bends)
-    table = table.assign(site=table["site"].astype("str").fillna("")).sort_values(
-        "amount", ascending=False, kind="stable"
-    )
+    table["site"] = table["site"].astype("str").fillna("")
+    table = table.sort_values("amount", ascending=False, kind="stable")
     lacks = table["limit"].isin(_FOR_WANT_OF_JUICE)
     for (item, site), rows in table[lacks].groupby(["item", "site"], sort=False):
         yield _lack(season, item, site, rows)

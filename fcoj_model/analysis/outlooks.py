@@ -57,16 +57,10 @@ def read_outlooks(file: Path) -> list[tuple[Scenario, float]]:
     unchanged, *listed = read_scenarios(file)
     listed = [unchanged, *listed] if unchanged.chance else listed
     weights = [_weight(scenario) for scenario in listed]
-    faults = [
-        error(
-            say(
-                "The outlook '{name}' needs a `chance`: a number above 0, such as 1 or 0.25.", name=each.name
-            ),
-            file=str(file),
-        )
-        for each, weight in zip(listed, weights, strict=True)
-        if not 0 < weight < math.inf
-    ]
+    faults = []
+    for name in (each.name for each in listed if not 0 < _weight(each) < math.inf):
+        text = say("The outlook '{name}' needs a `chance`: a number above 0, such as 1 or 0.25.", name=name)
+        faults.append(error(text, file=str(file)))
     if faults:
         raise BadInput(faults)
     shares = np.array(weights) / max(weights)

@@ -29,10 +29,10 @@ def _named(tables: Tables, kind: str, given: str) -> str:
     name = spelt_like(pd.DataFrame({kind: [given]}), tables)[kind].iloc[0]
     if name in (known := declared_names(tables, kind)):
         return str(name)
-    cure = did_you_mean(given, known) or joined(
-        "", [" ", say("The season has {names}.", names=listed(known, 12))]
-    )
-    raise UsageError(joined("", [say("Unknown {kind} '{name}'.", kind=say(kind), name=given), cure]))
+    unknown = say("Unknown {kind} '{name}'.", kind=say(kind), name=given)
+    if hint := did_you_mean(given, known):
+        raise UsageError(joined("", [unknown, hint]))
+    raise UsageError(joined(" ", [unknown, say("The season has {names}.", names=listed(known, 12))]))
 
 
 def _site(tables: Tables, season: Season, product: str, given: str | None) -> str:
@@ -44,13 +44,10 @@ def _site(tables: Tables, season: Season, product: str, given: str | None) -> st
     if given:
         return _named(tables, "site", given)
     due = season.demand[(season.demand["product"] == product) & (season.demand["tonnes"] > 0)]
-    if len(sites := due["site"].unique() if len(due) else season.sites["site"].unique()) > 1:
-        raise UsageError(
-            say(
-                "Say at which site it is wanted. The season has {names}.",
-                names=listed(season.sites["site"], 12),
-            )
-        )
+    sites = (due if len(due) else season.sites)["site"].unique()
+    if len(sites) > 1:
+        names = listed(season.sites["site"], 12)
+        raise UsageError(say("Say at which site it is wanted. The season has {names}.", names=names))
     return str(sites[0])
 
 
@@ -153,14 +150,8 @@ def quote(
 ) -> Analysis:
     if not (KILOGRAM <= tonnes <= _LARGEST):
         raise UsageError(say("Give the tonnes as a number from 0.001 to a billion."))
-    snapshot: Snapshot
-
-    def take() -> Snapshot:
-        nonlocal snapshot
-        snapshot = as_planned(home, take_snapshot())
-        return snapshot
-
-    season, record = validated_season(take)
+    snapshot = as_planned(home, take_snapshot())
+    season, record = validated_season(lambda: snapshot)
     order = _order(snapshot.tables, season, Order(product, site or "", period, float(tonnes)))
     before = _standing_plan(season, snapshot)
     most, from_own_juice = most_tonnes(before, order)

@@ -10,14 +10,7 @@ import pandas as pd
 
 from fcoj_model import steps
 from fcoj_model.analysis.changes import before_and_after
-from fcoj_model.analysis.common import (
-    Analysis,
-    TakeSnapshot,
-    as_planned,
-    off_target,
-    publish,
-    validated_season,
-)
+from fcoj_model.analysis.common import Analysis, TakeSnapshot, as_planned, off_target, publish, validated_run
 from fcoj_model.analysis.differences import differences
 from fcoj_model.analysis.misses import misses
 from fcoj_model.analysis.scenario_file import Scenario, read_scenarios
@@ -104,10 +97,8 @@ def summarise(home: Home, outcomes: list[Outcome], who: Reader | None = None) ->
     table["cost_change"] = table["cost"] - table["cost"][0]
     parameters = {outcome["scenario"]: outcome.get("plan_id") or outcome["message"] for outcome in outcomes}
     plans = {at: PlanFolder.named(home, each) for at, each in table["plan_id"].dropna().items()}
-    table["off_target"] = pd.Series(
-        {at: off_target(plan["quality"]) for at, plan in plans.items()}, dtype=float
-    )
-    table["to_spend"] = pd.Series({at: to_spend(plan["costs"]) for at, plan in plans.items()}, dtype=float)
+    for at, plan in plans.items():
+        table.loc[at, ["off_target", "to_spend"]] = off_target(plan["quality"]), to_spend(plan["costs"])
     effects = [
         row | {"scenario": table["scenario"][at]}
         for at, plan in plans.items()
@@ -123,8 +114,8 @@ def summarise(home: Home, outcomes: list[Outcome], who: Reader | None = None) ->
 def checked(take_snapshot: TakeSnapshot, file: Path) -> tuple[Snapshot, list[Scenario]]:
     """The season and the file's scenarios. A fault of the season is told once, here, and not for each what-if."""
     wanted, snapshot = read_scenarios(file), take_snapshot()
-    validated_season(lambda: snapshot)
-    return snapshot, wanted
+    with validated_run(lambda: snapshot):
+        return snapshot, wanted
 
 
 def fingerprint(snapshot: Snapshot) -> str:

@@ -8,10 +8,9 @@ import pandas as pd
 
 from fcoj_model.model import simulation
 from fcoj_model.schema.analyses import ANALYSES
+from fcoj_model.schema.noise import KILOGRAM
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import Tables
-
-_LEAST = 1e-3  # tonnes: a kilogram
 
 
 def _products(blends: pd.DataFrame, periods: list[str]) -> dict[str | None, float]:
@@ -29,17 +28,17 @@ def _rows(season: Season, tables: Tables, draws: simulation.Draws) -> Iterator[d
             tables[x][tables[x]["base"] == base] for x in ("blend", "harvest", "production")
         )
         for at, new in enumerate(np.diff(so_far, axis=0, prepend=0.0)):
-            if new.max() < _LEAST:
+            if new.max() < KILOGRAM:
                 continue
             cover = float(np.quantile(so_far[at], 0.95))
-            cover = cover if cover >= _LEAST else 0.0
+            cover = cover if cover >= KILOGRAM else 0.0
             for product, share in _products(blends, periods[at:]).items():
                 yield {
                     "period": periods[at],
                     "base": base,
                     "product": product,
                     "mean": new.mean() * share * factors[base],
-                    "chance": (new >= _LEAST).mean(),
+                    "chance": (new >= KILOGRAM).mean(),
                     "cover": cover,
                     "cover_boxes": cover * picks["boxes"].sum() / made["tonnes"].sum() if len(made) else None,
                 }

@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fcoj_model.analysis.common import Analysis, audited_plan, publish, validated_season
+from fcoj_model.analysis.common import Analysis, plan_of, publish
 from fcoj_model.analysis.shortfalls import shortfalls
 from fcoj_model.errors import Infeasible, UsageError
+from fcoj_model.inputs import staging
 from fcoj_model.model import simulation
-from fcoj_model.model.program import build
-from fcoj_model.model.stages import cost_stage
 from fcoj_model.report.analysis_pages import stress_page
 from fcoj_model.schema.analyses import ANALYSES
 from fcoj_model.schema.season import Season
@@ -31,18 +30,14 @@ def _summary(values: np.ndarray) -> dict[str, float]:
 
 def _at_budget(season: Season, budget: float, draws: simulation.Draws) -> dict[str, Any]:
     season = season.with_settings(acidity_budget=budget)
-    program = build(season)
     try:
-        plan = audited_plan(season, program, cost_stage(season, program))
+        plan = plan_of(season)
     except Infeasible:
         return {"acidity_budget": budget, "status": "infeasible"}
     risk = _summary(simulation.off_specification(season, plan.tables, draws))
     status = "relaxed" if len(plan.tables["violations"]) else "optimal"
-    return (
-        plan.figures.model_dump()
-        | risk
-        | {"acidity_budget": budget, "status": status, "off_specification": risk["mean"]}
-    )
+    row = {"acidity_budget": budget, "status": status, "off_specification": risk["mean"]}
+    return plan.figures.model_dump() | risk | row
 
 
 def stress(home: Home, plan: str, draws: int, seed: int, errors: simulation.Errors) -> Analysis:
@@ -57,7 +52,8 @@ def stress(home: Home, plan: str, draws: int, seed: int, errors: simulation.Erro
             "Together with the shared error it must leave some crop."
         )
     found = catalog.find(home, plan)
-    season, _ = validated_season(lambda: catalog.stored_snapshot(home, found))
+    with staging.in_memory(catalog.stored_snapshot(home, found)) as staged:  # validated when it was planned
+        season = staged.season(found.settings)
     tables = parquet.read_tables(home.plans / found.plan_id)
     drawn = simulation.draw(season, draws, seed, errors)
     measures = [
@@ -78,11 +74,5 @@ def stress(home: Home, plan: str, draws: int, seed: int, errors: simulation.Erro
         "robustness": pd.DataFrame(prices, columns=ANALYSES["robustness"].names),
         "shortfalls": shortfalls(season, tables, drawn),
     }
-    return publish(
-        home,
-        "stress",
-        {"plan_id": found.plan_id} | parameters,
-        results,
-        partial(stress_page, found, parameters),
-        views.reader_of(home, found),
-    )
+    page, who = partial(stress_page, found, parameters), views.reader_of(home, found)
+    return publish(home, "stress", {"plan_id": found.plan_id} | parameters, results, page, who)

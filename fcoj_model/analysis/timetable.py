@@ -3,18 +3,12 @@
 import pandas as pd
 
 from fcoj_model.inputs.position import plan_from
-from fcoj_model.inputs.snapshot import Snapshot
-from fcoj_model.inputs.spelt_out import ROUTE, USUAL_SAILINGS, usual_ships
+from fcoj_model.inputs.spelt_out import ROUTE, USUAL_SAILINGS
 from fcoj_model.language.messages import listed, say
 from fcoj_model.schema.tables import Tables
 from fcoj_model.topics import STAGED
 
 _SAILINGS = STAGED["sailings"]
-
-
-def with_usual_ships(snapshot: Snapshot, tables: Tables) -> pd.DataFrame:
-    """The timetable, with a row for each ship of the voyages that have none."""
-    return pd.concat([tables.get(_SAILINGS.name), usual_ships(snapshot, tables)], ignore_index=True)
 
 
 def still_to_sail(ships: pd.DataFrame, chosen: pd.Series, on_route: pd.Series, tables: Tables) -> pd.Series:

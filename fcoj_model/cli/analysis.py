@@ -39,14 +39,8 @@ def frontier(
             source, season=season, as_of=as_of, settings=settings_from(settings), home=home
         )
     if tables := announce(found, as_json):
-        print_table(
-            tables["frontier"],
-            setting="",
-            cost=WHOLE,
-            extra_cost=WHOLE,
-            ratio_deviation=WHOLE,
-            deviation_cut=".0%",
-        )
+        sizes = dict.fromkeys(["cost", "extra_cost", "ratio_deviation"], WHOLE)
+        print_table(tables["frontier"], setting="", **sizes, deviation_cut=".0%")
 
 
 def stress(
@@ -121,10 +115,8 @@ def scenarios(
     worst = next((kind for kind in (FcojError, BadInput) if kind.status in statuses), None)
     tables = announce(found, as_json, worst.status if worst else "done")
     for row in tables.get("scenarios", []):
-        out.print(
-            f"{row['scenario']}: {row['status']}" + (f", plan {row['plan_id']}" if row["plan_id"] else ""),
-            style="bold",
-        )
+        plan = f", plan {row['plan_id']}" if row["plan_id"] else ""
+        out.print(f"{row['scenario']}: {row['status']}{plan}", style="bold")
         if row["message"]:
             out.print(f"  {row['message']}")
         else:

@@ -75,19 +75,18 @@ def _input_change(row: dict[str, Any]) -> str:
 
 def _print_effects(effects: Any, several_families: bool) -> None:
     tonnes = "t as concentrate" if several_families else "t"
-    at_ends = tonnes.replace("t", "t-periods", 1)
+    at_ends = "t-periods as concentrate" if several_families else "t-periods"
     always = {"cost": "", "harvest": " boxes", "blend": f" {tonnes}", "shortage": f" {at_ends}"}
-    for measure, unit in (
-        always | dict.fromkeys(["late", "bought", "sold", "sailing"], f" {tonnes}")
-    ).items():
+    if_changed = dict.fromkeys(["late", "bought", "sold", "sailing"], f" {tonnes}")
+    for measure, unit in (always | if_changed).items():
         rows = effects[effects["measure"] == measure]
         largest = rows.loc[rows["in_concentrate"].abs().nlargest(3).index]
         moves = "; ".join(f"{x.subject} in {x.period} {x.in_concentrate:+,.0f}" for x in largest.itertuples())
         total = round(rows["in_concentrate"].sum())
-        if moves or measure in always:
-            out.print(
-                f"  {measure}: " + (f"{total:+,}{unit} in all. Largest: {moves}" if moves else "no change")
-            )
+        if moves:
+            out.print(f"  {measure}: {total:+,}{unit} in all. Largest: {moves}")
+        elif measure in always:
+            out.print(f"  {measure}: no change")
     for measure, unit in [("plant", "boxes"), ("delivery", "boxes"), ("tank", at_ends), ("lane", tonnes)]:
         sums = effects[effects["measure"] == measure].groupby("subject")["in_concentrate"].sum().round()
         if len(sums):
@@ -134,18 +133,9 @@ def compare(
 def _subject(value: Any) -> str:
     """Whose limit or input a row of `marginal_values` is about."""
     lane = value.origin and f"{value.origin} → {value.destination}"
-    names = [
-        value.family,
-        value.supplier,
-        value.fruit,
-        value.item,
-        value.base,
-        value.attribute,
-        value.site,
-        lane,
-        str(value.date) if value.date else value.period,
-    ]
-    return " / ".join(filter(None, names)) or "the season"
+    what = value.family, value.supplier, value.fruit, value.item, value.base, value.attribute
+    when = str(value.date) if value.date else value.period
+    return " / ".join(filter(None, [*what, value.site, lane, when])) or "the season"
 
 
 def values(plan: PlanArgument = "current", home: HomeOption = None, as_json: JsonOption = False) -> None:
@@ -159,11 +149,8 @@ def values(plan: PlanArgument = "current", home: HomeOption = None, as_json: Jso
         return
     margins, prices, offers = tables.values()
     for (kind, unit), rows in margins[margins["cost_change"] != 0].groupby(["kind", "unit"], sort=False):
-        step = (
-            f"if it were 1 more per {unit.removeprefix('money/')}"
-            if "money/" in unit
-            else f"for one more {unit}"
-        )
+        per = unit.removeprefix("money/")
+        step = f"if it were 1 more per {per}" if "money/" in unit else f"for one more {unit}"
         out.print(f"{_TITLES.get(kind, kind.capitalize())}: change in cost {step}", style="bold")
         for row in sorted(rows.itertuples(), key=lambda row: -abs(row.cost_change))[:SHOWN]:
             out.print(f"  {row.cost_change:>+14,.2f}  {_subject(row)}")

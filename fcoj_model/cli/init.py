@@ -24,9 +24,7 @@ def init(
     """Write a small season, with units and notes, to type your own numbers over."""
     from fcoj_model.inputs.template import write_template
 
-    source = shlex.quote(
-        str(write_template(folder, workbook, language, with_sites=network, with_trade=trade))
-    )
-    echo(
-        f"Wrote a template; its README explains the tables. Try:\n  fcoj check {source}\n  fcoj plan {source}"
-    )
+    written = write_template(folder, workbook, language, with_sites=network, with_trade=trade)
+    source = shlex.quote(str(written))
+    echo("Wrote a template; its README explains the tables. Try:")
+    echo(f"  fcoj check {source}\n  fcoj plan {source}")

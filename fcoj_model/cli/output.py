@@ -101,24 +101,20 @@ def print_findings(findings: Sequence[Finding], console: Console = out, every: b
         console.print(f"{len(hidden)} more warnings; --json lists them all.")
 
 
-def _picks_moved(home: Home, plan: "PlanFolder") -> list[tuple[str, str]]:
-    """A line, if there is a plan before."""
+def _since_plan_before(result: "Result", home: Home, plan: "PlanFolder") -> Iterator[tuple[str, str]]:
+    """The picks that moved, if there is a plan before, and the largest revision, if there is any."""
     from fcoj_model.language.formats import percent
     from fcoj_model.report.picks import since_plan_before
-
-    if not (picks := since_plan_before(home, plan)):
-        return []
-    moved = f"{amount(picks.boxes)} boxes, {percent(picks.share)} of those planned"
-    return [("Picks moved", moved if picks.boxes else "none")]
-
-
-def _largest_revision(home: Home, plan: "PlanFolder", line: str | None) -> list[tuple[str, str]]:
-    """A line, if anything was revised since the plan before."""
     from fcoj_model.report.revisions.telling import largest_of, revised_since_plan_before
 
-    if line is None:
-        line = largest_of(revised_since_plan_before(home, plan) or [])
-    return [("Revised", line)] if line else []
+    if picks := since_plan_before(home, plan):
+        moved = f"{amount(picks.boxes)} boxes, {percent(picks.share)} of those planned"
+        yield "Picks moved", moved if picks.boxes else "none"
+    revised = result.revised
+    if revised is None:
+        revised = largest_of(revised_since_plan_before(home, plan) or [])
+    if revised:
+        yield "Revised", revised
 
 
 def _shortages(result: "Result", plan: "PlanFolder") -> Iterator[tuple[str, str]]:
@@ -136,10 +132,8 @@ def _shortages(result: "Result", plan: "PlanFolder") -> Iterator[tuple[str, str]
     if waiting:
         yield "Late", f"{amount(waiting)} {total_unit(plan)}, which customers wait for until ships arrive"
     if len(problems):
-        yield (
-            "Day by day",
-            f"{len(problems)} problem{'s' * (len(problems) > 1)}, from {problems['date'].min().date()}; see below",
-        )
+        count = "1 problem" if len(problems) == 1 else f"{len(problems)} problems"
+        yield "Day by day", f"{count}, from {problems['date'].min().date()}; see below"
 
 
 def print_result(result: "Result") -> None:
@@ -155,10 +149,9 @@ def print_result(result: "Result") -> None:
         ("Cost", f"{result.cost:,.2f}" + (f" ({above:.2%} above the least)" if above > 1e-7 else "")),
         ("Ratio deviation", f"{before} before the goal stage, {after} after"),
         *_shortages(result, plan),
-        *_picks_moved(home, plan),
-        *_largest_revision(home, plan, result.revised),
+        *_since_plan_before(result, home, plan),
         ("Tables", str(result.folder)),
-        ("Warehouse", str(result.folder.parent.parent / "warehouse.duckdb")),
+        ("Warehouse", str(home.warehouse)),
     ]:
         out.print(f"  {label:<16} {text}")
     if not result.new:

@@ -83,11 +83,8 @@ def overrides(
                 out.print(f"  {act} by {row[f'{prefix}by']} on {environment.local_day(at)}{why}")
         if not row["revoked_at"]:
             state = STATES.get(row["state"], "unknown, since the source cannot be read")
-            lacking = (
-                " The current plan was made without it."
-                if row["applies"] and not row["in_current_plan"]
-                else ""
-            )
+            is_lacking = row["applies"] and not row["in_current_plan"]
+            lacking = " The current plan was made without it." if is_lacking else ""
             out.print(f"  In force from {row['as_of']}. Now: {state}.{lacking}")
         if row["state_then"] not in (None, row["state"]):
             then = STATES[row["state_then"]]

@@ -77,7 +77,8 @@ def report(
         print_json({"status": "done", **about, "report": page})
         return
     out.print(str(page))
-    for name in filter(about.__contains__, ("workbook", "orders")):
-        err.print(f"{name.capitalize()}: {about[name]}")
+    for name in ("workbook", "orders"):
+        if name in about:
+            err.print(f"{name.capitalize()}: {about[name]}")
     if not no_open:
         _show(page)

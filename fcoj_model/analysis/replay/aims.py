@@ -1,7 +1,7 @@
 """Coming as near to wanted quantities as a program's rows allow."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -35,7 +35,8 @@ def aimed(program: Program, aims: Sequence[Aim]) -> Program:
         unders += [aim.under] * len(keys)
         overs += [aim.over] * len(keys)
     slack = sparse.eye_array(len(wanted))
-    return Program(
+    return replace(
+        program,
         matrix=sparse.block_array(
             [[program.matrix, None, None], [sparse.vstack(sums), slack, -slack]], format="csc"
         ),
@@ -47,6 +48,4 @@ def aimed(program: Program, aims: Sequence[Aim]) -> Program:
         objectives={
             "cost": np.concatenate([np.zeros(len(program.upper)), unders, [x or 0.0 for x in overs]])
         },
-        columns=program.columns,
-        rows=program.rows,
     )

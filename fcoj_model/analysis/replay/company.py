@@ -30,7 +30,7 @@ from fcoj_model.topics.voyages.levels import daily_stock, ships_do_not_wait
 # These take a whole period to run evenly. A company that lives by the day has its own tanks to go by.
 EVEN_RUNNING = (daily_stock, ships_do_not_wait)
 _NEVER_BROKEN = [limit for limit in LIMITS if not limit.bends and limit not in EVEN_RUNNING]
-_EVEN_FLOWS = {flow.variable.name: flow for flow in FLOWS if flow.variable and flow is not PICKS}
+EVEN_FLOWS = {flow.variable.name: flow for flow in FLOWS if flow.variable and flow is not PICKS}
 _STOCKS = ("closing", "shortage")
 _A_BOX = 1.0
 
@@ -81,12 +81,8 @@ class Company:
         return self._ledger[self._ledger["period"] == period]
 
     def picked(self) -> pd.DataFrame:
-        return (
-            Solved(self.program, self.x)
-            .table("harvest", "boxes")
-            .groupby([*PICK, "site"], as_index=False)["boxes"]
-            .sum()
-        )
+        picks = Solved(self.program, self.x).table("harvest", "boxes")
+        return picks.groupby([*PICK, "site"], as_index=False)["boxes"].sum()
 
     def overflows(self) -> dict[int, float]:
         """For each of the program's rows about tanks on ships' days, the tonnes by which they really overflowed."""
@@ -112,16 +108,10 @@ class Company:
         today = pd.Timestamp(day)
         tanks = self._tanks(next(each for each in rows(self.season.periods) if each.end >= today), today)
         tonnes = tanks[["stock", "owed"]]
-        done = Solved(self.program, self.x)
-        return Position(
-            {
-                flow: done.table(flow.variable.name, flow.quantity)
-                for flow in FLOWS
-                if flow.variable and flow.log
-            },
-            set(self._bare),
-            tanks[PLACE].join(tonnes.where(tonnes.abs() > SOLVER_ZERO, 0.0)),
-        )
+        tanks = tanks[PLACE].join(tonnes.where(tonnes.abs() > SOLVER_ZERO, 0.0))
+        solved = Solved(self.program, self.x)
+        done = {x: solved.table(x.variable.name, x.quantity) for x in FLOWS if x.variable and x.log}
+        return Position(done, set(self._bare), tanks)
 
     def carry_out(self, orders: Orders, first: date, last: date) -> None:
         for period in rows(self.season.periods):
@@ -129,7 +119,7 @@ class Company:
             if begin <= end:
                 self._run(orders, period, begin, end)
             if begin <= end == period.end:  # an offer lapses with its period
-                orders.behind = {name: t for name, t in orders.behind.items() if not _EVEN_FLOWS[name].gain}
+                orders.behind = {name: t for name, t in orders.behind.items() if not EVEN_FLOWS[name].gain}
 
     def _run(self, orders: Orders, period: Any, first: pd.Timestamp, last: pd.Timestamp) -> None:
         self._work(orders, period.period, self._stretch(orders, period, first, last))
@@ -178,7 +168,7 @@ class Company:
         recipes = stretch.share * sums(orders.evenly(BLENDS, period), [*BLENDS.keys, "base"], "tonnes")
         moves = {
             name: stretch.share * sums(orders.evenly(flow, period), list(flow.keys), "tonnes")
-            for name, flow in _EVEN_FLOWS.items()
+            for name, flow in EVEN_FLOWS.items()
         }
         for name, behind in orders.behind.items():
             moves[name] = pd.concat([moves[name], behind]).groupby(behind.index.names).sum()
@@ -206,15 +196,14 @@ class Company:
         self._owed = np.where(ledger["is_base"], 0.0, self.x[ledger["shortage"]])
 
         def missed(name: str, wanted: pd.Series) -> pd.Series:
+            if wanted.empty:
+                return wanted
             made = Solved(part, done).table(name, "made").groupby(wanted.index.names)["made"].sum().to_dict()
             return wanted - np.array([made.get(key, 0.0) for key in wanted.index])
 
-        orders.behind = {
-            name: late for name in moves if len(late := missed(name, moves[name]).loc[lambda t: t > 1e-4])
-        }
+        late = {name: missed(name, wanted) for name, wanted in moves.items()}
+        orders.behind = {name: tonnes[tonnes > 1e-4] for name, tonnes in late.items() if any(tonnes > 1e-4)}
         if lacking := {key[:2] for key, boxes in missed("harvest", picks).items() if boxes > _A_BOX}:
             lots = self.season.lots
             empty = lots[lots["boxes"] - by_lot(self.season, self.picked(), hung=True) < _A_BOX]
-            self._bare |= {
-                lot for lot in lacking if lot in set(zip(empty["supplier"], empty["fruit"], strict=True))
-            }
+            self._bare |= lacking & set(zip(empty["supplier"], empty["fruit"], strict=True))

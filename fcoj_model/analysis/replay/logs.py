@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fcoj_model.analysis.replay.aims import Aim, aimed
-from fcoj_model.analysis.replay.company import EVEN_RUNNING
+from fcoj_model.analysis.replay.company import EVEN_FLOWS, EVEN_RUNNING
 from fcoj_model.analysis.replay.trees import sold_fresh
 from fcoj_model.language.messages import say, to_say
 from fcoj_model.model.extending import with_slack
@@ -16,8 +16,7 @@ from fcoj_model.schema.periods import period_of
 from fcoj_model.schema.program import Program, Solved
 from fcoj_model.schema.season import Season
 from fcoj_model.schema.tables import LOT, PICK, Tables
-from fcoj_model.topics import FLOWS, LIMITS
-from fcoj_model.topics.fruit.limits import PICKS
+from fcoj_model.topics import LIMITS
 from fcoj_model.topics.market.limits import GAINS, LOSSES
 from fcoj_model.topics.network.limits import TRANSFERS
 
@@ -32,6 +31,7 @@ _AT_ANOTHER_PLANT = to_say(
 _ON_ANOTHER_DAY = to_say(
     "{size} t of logged voyages count on the nearest day on which the season has a ship for them."
 )
+_DIFFER = to_say("The {flow} differ from their log by {size} t in all, to fit the season.")
 _LATE = to_say(
     "Up to {size} t of the logged shipments count as late: by the season's yields and lanes the juice was not there."
 )
@@ -56,17 +56,15 @@ def _picks(season: Season, log: pd.DataFrame) -> pd.DataFrame:
     options = log.reset_index(drop=True).reset_index(names="entry").merge(ripe, on=LOT)
     off = np.maximum(options["start"] - options["date"], options["date"] - options["end"])
     nearest = options.assign(off=off).sort_values(["off", "start", "boxes"]).drop_duplicates("entry")
-    return nearest.assign(moved=nearest["off"] > pd.Timedelta(0)).reindex(
-        columns=[*PICK, "site", "boxes", "moved"]
-    )
+    nearest["moved"] = nearest["off"] > pd.Timedelta(0)
+    return nearest.reindex(columns=[*PICK, "site", "boxes", "moved"])
 
 
 def _placed(season: Season, log: pd.DataFrame) -> pd.DataFrame:
     """Up to the season's end, with a period and a site. Its order follows from its content, and so do its sums."""
     log = log[log["date"] <= season.periods["end"].max()]
-    return log.assign(period=period_of(season.periods, log["date"]), site=log.get("site", "")).sort_values(
-        "tonnes"
-    )
+    log = log.assign(period=period_of(season.periods, log["date"]), site=log.get("site", ""))
+    return log.sort_values("tonnes")
 
 
 def _on_the_seasons_days(season: Season, log: pd.DataFrame) -> pd.DataFrame:
@@ -85,8 +83,7 @@ def _on_the_seasons_days(season: Season, log: pd.DataFrame) -> pd.DataFrame:
 
 def _as_concentrate(season: Season, tonnes: pd.Series) -> pd.Series:
     """`item` is a level of the index."""
-    factors = season.as_concentrate
-    return tonnes * factors.reindex(tonnes.index.get_level_values("item")).to_numpy()
+    return tonnes * season.as_concentrate.reindex(tonnes.index.get_level_values("item")).to_numpy()
 
 
 def _left_out(season: Season, logs: Tables) -> list[str]:
@@ -147,8 +144,7 @@ def as_logged(season: Season, program: Program, logs: Tables) -> tuple[np.ndarra
             of["shortage"], index=of["shortage"].index[of_products], at=of["shortage"].at[of_products]
         )
         aims["shortage"] = Aim(owing, _owed(season, logs["shipped"]), 1.0, 1.0)
-    others = {flow.variable.name: flow for flow in FLOWS if flow.variable and flow is not PICKS}
-    for name, flow in others.items():
+    for name, flow in EVEN_FLOWS.items():
         if len(log := logs.get(str(flow.log), pd.DataFrame())):
             log = _placed(season, flow.own_rows(log))
             when = "leaves" if flow is TRANSFERS and season.settings.by_day else "period"
@@ -161,9 +157,8 @@ def as_logged(season: Season, program: Program, logs: Tables) -> tuple[np.ndarra
     best = minimise(tied, tied.cost, season.settings.time_limit)
     for objective in (elastic.cost, program.cost):
         tied = optimal_face(tied, best)
-        best = minimise(
-            tied, np.pad(objective, (0, len(tied.upper) - len(objective))), season.settings.time_limit
-        )
+        padded = np.pad(objective, (0, len(tied.upper) - len(objective)))
+        best = minimise(tied, padded, season.settings.time_limit)
     x = best.x[: len(program.upper)]
 
     def off(name: str) -> pd.Series:
@@ -184,13 +179,7 @@ def as_logged(season: Season, program: Program, logs: Tables) -> tuple[np.ndarra
         _LATE: off("shortage").groupby(level="period").sum().max() if "shortage" in aims else 0.0,
     }
     said: list[str] = [say(words, size=size) for words, size in departures.items() if size >= 1]
-    said += [
-        say(
-            "The {flow} differ from their log by {size} t in all, to fit the season.",
-            flow=say(flow.name),
-            size=size,
-        )
-        for name, flow in others.items()
-        if (size := off(name).sum()) >= 1
-    ]
+    for name, flow in EVEN_FLOWS.items():
+        if (size := off(name).sum()) >= 1:
+            said.append(say(_DIFFER, flow=say(flow.name), size=size))
     return x, said + _left_out(season, logs)

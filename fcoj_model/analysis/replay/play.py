@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from fcoj_model.analysis.common import Analysis, audited_plan, publish
+from fcoj_model.analysis.common import Analysis, audited_plan, plan_of, publish
 from fcoj_model.analysis.replay import logs as logged
 from fcoj_model.analysis.replay.accounts import accounts
 from fcoj_model.analysis.replay.assumptions import assumptions
@@ -56,9 +56,18 @@ def _season_files(request: Request) -> SeasonFiles:
     return seasons[0]
 
 
-def _solved(season: Season) -> Tables:
-    program = build(season)
-    return audited_plan(season, program, cost_stage(season, program)).tables
+def _refuse_another_calendar(weeks: dict[date, Known], outcome: Season) -> None:
+    for day, known in weeks.items():
+        if known.season and not known.season.periods[_CALENDAR].equals(outcome.periods[_CALENDAR]):
+            raise BadInput(
+                f"The periods known on {day} are not those that the season ended with. A replay needs one calendar: "
+                "give every version of the periods table the same labels and dates."
+            )
+        if known.season and known.season.settings.timing != outcome.settings.timing:
+            raise BadInput(
+                f"The timing known on {day} is not the one that the season ended with. A replay needs one: "
+                f"add --set timing={outcome.settings.timing}."
+            )
 
 
 def _replan(
@@ -85,10 +94,9 @@ def _replan(
             if known.season is None or known.snapshot is None:
                 raise BadInput(known.faults)
             previous = None if to_pick is None else to_pick.reset_index()
-            seen = season_on(
-                day, with_fruit_sold_fresh(known.snapshot, fresh), known.season, position, previous
-            )
-            plan = _solved(seen)
+            snapshot = with_fruit_sold_fresh(known.snapshot, fresh)
+            seen = season_on(day, snapshot, known.season, position, previous)
+            plan = plan_of(seen).tables
         except FcojError as failure:
             record |= {"status": failure.status} | worded(failure.findings[0].placed)
         else:
@@ -144,29 +152,17 @@ def replay(home: Home, request: Request, progress: Progress = lambda text: None)
         )
     progress("reading")
     knowledge = Knowledge(files, request, first_day)
-    days = [
-        first_day,
-        *(day.date() for day in pd.date_range(first_day + timedelta(1), last_day, freq="W-MON")),
-    ]
-    weeks = {day: knowledge.on(day) for day in days}
+    mondays = pd.date_range(first_day + timedelta(1), last_day, freq="W-MON").date
+    weeks = {day: knowledge.on(day) for day in [first_day, *mondays]}
     season, logs, fingerprint = knowledge.outcome()
-    for day, known in weeks.items():
-        if known.season and not known.season.periods[_CALENDAR].equals(season.periods[_CALENDAR]):
-            raise BadInput(
-                f"The periods known on {day} are not those that the season ended with. A replay needs one calendar: "
-                "give every version of the periods table the same labels and dates."
-            )
-        if known.season and known.season.settings.timing != season.settings.timing:
-            raise BadInput(
-                f"The timing known on {day} is not the one that the season ended with. A replay needs one: "
-                f"add --set timing={season.settings.timing}."
-            )
+    _refuse_another_calendar(weeks, season)
 
     progress("hindsight")
     program, warnings = build(season), []
     best = cost_stage(season, program)
     audited_plan(season, program, best, best.solution.x)
-    weekly, once = ((CompanyByDay if season.settings.by_day else Company)(season, program) for _ in range(2))
+    company = CompanyByDay if season.settings.by_day else Company
+    weekly, once = company(season, program), company(season, program)
     fresh = logs.get("harvested", pd.DataFrame()).loc[sold_fresh]
     tables, first = _replan(weekly, weeks, fresh, last_day, progress)
     if first is None:
@@ -202,22 +198,12 @@ def replay(home: Home, request: Request, progress: Progress = lambda text: None)
     }
     tables["replay_notes"] = pd.DataFrame([{"kind": k, **worded(line)} for k in notes for line in notes[k]])
     # The statuses too, or a week that once ran out of time would stay so under this id.
-    seen = (
-        [known.fingerprint for known in weeks.values()],
-        tables["replay_weeks"]["status"].tolist(),
-        warnings,
-    )
+    seen = [known.fingerprint for known in weeks.values()], tables["replay_weeks"]["status"].tolist()
     settings = next(known.season.settings for known in reversed(weeks.values()) if known.season)
     parameters = {
         "season": files.name,
         "settings": settings.model_dump(exclude_defaults=True, exclude={"on_infeasible", *NOT_DECIDING}),
-        "inputs": short_id(fingerprint, *seen),
+        "inputs": short_id(fingerprint, *seen, warnings),
     }
-    return publish(
-        home,
-        "replay",
-        parameters,
-        tables,
-        partial(replay_page, parameters, season.has_families),
-        settings.reader,
-    )
+    page = partial(replay_page, parameters, season.has_families)
+    return publish(home, "replay", parameters, tables, page, settings.reader)

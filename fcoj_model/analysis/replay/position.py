@@ -73,9 +73,8 @@ def _logs(given: Tables, known: Season, at: Position, today: pd.Timestamp) -> Ta
     logs = {name: given[name] for name, _ in entries if name in given}
     if "transferred" in logs and not known.settings.by_day:
         # By periods, what arrives in the running one is already in the simulated tanks.
-        logs["transferred"] = logs["transferred"][
-            lambda cargo: cargo["arrives"] >= starts[starts > today].min()
-        ]
+        cargo = logs["transferred"]
+        logs["transferred"] = cargo[cargo["arrives"] >= starts[starts > today].min()]
     for name, rows in entries:
         logs[name] = pd.concat([logs.get(name), rows.filter(STAGED[name].names)], ignore_index=True)
     return logs
