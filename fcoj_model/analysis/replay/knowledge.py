@@ -97,8 +97,9 @@ class Knowledge:
         changed = False
         if self._is_new("settings", day):
             reader = SeasonReader(self._files, day, self._request.settings)
-            changed, self._settings = reader.settings != self._settings, reader.settings
-            self._faults["settings"] = [f for f in errors_in(reader.findings) if f.table == "settings"]
+            faults = [fault for fault in errors_in(reader.findings) if fault.table == "settings"]
+            changed = reader.settings != self._settings or faults != self._faults.get("settings", [])
+            self._settings, self._faults["settings"] = reader.settings, faults
             if reader.settings.locale != self._reader.settings.locale:  # every file may now read otherwise
                 self._reader, self._versions = reader, {"settings": self._versions["settings"]}
         self._reader.as_of = day
