@@ -7,12 +7,17 @@ import pandas as pd
 import pytest
 
 from fcoj_model import frontier, plan, scenarios
+from fcoj_model.analysis.scenario_file import Scenario
+from fcoj_model.analysis.scenarios import run_scenario
+from fcoj_model.api import request_for
+from fcoj_model.inputs.plan_id import plan_id
 from fcoj_model.operations.backfill import chains
-from fcoj_model.warehouse.anchor import by_plant, still_to_pick
+from fcoj_model.warehouse.anchor import by_plant, still_to_pick, with_previous_harvest
+from fcoj_model.warehouse.home import Home
 from fcoj_model.warehouse.plan_folders import PlanFolder
 from fcoj_model.warehouse.records import Manifest
 from tests import gold
-from tests.inputs.small_season import HARVESTED, STOCK, pulled, request, season, write
+from tests.inputs.small_season import HARVESTED, STOCK, request, season, write
 from tests.report.reading import page, text
 from tests.support import query
 
@@ -31,8 +36,7 @@ def counted(folder, **changes):
     return season(folder, **tables | changes)
 
 
-def previous(result):
-    rows = pd.read_parquet(result.folder / "inputs" / "previous_harvest.parquet")
+def boxes(rows):
     return {(row.supplier, row.period): row.boxes for row in rows.itertuples()}
 
 
@@ -68,7 +72,7 @@ def test_the_forecasts_date_is_in_the_id_only_where_fruit_falls(tmp_path):
         for day in ("2025-07-05", "2025-07-12"):
             source = counted(tmp_path / name / day / "s", **changes)
             write(source / day, harvest_forecast=FORECAST.format(50000))
-            yield pulled(source, "2025-07-14")[0].plan_id
+            yield plan_id(request(source, "2025-07-14").snapshot(), mid_season=True)
 
     assert len(set(ids("kept"))) == 1
     assert len(set(ids("falling", fruit_loss="supplier,fruit,period,share;*,*,*,0.1"))) == 2
@@ -80,14 +84,14 @@ def test_the_anchor_is_the_last_standing_plan_for_plans_what_ifs_and_the_frontie
     write(source / "2025-07-12", harvest_forecast=FORECAST.format(50000))
     first = fcoj("plan", source, "--as-of", "2025-07-01", "--json").json
     assert first["boxes_changed"] is None
-    (tmp_path / "early.yaml").write_text("- name: More\n  changes: [{table: demand, scale: {tonnes: 1.2}}]")
-    scenarios(source, tmp_path / "early.yaml", as_of="2025-07-08")
+    more = Scenario(name="More", changes=[{"table": "demand", "scale": {"tonnes": 1.2}}])
+    assert run_scenario(Home.at(), request(source, "2025-07-08").snapshot(), more)["plan_id"]
     withdrawn = fcoj("plan", source, "--as-of", "2025-07-07", "--set", "change_price=none", "--json").json
     assert withdrawn["boxes_changed"] is None
     fcoj("withdraw", withdrawn["plan_id"])
 
     result = plan(source, as_of="2025-07-14")
-    assert previous(result) == pytest.approx(
+    assert boxes(pd.read_parquet(result.folder / "inputs/previous_harvest.parquet")) == pytest.approx(
         {("Farm", "P2"): 18_500, ("Farm", "P3"): 10_000, ("Market", "P3"): 10_000}
     )
     # Seven tenths of P2's 100 t take 17,500 boxes. Keeping to 18,500 holds 4 t, and saves 1,000 of the market's.
@@ -168,9 +172,12 @@ def test_frozen_picks_keep_their_plant_by_days_and_by_periods_the_move_is_shown(
     assert "Picks moved none" in text(page(kept.report), "changed")
 
     renamed = {name: rows.replace("Mill", "Works") for name, rows in season.items()}
-    other = plan(gold.tables(renamed), as_of="2025-07-14", settings={"frozen_days": 14, "timing": "days"})
+    asked = request_for(gold.tables(renamed), None, "2025-07-14", {"frozen_days": 14, "timing": "days"})
+    other = with_previous_harvest(Home.at(), asked.snapshot())
     assert any("has other plants" in finding.message for finding in other.findings)
-    assert previous(other) == pytest.approx({("Alba", "W2"): 25_000, ("Alba", "W3"): 25_000})
+    assert boxes(other.tables["previous_harvest"]) == pytest.approx(
+        {("Alba", "W2"): 25_000, ("Alba", "W3"): 25_000}
+    )
 
 
 @pytest.mark.parametrize(

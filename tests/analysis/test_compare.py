@@ -1,14 +1,30 @@
+import shutil
+
 import pytest
 
-from fcoj_model import compare, plan, table
+from fcoj_model import plan, table
 from fcoj_model.report.compare_page import changed_cells
+from tests.analysis.printed import tables_of
 from tests.support import case, copy_case, edit
 
 
+@pytest.fixture(scope="module")
+def planned(tmp_path_factory):
+    return plan(case("paper-1"), home=tmp_path_factory.mktemp("paper"))
+
+
+@pytest.fixture
+def before(planned, home):
+    """The paper's plan, in this test's HOME."""
+    shutil.copytree(planned.folder.parent.parent, home)
+    return planned
+
+
 @pytest.mark.system
-def test_two_plans_of_one_day(fcoj):
-    before, after = plan(case("paper-1")), plan(case("paper-4"))
-    found = compare(before.plan_id, after.plan_id).tables
+def test_two_plans_of_one_day(before, fcoj):
+    after = plan(case("paper-4"))
+    printed = fcoj("compare", before.plan_id, after.plan_id).out
+    found = tables_of(printed)
     assert found["input_changes"].values.tolist() == [
         ["fruit_prices", "Spot / precoce / *", "price", "4.8", "12"]
     ]
@@ -16,12 +32,12 @@ def test_two_plans_of_one_day(fcoj):
     assert changes.query("measure == 'cost'")["change"].sum() == pytest.approx(178720142.08 - 177184785.39)
     early_spot = changes.query("subject == 'Spot / precoce'")
     assert early_spot["before"].sum() > early_spot["after"].sum() == 0
-    printed = fcoj("compare", before.plan_id, after.plan_id).out
     assert "4.8 → 12" in printed
     assert "like for like: +1,535,357" in printed
     assert "revised inputs: +1,535,357" in printed
-    assert "the same plan" in fcoj("compare", before.plan_id, before.plan_id).out
-    same = compare(before.plan_id, before.plan_id).tables
+    printed = fcoj("compare", before.plan_id, before.plan_id).out
+    assert "the same plan" in printed
+    same = tables_of(printed)
     assert same.pop("cost_causes")["amount"].tolist() == [0, 0, 0]
     assert all(frame.empty for frame in same.values())
 
@@ -50,8 +66,7 @@ def test_with_no_arguments_this_week_against_last(tmp_path, fcoj):
 
 
 @pytest.mark.system
-def test_marginal_values_from_the_command_line_and_python(fcoj):
-    plan(case("paper-1"))
+def test_marginal_values_from_the_command_line_and_python(before, fcoj):
     assert len(fcoj("values", "--json").json["marginal_values"]) == len(table("marginal_values")) > 0
     assert "-2.00  Own / media" in fcoj("values").out  # an own box at 4 replaces a spot box at 6
 

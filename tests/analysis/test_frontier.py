@@ -1,9 +1,8 @@
-from pathlib import Path
-
 import pandas as pd
 import pytest
 
 from fcoj_model import frontier, plan
+from tests.analysis.printed import page_of
 from tests.model.tiny import NETWORK, tables
 from tests.report.reading import page, rows, text
 from tests.support import case, query
@@ -28,7 +27,7 @@ def test_the_paper_seasons_frontier(fcoj, home):
     assert (result.cost, result.ratio_deviation) == pytest.approx((last["cost"], last["ratio_deviation"]))
     printed = fcoj("frontier", case("paper-1")).out
     assert "24%" in printed
-    report = page(Path(printed.splitlines()[1].removeprefix("Report: ")))
+    report = page_of(printed)
     # From 18,827 to 14,351, of the 12,044 that can be gained.
     assert rows(report)["cost_slack=0.001"][0:3:2] == ["177,185", "37.2%"]
     assert "deviation" not in text(report.find("body"))

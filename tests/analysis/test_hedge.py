@@ -17,6 +17,7 @@ from fcoj_model.inputs import staging
 from fcoj_model.inputs.request import Request
 from fcoj_model.model.hedging import Aversion, caps
 from fcoj_model.warehouse import parquet
+from tests.analysis.printed import page_of
 from tests.model.solving import changed, known
 from tests.model.tiny import NETWORK, NFC, PREVIOUS, periods, tables, tiny, written
 from tests.report.reading import page, text
@@ -311,7 +312,7 @@ def test_the_command_and_the_page_say_what_it_costs_and_saves(fcoj, tmp_path):
     printed = fcoj("hedge", source, file, "--until", "2025-07-20").out
     assert "2025-07-20 came to cover the period Jul, so its buying is decided up to 2025-07-31." in printed
     assert "Juice bought: 200 t as concentrate, where the forecast plan has 100" in printed
-    report = page(Path(printed.splitlines()[1].removeprefix("Report: ")))
+    report = page_of(printed)
     assert "Yes, by 50,000" in text(report, "worth")
     assert "100,000 At most, in the outlook 'unchanged'" in text(report, "costs")
     assert "200,000 At most, in the outlook '<b>Fair</b>'" in text(report, "saves")

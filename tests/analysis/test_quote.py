@@ -1,12 +1,11 @@
 """In the tiny season a tonne of Juice costs 1,125 to make and 10 a month to hold, and the plant makes 800 t a month."""
 
-from pathlib import Path
-
 import pytest
 
 from fcoj_model import Infeasible, quote
 from fcoj_model.analysis.promise import Order, as_it_stands, most_tonnes, with_order
 from fcoj_model.errors import UsageError
+from tests.analysis.printed import page_of
 from tests.model.solving import changed, known, min_cost
 from tests.model.tiny import NETWORK, NFC, PREVIOUS, SHIPS, periods, tables, tiny, written
 from tests.report.reading import page, text
@@ -126,7 +125,7 @@ def test_the_command_says_where_the_juice_would_come_from(fcoj, home, tmp_path):
     assert (
         "No: 126 t more of Juice in Aug cannot be promised.\nAt most: 125 t, at 1,940.00 a tonne." in printed
     )
-    report = page(Path(printed.splitlines()[1].removeprefix("Report: ")))
+    report = page_of(printed)
     assert "Não" in text(report, "promise")
     assert "1.940 por tonelada, para as 125 t" in text(report, "cost")
 

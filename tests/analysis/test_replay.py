@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fcoj_model import BadInput, plan, replay
+from fcoj_model import BadInput, replay
 from fcoj_model.analysis.replay.knowledge import Knowledge
 from fcoj_model.analysis.replay.position import Position, season_on
 from fcoj_model.inputs import season_reader
@@ -18,7 +18,8 @@ from fcoj_model.inputs.store import Store
 from fcoj_model.schema.analyses import HINDSIGHT, LOGS, ONCE, WEEKLY
 from fcoj_model.topics.fruit.limits import PICKS
 from fcoj_model.topics.network.limits import TRANSFERS
-from tests.inputs.small_season import HARVESTED, SHIPPED, STOCK, pulled, request, season, write
+from tests.inputs.small_season import HARVESTED, SHIPPED, STOCK, periods, pulled, request, season, write
+from tests.model.solving import min_cost, read
 from tests.report.reading import page, rows, text
 from tests.support import case, copy_case, query, sweep_but
 
@@ -38,6 +39,13 @@ def costs(found, policy):
 
 def said(found):
     return " ".join(found.tables["replay_notes"].query("kind == 'warning'")["message"])
+
+
+def short_season(folder, demand, **changes):
+    """Only the first periods, one for each figure of `demand`. Every week of a replay costs a plan."""
+    due = ["product,period,tonnes", *(f"Juice,P{n},{tonnes}" for n, tonnes in enumerate(demand, 1))]
+    calendar = periods(2025).split(";")[: len(due)]
+    return season(folder, **{"periods": ";".join(calendar), "demand": ";".join(due)} | changes)
 
 
 def weekly_season(folder, **changes):
@@ -70,7 +78,7 @@ NETWORK = {
 def test_with_nothing_revised_replanning_costs_what_hindsight_does(tmp_path, changes):
     source = weekly_season(tmp_path / "s", **changes)
     table = summary(replay(source, settings=EACH))
-    assert table["cost"].tolist() == pytest.approx([plan(source, settings=EACH).min_cost] * 3, rel=1e-9)
+    assert table["cost"].tolist() == pytest.approx([min_cost(read(source, **EACH))] * 3, rel=1e-9)
     assert table["limits_broken"].tolist() == [0, 0, 0]
     assert table["product_shortage"].min() > 1  # so a backlog was carried from week to week
 
@@ -110,10 +118,10 @@ def test_a_crop_that_fails_by_hand(tmp_path, home, fcoj):
 
 @system
 def test_the_command_prints_what_it_assumes_and_gives_the_same_id_again(tmp_path, fcoj):
-    """P1 alone: its 15,000 boxes are the farm's 10,000 at 10, and 5,000 at 12."""
+    """Six days, and so one plan: its 15,000 boxes are the farm's 10,000 at 10, and 5,000 at 12."""
     source = season(
         tmp_path / "s",
-        periods="period,start,end,boxes_per_day,min_days,max_days;P1,2025-07-01,2025-07-10,5000,1,8",
+        periods="period,start,end,boxes_per_day,min_days,max_days;P1,2025-07-01,2025-07-06,5000,1,6",
         harvest_forecast=FORECAST.format(10_000),
         demand="product,period,tonnes;Juice,P1,60",
     )
@@ -142,8 +150,9 @@ def test_what_cannot_be_replayed_is_refused(tmp_path, fcoj):
 @system
 def test_contracted_fruit_that_is_learnt_of_too_late_is_still_paid_for(tmp_path):
     """It is ripe only in P1, where the plant takes 40,000 boxes; on the 12th 30,000 turn out to have been 36,000."""
-    source = season(
+    source = short_season(
         tmp_path / "s",
+        [60, 180],
         harvest_forecast=FORECAST.format(30000),
         availability="supplier,fruit,base,period,available;Market,*,*,*,1;Farm,*,*,P1,1",
     )
@@ -157,10 +166,11 @@ def test_contracted_fruit_that_is_learnt_of_too_late_is_still_paid_for(tmp_path)
 @system
 def test_fallen_fruit_is_paid_for_although_a_revised_forecast_leaves_it_out(tmp_path):
     """A fifth falls after P1. The logs pick 30,000 by then, so the 16,000 that a drop still sees were 20,000."""
-    source = season(
+    source = short_season(
         tmp_path / "s",
+        [60, 180],
         fruit_loss="supplier,fruit,period,share;Farm,*,P1,0.2",
-        harvested=f"{HARVESTED};2025-07-05,Farm,Pera,30000;2025-07-15,Farm,Pera,16000;2025-07-25,Market,Pera,14000",
+        harvested=f"{HARVESTED};2025-07-05,Farm,Pera,30000;2025-07-15,Farm,Pera,16000;2025-07-18,Market,Pera,14000",
     )
     write(source / "2025-07-12", harvest_forecast=FORECAST.format(46000))
     found = replay(source, settings=EACH)
@@ -173,9 +183,10 @@ def test_fallen_fruit_is_paid_for_although_a_revised_forecast_leaves_it_out(tmp_
 @system
 def test_too_little_stock_at_the_end_is_charged_what_hindsight_paid_for_it(tmp_path):
     """5,000 of the farm's boxes never come, which is learnt too late. A tonne costs 3,000, and 5 to hold."""
-    prices = "supplier,fruit,period,price;Farm,*,*,10;Market,*,*,13;Market,*,P3,12"
-    source = season(tmp_path / "s", stock_limits="item,period,min_tonnes;Mid,P3,40", fruit_prices=prices)
-    write(source / "2025-07-30", harvest_forecast=FORECAST.format(45000))
+    prices = "supplier,fruit,period,price;Farm,*,*,10;Market,*,*,13;Market,*,P2,12"
+    limits = "item,period,min_tonnes;Mid,P2,40"
+    source = short_season(tmp_path / "s", [60, 100], stock_limits=limits, fruit_prices=prices)
+    write(source / "2025-07-20", harvest_forecast=FORECAST.format(45000))
     found = replay(source)
     assert costs(found, ONCE)["broken limits"] == 20 * 3005
     assert "differ by up to 20 t" in said(found)
@@ -184,15 +195,17 @@ def test_too_little_stock_at_the_end_is_charged_what_hindsight_paid_for_it(tmp_p
 @system
 def test_borrowed_base_is_owed_until_it_is_made(tmp_path):
     """Nothing is ripe in P1, whose 60 t are borrowed at 100."""
-    source = season(
+    source = short_season(
         tmp_path / "s",
+        [60, 100],
         periods="period,start,end,boxes_per_day,min_days,max_days;"
-        "P1,2025-07-01,2025-07-10,5000,0,8;P2,2025-07-11,2025-07-20,5000,0,8;P3,2025-07-21,2025-07-30,5000,0,8",
-        availability="supplier,fruit,base,period,available;*,*,*,P2,1;*,*,*,P3,1",
-        stock_costs="item,period,holding,shortage;Juice,*,7,9000;Mid,*,5,100;Mid,P3,5,8000",
+        "P1,2025-07-01,2025-07-10,5000,0,8;P2,2025-07-11,2025-07-20,5000,0,10",
+        harvest_forecast=FORECAST.format(30000),
+        availability="supplier,fruit,base,period,available;*,*,*,P2,1",
+        stock_costs="item,period,holding,shortage;Juice,*,7,9000;Mid,*,5,100;Mid,P2,5,8000",
     )
     found = replay(source)
-    assert costs(found, WEEKLY) == {"contracted fruit": 500_000, "spot fruit": 120_000, "shortage": 6000}
+    assert costs(found, WEEKLY) == {"contracted fruit": 300_000, "spot fruit": 120_000, "shortage": 6000}
 
 
 @system
@@ -283,6 +296,18 @@ def test_a_simulated_week_is_what_a_real_run_would_see_and_reads_no_table_again(
 
 
 @system
+def test_a_fault_in_the_settings_is_known_from_its_drop_until_it_is_mended(tmp_path):
+    """Neither drop changes the value of any setting."""
+    source = season(tmp_path / "s")
+    write(source / "2025-07-06", settings="name,value;comitment,each")
+    write(source / "2025-07-13", settings="name,value;commitment,total")
+    knowledge = Knowledge(find_seasons(Store(str(source)))[0], request(source), date(2025, 7, 1))
+    before, faulty, mended = (knowledge.on(date(2025, 7, day)) for day in (1, 7, 14))
+    assert faulty.season is None and "Did you mean 'commitment'" in faulty.faults[0].message
+    assert before.faults == mended.faults == []
+
+
+@system
 def test_a_monthly_network_replans_to_hindsights_cost(tmp_path):
     """Closed days, tanks, lanes and juice at sea, in periods that Mondays cut. Two months keep it quick."""
     source = copy_case("network", tmp_path / "network")
@@ -294,5 +319,5 @@ def test_a_monthly_network_replans_to_hindsights_cost(tmp_path):
     suppliers = pd.read_csv(source / "suppliers.csv")
     suppliers.assign(spot=1).to_csv(source / "suppliers.csv", index=False)
     found = replay(source)
-    assert summary(found)["cost"].tolist() == pytest.approx([plan(source).min_cost] * 3, rel=1e-7)
+    assert summary(found)["cost"].tolist() == pytest.approx([min_cost(read(source))] * 3, rel=1e-7)
     assert {"freight", "haulage"} <= set(costs(found, WEEKLY))

@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 
-from fcoj_model import BadInput, plan, replay
+from fcoj_model import BadInput, replay
 from fcoj_model.schema.analyses import HINDSIGHT, LOGS, ONCE, WEEKLY
-from tests.analysis.test_replay import FORECAST, costs, said, summary
+from tests.analysis.test_replay import FORECAST, costs, said, short_season, summary
 from tests.inputs.small_season import HARVESTED, season, write
+from tests.model.solving import min_cost, read
 from tests.report.reading import page, rows, text
 from tests.support import sweep_but
 
@@ -44,7 +45,7 @@ def test_with_nothing_revised_replanning_costs_what_hindsight_does(tmp_path):
     source = season(tmp_path / "s", **WHOLE_TRADE)
     found = replay(source, settings=DAYS)
     table = summary(found)
-    assert table["cost"].tolist() == pytest.approx([plan(source, settings=DAYS).min_cost] * 3, rel=1e-9)
+    assert table["cost"].tolist() == pytest.approx([min_cost(read(source, **DAYS))] * 3, rel=1e-9)
     assert table["limits_broken"].tolist() == [0, 0, 0]
     # Each offer is taken once in each period, although two or three plans see it.
     assert [costs(found, WEEKLY)[name] for name in ("juice bought", "juice sold")] == [45_000, -300_000]
@@ -61,7 +62,8 @@ def test_lateness_and_a_change_of_pace_by_hand(tmp_path):
     Replanning stops on the 7th and holds 10. The ship lands four days into P2, when customers wait for 20 t.
     """
     real = "date,product,tonnes,site;2025-07-01,Juice,30,Mill"  # which the simulated company did not ship
-    found = replay(season(tmp_path / "s", **PORT, shipped=real), settings=DAYS)
+    two_periods = {"periods": PORT["periods"].partition(";P3")[0]}
+    found = replay(season(tmp_path / "s", **PORT | two_periods, shipped=real), settings=DAYS)
     expected = {"spot fruit": 250_000, "freight": 1000, "holding": (50 + 50) * 7, "shortage": 20 * 9000}
     assert costs(found, HINDSIGHT) == costs(found, ONCE) == expected
     assert costs(found, WEEKLY) == expected | {"holding": (10 + 50) * 7, "uneven running": 40 * 7}
@@ -103,10 +105,10 @@ def test_customers_wait_where_the_plan_keeps_their_juice_for_a_ship(tmp_path):
 
 @pytest.mark.parametrize("timing", ["periods", "days"])
 def test_a_purchase_stops_at_what_was_really_on_offer(tmp_path, timing):
-    """Plans count on 30 t in P2, and there are 20. The other 10 are not bought from P3's dear offer."""
-    offers = "item,period,price,max_tonnes;Mid,P2,1000,{};Mid,P3,5000,50"
-    source = season(tmp_path / "s", purchases=offers.format(30))
-    write(source / "2025-07-29", purchases=offers.format(20))
+    """Plans count on 30 t in P1, and there are 20. The other 10 are not bought from P2's dear offer."""
+    offers = "item,period,price,max_tonnes;Mid,P1,1000,{};Mid,P2,5000,50"
+    source = short_season(tmp_path / "s", [120, 120], purchases=offers.format(30))
+    write(source / "2025-07-19", purchases=offers.format(20))
     found = replay(source, settings={"timing": timing})
     best = {"contracted fruit": 500_000, "spot fruit": 20 * 3000, "juice bought": 20 * 1000}
     assert costs(found, HINDSIGHT) == best
@@ -117,7 +119,7 @@ def test_a_purchase_stops_at_what_was_really_on_offer(tmp_path, timing):
 def test_no_fruit_is_picked_in_the_rain(tmp_path):
     """P1's 15,000 boxes are spread over eight days, as two are known to be wet. A third is, unforeseen."""
     wet = "date,supplier;2025-07-09,*;2025-07-10,*"
-    source = season(tmp_path / "s", no_picking=wet)
+    source = short_season(tmp_path / "s", [60], harvest_forecast=FORECAST.format(15_000), no_picking=wet)
     write(source / "2025-07-03", no_picking=f"{wet};2025-07-03,*")
     found = replay(source, settings=DAYS)
     assert found.tables["replay_weeks"]["boxes_picked"][0] == pytest.approx(15_000 * 5 / 8)
@@ -125,19 +127,20 @@ def test_no_fruit_is_picked_in_the_rain(tmp_path):
 
 
 def test_a_finished_lot_had_what_was_logged_and_fruit_sold_fresh_makes_no_juice(tmp_path):
-    """The farm gave 45,000 boxes, 5,000 of them sold fresh. The simulated company may still pick the rest."""
-    source = season(
+    """The farm gave 35,000 boxes, 5,000 of them sold fresh. The simulated company may still pick the rest."""
+    source = short_season(
         tmp_path / "s",
-        fruit_prices="supplier,fruit,period,price;Farm,*,*,10;Market,*,*,13;Market,*,P3,12",
+        [60, 100],
+        fruit_prices="supplier,fruit,period,price;Farm,*,*,10;Market,*,*,13;Market,*,P2,12",
         harvested=f"{HARVESTED},processed;2025-07-02,Farm,Pera,5000,0;2025-07-05,Farm,Pera,15000,;"
-        "2025-07-11,Farm,Pera,25000,;2025-07-25,Market,Pera,20000,",
+        "2025-07-11,Farm,Pera,15000,;2025-07-18,Market,Pera,10000,",
     )
     write(
         source / "2025-07-12",
         harvest_forecast="supplier,fruit,boxes,finished;Farm,Pera,50000,1;Market,Pera,90000,",
     )
     found = replay(source, settings=DAYS | {"commitment": "each"})
-    fruit = {"contracted fruit": 400_000, "spot fruit": 240_000}
+    fruit = {"contracted fruit": 300_000, "spot fruit": 120_000}
     assert costs(found, LOGS) == costs(found, WEEKLY) == costs(found, HINDSIGHT) == fruit
     assert "5,000 logged boxes were sold fresh" in said(found)
     assert "paid for, whether picked, fallen or left" in text(page(found.report), "assumptions")

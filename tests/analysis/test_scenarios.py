@@ -4,13 +4,16 @@ import pytest
 
 from fcoj_model import BadInput, bundled, plan, scenarios
 from fcoj_model.analysis.changes import changed
-from fcoj_model.analysis.scenario_file import read_scenarios
-from fcoj_model.analysis.scenarios import fingerprint, read_again
+from fcoj_model.analysis.scenario_file import Scenario, read_scenarios
+from fcoj_model.analysis.scenarios import fingerprint, read_again, run_scenario
 from fcoj_model.inputs.request import Request
+from fcoj_model.warehouse.home import Home
+from tests.model.tiny import tables
 from tests.report.reading import page, rows, text
 from tests.support import case, copy_case, edit, query, sweep_but
 
 PAPER = bundled.EXAMPLES / "paper-scenarios.yaml"
+SOLVES = "SELECT count(*) FROM run_steps WHERE step = 'cost'"
 
 
 @pytest.fixture
@@ -47,7 +50,7 @@ def test_the_papers_scenarios_give_the_known_answers_and_none_is_current(home, j
 
 
 @pytest.mark.system
-def test_infeasible_is_a_result_and_invalid_is_bad_input(fcoj, file):
+def test_infeasible_is_a_result_and_invalid_is_bad_input(fcoj, file, home):
     halved = "- name: Half the plant −50 %\n  changes: [{table: periods, scale: {boxes_per_day: 0.5}}]\n"
     answer = fcoj("scenarios", case("paper-1"), file(halved), "--jobs", "1")
     assert (answer.code, "Half the plant −50 %: infeasible" in answer.out) == (0, True)
@@ -56,10 +59,13 @@ def test_infeasible_is_a_result_and_invalid_is_bad_input(fcoj, file):
         "- name: Robust\n  settings: {acidity_budget: 1}\n"
     )
     answer = fcoj("scenarios", case("paper-1"), file(others), "--jobs", "1", "--json")
-    _, long_month, robust = answer.json["tables"]["scenarios"]
+    unchanged, long_month, robust = answer.json["tables"]["scenarios"]
     assert (answer.code, long_month["status"]) == (3, "invalid")
     assert "periods.csv as changed by 'Long month', row 2, max_days" in long_month["message"]
     assert robust["cost_change"] == pytest.approx(182981608.36 - 177184785.39, rel=1e-6)
+    # The unchanged season was solved the first time, and an invalid what-if is not solved at all.
+    assert unchanged["cost"] == pytest.approx(177184785.39)
+    assert query(home, SOLVES) == [(3,)]
     assert fcoj("reproduce", robust["plan_id"]).code == 0
 
 
@@ -106,12 +112,14 @@ def test_a_what_if_in_another_task_refuses_a_source_that_changed_meanwhile(tmp_p
 
 
 @pytest.mark.system
-def test_only_a_what_if_that_is_new_is_solved(file, home):
-    dearer = "- name: Dearer\n  changes: [{table: fruit_prices, scale: {price: %s}}]\n"
-    first, second = (
-        scenarios(case("paper-1"), file(dearer % by), jobs=1).tables["scenarios"] for by in (1.1, 1.2)
-    )
-    assert second.iloc[0].equals(first.iloc[0])
-    assert second["cost"][0] == pytest.approx(177184785.39)
-    assert second["cost"][1] > first["cost"][1] > first["cost"][0]
-    assert query(home, "SELECT count(*) FROM run_steps WHERE step = 'cost'") == [(3,)]
+def test_only_a_what_if_that_is_new_is_solved(home):
+    snapshot = Request(tables(), date(2025, 7, 1)).snapshot()
+
+    def dearer(by):
+        what_if = Scenario(name="Dearer", changes=[{"table": "fruit_prices", "scale": {"price": by}}])
+        return run_scenario(Home.at(home), snapshot, what_if)
+
+    first, again, other = dearer(1.1), dearer(1.1), dearer(1.2)
+    assert again == first
+    assert [first["cost"], other["cost"]] == pytest.approx([225_000 * 1.1, 225_000 * 1.2])
+    assert query(home, SOLVES) == [(2,)]

@@ -1,3 +1,4 @@
+import shutil
 from io import StringIO
 from pathlib import Path
 
@@ -6,10 +7,14 @@ import pytest
 
 from fcoj_model import plan, stress
 from fcoj_model.model.simulation import Errors, draw, shortfall
-from tests.model.solving import solve
+from fcoj_model.warehouse import parquet
+from tests.analysis.printed import page_of, tables_of
+from tests.model.solving import read, solve
 from tests.model.tiny import NETWORK, periods, tables, tiny
 from tests.report.reading import page, readings, text
 from tests.support import case
+
+ALWAYS_GIVEN = {"plan_id", "draws", "seed", "yield_error", "crop_error"}  # of an analysis's parameters
 
 
 def one_base():
@@ -38,7 +43,7 @@ def one_base():
 
 @pytest.mark.system
 def test_against_a_hand_calculation():
-    plan(one_base())
+    planned = plan(one_base())
     analysis = stress(draws=20_000, yield_error=0, crop_error=0.1)
     found, report = analysis.tables, page(analysis.report)
     off, short = found["stress"].to_dict("records")
@@ -57,14 +62,16 @@ def test_against_a_hand_calculation():
     [row] = found["shortfalls"].to_dict("records")
     assert (row["chance"], row["cover"], row["mean"]) == pytest.approx((0.5, 9, short["mean"]), rel=0.03)
     # 10% more boxes a tonne make 100 / 1.1 t.
-    worst = stress(draws=20_000, yield_error=0.1, crop_error=0).tables["stress"]["worst"][1]
+    season = read(one_base())
+    drawn = draw(season, 20_000, 0, Errors(yield_error=0.1, crop_error=0))
+    worst = shortfall(season, parquet.read_tables(planned.folder), drawn).max()
     assert worst == pytest.approx(100 - 100 / 1.1, abs=0.02)
 
 
 @pytest.mark.system
-def test_the_price_of_robustness_on_the_papers_season(fcoj, tmp_path):
+def test_the_price_of_robustness_on_the_papers_season(fcoj, home, tmp_path):
     plan(case("paper-1"))
-    plan(case("paper-1"), home=tmp_path / "other")
+    shutil.copytree(home, tmp_path / "other")
     found = fcoj("stress", "--json").json["tables"]
     prices = pd.DataFrame(found["robustness"]).set_index("acidity_budget")
     assert prices["cost"][[0, 1]].tolist() == pytest.approx([177184785.39, 182981608.36], rel=1e-7)
@@ -75,7 +82,7 @@ def test_the_price_of_robustness_on_the_papers_season(fcoj, tmp_path):
     assert readings(page(again.report), "Extra cost, by bases guarded against")["1"] == {
         "Extra cost": "5,796,823"
     }
-    assert "±" in fcoj("stress", "--seed", "1", "--draws", "10").out
+    assert set(again.parameters) == ALWAYS_GIVEN
     assert fcoj("stress", "--crop-error", "15").code == 2
 
 
@@ -152,7 +159,7 @@ def test_a_network_that_blends_at_two_sites_under_a_biased_crop(fcoj):
         [0.5, 0], abs=0.04
     )
     assert "together at 91% to 101%" in text(page(Path(found["report"])), "shortfall")
-    assert set(found["parameters"]) - set(stress().parameters) == {"shared_error", "crop_bias"}
+    assert set(found["parameters"]) == ALWAYS_GIVEN | {"shared_error", "crop_bias"}
     assert fcoj("stress", "--crop-bias", "-5").code == 2
 
 
@@ -196,14 +203,10 @@ def test_families_add_up_as_concentrate(fcoj):
     }
     given = one_base() | {name: pd.read_csv(StringIO(rows)) for name, rows in added.items()}
     plan(given, settings={"timing": "days"})
-    found = stress(yield_error=0, crop_error=0, crop_bias=-0.1)
-    off, short = found.tables["stress"].to_dict("records")
+    printed = fcoj("stress", "--yield-error", 0, "--crop-error", 0, "--crop-bias", -0.1, "--seed", 1).out
+    found = tables_of(printed)
+    off, short = found["stress"].to_dict("records")
     assert (off["worst"], short["mean"]) == pytest.approx((0.5, 20))
-    assert found.tables["robustness"]["acidity_budget"].tolist() == [
-        0,
-        0.5,
-        1,
-    ]  # a blend has one uncertain base
-    assert "20 t of concentrate" in text(page(found.report), "shortfall")
-    printed = fcoj("stress", "--draws", "10").out
-    assert "tonnes of concentrate" in printed and "late" in printed
+    assert found["robustness"]["acidity_budget"].tolist() == [0, 0.5, 1]  # a blend has one uncertain base
+    assert "20 t of concentrate" in text(page_of(printed), "shortfall")
+    assert "±" in printed and "tonnes of concentrate" in printed and "late" in printed

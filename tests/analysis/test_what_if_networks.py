@@ -7,8 +7,11 @@ import pytest
 
 from fcoj_model import BadInput, frontier, scenarios
 from fcoj_model.analysis.changes import changed
+from fcoj_model.analysis.outlooks import season_of
 from fcoj_model.analysis.scenario_file import read_scenarios
 from fcoj_model.inputs.request import Request
+from fcoj_model.warehouse.home import Home
+from tests.model.solving import solve
 from tests.model.tiny import NETWORK, tables
 
 AT_SEA = NETWORK | {
@@ -47,13 +50,6 @@ def test_a_wrong_change_is_named(tmp_path, change, words):
         applied(tmp_path, change, **AT_SEA)
 
 
-def costs(tmp_path, text, **season):
-    (tmp_path / "file.yaml").write_text(text)
-    table = scenarios(tables(**season), tmp_path / "file.yaml").tables["scenarios"]
-    assert table["message"].dropna().tolist() == []
-    return table["cost"].tolist()
-
-
 @pytest.mark.system
 def test_what_ifs_on_a_network_by_hand(tmp_path):
     """229,000 unchanged. A tonne costs 1,125 to make, 20 to send, 10 a month to hold and 5,000 a month to owe."""
@@ -67,7 +63,10 @@ def test_what_ifs_on_a_network_by_hand(tmp_path):
 - name: Leftovers are worth much
   changes: [{table: closing_values, where: {item: Sour}, set: {value: 2000}}]
 """
-    assert costs(tmp_path, text, **NETWORK) == pytest.approx(
+    (tmp_path / "file.yaml").write_text(text)
+    snapshot = Request(tables(**NETWORK), date(2025, 7, 10)).snapshot()
+    seasons = [season_of(Home.at(), snapshot, each)[0] for each in read_scenarios(tmp_path / "file.yaml")]
+    assert [solve(season).figures.cost for season in seasons] == pytest.approx(
         [
             229_000,
             229_000 + 100 * 10,
@@ -88,7 +87,10 @@ def test_what_ifs_add_tables_to_a_season_of_one_plant(tmp_path):
     - {table: lot_yields, where: {supplier: Market}, set: {boxes_per_tonne: 200}}
     - {table: stock_costs, where: {item: Juice}, shift: {holding: 5}}
 """
-    assert costs(tmp_path, text) == pytest.approx([225_000, 225_000 * 200 / 250 + 100 * 10])
+    (tmp_path / "file.yaml").write_text(text)
+    table = scenarios(tables(), tmp_path / "file.yaml").tables["scenarios"]
+    assert table["message"].dropna().tolist() == []
+    assert table["cost"].tolist() == pytest.approx([225_000, 225_000 * 200 / 250 + 100 * 10])
 
 
 @pytest.mark.system

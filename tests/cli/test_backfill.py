@@ -5,9 +5,10 @@ import pytest
 from fcoj_model import plan
 from fcoj_model.inputs.request import Request
 from fcoj_model.operations.backfill import mondays
-from tests.support import case, copy_case, query
+from tests.inputs.small_season import HARVESTED, STOCK, season, write
+from tests.support import case, query
 
-WEEKS = ["--from", "2025-10-01", "--to", "2025-10-20"]  # the Mondays of the 6th, 13th and 20th
+WEEKS = ["--from", "2025-07-02", "--to", "2025-07-21"]  # the Mondays of the 7th, 14th and 21st
 
 
 def test_a_season_is_its_mondays_up_to_today():
@@ -18,19 +19,19 @@ def test_a_season_is_its_mondays_up_to_today():
 
 @pytest.mark.system
 def test_it_goes_past_a_bad_week_and_then_does_only_what_is_missing(tmp_path, home, fcoj):
-    season = copy_case("mid-season", tmp_path / "season")
-    stock = (season / "stock.csv").read_text()
-    (season / "stock.csv").write_text(stock + "B10,-5,2025-10-06\n")
-    first = fcoj("backfill", season, *WEEKS, "--jobs", "1")
+    counts = STOCK + ";2025-07-07,Mid,{};2025-07-14,Mid,0"
+    picks = f"{HARVESTED};2025-07-06,Farm,Pera,9000;2025-07-13,Farm,Pera,13500"
+    source = season(tmp_path / "season", stock=counts.format(-5), harvested=picks)
+    first = fcoj("backfill", source, *WEEKS, "--jobs", "1")
     assert first.code == 3
-    assert "2025-10-06: invalid" in first.err
+    assert "2025-07-07: invalid" in first.err
     assert "2 published, 0 already there, 0 with no season, 1 failed" in first.out
 
-    (season / "stock.csv").write_text(stock + "B10,5000,2025-10-06\n")
-    second = fcoj("backfill", season, *WEEKS, "--jobs", "1", "--set", "time_limit=60", "--json")
+    write(source, stock=counts.format(0))
+    second = fcoj("backfill", source, *WEEKS, "--jobs", "1", "--set", "time_limit=60", "--json")
     assert [week["outcome"] for week in second.json["weeks"]] == ["published", "present", "present"]
     assert second.code == 0
-    assert query(home, "SELECT as_of FROM current_plans") == [(date(2025, 10, 20),)]
+    assert query(home, "SELECT as_of FROM current_plans") == [(date(2025, 7, 21),)]
     assert query(home, "SELECT count(*) FROM runs") == [(4,)]
 
 

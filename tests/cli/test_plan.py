@@ -1,32 +1,44 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
+import pandas as pd
 import pytest
 
+from fcoj_model import plan
 from tests.support import case
 
 KEYS = {"status", "plan_id", "season", "as_of", "plan_from", "min_cost", "cost", "ratio_deviation"}
 KEYS |= {"ratio_deviation_at_min_cost", "folder", "findings", "seconds"}
 
 
-@pytest.mark.system
-def test_json_is_all_that_a_real_process_prints():
+@pytest.fixture(scope="module")
+def real_process(tmp_path_factory):
     command = [sys.executable, "-m", "fcoj_model", "plan", case("paper-1"), "--json"]
-    done = subprocess.run(command, capture_output=True, text=True, check=True)
-    answer = json.loads(done.stdout)
+    command += ["--home", tmp_path_factory.mktemp("real")]
+    return subprocess.run(command, capture_output=True, text=True, check=True)
+
+
+@pytest.mark.system
+def test_json_is_all_that_a_real_process_prints(real_process):
+    answer = json.loads(real_process.stdout)
     assert set(answer) >= KEYS
-    assert (answer["status"], answer["as_of"], done.stderr) == ("optimal", "2025-07-01", "")
-    assert list(answer["seconds"]) == [
-        "pull",
-        "validate",
-        "build",
-        "cost",
-        "goal",
-        "explain",
-        "schedule",
-        "publish",
-    ]
+    assert (answer["status"], answer["as_of"], real_process.stderr) == ("optimal", "2025-07-01", "")
+    steps = ["pull", "validate", "build", "cost", "goal", "explain", "schedule", "publish"]
+    assert list(answer["seconds"]) == steps
+
+
+@pytest.mark.system
+def test_with_its_second_process_it_publishes_what_one_process_does(real_process):
+    by_two, by_one = Path(json.loads(real_process.stdout)["folder"]), plan(case("paper-1")).folder
+    for table in by_one.glob("*.parquet"):
+        assert (by_two / table.name).read_bytes() == table.read_bytes()
+    one, two = (
+        pd.read_excel(each / "plan.xlsx", sheet_name=None, engine="openpyxl") for each in (by_one, by_two)
+    )
+    assert list(one) == list(two)
+    assert len(one["harvest"]) and one["harvest"].equals(two["harvest"])
 
 
 @pytest.mark.system

@@ -7,12 +7,9 @@ import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
 
-import pandas as pd
 import pytest
 
-import fcoj_model
 from fcoj_model.runtime import processes
 from fcoj_model.validation.suites import run_suites
 from tests.model.tiny import tables
@@ -89,18 +86,3 @@ def test_a_command_that_ends_does_not_wait_for_a_job_that_nobody_needs(monkeypat
         processes.begin(os.getpid)()
         processes.begin(time.sleep, 3600)
     assert not multiprocessing.active_children()
-
-
-@pytest.mark.system
-def test_the_command_publishes_what_one_process_does(tmp_path):
-    folder = copy_case("paper-1", tmp_path / "season")
-    command = [sys.executable, "-m", "fcoj_model", "plan", folder, "--json"]
-    by_two = Path(json.loads(subprocess.run(command, capture_output=True, check=True).stdout)["folder"])
-    by_one = fcoj_model.plan(folder, home=tmp_path / "other").folder
-    for table in by_one.glob("*.parquet"):
-        assert (by_two / table.name).read_bytes() == table.read_bytes()
-    one, two = (
-        pd.read_excel(each / "plan.xlsx", sheet_name=None, engine="openpyxl") for each in (by_one, by_two)
-    )
-    assert list(one) == list(two)
-    assert len(one["harvest"]) and one["harvest"].equals(two["harvest"])
