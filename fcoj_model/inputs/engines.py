@@ -1,7 +1,8 @@
 """Opening a DuckDB database. An engine takes longer to start than a small season's queries, so idle ones are kept."""
 
+import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
 
@@ -9,6 +10,17 @@ import duckdb
 
 IN_MEMORY = ":memory:"
 _idle: SimpleQueue[duckdb.DuckDBPyConnection] = SimpleQueue()
+
+
+def _close_idle() -> None:
+    """A forked child crashes when it closes an engine that its parent started."""
+    with suppress(Empty):
+        while True:
+            _idle.get_nowait().close()
+
+
+if hasattr(os, "register_at_fork"):  # Windows has none
+    os.register_at_fork(before=_close_idle)
 
 
 def connect(path: Path | str) -> duckdb.DuckDBPyConnection:
