@@ -52,7 +52,8 @@ def run_scenario(
     home: Home, snapshot: Snapshot, scenario: Scenario, on_step: Callable[[str], object] = lambda name: None
 ) -> Outcome:
     """An infeasible or invalid what-if is an outcome. A fault of the machine is raised, to be tried again."""
-    before = after = snapshot = with_overrides(home, snapshot)
+    snapshot = with_overrides(home, snapshot)
+    before, after = snapshot.tables, snapshot
 
     def changed() -> Snapshot:
         """Within the pull, so that a change that cannot be made is on the run's record."""

@@ -48,10 +48,10 @@ def run_checks(
             continue
         found = []
         for cells in db.execute(query).fetchall():
-            row = {column[0]: cell for column, cell in zip(db.description, cells, strict=True)}
+            row = dict(zip((column[0] for column in db.description), cells, strict=True))
             row |= {name: _value(row.get(name)) for name in ("message", "subject")}
             if row["message"] is not None:  # it is about an empty cell, which the suites report
-                file, line = row.pop("_file", None) or files.get(row.get("table")), row.pop("_row", None)
+                file, line = row.pop("_file", None) or files.get(row.get("table", "")), row.pop("_row", None)
                 if row["severity"] == "error":  # each is told by itself
                     row |= {"kind": None, "subject": None, "stake": None}
                 found.append(Finding(**row, file=file, row=line))
