@@ -66,7 +66,7 @@ def _lists_of(home: Home, plan_id: str) -> dict[str, str]:
 def _manifest(home: Home, plan_id: str) -> Manifest:
     try:
         return history.manifest(home, plan_id)
-    except (OSError, ValueError):
+    except (OSError, FcojError):
         raise FcojError(f"The folder of plan {plan_id} is damaged. Restore it from a backup.") from None
 
 
