@@ -232,6 +232,17 @@ def test_changes_are_counted_by_plant_where_the_plan_before_names_it():
         assert (figures.cost, figures.boxes_changed) == pytest.approx((cost, changed), abs=1e-6)
 
 
+def test_they_are_counted_by_plant_too_where_the_plan_before_had_only_picks_in_periods_that_have_ended():
+    """All 25,000 boxes are new, and go to Mill."""
+    before = "+site Market,sour,Jul,500,Vale"
+    plan = solve(
+        tiny(DAYS | {"change_price": 0.4}, **TWO_PLANTS, harvested=picked(1), previous_harvest=before)
+    )
+    moved = plan.tables["harvest_changes"].groupby(["period", "site"])["change"].sum()
+    assert moved.to_dict() == pytest.approx({("Aug", "Mill"): 25_000})
+    assert plan.figures.cost == pytest.approx(112_500 + 10_000)
+
+
 @pytest.mark.parametrize(
     ("table", "change", "complaint"),
     [

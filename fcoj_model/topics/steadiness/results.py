@@ -23,8 +23,8 @@ def changes(previous: pd.DataFrame, harvest: pd.DataFrame) -> pd.DataFrame:
 def harvest_changes(season: Season, plan: Solved, cheapest: Solved) -> Tables:
     if not keeps_to_a_plan(season):
         return {"harvest_changes": pd.DataFrame()}
-    previous = season.previous_harvest
-    moved = changes(previous[previous["to_come"]], plan.table("harvest", "boxes"))
+    # Ended periods are dropped last, since theirs may be the only rows to show that changes count by plant.
+    moved = changes(season.previous_harvest, plan.table("harvest", "boxes"))
     return {"harvest_changes": season.periods[["period"]].merge(moved)}
 
 
