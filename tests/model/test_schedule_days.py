@@ -169,6 +169,13 @@ def test_rain_moves_the_days():
     assert rest_days(table) == [1, 2, 3, 13, 20, 27]
 
 
+def test_a_family_line_takes_the_dry_days_where_its_pace_would_need_more():
+    # At 5 trucks a day its 20,000 boxes would take ten days, and eight are dry.
+    season = simple(80, family_limits="concentrate,*,62000,", no_picking=dates(range(1, 24), "Market"))
+    table, _ = scheduled(season)
+    assert list(trucks_by_day(table)) == list(range(24, 32))
+
+
 def test_suppliers_with_no_dry_day_in_common_take_a_day_each_and_say_so():
     rain = f"{dates(range(1, 16), 'Market')} {dates(range(16, 32), 'Farm')}"
     season = simple(40, periods=periods(july="0,1", august="0,0"), no_picking=rain, **TWO_FARMS)

@@ -74,7 +74,8 @@ def running_days(work: Work, plant: Plant, needs: list[Need], sharing: Mapping[P
     days, boxes = _days_of(picks), boxes_of(picks)
     required, paced = list(_for_the_fruit(plant, picks)), list(_for_paces(work, plant, sharing))
     for_paces = max((min(count, len(among)) for among, count in paced), default=0)
-    count = max(math.ceil(boxes / plant.full_day), min(for_paces, plant.days_unused))
+    # A line's pace may ask for days on which no supplier can pick.
+    count = max(math.ceil(boxes / plant.full_day), min(for_paces, plant.days_unused, len(days)))
 
     program = SmallProgram()
     runs = {day: program.column(_price(work, day, picks), most=1, whole=True) for day in sorted(days)}
