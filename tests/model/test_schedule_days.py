@@ -135,6 +135,19 @@ def test_closed_days_that_keep_customers_waiting_are_told():
     assert warning.startswith("From 2025-07-01, the plant is up to 30 t of Sour behind")
 
 
+def test_contracted_fruit_that_is_ripe_for_the_last_time_is_not_left_for_days_that_cannot_take_it():
+    """The farm can deliver 2,000 boxes a day, so the plan of Monday the 28th can ask it for 8,000 more."""
+    season = simple(
+        248,
+        harvest_forecast="Farm,sour,32000 Farm,sweet,30000",
+        availability="Farm,sour,Sour,Jul,1 Farm,sweet,Sour,*,1",
+        supplier_capacity="Farm,*,62000",
+        closed_days=dates(range(1, 24), "*"),
+    )
+    left = scheduled(season)[0].query("day >= 28").groupby("fruit")["boxes"].sum()
+    assert left.get("sour", 0) <= 8000 < left.sum()
+
+
 def test_a_family_line_is_spread_like_a_supplier():
     # 62,000 boxes a month are 5 trucks a day, so 20,000 take ten days.
     table, _ = scheduled(simple(80, family_limits="concentrate,*,62000,"))

@@ -14,7 +14,7 @@ from fcoj_model.topics.schedule import spread, unbroken
 from fcoj_model.topics.schedule.cautions import cautions
 from fcoj_model.topics.schedule.needs import Stocks
 from fcoj_model.topics.schedule.tables import OUTPUTS
-from fcoj_model.topics.schedule.work import HarvestRow, Load, Lot, Work
+from fcoj_model.topics.schedule.work import HarvestRow, Load, Lot, Work, lots_of
 
 READS = ("harvest", "blend", "stock", "transfers", "trades")  # of a plan's tables
 
@@ -25,10 +25,6 @@ class Schedule:
     warnings: list[Finding]
 
 
-def _lots(frame: pd.DataFrame) -> set[Lot]:
-    return set(zip(frame["supplier"], frame["fruit"], strict=True))
-
-
 def _periods(season: Season, harvest: pd.DataFrame) -> Iterator[tuple[Work, set[Lot]]]:
     """Each that is to be scheduled, with the lots of the one after it."""
     periods = season.periods.assign(following=season.periods["period"].shift(-1))
@@ -36,7 +32,7 @@ def _periods(season: Season, harvest: pd.DataFrame) -> Iterator[tuple[Work, set[
         if (begins.date() - season.plan_from).days < season.settings.schedule_days:
             picks = rows_as(HarvestRow, harvest[harvest["period"] == period])
             work = Work(season, period, list(pd.date_range(begins, end).date), picks)
-            yield work, _lots(harvest[harvest["period"] == following])
+            yield work, lots_of(harvest[harvest["period"] == following])
 
 
 def _as_table(loads: list[Load], truck: int) -> pd.DataFrame:
@@ -55,7 +51,7 @@ def schedule(season: Season, plan: Tables) -> Schedule:
     """It follows from the arguments alone."""
     loads: list[Load] = []
     warnings: list[Finding] = []
-    under_way = _lots(season.last_picked)
+    under_way = lots_of(season.last_picked)
     for work, to_come in _periods(season, plan["harvest"].fillna({"site": ""})):
         if season.settings.by_day:
             stocks = Stocks(work, plan)

@@ -94,12 +94,18 @@ class Flow:
         for columns in days.values() if boxes > usual else ():
             self.program.wish_at_most(columns, usual, _OVER_PACE)
             self.program.wish_at_most(columns, _NEAR * usual, _FAR_OVER_PACE)
-        # Monday's plan scales the capacity by the days left, so what is behind by then is lost.
+        # Monday's plan scales the capacity by the days left, so what is behind by then is lost. If that is fruit
+        # which cannot wait, there is no plan at all. So that keeps a crew's day ahead, whatever the trucks round to.
+        pressing = [pick for pick in pace.picks if pick.cannot_wait]
         for sunday in (day for day in self.work.days[:-1] if day.weekday() == SUNDAY):
-            so_far = total(column for day, columns in days.items() if day <= sunday for column in columns)
             later = pace.boxes_a_day * sum(day > sunday for day in pace.days)
-            self.program.wish_at_least(so_far, boxes - later, _CAPACITY_LOST)
+            self._leave_at_most(later, pace.picks, sunday)
+            self._leave_at_most(max(later - self.work.crew, 0), pressing, sunday)
         return _NEAR * usual
+
+    def _leave_at_most(self, boxes: float, picks: Sequence[Pick], after: date) -> None:
+        so_far = total(column for day in self.work.days if day <= after for column in self._on(day, picks))
+        self.program.wish_at_least(so_far, boxes_of(picks) - boxes, _CAPACITY_LOST)
 
     def _busiest_day(self, pace: Pace) -> float:
         return max(sum(self.program.x[c] for c in self._on(day, pace.picks)) for day in self.columns)

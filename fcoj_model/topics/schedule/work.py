@@ -44,6 +44,7 @@ class Pick:
     boxes: int
     tonnes: float
     days: Days
+    cannot_wait: bool  # it is under contract, and not ripe in any later period
 
 
 @dataclass(frozen=True)
@@ -89,6 +90,10 @@ class _Line:
     family: str
     site: str
     max_boxes: float
+
+
+def lots_of(frame: pd.DataFrame) -> set[Lot]:
+    return set(zip(frame["supplier"].tolist(), frame["fruit"].tolist(), strict=True))
 
 
 def boxes_of(picks: Iterable[Pick]) -> int:
@@ -147,17 +152,25 @@ class Work:
     def _stopped(self) -> dict[str, Days]:
         return _dates_by(self.season.no_picking, "supplier")
 
+    def _ripe_for_the_last_time(self) -> set[Lot]:
+        """Of the lots under contract."""
+        periods, offers = self.season.periods["period"].tolist(), self.season.availability
+        later = offers[offers["period"].isin(periods[periods.index(self.period) + 1 :])]
+        return lots_of(self.season.lots[self.season.lots["committed"]]) - lots_of(later)
+
     @cached_property
     def picks(self) -> list[Pick]:
         """Rounded down, so that whatever fitted the plan's limits still does."""
         offers = self.own(self.season.availability).set_index(["supplier", "fruit", "base", "site"])
         yields, families = offers["boxes_per_tonne"].to_dict(), offers["family"].to_dict()
-        found = []
+        found, last_chance = [], self._ripe_for_the_last_time()
         for row in self.harvest:
             if boxes := math.floor(row.boxes + _SOLVER_NOISE):
                 key, days = (*row.lot, row.base, row.site), self.open_days(row.site)
                 days &= self.picking_days(row.supplier)
-                found.append(Pick(row, families[key], boxes, boxes / yields[key], days))
+                found.append(
+                    Pick(row, families[key], boxes, boxes / yields[key], days, row.lot in last_chance)
+                )
         return found
 
     def at(self, site: str) -> list[Pick]:
