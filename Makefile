@@ -33,9 +33,9 @@ lint: .venv/.installed-dev
 
 bench: .venv/.installed-dev
 	@$(BIN)/python -m benchmarks
-	$(BIN)/python -m benchmarks.closed_loop
 	$(BIN)/python -m benchmarks.doubts
 	$(BIN)/pytest -n 2 --dist load -m sweep
+	$(BIN)/python -m benchmarks.closed_loop
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fcoj needs Python 3.11 or newer: make PYTHON=python3.11")'
