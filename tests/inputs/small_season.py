@@ -9,6 +9,7 @@ from fcoj_model.inputs.request import Request
 from fcoj_model.model.audit import audit
 from fcoj_model.warehouse import parquet
 from fcoj_model.warehouse.runs import Run
+from tests.warehouse.halfway import up_to_publishing
 
 HARVESTED = "date,supplier,fruit,boxes"
 SHIPPED = "date,product,tonnes"
@@ -67,11 +68,7 @@ def left_of(source, as_of=None):
 def unpublished(source, as_of=None):
     """An audited plan after every step but the last, which writes the pages and the workbook."""
     with Run.scratch() as run:
-        steps.pull(run, request(source, as_of).snapshot)
-        steps.validate(run)
-        model = steps.Model(run)
-        for step in (steps.solve, steps.goal, steps.schedule):
-            step(run, model)
+        model = up_to_publishing(run, request(source, as_of))
         record, tables = run.load(), parquet.read_tables(run.work / "plan")
     assert audit(model.season, tables, record.figures) == []
     return SimpleNamespace(

@@ -13,14 +13,20 @@ from fcoj_model.warehouse.runs import Run
 from tests.monitoring.seasons import quarter
 
 
-def solved(home, day, source=None):
-    """A run that has only to publish."""
-    run = Run.start(Home(home), "test")
-    steps.pull(run, Request(source or quarter(), day, as_of=day).snapshot)
+def up_to_publishing(run, request):
+    """Every step but the last. Gives the run's model."""
+    steps.pull(run, request.snapshot)
     steps.validate(run)
     model = steps.Model(run)
     for step in (steps.solve, steps.goal, steps.schedule):
         step(run, model)
+    return model
+
+
+def solved(home, day, source=None):
+    """A run that has only to publish."""
+    run = Run.start(Home(home), "test")
+    up_to_publishing(run, Request(source or quarter(), day, as_of=day))
     return run
 
 

@@ -25,6 +25,7 @@ from fcoj_model.schema.tables import LOT, PICK
 from fcoj_model.topics import FLOWS, LIMITS
 from fcoj_model.topics.blending.limits import BLENDS
 from fcoj_model.topics.fruit.limits import PICKS
+from fcoj_model.topics.schedule.work import lots_of
 from fcoj_model.topics.voyages.levels import daily_stock, ships_do_not_wait
 
 # These take a whole period to run evenly. A company that lives by the day has its own tanks to go by.
@@ -206,4 +207,4 @@ class Company:
         if lacking := {key[:2] for key, boxes in missed("harvest", picks).items() if boxes > _A_BOX}:
             lots = self.season.lots
             empty = lots[lots["boxes"] - by_lot(self.season, self.picked(), hung=True) < _A_BOX]
-            self._bare |= lacking & set(zip(empty["supplier"], empty["fruit"], strict=True))
+            self._bare |= lacking & lots_of(empty)
